@@ -1,0 +1,48 @@
+PYTHON ?= python3
+UV_VERSION := 0.13.15
+# Tools run as `python -m`: a script's first line cannot hold a path with a space or a quote.
+PY := .venv/bin/python
+UV := $(PY) -m uv
+
+.PHONY: reproduce quick setup test lint benchmark lock
+
+reproduce: setup
+	@$(PY) -m carp reproduce $(ARGS)
+
+quick: setup
+	@$(PY) -m carp reproduce --quick $(ARGS)
+
+setup: .venv/.runtime
+
+test: .venv/.development
+	$(PY) -m pytest --numprocesses 2 --dist loadgroup $(ARGS)
+
+lint: .venv/.development
+	$(PY) -m ruff check .
+	$(PY) -m ruff format --check .
+	$(PY) -m mypy
+	$(PY) -m snakemake --lint
+	$(PY) -m snakefmt --check Snakefile workflow
+
+lock: .venv/.uv
+	$(UV) pip compile $(LOCK) pyproject.toml -o envs/requirements.txt
+	$(UV) pip compile $(LOCK) --group dev -c envs/requirements.txt -o envs/requirements-dev.txt
+
+LOCK := --quiet --universal --python-version 3.11 --generate-hashes --no-header --no-annotate
+
+.venv/.uv:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || { \
+	  echo "carp needs Python 3.11 or newer, and '$(PYTHON)' is: $$($(PYTHON) -V 2>&1)." >&2; \
+	  echo "Name a newer one, as in: make PYTHON=python3.12" >&2; exit 1; }
+	$(PYTHON) -m venv .venv
+	$(PY) -m pip install --quiet --disable-pip-version-check uv==$(UV_VERSION)
+	@touch $@
+
+.venv/.runtime: .venv/.uv envs/requirements.txt pyproject.toml
+	$(UV) pip install --quiet --python $(PY) --compile-bytecode --require-hashes -r envs/requirements.txt
+	$(UV) pip install --quiet --python $(PY) --no-deps --editable .
+	@touch $@
+
+.venv/.development: .venv/.runtime envs/requirements-dev.txt
+	$(UV) pip install --quiet --python $(PY) --compile-bytecode --require-hashes -r envs/requirements-dev.txt
+	@touch $@

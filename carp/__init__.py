@@ -1,0 +1,3 @@
+"""Covariate-adjusted recurrent event processes."""
+
+__version__ = "0.1.0"
