@@ -1,0 +1,36 @@
+"""The `carp` command. A subcommand's module imports the scientific stack only when it runs."""
+
+from importlib import import_module
+from typing import Any
+
+import click
+
+from carp import __version__
+from carp.errors import InputError
+
+# Each is the function `command` of the module of that name, in the order that --help lists them.
+COMMANDS = ("reproduce", "verify", "replay", "fit", "compare", "forecast", "report", "simulate")
+
+
+class BadInput(click.ClickException):
+    exit_code = 2
+
+
+class Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f"carp.cli.{cmd_name}").command if cmd_name in COMMANDS else None
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            raise BadInput(str(error)) from None
+
+
+@click.group("carp", cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="carp")
+def main() -> None:
+    """Reproduce and audit the CARP geyser paper, or fit its model to your own event log."""

@@ -1,0 +1,1 @@
+"""Fitting, comparing, checking and forecasting."""

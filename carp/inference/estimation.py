@@ -1,0 +1,198 @@
+"""Maximum likelihood on intervals: the core that the study and a user's fit both call."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg.lapack import dposv
+
+from carp.inference.newton import Maximum, maximise
+from carp.model.intervals import Intervals
+from carp.model.jet import Array, Jet
+from carp.model.likelihood import Likelihood
+from carp.model.process import Model, Process
+
+Z95 = 1.959963984540054
+
+# Kendall's tau at each start. A real log can have a second, higher peak at strong dependence.
+STARTS = (0.25, 0.7, -0.5, 0.9)
+
+
+class Estimate(NamedTuple):
+    """A value with its standard error and 95% interval."""
+
+    estimate: float
+    se: float
+    lower: float
+    upper: float
+
+
+def wald(value: float, se: float, bounds: tuple[float, float] = (-np.inf, np.inf)) -> Estimate:
+    """The Wald interval, cut off where it would leave the parameter space."""
+    lower, upper = max(value - Z95 * se, bounds[0]), min(value + Z95 * se, bounds[1])
+    return Estimate(float(value), float(se), float(lower), float(upper))
+
+
+@dataclass(frozen=True, eq=False)
+class Estimation:
+    """The maximum of a likelihood. `covariance` is in the order of `process.vector()`."""
+
+    process: Process
+    covariance: Array  # the inverse observed information; NaN if the fit did not converge
+    loglik: float
+    n_events: int
+    converged: bool
+    at_boundary: bool
+    evaluations: int
+
+    @property
+    def aic(self) -> float:
+        return 2 * len(self.covariance) - 2 * self.loglik
+
+    @property
+    def bic(self) -> float:
+        return float(np.log(self.n_events)) * len(self.covariance) - 2 * self.loglik
+
+    def estimates(self) -> list[Estimate]:
+        """Every parameter, in the order of `process.vector()`."""
+        process, copula = self.process, self.process.model.copula
+        bounds = [(-np.inf, np.inf)] * len(process.mu) + [(0.0, np.inf)] * len(process.scale)
+        bounds += [(-np.inf, np.inf)] * process.coefficients.size
+        bounds += [copula.bounds] if copula.parameter else []
+        errors = np.sqrt(np.diag(self.covariance)).tolist()
+        return list(map(wald, process.vector().tolist(), errors, bounds))
+
+    def kendall_tau(self) -> Estimate:
+        """Kendall's tau, by the delta method."""
+        copula = self.process.model.copula
+        tau = copula.kendall_tau(Jet.variable(self.process.theta, 0))
+        se = abs(tau.gradient[0]) * np.sqrt(self.covariance[-1, -1])
+        return wald(tau.value, se, (0.0 if copula.includes_lower_bound else -1.0, 1.0))
+
+    def cholesky(self) -> tuple[Estimate, Estimate]:
+        """The paper's eta and sigma2 of CARP-MLN, by the delta method.
+
+        They are the second row of the Cholesky factor of Sigma: eta = rho s and
+        sigma2 = sqrt(1 - rho^2) s, where s is the marginal scale of type 2.
+        """
+        s, rho = self.process.scale[1], self.process.theta
+        root, where = np.sqrt(1 - rho**2), [len(self.process.mu) + 1, -1]
+        jacobian = np.array([[rho, s], [root, -s * rho / root]])
+        errors = np.sqrt(np.diag(jacobian @ self.covariance[where][:, where] @ jacobian.T))
+        return wald(rho * s, errors[0]), wald(root * s, errors[1], (0.0, np.inf))
+
+
+def estimate(
+    model: Model, intervals: Intervals, *, thorough: bool = False, near: Process | None = None
+) -> Estimation:
+    """Maximise the likelihood, from `near` if given and then from least-squares starts.
+
+    The search stops at the first start that converges, or if `thorough` tries them all.
+    """
+    likelihood, copula = Likelihood(model, intervals), model.copula
+    lower = copula.bounds[0] if copula.includes_lower_bound else -np.inf
+    peaks: list[Maximum] = []
+    # A trial step may overflow. It then has no finite value, and the line search retreats.
+    with np.errstate(all="ignore"):
+        for start in _starts(likelihood, near):
+            peaks.append(maximise(likelihood.evaluate, start, lower))
+            if peaks[-1].converged and not thorough:
+                break
+        best = _highest(peaks)
+        jacobian = likelihood.coordinates.jacobian(best.point)
+        return Estimation(
+            process=likelihood.coordinates.process(best.point),
+            covariance=jacobian @ _covariance(likelihood, best) @ jacobian.T,
+            loglik=float(best.value),
+            n_events=intervals.n_events,
+            converged=best.converged,
+            at_boundary=bool(best.at_bound),
+            evaluations=sum(peak.evaluations for peak in peaks),
+        )
+
+
+def _highest(peaks: Sequence[Maximum]) -> Maximum:
+    """The highest peak, the earliest of equals; a search that failed wins only if all did."""
+    best = peaks[0]
+    for peak in peaks[1:]:
+        if (peak.converged, peak.value - 1e-6) > (
+            best.converged,
+            np.nan_to_num(best.value, nan=-np.inf),
+        ):
+            best = peak
+    return best
+
+
+def _starts(likelihood: Likelihood, near: Process | None) -> Iterator[Array]:
+    copula = likelihood.model.copula
+    if near is not None:
+        yield likelihood.coordinates.point(near)
+    margins = _least_squares(likelihood)
+    if not copula.parameter:
+        yield margins
+        return
+    for tau in STARTS:
+        if tau > 0 or not copula.includes_lower_bound:
+            yield np.append(margins, copula.from_kendall_tau(tau))
+
+
+def _least_squares(likelihood: Likelihood) -> Array:
+    """Regress each type's log gaps on the covariates in force when they ended."""
+    rows, coordinates = likelihood.intervals, likelihood.coordinates
+    covariates = (rows.covariates - coordinates.mean) / coordinates.sd
+    blocks = np.empty((coordinates.types, coordinates.width))
+    for j, marginal in enumerate(likelihood.model.marginals):
+        own = np.flatnonzero(rows.kind == j)
+        log_gap = np.log(rows.end_age[own, j]) - coordinates.log_gap_mean[j]
+        design = np.column_stack([np.ones(len(own)), covariates[own]])
+        ridge = 1e-9 * np.eye(design.shape[1])
+        fitted = np.linalg.solve(design.T @ design + ridge, design.T @ log_gap)
+        residuals = log_gap - design @ fitted
+        shift, scale = marginal.match_moments(np.sqrt(residuals @ residuals / max(len(own), 1)))
+        # One long gap can lie so far out in a light tail that its derivatives lose their digits.
+        while marginal.to_normal((residuals.max(initial=0) - shift) / scale, 1 / scale) > 40:
+            scale *= 1.5
+        fitted[0] += shift
+        blocks[j] = np.append(1, fitted) / scale
+    return blocks.ravel()
+
+
+def _covariance(likelihood: Likelihood, peak: Maximum) -> Array:
+    size = len(peak.point)
+    if not peak.converged:
+        return np.full((size, size), np.nan)
+    if not peak.at_bound:
+        return np.linalg.inv(-peak.hessian)
+    # At the boundary the slope in theta is not zero and its curvature may have either sign. The
+    # other errors hold theta fixed, and theta's is the distance at which the profile likelihood has
+    # fallen as far as at the end of a 95% Wald interval, over 1.96.
+    covariance = np.zeros((size, size))
+    covariance[:-1, :-1] = np.linalg.inv(-peak.hessian[:-1, :-1])
+    covariance[-1, -1] = (_profile_limit(likelihood, peak) / Z95) ** 2
+    return covariance
+
+
+def _profile_limit(likelihood: Likelihood, peak: Maximum) -> float:
+    """How far theta can rise from its bound before the profile likelihood drops by 1.92."""
+    point, bound = peak.point.copy(), peak.point[-1]
+    inside, outside, distance = 0.0, np.inf, likelihood.intervals.n_events**-0.5
+    for _ in range(60):
+        point[-1] = bound + distance
+        here = likelihood.evaluate(point)
+        _, step, failed = dposv(-here.hessian[:-1, :-1], here.gradient[:-1])
+        gain = here.gradient[:-1] @ step
+        if failed or not gain < 10:
+            point, outside = peak.point.copy(), distance
+            distance = (inside + outside) / 2
+            continue
+        point[:-1] += step
+        excess = peak.value - (here.value + gain / 2) - Z95**2 / 2
+        slope = here.gradient[-1] + here.hessian[-1, :-1] @ step
+        inside, outside = (inside, distance) if excess > 0 else (distance, outside)
+        distance += excess / slope
+        if abs(excess) < 0.05 and gain < 0.05 and distance > 0:
+            break
+        if not inside < distance < min(outside, 8 * (point[-1] - bound)):
+            distance = (inside + outside) / 2 if outside < np.inf else 4 * inside
+    return float(distance)

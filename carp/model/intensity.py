@@ -1,0 +1,60 @@
+"""Cumulative intensities: the integrals of h_j(t) = D_j(a^-(t)) / S(a^-(t)) of Section 3.4."""
+
+import numpy as np
+from scipy.special import logsumexp, softmax
+
+from carp.model.intervals import Intervals
+from carp.model.jet import Array
+from carp.model.process import Process
+
+BLOCK = 2048
+TOLERANCE = 1e-6  # on an interval's total intensity, relative to that total plus one
+MOST_HALVINGS = 20
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+_NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
+
+
+def total_increments(process: Process, intervals: Intervals) -> Array:
+    """H(t_i) - H(t_{i-1}) = log S(a_{i-1}) - log S(a_i^-), in closed form."""
+    locations = process.locations(intervals.covariates)
+    at_start = process.log_survival(intervals.start_age, locations)
+    return at_start - process.log_survival(intervals.end_age, locations)
+
+
+def increments(process: Process, intervals: Intervals) -> Array:
+    """(intervals, types): H_j(t_i) - H_j(t_{i-1}).
+
+    There is no closed form by type, but there is for the sum. That tells the Gauss-Legendre rule
+    which stretches to halve, and the result is scaled to it.
+    """
+    result = np.zeros(intervals.start_age.shape)
+    length = (intervals.end_age - intervals.start_age).min(axis=1)
+    positive = np.flatnonzero(length > 0)
+    for start in range(0, len(positive), BLOCK):
+        rows = positive[start : start + BLOCK]
+        locations = process.locations(intervals.covariates[rows])
+        result[rows] = _integrate(process, intervals.start_age[rows], length[rows], locations)
+    return result
+
+
+def _integrate(process: Process, ages: Array, length: Array, locations: Array) -> Array:
+    result = np.zeros(ages.shape)
+    owner = np.arange(len(ages))
+    for halvings in range(MOST_HALVINGS + 1):
+        where = locations[owner]
+        ends = process.log_survival(np.stack([ages, ages + length[:, None]]), where)
+        exact = ends[0] - ends[1]
+        nodes = ages + (_NODES[:, None] * length)[..., None]
+        log_survival = process.log_survival(nodes, where)
+        log_hazards = process.log_subdensities(nodes, where) - log_survival[..., None]
+        log_parts = logsumexp(log_hazards, axis=0, b=_WEIGHTS[:, None, None])
+        error = np.abs(length * np.exp(log_parts).sum(axis=1) - exact)
+        done = ~(error > TOLERANCE * (1 + exact)) | (halvings == MOST_HALVINGS)
+        np.add.at(result, owner[done], softmax(log_parts[done], axis=1) * exact[done, None])
+        if done.all():
+            break
+        owner, ages, length = owner[~done], ages[~done], length[~done] / 2
+        ages = np.concatenate([ages, ages + length[:, None]])
+        owner, length = np.tile(owner, 2), np.tile(length, 2)
+    return result

@@ -1,0 +1,141 @@
+"""Values that carry their exact first and second derivatives through arithmetic.
+
+Each formula of the model is written once, on jets. The chain rule below then gives the score and
+the observed information in closed form, so there is no second copy to fall out of step.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.floating[Any]]
+Indices: TypeAlias = NDArray[np.intp]
+Values: TypeAlias = Any  # a float, or an array with one entry per interval
+Key = TypeVar("Key")
+
+# A variable's derivative in itself. Multiplying by it is skipped, which saves a pass over an array.
+ONE = 1.0
+
+
+class Jet:
+    """A value with `gradient[i]` and `hessian[i, j]`, i <= j; an absent entry is zero.
+
+    `Jet(value)` is a constant, for which no derivative is ever computed.
+    """
+
+    __slots__ = ("gradient", "hessian", "value")
+    __array_ufunc__ = None  # so that `array * jet` comes here rather than to NumPy
+
+    def __init__(
+        self,
+        value: Values,
+        gradient: dict[int, Values] | None = None,
+        hessian: dict[tuple[int, int], Values] | None = None,
+    ) -> None:
+        self.value = value
+        self.gradient = gradient or {}
+        self.hessian = hessian or {}
+
+    @classmethod
+    def variable(cls, value: Values, key: int) -> Jet:
+        return cls(value, {key: ONE})
+
+    def chain(self, value: Values, derivatives: Callable[[], tuple[Values, Values]]) -> Jet:
+        """f(self), given f and a function that returns f' and f'' at `self.value`."""
+        if not self.gradient:
+            return Jet(value)
+        first, second = derivatives()
+        hessian = _scaled(self.hessian, first)
+        for i, curved in _scaled(self.gradient, second).items():
+            for j, slope in self.gradient.items():
+                if i <= j:
+                    term = curved if slope is ONE else curved * slope
+                    hessian[i, j] = hessian[i, j] + term if (i, j) in hessian else term
+        return Jet(value, _scaled(self.gradient, first), hessian)
+
+    def __add__(self, other: Jet | Values) -> Jet:
+        if not isinstance(other, Jet):
+            return Jet(self.value + other, self.gradient, self.hessian)
+        return Jet(
+            self.value + other.value,
+            _added(self.gradient, other.gradient),
+            _added(self.hessian, other.hessian),
+        )
+
+    def __sub__(self, other: Jet | Values) -> Jet:
+        if not isinstance(other, Jet):
+            return Jet(self.value - other, self.gradient, self.hessian)
+        return Jet(
+            self.value - other.value,
+            _subtracted(self.gradient, other.gradient),
+            _subtracted(self.hessian, other.hessian),
+        )
+
+    def __mul__(self, other: Jet | Values) -> Jet:
+        if not isinstance(other, Jet):
+            return Jet(
+                self.value * other, _scaled(self.gradient, other), _scaled(self.hessian, other)
+            )
+        gradient = _added(_scaled(self.gradient, other.value), _scaled(other.gradient, self.value))
+        hessian = _added(_scaled(self.hessian, other.value), _scaled(other.hessian, self.value))
+        for i, left in self.gradient.items():
+            for j, right in other.gradient.items():
+                term = right if left is ONE else left if right is ONE else left * right
+                term, pair = (2 * term, (i, i)) if i == j else (term, (i, j) if i < j else (j, i))
+                hessian[pair] = hessian[pair] + term if pair in hessian else term
+        return Jet(self.value * other.value, gradient, hessian)
+
+    def __neg__(self) -> Jet:
+        return self * -1.0
+
+    def __rsub__(self, other: Values) -> Jet:
+        return -self + other
+
+    def __pow__(self, power: float) -> Jet:
+        x, value = self.value, self.value**power
+        return self.chain(value, lambda: (power * value / x, power * (power - 1) * value / x**2))
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+
+def _scaled(terms: dict[Key, Values], factor: Values) -> dict[Key, Values]:
+    return {key: factor if term is ONE else term * factor for key, term in terms.items()}
+
+
+def _added(left: dict[Key, Values], right: dict[Key, Values]) -> dict[Key, Values]:
+    total = left.copy()
+    for key, term in right.items():
+        total[key] = total[key] + term if key in total else term
+    return total
+
+
+def _subtracted(left: dict[Key, Values], right: dict[Key, Values]) -> dict[Key, Values]:
+    total = left.copy()
+    for key, term in right.items():
+        total[key] = total[key] - term if key in total else -term
+    return total
+
+
+def weighted_sum(x: Jet, weights: Array) -> Jet:
+    """The sum of `weights * x` over the first axis."""
+    terms = x * weights
+    return Jet(
+        terms.value.sum(axis=0),
+        {key: term.sum(axis=0) for key, term in terms.gradient.items()},
+        {key: term.sum(axis=0) for key, term in terms.hessian.items()},
+    )
+
+
+def where(condition: NDArray[np.bool_], x: Jet, y: Jet) -> Jet:
+    """`x` where the condition holds and `y` elsewhere."""
+
+    def chosen(left: dict[Key, Values], right: dict[Key, Values]) -> dict[Key, Values]:
+        return {k: np.where(condition, left.get(k, 0), right.get(k, 0)) for k in left | right}
+
+    value = np.where(condition, x.value, y.value)
+    return Jet(value, chosen(x.gradient, y.gradient), chosen(x.hessian, y.hessian))

@@ -1,0 +1,24 @@
+"""F(w) = 1 - exp(-e^r), r = (log w - location) / scale: the usual shape is 1 / scale."""
+
+import numpy as np
+
+from carp.model.jet import Jet, Values
+from carp.model.marginals.base import Marginal
+from carp.model.special import exp, loglog_normal_cdf, normal_score_of_loglog
+
+
+class Weibull(Marginal):
+    name = "weibull"
+
+    def log_density(self, residual: Jet, precision: Jet) -> Jet:
+        return residual - exp(residual)
+
+    def to_normal(self, residual: Values, precision: Values) -> Values:
+        return -normal_score_of_loglog(residual)
+
+    def from_normal(self, z: Values, precision: Values) -> Values:
+        return loglog_normal_cdf(Jet(-z)).value
+
+    def match_moments(self, sd: float) -> tuple[float, float]:
+        scale = sd * np.sqrt(6) / np.pi
+        return np.euler_gamma * scale, scale

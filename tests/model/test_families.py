@@ -1,0 +1,132 @@
+"""Copulas and marginals against closed forms and high precision, far into the tails."""
+
+import mpmath as mp
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+from scipy.special import ndtri
+
+from carp.model.copulas import COPULAS
+from carp.model.jet import Jet
+from carp.model.marginals import MARGINALS
+
+DEPENDENT = [name for name in COPULAS if name != "independence"]
+ARCHIMEDEAN = [name for name in DEPENDENT if name != "gaussian"]
+
+
+def exact_cdf(name, u, v, theta):
+    """The textbook formulas, which need hundreds of digits in the tails."""
+    theta = mp.mpf(theta)
+    if name.startswith("survival-"):
+        return u + v - 1 + exact_cdf(name.removeprefix("survival-"), 1 - u, 1 - v, theta)
+    if name == "gumbel":
+        return mp.exp(-(((-mp.log(u)) ** theta + (-mp.log(v)) ** theta) ** (1 / theta)))
+    if name == "clayton":
+        return (u**-theta + v**-theta - 1) ** (-1 / theta)
+    return -mp.log(1 + mp.expm1(-theta * u) * mp.expm1(-theta * v) / mp.expm1(-theta)) / theta
+
+
+@pytest.mark.parametrize(
+    ("name", "theta", "expected"),
+    [
+        ("frank", 80, 0.4913356602),
+        ("clayton", 10_000, 0.4999653438),
+        ("gumbel", 3_000, 0.4999199217),
+        ("frank", -80, 0.5 - 0.4913356602),
+        ("gaussian", 0.5, 1 / 3),
+    ],
+)
+def test_cdf_at_the_centre_under_strong_dependence(name, theta, expected):
+    assert COPULAS[name].cdf(0.5, 0.5, theta) == pytest.approx(expected, abs=1e-10)
+
+
+@pytest.mark.parametrize("name", COPULAS)
+@pytest.mark.parametrize("offset", [0, 1e-300, 1e-12])
+def test_cdf_and_quantile_at_and_near_independence(name, offset):
+    copula = COPULAS[name]
+    theta = copula.independence + offset
+    assert copula.cdf(0.3, 0.8, theta) == pytest.approx(0.24, abs=1e-11)
+    quantile = copula.conditional_quantile(np.array([0.7]), np.array([0.2]), theta)
+    assert quantile == pytest.approx(ndtri(0.2), abs=1e-9)
+
+
+@pytest.mark.parametrize("name", ARCHIMEDEAN)
+@pytest.mark.parametrize("tau", [0.001, 0.3, 0.8])
+@pytest.mark.parametrize(
+    "scores", [(0.3, -0.5), (-10, 10), (10, -10), (10, 9.5), (2, 12), (-9, -9)]
+)
+def test_conditional_and_joint_survival_in_high_precision(name, tau, scores):
+    copula = COPULAS[name]
+    theta = copula.from_kendall_tau(tau)
+    first, second = (np.array([z], float) for z in scores)
+    with mp.workdps(700):
+        u, v, step = mp.ncdf(scores[0]), mp.ncdf(scores[1]), mp.mpf(10) ** -330
+        here = exact_cdf(name, u, v, theta)
+        slope = (exact_cdf(name, u + step, v, theta) - here) / step
+        conditional, joint = float(mp.log(1 - slope)), float(mp.log(1 - u - v + here))
+    ours = copula.log_conditional_survival(Jet(first), Jet(second), Jet(theta)).value
+    assert ours == pytest.approx(conditional, rel=1e-9, abs=1e-12)
+    assert copula.log_survival(first, second, theta) == pytest.approx(joint, rel=1e-7, abs=1e-10)
+
+
+@pytest.mark.parametrize("rho", [-0.95, -0.3, 0.6, 0.99])
+@pytest.mark.parametrize("scores", [(0, 0), (0, -1), (-3, -1), (1, 0.8), (10, 4)])
+def test_gaussian_joint_survival_in_high_precision(rho, scores):
+    h, k = scores
+    with mp.workdps(30):
+        root = mp.sqrt(1 - mp.mpf(rho) ** 2)
+
+        def integrand(z):
+            return mp.npdf(z) * mp.ncdf((rho * z - k) / root)
+
+        peak = integrand(h) if h > 0 else 1
+        cuts = [h + d for d in (0, 0.01, 0.05, 0.2, 1, 2, 3, 4, 6, 15)]
+        expected = float(mp.log(peak * mp.quad(lambda z: integrand(z) / peak, cuts)))
+    first, second = np.array([h], float), np.array([k], float)
+    gaussian = COPULAS["gaussian"]
+    assert gaussian.log_survival(first, second, rho) == pytest.approx(expected, rel=1e-8)
+    integrated = gaussian.integrated_log_survival(Jet(first), Jet(second), Jet(rho))
+    assert integrated.value == pytest.approx(expected, rel=1e-8)
+
+
+@pytest.mark.parametrize("name", DEPENDENT)
+@given(z=st.floats(-7, 7), p=st.floats(1e-6, 1 - 1e-6), tau=st.floats(-0.9, 0.9))
+def test_conditional_quantile_inverts_the_conditional_law(name, z, p, tau):
+    copula = COPULAS[name]
+    theta = copula.from_kendall_tau(abs(tau) if copula.includes_lower_bound else tau)
+    other = copula.conditional_quantile(np.array([z]), np.array([p]), theta)
+    survival = copula.log_conditional_survival(Jet(np.array([z])), Jet(other), Jet(theta))
+    assert survival.value == pytest.approx(np.log1p(-p), rel=1e-6)
+
+
+@pytest.mark.parametrize("name", DEPENDENT)
+def test_kendall_tau_is_that_of_a_sample_and_has_the_right_slope(name):
+    copula, rng = COPULAS[name], np.random.default_rng(3)
+    theta = copula.from_kendall_tau(0.45)
+    first = rng.normal(size=20_000)
+    second = copula.conditional_quantile(first, rng.uniform(size=20_000), theta)
+    assert stats.kendalltau(first, second).statistic == pytest.approx(0.45, abs=0.015)
+    up, down = (copula.kendall_tau(Jet(theta + d)).value for d in (1e-5, -1e-5))
+    slope = copula.kendall_tau(Jet.variable(theta, 0)).gradient[0]
+    assert slope == pytest.approx((up - down) / 2e-5, rel=1e-6)
+
+
+@pytest.mark.parametrize("name", MARGINALS)
+@pytest.mark.parametrize("scale", [0.01, 0.5, 5])
+def test_marginal_scores_invert(name, scale):
+    z = np.array([-5, -1, 0, 0.4, 3, 10.0])
+    family = MARGINALS[name]
+    assert family.to_normal(family.from_normal(z, 1 / scale), 1 / scale) == pytest.approx(
+        z, abs=1e-8
+    )
+
+
+@pytest.mark.parametrize(("shape", "x"), [(4, 900.0), (0.3, 800.0), (400, 10.0), (1e4, 15_000.0)])
+def test_gamma_tails_beyond_underflow(shape, x):
+    limits = (x, mp.inf) if x > shape else (0, x)
+    expected = float(mp.log(mp.gammainc(shape, *limits, regularized=True)))
+    precision = np.sqrt(shape)
+    z = MARGINALS["gamma"].to_normal(np.array([precision * np.log(x / shape)]), precision)
+    assert stats.norm.logsf(abs(z)) == pytest.approx(expected, rel=1e-9)
