@@ -3,6 +3,7 @@
 NumPy and pandas load only when a log is read, so that `carp --help` is instant.
 """
 
+import os
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -13,21 +14,39 @@ if TYPE_CHECKING:
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
-# Keyword of `read_events`: flag, metavar, help.
-_OPTIONS = {
+# The keyword of `read_events`: its flag, its metavar (None for a switch) and its help.
+_OPTIONS: dict[str, tuple[str, str | None, str]] = {
     "types": ("--types", "A,B", "The types of event to use, in this order."),
     "unit": ("--unit", "COLUMN", "The column that tells independent series apart."),
     "timezone": ("--timezone", "ZONE", "The zone of local times, such as America/Denver."),
     "start": ("--from", "TIME", "Leave out events before this time."),
     "until": ("--until", "TIME", "Leave out events after this time."),
     "end": ("--end", "TIME", "Observation went on until this time."),
+    "split_outages": ("--split-outages", None, "Split the log where recording seems to stop."),
+    "max_gap": ("--max-gap", "[TYPE=]GAP,...", "The longest gap that is not an outage."),
+    "merge": ("--merge", "RULE", "Combine conflicting rows by mean, min, max or sum."),
+    "skip_unreadable": ("--skip-unreadable", None, "Only warn of unreadable times or durations."),
+    "time_column": ("--time-column", "COLUMN", "The column of times."),
+    "date_column": ("--date-column", "COLUMN", "The column of dates, if apart from the times."),
+    "type_column": ("--type-column", "COLUMN", "The column of types."),
+    "duration_column": ("--duration-column", "COLUMN", "The column of durations."),
+    "day_first": ("--day-first/--month-first", None, "How to read 01/02/2024."),
+    "time_format": ("--time-format", "FORMAT", "A strptime format, or unix, excel or number."),
+    "time_unit": ("--time-unit", "UNIT", "The unit of results; hours for timestamps."),
+    "duration_unit": ("--duration-unit", "UNIT", "The unit of durations that state none."),
+    "decimal": ("--decimal", "MARK", "The decimal mark: a point or a comma."),
+    "separator": ("--separator", "CHAR", "The character between cells, or tab or space."),
+    "encoding": ("--encoding", "NAME", "The encoding of text files, such as cp1252."),
+    "sheet": ("--sheet", "NAME", "The sheet of a workbook."),
+    "refresh": ("--refresh", None, "Download addresses again."),
 }
 
 
 def log_options(command: Command) -> Command:
     """Add the LOG... argument and the reading options to a command."""
     for keyword, (flag, metavar, text) in reversed(_OPTIONS.items()):
-        command = click.option(flag, keyword, metavar=metavar, help=text)(command)
+        kind: dict[str, Any] = {"metavar": metavar} if metavar else {"is_flag": True}
+        command = click.option(flag, keyword, default=None, help=text, **kind)(command)
     return click.argument("logs", metavar="LOG...", nargs=-1, required=True)(command)
 
 
@@ -35,6 +54,27 @@ def read_log(options: dict[str, Any], covariates: Sequence[str] | None = None) -
     """Read the log that a command was given, taking its keys out of `options`."""
     from carp.events import read_events
 
-    given = {keyword: options.pop(keyword) for keyword in _OPTIONS}
-    given["types"] = given["types"] and given["types"].split(",")
-    return read_events(*options.pop("logs"), covariates=covariates, **given)
+    given = {key: value for key in _OPTIONS if (value := options.pop(key)) is not None}
+    if "max_gap" in given:
+        given["max_gap"] = _gaps(given["max_gap"])
+    return read_events(
+        [_source(log) for log in options.pop("logs")], covariates=covariates, **given
+    )
+
+
+def _source(argument: str) -> str | dict[str, str]:
+    """`Daisy=file.csv` gives the type of the events in a file."""
+    name, _, source = argument.partition("=")
+    exists = os.path.exists(argument)  # noqa: PTH110 (Path's own raises on a long address)
+    return {name: source} if name and source and "/" not in name and not exists else argument
+
+
+def _gaps(text: str) -> float | dict[str, float]:
+    try:
+        if "=" not in text:
+            return float(text)
+        pairs = (item.rpartition("=") for item in text.split(","))
+        return {name.strip(): float(gap) for name, _, gap in pairs}
+    except ValueError:
+        message = f"{text!r} is neither a number nor a list such as Daisy=4,Grotto=60."
+        raise click.BadParameter(message, param_hint="--max-gap") from None

@@ -33,7 +33,26 @@ _UNITS = {
     for unit, short in _ABBREVIATIONS.items()
     for spelling in (unit, unit.removesuffix("s"), *short.split())
 }
-_BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+_BRACKETS = re.compile(r"[(\uff08][^()\uff09]*[)\uff09]|\[[^\[\]]*\]")
+_FILE_WORDS = re.compile(
+    r"(?i)log(s|ger)?|eruptions?|events?|times?|data|export|raw|utc|local|(19|20)\d\d(-\d\d)*"
+)
+
+# The usual names of columns, as `stem` gives them, the most telling first.
+TIME_NAMES = """
+    eruptiontime eventtime failuretime starttime datetime timestamp dateandtime startdatetime
+    eruptiontimeepoch time start started starts onset onsettime occurredat occurred origintime
+    arrivaltime eventdate eruptiondate failuredate startdate date epoch unixtime t when
+    elapsedtime elapsed times zeit zeitpunkt datum fecha hora heure
+""".split()
+TYPE_NAMES = """
+    eventtype type geyser geysername failuretype kind cause failuremode failurecause rootcause
+    event category mode class eventname typ tipo
+""".split()
+DURATION_NAMES = """
+    duration eruptionduration eventduration downtime repairtime timetorepair durations dur
+    dauer durée duración
+""".split()
 
 
 def words(name: str) -> list[str]:
@@ -75,3 +94,25 @@ def find_name(wanted: str, names: Iterable[str]) -> str | None:
         if matches:
             return matches[0] if len(matches) == 1 else None
     return None
+
+
+def without_unit(header: str) -> str:
+    """A header as written, less its unit: "Duration (min)" is "Duration"."""
+    bare = _BRACKETS.sub("", header).strip()
+    if len(words(bare)) > 1 and unit_in(bare):
+        bare = re.sub(r"([\W_]+in)?[\W_]+[^\W_]+$", "", bare)
+    return bare or header
+
+
+def tidy(name: str) -> str:
+    """A name without what cannot be seen: control codes, odd spaces, separately stored accents."""
+    visible = re.sub(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b]", "", name)
+    return " ".join(unicodedata.normalize("NFC", visible).split())
+
+
+def type_named_by(file: str) -> str:
+    """The type that a file is named after: "data/old_faithful_log.csv.gz" holds "old faithful"."""
+    name = re.split(r"[/\\]", file)[-1]
+    name = re.sub(r"(\.[A-Za-z][A-Za-z0-9]{1,6})?(\.(gz|bz2|xz|zst|zip))?$", "", name, count=1)
+    parts = tidy(name.replace("_", " ")).split()
+    return " ".join(part for part in parts if not _FILE_WORDS.fullmatch(part)) or name

@@ -1,0 +1,79 @@
+"""From bytes to text: by the byte-order mark, as UTF-8, or by a guess that the user is told of."""
+
+import codecs
+import re
+
+import charset_normalizer
+
+from carp.errors import InputError
+from carp.events.ledger import Ledger
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it begins with
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_SAMPLE_BYTES = 2**16
+_STRAY_BYTES = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
+}
+
+
+def decode(name: str, content: bytes, encoding: str | None, ledger: Ledger) -> str:
+    encoding = encoding or _marked(content)
+    try:
+        text = content.decode(encoding or "utf-8")
+    except LookupError as error:
+        raise InputError(f"--encoding {encoding!r} is unknown. Try utf-8 or cp1252.") from error
+    except UnicodeError as error:
+        if encoding:
+            raise InputError(
+                f"{name} is not {encoding} ({error}). Try another --encoding."
+            ) from None
+        _require_text(name, content[:_SAMPLE_BYTES].decode("latin-1"))
+        encoding, text = _guess(content)
+        example = re.search(r"\w{0,20}[^\x00-\x7f]+\w{0,20}", text[: 16 * _SAMPLE_BYTES])
+        shown = f", which gives {example[0][:40]!r}" if example else ""
+        ledger.warn(
+            f"{name} is not UTF-8 and was read as {encoding}{shown}. If names look wrong, "
+            "give --encoding."
+        )
+    _require_text(name, text[:_SAMPLE_BYTES])
+    # Files joined with `cat` have a mark in the middle; fixed-width exports pad with NUL.
+    return text.replace("\ufeff", "").replace("\x00", "")
+
+
+def _marked(content: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    even, odd = content[:200:2], content[1:200:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > 0.7 * len(high) and not low.count(0):
+            return encoding
+    return None
+
+
+def _guess(content: bytes) -> tuple[str, str]:
+    text = content.decode("utf-8", "surrogateescape")
+    foreign = re.findall(r"[^\x00-\x7f]", text[: 16 * _SAMPLE_BYTES])
+    if sum(ord(letter) in _STRAY_BYTES for letter in foreign) < len(foreign) / 4:
+        return "UTF-8 with stray cp1252 letters", text.translate(_STRAY_BYTES)
+    encoding = "cp1252"
+    # Accents among Latin letters are too little for a detector to go by; whole words are enough.
+    if re.search(rb"[\x80-\xff]{4}", content):
+        lines = [line for line in content[: 16 * _SAMPLE_BYTES].splitlines() if not line.isascii()]
+        best = charset_normalizer.from_bytes(b"\n".join(lines[:500])).best()
+        encoding = best.encoding if best else encoding
+    return encoding, content.decode(encoding, "replace")
+
+
+def _require_text(name: str, sample: str) -> None:
+    controls = len(re.findall(r"[\x01-\x08\x0e-\x19]", sample))
+    document = re.match(r"\s*(%PDF|<!doctype|<html|<\?xml|\[?\s*\{\s*\")", sample, re.IGNORECASE)
+    if document or controls > len(sample) / 50:
+        raise InputError(
+            f"{name} is not a table: it begins {sample[:20]!r}. Give a CSV, TSV, Excel or "
+            "Parquet file."
+        )

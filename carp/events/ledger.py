@@ -1,0 +1,50 @@
+"""What became of every row, and what the user should be told about it."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import islice
+
+import pandas as pd
+
+
+@dataclass
+class Ledger:
+    rows_read: int = 0
+    left_out: Counter[str] = field(default_factory=Counter)
+    warnings: list[str] = field(default_factory=list)
+
+    def drop(self, reason: str, count: int) -> None:
+        if count:
+            self.left_out[reason] += int(count)
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(message)
+
+    def accounting(self, events: int) -> dict[str, int]:
+        return {"rows read": self.rows_read, "events": events, **self.left_out}
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun: "1 row", "1,200 rows"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Iterable[object], total: int, *, limit: int = 5, separator: str = ", ") -> str:
+    """The first few of `total` items, and how many more there are."""
+    text = separator.join(map(str, islice(items, limit)))
+    return f"{text} and {total - limit:,} more" if total > limit else text
+
+
+def quoted(names: Iterable[str]) -> str:
+    names = list(names)
+    return listed(map(repr, names), len(names), limit=30)
+
+
+def cited(cells: pd.Series) -> str:
+    """Cells, indexed by row number, as a message cites them: "row 7 ('n/a'), row 9"."""
+    examples = (
+        f"row {row} ({str(cell)[:50]!r})" if str(cell) else f"row {row}"
+        for row, cell in cells.head().items()
+    )
+    return listed(examples, len(cells))

@@ -1,0 +1,81 @@
+"""Numbers as spreadsheets write them, with either decimal mark and with thousands set apart."""
+
+import numpy as np
+import pandas as pd
+
+from carp.errors import InputError
+from carp.events.ledger import cited
+
+_MISSING = (
+    r"(?i)|-+|\?+|\.|\x{2013}|\x{2014}|<?na>?|n/a|n\.a\.|nan|nat|null|none|missing|unknown"
+    r"|#(n/a|div/0!|value!|ref!|num!|name\?|null!)"
+)
+
+
+def _pattern(mark: str, thousands: str) -> str:
+    whole = rf"(\d+|[1-9]\d{{0,2}}([{thousands} ']\d{{3}})+)"
+    return rf"[+-]?({whole}([{mark}]\d*)?|[{mark}]\d+)([eE][+-]?\d+)?"
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def is_missing(cells: pd.Series) -> pd.Series:
+    """Which cells say that there is no value."""
+    return cells.str.fullmatch(_MISSING) if cells.dtype == "str" else cells.isna()
+
+
+def plain(cells: pd.Series) -> pd.Series:
+    """Text with ASCII for its full-width digits, no-break spaces and minus signs."""
+    foreign = ~cells.str.isascii()
+    if not foreign.any():
+        return cells
+    return cells.mask(foreign, cells[foreign].str.normalize("NFKC").str.replace("\u2212", "-"))
+
+
+def looks_numeric(cells: pd.Series) -> pd.Series:
+    return plain(cells).str.fullmatch(f"(?:{'|'.join(_PATTERNS.values())})")
+
+
+def decimal_mark(cells: pd.Series) -> str | None:
+    """The decimal mark, if some cells show it and none contradicts them."""
+    point, comma = (plain(cells).str.fullmatch(pattern) for pattern in _PATTERNS.values())
+    shown = {".": (point & ~comma).any(), ",": (comma & ~point).any()}
+    return None if shown["."] == shown[","] else "." if shown["."] else ","
+
+
+def read_numbers(cells: pd.Series, where: str, decimal: str | None, hint: str | None) -> pd.Series:
+    """Finite numbers, and NaN for any other cell.
+
+    "1,234" is settled by `decimal` (the user's word), else by the rest of the column, else by
+    `hint` (the rest of the table).
+    """
+    if cells.dtype.kind in "iuf":
+        values = pd.Series(cells.to_numpy(float, na_value=np.nan), cells.index)
+    elif cells.dtype != "str":
+        values = pd.Series(np.nan, cells.index)
+    elif decimal:
+        values = _with_mark(plain(cells), decimal)
+    else:
+        cells = plain(cells)
+        values = _with_mark(cells, ".")
+        commas = cells.str.contains(",", regex=False)
+        if commas.any() or hint == ",":
+            other = _with_mark(cells, ",")
+            mark = decimal_mark(cells) or hint
+            doubtful = commas & values.notna() & other.notna()
+            if mark is None and doubtful.any():
+                raise InputError(
+                    f"{where}: the comma in {cited(cells[doubtful])} may mark decimals or "
+                    "thousands. Give the decimal mark: --decimal , or --decimal ."
+                )
+            values = other.fillna(values) if mark == "," else values.fillna(other)
+    return values.where(np.isfinite(values))
+
+
+def _with_mark(cells: pd.Series, mark: str) -> pd.Series:
+    digits = cells.where(cells.str.fullmatch(_PATTERNS[mark]))
+    for separator in " '" + ("," if mark == "." else "."):
+        digits = digits.str.replace(separator, "", regex=False)
+    values = digits.str.replace(",", ".", regex=False).astype("float64[pyarrow]")
+    return pd.Series(values.to_numpy(float, na_value=np.nan), cells.index)

@@ -1,0 +1,151 @@
+"""Gaps too long to be real, as when a logger was down, and splitting a log at them.
+
+A gap is measured against the median of its neighbours of the same type. Starting from the gaps
+below 1.75 times that (one missed event of a regular series gives 2), the limit is raised to the
+cube of the 95th percentile of the gaps below it, again and again until it takes in no more. A
+heavy tail is continuous, so it carries the limit up with it; outages stand apart and do not. For
+lognormal gaps the limit settles at 3 * 1.645, about five, standard deviations of the log gap.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from carp.errors import InputError
+from carp.events.ledger import Ledger, counted, listed, quoted
+from carp.events.log import EventLog
+from carp.events.names import find_name
+
+_LOWEST_LIMIT = 1.75
+_FEWEST_GAPS = 10
+_NEIGHBOURS = 101
+_GREATEST_DRIFT = 1.3
+
+
+def find_outages(log: EventLog, max_gap: float | Mapping[str, float] | None) -> pd.DataFrame:
+    """The suspect silences of each type, with their `kind`, `unit`, `start` and `stop`.
+
+    The events strictly between the positions `after` and `before` fell in the silence. A type is
+    also silent from the first event of a unit to its own first, and from its last to the unit's.
+    """
+    stated = _stated_limits(log, max_gap)
+    opens = np.searchsorted(log.unit, np.arange(len(log.units)))
+    closes = np.r_[opens[1:], len(log)] - 1
+    found = []
+    for kind, name in enumerate(log.types):
+        own = np.flatnonzero(log.kind == kind)
+        joined = np.diff(log.unit[own]) == 0
+        after, before = own[:-1][joined], own[1:][joined]
+        gaps = log.time[before] - log.time[after]
+        limits = np.full(len(gaps), stated[name]) if name in stated else _limits(gaps)
+        outer = limits.max() if len(limits) else stated.get(name, np.inf)
+        first, last = own[np.r_[True, ~joined]], own[np.r_[~joined, True]]
+        opening, closing = opens[log.unit[first]], closes[log.unit[last]]
+        for a, b, start, stop, limit in (
+            (after, before, after, before, limits),
+            (opening - 1, first, opening, first, outer),
+            (last, closing + 1, last, closing, outer),
+        ):
+            silences = {
+                "kind": kind,
+                "unit": log.unit[start],
+                "after": a,
+                "before": b,
+                "start": log.time[start],
+                "stop": log.time[stop],
+            }
+            found.append(pd.DataFrame(silences)[log.time[stop] - log.time[start] > limit])
+    return pd.concat(found, ignore_index=True)
+
+
+def describe_outages(log: EventLog, outages: pd.DataFrame) -> str:
+    """Sentences that name the longest silences of each type."""
+    unit = f" {log.time_unit}" if log.time_unit else ""
+    sentences = []
+    for kind, silences in outages.groupby("kind"):
+        own = log.kind == kind
+        gaps = np.diff(log.time[own])[np.diff(log.unit[own]) == 0]
+        usual = f" (the median gap is {np.median(gaps):.3g}{unit})" if len(gaps) else ""
+        silences = silences.assign(length=silences["stop"] - silences["start"])
+        longest = (
+            f"{float(f'{x.length:.3g}'):,g}{unit} "
+            f"from {log.label_time(x.start)} to {log.label_time(x.stop)}"
+            + (f" in unit {log.units[x.unit]}" if len(log.units) > 1 else "")
+            for x in silences.nlargest(3, "length").itertuples()
+        )
+        sentences.append(
+            f"{log.types[kind]!r} has {counted(len(silences), 'suspect gap')}{usual}: "
+            f"{listed(longest, len(silences), limit=3, separator='; ')}."
+        )
+    return " ".join(sentences)
+
+
+def split_at_outages(log: EventLog, outages: pd.DataFrame, ledger: Ledger) -> EventLog:
+    """A unit for each stretch in which every type was being recorded."""
+    size = len(log)
+    began = np.bincount(outages["after"] + 1, minlength=size + 1)
+    ended = np.bincount(outages["before"], minlength=size + 1)
+    recorded = np.cumsum(began - ended)[:size] == 0
+    stretch = np.cumsum((ended[:size] > 0) | (np.diff(log.unit, prepend=-1) != 0))
+    types_seen = pd.Series(log.kind[recorded]).groupby(stretch[recorded]).nunique()
+    kept = recorded & np.isin(stretch, types_seen.index[types_seen == len(log.types)])
+    if not kept.any():
+        raise InputError(
+            "--split-outages leaves no stretch in which every type was being recorded. "
+            + describe_outages(log, outages)
+        )
+    ledger.drop("during an outage", (~recorded).sum())
+    ledger.drop("in a stretch that lacks a type", (recorded & ~kept).sum())
+
+    _, first, unit = np.unique(stretch[kept], return_index=True, return_inverse=True)
+    parent = log.unit[kept][first]
+    part = pd.Series(parent).groupby(parent).cumcount() + 1
+    prefixes = [f"{name}, " if len(log.units) > 1 else "" for name in log.units]
+    # Only a stretch that reaches the last event of its unit was observed until the unit's end.
+    last = np.flatnonzero(kept)[np.r_[first[1:], kept.sum()] - 1]
+    final = np.r_[np.diff(log.unit) != 0, True][last]
+    ledger.warn(
+        f"The log was split at outages into {counted(len(parent), 'unit')}, leaving out "
+        f"{counted((~kept).sum(), 'event')} from times when not every type was being recorded. "
+        + describe_outages(log, outages)
+    )
+    return replace(
+        log,
+        time=log.time[kept],
+        kind=log.kind[kept],
+        unit=unit,
+        units=tuple(f"{prefixes[i]}part {n}" for i, n in zip(parent, part, strict=True)),
+        end=np.where(final, log.end[parent], np.nan),
+        covariates={name: x[kept] for name, x in log.covariates.items()},
+    )
+
+
+def _limits(gaps: np.ndarray) -> np.ndarray:
+    """For each gap, the length beyond which it is suspect."""
+    if len(gaps) < _FEWEST_GAPS:
+        return np.full(len(gaps), np.inf)
+    median = np.median(gaps)
+    nearby = pd.Series(gaps).rolling(_NEIGHBOURS, center=True, min_periods=1).median().to_numpy()
+    # Where most gaps are outages, their median must not vouch for them.
+    typical = nearby.clip(median / _GREATEST_DRIFT, median * _GREATEST_DRIFT)
+    ratios = np.sort(gaps / typical)
+    limit, ordinary = _LOWEST_LIMIT, 0
+    while (below := int(np.searchsorted(ratios, limit, "right"))) > ordinary:
+        ordinary = below
+        # The power is greater in a short log, whose percentile is less sure.
+        limit = max(limit, ratios[int(0.95 * ordinary)] ** (3 + 30 / len(gaps)))
+    return limit * typical
+
+
+def _stated_limits(log: EventLog, max_gap: float | Mapping[str, float] | None) -> dict[str, float]:
+    if not isinstance(max_gap, Mapping):
+        return {} if max_gap is None else dict.fromkeys(log.types, max_gap)
+    limits = {}
+    for name, limit in max_gap.items():
+        known = find_name(str(name), log.types)
+        if known is None:
+            raise InputError(f"--max-gap names {name!r}, but the types are {quoted(log.types)}.")
+        limits[known] = limit
+    return limits

@@ -1,0 +1,121 @@
+"""Which rows of a table are events, with their time, type and unit; and why the others are not."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from carp.errors import InputError
+from carp.events.columns import Columns
+from carp.events.ledger import Ledger, cited, counted
+from carp.events.names import tidy
+from carp.events.numbers import is_missing
+from carp.events.options import Options
+from carp.events.table import Table, as_text
+from carp.events.times import Times, read_times, time_cells
+
+_UNTICKED = r"(?i)0(\.0*)?|false|no|n"
+
+
+def read_rows(table: Table, columns: Columns, options: Options, ledger: Ledger) -> Times:
+    """The times of a table's events, whose `moments` gain the columns `type` and `unit`."""
+    times = read_times(table, columns, options, ledger)
+    events = times.moments.assign(type=_types(table, columns), unit="")
+    timed = events["whole"].notna()
+    if not timed.all():
+        _account_for_untimed(table, columns, events, options, ledger)
+        events = events[timed]
+
+    if columns.indicators:
+        other = events["type"] == ""
+        ledger.drop("other type", other.sum())
+        events = events[~other]
+    events = _without(events, events["type"] == "", "type", table, ledger)
+    for position, column in enumerate(columns.unit):
+        labels = _labels(table.text(column).loc[events.index])
+        events["unit"] = events["unit"] + "/" + labels if position else labels
+        events = _without(events, labels == "", "unit", table, ledger)
+    return replace(times, moments=events)
+
+
+def _types(table: Table, columns: Columns) -> pd.Series:
+    if columns.kind:
+        return _labels(table.text(columns.kind))
+    types = pd.Series("" if columns.indicators else table.label, table.cells.index, "str")
+    for name, column in columns.indicators.items():
+        cells = table.text(column)
+        ticked = ~is_missing(cells) & ~cells.str.fullmatch(_UNTICKED)
+        twice = ticked & (types != "")
+        if twice.any():
+            raise InputError(
+                f"{table.name}: more than one of the columns that --types names is filled in "
+                f"{cited(cells[twice])}. Give each event a row of its own."
+            )
+        types = types.mask(ticked, name)
+    return types
+
+
+def _labels(cells: pd.Series) -> pd.Series:
+    codes, spellings = pd.factorize(cells)
+    labels = pd.array([tidy(spelling) for spelling in spellings.tolist()], "str")
+    return pd.Series(labels.take(codes), cells.index)
+
+
+def _without(
+    events: pd.DataFrame, lacking: pd.Series, what: str, table: Table, ledger: Ledger
+) -> pd.DataFrame:
+    if not lacking.any():
+        return events
+    rows = pd.Series("", events.index[lacking])
+    ledger.drop(f"no {what}", len(rows))
+    ledger.warn(
+        f"{table.name}: left out {counted(len(rows), 'row')} with no {what}: {cited(rows)}."
+    )
+    return events[~lacking]
+
+
+def _account_for_untimed(
+    table: Table, columns: Columns, events: pd.DataFrame, options: Options, ledger: Ledger
+) -> None:
+    """Sort rows without a time into blanks, markers, missing times and mistakes."""
+    timed = events["whole"].notna()
+    rows = table.cells[~timed].apply(as_text)
+    time = as_text(time_cells(table, columns)[~timed])
+    line = rows.iloc[:, 0]
+    for column in rows.columns[1:]:
+        line = line + " " + rows[column]
+    line = line.str.strip()
+
+    blank = line == ""
+    if columns.kind:
+        eventful = events["type"][~timed].isin(set(events["type"][timed].unique()) - {""})
+    else:
+        eventful = is_missing(time) & is_missing(rows[columns.time[0]])
+        eventful &= ~line.str.match(r"(?i)(total|sum|mean|average)\b")
+    # "NEXT SEGMENT" and "part 2 begins" are markers; "2008-13-45" and "about 25.4" are mistakes.
+    wordy = ~time.str.contains(r"\p{N}") | time.str.match(r"\D*\pL\PL+\pL\D*\d{0,3}\D*$")
+    comment = line.str.match("#|//|```") & ~is_missing(rows.iloc[:, 0])
+    header = rows[columns.time[0]] == columns.time[0]
+    marker = ~blank & ~eventful & (wordy | comment | header)
+    missing = ~blank & ~marker & is_missing(time)
+    unreadable = ~blank & ~marker & ~missing
+
+    if not timed.any() or (unreadable.any() and not options.skip_unreadable):
+        remedy = "Correct it, give its layout with --time-format, or give --skip-unreadable."
+        if not timed.any():
+            unreadable[:] = True
+            remedy = "Name the right column with --time-column, or its layout with --time-format."
+        raise InputError(
+            f"{table.name}, column {' '.join(columns.time)!r}: no time can be read in "
+            f"{cited(time[unreadable])}. {remedy}"
+        )
+    ledger.drop("blank", blank.sum())
+    for reason, chosen, noun, detail in (
+        ("marker", marker, "marker line", ""),
+        ("no time", missing, "row", " with no time"),
+        ("unreadable", unreadable, "row", " with an unreadable time"),
+    ):
+        if count := chosen.sum():
+            ledger.drop(reason, count)
+            ledger.warn(
+                f"{table.name}: left out {counted(count, noun)}{detail}: {cited(line[chosen])}."
+            )

@@ -1,0 +1,85 @@
+"""Opening compressed files, known by their first bytes, without ever exceeding the size limit."""
+
+import bz2
+import gzip
+import io
+import lzma
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Callable
+from pathlib import PurePosixPath
+from typing import Any
+
+import pyarrow as pa
+
+from carp.errors import InputError
+from carp.events.limits import check_size
+
+_OPENERS: dict[bytes, Callable[[Any], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+    b"\x28\xb5\x2f\xfd": lambda stream: pa.CompressedInputStream(stream, "zstd"),
+}
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_DAMAGE = (
+    OSError,
+    EOFError,
+    RuntimeError,
+    lzma.LZMAError,
+    tarfile.TarError,
+    zipfile.BadZipFile,
+    zlib.error,
+    pa.ArrowException,
+)
+
+
+def unpack(name: str, content: bytes) -> dict[str, bytes]:
+    """The files in `content` by name: itself if it is plain or a workbook, else those inside."""
+    try:
+        for magic, opener in _OPENERS.items():
+            if content.startswith(magic):
+                content = _drain(name, opener(io.BytesIO(content)))
+        if content.startswith(b"PK\x03\x04"):
+            return _unzip(name, content)
+        if content[257:262] == b"ustar":
+            return _untar(name, content)
+    except _DAMAGE as error:
+        raise InputError(
+            f"{name} cannot be unpacked ({error}). It is damaged or cut short: fetch it again."
+        ) from error
+    return {name: content}
+
+
+def _drain(name: str, stream: Any) -> bytes:
+    buffer = io.BytesIO()
+    with stream:
+        while block := stream.read(2**22):
+            buffer.write(block)
+            check_size(name, bytes=buffer.tell())
+    return buffer.getvalue()
+
+
+def _unzip(name: str, content: bytes) -> dict[str, bytes]:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        members = [member for member in archive.infolist() if not member.is_dir()]
+        check_size(name, bytes=sum(member.file_size for member in members))
+        if _WORKBOOK_PARTS & set(archive.namelist()):
+            return {name: content}
+        return {
+            f"{name}/{member.filename}": _drain(name, archive.open(member))
+            for member in members
+            if _holds_data(member.filename)
+        }
+
+
+def _untar(name: str, content: bytes) -> dict[str, bytes]:
+    with tarfile.open(fileobj=io.BytesIO(content), mode="r:") as archive:
+        members = [member for member in archive if member.isfile() and _holds_data(member.name)]
+        check_size(name, bytes=sum(member.size for member in members))
+        return {f"{name}/{x.name}": _drain(name, archive.extractfile(x)) for x in members}
+
+
+def _holds_data(member: str) -> bool:
+    return not PurePosixPath(member).name.lower().startswith((".", "readme", "licen"))
