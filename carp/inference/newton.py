@@ -62,7 +62,8 @@ def _moved(point: Array, step: Array, lower: float) -> Array:
 
 def _step(here: Totals, room: float) -> tuple[Array, bool]:
     """The Newton step, lowering the last coordinate by at most `room`, and whether it is a peak."""
-    information, concave = -here.hessian, True
+    information: Array = -here.hessian
+    concave = True
     _, step, failed = dposv(information, here.gradient)
     if failed:
         information, concave = _positive_definite(information), False

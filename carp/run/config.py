@@ -1,0 +1,87 @@
+"""A run's settings: config/paper.yaml, overlaid with the user's and checked against the schema."""
+
+import difflib
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import jsonschema
+import yaml
+
+from carp.errors import InputError
+from carp.resources import ROOT
+
+Settings = dict[str, Any]
+
+DEFAULTS = ROOT / "config" / "paper.yaml"
+QUICK = ROOT / "config" / "quick.yaml"
+SCHEMA = ROOT / "workflow" / "schemas" / "config.schema.yaml"
+
+# Giving one of these sections replaces all of it; the others are filled in key by key.
+REPLACED = ("grid", "sensitivity")
+
+
+def read_config(path: Path) -> Settings:
+    """A config file, checked, with the paths of its logs taken from its own folder."""
+    try:
+        with path.open("rb") as stream:
+            config = yaml.safe_load(stream)
+    except (OSError, yaml.YAMLError) as error:
+        raise InputError(f"Cannot read the config {path}: {error}") from None
+    if config is None:
+        config = {}
+    if not isinstance(config, dict):
+        raise InputError(f"{path} must hold keys with values, such as 'replicates: 200'.")
+    settings(config, source=str(path))
+    if logs := config.get("geyser", {}).get("logs"):
+        config["geyser"]["logs"] = [locate(log, path.parent) for log in logs]
+    return config
+
+
+def settings(*configs: Mapping[str, Any], source: str = "the config") -> Settings:
+    """The defaults overlaid with each config in turn."""
+    merged = yaml.safe_load(DEFAULTS.read_text(encoding="utf-8"))
+    for config in configs:
+        for key, value in config.items():
+            fills_in = isinstance(merged.get(key), dict) and isinstance(value, Mapping)
+            merged[key] = merged[key] | dict(value) if fills_in and key not in REPLACED else value
+    try:
+        # YAML reads 2008-06-20 as a date, and the reader's options want it as it was typed.
+        merged = json.loads(json.dumps(merged, default=str, allow_nan=False), parse_float=_number)
+    except ValueError:
+        raise InputError(f"In {source}: every number must be finite.") from None
+    schema = yaml.safe_load(SCHEMA.read_text(encoding="utf-8"))
+    problems = map(_explain, jsonschema.Draft202012Validator(schema).iter_errors(merged))
+    if text := "\n".join(f"In {source}: {problem}" for problem in dict.fromkeys(problems)):
+        raise InputError(f"{text}\nThe keys are described in {DEFAULTS.with_name('README.md')}.")
+    merged["geyser"]["logs"] = [locate(log, Path()) for log in merged["geyser"]["logs"]]
+    return merged
+
+
+def is_address(log: str) -> bool:
+    return "://" in log
+
+
+def locate(log: str, folder: Path) -> str:
+    """A log's path made absolute, since jobs run in the results folder."""
+    return log if is_address(log) else str((folder / Path(log).expanduser()).resolve())
+
+
+def _number(text: str) -> float:
+    """200.0 counts as an integer for the schema, so it must be one for the code too."""
+    value = float(text)
+    return int(value) if value.is_integer() else value
+
+
+def _explain(error: jsonschema.ValidationError) -> str:
+    place = ".".join(map(str, error.absolute_path))
+    if error.validator == "additionalProperties":
+        known = list(error.schema["properties"])
+        key = next(key for key in error.instance if key not in known)
+        close = difflib.get_close_matches(key, known, n=1)
+        remedy = f"Did you mean {close[0]!r}?" if close else f"Use one of: {', '.join(known)}."
+        return f"unknown key {(f'{place}.{key}' if place else key)!r}. {remedy}"
+    if error.validator == "anyOf":
+        return f"{place} needs at least one of n, tau, sigma and B."
+    return f"{place}: {error.message}."

@@ -1,0 +1,1 @@
+"""The simulation study: scenarios, replicates and performance measures."""

@@ -1,0 +1,162 @@
+"""Performance measures, each with its Monte Carlo standard error.
+
+Means are over the fits that succeeded, and every table counts those that did not. A comparison of
+models uses the replicates in which all of them succeeded.
+"""
+
+import io
+import itertools
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from carp.inference.estimation import Z95
+from carp.model.jet import Array
+from carp.study.batches import HEADER, checked_rows
+from carp.study.columns import COLUMNS, PARAMETERS
+from carp.study.replicates import true_values
+from carp.study.scenarios import Scenario, Study
+
+# The parameters that mean the same under both models, grouped as in the paper's discussion.
+GROUPS = {
+    "location": ("mu1", "mu2"),
+    "scale": ("sigma1", "scale2"),
+    "effect": ("b11", "b12", "b21", "b22"),
+}
+
+Fits = dict[str, dict[str, Array]]  # by model and column, a value for each replicate; NaN if failed
+
+
+class Mean(NamedTuple):
+    value: float
+    se: float
+    fits: int
+
+
+def mean(values: Array) -> Mean:
+    """The mean of the known values and its standard error, sd / sqrt(count)."""
+    known = values[~np.isnan(values)]
+    if len(known) < 2:
+        return Mean(np.nan, np.nan, len(known))
+    return Mean(float(known.mean()), float(known.std(ddof=1) / np.sqrt(len(known))), len(known))
+
+
+def read_rows(folder: Path, study: Study, scenario: Scenario) -> pd.DataFrame:
+    """A scenario's replicate rows, checked."""
+    lines = [HEADER.encode()]
+    for batch in study.batches(scenario):
+        lines += checked_rows(folder, batch, study.seed)
+    text = {"scenario": str, "model": str, "failure": str}
+    return pd.read_csv(io.BytesIO(b"\n".join(lines)), usecols=COLUMNS, dtype=text)
+
+
+def summarise(folder: Path, study: Study) -> dict[str, pd.DataFrame]:
+    """The study's summary tables, by name. Only one scenario's rows are in memory at a time."""
+    measures = {
+        "aic": _aic,
+        "contrasts": _contrasts,
+        "performance": _performance,
+        "efficiency": _efficiency,
+    }
+    tables: dict[str, list[dict[str, Any]]] = {name: [] for name in measures}
+    failures = []
+    for scenario, models in study.models.items():
+        rows = read_rows(folder, study, scenario)
+        failures.append(rows.loc[rows.failure.notna(), list(COLUMNS[:4])])
+        numbers = rows[list(COLUMNS[4:])].to_numpy(dtype=float)
+        fits = {
+            model: dict(zip(COLUMNS[4:], numbers[i :: len(models)].T, strict=True))
+            for i, model in enumerate(models)
+        }
+        labels = {"scenario": scenario.name, "generator": scenario.generator, "n": scenario.n}
+        for name, measure in measures.items():
+            tables[name] += [labels | record for record in measure(scenario, fits)]
+    frames = {name: pd.DataFrame(records) for name, records in tables.items()}
+    return frames | {"failures": pd.concat(failures, ignore_index=True)}
+
+
+def _aic(scenario: Scenario, fits: Fits) -> Iterator[dict[str, Any]]:
+    """Mean AIC, and how often a model has the least: against the other family, and against all."""
+    aic = {model: fit["aic"] for model, fit in fits.items()}
+    for model, values in aic.items():
+        level = mean(values)
+        rivals = [rival for rival in aic if rival.partition("-")[2] == model.partition("-")[2]]
+        yield {
+            "model": model,
+            "is_true": model == scenario.true_model,
+            "fits": level.fits,
+            "failed": len(values) - level.fits,
+            "at_boundary": int(np.nansum(fits[model]["at_boundary"])),
+            **_with_error("aic", level),
+            **_with_error("beats_other_family", _least(values, [aic[rival] for rival in rivals])),
+            **_with_error("chosen", _least(values, list(aic.values()))),
+        }
+
+
+def _contrasts(scenario: Scenario, fits: Fits) -> Iterator[dict[str, Any]]:
+    """Differences in AIC between models on the same data, with paired errors."""
+    for model, other in itertools.permutations(fits, 2):
+        difference = mean(fits[model]["aic"] - fits[other]["aic"])
+        record = {"model": model, "minus": other, "fits": difference.fits}
+        yield record | _with_error("difference", difference)
+
+
+def _performance(scenario: Scenario, fits: Fits) -> Iterator[dict[str, Any]]:
+    """Bias, mean squared error, and the coverage of 95% intervals."""
+    truth = true_values(scenario)
+    for (model, fit), name in itertools.product(fits.items(), PARAMETERS):
+        has_parameter = {"eta": "mln" in model, "alpha": "copula" in model}.get(name, True)
+        if name not in truth or not has_parameter or (name[0] == "b" and "noB" in model):
+            continue
+        error, se = fit[name] - truth[name], fit[f"{name}_se"]
+        bias = mean(error)
+        yield {
+            "model": model,
+            "parameter": name,
+            "truth": truth[name],
+            "fits": bias.fits,
+            "failed": len(error) - bias.fits,
+            **_with_error("bias", bias),
+            **_with_error("mse", mean(error**2)),
+            **_with_error("coverage", _share(np.abs(error) <= Z95 * se, error)),
+            **_with_error("mean_se", mean(se)),
+        }
+
+
+def _efficiency(scenario: Scenario, fits: Fits) -> Iterator[dict[str, Any]]:
+    """log(MSE under the wrong family / MSE under the true one), with paired errors.
+
+    By the delta method, a replicate's influence on log MSE is its squared error over the MSE. A
+    group's ratio is the mean of its parameters' log ratios.
+    """
+    truth = true_values(scenario)
+    right = fits[scenario.generator]
+    wrong = fits["mln" if scenario.generator == "copula" else "copula"]
+    both = ~np.isnan(right["aic"] + wrong["aic"])
+    terms = {}  # each has the log ratio as its mean, and that estimate's variance as its own
+    for name in ("sigma2", *itertools.chain(*GROUPS.values())):
+        worse, better = ((fit[name][both] - truth[name]) ** 2 for fit in (wrong, right))
+        top, bottom = mean(worse).value, mean(better).value
+        terms[name] = np.log(top / bottom) + worse / top - better / bottom
+    for group, names in GROUPS.items():
+        terms[group] = np.mean([terms[name] for name in names], axis=0)
+    for group in ("location", "effect"):
+        terms[f"scale over {group}"] = terms["scale"] - terms[group]
+    for name, values in terms.items():
+        yield {"parameter": name, "fits": int(both.sum()), **_with_error("log_ratio", mean(values))}
+
+
+def _least(values: Array, rivals: list[Array]) -> Mean:
+    least = np.min(rivals, axis=0)
+    return _share(values == least, least)
+
+
+def _share(happened: Any, known: Array) -> Mean:
+    return mean(np.where(np.isnan(known), np.nan, happened))
+
+
+def _with_error(name: str, estimate: Mean) -> dict[str, float]:
+    return {name: estimate.value, f"{name}_mc_se": estimate.se}

@@ -1,0 +1,168 @@
+"""The grid of a config as distinct scenarios. Plain Python, so that the Snakefile parses fast."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+FACTORS = ("n", "tau", "sigma", "B")
+GENERATORS = ("copula", "mln")
+MODELS = ("mln", "copula", "mln-noB", "copula-noB")
+COPULA_OF = {"mln": "gaussian", "copula": "gumbel"}
+
+ETA_STATED_AT = 0.25  # the sigma for which the config's `dependence` gives eta
+
+
+@dataclass(frozen=True)
+class Design:
+    """How covariates are drawn: each type's law, and whose value an event renews."""
+
+    law: str
+    redraw: str
+    mean: tuple[float, ...]
+    sd: tuple[float, ...]
+
+    @classmethod
+    def of(cls, config: Mapping[str, Any]) -> Design:
+        return cls(config["law"], config["redraw"], _floats(config["mean"]), _floats(config["sd"]))
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Everything that decides the law of a data set."""
+
+    generator: str
+    n: int
+    tau: float  # nominal: the paper rounds it
+    sigma: float
+    theta: float  # alpha under the copula model, rho under MLN
+    mu: tuple[float, ...]
+    B: tuple[tuple[float, ...], ...]
+    design: Design
+
+    @classmethod
+    def of(cls, fields: Mapping[str, Any]) -> Scenario:
+        """The inverse of `dataclasses.asdict`, with 1 and 1.0 made the same."""
+        tau, sigma, theta = _floats([fields["tau"], fields["sigma"], fields["theta"]])
+        return cls(
+            generator=fields["generator"],
+            n=int(fields["n"]),
+            tau=tau,
+            sigma=sigma,
+            theta=theta,
+            mu=_floats(fields["mu"]),
+            B=tuple(map(_floats, fields["B"])),
+            design=Design.of(fields["design"]),
+        )
+
+    @property
+    def has_effects(self) -> bool:
+        return any(any(row) for row in self.B)
+
+    @property
+    def scale(self) -> tuple[float, float]:
+        """The marginal scales. Under MLN, sigma2 is a Cholesky entry and the scale is larger."""
+        stretch = math.sqrt(1 - self.theta**2) if self.generator == "mln" else 1
+        return self.sigma, self.sigma / stretch
+
+    @property
+    def true_model(self) -> str:
+        return self.generator if self.has_effects else f"{self.generator}-noB"
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(json.dumps(asdict(self), sort_keys=True).encode()).hexdigest()
+
+    @cached_property
+    def name(self) -> str:
+        effects = "" if self.has_effects else "-zeroB"
+        levels = f"n{self.n}-tau{self.tau:g}-sigma{self.sigma:g}{effects}"
+        return f"{self.generator}-{levels}-{self.digest[:8]}"
+
+
+class Row(NamedTuple):
+    """A scenario's place in the table of one factor. The base scenario has a place in each."""
+
+    factor: str
+    level: str
+    scenario: Scenario
+
+    @property
+    def models(self) -> tuple[str, ...]:
+        return MODELS if self.factor == "B" else MODELS[:2]
+
+
+class Batch(NamedTuple):
+    """One fit job: replicates `first` to `last` of a scenario, counted from 1."""
+
+    scenario: Scenario
+    models: tuple[str, ...]
+    first: int
+    last: int
+
+    @property
+    def replicates(self) -> range:
+        return range(self.first, self.last + 1)
+
+    @property
+    def path(self) -> str:
+        return f"replicates/{self.scenario.name}/{self.first}-{self.last}.csv"
+
+
+class Study:
+    """The scenarios of a config, and the models fitted in each."""
+
+    def __init__(self, settings: Mapping[str, Any]) -> None:
+        self.seed: int = settings["seed"]
+        self.replicates: int = settings["replicates"]
+        self.batch_size: int = settings["batch_size"]
+        grid = settings["grid"]
+        self.rows = [
+            Row(factor, _label(level), _scenario(settings, generator, factor, level))
+            for factor in FACTORS
+            for level in grid.get(factor, ())
+            for generator in GENERATORS
+            if generator in grid.get("generators", GENERATORS)
+        ]
+        # The B factor comes last and fits every model, so a shared scenario ends up with them all.
+        self.models = {row.scenario: row.models for row in self.rows}
+        self.scenarios = {scenario.name: scenario for scenario in self.models}
+
+    def batches(self, scenario: Scenario | None = None) -> Iterator[Batch]:
+        """The fit jobs of one scenario, or of all."""
+        for each in self.models if scenario is None else [scenario]:
+            for first in range(1, self.replicates + 1, self.batch_size):
+                last = min(first + self.batch_size - 1, self.replicates)
+                yield Batch(each, self.models[each], first, last)
+
+
+def _scenario(settings: Mapping[str, Any], generator: str, factor: str, level: Any) -> Scenario:
+    truth = dict(settings["truth"])
+    if factor != "B":
+        truth[factor] = level
+    elif level == "zero":
+        truth["B"] = [[0] * len(row) for row in truth["B"]]
+    tau = truth["tau"]
+    stated = next((entry for entry in truth["dependence"] if entry["tau"] == tau), None)
+    if generator == "copula":
+        theta = stated["alpha"] if stated else 1 / (1 - tau)
+    elif stated:
+        theta = stated["eta"] / math.hypot(ETA_STATED_AT, stated["eta"])
+    else:
+        theta = math.sin(math.pi * tau / 2)
+    # Rounded, because the last digit of a sine differs between machines and theta keys the streams.
+    drawn = {"generator": generator, "theta": round(theta, 10), "design": settings["covariates"]}
+    return Scenario.of(truth | drawn)
+
+
+def _label(level: Any) -> str:
+    return level if isinstance(level, str) else f"{level:.10g}"
+
+
+def _floats(values: Any) -> tuple[float, ...]:
+    return tuple(float(value) + 0.0 for value in values)

@@ -1,0 +1,64 @@
+# The paper's full study. Every key is described in config/README.md.
+out: results/paper
+seed: 210315611 # the paper's arXiv number
+replicates: 1000
+batch_size: 1000
+
+# The base scenario of Section 5.1.
+truth:
+  n: 1000
+  tau: 0.33
+  sigma: 0.25
+  mu: [1.0, 1.5]
+  B: [[1.5, 0.0], [0.0, 0.1]]
+  # What the paper simulates with at each nominal tau. Eta is for sigma = 0.25 and scales with it.
+  dependence:
+    - { tau: 0.0, alpha: 1.0, eta: 0.0 }
+    - { tau: 0.11, alpha: 1.12, eta: 0.0443 }
+    - { tau: 0.33, alpha: 1.5, eta: 0.1445 }
+    - { tau: 0.55, alpha: 2.22, eta: 0.299 }
+
+# One factor at a time departs from the base scenario.
+grid:
+  generators: [copula, mln]
+  n: [200, 500, 1000, 2000] # Table 2, Figures 4 and 5
+  tau: [0.0, 0.11, 0.33, 0.55] # Table 3
+  sigma: [0.35, 0.30, 0.25, 0.20] # Table 4
+  B: [nonzero, zero] # Table 5
+
+# The paper does not say how it drew covariates. These values are the result of the `calibrate` rule.
+covariates:
+  law: lognormal
+  redraw: own
+  mean: [0.41, 3.0]
+  sd: [0.215, 0.5]
+
+geyser:
+  logs: [] # with no log, the analysis runs on simulated data
+  types: null
+  covariates: null
+  centre: true
+  read: {}
+
+# Opt-in: carp reproduce -- calibrate
+calibration:
+  seed: 1910937 # the end of the paper's DOI
+  replicates: 500
+  cells:
+    - "table3: tau=0.11, truth=copula, fit=copula"
+    - "table3: tau=0.11, truth=mln, fit=mln"
+    - "table3: tau=0.55, truth=copula, fit=copula"
+    - "table3: tau=0.55, truth=mln, fit=mln"
+    - "table5: B=nonzero, truth=copula, fit=copula"
+    - "table5: B=nonzero, truth=copula, fit=copula-noB"
+    - "table5: B=nonzero, truth=mln, fit=mln"
+    - "table5: B=nonzero, truth=mln, fit=mln-noB"
+  # The start is the mean and sd of the geysers' durations, rounded; the limits are wide around it.
+  start: { mean: [0.7, 3.5], sd: [0.5, 2.0] }
+  lower: { mean: [0.1, 0.2], sd: [0.05, 0.1] }
+  upper: { mean: [1.5, 8.0], sd: [1.0, 5.0] }
+
+# Opt-in: carp reproduce -- sensitivity
+sensitivity:
+  uniform: { law: uniform, redraw: own, mean: [0.5, 0.5], sd: [0.288675, 0.288675] } # on (0, 1)
+  both-redrawn: { law: lognormal, redraw: all, mean: [0.41, 3.0], sd: [0.215, 0.5] }

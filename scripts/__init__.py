@@ -1,0 +1,1 @@
+"""One script for each rule of the workflow: read inputs, call carp, write outputs."""

@@ -1,0 +1,124 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: A run of the workflow, after config/paper.yaml has filled in the keys left out.
+type: object
+additionalProperties: false
+required: [out, seed, replicates, batch_size, truth, grid, covariates, geyser, calibration, sensitivity]
+properties:
+  out: { description: The results folder., type: string, minLength: 1 }
+  seed: { description: The root of every random stream., $ref: "#/$defs/seed" }
+  replicates: { description: Data sets a scenario., $ref: "#/$defs/replicates" }
+  batch_size: { description: Replicates a fit job. It changes no result., type: integer, minimum: 1 }
+  truth:
+    description: The base scenario.
+    type: object
+    additionalProperties: false
+    required: [n, tau, sigma, mu, B, dependence]
+    properties:
+      n: { description: Events a data set., $ref: "#/$defs/n" }
+      tau: { description: Kendall's tau., $ref: "#/$defs/tau" }
+      sigma: { description: The paper's sigma1 and sigma2., $ref: "#/$defs/sigma" }
+      mu: { description: The baseline locations., $ref: "#/$defs/by_type" }
+      B:
+        description: Covariate effects, a row for each type.
+        type: array
+        items: { $ref: "#/$defs/by_type" }
+        minItems: 2
+        maxItems: 2
+      dependence:
+        description: Alpha and eta (at sigma = 0.25) for a nominal tau. Any other tau is met exactly.
+        type: array
+        items:
+          type: object
+          additionalProperties: false
+          required: [tau, alpha, eta]
+          properties:
+            tau: { $ref: "#/$defs/tau" }
+            alpha: { type: number, minimum: 1 }
+            eta: { type: number }
+  grid:
+    description: The levels of each factor. A factor left out is not varied, and its table is empty.
+    type: object
+    additionalProperties: false
+    anyOf: [{ required: [n] }, { required: [tau] }, { required: [sigma] }, { required: [B] }]
+    properties:
+      generators:
+        description: The true models; both if left out.
+        $ref: "#/$defs/levels"
+        items: { enum: [copula, mln] }
+      n: { description: Rows of Table 2., $ref: "#/$defs/levels", items: { $ref: "#/$defs/n" } }
+      tau: { description: Rows of Table 3., $ref: "#/$defs/levels", items: { $ref: "#/$defs/tau" } }
+      sigma:
+        description: Rows of Table 4.
+        $ref: "#/$defs/levels"
+        items: { $ref: "#/$defs/sigma" }
+      B: { description: Rows of Table 5., $ref: "#/$defs/levels", items: { enum: [nonzero, zero] } }
+  covariates: { description: How simulated covariates are drawn., $ref: "#/$defs/design" }
+  geyser:
+    description: The data analysis.
+    type: object
+    additionalProperties: false
+    required: [logs, types, covariates, centre, read]
+    properties:
+      logs:
+        description: Files or https addresses; none for simulated data.
+        type: array
+        items: { type: string, minLength: 1 }
+      types:
+        description: The types to analyse, in order; alphabetical if null.
+        type: [array, "null"]
+        items: { type: string }
+        minItems: 2
+      covariates:
+        description: Columns, or previous-gap. If null, the duration or else the previous gap.
+        type: [array, "null"]
+        items: { type: string }
+      centre: { description: Subtract each type's mean from its covariates., type: boolean }
+      read: { description: Further keyword arguments of carp.read_events., type: object }
+  calibration:
+    description: The opt-in fit of the covariates' means and sds to published cells.
+    type: object
+    additionalProperties: false
+    required: [seed, replicates, cells, start, lower, upper]
+    properties:
+      seed: { description: A seed apart from the study's., $ref: "#/$defs/seed" }
+      replicates: { description: Data sets a scenario at each trial., $ref: "#/$defs/replicates" }
+      cells:
+        description: The cells used, named as in audit.csv.
+        $ref: "#/$defs/levels"
+        items: { type: string }
+        minItems: 4
+        maxItems: 10
+      start: { description: Where the search starts., $ref: "#/$defs/moments" }
+      lower: { description: The least values allowed., $ref: "#/$defs/moments" }
+      upper: { description: The greatest values allowed., $ref: "#/$defs/moments" }
+  sensitivity:
+    description: Other covariate designs, by name, for the opt-in sensitivity run.
+    type: object
+    minProperties: 1
+    propertyNames: { pattern: "^(?!default$)[a-z0-9-]+$" }
+    additionalProperties: { $ref: "#/$defs/design" }
+$defs:
+  seed: { type: integer, minimum: 0 }
+  replicates: { type: integer, minimum: 2, maximum: 10000000 }
+  n: { type: integer, minimum: 20, maximum: 1000000 }
+  tau: { type: number, minimum: 0, maximum: 0.95 }
+  sigma: { type: number, exclusiveMinimum: 0, maximum: 5 }
+  levels: { type: array, minItems: 1, uniqueItems: true }
+  by_type: { type: array, items: { type: number }, minItems: 2, maxItems: 2 }
+  positive_by_type: { $ref: "#/$defs/by_type", items: { exclusiveMinimum: 0 } }
+  moments:
+    type: object
+    additionalProperties: false
+    required: [mean, sd]
+    properties:
+      mean: { $ref: "#/$defs/positive_by_type" }
+      sd: { $ref: "#/$defs/positive_by_type" }
+  design:
+    type: object
+    additionalProperties: false
+    required: [law, redraw, mean, sd]
+    properties:
+      law: { description: The family of each type's covariate., enum: [lognormal, uniform] }
+      redraw: { description: Whose covariate an event draws anew., enum: [own, all] }
+      mean: { description: The mean for each type., $ref: "#/$defs/positive_by_type" }
+      sd: { description: The sd for each type., $ref: "#/$defs/positive_by_type" }
