@@ -1,0 +1,1 @@
+"""The published paper: its numbers as data, its tables, and the audit."""

@@ -1,0 +1,12 @@
+"""The paper against itself. Checks read only the published numbers, never a run's results."""
+
+from carp.paper.consistency import estimates, formulas, simulations
+from carp.paper.consistency.finding import Check, Finding
+from carp.paper.published import Paper
+
+CHECKS = (*simulations.CHECKS, *estimates.CHECKS, *formulas.CHECKS)
+
+
+def examine(paper: Paper) -> dict[Check, list[Finding]]:
+    """Every check with what it found, which is nothing where the paper passes."""
+    return {check: list(check.search(paper)) for check in CHECKS}

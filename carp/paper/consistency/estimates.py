@@ -1,0 +1,205 @@
+"""Checks of Tables 6 and 7, and of the numbers in Sections 2 and 6."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from carp.inference.estimation import Z95
+from carp.paper.consistency.finding import Check, Finding
+from carp.paper.published import TABLE_OF, Paper, symbol
+
+ROUNDING = 0.0015  # two values printed to three decimals, and one derived from them
+LEAST = {"table6": {"sigma1": 0, "sigma2": 0}, "table7": {"sigma1": 0, "sigma2": 0, "alpha": 1}}
+
+
+def _se(row: list[float]) -> float:
+    return (row[2] - row[1]) / (2 * Z95)
+
+
+def _effects(table: dict[str, list[float]]) -> list[list[list[float]]]:
+    return [[table[f"b{j}{k}"] for k in (1, 2)] for j in (1, 2)]
+
+
+def estimate_within_interval(paper: Paper) -> Iterator[Finding]:
+    for item in TABLE_OF.values():
+        for name, (value, lower, upper) in paper[item].items():
+            if not lower <= value <= upper:
+                middle = (lower + upper) / 2
+                slipped = abs(value / 10 - middle) <= ROUNDING
+                yield Finding(
+                    f"Table {item[-1]}",
+                    f"The estimate of ${symbol(name)}$ lies outside its own interval",
+                    f"It is ${value:.3f}$, and the interval is $({lower:.3f}, {upper:.3f})$, with "
+                    f"midpoint ${middle:.4f}$.",
+                    f"A zero was dropped from ${value / 10:.4f}$." if slipped else "",
+                )
+
+
+def interval_within_family(paper: Paper) -> Iterator[Finding]:
+    for item, limits in LEAST.items():
+        for name, least in limits.items():
+            if (lower := paper[item][name][1]) < least:
+                yield Finding(
+                    f"Table {item[-1]}",
+                    f"The interval for ${symbol(name)}$ leaves the parameter space",
+                    f"It reaches down to {lower:.3f}, and the family needs "
+                    f"${symbol(name)} \\ge {least}$.",
+                    "A symmetric interval was used at a boundary estimate, where it fails.",
+                )
+
+
+def interval_of_tau(paper: Paper) -> Iterator[Finding]:
+    """By the delta method. For MLN, sigma2 adds about 1% of the variance and is left out."""
+    eta, sigma2, alpha = (
+        paper["table6"]["eta"],
+        paper["table6"]["sigma2"][0],
+        paper["table7"]["alpha"],
+    )
+    implied = {
+        "table6": 2 / math.pi * sigma2 / (sigma2**2 + eta[0] ** 2) * _se(eta),
+        "table7": (alpha[2] - alpha[0]) / Z95 / alpha[0] ** 2,
+    }
+    for item, se in implied.items():
+        value, _, upper = paper[item]["tau"]
+        if not 0.5 < (upper - value) / (Z95 * se) < 2:
+            squared = abs(upper - value - Z95 * se**2) <= 0.001
+            yield Finding(
+                f"Table {item[-1]}",
+                "The interval for $\\tau$ is far too narrow"
+                if upper - value < Z95 * se
+                else "The interval for $\\tau$ is far too wide",
+                f"The table's other intervals give $\\tau$ a standard error of {se:.3f}, so its "
+                f"interval should end {Z95 * se:.3f} above the estimate. It ends "
+                f"{upper - value:.3f} above.",
+                f"The variance stood in for the standard error, which gives {Z95 * se**2:.4f}."
+                if squared
+                else "",
+                "The dependence is known far less precisely than printed. The corrected interval "
+                f"{'still excludes' if abs(value) > Z95 * se else 'includes'} zero.",
+                matters=abs(value) > 0,
+            )
+
+
+def text_follows_from_tables(paper: Paper) -> Iterator[Finding]:
+    table, text = paper["table6"], paper["section6"]
+    sigma1, sigma2, eta = (table[name][0] for name in ("sigma1", "sigma2", "eta"))
+    rho = eta / math.hypot(sigma2, eta)
+    covariance = [[sigma1**2, sigma1 * eta], [sigma1 * eta, sigma2**2 + eta**2]]
+    tau = {"mln": 2 / math.pi * math.asin(rho), "copula": 1 - 1 / paper["table7"]["alpha"][0]}
+    pairs = [
+        ("The correlation", text["mln"]["correlation"], rho, 0.006),
+        ("$\\Sigma$", text["mln"]["Sigma"], covariance, ROUNDING),
+    ]
+    for model, item in TABLE_OF.items():
+        effects = [[row[0] for row in rows] for rows in _effects(paper[item])]
+        pairs += [
+            (f"$B$ of Table {item[-1]}", text[model]["B"], effects, 1e-9),
+            (f"$\\tau$ of Table {item[-1]}", text[model]["tau"], tau[model], 0.006),
+        ]
+    for name, printed, implied, tolerance in pairs:
+        worst = np.abs(np.subtract(printed, implied)).argmax()
+        said, follows = np.ravel(printed)[worst], np.ravel(implied)[worst]
+        if abs(said - follows) > tolerance:
+            yield Finding(
+                "Section 6",
+                f"{name} in the text does not follow from the table",
+                f"The text has ${said:g}$. The table and the paper's formula give ${follows:.3f}$.",
+                "The text quotes $\\eta$ itself." if abs(said - eta) <= tolerance else "",
+            )
+
+
+def aic_gap_matches_eta(paper: Paper) -> Iterator[Finding]:
+    """At alpha = 1 the copula model is MLN with eta = 0, so the gap is eta's likelihood ratio."""
+    eta, text = paper["table6"]["eta"], paper["section6"]
+    gap, wald = text["copula"]["aic"] - text["mln"]["aic"], (eta[0] / _se(eta)) ** 2
+    if paper["table7"]["alpha"][0] == 1 and abs(gap - wald) > 1 + wald / 4:
+        yield Finding(
+            "Section 6",
+            "The two AICs do not match the evidence for $\\eta$",
+            f"They differ by {gap:.1f}, where the Wald statistic for $\\eta$ is {wald:.1f}.",
+        )
+
+
+def mean_gap_follows_from_fit(paper: Paper) -> Iterator[Finding]:
+    """By Jensen's inequality the mean gap is at least exp(mean location + sigma^2 / 2)."""
+    table, data = paper["table6"], paper["section2"]
+    variances = table["sigma1"][0] ** 2, table["sigma2"][0] ** 2 + table["eta"][0] ** 2
+    breaches = []
+    for j, effects in enumerate(_effects(table)):
+        centred = math.exp(table[f"mu{j + 1}"][0] + variances[j] / 2)
+        raw = centred * math.exp(np.dot([row[0] for row in effects], data["duration_mean"]))
+        if raw > 1.2 * data["gap_mean"][j]:
+            breaches.append((j + 1, raw, centred, data["gap_mean"][j]))
+    if breaches:
+        raws = "; ".join(
+            f"at least {raw:.1f} h for type {j}, against {reported} h reported"
+            for j, raw, _, reported in breaches
+        )
+        centreds = " and ".join(f"{centred:.1f} h" for _, _, centred, _ in breaches)
+        yield Finding(
+            "Sections 2 and 6",
+            "Table 6 does not give the reported mean gaps",
+            f"With durations as recorded, its estimates imply mean gaps of {raws}.",
+            f"The durations were centred. That lowers the bounds to {centreds}.",
+            "The effects keep their meaning, but a forecast from Table 6 with raw durations would "
+            "be far too late.",
+            matters=True,
+        )
+
+
+def precision_of_effects(paper: Paper) -> Iterator[Finding]:
+    """A regression slope has the standard error sigma / (sd of x * sqrt(n))."""
+    table, data = paper["table6"], paper["section2"]
+    for k, sd in enumerate(data["duration_sd"]):
+        ratios = [
+            _se(effects[k]) * sd * math.sqrt(data["events"][j]) / table[f"sigma{j + 1}"][0]
+            for j, effects in enumerate(_effects(table))
+        ]
+        if min(ratios) > 2 or max(ratios) < 0.5:
+            yield Finding(
+                "Section 2 and Table 6",
+                f"The intervals for type {k + 1}'s duration do not match its reported spread",
+                f"They are {ratios[0]:.1f} and {ratios[1]:.1f} times as wide as a regression on a "
+                f"covariate with sd {sd} h would give. This check is approximate.",
+                f"The covariate as fitted had an sd near {sd / np.mean(ratios):.1f}. Only the "
+                "original data can settle it.",
+            )
+
+
+def longer_eruptions(paper: Paper) -> Iterator[Finding]:
+    means = paper["section2"]["duration_mean"]
+    longer = int(np.argmax(means)) + 1
+    if any(said != longer for said in paper["statements"]["longer_eruptions"]):
+        yield Finding(
+            "Section 2",
+            "The text names the wrong geyser as erupting for longer",
+            f"The mean durations are {means[0]} h for type 1 and {means[1]} h for type 2, yet one "
+            f"sentence has type {3 - longer} last longer.",
+            "A slip of the pen.",
+        )
+
+
+def counts_and_span(paper: Paper) -> Iterator[Finding]:
+    data = paper["section2"]
+    spans = [n * gap for n, gap in zip(data["events"], data["gap_mean"], strict=True)]
+    if sum(data["events"]) != data["total"] or max(spans) > 1.03 * min(spans):
+        yield Finding(
+            "Section 2",
+            "The counts and mean gaps do not describe one log",
+            f"The counts add to {sum(data['events'])} of {data['total']}, and span "
+            f"{spans[0]:.0f} h and {spans[1]:.0f} h.",
+        )
+
+
+CHECKS = (
+    Check("Table 6 gives the mean gaps of Section 2", mean_gap_follows_from_fit),
+    Check("The intervals for $\\tau$ follow from the other intervals", interval_of_tau),
+    Check("Each estimate lies inside its interval", estimate_within_interval),
+    Check("Each interval lies inside the parameter space", interval_within_family),
+    Check("Section 6 quotes what Tables 6 and 7 imply", text_follows_from_tables),
+    Check("The two geyser AICs differ by the evidence for $\\eta$", aic_gap_matches_eta),
+    Check("The intervals for $B$ match the spread of the durations", precision_of_effects),
+    Check("The text ranks the durations as their means do", longer_eruptions),
+    Check("Both geysers' counts and mean gaps span the same period", counts_and_span),
+)

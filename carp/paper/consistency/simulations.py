@@ -1,0 +1,224 @@
+"""Checks of Tables 2 to 5, and of what Sections 5 and 7 say about them."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from carp.paper.consistency.finding import Check, Finding
+from carp.paper.published import COLUMNS, OTHER_FAMILY, Cell, Paper, aic_cells
+
+NAMES = {"mln": "MLN", "copula": "copula"}
+STANDARD_ERRORS = 4  # one more than in the audit, since `_noise` is a little too small
+IDLE_PARAMETERS = 4
+
+
+def _noise(paper: Paper, n: float) -> float:
+    """The standard error of a mean AIC. Minus twice a normal log-likelihood has variance 2n."""
+    return math.sqrt(2 * n / paper["section5"]["replicates"])
+
+
+def _off_trend(
+    paper: Paper, item: str, offset: Callable[[float], float]
+) -> Iterator[tuple[Cell, float, float]]:
+    """In each column, the cell whose removal straightens it most, if far from the others' line.
+
+    The line is of AIC - offset(level) against the level. Yields the cell, its value and the line's.
+    """
+    cells, labels = aic_cells(paper), list(paper[item])
+    levels = np.array(labels, dtype=float)
+    sizes = levels if item == "table2" else np.full(len(levels), paper["section5"]["n"])
+    noise = np.array([_noise(paper, n) for n in sizes])
+    design = np.column_stack([np.ones(len(levels)), levels]) / noise[:, None]
+    hat = design @ np.linalg.pinv(design)
+    free = 1 - np.diag(hat)
+    for column in COLUMNS:
+        values = np.array([cells[Cell(item, label, *column)] for label in labels])
+        scaled = (values - np.array([offset(level) for level in levels])) / noise
+        residuals = scaled - hat @ scaled
+        studentised = np.abs(residuals) / np.sqrt(free)
+        worst = int(studentised.argmax())
+        if studentised[worst] > STANDARD_ERRORS:
+            expected = values[worst] - noise[worst] * residuals[worst] / free[worst]
+            yield Cell(item, labels[worst], *column), values[worst], expected
+
+
+def trend_in_n(paper: Paper) -> Iterator[Finding]:
+    for cell, value, expected in _off_trend(paper, "table2", lambda n: 0):
+        yield Finding(
+            "Table 2",
+            f"The cell at $n = {cell.level}$ is off its column's trend",
+            f"Mean AIC is linear in $n$. For {NAMES[cell.generator]} truth and the "
+            f"{NAMES[cell.model]} fit, the other three rows put it at {expected:.1f}; the table "
+            f"has {value:.1f}.",
+            "A typing error.",
+        )
+
+
+def trend_in_sigma(paper: Paper) -> Iterator[Finding]:
+    n, cells = paper["section5"]["n"], aic_cells(paper)
+    breaks = _off_trend(paper, "table4", lambda sigma: 2 * n * math.log(sigma))
+    for level, group in itertools.groupby(sorted(breaks), lambda found: found[0].level):
+        found = list(group)
+        gaps = [value - expected for _, value, expected in found]
+        copied = all(
+            value == cells[cell._replace(item="table2", level=str(n))] for cell, value, _ in found
+        )
+        yield Finding(
+            "Table 4",
+            f"The row for $\\sigma = {level}$ does not belong with the other three",
+            "Mean AIC moves with $2n \\log \\sigma$, plus a slight drift. The other rows follow "
+            f"that, and this one is ${min(gaps):+.0f}$ to ${max(gaps):+.0f}$ off their line in "
+            f"{len(found)} of 4 columns."
+            + (f" Those cells repeat Table 2 at $n = {n}$ digit for digit." if copied else ""),
+            "The other three rows were simulated with other covariates." if copied else "",
+            "The table's rows cannot be compared with each other. Its conclusion compares models "
+            "within a row, and stands.",
+            matters=True,
+        )
+
+
+def tie_at_independence(paper: Paper) -> Iterator[Finding]:
+    cells = aic_cells(paper)
+    gaps = {
+        truth: cells[Cell("table3", "0", truth, "mln")]
+        - cells[Cell("table3", "0", truth, "copula")]
+        for truth in NAMES
+    }
+    # Each fit gains a likelihood-ratio statistic on independence, whose mean is at most about 1.
+    if wide := {truth: gap for truth, gap in gaps.items() if abs(gap) > 1.5}:
+        listed = " and ".join(
+            f"{abs(gap):.1f} ({NAMES[truth]} truth)" for truth, gap in wide.items()
+        )
+        yield Finding(
+            "Table 3",
+            "The two models should tie at $\\tau = 0$",
+            "Both contain independence and spend one parameter beyond it, so their mean AICs can "
+            f"differ by about 1 at most. They differ by {listed}.",
+            "Some fits stopped short of the maximum, or the columns come from different data sets.",
+            "No conclusion changes: the text calls the models similar there, and they are.",
+        )
+
+
+def same_process_same_mean(paper: Paper) -> Iterator[Finding]:
+    """The base scenario recurs in every table, and at tau = 0 the generators coincide."""
+    cells, design = aic_cells(paper), paper["section5"]
+    base = {"table2": design["n"], "table3": design["base_tau"], "table4": design["sigma"]}
+    places = [*((item, str(level)) for item, level in base.items()), ("table5", "nonzero")]
+    groups = [[Cell(*place, *column) for place in places] for column in COLUMNS]
+    groups += [[Cell("table3", "0", truth, model) for truth in NAMES] for model in NAMES]
+    se = math.sqrt(2) * _noise(paper, design["n"])
+    for group in groups:
+        low, high = min(group, key=cells.__getitem__), max(group, key=cells.__getitem__)
+        if (spread := cells[high] - cells[low]) > STANDARD_ERRORS * se:
+            yield Finding(
+                " and ".join(sorted({f"Table {cell.item[-1]}" for cell in (low, high)})),
+                "One process has two different mean AICs",
+                f"The cells `{low.name}` and `{high.name}` describe the same process and the same "
+                f"fit. They are {cells[low]:.1f} and {cells[high]:.1f}, about {spread / se:.0f} "
+                "standard errors apart.",
+            )
+
+
+def lead_grows(paper: Paper) -> Iterator[Finding]:
+    """At tau = 0 neither model is the true one, so that row has no lead."""
+    cells = aic_cells(paper)
+    for (item, symbol), truth in itertools.product((("table2", "n"), ("table3", "\\tau")), NAMES):
+        leads = {
+            level: cells[Cell(item, level, truth, OTHER_FAMILY[truth])]
+            - cells[Cell(item, level, truth, truth)]
+            for level in paper[item]
+            if level != "0"
+        }
+        for low, high in itertools.pairwise(leads):
+            if leads[high] < leads[low] - 1:
+                yield Finding(
+                    f"Table {item[-1]} and Section 5.2",
+                    f"The true model's lead does not always grow with ${symbol}$",
+                    f"Under {NAMES[truth]} truth the printed lead is {leads[low]:.1f} at "
+                    f"${symbol} = {low}$ and {leads[high]:.1f} at ${symbol} = {high}$.",
+                    consequence="The table does not bear out the text at this step. The claim "
+                    "itself is judged above, on our replicates.",
+                )
+
+
+def _idle_costs(paper: Paper) -> dict[tuple[str, str], float]:
+    cells = aic_cells(paper)
+    return {
+        (truth, model): cells[Cell("table5", "zero", truth, model)]
+        - cells[Cell("table5", "zero", truth, f"{model}-noB")]
+        for truth, model in itertools.product(NAMES, NAMES)
+    }
+
+
+def cost_of_idle_parameters(paper: Paper) -> Iterator[Finding]:
+    for (truth, model), cost in _idle_costs(paper).items():
+        if abs(cost - IDLE_PARAMETERS) > 1:
+            yield Finding(
+                "Table 5",
+                "Idle covariates have the wrong cost in one row",
+                "Four idle parameters add 8 in penalty and win back 4 on average. For "
+                f"{NAMES[truth]} truth with zero $B$, the {NAMES[model]} fit shows ${cost:+.1f}$.",
+                "The two cells are swapped." if abs(cost + IDLE_PARAMETERS) <= 1 else "",
+            )
+
+
+def idle_covariates_in_the_text(paper: Paper) -> Iterator[Finding]:
+    raised = [cost for cost in _idle_costs(paper).values() if cost > 1]
+    if raised and not paper["statements"]["idle_covariates_raise_aic"]:
+        yield Finding(
+            "Section 7 and Table 5",
+            "Idle covariates are said not to raise the AIC",
+            f"The table has them raise it by {min(raised):.1f} to {max(raised):.1f} in "
+            f"{len(raised)} of its 4 comparisons.",
+            consequence="The wording is too strong. The advice to include covariates stands, since "
+            "the cost is small beside the gain.",
+        )
+
+
+def equal_margins(paper: Paper) -> Iterator[Finding]:
+    design = paper["section5"]
+    eta, sigma = design["eta"][design["tau"].index(design["base_tau"])], design["sigma"]
+    scale = math.hypot(sigma, eta)
+    if paper["statements"]["equal_margins"] and scale > 1.01 * sigma:
+        yield Finding(
+            "Section 5.1",
+            "The two generators do not have the same margins",
+            f"Under MLN, $\\sigma_2$ is an entry of a Cholesky factor. With $\\sigma_2 = {sigma}$ "
+            f"and $\\eta = {eta}$, type 2's marginal scale is {scale:.3f}, where the copula model "
+            f"has {sigma}.",
+            "Figures 4 and 5 compare each model's own $\\sigma_2$ with the same true value.",
+            "AICs cannot be compared across generators, and an MSE for $\\sigma_2$ compares the "
+            "models fairly only on the marginal scale.",
+            matters=True,
+        )
+
+
+def stated_tau(paper: Paper) -> Iterator[Finding]:
+    design = paper["section5"]
+    for tau, alpha, eta in zip(design["tau"], design["alpha"], design["eta"], strict=True):
+        implied = {
+            f"\\alpha = {alpha}": 1 - 1 / alpha,
+            f"\\eta = {eta}": 2 / math.pi * math.atan(eta / design["sigma"]),
+        }
+        for setting, value in implied.items():
+            if abs(value - tau) > 0.005:
+                yield Finding(
+                    "Section 5.1",
+                    "A setting does not round to its stated $\\tau$",
+                    f"${setting}$ gives $\\tau = {value:.3f}$, which is labelled {tau}.",
+                )
+
+
+CHECKS = (
+    Check("Each column of Table 2 is linear in $n$", trend_in_n),
+    Check("Each column of Table 4 moves with $2n \\log \\sigma$", trend_in_sigma),
+    Check("Both generators have the margins that the text states", equal_margins),
+    Check("The models tie when both are true", tie_at_independence),
+    Check("Cells for the same process and fit agree", same_process_same_mean),
+    Check("The printed lead of the true model grows with $n$ and $\\tau$", lead_grows),
+    Check("Four idle parameters cost about 4 in AIC", cost_of_idle_parameters),
+    Check("The text on idle covariates matches Table 5", idle_covariates_in_the_text),
+    Check("Each $\\alpha$ and $\\eta$ gives its stated $\\tau$", stated_tau),
+)

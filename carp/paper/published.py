@@ -1,0 +1,81 @@
+"""The paper's numbers. Nothing that simulates or fits imports this module."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import yaml
+
+Paper = dict[str, Any]
+
+FACTOR_OF = {"table2": "n", "table3": "tau", "table4": "sigma", "table5": "B"}
+TABLE_OF = {"mln": "table6", "copula": "table7"}
+
+# Generator and fitted model in the columns of Tables 2 to 4, and the fitted model in Table 5's.
+COLUMNS = (("copula", "mln"), ("copula", "copula"), ("mln", "mln"), ("mln", "copula"))
+TABLE5_COLUMNS = ("copula", "copula-noB", "mln", "mln-noB")
+
+OTHER_FAMILY = {"mln": "copula", "copula": "mln"}
+
+
+class Cell(NamedTuple):
+    """A place in Tables 2 to 5."""
+
+    item: str
+    level: str
+    generator: str
+    model: str
+
+    @property
+    def factor(self) -> str:
+        return FACTOR_OF[self.item]
+
+    @property
+    def row(self) -> str:
+        return f"{self.factor}={self.level}, truth={self.generator}"
+
+    @property
+    def name(self) -> str:
+        return f"{self.row}, fit={self.model}"
+
+    def __str__(self) -> str:
+        return f"{self.item}: {self.name}"
+
+
+def load() -> Paper:
+    """A fresh copy of published.yaml."""
+    return yaml.safe_load(Path(__file__).with_suffix(".yaml").read_text(encoding="utf-8"))
+
+
+def aic_cells(paper: Paper) -> dict[Cell, float]:
+    """The 64 mean AICs, in the order of the page."""
+    cells = {
+        Cell(item, level, *column): value
+        for item in ("table2", "table3", "table4")
+        for level, values in paper[item].items()
+        for column, value in zip(COLUMNS, values, strict=True)
+    }
+    return cells | {
+        Cell("table5", level, generator, model): value
+        for generator, rows in paper["table5"].items()
+        for level, values in rows.items()
+        for model, value in zip(TABLE5_COLUMNS, values, strict=True)
+    }
+
+
+def contrasts(paper: Paper) -> list[tuple[Cell, Cell]]:
+    """Pairs of cells from the same data sets: wrong family minus true, and with B minus without."""
+    pairs = []
+    for cell in aic_cells(paper):
+        family, dash, without = cell.model.partition("-")
+        if family == cell.generator and bool(without) == (cell.level == "zero"):
+            pairs.append((cell._replace(model=f"{OTHER_FAMILY[family]}{dash}{without}"), cell))
+        if without:
+            pairs.append((cell._replace(model=family), cell))
+    return pairs
+
+
+def symbol(parameter: str) -> str:
+    """A parameter of the paper in TeX: b12 is b_{12}, and mu1 is \\mu_{1}."""
+    letter = parameter.rstrip("12")
+    subscript = parameter.removeprefix(letter)
+    return ("b" if letter == "b" else f"\\{letter}") + (f"_{{{subscript}}}" if subscript else "")
