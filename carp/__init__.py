@@ -1,3 +1,37 @@
-"""Covariate-adjusted recurrent event processes."""
+"""Covariate-adjusted recurrent event processes.
+
+The public names load on first use, so that `import carp` and `carp --help` are instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from carp.errors import InputError
+    from carp.events.log import EventLog
+    from carp.events.read import read_events
+    from carp.inference.compare import compare
+    from carp.inference.fit import Fit, fit, load
 
 __version__ = "0.1.0"
+__all__ = ["EventLog", "Fit", "InputError", "compare", "fit", "load", "read_events"]
+
+_HOMES = {
+    "EventLog": "carp.events.log",
+    "Fit": "carp.inference.fit",
+    "InputError": "carp.errors",
+    "compare": "carp.inference.compare",
+    "fit": "carp.inference.fit",
+    "load": "carp.inference.fit",
+    "read_events": "carp.events.read",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'carp' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -3,6 +3,7 @@ out: results/paper
 seed: 210315611 # the paper's arXiv number
 replicates: 1000
 batch_size: 1000
+pdf: true # wherever TeX is installed
 
 # The base scenario of Section 5.1.
 truth:
@@ -40,10 +41,10 @@ geyser:
   centre: true
   read: {}
 
-# Opt-in: carp reproduce -- calibrate
+# Opt-in: carp reproduce -- calibration
 calibration:
   seed: 1910937 # the end of the paper's DOI
-  replicates: 500
+  replicates: 100 # at each of the last round's 64 trial designs
   cells:
     - "table3: tau=0.11, truth=copula, fit=copula"
     - "table3: tau=0.11, truth=mln, fit=mln"
@@ -53,10 +54,9 @@ calibration:
     - "table5: B=nonzero, truth=copula, fit=copula-noB"
     - "table5: B=nonzero, truth=mln, fit=mln"
     - "table5: B=nonzero, truth=mln, fit=mln-noB"
-  # The start is the mean and sd of the geysers' durations, rounded; the limits are wide around it.
-  start: { mean: [0.7, 3.5], sd: [0.5, 2.0] }
-  lower: { mean: [0.1, 0.2], sd: [0.05, 0.1] }
-  upper: { mean: [1.5, 8.0], sd: [1.0, 5.0] }
+  # The search starts from this whole box, which is wide around the geysers' mean durations.
+  lower: { mean: [0.25, 1.0], sd: [0.1, 0.1] }
+  upper: { mean: [0.9, 5.0], sd: [0.3, 1.5] }
 
 # Opt-in: carp reproduce -- sensitivity
 sensitivity:

@@ -13,6 +13,7 @@ from carp.events.names import (
     TYPE_NAMES,
     find_name,
     stem,
+    unit_in,
     unit_named,
     words,
 )
@@ -21,7 +22,7 @@ from carp.events.options import Options
 from carp.events.table import Table
 from carp.events.timestamps import looks_dated
 
-CALENDAR_FIELDS = ("year", "month", "day", "hour", "minute", "second")
+_CALENDAR_FIELDS = ("year", "month", "day", "hour", "minute", "second")
 _UNIT_NAMES = ["node", "machine", "system", "subject", "patient", "device", "asset", "unitid"]
 _START_WORDS = {"start", "started", "begin", "began", "onset"}
 _END_WORDS = {"end", "ended", "stop", "stopped", "finish", "fixed", "updated", "entered"}
@@ -50,6 +51,12 @@ def find_columns(table: Table, options: Options, ledger: Ledger, *, alone: bool)
         raise InputError(
             f"{table.name}: no column is clearly the time of the events. Name it with "
             f"--time-column; the columns are {quoted(table.cells)}."
+        )
+    guessed = len(time) == 1 and not options.time_column and stem(time[0]) not in TIME_NAMES
+    if guessed and table.cells.shape[1] > 1 and _holds(table, time[0]) == "number":
+        ledger.warn(
+            f"{table.name}: {time[0]!r} was taken as the time at which each event happened (not "
+            "the gap since the last). --time-column names another."
         )
     unit = [_required(table, name, "--unit") for name in options.unit]
     if options.duration_column:
@@ -128,7 +135,7 @@ def _time_columns(table: Table, options: Options) -> list[str]:
     if date and named and named != date and holds[named] == "number" and date in dates:
         return [date, named]  # "0716" perhaps; checked when it is read
     fields = []
-    for field in CALENDAR_FIELDS:
+    for field in _CALENDAR_FIELDS:
         column = next((x for x in holds if unit_named(x) == f"{field}s"), None)
         if column is None:
             break
@@ -143,7 +150,9 @@ def _time_columns(table: Table, options: Options) -> list[str]:
     if column is None and not stamps + dates:
         numbers = [column for column in holds if holds[column] == "number"]
         timely = [
-            x for x in numbers if "time" in words(x) or unit_named(stem(x)) or x == "column 1"
+            x
+            for x in numbers
+            if "time" in words(x) or (len(x) > 1 and unit_in(x)) or x == "column 1"
         ]
         gaps = {"gap", "interval", "waiting", "wait", "between", "interarrival"}
         column = _likeliest([x for x in timely or numbers if not gaps & set(words(x))])

@@ -3,23 +3,20 @@
 An unknown value, or a bound such as ">4m", becomes NaN and is named in a warning.
 """
 
-import re
 from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 
 from carp.errors import InputError
 from carp.events.axis import Axis
 from carp.events.columns import Columns
-from carp.events.durations import read_duration
-from carp.events.ledger import Ledger, cited, counted, listed, quoted
-from carp.events.names import SECONDS, find_name, stem, unit_in, without_unit, words
+from carp.events.duration_column import read_duration_column
+from carp.events.ledger import UNKNOWN_POLICY, Ledger, cited, counted, listed, quoted
+from carp.events.names import find_name, stem, without_unit, words
 from carp.events.numbers import is_missing, looks_numeric, read_numbers
 from carp.events.options import Options
 from carp.events.table import Table, as_text
 
-_POLICY = "The events are kept; a fit that uses such a value leaves out the time it is in force."
 _BOUND = r"[<>≤≥]=? *[-+]?[\d.,]+|[\d.,]+ *\+"
 _TRUTH = {"true": "1", "false": "0"}
 
@@ -46,8 +43,8 @@ def read_covariates(
             where = f"{table.name}, column {column!r}"
             required = column in named.values()
             if column == columns.duration:
-                values[duration] = _durations(
-                    cells[column], table, columns, axis, options, ledger, required
+                values[duration] = read_duration_column(
+                    cells[column], table, columns, axis, options, ledger, required=required
                 )
             elif required or (options.covariates is None and _may_be_one(column, table, columns)):
                 numbers = _numbers(cells[column], where, columns, options, ledger, required)
@@ -59,7 +56,7 @@ def read_covariates(
                         gappy.append(f"{column!r} ({counted(numbers.isna().sum(), 'row')})")
         if gappy:
             ledger.warn(
-                f"{table.name}: values are missing in {listed(gappy, len(gappy))}. {_POLICY}"
+                f"{table.name}: values are missing in {listed(gappy, len(gappy))}. {UNKNOWN_POLICY}"
             )
         frames.append(pd.DataFrame(values, index=cells.index).set_axis(rows.index))
 
@@ -123,68 +120,5 @@ def _numbers(
             "leave the column out of --covariates."
         )
     if len(unknown):
-        ledger.warn(f"{where}: no value in {cited(unknown)}. {_POLICY}")
+        ledger.warn(f"{where}: no value in {cited(unknown)}. {UNKNOWN_POLICY}")
     return values
-
-
-def _durations(
-    cells: pd.Series,
-    table: Table,
-    columns: Columns,
-    axis: Axis,
-    options: Options,
-    ledger: Ledger,
-    required: bool,
-) -> pd.Series:
-    """Durations in the unit of the times, or in their own if the times have none."""
-    where = f"{table.name}, column {cells.name!r}"
-    stated = options.duration_unit or _stated_unit(str(cells.name))
-    target = SECONDS[axis.unit or stated or "hours"]
-    if cells.dtype.kind == "m":
-        cells = (as_text(cells / pd.Timedelta(seconds=1)) + " s").mask(cells.isna(), "")
-    values = read_numbers(cells, where, options.decimal, columns.decimal)
-    text = as_text(cells[~(values >= 0)])
-    missing = is_missing(text)
-    typed = text[~missing]
-
-    # Among "3m 16s" and "~4m", a bare "4" is surely not the default of hours.
-    bare = values >= 0
-    mostly_typed = table.typed_durations or typed.str.contains(r"\d *[a-zA-Z]").sum() > bare.sum()
-    default = axis.unit if axis.origin is None and axis.unit else "hours"
-    unit = stated or (None if mostly_typed else default)
-    values = values.where(bare) * (SECONDS[unit] / target if unit else np.nan)
-    readings = {x: read_duration(x, stated if ":" in x else unit) for x in typed.unique().tolist()}
-    status = typed.map({x: reading.status for x, reading in readings.items()})
-    seconds = typed.map({x: reading.seconds for x, reading in readings.items()}).astype(float)
-    values[typed.index] = seconds / target
-    unitless = pd.concat([typed[status == "unitless"], as_text(cells[bare & (unit is None)])])
-
-    used = required or options.covariates is None
-    if used and len(unitless) > values.notna().sum() and not table.typed_durations:
-        raise InputError(
-            f"{where}: {cited(unitless)} may be hours and minutes, or minutes and seconds. "
-            "Give --duration-unit hours or --duration-unit minutes."
-        )
-    unreadable = typed[status == "unreadable"]
-    if required and len(unreadable) and not (options.skip_unreadable or table.typed_durations):
-        raise InputError(
-            f"{where}: not a duration in {cited(unreadable)}. Correct such cells, or take them "
-            "as unknown with --skip-unreadable."
-        )
-    unknown = {
-        "missing": text[missing],
-        "only a bound or a range": typed[status == "bound"],
-        "without a unit (see --duration-unit)": unitless,
-        "unreadable": unreadable,
-    }
-    if notes := [f"{why} in {cited(which)}" for why, which in unknown.items() if len(which)]:
-        ledger.warn(f"{where}: the duration is {'; '.join(notes)}. {_POLICY}")
-    if len(rough := typed[status == "approximate"]):
-        ledger.warn(f"{where}: approximate durations were taken at face value: {cited(rough)}.")
-    return values
-
-
-def _stated_unit(header: str) -> str | None:
-    if layout := re.search(r"(?i)\b(h|m)[a-z]*:[ms]", header):
-        return "hours" if layout[1].lower() == "h" else "minutes"
-    return unit_in(header)

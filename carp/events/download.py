@@ -88,7 +88,7 @@ def _require_https(address: str) -> None:
 
 
 class _SecureRedirects(HTTPRedirectHandler):
-    def redirect_request(self, request: Request, *details: Any) -> Request | None:  # type: ignore[override]
+    def redirect_request(self, request: Request, *details: Any) -> Request | None:
         target = details[-1]
         _require_https(target)
         if request.type == "https" and urlsplit(target).scheme != "https":

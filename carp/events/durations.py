@@ -10,8 +10,8 @@ from carp.events.names import SECONDS, unit_named
 Status = Literal["exact", "approximate", "bound", "unitless", "unreadable"]
 
 BOUND = (
-    r"[<>≤≥+]|\b(plus|less|more|over|under|least|most|up to|longer|shorter)\b"
-    r"|[\da-z] ?(-|\u2013|~|\bto\b|\bor\b) ?\d"
+    r"[<>≤≥+]|\b(?:plus|less|more|over|under|least|most|up to|longer|shorter)\b"
+    r"|[\da-z] ?(?:-|\u2013|~|\bto\b|\bor\b) ?\d"
 )
 _APPROXIMATE = re.compile(
     r"[~≈?]|ish\b|\b(about|around|approx(imately)?|nearly|almost|roughly|circa|ca|est)\b\.?"

@@ -7,6 +7,10 @@ from itertools import islice
 
 import pandas as pd
 
+UNKNOWN_POLICY = (
+    "The events stay; a fit leaves out the intervals in which such a value is in force."
+)
+
 
 @dataclass
 class Ledger:

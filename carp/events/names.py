@@ -38,21 +38,26 @@ _FILE_WORDS = re.compile(
     r"(?i)log(s|ger)?|eruptions?|events?|times?|data|export|raw|utc|local|(19|20)\d\d(-\d\d)*"
 )
 
+
+def _ranked(names: str) -> list[str]:
+    return names.split()
+
+
 # The usual names of columns, as `stem` gives them, the most telling first.
-TIME_NAMES = """
+TIME_NAMES = _ranked("""
     eruptiontime eventtime failuretime starttime datetime timestamp dateandtime startdatetime
     eruptiontimeepoch time start started starts onset onsettime occurredat occurred origintime
     arrivaltime eventdate eruptiondate failuredate startdate date epoch unixtime t when
     elapsedtime elapsed times zeit zeitpunkt datum fecha hora heure
-""".split()
-TYPE_NAMES = """
+""")
+TYPE_NAMES = _ranked("""
     eventtype type geyser geysername failuretype kind cause failuremode failurecause rootcause
     event category mode class eventname typ tipo
-""".split()
-DURATION_NAMES = """
+""")
+DURATION_NAMES = _ranked("""
     duration eruptionduration eventduration downtime repairtime timetorepair durations dur
     dauer durée duración
-""".split()
+""")
 
 
 def words(name: str) -> list[str]:

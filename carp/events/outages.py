@@ -1,10 +1,11 @@
 """Gaps too long to be real, as when a logger was down, and splitting a log at them.
 
 A gap is measured against the median of its neighbours of the same type. Starting from the gaps
-below 1.75 times that (one missed event of a regular series gives 2), the limit is raised to the
-cube of the 95th percentile of the gaps below it, again and again until it takes in no more. A
-heavy tail is continuous, so it carries the limit up with it; outages stand apart and do not. For
-lognormal gaps the limit settles at 3 * 1.645, about five, standard deviations of the log gap.
+below 1.75 times that (one missed event of a regular series gives 2), or more if the series is
+irregular, the limit is raised to the cube of the 95th percentile of the gaps below it, again and
+again until it takes in no more. A heavy tail is continuous, so it carries the limit up with it;
+outages stand apart and do not. For lognormal gaps the limit settles at 3 * 1.645, about five,
+standard deviations of the log gap.
 """
 
 from collections.abc import Mapping
@@ -33,6 +34,10 @@ def find_outages(log: EventLog, max_gap: float | Mapping[str, float] | None) -> 
     stated = _stated_limits(log, max_gap)
     opens = np.searchsorted(log.unit, np.arange(len(log.units)))
     closes = np.r_[opens[1:], len(log)] - 1
+    # The first and last positions of each instant: an event tied with a boundary is not inside.
+    fresh = np.r_[True, (np.diff(log.time) != 0) | (np.diff(log.unit) != 0)]
+    instant = np.cumsum(fresh) - 1
+    head, tail = np.flatnonzero(fresh)[instant], np.flatnonzero(np.r_[fresh[1:], True])[instant]
     found = []
     for kind, name in enumerate(log.types):
         own = np.flatnonzero(log.kind == kind)
@@ -44,9 +49,9 @@ def find_outages(log: EventLog, max_gap: float | Mapping[str, float] | None) -> 
         first, last = own[np.r_[True, ~joined]], own[np.r_[~joined, True]]
         opening, closing = opens[log.unit[first]], closes[log.unit[last]]
         for a, b, start, stop, limit in (
-            (after, before, after, before, limits),
-            (opening - 1, first, opening, first, outer),
-            (last, closing + 1, last, closing, outer),
+            (tail[after], head[before], after, before, limits),
+            (opening - 1, head[first], opening, first, outer),
+            (tail[last], closing + 1, last, closing, outer),
         ):
             silences = {
                 "kind": kind,
@@ -131,11 +136,12 @@ def _limits(gaps: np.ndarray) -> np.ndarray:
     # Where most gaps are outages, their median must not vouch for them.
     typical = nearby.clip(median / _GREATEST_DRIFT, median * _GREATEST_DRIFT)
     ratios = np.sort(gaps / typical)
-    limit, ordinary = _LOWEST_LIMIT, 0
+    # Outages never shorten a gap, so the short ones show how irregular the series really is.
+    limit, ordinary = max(_LOWEST_LIMIT, np.quantile(ratios, 0.25) ** -4), 0
     while (below := int(np.searchsorted(ratios, limit, "right"))) > ordinary:
         ordinary = below
         # The power is greater in a short log, whose percentile is less sure.
-        limit = max(limit, ratios[int(0.95 * ordinary)] ** (3 + 30 / len(gaps)))
+        limit = max(limit, ratios[int(0.95 * ordinary)] ** (3 + 10 / len(gaps)))
     return limit * typical
 
 

@@ -14,6 +14,7 @@ from carp.events import timeline
 from carp.events.axis import Axis
 from carp.events.columns import Columns, find_columns
 from carp.events.covariates import read_covariates
+from carp.events.duration_column import warn_of_overlong_durations
 from carp.events.geysertimes import primary_reports
 from carp.events.kinds import choose_types, require_two_types
 from carp.events.ledger import Ledger, quoted
@@ -103,7 +104,7 @@ def read_events(
     named_by_file = {table.label for table, columns in layouts if columns.kind is None}
     events = choose_types(events, options.types, named_by_file, ledger)
     events, axis = timeline.place(events, axis, names, options, ledger)
-    if not options.types:
+    if not options.types and events["type"].nunique() > 1:
         events["type"] = events["type"].cat.remove_unused_categories()
     require_two_types(
         events["type"],
@@ -128,6 +129,7 @@ def read_events(
         time_unit=axis.unit,
         sources=tuple(sources),
     )
+    warn_of_overlong_durations(log, ledger)
     if end is not None:
         log = replace(log, end=_ends(log, axis, options))
 

@@ -17,7 +17,7 @@ def drop_repeats(
     merge: str | None,
     ledger: Ledger,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """One row for each event. Rows whose known values differ are merged only if `merge` says how."""
+    """One row for each event. Rows whose known values differ need a rule to `merge` by."""
     shared = events.duplicated(_IDENTITY, keep=False)
     if not shared.any():
         return events, values
@@ -36,8 +36,9 @@ def drop_repeats(
         return file + listed(places, len(numbers), separator="; ")
 
     if conflicting.any() and merge is None:
+        disputed = quoted(differing.columns[differing.any()])
         raise InputError(
-            f"Rows give one event different values of {quoted(differing.columns[differing.any()])}: "
+            f"Rows give one event different values of {disputed}: "
             f"{cite(conflicting)}. Correct them, or combine them with --merge mean (or min, max, "
             "sum). If they belong to different series, give --unit."
         )

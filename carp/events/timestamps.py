@@ -18,7 +18,7 @@ from carp.errors import InputError
 from carp.events.ledger import cited
 from carp.events.numbers import plain
 
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*\.?"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?"
 _DAY = r"\d{1,2}(?:st|nd|rd|th|\.)?"
@@ -34,11 +34,13 @@ CLOCK = (
 )
 _TIMESTAMP = rf"(?i)^{_WEEKDAY}(?P<date>{_DATE})(?:(?:t|_|,? +(?:at )?){CLOCK})?$"
 _COMPACT = r"^(\d{4})(\d\d)(\d\d)[T _]?(\d\d)(\d\d)(\d\d)?"
+_YEAR_AFTER_CLOCK = r"^(\D+\d\d?) (\d\d:\S+(?: [A-Z]+)?) (\d{4})$"  # as Unix `date` writes
 _EPOCH = dt.date(1970, 1, 1)
 
 
 def looks_dated(cells: pd.Series) -> pd.Series:
-    return plain(cells).str.contains(re.sub(r"\(\?P<\w+>", "(?:", _TIMESTAMP))
+    text = plain(cells).str.replace(_YEAR_AFTER_CLOCK, r"\1 \3 \2", regex=True)
+    return text.str.contains(re.sub(r"\(\?P<\w+>", "(?:", _TIMESTAMP))
 
 
 def from_datetimes(cells: pd.Series) -> pd.DataFrame:
@@ -68,6 +70,7 @@ def read_timestamps(
 
     text = plain(cells).str.replace(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", regex=True)
     text = text.str.replace(_COMPACT, r"\1-\2-\3 \4:\5:\6", regex=True).str.removesuffix(":")
+    text = text.str.replace(_YEAR_AFTER_CLOCK, r"\1 \3 \2", regex=True)
     fields = pc.extract_regex(pa.array(text), _TIMESTAMP)
 
     def field(name: str) -> pd.Series:

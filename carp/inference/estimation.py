@@ -95,7 +95,7 @@ def estimate(
     peaks: list[Maximum] = []
     # A trial step may overflow. It then has no finite value, and the line search retreats.
     with np.errstate(all="ignore"):
-        for start in _starts(likelihood, near):
+        for start in starts(likelihood, near):
             peaks.append(maximise(likelihood.evaluate, start, lower))
             if peaks[-1].converged and not thorough:
                 break
@@ -124,7 +124,8 @@ def _highest(peaks: Sequence[Maximum]) -> Maximum:
     return best
 
 
-def _starts(likelihood: Likelihood, near: Process | None) -> Iterator[Array]:
+def starts(likelihood: Likelihood, near: Process | None = None) -> Iterator[Array]:
+    """Points to climb from, the most promising first."""
     copula = likelihood.model.copula
     if near is not None:
         yield likelihood.coordinates.point(near)
@@ -150,8 +151,11 @@ def _least_squares(likelihood: Likelihood) -> Array:
         fitted = np.linalg.solve(design.T @ design + ridge, design.T @ log_gap)
         residuals = log_gap - design @ fitted
         shift, scale = marginal.match_moments(np.sqrt(residuals @ residuals / max(len(own), 1)))
-        # One long gap can lie so far out in a light tail that its derivatives lose their digits.
-        while marginal.to_normal((residuals.max(initial=0) - shift) / scale, 1 / scale) > 40:
+        # One age can lie so far out in a light tail that its derivatives lose their digits. It
+        # need not be a completed gap: it may be censored, or under a covariate that then changed.
+        ages = np.log(rows.end_age[:, j]) - coordinates.log_gap_mean[j]
+        farthest = (ages - fitted[0] - covariates @ fitted[1:]).max(initial=0)
+        while marginal.to_normal((farthest - shift) / scale, 1 / scale) > 40:
             scale *= 1.5
         fitted[0] += shift
         blocks[j] = np.append(1, fitted) / scale

@@ -3,34 +3,46 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 
+from carp.errors import InputError
 from carp.events.log import EventLog
-from carp.inference.design import Design, choose_design
-from carp.inference.diagnosis import (
-    NOT_CONVERGED,
-    estimation_warnings,
-    log_warnings,
-    require_estimable,
-    require_two_types,
-)
+from carp.inference.backtest import Backtest, backtest
+from carp.inference.bootstrap import FAILED, bootstrap
+from carp.inference.design import Design
+from carp.inference.diagnosis import NOT_CONVERGED, estimation_warnings
+from carp.inference.dynamics import Dynamics
 from carp.inference.estimation import Estimate, Estimation, estimate
 from carp.inference.families import choose_model
+from carp.inference.forecast import Forecast, forecast
 from carp.inference.parameters import KENDALL_TAU, named_estimates, parameter_names
+from carp.inference.problem import Problem, pose
 from carp.inference.rescaling import cumulative_intensity
 from carp.inference.saved import read_fit, write_fit
+from carp.inference.summarised import Summarised
+from carp.inference.synthetic import simulate_fit
 from carp.model.intensity import increments
 from carp.model.intervals import Intervals
 from carp.model.jet import Array
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from carp.inference.residuals import Residuals
+    from carp.render.fit_summary import Summary
+
+Seed: TypeAlias = np.random.Generator | int | None
+
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit:
+class Fit(Summarised):
     """A model fitted to a log. Make one with `carp.fit` or `carp.load`.
 
     Attributes:
@@ -116,13 +128,78 @@ class Fit:
         """
         return cumulative_intensity(self.events, self.intervals, self._increments)
 
+    def summary(self) -> Summary:
+        """Tables that print in a terminal, display in a notebook, and have `to_latex()`."""
+        from carp.render.fit_tables import fit_summary
+
+        return fit_summary(self)
+
+    def bootstrap(self, replicates: int = 1000, *, rng: Seed = None, progress: bool = True) -> Fit:
+        """The same fit, with the errors and percentile intervals of a parametric bootstrap."""
+        self._require_converged("a bootstrap")
+        draws, failures = bootstrap(self, replicates, np.random.default_rng(rng), progress)
+        earlier = (text for text in self.warnings if not text.startswith(FAILED))
+        return replace(self, warnings=(*earlier, *failures), _draws=draws)
+
+    def residuals(self) -> Residuals:
+        """Time-rescaled residuals by type, with tests of their law and their independence."""
+        from carp.inference.residuals import residuals  # scipy.stats is slow to import
+
+        self._require_converged("residuals")
+        return residuals(self)
+
+    def plot(self) -> Figure:
+        """For each type: cumulative intensity, and the residuals' QQ plot and autocorrelation."""
+        from carp.render.fit_plots import diagnostics_figure
+
+        return diagnostics_figure(self.events, self.cumulative_intensity(), self.residuals())
+
+    def forecast(
+        self,
+        at: Any = None,
+        *,
+        unit: str | None = None,
+        ages: Mapping[str, float] | None = None,
+        covariates: Mapping[str, float] | None = None,
+        level: float = 0.9,
+        rng: Seed = 0,
+    ) -> Forecast:
+        """Which type comes next and when each will, given the events up to `at` and no others.
+
+        Args:
+            at: A timestamp, or a number on the log's axis. By default the end of observation.
+            unit: By default the unit with the latest event.
+            ages: The time since the last event, by type, in place of the log's.
+            covariates: Values by name, such as "duration of Daisy", in place of the log's.
+            level: The probability that a wait lies in its interval.
+            rng: Waits are simulated; by default from one seed, so that a forecast repeats.
+        """
+        self._require_converged("a forecast")
+        random = np.random.default_rng(rng)
+        return forecast(self, at, unit, ages or {}, covariates or {}, level, random)
+
+    def backtest(self, holdout: float = 0.25, *, level: float = 0.9, rng: Seed = 0) -> Backtest:
+        """Refit without the last `holdout` share of the events, and forecast those."""
+        return backtest(self, holdout, level, np.random.default_rng(rng))
+
+    def simulate(
+        self, n_events: int | None = None, *, n_units: int | None = None, rng: Seed = None
+    ) -> EventLog:
+        """A new log from the fitted process, by default of as many events and units as this."""
+        self._require_converged("a simulation")
+        return simulate_fit(self, n_events, n_units, np.random.default_rng(rng))
+
     def save(self, path: str | Path) -> None:
         """Write the fit and its events as JSON, for `carp.load`."""
         write_fit(self, path)
 
-    def __repr__(self) -> str:
-        state = f"AIC {self.aic:.2f}" if self.converged else "NOT CONVERGED"
-        return f"<Fit: {self.copula}, {'/'.join(self.marginals)}, {self.n_events} events, {state}>"
+    def _require_converged(self, purpose: str) -> None:
+        if not self.converged:
+            raise InputError(f"There are no estimates for {purpose}. {NOT_CONVERGED}")
+
+    @cached_property
+    def _dynamics(self) -> Dynamics:
+        return Dynamics.observed(self.estimation.process, self.events, self._design, self.intervals)
 
     @cached_property
     def _estimates(self) -> dict[str, Estimate]:
@@ -158,21 +235,17 @@ def fit(
     Warns:
         RuntimeWarning: If the fit did not converge.
     """
-    require_two_types(events)
+    problem = pose(events, covariates, centre=centre)
     model = choose_model(copula, marginals, events.types)
-    design, left_out = choose_design(events, covariates, centre=centre)
-    intervals = design.intervals(events)
-    require_estimable(events, design, intervals)
-    estimation = estimate(model, intervals, thorough=True)
+    return solved(problem, estimate(model, problem.intervals, thorough=True))
+
+
+def solved(problem: Problem, estimation: Estimation) -> Fit:
+    """The fit that this maximum makes."""
     if not estimation.converged:
-        warnings.warn(NOT_CONVERGED, RuntimeWarning, stacklevel=2)
-    notes = (
-        *estimation_warnings(estimation),
-        *events.warnings,
-        *left_out,
-        *log_warnings(events, design, intervals),
-    )
-    return Fit(events, intervals, estimation, notes, design)
+        warnings.warn(NOT_CONVERGED, RuntimeWarning, stacklevel=3)
+    notes = (*estimation_warnings(estimation), *problem.warnings)
+    return Fit(problem.events, problem.intervals, estimation, notes, problem.design)
 
 
 def load(path: str | Path) -> Fit:

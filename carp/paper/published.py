@@ -30,6 +30,11 @@ class Cell(NamedTuple):
         return FACTOR_OF[self.item]
 
     @property
+    def value(self) -> float | str:
+        """The level as a config would give it."""
+        return self.level if self.factor == "B" else float(self.level)
+
+    @property
     def row(self) -> str:
         return f"{self.factor}={self.level}, truth={self.generator}"
 
@@ -76,6 +81,8 @@ def contrasts(paper: Paper) -> list[tuple[Cell, Cell]]:
 
 def symbol(parameter: str) -> str:
     """A parameter of the paper in TeX: b12 is b_{12}, and mu1 is \\mu_{1}."""
-    letter = parameter.rstrip("12")
+    if parameter == "scale2":
+        return "s_{2}"
+    letter = parameter.rstrip("0123456789")
     subscript = parameter.removeprefix(letter)
     return ("b" if letter == "b" else f"\\{letter}") + (f"_{{{subscript}}}" if subscript else "")

@@ -1,6 +1,6 @@
 """A study's summary tables, looked up by their place in the paper."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Self
 
@@ -31,8 +31,8 @@ class Results:
         self._places = {(r.factor, r.level, r.scenario.generator): r.scenario for r in study.rows}
 
     @classmethod
-    def read(cls, study: Study, folder: Path) -> Self:
-        return cls(study, {name: pd.read_csv(folder / f"{name}.csv") for name in KEYS})
+    def read(cls, study: Study, paths: Iterable[Path]) -> Self:
+        return cls(study, {path.stem: pd.read_csv(path) for path in paths})
 
     def scenario(self, cell: Cell) -> Scenario | None:
         """The scenario behind a published cell, if this run has it."""

@@ -59,6 +59,13 @@ def settings(*configs: Mapping[str, Any], source: str = "the config") -> Setting
     return merged
 
 
+def require_logs(chosen: Settings) -> None:
+    """Refuse a log that is not there before any work starts."""
+    for log in chosen["geyser"]["logs"]:
+        if not is_address(log) and not Path(log).is_file():
+            raise InputError(f"There is no file {log}. Check --geyser-data, or geyser.logs.")
+
+
 def is_address(log: str) -> bool:
     return "://" in log
 

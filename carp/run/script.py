@@ -9,6 +9,8 @@ from typing import Any, get_args, get_origin
 
 from carp.errors import InputError
 
+BAD_INPUT = "Bad input: "
+
 
 def run(main: Callable[..., None]) -> None:
     """Call `main` with a --flag for each argument. A dict is given as JSON, a list as words."""
@@ -21,6 +23,8 @@ def run(main: Callable[..., None]) -> None:
         parser.add_argument(f"--{name}", required=True, **options)
     try:
         main(**vars(parser.parse_args()))
-    except (InputError, OSError) as error:
-        print(f"Error: {error}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 1)
+    except InputError as error:
+        print(f"{BAD_INPUT}{error}", file=sys.stderr)
+        sys.exit(2)
+    except OSError as error:
+        sys.exit(str(error))

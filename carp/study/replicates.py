@@ -13,9 +13,7 @@ from carp.model.jet import Array, Jet
 from carp.model.process import Model, Process
 from carp.model.simulation import Histories, open_uniforms, simulate
 from carp.study.columns import Record
-from carp.study.scenarios import COPULA_OF, Design, Scenario
-
-EVENTS_AT_ONCE = 1_000_000  # about 150 MB of arrays
+from carp.study.scenarios import COPULA_OF, EVENTS_AT_ONCE, Design, Scenario
 
 
 def true_process(scenario: Scenario) -> Process:
@@ -35,19 +33,14 @@ def true_values(scenario: Scenario) -> dict[str, float]:
     return values
 
 
-def draw(
-    scenario: Scenario, seed: int, replicates: Sequence[int], *, key: str | None = None
-) -> Histories:
-    """Simulate replicates together, each on a stream keyed by seed, scenario and its number.
-
-    `key` replaces the scenario's digest, to give several scenarios common random numbers.
-    """
-    content = int(key or scenario.digest, 16)
+def draw(scenario: Scenario, seed: int, replicates: Sequence[int]) -> Histories:
+    """Simulate replicates together, each on a stream keyed by seed, scenario and its number."""
+    content = int(scenario.digest, 16)
     uniforms = np.empty((len(replicates), 2 * scenario.n + 1, 2))
     for row, replicate in zip(uniforms, replicates, strict=True):
         stream = np.random.SeedSequence(seed, spawn_key=(content, replicate))
         row[:] = open_uniforms(np.random.Generator(np.random.PCG64(stream)), row.shape)
-    marks = _covariates(scenario.design, uniforms[:, scenario.n :, None])
+    marks = covariate_values(scenario.design, uniforms[:, scenario.n :, None])
     redraw_all = scenario.design.redraw == "all"
     with np.errstate(all="ignore"):  # a truth that overflows shows as failed fits
         return simulate(
@@ -59,15 +52,13 @@ def run_replicates(
     scenario: Scenario,
     models: Sequence[str],
     seed: int,
-    replicates: Sequence[int],
-    *,
-    key: str | None = None,
+    replicates: Sequence[int]
 ) -> Iterator[Record]:
     """Fit every model to every replicate. A failed fit is a row that says why."""
     at_once = max(EVENTS_AT_ONCE // scenario.n, 1)
     for start in range(0, len(replicates), at_once):
         numbers = replicates[start : start + at_once]
-        histories = draw(scenario, seed, numbers, key=key)
+        histories = draw(scenario, seed, numbers)
         for series, replicate in enumerate(numbers):
             for model, record in fit_models(models, histories.intervals(series)):
                 yield {"scenario": scenario.name, "replicate": replicate, "model": model, **record}
@@ -118,7 +109,8 @@ def _names(process: Process) -> list[str]:
     return ["mu1", "mu2", "sigma1", "scale2", *effects, str(process.model.copula.parameter)]
 
 
-def _covariates(design: Design, uniforms: Array) -> Array:
+def covariate_values(design: Design, uniforms: Array) -> Array:
+    """The design's quantiles at uniform numbers (..., types)."""
     mean, sd = np.array(design.mean), np.array(design.sd)
     if design.law == "uniform":
         return mean + sd * math.sqrt(12) * (uniforms - 0.5)

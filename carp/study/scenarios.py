@@ -15,6 +15,7 @@ GENERATORS = ("copula", "mln")
 MODELS = ("mln", "copula", "mln-noB", "copula-noB")
 COPULA_OF = {"mln": "gaussian", "copula": "gumbel"}
 
+EVENTS_AT_ONCE = 1_000_000  # that a job simulates together: about 150 MB of arrays
 ETA_STATED_AT = 0.25  # the sigma for which the config's `dependence` gives eta
 
 
@@ -75,8 +76,12 @@ class Scenario:
         return self.generator if self.has_effects else f"{self.generator}-noB"
 
     @cached_property
+    def json(self) -> str:
+        return json.dumps(asdict(self), sort_keys=True)
+
+    @cached_property
     def digest(self) -> str:
-        return hashlib.sha256(json.dumps(asdict(self), sort_keys=True).encode()).hexdigest()
+        return hashlib.sha256(self.json.encode()).hexdigest()
 
     @cached_property
     def name(self) -> str:
@@ -123,7 +128,7 @@ class Study:
         self.batch_size: int = settings["batch_size"]
         grid = settings["grid"]
         self.rows = [
-            Row(factor, _label(level), _scenario(settings, generator, factor, level))
+            Row(factor, _label(level), scenario_at(settings, generator, factor, level))
             for factor in FACTORS
             for level in grid.get(factor, ())
             for generator in GENERATORS
@@ -141,7 +146,8 @@ class Study:
                 yield Batch(each, self.models[each], first, last)
 
 
-def _scenario(settings: Mapping[str, Any], generator: str, factor: str, level: Any) -> Scenario:
+def scenario_at(settings: Mapping[str, Any], generator: str, factor: str, level: Any) -> Scenario:
+    """The base scenario with one factor at this level."""
     truth = dict(settings["truth"])
     if factor != "B":
         truth[factor] = level

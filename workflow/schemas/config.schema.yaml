@@ -2,12 +2,13 @@ $schema: https://json-schema.org/draft/2020-12/schema
 description: A run of the workflow, after config/paper.yaml has filled in the keys left out.
 type: object
 additionalProperties: false
-required: [out, seed, replicates, batch_size, truth, grid, covariates, geyser, calibration, sensitivity]
+required: [out, seed, replicates, batch_size, pdf, truth, grid, covariates, geyser, calibration, sensitivity]
 properties:
   out: { description: The results folder., type: string, minLength: 1 }
   seed: { description: The root of every random stream., $ref: "#/$defs/seed" }
   replicates: { description: Data sets a scenario., $ref: "#/$defs/replicates" }
   batch_size: { description: Replicates a fit job. It changes no result., type: integer, minimum: 1 }
+  pdf: { description: Compile report.tex if TeX is installed., type: boolean }
   truth:
     description: The base scenario.
     type: object
@@ -78,17 +79,16 @@ properties:
     description: The opt-in fit of the covariates' means and sds to published cells.
     type: object
     additionalProperties: false
-    required: [seed, replicates, cells, start, lower, upper]
+    required: [seed, replicates, cells, lower, upper]
     properties:
       seed: { description: A seed apart from the study's., $ref: "#/$defs/seed" }
-      replicates: { description: Data sets a scenario at each trial., $ref: "#/$defs/replicates" }
+      replicates: { description: Data sets at each trial of the last round., $ref: "#/$defs/replicates" }
       cells:
         description: The cells used, named as in audit.csv.
         $ref: "#/$defs/levels"
         items: { type: string }
         minItems: 4
         maxItems: 10
-      start: { description: Where the search starts., $ref: "#/$defs/moments" }
       lower: { description: The least values allowed., $ref: "#/$defs/moments" }
       upper: { description: The greatest values allowed., $ref: "#/$defs/moments" }
   sensitivity:

@@ -1,0 +1,39 @@
+"""`carp replay`: regenerate one replicate and compare it with what a run stored."""
+
+from pathlib import Path
+
+import click
+
+
+@click.command("replay")
+@click.argument("folder", metavar="DIR", type=click.Path(file_okay=False, path_type=Path))
+@click.argument("name", metavar="SCENARIO")
+@click.argument("replicate", type=int)
+@click.option(
+    "--events",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Write the replicate's event log to this CSV file.",
+)
+def command(folder: Path, name: str, replicate: int, events: Path | None) -> None:
+    """Regenerate one replicate, refit it, and compare with its stored rows.
+
+    SCENARIO is the name of a folder in DIR/replicates, or a part of it that only one has, such as
+    copula-n200-. Replicates count from 1. Exits with 1 if the rows differ.
+    """
+    from carp.atomic import write_text
+    from carp.run.manifest import read_manifest
+    from carp.study.replay import TOLERANCE, event_log, find_scenario, replay
+
+    study, scenario = find_scenario(read_manifest(folder)["config"], name)
+    rows = replay(folder, study, scenario, replicate)
+    click.echo(f"{scenario.name}, replicate {replicate} (simulated, seed {study.seed})\n")
+    shown = rows[rows.column.isin(["aic", "tau", "failure"]) | ~rows.agree]
+    click.echo(shown.drop(columns="agree").to_string(index=False))
+    if events:
+        log = event_log(study, scenario, replicate)
+        write_text(events, log.to_csv(index=False, lineterminator="\n"))
+        click.echo(f"\nEvent log: {events}")
+    if not rows.agree.all():
+        click.echo(f"\nMISMATCH: {(~rows.agree).sum()} of {len(rows)} stored values differ.")
+        raise SystemExit(1)
+    click.echo(f"\nAll {len(rows)} stored values match, to {TOLERANCE} in AIC or standard errors.")

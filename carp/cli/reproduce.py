@@ -1,0 +1,55 @@
+"""`carp reproduce`: run the workflow."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+
+
+@click.command("reproduce")
+@click.option("--quick", is_flag=True, help="A reduced run: the whole workflow, few replicates.")
+@click.option("--config", type=FILE, help="A YAML file of settings that replace the paper's.")
+@click.option(
+    "--geyser-data",
+    "logs",
+    metavar="LOG",
+    multiple=True,
+    help="Analyse this event log in place of the simulated one. Repeat it for a file of each type.",
+)
+@click.option(
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="The results folder.  [default: results/paper, or results/quick]",
+)
+@click.option("--cores", type=click.IntRange(min=1), help="How many cores to use.  [default: all]")
+@click.option("--profile", metavar="NAME", help="'slurm', or a Snakemake profile of your own.")
+@click.option("--verbose", is_flag=True, help="Show Snakemake's output in place of a progress bar.")
+@click.argument("extra", metavar="[-- SNAKEMAKE ARGS]", nargs=-1)
+def command(
+    quick: bool,
+    config: Path | None,
+    logs: Sequence[str],
+    out: Path | None,
+    cores: int | None,
+    profile: str | None,
+    verbose: bool,
+    extra: Sequence[str],
+) -> None:
+    """Reproduce and audit the paper.
+
+    Repeating the command finishes an interrupted run, and redoes only what a change affects.
+    `-- calibration` and `-- sensitivity` run the two opt-in studies of the covariate design.
+    """
+    from carp.cli.watch import run_workflow
+    from carp.run.config import QUICK, read_config, require_logs, settings
+
+    layers: list[dict[str, Any]] = [read_config(QUICK)] if quick else []
+    layers += [read_config(config)] if config else []
+    layers += [{"geyser": {"logs": list(logs)}}] if logs else []
+    layers += [{"out": str(out)}] if out else []
+    chosen = settings(*layers)
+    require_logs(chosen)
+    raise SystemExit(run_workflow(chosen, cores, profile, extra, verbose=verbose))

@@ -1,0 +1,197 @@
+"""Fitting the covariate design, which the paper does not state, to a few published cells.
+
+A cell's mean AIC is a smooth function of the covariates' means and sds, but simulation gives it
+only with noise. So each round simulates at points spread over a box, fits a quadratic surface to
+each cell, and minimises the generalised least-squares distance to the published values on those
+surfaces. The next box is the part of this one where that distance stays plausible.
+"""
+
+import itertools
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import least_squares
+from scipy.stats import qmc
+
+from carp.errors import InputError
+from carp.model.jet import Array
+from carp.paper.published import Cell, Paper, aic_cells
+from carp.study.replicates import run_replicates
+from carp.study.scenarios import Scenario, scenario_at
+
+VALUES = ("mean1", "mean2", "sd1", "sd2")
+POINTS = 64
+ROUNDS = (0.05, 0.05, 0.1, 0.3, 1)  # each round's share of the configured replicates
+PLAUSIBLE = 25  # the rise in the distance, a chi-square, that bounds the next box
+INTERVAL = 3.84  # the rise that bounds a 95% interval
+GRID = 61
+
+Mapper = Callable[[Callable[[Array], Array], Iterable[Array]], Iterable[Array]]
+
+
+def calibrate(
+    paper: Paper, settings: Mapping[str, Any], mapper: Mapper = map
+) -> dict[str, pd.DataFrame]:
+    """The tables `trials`, `estimates`, `cells` and `profiles`."""
+    plan = settings["calibration"]
+    published = named_cells(paper, plan["cells"])
+    limits = np.array([[*plan[end]["mean"], *plan[end]["sd"]] for end in ("lower", "upper")])
+    if (limits[0] >= limits[1]).any():
+        raise InputError("Each value of calibration.lower must be below its calibration.upper.")
+    box, trials = limits, []
+    for number, share in enumerate(ROUNDS, start=1):
+        sampler = qmc.Sobol(len(VALUES), rng=np.random.default_rng([plan["seed"], number]))
+        points = qmc.scale(sampler.random(POINTS), *box).round(6)
+        replicates = max(round(share * plan["replicates"]), 2)
+        aics = np.array(list(mapper(partial(_simulate, settings, published, replicates), points)))
+        # A long-tailed covariate can silence one type for a whole data set, and no quadratic
+        # follows that. So the search, but not the last round, ignores the wildest trials.
+        miss = np.abs(aics.mean(axis=1) - list(published.values())).sum(axis=1)
+        used = np.argsort(miss)[: POINTS if number == len(ROUNDS) else 3 * POINTS // 4]
+        if np.isnan(miss[used]).any():
+            raise InputError(
+                f"Fits failed at {np.isnan(miss).sum()} of the {POINTS} trial designs of round "
+                f"{number}. Narrow calibration.lower and calibration.upper."
+            )
+        surface = Surface(box, points[used], aics[used], published, paper["section5"]["replicates"])
+        profiles = [surface.profile(k) for k in range(len(VALUES))]
+        trial = np.column_stack([points, aics.mean(axis=1)])
+        frame = pd.DataFrame(trial, columns=[*VALUES, *map(str, published)])
+        trials.append(frame.assign(round=number, replicates=replicates, used=frame.index.isin(used)))
+        box = _narrowed(profiles, limits)
+    return {"trials": pd.concat(trials), **_findings(surface, profiles, published)}
+
+
+def named_cells(paper: Paper, names: Sequence[str]) -> dict[Cell, float]:
+    cells = aic_cells(paper)
+    by_name = {str(cell): cell for cell in cells}
+    for name in names:
+        if name not in by_name:
+            raise InputError(
+                f"calibration.cells names {name!r}, which is no cell of Tables 2 to 5. Write item "
+                f"and cell as in audit.csv, such as {next(iter(by_name))!r}."
+            )
+    return {by_name[name]: cells[by_name[name]] for name in names}
+
+
+class Surface:
+    """The distance from the published cells, on quadratic surfaces fitted within a box."""
+
+    def __init__(
+        self, box: Array, points: Array, aics: Array, published: Mapping[Cell, float], theirs: int
+    ) -> None:
+        """`aics` is (points, replicates, cells); `theirs` is the paper's number of replicates."""
+        self.box, self.target = box, np.array(list(published.values()))
+        design, means = self._terms(points), aics.mean(axis=1)
+        self.coefficients = np.linalg.lstsq(design, means)[0]
+        # Cells of one row of a table share their data sets. Those of different rows do not.
+        shared = np.array([[a[:3] == b[:3] for b in published] for a in published])
+        within = (aics - means[:, None]).reshape(-1, len(published))
+        spread = within.T @ within / (len(within) - len(points))
+        misfit = means - design @ self.coefficients
+        scatter = misfit.T @ misfit / (len(points) - design.shape[1])
+        # Their Monte Carlo error, and the surfaces' error at a typical point of the box.
+        self.covariance = shared * spread / theirs + scatter * design.shape[1] / len(points)
+        self._whiten = np.linalg.inv(np.linalg.cholesky(self.covariance))
+        self.best = min((self._least(start) for start in points[:8]), key=self.distance)
+
+    def predict(self, values: Array) -> Array:
+        return self._terms(values) @ self.coefficients
+
+    def distance(self, values: Array) -> float:
+        return float((self._residuals(values) ** 2).sum())
+
+    def profile(self, k: int) -> Array:
+        """(GRID, 2): value k across the box, and the least distance over the other values."""
+        rows = []
+        for value in np.linspace(*self.box[:, k], GRID):
+            start = np.where(np.arange(len(VALUES)) == k, value, self.best)
+            rows.append((value, self.distance(self._least(start, fixed=k))))
+        return np.array(rows)
+
+    def _least(self, start: Array, fixed: int = -1) -> Array:
+        free, values = np.arange(len(start)) != fixed, start.clip(*self.box)
+
+        def residuals(trial: Array) -> Array:
+            values[free] = trial
+            return self._residuals(values)
+
+        lower, upper = self.box[:, free]
+        found = least_squares(residuals, values[free], bounds=(lower, upper), x_scale=upper - lower)
+        values[free] = found.x
+        return values
+
+    def _residuals(self, values: Array) -> Array:
+        return self._whiten @ (self.predict(values) - self.target)
+
+    def _terms(self, values: Array) -> Array:
+        x = np.moveaxis((values - self.box.mean(axis=0)) / np.ptp(self.box, axis=0), -1, 0)
+        pairs = itertools.combinations_with_replacement([np.ones_like(x[0]), *x], 2)
+        return np.stack([a * b for a, b in pairs], axis=-1)
+
+
+def _simulate(
+    settings: Mapping[str, Any], cells: Iterable[Cell], replicates: int, point: Array
+) -> Array:
+    """(replicates, cells): AICs at one trial design. Each point has random streams of its own."""
+    design = settings["covariates"] | {"mean": point[:2].tolist(), "sd": point[2:].tolist()}
+    trial = {"truth": settings["truth"], "covariates": design}
+    places = [(scenario_at(trial, c.generator, c.factor, c.value), c.model) for c in cells]
+    models: dict[Scenario, dict[str, None]] = {}
+    for scenario, model in places:
+        models.setdefault(scenario, {})[model] = None
+    aics: dict[tuple[Scenario, str], list[float]] = {place: [] for place in places}
+    seed, numbers = settings["calibration"]["seed"], range(1, replicates + 1)
+    for scenario, names in models.items():
+        for record in run_replicates(scenario, list(names), seed, numbers):
+            aics[scenario, str(record["model"])].append(float(record.get("aic", np.nan)))
+    return np.array([aics[place] for place in places]).T
+
+
+def _within(profile: Array, rise: float) -> tuple[float, float]:
+    """The first and last value at which the profile is within `rise` of its least, interpolated."""
+    fine = np.linspace(profile[0, 0], profile[-1, 0], 50 * GRID)
+    inside = fine[np.interp(fine, *profile.T) <= profile[:, 1].min() + rise]
+    return float(inside[0]), float(inside[-1])
+
+
+def _narrowed(profiles: list[Array], limits: Array) -> Array:
+    """Each plausible range with a margin, which lets the box move where it was too tight."""
+    box = np.array([_within(profile, PLAUSIBLE) for profile in profiles]).T
+    margin = 0.1 * np.array([np.ptp(profile[:, 0]) for profile in profiles])
+    return (box + np.array([-margin, margin])).clip(*limits)
+
+
+def _findings(
+    surface: Surface, profiles: list[Array], published: Mapping[Cell, float]
+) -> dict[str, pd.DataFrame]:
+    least = surface.distance(surface.best)
+    estimates = pd.DataFrame(
+        [_within(profile, INTERVAL) for profile in profiles], columns=["lower", "upper"]
+    )
+    estimates = estimates.assign(
+        value=VALUES,
+        estimate=surface.best,
+        searched_from=surface.box[0],
+        searched_to=surface.box[1],
+        distance=least,
+        degrees_of_freedom=len(published) - len(VALUES),
+    )
+    cells = {
+        "cell": list(map(str, published)),
+        "published": surface.target,
+        "fitted": surface.predict(surface.best),
+        "se": np.sqrt(np.diag(surface.covariance)),
+    }
+    curves = [
+        pd.DataFrame({"value": name, "at": profile[:, 0], "rise": profile[:, 1] - least})
+        for name, profile in zip(VALUES, profiles, strict=True)
+    ]
+    return {
+        "estimates": estimates.set_index(["value", "estimate"]).reset_index(),
+        "cells": pd.DataFrame(cells),
+        "profiles": pd.concat(curves),
+    }

@@ -1,0 +1,183 @@
+"""Tables 1, 6 and 7 and the text of Sections 2 and 6, which only the paper's own log can check."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+
+from carp.events.log import EventLog
+from carp.events.names import SECONDS
+from carp.inference.estimation import Z95
+from carp.paper.audit import Entry, unchecked, verdict
+from carp.paper.claims import Claim, Comparison
+from carp.paper.published import TABLE_OF, Paper
+from carp.study.geyser import Fits, analyse, covariance, describe, estimates, largest_miss
+
+ENDS = ("estimate", "lower", "upper")
+SUMMARIES = ("events", "gap_mean", "gap_sd", "duration_mean", "duration_sd")
+A_MINUTE = 1 / 60
+
+
+class Printed(NamedTuple):
+    item: str
+    cell: str
+    value: float
+    decimals: int
+
+
+class Original(NamedTuple):
+    """The paper's log, in hours and in its order of types, with the position of Table 1 in it."""
+
+    events: EventLog
+    table1: int
+
+
+def recognise(paper: Paper, events: EventLog) -> Original | None:
+    """A log is the paper's if it has Section 2's counts, and Table 1's types at Table 1's spacing.
+
+    Names and the time zone do not matter, since copies of the log may differ in those.
+    """
+    counts, wanted = list(events.counts().values()), paper["section2"]["events"]
+    if sorted(counts) != sorted(wanted) or len(events.units) > 1:
+        return None
+    order = [counts.index(count) for count in wanted]
+    hours = SECONDS[events.time_unit or "hours"] / SECONDS["hours"]
+    time, kind = events.time * hours, np.argsort(order)[events.kind]
+    stamps = pd.to_datetime([row[0] for row in paper["table1"]])
+    spacing = np.diff((stamps - stamps[0]).total_seconds()) / SECONDS["hours"]
+    kinds = [row[2] - 1 for row in paper["table1"]]
+    same_types = (sliding_window_view(kind, len(kinds)) == kinds).all(axis=1)
+    offsets = np.abs(sliding_window_view(np.diff(time), len(spacing)) - spacing)
+    starts = np.flatnonzero(same_types & (offsets.max(axis=1) < A_MINUTE))
+    if not len(starts):
+        return None
+    durations = {"duration": events.covariate("duration") * hours} if events.duration else {}
+    log = EventLog.from_arrays(
+        [events.types[j] for j in order], time, kind, covariates=durations, time_unit="hours"
+    )
+    return Original(replace(log, duration=next(iter(durations), None)), int(starts[0]))
+
+
+def audit_geysers(
+    paper: Paper, events: EventLog, *, simulated: bool
+) -> tuple[list[Entry], list[Claim]]:
+    """The paper's log is fitted afresh, so that the config's covariates and order do not matter."""
+    original = None if simulated else recognise(paper, events)
+    if original is None or original.events.duration is None:
+        reason = "needs the paper's log; " + (
+            "this run analysed a simulated stand-in"
+            if simulated
+            else "the supplied log lacks Table 1's rows or Section 2's counts"
+            if original is None
+            else "the supplied copy has no durations"
+        )
+        entries = [unchecked(*n[:3], "independent", reason) for n in printed_numbers(paper)]
+        return entries, [claim._replace(lacks=reason) for claim in _claims(None)]
+
+    fits = {
+        name: analyse(original.events, None, centre=name == "centred") for name in ("raw", "centred")
+    }
+    values = {name: _reproduced(original, fits[name]) for name in fits}
+    entries = []
+    for number in printed_numbers(paper):
+        key = number.item, number.cell
+        if number.item in TABLE_OF.values():
+            entries += [_entry(number, values[name][key], f", {name} durations") for name in fits]
+        else:
+            entries.append(_entry(number, values["raw"][key]))
+    return entries, _claims(fits["raw"])
+
+
+def printed_numbers(paper: Paper) -> Iterator[Printed]:
+    for row, (_, duration, _) in enumerate(paper["table1"], start=1):
+        yield Printed("table1", f"row {row}, duration", duration, 2)
+    for item in TABLE_OF.values():
+        for name, values in paper[item].items():
+            for end, value in zip(ENDS, values, strict=True):
+                yield Printed(item, f"{name}, {end}", value, 3)
+    yield Printed("section2", "events, total", paper["section2"]["total"], 0)
+    for name in SUMMARIES:
+        for j, value in enumerate(paper["section2"][name], start=1):
+            yield Printed("section2", f"{name}, type {j}", value, int(name != "events"))
+    for model, text in paper["section6"].items():
+        for name, value in _flattened(model, text).items():
+            decimals = 1 if name.endswith("aic") else 3 if name.endswith("]") else 2
+            yield Printed("section6", name, value, decimals)
+
+
+def _flattened(model: str, text: dict[str, object]) -> dict[str, float]:
+    return {
+        f"{model}: {name}{[i + 1 for i in place] if place else ''}": float(value)
+        for name, values in text.items()
+        for place, value in np.ndenumerate(np.array(values))
+    }
+
+
+def _reproduced(original: Original, fits: Fits) -> dict[tuple[str, str], float]:
+    """Our value for each printed number."""
+    events = original.events
+    durations = events.covariate("duration")[original.table1 :][:10]
+    values = {("table1", f"row {i}, duration"): float(x) for i, x in enumerate(durations, start=1)}
+    summary = describe(events, "duration").rename(columns=lambda x: x.replace("covariate", "duration"))
+    values["section2", "events, total"] = len(events)
+    for name in SUMMARIES:
+        values |= {("section2", f"{name}, type {j}"): x for j, x in enumerate(summary[name], 1)}
+    for model, item in TABLE_OF.items():
+        fit = fits[model]
+        for name, estimate in estimates(fit).items():
+            values |= {(item, f"{name}, {end}"): getattr(estimate, end) for end in ENDS}
+        process = fit.estimation.process
+        text = {"B": process.coefficients, "tau": fit.kendall_tau.estimate, "aic": fit.aic}
+        if model == "mln":
+            text |= {"Sigma": covariance(fit), "correlation": process.theta}
+        values |= {("section6", name): x for name, x in _flattened(model, text).items()}
+    return values
+
+
+def _entry(number: Printed, ours: float, variant: str = "") -> Entry:
+    """Nothing here is simulated, so the only error allowed is the rounding of the print."""
+    item, cell, published = number.item, number.cell + variant, number.value
+    if math.isnan(ours):
+        return unchecked(item, cell, published, "independent", "the log lacks this value")
+    tolerance = 0.5001 * 10**-number.decimals
+    reason = f"off by {ours - published:+z.{number.decimals + 1}f}; rounding allows {tolerance:.1g}"
+    judged = verdict(published, ours, tolerance)
+    return Entry(item, cell, published, ours, 0.0, "independent", judged, reason, tolerance)
+
+
+def _claims(fits: Fits | None) -> list[Claim]:
+    found: dict[str, list[Comparison]] = {}
+    if fits:
+        named = {model: estimates(fit) for model, fit in fits.items()}
+        mln, copula = fits["mln"], fits["copula"]
+        found = {
+            "longer-waits": [
+                Comparison(f"{model}, {name}", *named[model][name][:2], standard_errors=Z95)
+                for model in fits
+                for name in ("b11", "b22")
+            ],
+            "negative-dependence": [
+                Comparison("mln, rho", *named["mln"]["rho"][:2], sign=-1, standard_errors=Z95)
+            ],
+            "mln-fits-better": [Comparison("copula minus mln", copula.aic - mln.aic, 0)],
+            "copula-follows-counts": [
+                Comparison("mln minus copula", largest_miss(mln) - largest_miss(copula), 0)
+            ],
+        }
+    statements = {
+        "longer-waits": (
+            "A longer eruption is followed by a longer gap at the same geyser.",
+            "Effect of a geyser's duration on its own log gap",
+        ),
+        "negative-dependence": ("The two geysers' gaps are negatively correlated.", "Correlation"),
+        "mln-fits-better": ("CARP-MLN has the lower AIC on the geysers.", "Difference in AIC"),
+        "copula-follows-counts": (
+            "CARP-copula's cumulative intensity follows the counts more closely.",
+            "Largest miss of MLN minus that of the copula model, in events",
+        ),
+    }
+    return [Claim(key, "6", *words, tuple(found.get(key, ()))) for key, words in statements.items()]

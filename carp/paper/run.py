@@ -1,0 +1,59 @@
+"""What a run has computed, beside the paper: the source of every table and sentence."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Self
+
+from carp.events.log import EventLog
+from carp.inference.fit import load as load_fit
+from carp.paper.audit import is_reduced
+from carp.paper.published import Paper, load
+from carp.paper.results import Results
+from carp.study.geyser import Fits
+from carp.study.scenarios import Study
+
+
+@dataclass(frozen=True)
+class Run:
+    settings: Mapping[str, Any]
+    results: Results
+    fits: Fits
+    paper: Paper = field(default_factory=load)
+
+    @classmethod
+    def read(
+        cls, settings: Mapping[str, Any], summaries: Iterable[Path], fits: Iterable[Path]
+    ) -> Self:
+        results = Results.read(Study(settings), summaries)
+        return cls(settings, results, {path.stem: load_fit(path) for path in fits})
+
+    @property
+    def events(self) -> EventLog:
+        return self.fits["mln"].events
+
+    @property
+    def simulated(self) -> bool:
+        """Whether the data analysis ran on the stand-in."""
+        return not self.settings["geyser"]["logs"]
+
+    @property
+    def reduced(self) -> bool:
+        return is_reduced(self.paper, self.settings["replicates"])
+
+    def departures(self) -> list[str]:
+        """Where the config's true model is not that of Section 5.1."""
+        stated, truth = self.paper["section5"], self.settings["truth"]
+        wanted = {name: stated[name] for name in ("n", "mu", "sigma", "B")}
+        wanted["tau"] = stated["base_tau"]
+        found = [
+            f"{name} is {truth[name]}, not {value}"
+            for name, value in wanted.items()
+            if truth[name] != value
+        ]
+        dependence = {entry["tau"]: entry for entry in truth["dependence"]}
+        for name in ("alpha", "eta"):
+            used = [dependence.get(tau, {}).get(name, math.nan) for tau in stated["tau"]]
+            found += [f"the values of {name} are others"] if used != stated[name] else []
+        return found

@@ -1,0 +1,151 @@
+"""Checking a results folder: against its manifest, against its own rows, against the reference."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from carp.errors import InputError
+from carp.inference.fit import load as load_fit
+from carp.paper.frames import frames
+from carp.paper.results import Results
+from carp.paper.run import Run
+from carp.paper.verdicts import audit_run
+from carp.run.digest import file_digest
+from carp.run.manifest import Manifest, read_manifest
+from carp.study.measures import summarise
+from carp.study.scenarios import COPULA_OF, Study
+
+# With the same random numbers, machines differ only in the last digits of each fit. With others,
+# 4.5 standard errors raise a false alarm in about one of 3000 runs of the 52 mean AICs.
+SAME_STREAMS = 0.01
+OTHER_STREAMS = 4.5
+RECOMPUTED = 1e-7  # relative; the files hold ten digits
+AT_TOP = ("audit", "claims", "findings")
+
+
+class Outcome(NamedTuple):
+    """What one check did, and each thing that it found wrong."""
+
+    summary: str
+    problems: list[str]
+
+
+def verify(folder: Path, reference: Path) -> Iterator[Outcome]:
+    manifest = read_manifest(folder)
+    yield files_are_whole(folder, manifest)
+    yield tables_follow(folder, manifest)
+    yield matches_reference(folder, manifest, reference)
+
+
+def files_are_whole(folder: Path, manifest: Manifest) -> Outcome:
+    problems = []
+    for name, digest in manifest["outputs"].items():
+        if not (folder / name).is_file():
+            problems.append(f"{name} is missing")
+        elif file_digest(folder / name) != digest:
+            problems.append(f"{name} is altered")
+    return Outcome(f"{len(manifest['outputs'])} files against their checksums", problems)
+
+
+def tables_follow(folder: Path, manifest: Manifest) -> Outcome:
+    """Recompute every table. This finds a forgery whose checksum was forged with it."""
+    if manifest.get("excerpt"):
+        return Outcome("no tables recomputed: this is an excerpt without replicate rows", [])
+    summary = "the tables and the audit, recomputed from the replicate rows and saved fits"
+    try:
+        study = Study(manifest["config"])
+        summaries = summarise(folder, study)
+        fits = {model: load_fit(folder / "geyser" / f"{model}.json") for model in COPULA_OF}
+    except InputError as error:
+        return Outcome(summary, [str(error)])
+    run = Run(manifest["config"], Results(study, summaries), fits)
+    problems = []
+    for stem, frame in (summaries | frames(run) | audit_run(run)).items():
+        name = f"{stem}.csv" if stem in AT_TOP else f"tables/{stem}.csv"
+        if (cause := _difference(_read(folder / name), frame)) is not None:
+            problems.append(f"{name} does not follow from the replicate rows and fits: {cause}")
+    return Outcome(summary, problems)
+
+
+def matches_reference(folder: Path, manifest: Manifest, reference: Path) -> Outcome:
+    """Compare the scenarios that both runs have. A scenario's name fixes all of its content."""
+    ours, theirs = manifest["config"], read_manifest(reference)["config"]
+    same_streams = all(ours[key] == theirs[key] for key in ("seed", "replicates"))
+    shared = Study(ours).scenarios.keys() & Study(theirs).scenarios.keys()
+    if not shared:
+        return Outcome("nothing against the reference run, which has none of these scenarios", [])
+    compared = [("aic", ["model"], "aic")]
+    if same_streams:
+        compared += [("contrasts", ["model", "minus"], "difference")]
+        compared += [("performance", ["model", "parameter"], name) for name in ("bias", "mse")]
+    problems, count = [], 0
+    for stem, keys, column in compared:
+        name, keys = f"tables/{stem}.csv", ["scenario", *keys]
+        mine, stored = _read(folder / name), pd.read_csv(reference / name)
+        if not {*keys, column, "fits"} <= set(mine.columns):
+            problems.append(f"{name} cannot be compared with the reference")
+            continue
+        both = mine.merge(stored, on=keys, suffixes=("", "_reference"))
+        value, expected = pd.to_numeric(both[column], errors="coerce"), both[f"{column}_reference"]
+        # The reference's spread stands for both runs: a short run knows its own too poorly.
+        spread = np.sqrt(1 + both.fits_reference / ours["replicates"])
+        limit = SAME_STREAMS if same_streams else OTHER_STREAMS * spread
+        se = both.get(f"{column}_mc_se_reference", np.nan)
+        count += len(both)
+        problems += [
+            f"{name}: {column} of {', '.join(both.loc[i, keys])} is {value[i]:.7g}, and "
+            f"{expected[i]:.7g} in the reference"
+            for i in both.index[~((value - expected).abs() <= limit * se)]
+        ]
+    if _same_stand_in(ours, theirs):
+        for name in ("tables/table6.csv", "tables/table7.csv"):
+            stored = pd.read_csv(reference / name)
+            slack = SAME_STREAMS * stored.se.to_numpy()
+            cause = _difference(_read(folder / name), stored, slack)
+            problems += [f"{name} is not the reference's: {cause}"] if cause else []
+            count += len(stored)
+    within = (
+        f"{SAME_STREAMS} standard errors (same random numbers)"
+        if same_streams
+        else f"{OTHER_STREAMS} standard errors of the difference (other seed or replicates)"
+    )
+    return Outcome(f"{count} results against the reference run, within {within}", problems)
+
+
+def _same_stand_in(ours: Mapping[str, Any], theirs: Mapping[str, Any]) -> bool:
+    return all(ours[key] == theirs[key] for key in ("seed", "geyser"))
+
+
+def _read(path: Path) -> pd.DataFrame:
+    try:
+        return pd.read_csv(path)
+    except (OSError, ValueError):
+        return pd.DataFrame()
+
+
+def _difference(stored: pd.DataFrame, right: pd.DataFrame, slack: Any = 1e-9) -> str | None:
+    """The first number or verdict that is not as it should be. Wording may differ by release."""
+    if stored.columns.empty:
+        return "it is missing or unreadable"
+    if len(stored) != len(right):
+        return f"it has {len(stored)} rows where {len(right)} belong"
+    for column in right:
+        exact = column in ("verdict", "basis", "outcome", "scenario", "model", "parameter")
+        if not exact and not pd.api.types.is_numeric_dtype(right[column]):
+            continue
+        if column not in stored:
+            return f"it lacks the column {column}"
+        if exact:
+            agree = stored[column].to_numpy() == right[column].to_numpy()
+        else:
+            found = pd.to_numeric(stored[column], errors="coerce").astype(float)
+            wanted = right[column].astype(float)
+            agree = np.isclose(found, wanted, rtol=RECOMPUTED, atol=slack, equal_nan=True)
+        if not agree.all():
+            row = int(agree.argmin())
+            is_, should = stored[column].iloc[row], right[column].iloc[row]
+            return f"line {row + 2}, {column}, is {is_} and should be {should}"
+    return None

@@ -1,0 +1,107 @@
+"""manifest.json: what a run was given, what it ran on, and what it wrote."""
+
+import json
+import os
+import platform
+import subprocess
+from collections.abc import Iterable
+from datetime import UTC, datetime
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from carp import __version__
+from carp.atomic import write_text
+from carp.errors import InputError
+from carp.resources import PACKAGE, ROOT
+from carp.run.digest import file_digest
+
+FORMAT = 1
+NAME = "manifest.json"
+LIBRARIES = ("numpy", "scipy", "pandas", "matplotlib", "jinja2", "snakemake")
+
+Manifest = dict[str, Any]
+
+
+def describe_run(
+    folder: Path, settings: dict[str, Any], logs: dict[str, str], outputs: Iterable[str]
+) -> Manifest:
+    """`logs` are the names and checksums of the event logs, as they were read."""
+    return {
+        "format": FORMAT,
+        "finished": datetime.now(UTC).isoformat(timespec="seconds"),
+        "seed": settings["seed"],
+        "config": settings,
+        "versions": {
+            "carp": __version__,
+            "python": platform.python_version(),
+            **{name: metadata.version(name) for name in LIBRARIES},
+        },
+        **_commit(),
+        "machine": {
+            "system": platform.platform(),
+            "processor": _processor(),
+            "cores": os.cpu_count(),
+        },
+        "inputs": logs | _code(),
+        "outputs": {name: file_digest(folder / name) for name in sorted(outputs)},
+    }
+
+
+def write_manifest(manifest: Manifest, path: Path) -> None:
+    write_text(path, json.dumps(manifest, indent=1, ensure_ascii=False) + "\n")
+
+
+def read_manifest(folder: Path) -> Manifest:
+    path = folder / NAME
+    remedy = "Repeat the `carp reproduce` command that made this folder."
+    try:
+        manifest = json.loads(path.read_bytes())
+    except FileNotFoundError:
+        raise InputError(
+            f"{path} is missing, so {folder} is not a finished run. Name a results folder, or "
+            "repeat the `carp reproduce` command that made this one."
+        ) from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot read {path}: {error}. Delete it. {remedy}") from None
+    if isinstance(manifest, dict) and isinstance(version := manifest.get("format"), int):
+        if version > FORMAT:
+            raise InputError(f"{path} has format {version}, from a newer carp. Upgrade carp.")
+        if all(isinstance(manifest.get(key), dict) for key in ("config", "outputs")):
+            return manifest
+    raise InputError(f"{path} is not a manifest of carp's. Delete it. {remedy}")
+
+
+def _code() -> dict[str, str]:
+    """Every file of the program, named as in the repository."""
+    files = {"Snakefile": ROOT / "Snakefile"}
+    for name in ("carp", "config", "envs", "report", "scripts", "workflow"):
+        top = PACKAGE if name == "carp" else ROOT / name
+        for path in sorted(top.rglob("*")):
+            inside = path.relative_to(top)
+            if path.is_file() and not {"__pycache__", "bundle"} & set(inside.parts):
+                files[f"{name}/{inside.as_posix()}"] = path
+    return {name: file_digest(path) for name, path in files.items()}
+
+
+def _commit() -> dict[str, Any]:
+    """From the checkout, or from the record that an install from a git address leaves."""
+    try:
+        if (ROOT / ".git").exists():
+            return {"commit": _git("rev-parse", "HEAD"), "modified": bool(_git("status", "-suno"))}
+        origin = json.loads(metadata.distribution("carp-workflow").read_text("direct_url.json") or "")
+        return {"commit": origin["vcs_info"]["commit_id"], "modified": False}
+    except (OSError, KeyError, ValueError, ImportError, subprocess.CalledProcessError):
+        return {"commit": None, "modified": None}
+
+
+def _git(*arguments: str) -> str:
+    command = ["git", "--no-optional-locks", "-C", str(ROOT), *arguments]
+    return subprocess.run(command, check=True, capture_output=True, text=True).stdout.strip()
+
+
+def _processor() -> str:
+    details = Path("/proc/cpuinfo")
+    lines = details.read_text().splitlines() if details.is_file() else []
+    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return next(names, platform.processor() or platform.machine())

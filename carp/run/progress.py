@@ -1,0 +1,86 @@
+"""Following a run from what Snakemake prints: how much is done, and what went wrong."""
+
+import re
+from collections import deque
+from collections.abc import Iterable
+from pathlib import Path
+from statistics import fmean
+
+from carp.run import costs
+from carp.run.script import BAD_INPUT
+from carp.study.scenarios import Batch
+
+SMALL_JOB = 1.5  # seconds
+
+_COUNT = re.compile(r"(fit_batch|total) +(\d+)")
+_FIELD = re.compile(r" {4}(output|jobid|log): (.*?)(?: \(check log file.*)?")
+_FINISHED = re.compile(r"Finished jobid: (\d+) .*")
+_FAILED = re.compile(r"Error in rule (\w+):")
+_NOISE = re.compile(r"\[\w{3} \w{3} .*\]|Complete log|Shutting down|Exiting because| {4}input: ")
+
+
+class Tracker:
+    """Work in expected seconds, so that the time left is right although jobs differ in size."""
+
+    def __init__(self, folder: Path, batches: Iterable[Batch]) -> None:
+        self.folder = folder
+        self.costs = {batch.path: costs.seconds(batch) for batch in batches}
+        self.typical = fmean(self.costs.values())
+        self.missing = {path for path in self.costs if not (folder / path).exists()}
+        self.jobs = {"fit_batch": 0, "total": 0}
+        self.finished = 0
+        self.done = 0.0
+        self.failures: dict[str, str] = {}  # the rule of each failed job, by its log
+        self.recent: deque[str] = deque(maxlen=12)
+        self._cost_of_job: dict[str, float] = {}
+        self._output = self._failing = ""
+
+    @property
+    def total(self) -> float:
+        """A batch whose file is missing will be run; any other is counted at the typical cost."""
+        fits = self.jobs["fit_batch"]
+        known = sum(self.costs[path] for path in self.missing) if fits else 0
+        others = (self.jobs["total"] - fits) * SMALL_JOB
+        return max(known + (fits - len(self.missing)) * self.typical * bool(fits), 0) + others
+
+    def read(self, line: str) -> None:
+        line = line.rstrip()
+        if line and not _NOISE.match(line):
+            self.recent.append(line[:400])
+        if match := _COUNT.fullmatch(line):
+            self.jobs[match[1]] = int(match[2])
+        elif match := _FAILED.fullmatch(line):
+            self._failing = match[1]
+        elif match := _FINISHED.fullmatch(line):
+            self.finished += 1
+            self.done += self._cost_of_job.pop(match[1], SMALL_JOB)
+        elif match := _FIELD.fullmatch(line):
+            self._note(match[1], match[2])
+
+    def _note(self, field: str, value: str) -> None:
+        if field == "output":
+            self._output = value
+        elif field == "log" and self._failing:
+            self.failures[value.split(", ")[0]] = self._failing
+            self._failing = self._output = ""
+        elif field == "jobid" and not self._failing:
+            if self._output.startswith("replicates/"):
+                self._cost_of_job[value] = self.costs.get(self._output, self.typical)
+            self._output = ""
+
+    def failure(self) -> tuple[str, bool]:
+        """The cause of a failed run with the log to read, and whether bad input was to blame."""
+        if not self.failures:
+            logs = sorted((self.folder / ".snakemake" / "log").glob("*.log"))
+            where = f"\nSnakemake's log: {logs[-1]}" if logs and self.jobs["total"] else ""
+            return "Snakemake stopped:\n" + "\n".join(self.recent) + where, False
+        name, rule = next(reversed(self.failures.items()))
+        log = self.folder / name
+        text = log.read_text(errors="replace").strip() if log.is_file() else ""
+        if bad_input := BAD_INPUT in text:
+            cause = text.partition(BAD_INPUT)[2]
+        elif text:
+            cause = "\n".join(text.splitlines()[-4:])
+        else:
+            cause = "It wrote nothing: it was killed, ran out of memory, or the disk is full."
+        return f"The step {rule} failed.\n{cause}\nIts log: {log}", bad_input

@@ -1,0 +1,70 @@
+"""Regenerating one replicate of a run, to hold against its stored rows."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from carp.errors import InputError
+from carp.study.batches import HEADER, checked_rows
+from carp.study.columns import COLUMNS, PARAMETERS
+from carp.study.replicates import draw, run_replicates
+from carp.study.scenarios import Scenario, Study
+
+TOLERANCE = 1e-3  # in AIC, and for an estimate or its error in standard errors
+
+
+def find_scenario(settings: Mapping[str, Any], name: str) -> tuple[Study, Scenario]:
+    """By its name, or any part of it that only one has. A sensitivity design's needs all of it."""
+    study = Study(settings)
+    for design in settings["sensitivity"].values():
+        if name in (other := Study({**settings, "covariates": design})).scenarios:
+            return other, other.scenarios[name]
+    exact = [key for key in study.scenarios if name in (key, key.rpartition("-")[0])]
+    found = exact or [key for key in study.scenarios if name in key]
+    if len(found) != 1:
+        cause = f"{len(found)} scenarios match" if found else "This run has no scenario"
+        listed = "\n  ".join(found or study.scenarios)
+        raise InputError(f"{cause} {name!r}. Name one of:\n  {listed}")
+    return study, study.scenarios[found[0]]
+
+
+def replay(folder: Path, study: Study, scenario: Scenario, replicate: int) -> pd.DataFrame:
+    """A row for each model and column, with its `stored` and `replayed` value and if they `agree`."""
+    batch = next((b for b in study.batches(scenario) if replicate in b.replicates), None)
+    if batch is None:
+        raise InputError(f"This run has replicates 1 to {study.replicates}, and no {replicate}.")
+    first = (replicate - batch.first) * len(batch.models)
+    lines = checked_rows(folder, batch, study.seed)[first : first + len(batch.models)]
+    fresh = run_replicates(scenario, batch.models, study.seed, [replicate])
+    rows = []
+    for line, record in zip(lines, fresh, strict=True):
+        stored = dict(zip(HEADER.split(","), line.decode().split(","), strict=True))
+        failures = stored["failure"], record.get("failure", "")
+        if any(failures):
+            rows.append((record["model"], "failure", *failures, failures[0] == failures[1]))
+            continue
+        for column in COLUMNS[4:]:
+            if stored[column] or column in record:
+                old, new = float(stored[column] or "nan"), float(record.get(column, np.nan))
+                name = column.removesuffix("_se")
+                unit = float(record.get(f"{name}_se", np.nan)) if name in PARAMETERS else 1
+                rows.append((record["model"], column, old, new, abs(old - new) <= TOLERANCE * unit))
+    return pd.DataFrame(rows, columns=["model", "column", "stored", "replayed", "agree"])
+
+
+def event_log(study: Study, scenario: Scenario, replicate: int) -> pd.DataFrame:
+    """The replicate as `carp fit` reads it.
+
+    Where every event redraws both covariates, no one column can hold them, and they are x1 and x2.
+    """
+    history = draw(scenario, study.seed, [replicate])
+    kind, values = history.kind[0], history.covariates[0]
+    log = pd.DataFrame({"time": history.time[0], "type": [f"type {j + 1}" for j in kind]})
+    if scenario.design.redraw == "own":
+        log["duration"] = values[np.arange(len(kind)), kind]
+    else:
+        log[["x1", "x2"]] = values
+    return log.assign(data="simulated")

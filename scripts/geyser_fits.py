@@ -1,0 +1,36 @@
+"""Read the event log and fit the paper's two models to it."""
+
+import inspect
+from pathlib import Path
+from typing import Any
+
+from carp.errors import InputError
+from carp.events.read import read_events
+from carp.run.script import run
+from carp.study.geyser import analyse
+
+SET_ELSEWHERE = {"source", "more", "types", "covariates"}
+
+
+def main(geyser: dict[str, Any], fits: list[Path]) -> None:
+    known = sorted(inspect.signature(read_events).parameters.keys() - SET_ELSEWHERE)
+    if unknown := geyser["read"].keys() - known:
+        raise InputError(f"geyser.read has no key {min(unknown)!r}. Use: {', '.join(known)}.")
+    try:
+        options = {"types": geyser["types"], "covariates": geyser["covariates"], **geyser["read"]}
+        events = read_events(geyser["logs"], **options)
+        results = analyse(events, geyser["covariates"], centre=geyser["centre"])
+    except InputError as error:
+        if " --" not in str(error):
+            raise
+        raise InputError(
+            f"{error}\nFor `carp reproduce`, options go in the file given to --config: types and "
+            "covariates under `geyser:`, and the others under its `read:`, as in `day_first: true`."
+        ) from None
+    for path in fits:
+        results[path.stem].save(path)
+    print(events, *results["mln"].warnings, sep="\n")
+
+
+if __name__ == "__main__":
+    run(main)

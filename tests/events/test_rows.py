@@ -1,0 +1,90 @@
+"""Types, units, repeats and markers: every row is an event or is counted as something else."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from carp.errors import InputError
+from carp.events import read_events
+
+
+def test_no_row_vanishes_uncounted(write):
+    lines = [
+        "Survey",
+        "time,type",
+        "1,a",
+        "",
+        "2,b",
+        "NEW CARD 2",
+        "NA,a",
+        "3,",
+        "4,c",
+        "2,b",
+        "9,a",
+    ]
+    log = read_events(write("\n".join(lines)), types=["b", "a"], until=5)
+    reasons = "title,blank,marker,no time,no type,other type,outside the period,repeated"
+    assert log.accounting == {"rows read": 10, "events": 2, **dict.fromkeys(reasons.split(","), 1)}
+    assert log.kind.tolist() == [1, 0]
+    for mention in ("row 6 ('NEW CARD 2')", "no time: row 7", "no type: row 8", "rows 5, 10"):
+        assert mention in " ".join(log.warnings)
+
+
+@pytest.mark.parametrize(
+    "name", ["A_1 & 5% <b>", "=1+1", "$x$", "Strokkur í Haukadal", "NA", "007"]
+)
+def test_odd_names_stay_text(name, write):
+    assert read_events(write(f"time,type\n1,{name}\n2,zz\n")).types == (name, "zz")
+
+
+def test_types_are_alphabetical_and_ties_follow_them(write):
+    path = write("time,type\n1,Zeta\n1,alpha\n2, ALPHA \n3,alpha\n")
+    log = read_events(path)
+    assert (log.types, log.kind.tolist(), log.ties) == (("alpha", "Zeta"), [0, 1, 0, 0], 1)
+    assert log.warnings == ("The type 'ALPHA' was taken to be 'alpha'.",)
+    assert read_events(write("time,type\n1,a\n2,A\n")).types == ("A", "a")
+
+
+@pytest.mark.parametrize(
+    ("kinds", "options", "message"),
+    [
+        ("aaa", {}, r"only one type of event: 'a' \(3\)"),
+        ("abc", {}, "3 types of event.*--types A,B"),
+        ("abc", {"types": ["a", "d"]}, "--types names 'd', but the log has 'a'"),
+        ("abc", {"types": ["a"]}, "Name two in --types"),
+        ("aab", {"until": 2}, "only one type.*--until"),
+        ("aab", {"types": ["a", "a"]}, "twice"),
+        ("aab", {"unit": "pump"}, "no column 'pump'. --unit can be"),
+    ],
+)
+def test_each_trouble_with_types_has_its_diagnosis(kinds, options, message):
+    with pytest.raises(InputError, match=message):
+        read_events(pd.DataFrame({"time": [1, 2, 3], "type": list(kinds)}), **options)
+
+
+def test_a_column_for_each_type_and_two_for_the_unit(write):
+    path = write("time,site,pump,Seal,Motor\n1,x,1,leak,\n2,x,2,,1\n3,y,1,0,yes\n4,y,1,,\n")
+    log = read_events(path, types=["Seal", "Motor"], unit=["site", "pump"])
+    assert (log.kind.tolist(), log.units) == ([0, 1, 1], ("x/1", "x/2", "y/1"))
+    assert log.accounting["other type"] == 1
+
+
+def test_a_likely_unit_column_is_pointed_out(write):
+    log = read_events(write("time,type,Machine\n1,a,m1\n2,b,m2\n"))
+    assert len(log.units) == 1
+    assert "--unit 'Machine'" in log.warnings[0]
+
+
+@pytest.mark.parametrize(("rule", "value"), [("mean", 3), ("min", 2), ("max", 4), ("sum", 6)])
+def test_conflicting_rows_are_an_error_until_merged(rule, value, write):
+    path = write("time,type,x\n1,a,2\n2,b,7\n1,a,4\n1,a,4\n")
+    with pytest.raises(InputError, match=r"'x': .*log\.csv, rows 2, 4, 5\..*--merge"):
+        read_events(path)
+    log = read_events(path, merge=rule)
+    assert (log.covariate("x").tolist(), log.accounting["merged"]) == ([value, 7], 2)
+
+
+def test_a_serial_number_or_a_missing_value_is_no_conflict(write):
+    log = read_events(write("id,time,type,x\n1,1,a,\n2,1,a,5\n3,2,b,6\n"))
+    np.testing.assert_array_equal(log.covariate("x"), [5, 6])
+    assert log.accounting["repeated"] == 1

@@ -1,0 +1,104 @@
+import json
+import os
+import shlex
+import sys
+from pathlib import Path
+
+from carp.errors import InputError
+from carp.render.pdf import tex_engine
+from carp.run import costs, folder
+from carp.run.config import is_address, settings
+from carp.run.digest import code_digest
+from carp.study.scenarios import Batch, Study
+
+try:
+    SETTINGS = settings(config)
+except InputError as error:
+    raise WorkflowError(str(error)) from None
+
+STUDY = Study(SETTINGS)
+DESIGNS = {"default": SETTINGS["covariates"], **SETTINGS["sensitivity"]}
+STUDIES = {name: Study(SETTINGS | {"covariates": DESIGNS[name]}) for name in DESIGNS}
+SCENARIOS = {s.name: (s, models) for study in STUDIES.values() for s, models in study.models.items()}
+
+LOGS = SETTINGS["geyser"]["logs"]
+STAND_IN = "geyser/stand_in.csv"
+MAKES_PDF = SETTINGS["pdf"] and tex_engine() is not None
+ENVIRONMENT = str(Path(workflow.basedir, "envs", "conda.yaml"))
+
+STUDY_KEYS = ("seed", "replicates", "batch_size", "truth", "grid", "covariates")
+MEASURES = ("aic", "contrasts", "performance", "efficiency", "failures")
+SUMMARIES = expand("tables/{measure}.csv", measure=MEASURES)
+FITS = expand("geyser/{model}.json", model=["mln", "copula"])
+
+# Jobs use this Python, unless conda gives them another, and this copy of the code. Rules call their
+# scripts from the shell because Snakemake's `script:` fails if the path of Python holds a quote.
+PYTHON_FOLDER = "" if workflow.deployment_settings.deployment_method else Path(sys.executable).parent
+SEARCH_PATH = f'{shlex.quote(str(PYTHON_FOLDER))}:"$PATH"' if PYTHON_FOLDER else '"$PATH"'
+CODE_PATH = shlex.quote(str(workflow.basedir))
+shell.prefix("set -euo pipefail; export PATH={SEARCH_PATH} PYTHONPATH={CODE_PATH} PYTHONSAFEPATH=1;")
+
+
+wildcard_constraints:
+    scenario=r"[^/]+",
+    design=r"[a-z0-9-]+",
+    first=r"\d+",
+    last=r"\d+",
+
+
+def as_json(value):
+    """A function, since Snakemake would take the braces of a plain string for wildcards."""
+    return lambda wildcards: json.dumps(value, sort_keys=True)
+
+
+def chosen(*keys):
+    """The settings that a rule depends on, so that a change to another does not rerun it."""
+    return as_json({key: SETTINGS[key] for key in keys})
+
+
+def batch_of(wildcards):
+    return Batch(*SCENARIOS[wildcards.scenario], int(wildcards.first), int(wildcards.last))
+
+
+def batch_files(study):
+    return [batch.path for batch in study.batches()]
+
+
+def design_settings(wildcards):
+    study = {key: SETTINGS[key] for key in STUDY_KEYS}
+    return json.dumps(study | {"covariates": DESIGNS[wildcards.design]}, sort_keys=True)
+
+
+def log_files(wildcards):
+    return [log for log in LOGS if not is_address(log)] if LOGS else [STAND_IN]
+
+
+def log_stamps(wildcards):
+    """Snakemake notices only a newer input, and a log may be replaced by an older file."""
+    files = [os.stat(log) for log in LOGS if os.path.isfile(log)]
+    return [(file.st_size, file.st_mtime_ns) for file in files]
+
+
+def geyser_settings(wildcards):
+    geyser = SETTINGS["geyser"]
+    if not LOGS:
+        geyser = geyser | {"logs": [STAND_IN], "read": {}}
+        geyser["types"] = geyser["types"] or ["West Triplet", "Grotto"]
+    return json.dumps(geyser, sort_keys=True)
+
+
+def shown(path, category, caption=None):
+    """An output that `snakemake --report` shows, with the caption of the same name."""
+    name = Path(path).stem
+    return report(
+        path,
+        caption=f"../captions/{caption or name}.rst",
+        category=category,
+        labels={"item": name},
+    )
+
+
+def claim_folder():
+    """Keep `carp reproduce` out of the folder while plain Snakemake works in it."""
+    if folder.HELD not in os.environ:
+        folder.claim(Path())
