@@ -10,7 +10,9 @@ from carp.study.scenarios import Study
 
 
 def main(settings: dict[str, Any], fit: Path, outputs: list[str], manifest: Path) -> None:
-    sources = json.loads(fit.read_bytes())["events"]["sources"] if settings["geyser"]["logs"] else []
+    sources = (
+        json.loads(fit.read_bytes())["events"]["sources"] if settings["geyser"]["logs"] else []
+    )
     logs = {source["name"]: source["sha256"] for source in sources}
     # The batches are worked out here, since ten thousand names would not fit on a command line.
     batches = [batch.path for batch in Study(settings).batches()]

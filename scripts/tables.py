@@ -8,7 +8,7 @@ from carp.paper.frames import frames
 from carp.paper.run import Run
 from carp.paper.tables import paper_tables
 from carp.render.csv import write_csv
-from carp.render.tables import table_latex
+from carp.render.latex_tables import table_latex
 from carp.run.script import run
 
 

@@ -60,7 +60,9 @@ def calibrate(
         profiles = [surface.profile(k) for k in range(len(VALUES))]
         trial = np.column_stack([points, aics.mean(axis=1)])
         frame = pd.DataFrame(trial, columns=[*VALUES, *map(str, published)])
-        trials.append(frame.assign(round=number, replicates=replicates, used=frame.index.isin(used)))
+        trials.append(
+            frame.assign(round=number, replicates=replicates, used=frame.index.isin(used))
+        )
         box = _narrowed(profiles, limits)
     return {"trials": pd.concat(trials), **_findings(surface, profiles, published)}
 

@@ -73,7 +73,9 @@ def mean_aics(results: Results, item: str) -> pd.DataFrame:
 
 
 def fitted(run: Run, model: str) -> pd.DataFrame:
-    rows = [(name, x.estimate, x.lower, x.upper, x.se) for name, x in estimates(run.fits[model]).items()]
+    rows = [
+        (name, x.estimate, x.lower, x.upper, x.se) for name, x in estimates(run.fits[model]).items()
+    ]
     frame = pd.DataFrame(rows, columns=["parameter", "estimate", "lower", "upper", "se"])
     return frame.assign(data="simulated" if run.simulated else "supplied log")
 
@@ -84,5 +86,15 @@ def mse(results: Results) -> pd.DataFrame:
     along_n = [row.scenario.name for row in results.study.rows if row.factor == "n"]
     kept = table.scenario.isin(along_n) & table.parameter.isin([*PLOTTED, "sigma2"])
     kept &= table.model.isin(TABLE_OF)
-    columns = ["generator", "model", "parameter", "n", "truth", "mse", "mse_mc_se", "fits", "failed"]
+    columns = [
+        "generator",
+        "model",
+        "parameter",
+        "n",
+        "truth",
+        "mse",
+        "mse_mc_se",
+        "fits",
+        "failed",
+    ]
     return table.loc[kept, columns].sort_values(columns[:4]).reset_index(drop=True)

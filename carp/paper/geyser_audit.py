@@ -79,7 +79,8 @@ def audit_geysers(
         return entries, [claim._replace(lacks=reason) for claim in _claims(None)]
 
     fits = {
-        name: analyse(original.events, None, centre=name == "centred") for name in ("raw", "centred")
+        name: analyse(original.events, None, centre=name == "centred")
+        for name in ("raw", "centred")
     }
     values = {name: _reproduced(original, fits[name]) for name in fits}
     entries = []
@@ -122,7 +123,9 @@ def _reproduced(original: Original, fits: Fits) -> dict[tuple[str, str], float]:
     events = original.events
     durations = events.covariate("duration")[original.table1 :][:10]
     values = {("table1", f"row {i}, duration"): float(x) for i, x in enumerate(durations, start=1)}
-    summary = describe(events, "duration").rename(columns=lambda x: x.replace("covariate", "duration"))
+    summary = describe(events, "duration").rename(
+        columns=lambda x: x.replace("covariate", "duration")
+    )
     values["section2", "events, total"] = len(events)
     for name in SUMMARIES:
         values |= {("section2", f"{name}, type {j}"): x for j, x in enumerate(summary[name], 1)}

@@ -89,7 +89,9 @@ def _commit() -> dict[str, Any]:
     try:
         if (ROOT / ".git").exists():
             return {"commit": _git("rev-parse", "HEAD"), "modified": bool(_git("status", "-suno"))}
-        origin = json.loads(metadata.distribution("carp-workflow").read_text("direct_url.json") or "")
+        origin = json.loads(
+            metadata.distribution("carp-workflow").read_text("direct_url.json") or ""
+        )
         return {"commit": origin["vcs_info"]["commit_id"], "modified": False}
     except (OSError, KeyError, ValueError, ImportError, subprocess.CalledProcessError):
         return {"commit": None, "modified": None}

@@ -49,10 +49,7 @@ def draw(scenario: Scenario, seed: int, replicates: Sequence[int]) -> Histories:
 
 
 def run_replicates(
-    scenario: Scenario,
-    models: Sequence[str],
-    seed: int,
-    replicates: Sequence[int]
+    scenario: Scenario, models: Sequence[str], seed: int, replicates: Sequence[int]
 ) -> Iterator[Record]:
     """Fit every model to every replicate. A failed fit is a row that says why."""
     at_once = max(EVENTS_AT_ONCE // scenario.n, 1)

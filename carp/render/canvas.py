@@ -1,0 +1,96 @@
+"""What all plots share. Decorate a function that draws with `@styled`, and start at `new_figure`.
+
+Neither pyplot nor the user's own Matplotlib settings are touched.
+"""
+
+import functools
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from carp.atomic import replacing
+from carp.render.text import printable
+
+# Okabe and Ito's colours. A series also has its own dashes or marker, so colour is never alone.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+DASHES = ("-", "--", "-.", ":")
+MARKERS = ("o", "s", "^", "D", "v", "P")
+INK, GREY, PALE = "#222222", "#777777", "#ececec"
+WIDTH = 6.4  # inches: the width of the report's text
+
+STYLE: dict[Any, Any] = {
+    "font.family": "sans-serif",
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Helvetica", "Arial"],
+    "font.size": 8.5,
+    "text.usetex": False,
+    "axes.titlesize": 9,
+    "axes.titlelocation": "left",
+    "axes.titley": 1.0,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+    "axes.linewidth": 0.6,
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 4,
+    "legend.frameon": False,
+    "savefig.dpi": 200,
+    "svg.fonttype": "none",  # text stays text, and the browser can show any script
+    "svg.hashsalt": "carp",  # or each run would write other identifiers
+}
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+def styled(draw: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    @functools.wraps(draw)
+    def in_style(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        with matplotlib.rc_context(STYLE):
+            return draw(*args, **kwargs)
+
+    return in_style
+
+
+def new_figure(
+    rows: int = 1, columns: int = 1, *, height: float = 2.6, **options: Any
+) -> tuple[Figure, Any]:
+    """A figure as wide as the text, and its axes as an array of (rows, columns)."""
+    figure = Figure(figsize=(WIDTH, height), layout="constrained")
+    return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def plain(text: object, longest: int = 40) -> str:
+    """A user's text as a label: never mathematics, nor hidden from a legend, nor endless."""
+    line = printable(text)
+    if len(line) > longest:
+        line = f"{line[: longest // 2]}\N{HORIZONTAL ELLIPSIS}{line[1 - longest // 2 :]}"
+    return (" " if line.startswith("_") else "") + line.replace("$", r"\$")
+
+
+def stamp(figure: Figure, text: str) -> None:
+    """A label inside the picture, so that it stays with a figure that is copied elsewhere."""
+    figure.suptitle(text, x=0.995, ha="right", size=8, weight="bold", color="#8a4b00")
+
+
+@styled
+def save_figure(figure: Figure, stem: Path) -> None:
+    """Write `stem` as .pdf and .svg, with no date in them: the same data give the same bytes."""
+    undated: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)  # once, instead of once for each format
+            figure.set_layout_engine(None)
+        for kind, metadata in undated.items():
+            with replacing(stem.with_suffix(f".{kind}")) as scratch:
+                figure.savefig(scratch, format=kind, metadata=metadata)

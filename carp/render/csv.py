@@ -1,0 +1,40 @@
+"""CSV files that are safe to open in a spreadsheet."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from carp.atomic import write_text
+
+_FORMULA = re.compile(r"[=+\-@\t\r]")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+
+
+def write_csv(frame: pd.DataFrame, path: str | Path, *, digits: int = 10) -> None:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe, its own escape."""
+    safe = frame.copy()
+    for i, kind in enumerate(frame.dtypes):
+        if kind.kind == "O":
+            safe.isetitem(i, frame.iloc[:, i].astype(object).map(_guarded))
+    safe.columns = [_guarded(name) for name in frame.columns]
+    write_text(path, safe.to_csv(index=False, float_format=f"%.{digits}g", lineterminator="\n"))
+
+
+def read_csv(path: str | Path) -> pd.DataFrame:
+    """What `write_csv` wrote. Only an empty field is missing: a type may be called NA."""
+    frame = pd.read_csv(path, keep_default_na=False, na_values=[""])
+    for name in frame.select_dtypes(exclude=["number", "bool"]):
+        frame[name] = frame[name].map(_unguarded)
+    return frame.rename(columns=_unguarded)
+
+
+def _guarded(value: Any) -> Any:
+    risky = isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value)
+    return f"'{value}" if risky else value
+
+
+def _unguarded(value: Any) -> Any:
+    guarded = isinstance(value, str) and value.startswith("'") and _FORMULA.match(value, 1)
+    return value[1:] if guarded else value

@@ -1,0 +1,119 @@
+"""A table in LaTeX that fits the line. It needs booktabs, longtable, array and graphicx."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from carp.render.markup import inline_latex
+from carp.render.tables import Head, Number, Table, caption_line, cell_text, source_line
+from carp.render.text import Markdown
+
+LINE = 45.0  # the width of the text, in ems of \small
+CHARACTER, PADDING = 0.52, 1.0
+LONGEST_UNWRAPPED = 30  # characters
+ROWS_KEPT_TOGETHER = 24
+
+# What a table may use that only the report defines, for those who \input it elsewhere.
+_FALLBACKS = {
+    r"\badge": r"\providecommand{\badge}[2]{\textsf{[#2]}}",
+    r"\glyph": r"\providecommand{\glyph}[1]{[U+#1]}",
+    r"\href": r"\providecommand{\href}[2]{#2}",
+    r"\hyperlink": r"\providecommand{\hyperlink}[2]{#2}",
+    r"\hypertarget": r"\providecommand{\hypertarget}[2]{#2}",
+}
+
+
+def table_latex(table: Table) -> str:
+    widths = table.error_widths()
+    head = ["\\toprule", *(_header(heads) for heads in table.header), "\\midrule"]
+    body = [
+        "\\addlinespace" if row is None else " & ".join(map(_cell, row, widths)) + r" \\"
+        for row in table.rows
+    ]
+    columns, lines = _columns(table)
+    caption = rf"\hypertarget{{{table.key}}}{{}}"
+    caption += inline_latex(caption_line(table.label, table.caption, table.badges))
+    notes = " ".join(map(inline_latex, [*table.notes, source_line(table.data, table.rule)]))
+    notes = rf"{{\footnotesize\raggedright {notes}\par}}"
+    if lines <= ROWS_KEPT_TOGETHER:
+        parts = [
+            rf"\begin{{minipage}}{{\linewidth}}{caption}\par\smallskip",
+            rf"\sbox0{{\begin{{tabular}}{{{columns}}}",
+            *(*head, *body, r"\bottomrule\end{tabular}}"),
+            r"\centerline{\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi}",
+            rf"\smallskip{notes}\end{{minipage}}",
+        ]
+    else:
+        title = rf"\makebox[0pt]{{\parbox[b]{{\linewidth}}{{{caption}}}}}"
+        parts = [
+            rf"\setlength{{\LTpost}}{{2pt}}\begin{{longtable}}{{{columns}}}",
+            rf"\multicolumn{{{len(table.align)}}}{{@{{}}c@{{}}}}{{{title}}}\\",
+            *(*head, r"\endfirsthead", *head, r"\endhead", *body),
+            rf"\bottomrule\end{{longtable}}{notes}",
+        ]
+    text = "\n".join([r"\par\medskip{\small\setlength{\tabcolsep}{0.5em}\noindent", *parts])
+    fallbacks = [line for name, line in _FALLBACKS.items() if f"{name}{{" in text]
+    return "\n".join([*fallbacks, text, "\\par}\\medskip\n"])
+
+
+def _columns(table: Table) -> tuple[str, int]:
+    """The column specification, and about how many lines the rows take.
+
+    Columns that wrap share the width that the others leave, the wordier ones getting more.
+    """
+    rows = [row for row in table.rows if row]
+    heads = [head.text for heads in table.header[-1:] for head in heads for _ in range(head.span)]
+    lengths = [[_length(cell) for cell in row] for row in (*rows, heads) if row]
+    natural = [CHARACTER * max(column) + 0.5 for column in zip(*lengths, strict=True)]
+    wraps = [
+        align == "p" or (align == "l" and width > CHARACTER * LONGEST_UNWRAPPED)
+        for align, width in zip(table.align, natural, strict=True)
+    ]
+    wanted = {i: width for i, width in enumerate(natural) if wraps[i]}
+    room = LINE - PADDING * (len(natural) - 1) - sum(natural) + sum(wanted.values())
+    room = max(room, 6.0 * len(wanted))
+    given = {}
+    for i in sorted(wanted, key=wanted.__getitem__):
+        rest = sum(math.sqrt(wanted[k]) for k in wanted if k not in given)
+        given[i] = min(wanted[i], room * math.sqrt(wanted[i]) / rest)
+        room -= given[i]
+    columns = "".join(
+        rf">{{\raggedright\arraybackslash}}p{{{given[i]:.1f}em}}" if wraps[i] else align
+        for i, align in enumerate(table.align)
+    )
+    lines = sum(
+        max([1, *(math.ceil(CHARACTER * row[i] / given[i]) for i in given)]) for row in lengths
+    )
+    return f"@{{}}{columns}@{{}}", lines
+
+
+def _length(cell: Any) -> int:
+    text = cell_text(cell)
+    if isinstance(text, Markdown):
+        text = re.sub(r"\\[a-z]+|\]\([^)]*\)", "xx", text)
+        text = re.sub(r"[$\\{}_*`\[]", "", text)
+    return len(text) + sum(letter.isupper() for letter in text) // 2
+
+
+def _header(heads: Sequence[Head]) -> str:
+    cells, rules, column = [], "", 1
+    for text, span in heads:
+        cell = inline_latex(text)
+        cells.append(cell if span == 1 else rf"\multicolumn{{{span}}}{{c}}{{{cell}}}")
+        rules += rf"\cmidrule(lr){{{column}-{column + span - 1}}}" if text and span > 1 else ""
+        column += span
+    return " & ".join(cells) + r" \\" + rules
+
+
+def _cell(cell: Any, width: int) -> str:
+    if not isinstance(cell, Number):
+        return inline_latex(cell_text(cell))
+    text = inline_latex(cell.text)
+    text = rf"\textbf{{{text}}}" if cell.strong else text
+    if cell.note:
+        text += rf"\rlap{{\textsuperscript{{{inline_latex(cell.note)}}}}}"
+    if width:
+        error = inline_latex(cell.error)
+        text += rf" \makebox[{0.4 * width:.1f}em][l]{{\footnotesize {error}}}"
+    return text

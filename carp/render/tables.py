@@ -1,0 +1,150 @@
+"""A table as data, and that table in HTML."""
+
+import html
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from carp.render.markup import BADGE, inline_html
+from carp.render.text import Markdown, escape
+
+MINUS, ABSENT = "\N{MINUS SIGN}", "\N{EN DASH}"
+
+
+@dataclass(frozen=True)
+class Number:
+    """`digits` are decimals; None gives three significant figures. `note` is a raised mark."""
+
+    value: float
+    digits: int | None = 1
+    se: float | None = None
+    strong: bool = False
+    sign: bool = False
+    note: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.text} {self.error}".strip()
+
+    @property
+    def text(self) -> str:
+        return _decimal(self.value, self.digits, self.sign)
+
+    @property
+    def error(self) -> str:
+        known = self.se is not None and not math.isnan(self.se) and not math.isnan(self.value)
+        return f"({_decimal(self.se or 0, self.digits, False)})" if known else ""
+
+
+class Badge(NamedTuple):
+    text: str
+    tone: str  # good, fair, bad, neutral or warning
+
+    @property
+    def markdown(self) -> Markdown:
+        return Markdown(f"[{escape(self.text)}]({BADGE}{self.tone})")
+
+
+class Head(NamedTuple):
+    text: str
+    span: int = 1
+
+
+@dataclass(frozen=True)
+class Table:
+    """A cell is a Number, a Badge, a Markdown or literal text. A row of None is a gap.
+
+    Attributes:
+        key: The anchor that links point to.
+        align: A letter for each column: l, r, c, or p for text that wraps.
+        data: The file that holds the numbers, relative to the document.
+        rule: The workflow's rule that made it.
+    """
+
+    key: str
+    label: str
+    caption: str
+    header: Sequence[Sequence[Head]]
+    rows: Sequence[Sequence[Any] | None]
+    align: str
+    notes: Sequence[str] = ()
+    badges: Sequence[Badge] = ()
+    data: str = ""
+    rule: str = ""
+
+    def error_widths(self) -> list[int]:
+        """The longest standard error of each column, which the others are padded to."""
+        rows = [row for row in self.rows if row]
+        return [
+            max((len(row[i].error) for row in rows if isinstance(row[i], Number)), default=0)
+            for i in range(len(self.align))
+        ]
+
+
+def caption_line(label: str, caption: str, badges: Sequence[Badge]) -> Markdown:
+    parts = [f"**{escape(label)}.**" if label else "", escape(caption)]
+    return Markdown(" ".join([*parts, *(badge.markdown for badge in badges)]).strip())
+
+
+def source_line(data: str, rule: str) -> Markdown:
+    parts = [f"Data: [{escape(data)}]({data})."] if data else []
+    return Markdown(" ".join(parts + ([f"Rule: `{rule}`."] if rule else [])))
+
+
+def cell_text(cell: Any) -> str:
+    """Anything but a Number, as text or Markdown."""
+    if isinstance(cell, Badge):
+        return cell.markdown
+    return cell if isinstance(cell, str) else "" if cell is None else str(cell)
+
+
+def table_html(table: Table) -> str:
+    widths, lines, gap = table.error_widths(), [], False
+    for row in table.rows:
+        if row is not None:
+            cells = "".join(
+                f'<td class="{align}">{_cell(cell, width)}</td>'
+                for cell, align, width in zip(row, table.align, widths, strict=True)
+            )
+            lines.append(f'<tr class="gap">{cells}</tr>' if gap else f"<tr>{cells}</tr>")
+        gap = row is None
+    head = "".join(_header(heads, table.align) for heads in table.header)
+    body = f"<table><thead>{head}</thead><tbody>\n{chr(10).join(lines)}\n</tbody></table>"
+    caption = inline_html(caption_line(table.label, table.caption, table.badges))
+    notes = [*table.notes, source_line(table.data, table.rule)]
+    return (
+        f'<figure class="table" id="{html.escape(table.key)}"><figcaption>{caption}</figcaption>\n'
+        f'<div class="scroll" tabindex="0">{body}</div>\n'
+        f'<p class="notes">{" ".join(map(inline_html, notes))}</p></figure>\n'
+    )
+
+
+def _header(heads: Sequence[Head], align: str) -> str:
+    cells, column = [], 0
+    for text, span in heads:
+        kind = align[column] if span == 1 else "span" if text else "l"
+        cells.append(f'<th scope="col" class="{kind}" colspan="{span}">{inline_html(text)}</th>')
+        column += span
+    return f"<tr>{''.join(cells)}</tr>"
+
+
+def _cell(cell: Any, width: int) -> str:
+    if not isinstance(cell, Number):
+        return inline_html(cell_text(cell))
+    text = f"<strong>{cell.text}</strong>" if cell.strong else cell.text
+    if cell.note:
+        text += f'<sup class="mark">{inline_html(cell.note)}</sup>'
+    if width:
+        text += f' <span class="se" style="width:{width - 1}ch">{cell.error}</span>'
+    return text
+
+
+def _decimal(value: float, digits: int | None, sign: bool) -> str:
+    if math.isnan(value):
+        return ABSENT
+    flag = "+" if sign else ""
+    if digits is None:
+        text = f"{value:{flag}z.0f}" if 100 <= abs(value) < 1e9 else f"{value:{flag}z#.3g}"
+    else:
+        text = f"{value:{flag}z.{digits}f}"
+    return text.removesuffix(".").replace("-", MINUS)
