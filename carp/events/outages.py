@@ -6,6 +6,9 @@ irregular, the limit is raised to the cube of the 95th percentile of the gaps be
 again until it takes in no more. A heavy tail is continuous, so it carries the limit up with it;
 outages stand apart and do not. For lognormal gaps the limit settles at 3 * 1.645, about five,
 standard deviations of the log gap.
+
+In a few dozen gaps a second mode, such as Grotto's marathons, stands apart just as outages do.
+It is then reported, since a needless warning costs less than a silent outage.
 """
 
 from collections.abc import Mapping
@@ -140,8 +143,11 @@ def _limits(gaps: np.ndarray) -> np.ndarray:
     limit, ordinary = max(_LOWEST_LIMIT, np.quantile(ratios, 0.25) ** -4), 0
     while (below := int(np.searchsorted(ratios, limit, "right"))) > ordinary:
         ordinary = below
-        # The power is greater in a short log, whose percentile is less sure.
-        limit = max(limit, ratios[int(0.95 * ordinary)] ** (3 + 10 / len(gaps)))
+        # The percentile of a short log is unsure, so the power is greater and the rank is raised
+        # by its standard error, though not to the longest gap, which would then hide outages.
+        rank = 0.95 * ordinary
+        rank = max(rank, min(rank + np.sqrt(0.05 * rank), ordinary - 2))
+        limit = max(limit, ratios[int(rank)] ** (3 + 10 / len(gaps)))
     return limit * typical
 
 

@@ -139,7 +139,8 @@ def read_events(
     elif len(outages):
         ledger.warn(
             f"{describe_outages(log, outages)} If recording had stopped, such gaps distort the "
-            "fit: --split-outages splits the log there. --max-gap sets the limit yourself."
+            "fit: --split-outages splits the log there. If they are real, raise the limit with "
+            "--max-gap."
         )
     return replace(log, warnings=tuple(ledger.warnings), accounting=ledger.accounting(len(log)))
 

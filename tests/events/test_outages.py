@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 from carp.errors import InputError
-from carp.events import read_events
+from carp.events import EventLog, read_events
+from carp.events.outages import find_outages
 
 
 def regular(a_down=(0, 0), b_down=(0, 0)):
@@ -52,21 +53,39 @@ LAWS = {
     "lognormal with mean 9 and sd 8.6": lambda rng, n: rng.lognormal(1.873, 0.805, n),
     "exponential": lambda rng, n: rng.exponential(9, n),
     "weibull": lambda rng, n: rng.weibull(0.6, n),
-    "regular, with marathons": lambda rng, n: np.where(
-        rng.random(n) < 0.8, rng.lognormal(1.7, 0.25, n), rng.lognormal(3.1, 0.4, n)
-    ),
 }
 
 
-@pytest.mark.parametrize("law", LAWS)
-def test_heavy_tails_seldom_raise_an_alarm(law):
+def alarm_rate(law, size, trials=40):
+    """The share of simulated logs in which an outage is suspected."""
     rng = np.random.default_rng(3)
-    alarms = 0
-    for size in [30, 100, 500, 2000] * 4:
-        time = LAWS[law](rng, size).cumsum()
-        frame = pd.DataFrame({"time (h)": np.tile(time, 2), "type": np.repeat(["a", "b"], size)})
-        alarms += any("suspect" in warning for warning in read_events(frame).warnings)
-    assert alarms <= 1
+    times = (law(rng, size).cumsum() for _ in range(trials))
+    logs = (EventLog.from_arrays(["a"], time, np.zeros(len(time))) for time in times)
+    return np.mean([len(find_outages(log, None)) > 0 for log in logs])
+
+
+@pytest.mark.parametrize("law", LAWS)
+@pytest.mark.parametrize("size", [30, 100, 2000])
+def test_heavy_tails_seldom_raise_an_alarm(law, size):
+    assert alarm_rate(LAWS[law], size) <= 0.05
+
+
+@pytest.mark.parametrize(("size", "rate"), [(30, 0.6), (100, 0.05), (2000, 0)])
+def test_a_second_mode_is_told_from_outages_as_the_log_grows(size, rate):
+    def marathons(rng, n):
+        usual, long = rng.lognormal(1.7, 0.25, n), rng.lognormal(3.1, 0.4, n)
+        return np.where(rng.random(n) < 0.8, usual, long)
+
+    assert alarm_rate(marathons, size) <= rate
+
+
+@pytest.mark.parametrize("size", [30, 100, 2000])
+def test_two_missed_events_of_a_regular_series_are_noticed(size):
+    def interrupted(rng, n):
+        gaps = rng.lognormal(0.4, 0.1, n)
+        return np.r_[gaps[:-3], gaps[-3:].sum()]
+
+    assert alarm_rate(interrupted, size) >= 0.95
 
 
 def test_nightly_outages_do_not_vouch_for_one_another():
