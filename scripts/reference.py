@@ -1,4 +1,4 @@
-"""Copy the small outputs of a full run to results/reference. No rule runs this: `make reference`."""
+"""Copy the small outputs of a full run to results/reference. See `make reference`."""
 
 import shutil
 from pathlib import Path

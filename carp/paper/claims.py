@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from carp.paper.audit import STANDARD_ERRORS
-from carp.paper.published import OTHER_FAMILY
 from carp.paper.results import Results
 from carp.study.measures import GROUPS
 from carp.study.scenarios import GENERATORS, MODELS, Row, Scenario
@@ -79,9 +78,7 @@ def simulation_claims(results: Results) -> list[Claim]:
         return Claim(key, section, text, measure, tuple(found))
 
     def advantage(scenario: Scenario) -> Comparison:
-        right = scenario.true_model
-        wrong = right.replace(scenario.generator, OTHER_FAMILY[scenario.generator])
-        return _difference(results, scenario, wrong, right)
+        return _difference(results, scenario, scenario.rival_model, scenario.true_model)
 
     scenarios = list(results.study.models)
     all_models = [row.scenario for row in results.study.rows if row.factor == "B"]

@@ -82,8 +82,8 @@ def _aics(run: Run, item: str, frame: pd.DataFrame) -> Table:
         rows=rows,
         align="l" * len(labels) + "rrrr",
         notes=[
-            "Monte Carlo standard errors are in parentheses, and the least mean on the same data is "
-            f"bold. Failed fits, which the means leave out: {failed or 'none'}."
+            "Monte Carlo standard errors are in parentheses, and the least mean on the same data "
+            f"is bold. Failed fits, which the means leave out: {failed or 'none'}."
         ],
         badges=reduced_badges(run.paper, run.settings["replicates"]),
     )

@@ -14,15 +14,20 @@ from carp.paper.run import Run
 COMPARISON = ("claim", "where", "value", "se", "should_be", "bound", "outcome")
 
 
-def audit_run(run: Run) -> dict[str, pd.DataFrame]:
-    """The tables `audit`, `claims`, `comparisons` and `findings`."""
+def judge(run: Run) -> tuple[list[Entry], list[Claim]]:
+    """A verdict on every published number and claim."""
     paper, results = run.paper, run.results
     simulations = SimulationAudit(paper, results, run.settings["calibration"]["cells"])
     entries, claims = audit_geysers(paper, run.events, simulated=run.simulated)
     entries = [*simulations.levels(), *simulations.contrasts(), *entries]
-    claims = [*simulation_claims(results), *claims]
+    return entries, [*simulation_claims(results), *claims]
+
+
+def audit_run(run: Run) -> dict[str, pd.DataFrame]:
+    """The tables `audit`, `claims`, `comparisons` and `findings`."""
+    entries, claims = judge(run)
     findings = [
-        (check.key, *finding) for check, found in examine(paper).items() for finding in found
+        (check.key, *finding) for check, found in examine(run.paper).items() for finding in found
     ]
     return {
         "audit": pd.DataFrame(entries, columns=Entry._fields),

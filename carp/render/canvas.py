@@ -10,7 +10,9 @@ from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 import matplotlib
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullLocator
 
 from carp.atomic import replacing
 from carp.render.text import printable
@@ -67,6 +69,18 @@ def new_figure(
     """A figure as wide as the text, and its axes as an array of (rows, columns)."""
     figure = Figure(figsize=(WIDTH, height), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def log_scale(panel: Axes, which: str) -> None:
+    """Make the axis "x" or "y" logarithmic, with plain decimals, unless its data reach zero."""
+    low, high = getattr(panel.dataLim, f"interval{which}")
+    if not 0 < low < high / 3:
+        return
+    axis = getattr(panel, f"{which}axis")
+    getattr(panel, f"set_{which}scale")("log")
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,), numticks=8))
+    axis.set_major_formatter(lambda x, _: f"{x:.6f}".rstrip("0") if 1e-6 <= x < 1 else f"{x:g}")
+    axis.set_minor_locator(NullLocator())
 
 
 def plain(text: object, longest: int = 40) -> str:

@@ -1,7 +1,8 @@
 """One Jinja template in Markdown becomes a self-contained HTML file and a LaTeX file.
 
 In a template, `{{ x }}` shows text literally, and also places a Table, Figure, Badge or Number.
-The filter `number` takes the arguments of Number, and `listed` joins with commas and "and".
+The filter `number` takes the arguments of Number, `listed` joins with commas and "and", `markdown`
+vouches for a string, and `anchor` gives the link to a heading.
 """
 
 import base64
@@ -83,6 +84,7 @@ def _markdown(template: str, context: Mapping[str, Any]) -> tuple[str, list[Tabl
         keep_trailing_newline=True,
     )
     environment.filters |= {"number": Number, "listed": listed, "markdown": Markdown}
+    environment.filters["anchor"] = lambda text: Markdown(f"#{headings(f'## {text}')[0][1]}")
     return environment.get_template(template).render(context), blocks
 
 

@@ -7,7 +7,17 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from carp.render.canvas import COLOURS, DASHES, GREY, INK, MARKERS, new_figure, plain, styled
+from carp.render.canvas import (
+    COLOURS,
+    DASHES,
+    GREY,
+    INK,
+    MARKERS,
+    log_scale,
+    new_figure,
+    plain,
+    styled,
+)
 
 MOST_VECTOR_POINTS = 3000  # beyond this, points are drawn as an image and curves are thinned
 TIMELINE_EVENTS = 40
@@ -38,6 +48,7 @@ def box_plots(gaps: pd.DataFrame, unit: str | None, covariate: str) -> Figure:
             drawn["fliers"][0].set_rasterized(len(values) > 10 * MOST_VECTOR_POINTS)
         panel.set_xticks(range(len(types)), [plain(name, 22) for name in types])
         panel.set_ylabel(label)
+        log_scale(panel, "y")
     return figure
 
 
@@ -52,6 +63,8 @@ def gap_against_covariate(gaps: pd.DataFrame, unit: str | None, covariate: str) 
         many = len(own) > MOST_VECTOR_POINTS
         panel.plot(own.previous_covariate, own.gap, MARKERS[j], rasterized=many, **look)
         panel.set(title=plain(name), xlabel=plain(covariate), ylabel=with_unit("Next gap", unit))
+        log_scale(panel, "x")
+        log_scale(panel, "y")
     return figure
 
 
@@ -77,7 +90,7 @@ def timeline(gaps: pd.DataFrame, unit: str | None, *, durations: bool) -> Figure
 
 @styled
 def intensity_curves(curves: pd.DataFrame, unit: str | None) -> Figure:
-    """Cumulative intensity against the count, and below them the difference, in total and by type."""
+    """Cumulative intensity against the count, and their difference, in total and by type."""
     types = list(curves["type"].cat.categories)
     figure, axes = new_figure(2, 1 + len(types), height=3.5, sharex=True, height_ratios=[2, 1])
     kept = np.linspace(0, len(curves) - 1, min(len(curves), MOST_VECTOR_POINTS)).astype(int)

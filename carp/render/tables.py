@@ -81,6 +81,11 @@ class Table:
         ]
 
 
+def heads(*texts: str) -> list[Head]:
+    """A row of headings, one to a column."""
+    return [Head(text) for text in texts]
+
+
 def caption_line(label: str, caption: str, badges: Sequence[Badge]) -> Markdown:
     parts = [f"**{escape(label)}.**" if label else "", escape(caption)]
     return Markdown(" ".join([*parts, *(badge.markdown for badge in badges)]).strip())
@@ -108,7 +113,7 @@ def table_html(table: Table) -> str:
             )
             lines.append(f'<tr class="gap">{cells}</tr>' if gap else f"<tr>{cells}</tr>")
         gap = row is None
-    head = "".join(_header(heads, table.align) for heads in table.header)
+    head = "".join(_header(row, table.align) for row in table.header)
     body = f"<table><thead>{head}</thead><tbody>\n{chr(10).join(lines)}\n</tbody></table>"
     caption = inline_html(caption_line(table.label, table.caption, table.badges))
     notes = [*table.notes, source_line(table.data, table.rule)]
@@ -119,9 +124,9 @@ def table_html(table: Table) -> str:
     )
 
 
-def _header(heads: Sequence[Head], align: str) -> str:
+def _header(row: Sequence[Head], align: str) -> str:
     cells, column = [], 0
-    for text, span in heads:
+    for text, span in row:
         kind = align[column] if span == 1 else "span" if text else "l"
         cells.append(f'<th scope="col" class="{kind}" colspan="{span}">{inline_html(text)}</th>')
         column += span

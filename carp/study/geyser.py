@@ -59,6 +59,12 @@ def shown_covariate(result: Fit) -> str:
     return next(iter(result.covariates), result.events.duration or PREVIOUS_GAP)
 
 
+def covariate_label(events: EventLog, covariate: str) -> str:
+    """For an axis. Durations and gaps are in the log's unit, whatever their column was headed."""
+    name = {events.duration: "Duration", PREVIOUS_GAP: "Previous gap"}.get(covariate)
+    return f"{name} ({events.time_unit})" if name and events.time_unit else name or covariate
+
+
 def gaps(events: EventLog, covariate: str) -> pd.DataFrame:
     """For each event: the gap that it ends, its covariate, and that of its type's event before."""
     types = len(events.types)

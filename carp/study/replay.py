@@ -32,7 +32,7 @@ def find_scenario(settings: Mapping[str, Any], name: str) -> tuple[Study, Scenar
 
 
 def replay(folder: Path, study: Study, scenario: Scenario, replicate: int) -> pd.DataFrame:
-    """A row for each model and column, with its `stored` and `replayed` value and if they `agree`."""
+    """A row for each model and column, with the values `stored` and `replayed`, and `agree`."""
     batch = next((b for b in study.batches(scenario) if replicate in b.replicates), None)
     if batch is None:
         raise InputError(f"This run has replicates 1 to {study.replicates}, and no {replicate}.")

@@ -75,6 +75,12 @@ class Scenario:
     def true_model(self) -> str:
         return self.generator if self.has_effects else f"{self.generator}-noB"
 
+    @property
+    def rival_model(self) -> str:
+        """The other family, with covariates if the true model has them."""
+        other = next(name for name in GENERATORS if name != self.generator)
+        return self.true_model.replace(self.generator, other)
+
     @cached_property
     def json(self) -> str:
         return json.dumps(asdict(self), sort_keys=True)

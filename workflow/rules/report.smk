@@ -14,6 +14,8 @@ EXHIBITS = [
 rule documents:
     input:
         EXHIBITS,
+        summaries=SUMMARIES,
+        fits=FITS,
     output:
         html=shown("report.html", "Report"),
         tex="report.tex",
@@ -26,8 +28,8 @@ rule documents:
         settings=chosen(*REPORTED),
         code=code_digest("documents", templates=True),
     shell:
-        "python -m scripts.documents --settings {params.settings:q} --html {output.html:q}"
-        " --tex {output.tex:q} > {log:q} 2>&1"
+        "python -m scripts.documents --settings {params.settings:q} --summaries {input.summaries:q}"
+        " --fits {input.fits:q} --html {output.html:q} --tex {output.tex:q} > {log:q} 2>&1"
 
 
 rule pdf:

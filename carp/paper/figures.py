@@ -1,0 +1,56 @@
+"""The report's figures, with their captions."""
+
+from carp.paper.audit import CLOSE
+from carp.paper.labels import SIMULATED, reduced_badges
+from carp.paper.run import Run
+from carp.render.documents import Figure
+from carp.render.text import Markdown
+
+_MSE = (
+    "Mean squared error against sample size when the truth is {}. Bars span two Monte Carlo errors "
+    "each way."
+)
+_INTENSITY = (
+    "Cumulative intensity under the fitted {}, against the count of events, in total and by type. "
+    "The lower row shows their difference."
+)
+OF_THE_LOG = {
+    1: ("Box plots of gaps and covariates", "Gaps and covariate values, by type.", "gaps"),
+    2: (
+        "Scatter plots of gap against covariate",
+        "Each gap against the covariate of the event that opened it.",
+        "gaps",
+    ),
+    3: ("A timeline of events", "The first events of the log. Any bar is a duration.", "gaps"),
+    6: ("Cumulative intensity under MLN", _INTENSITY.format("CARP-MLN"), "intensity"),
+    7: ("Cumulative intensity under the copula", _INTENSITY.format("CARP-copula"), "intensity"),
+}
+
+
+def figures(run: Run) -> dict[str, Figure]:
+    reduced = reduced_badges(run.paper, run.settings["replicates"])
+    origin = [SIMULATED] if run.simulated else []
+
+    def numbered(number: int, alt: str, caption: str, *source: object) -> Figure:
+        key = f"figure{number}"
+        return Figure(key, f"Figure {number}", caption, f"figures/{key}", alt, *source)  # type: ignore[arg-type]
+
+    found = [
+        numbered(number, alt, caption, origin, f"geyser/{data}.csv", "geyser_figures")
+        for number, (alt, caption, data) in OF_THE_LOG.items()
+    ]
+    found += [
+        numbered(n, "MSE by sample size", _MSE.format(x), reduced, "tables/mse.csv", "mse_figures")
+        for n, x in ((4, "CARP-copula"), (5, "CARP-MLN"))
+    ]
+    caption = Markdown(
+        "Every mean AIC of Tables 2 to 5 against the published one. A mark agrees if its bar "
+        f"reaches zero. The axis is linear in the grey band of {CLOSE:.1%} and logarithmic outside."
+    )
+    alt = "A dot for each of the 64 mean AICs, at its percentage difference from the paper's"
+    found.append(
+        Figure(
+            "audit", "Figure A", caption, "figures/audit", alt, reduced, "audit.csv", "audit_figure"
+        )
+    )
+    return {figure.key: figure for figure in found}

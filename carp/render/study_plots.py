@@ -1,0 +1,127 @@
+"""Pictures of the simulation study, the calibration and the audit."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import NullLocator
+
+from carp.render.canvas import (
+    COLOURS,
+    DASHES,
+    GREY,
+    INK,
+    MARKERS,
+    PALE,
+    log_scale,
+    new_figure,
+    styled,
+)
+from carp.render.tables import MINUS
+
+VERDICT_LOOKS = {
+    "agrees": (COLOURS[0], "o"),
+    "close": (COLOURS[2], "D"),
+    "differs": (COLOURS[1], "X"),
+}
+
+
+@styled
+def mse_panels(mse: pd.DataFrame, titles: Mapping[str, str], names: Mapping[str, str]) -> Figure:
+    """MSE against n on log scales: a panel for each parameter and a line for each model."""
+    figure, axes = new_figure(3, 3, height=5.0, sharex=True)
+    for panel, (parameter, title) in zip(axes.flat, titles.items(), strict=True):
+        panel.set_title(title)
+        for k, (model, name) in enumerate(names.items()):
+            own = mse[(mse.parameter == parameter) & (mse.model == model)].dropna(subset="mse")
+            look = {"color": COLOURS[k], "marker": MARKERS[k], "linestyle": DASHES[k]}
+            panel.plot(own.n, own.mse, label=name, markerfacecolor="white", linewidth=1, **look)
+            reach = np.exp(2 * own.mse_mc_se / own.mse)
+            panel.vlines(own.n, own.mse / reach, own.mse * reach, COLOURS[k], linewidth=0.8)
+        if mse.mse.notna().any():
+            log_scale(panel, "x")
+            log_scale(panel, "y")
+            panel.set_xticks(sizes := sorted(set(mse.n)), map(str, sizes))
+    if not mse.mse.notna().any():
+        axes[1, 1].text(0.5, 0.5, "Not in this run", ha="center", transform=axes[1, 1].transAxes)
+    axes[-1, 1].set_xlabel("Sample size n (events)")
+    axes[1, 0].set_ylabel("Mean squared error")
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    return figure
+
+
+@styled
+def audit_panels(cells: pd.DataFrame, close: float) -> Figure:
+    """A mark for each cell, at the percentage by which ours is off the published value.
+
+    `cells` has `panel`, `row`, `group` (of rows), `off`, `reach` (of agreement), `verdict` and
+    `hollow`. The axis is linear within `close` percent and logarithmic beyond.
+    """
+    titles = list(dict.fromkeys(cells.panel))
+    figure, axes = new_figure(1, len(titles), height=3.9, sharex=True, sharey=True)
+    rows = cells.drop_duplicates(["group", "row"])
+    heights = np.arange(len(rows)) + 1.3 * (rows.group != rows.group.shift()).cumsum().to_numpy()
+    height_of = dict(zip(zip(rows.group, rows.row, strict=True), heights, strict=True))
+    cells = cells.assign(y=[height_of[key] for key in zip(cells.group, cells.row, strict=True)])
+    limit = 1.7 * np.nanmax([5, *cells.off.abs()])
+    for panel, title in zip(axes.flat, titles, strict=True):
+        own = cells[cells.panel == title].dropna(subset="off")
+        panel.axvspan(-close, close, color=PALE, linewidth=0)
+        panel.axvline(0, color=GREY, linewidth=0.5)
+        panel.hlines(own.y, own.off - own.reach, own.off + own.reach, GREY, linewidth=0.7)
+        for (verdict, hollow), marks in own.groupby(["verdict", "hollow"]):
+            colour, marker = VERDICT_LOOKS[verdict]
+            face = "white" if hollow else colour
+            size = 5.5 if verdict == "differs" else 4
+            panel.plot(marks.off, marks.y, marker, color=colour, mfc=face, ms=size, mew=0.8)
+        panel.set_title(title, loc="center", size=8.5)
+        panel.spines["left"].set_visible(False)
+        panel.tick_params(left=False, axis="y")
+        panel.tick_params(axis="x", labelsize=7)
+    first = axes[0, 0]
+    first.set_xscale("symlog", linthresh=close, linscale=1.0)
+    ticks = [-10 * close, -close, 0, close, 10 * close]
+    first.set_xticks(ticks, [f"{tick:g}".replace("-", MINUS) for tick in ticks])
+    first.xaxis.set_minor_locator(NullLocator())
+    first.set(xlim=(-limit, limit), ylim=(heights[-1] + 0.8, -0.2))
+    tops = {group: height_of[group, row] - 1 for group, row in list(height_of)[::-1]}
+    first.set_yticks([*heights, *tops.values()], [*rows.row, *tops])
+    for label in first.get_yticklabels()[len(rows) :]:
+        label.set_fontweight("bold")
+    figure.legend(
+        handles=_audit_key(close),
+        title="Our mean AIC minus the published one, in percent",
+        loc="outside lower center",
+        ncols=5,
+        columnspacing=1.2,
+        handletextpad=0.4,
+    )
+    return figure
+
+
+@styled
+def profile_panels(profiles: pd.DataFrame, labels: Sequence[str], level: float) -> Figure:
+    """How much worse the calibration's fit gets as each value moves, with a line at `level`."""
+    figure, axes = new_figure(1, len(labels), height=2.0, sharey=True)
+    groups = profiles.groupby("value", sort=False)
+    for panel, label, (_, own) in zip(axes.flat, labels, groups, strict=True):
+        panel.plot(own["at"], own.rise, color=COLOURS[0])
+        panel.axhline(level, color=GREY, linestyle=DASHES[1], linewidth=0.8)
+        panel.set(xlabel=label, ylim=(0, 5 * level))
+        panel.locator_params(nbins=3)
+    axes[0, 0].set_ylabel("Rise in distance")
+    return figure
+
+
+def _audit_key(close: float) -> list[Line2D | Patch]:
+    return [
+        *(
+            Line2D([], [], linestyle="", color=colour, marker=marker, markersize=5, label=verdict)
+            for verdict, (colour, marker) in VERDICT_LOOKS.items()
+        ),
+        Line2D([], [], linestyle="", color=INK, marker="o", mfc="white", label="used to calibrate"),
+        Patch(color=PALE, label=f"within {close:g}%"),
+    ]

@@ -1,0 +1,22 @@
+"""Write the report as HTML and LaTeX."""
+
+from pathlib import Path
+from typing import Any
+
+from carp.paper.report import report_context
+from carp.paper.run import Run
+from carp.render.documents import write_document
+from carp.run.script import run
+
+
+def main(
+    settings: dict[str, Any], summaries: list[Path], fits: list[Path], html: Path, tex: Path
+) -> None:
+    # If this run cannot compile the new report, the PDF of an earlier one must not pass for it.
+    tex.with_suffix(".pdf").unlink(missing_ok=True)
+    context = report_context(Run.read(settings, summaries, fits))
+    write_document("paper/report.md", context, html=html, tex=tex)
+
+
+if __name__ == "__main__":
+    run(main)
