@@ -50,7 +50,8 @@ def find_columns(table: Table, options: Options, ledger: Ledger, *, alone: bool)
     if not time:
         raise InputError(
             f"{table.name}: no column is clearly the time of the events. Name it with "
-            f"--time-column; the columns are {quoted(table.cells)}."
+            f"--time-column; the columns are {quoted(table.cells)}. If each type has a column of "
+            "times, name those with --types."
         )
     guessed = len(time) == 1 and not options.time_column and stem(time[0]) not in TIME_NAMES
     if guessed and table.cells.shape[1] > 1 and _holds(table, time[0]) == "number":
@@ -100,6 +101,19 @@ def has_time_column(table: Table, options: Options) -> bool:
     return bool(columns) and _holds(table, columns[0]) != "text"
 
 
+def columns_by_type(table: Table, options: Options) -> dict[str, str]:
+    """For a table with a column of times for each of `--types`, that column; else nothing."""
+    named = {name: find_name(name, table.cells) for name in options.types or ()}
+    found = {name: column for name, column in named.items() if column}
+    if len(found) < max(len(named), 2) or _time_columns(table, options):
+        return {}
+    for column in found.values():
+        holds = _holds(table, column)
+        if holds == "text" or (holds == "number" and table.sample(column).nunique() <= 2):
+            return {}  # ticks that mark the type of a row
+    return found
+
+
 def usual_type_column(table: Table) -> str | None:
     return _usual(table.cells, TYPE_NAMES)
 
@@ -132,7 +146,7 @@ def _time_columns(table: Table, options: Options) -> list[str]:
     time = time or _likeliest(clocks)
     if date and time and date != time:
         return [date, time]
-    if date and named and named != date and holds[named] == "number" and date in dates:
+    if date and named and named != date and holds[named] == "number" and holds[date] != "text":
         return [date, named]  # "0716" perhaps; checked when it is read
     fields = []
     for field in _CALENDAR_FIELDS:

@@ -14,6 +14,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# What spreadsheets save, so that a few short names are not taken for some rare code page.
+_PAGES = ["cp1251", "cp1252", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "cp950", "gb18030"]
 _SAMPLE_BYTES = 2**16
 _STRAY_BYTES = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
@@ -62,9 +64,10 @@ def _guess(content: bytes) -> tuple[str, str]:
         return "UTF-8 with stray cp1252 letters", text.translate(_STRAY_BYTES)
     encoding = "cp1252"
     # Accents among Latin letters are too little for a detector to go by; whole words are enough.
-    if re.search(rb"[\x80-\xff]{4}", content):
+    # Japanese kana begin with 0x82 or 0x83.
+    if re.search(rb"[\x80-\xff]{4}|([\x82\x83].){3}", content):
         lines = [line for line in content[: 16 * _SAMPLE_BYTES].splitlines() if not line.isascii()]
-        best = charset_normalizer.from_bytes(b"\n".join(lines[:500])).best()
+        best = charset_normalizer.from_bytes(b"\n".join(lines[:500]), cp_isolation=_PAGES).best()
         encoding = best.encoding if best else encoding
     return encoding, content.decode(encoding, "replace")
 

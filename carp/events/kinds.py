@@ -40,13 +40,20 @@ def choose_types(
     return events.assign(type=pd.Categorical(types, categories=wanted))[types.notna()]
 
 
-def require_two_types(types: pd.Series, where: str, *, chosen: bool, remedy: str) -> None:
+def require_two_types(
+    events: pd.DataFrame, names: Sequence[str], *, chosen: bool, remedy: str
+) -> None:
     """The one place that knows that the model is for two types."""
+    where = names[0] if len(names) == 1 else f"The log in {', '.join(names)}"
+    types = events["type"]
     present = types.nunique()
     if present > 2:
+        rare = events[types == types.value_counts().index[present - 1]].iloc[0]
+        file = f"{names[rare['table']]}, " if len(names) > 1 else ""
         raise InputError(
             f"{where} has {present} types of event: {_census(types)}. The model takes two: "
-            "choose them with --types A,B."
+            f"choose them with --types A,B. If {rare['type']!r} is a slip, it is first in "
+            f"{file}row {rare['row']}."
         )
     if present < 2 or len(types.cat.categories) != 2:
         if len(types.cat.categories) > present:
@@ -66,7 +73,8 @@ def _census(types: pd.Series) -> str:
 
 
 def _folded(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", name).casefold().replace("_", " ").split())
+    letters = unicodedata.normalize("NFKC", name).casefold().replace("_", " ")
+    return " ".join(letters.split()).removesuffix(".")
 
 
 def _alphabetical(name: str) -> tuple[str, str]:

@@ -70,7 +70,19 @@ def read_numbers(cells: pd.Series, where: str, decimal: str | None, hint: str | 
                     "thousands. Give the decimal mark: --decimal , or --decimal ."
                 )
             values = other.fillna(values) if mark == "," else values.fillna(other)
+        elif hint is None and len(doubtful := _grouped_by_points(cells[values.notna()])):
+            raise InputError(
+                f"{where}: the point in {cited(doubtful)} may mark decimals or thousands. Give "
+                "the decimal mark: --decimal . or --decimal ,"
+            )
     return values.where(np.isfinite(values))
+
+
+def _grouped_by_points(numbers: pd.Series) -> pd.Series:
+    """The likes of "1.005", if all else in the column is a whole number below a thousand."""
+    grouped = numbers.str.fullmatch(r"[+-]?[1-9]\d{0,2}\.\d{3}")
+    small = numbers.str.fullmatch(r"[+-]?[1-9]\d{0,2}")
+    return numbers[grouped & (small.any() and (grouped | small | (numbers == "0")).all())]
 
 
 def _with_mark(cells: pd.Series, mark: str) -> pd.Series:

@@ -107,10 +107,7 @@ def read_events(
     if not options.types and events["type"].nunique() > 1:
         events["type"] = events["type"].cat.remove_unused_categories()
     require_two_types(
-        events["type"],
-        names[0] if len(names) == 1 else f"The log in {', '.join(names)}",
-        chosen=bool(options.types),
-        remedy=_remedy_for_one_type(layouts),
+        events, names, chosen=bool(options.types), remedy=_remedy_for_one_type(layouts)
     )
 
     values, duration = read_covariates(events, layouts, axis, options, ledger)

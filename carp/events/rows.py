@@ -8,12 +8,14 @@ from carp.errors import InputError
 from carp.events.columns import Columns
 from carp.events.ledger import Ledger, cited, counted
 from carp.events.names import tidy
-from carp.events.numbers import is_missing
+from carp.events.numbers import is_missing, looks_numeric, plain
 from carp.events.options import Options
 from carp.events.table import Table, as_text
-from carp.events.times import Times, read_times, time_cells
+from carp.events.time_parts import time_cells
+from carp.events.times import Times, read_times
 
 _UNTICKED = r"(?i)0(\.0*)?|false|no|n"
+_SUMMARY = r"(?i)((grand |sub-?)?totals?|sum|mean|average)"
 
 
 def read_rows(table: Table, columns: Columns, options: Options, ledger: Ledger) -> Times:
@@ -24,6 +26,8 @@ def read_rows(table: Table, columns: Columns, options: Options, ledger: Ledger) 
     if not timed.all():
         _account_for_untimed(table, columns, events, options, ledger)
         events = events[timed]
+    if not times.dated:
+        events = _without_totals(events, table, ledger)
 
     if columns.indicators:
         other = events["type"] == ""
@@ -31,7 +35,7 @@ def read_rows(table: Table, columns: Columns, options: Options, ledger: Ledger) 
         events = events[~other]
     events = _without(events, events["type"] == "", "type", table, ledger)
     for position, column in enumerate(columns.unit):
-        labels = _labels(table.text(column).loc[events.index])
+        labels = _unit_labels(table.text(column).loc[events.index])
         events["unit"] = events["unit"] + "/" + labels if position else labels
         events = _without(events, labels == "", "unit", table, ledger)
     return replace(times, moments=events)
@@ -58,6 +62,35 @@ def _labels(cells: pd.Series) -> pd.Series:
     codes, spellings = pd.factorize(cells)
     labels = pd.array([tidy(spelling) for spelling in spellings.tolist()], "str")
     return pd.Series(labels.take(codes), cells.index)
+
+
+def _unit_labels(cells: pd.Series) -> pd.Series:
+    """Among numbered units "NA" is a missing one; among named units it may be a name."""
+    labels = _labels(plain(cells))
+    missing = is_missing(labels)
+    if missing.any() and looks_numeric(labels[~missing]).all():
+        return labels.mask(missing, "")
+    return labels
+
+
+def _without_totals(events: pd.DataFrame, table: Table, ledger: Ledger) -> pd.DataFrame:
+    """A sum below a column of plain numbers reads as a time, so its label must give it away."""
+    totals = {}
+    for row, cells in table.cells.loc[events.index[-3:]].apply(as_text).iterrows():
+        label = cells[(cells != "") & ~looks_numeric(cells.astype("str"))].head(1).astype("str")
+        if label.str.fullmatch(rf"{_SUMMARY}:?").any():
+            column, word = label.index[0], label.iloc[0]
+            # A word that recurs is a kind of event, such as a total failure.
+            if (table.text(column) == word).sum() == 1:
+                totals[row] = " ".join(cells).strip()
+    if not totals:
+        return events
+    ledger.drop("marker", len(totals))
+    ledger.warn(
+        f"{table.name}: left out {counted(len(totals), 'summary line')}: "
+        f"{cited(pd.Series(totals))}."
+    )
+    return events.drop(list(totals))
 
 
 def _without(
@@ -90,7 +123,7 @@ def _account_for_untimed(
         eventful = events["type"][~timed].isin(set(events["type"][timed].unique()) - {""})
     else:
         eventful = is_missing(time) & is_missing(rows[columns.time[0]])
-        eventful &= ~line.str.match(r"(?i)(total|sum|mean|average)\b")
+        eventful &= ~line.str.match(rf"{_SUMMARY}\b")
     # "NEXT SEGMENT" and "part 2 begins" are markers; "2008-13-45" and "about 25.4" are mistakes.
     wordy = ~time.str.contains(r"\p{N}") | time.str.match(r"\D*\pL\PL+\pL\D*\d{0,3}\D*$")
     comment = line.str.match("#|//|```") & ~is_missing(rows.iloc[:, 0])

@@ -14,14 +14,14 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from carp.errors import InputError
-from carp.events.columns import has_time_column, usual_type_column
+from carp.events.columns import columns_by_type, has_time_column, usual_type_column
 from carp.events.decoding import decode
 from carp.events.delimited import split_text
 from carp.events.download import download, public_name
 from carp.events.ledger import Ledger, quoted
 from carp.events.limits import LIMITS, check_size
 from carp.events.log import Source
-from carp.events.names import type_named_by
+from carp.events.names import find_name, type_named_by, unit_in
 from carp.events.options import Options
 from carp.events.table import Table, from_frame, from_grid
 from carp.events.unpack import unpack
@@ -45,6 +45,8 @@ def load_tables(given: Any, options: Options, ledger: Ledger) -> tuple[list[Tabl
             found = [table for file in files for table in _parse(*file, options, ledger)]
         if not found:
             raise InputError(f"{name} holds no files. Export it again.")
+        if label is None:
+            found = [part for table in found for part in _split_by_type(table, options)]
         for table in found:
             if label is not None:
                 table.label, table.labelled = label, True
@@ -76,6 +78,19 @@ def _flatten(given: Any, label: str | None) -> Iterator[tuple[str | None, Any]]:
         raise InputError(
             f"A log is a path, an https address or a DataFrame, not {type(given).__name__}."
         )
+
+
+def _split_by_type(table: Table, options: Options) -> list[Table]:
+    """Columns of times side by side, one for each type, as a table for each."""
+    units = [column for name in options.unit if (column := find_name(name, table.cells))]
+    parts: list[Table] = []
+    for name, column in columns_by_type(table, options).items():
+        unit = unit_in(column)
+        cells = table.cells.loc[table.text(column) != "", [column, *units]]
+        cells = cells.rename(columns={column: f"time ({unit})" if unit else "time"})
+        left_out = {} if parts else table.left_out
+        parts.append(Table(f"{table.name} [{column}]", cells, name, True, left_out=left_out))
+    return parts or [table]
 
 
 def _fingerprint(cells: pd.DataFrame) -> bytes:

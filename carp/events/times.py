@@ -10,13 +10,11 @@ from carp.errors import InputError
 from carp.events.columns import Columns
 from carp.events.ledger import Ledger, cited
 from carp.events.names import SECONDS, unit_in, unit_named, words
-from carp.events.numbers import is_missing, looks_numeric, read_numbers
+from carp.events.numbers import looks_numeric, read_numbers
 from carp.events.options import Options
 from carp.events.table import Table, as_text
+from carp.events.time_parts import EXCEL_1970, EXCEL_RANGE, carry_dates_down, time_cells
 from carp.events.timestamps import from_datetimes, read_timestamps
-
-_EXCEL_1970 = 25569  # the serial number of 1 January 1970
-_EXCEL_RANGE = (18264, 73051)  # 1950 to 2100
 
 
 @dataclass(frozen=True)
@@ -32,6 +30,7 @@ class Times:
 def read_times(table: Table, columns: Columns, options: Options, ledger: Ledger) -> Times:
     header = " ".join(columns.time)
     where = f"{table.name}, column {header!r}"
+    carry_dates_down(table, columns, ledger)
     cells = time_cells(table, columns)
     numeric = len(columns.time) == 1 and looks_numeric(table.sample(header)).mean() >= 0.5
 
@@ -58,43 +57,18 @@ def read_times(table: Table, columns: Columns, options: Options, ledger: Ledger)
         times = Times(
             read_timestamps(text, where, day_first=options.day_first, timezone=options.timezone)
         )
+        _warn_of_bare_dates(text, times.moments["whole"], where, ledger)
     if {"utc", "gmt"} & set(words(header)):
         times.moments["absolute"] = True
     return times
 
 
-def time_cells(table: Table, columns: Columns) -> pd.Series:
-    """One cell for each row, joined from the columns that make up its time."""
-    if len(columns.time) == 1:
-        return table.cells[columns.time[0]]
-    parts = [table.text(column) for column in columns.time]
-    if len(parts) == 2:
-        date = parts[0].str.replace(r"[T ]00:00(:00)?$", "", regex=True)
-        clock = _time_of_day(parts[1], table.name, columns.time)
-    else:
-        date = parts[0] + "-" + parts[1] + "-" + parts[2]
-        if len(parts) == 4 and parts[3].str.contains(":").any():
-            clock = parts[3]
-        else:
-            padded = [part.str.replace(r"^(\d)($|\.)", r"0\1\2", regex=True) for part in parts[3:]]
-            hour, minute, second = [*padded, *[pd.Series("00", date.index, "str")] * 3][:3]
-            clock = hour + ":" + minute + ":" + second
-    joined = (date + " " + clock).str.strip()
-    return joined.mask(is_missing(parts[0]) | is_missing(clock), "")
-
-
-def _time_of_day(cells: pd.Series, name: str, headers: list[str]) -> pd.Series:
-    digits = cells[looks_numeric(cells)]
-    if len(digits) <= len(cells) / 2:
-        return cells.str.removeprefix("0 days ")
-    if not digits.str.fullmatch(r"([01]?\d|2[0-3])?[0-5]\d|\d").all() or digits.str.len().max() < 4:
-        raise InputError(
-            f"{name} has dates in {headers[0]!r} and numbers in {headers[1]!r}. Say which is the "
-            "time of the events with --time-column."
-        )
-    return cells.mask(
-        looks_numeric(cells), digits.str.zfill(4).str.replace(r"(..)(..)", r"\1:\2", regex=True)
-    )
+def _warn_of_bare_dates(text: pd.Series, whole: pd.Series, where: str, ledger: Ledger) -> None:
+    seconds = whole % 86400
+    midnight = text[seconds == 0]
+    bare = midnight[~midnight.str.contains(r"\d[:h]\d\d|\d\d\.00\b|0000")]
+    if len(bare) and (seconds > 0).any():
+        ledger.warn(f"{where}: no time of day in {cited(bare)}, so midnight was taken.")
 
 
 def _plain(numbers: pd.Series, unit: str | None) -> Times:
@@ -125,7 +99,7 @@ def _meaning(numbers: pd.Series, header: str, where: str, ledger: Ledger) -> str
         return "unix"
     if (calendar or "epoch" in named) and numbers.median() > 1e8:
         return "unix"
-    if unit_in(header) or numbers.empty or not numbers.between(*_EXCEL_RANGE).all():
+    if unit_in(header) or numbers.empty or not numbers.between(*EXCEL_RANGE).all():
         return "number"
     # Long decimals that are all whole seconds of a day are no coincidence.
     seconds = numbers * 86400
@@ -145,7 +119,7 @@ def _meaning(numbers: pd.Series, header: str, where: str, ledger: Ledger) -> str
 
 def _excel(days: pd.Series) -> pd.DataFrame:
     # Fifteen digits of a serial number reach a little beyond the millisecond.
-    milliseconds = ((days - _EXCEL_1970) * 86_400_000).round()
+    milliseconds = ((days - EXCEL_1970) * 86_400_000).round()
     return _moments(milliseconds // 1000, milliseconds % 1000 / 1000, absolute=False)
 
 

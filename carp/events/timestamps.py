@@ -92,7 +92,7 @@ def read_timestamps(
         raise InputError(
             f"{where}: the zone in {cited(cells[unknown])} is not known"
             f"{f' in {timezone}' if timezone else ''}. Name its region with --timezone, such as "
-            "America/Denver."
+            "America/Denver. If it is no zone but another column, give --separator."
         )
     whole = days * 86400 + clock.where(valid & (clock <= 86400)) - zones.map(offsets).astype(float)
     fraction = number("0." + field("fraction") + "0")
