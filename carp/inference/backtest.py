@@ -16,6 +16,7 @@ from carp.inference.estimation import Estimate, estimate, wald
 from carp.inference.forecast import interval_levels
 from carp.inference.rescaling import closing_times
 from carp.inference.summarised import Summarised
+from carp.inference.synthetic import simulation_notice
 from carp.inference.waits import wait_quantiles
 from carp.model.copulas import COPULAS
 from carp.model.intervals import Intervals
@@ -50,6 +51,7 @@ class Backtest(Summarised):
         n_held_out: The number after it.
         level: The coverage that the intervals should have.
         time_unit: The unit of widths and errors.
+        warnings: What the reader should know about this backtest.
     """
 
     table: pd.DataFrame
@@ -60,6 +62,7 @@ class Backtest(Summarised):
     n_held_out: int
     level: float
     time_unit: str | None
+    warnings: tuple[str, ...]
 
     def summary(self) -> Summary:
         from carp.render.fit_tables import backtest_summary
@@ -113,6 +116,7 @@ def backtest(fit: Fit, holdout: float, level: float, rng: np.random.Generator) -
         n_held_out=later.n_events,
         level=level,
         time_unit=events.time_unit,
+        warnings=simulation_notice(events),
     )
 
 

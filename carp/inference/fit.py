@@ -27,7 +27,7 @@ from carp.inference.problem import Problem, pose
 from carp.inference.rescaling import cumulative_intensity
 from carp.inference.saved import read_fit, write_fit
 from carp.inference.summarised import Summarised
-from carp.inference.synthetic import simulate_fit
+from carp.inference.synthetic import SIMULATED, simulate_fit
 from carp.model.intensity import increments
 from carp.model.intervals import Intervals
 from carp.model.jet import Array
@@ -152,7 +152,9 @@ class Fit(Summarised):
         """For each type: cumulative intensity, and the residuals' QQ plot and autocorrelation."""
         from carp.render.fit_plots import diagnostics_figure
 
-        return diagnostics_figure(self.events, self.cumulative_intensity(), self.residuals())
+        residuals, simulated = self.residuals(), SIMULATED in self.events.warnings
+        curves = self.cumulative_intensity()
+        return diagnostics_figure(curves, residuals, self.events.time_unit, simulated=simulated)
 
     def forecast(
         self,

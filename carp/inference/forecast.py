@@ -16,6 +16,7 @@ from carp.events.log import EventLog
 from carp.events.names import find_name
 from carp.inference.design import marks
 from carp.inference.summarised import Summarised
+from carp.inference.synthetic import simulation_notice
 from carp.inference.waits import first_event, wait_quantiles
 from carp.model.intervals import latest
 from carp.model.jet import Array
@@ -118,7 +119,7 @@ def forecast(
         covariates=dict(zip(labels, values.tolist(), strict=True)),
         level=level,
         time_unit=events.time_unit,
-        warnings=tuple(warnings),
+        warnings=(*simulation_notice(events), *warnings),
     )
 
 

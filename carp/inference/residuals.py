@@ -17,6 +17,7 @@ from scipy import stats
 from carp.inference.estimation import Z95
 from carp.inference.rescaling import closing_times
 from carp.inference.summarised import Summarised
+from carp.inference.synthetic import simulation_notice
 from carp.model.jet import Array
 
 if TYPE_CHECKING:
@@ -38,11 +39,13 @@ class Residuals(Summarised):
             exponential law and its `ks_p`, `ljung_box` on all the lags and its `ljung_box_p`, and
             `autocorrelation_limit`, which 95% of autocorrelations stay within by chance.
         autocorrelation: Of 1 - exp(-residual), by lag, with a column for each type.
+        warnings: What the reader should know about these residuals.
     """
 
     table: pd.DataFrame
     tests: pd.DataFrame
     autocorrelation: pd.DataFrame
+    warnings: tuple[str, ...]
 
     def summary(self) -> Summary:
         from carp.render.fit_tables import residual_summary
@@ -84,6 +87,7 @@ def residuals(fit: Fit) -> Residuals:
         table=pd.DataFrame(columns)[kind >= 0].reset_index(drop=True),
         tests=pd.DataFrame.from_dict(tests, orient="index").rename_axis("type"),
         autocorrelation=pd.DataFrame(correlations).rename_axis("lag"),
+        warnings=simulation_notice(fit.events),
     )
 
 

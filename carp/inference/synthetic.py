@@ -20,6 +20,11 @@ if TYPE_CHECKING:
 SIMULATED = "These events are simulated, not observed."
 
 
+def simulation_notice(events: EventLog) -> tuple[str, ...]:
+    """The warning that every result of a simulated log carries."""
+    return (SIMULATED,) if SIMULATED in events.warnings else ()
+
+
 def simulate_fit(
     fit: "Fit", n_events: int | None, n_units: int | None, rng: np.random.Generator
 ) -> EventLog:

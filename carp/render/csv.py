@@ -13,13 +13,17 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
 def write_csv(frame: pd.DataFrame, path: str | Path, *, digits: int = 10) -> None:
+    write_text(path, csv_text(frame, digits=digits))
+
+
+def csv_text(frame: pd.DataFrame, *, digits: int = 10) -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe, its own escape."""
     safe = frame.copy()
     for i, kind in enumerate(frame.dtypes):
         if kind.kind == "O":
             safe.isetitem(i, frame.iloc[:, i].astype(object).map(_guarded))
     safe.columns = [_guarded(name) for name in frame.columns]
-    write_text(path, safe.to_csv(index=False, float_format=f"%.{digits}g", lineterminator="\n"))
+    return safe.to_csv(index=False, float_format=f"%.{digits}g", lineterminator="\n")
 
 
 def read_csv(path: str | Path) -> pd.DataFrame:

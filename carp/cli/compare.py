@@ -1,0 +1,42 @@
+"""`carp compare`: families ranked by AIC."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from carp.cli import model_options, output
+from carp.cli.input_options import log_options
+
+
+@click.command("compare")
+@model_options.candidate_options
+@model_options.covariate_options
+@click.option(
+    "--top", type=click.IntRange(min=0), default=10, metavar="N", help="Rows shown; 0 is all [10]."
+)
+@click.option("--save", type=output.FILE, help="Write the best fit.")
+@output.style_options
+@log_options
+def command(top: int, save: Path | None, **options: Any) -> None:
+    """Rank families by AIC, and test dependence and covariates.
+
+    Every copula is fitted with every choice of a marginal for each type, to the same events. Exits
+    with 1 if no fit converges.
+    """
+    from carp.inference.compare import compare
+
+    output.spare_inputs(save, options["logs"])
+    choices = model_options.given(options, "copulas", "marginals", "covariates", "centre")
+    with model_options.own_alarm():
+        comparison = compare(model_options.events_of(options), **choices)
+    record = {
+        "models": comparison.table.to_dict("records"),
+        "tests": comparison.tests.to_dict("records"),
+        "best": output.fit_record(comparison.best),
+        "warnings": comparison.warnings,
+    }
+    output.show(comparison.summary(top or None), record, options)
+    output.save(comparison.best, save)
+    if not comparison.best.converged:
+        raise SystemExit(1)

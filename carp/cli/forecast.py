@@ -1,0 +1,109 @@
+"""`carp forecast`: what comes next, from a log or a saved fit."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from carp.cli import model_options, output
+from carp.cli.input_options import log_options
+
+if TYPE_CHECKING:
+    from carp.inference.fit import Fit
+
+
+def _assignments(_: click.Context, __: click.Parameter, items: tuple[str, ...]) -> dict[str, float]:
+    values = {}
+    for item in items:
+        name, _equals, value = item.rpartition("=")
+        try:
+            values[name] = float(value)
+        except ValueError:
+            name = ""
+        if not name:
+            raise click.BadParameter(f"{item!r} should be a name, = and a number, as in Daisy=1.5.")
+    return values
+
+
+@click.command("forecast")
+@click.option("--at", metavar="TIME", help="The moment to forecast from [the end of the log].")
+@click.option("--for-unit", metavar="NAME", help="The unit to forecast [that of the last event].")
+@click.option(
+    "--age",
+    "ages",
+    multiple=True,
+    callback=_assignments,
+    metavar="TYPE=AGE",
+    help="The time since a type's last event, in place of the log's. May be repeated.",
+)
+@click.option(
+    "--given",
+    "values",
+    multiple=True,
+    callback=_assignments,
+    metavar="NAME=VALUE",
+    help="A covariate, as in 'duration of Daisy=0.07'. May be repeated.",
+)
+@model_options.level_option
+@click.option(
+    "--holdout",
+    type=float,
+    metavar="SHARE",
+    help="Add a backtest on this last share of the events, such as 0.25.",
+)
+@model_options.seed_option
+@model_options.family_options
+@model_options.covariate_options
+@output.style_options
+@log_options
+def command(
+    at: str | None,
+    for_unit: str | None,
+    ages: dict[str, float],
+    values: dict[str, float],
+    level: float,
+    holdout: float | None,
+    seed: int,
+    **options: Any,
+) -> None:
+    """Say which type comes next, and when each will.
+
+    LOG is a log, which is fitted first, or a file from `carp fit --save`.
+    """
+    fit = _fit(options)
+    forecast = fit.forecast(at, unit=for_unit, ages=ages, covariates=values, level=level, rng=seed)
+    warnings = tuple(dict.fromkeys((*fit.warnings, *forecast.warnings)))
+    summary = replace(forecast.summary(), warnings=warnings)
+    record = {
+        "types": fit.types,
+        **{key: getattr(forecast, key) for key in ("at", "unit", "time_unit", "level")},
+        "covariates": forecast.covariates,
+        "forecast": forecast.table.to_dict("index"),
+        "warnings": warnings,
+    }
+    if holdout is not None:
+        backtest = fit.backtest(holdout, level=level, rng=seed)
+        summary = replace(summary, tables=(*summary.tables, *backtest.summary().tables))
+        record["backtest"] = {
+            **{x: getattr(backtest, x) for x in ("split", "n_fitted", "n_held_out", "log_score")},
+            "gain": backtest.gain._asdict(),
+            "accuracy": backtest.table.reset_index().to_dict("records"),
+        }
+    output.show(summary, record, options)
+
+
+def _fit(options: dict[str, Any]) -> "Fit":
+    from carp.inference.fit import load
+
+    saved = [name for name in options["logs"] if _is_saved_fit(name)]
+    if not saved:
+        return model_options.fit_of(options)
+    if len(options["logs"]) > 1:
+        raise click.UsageError(f"{saved[0]} is a saved fit, which holds its log. Give it alone.")
+    settled = {key: x for key, x in options.items() if key not in ("logs", "as_json", "latex")}
+    model_options.refuse_beside_saved_fit(settled)
+    return load(saved[0])
+
+
+def _is_saved_fit(argument: str) -> bool:
+    return model_options.opening(argument).removeprefix(b"\xef\xbb\xbf").lstrip().startswith(b"{")

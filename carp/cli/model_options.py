@@ -1,0 +1,118 @@
+"""The options that choose a model, and the steps from a command's arguments to a fit."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from carp.cli.input_options import Command, read_log
+
+if TYPE_CHECKING:
+    from carp.events import EventLog
+    from carp.inference.fit import Fit
+
+# Spelt out because importing the families would import NumPy. A test keeps them in step.
+COPULAS = "gaussian, gumbel, frank, clayton, survival-gumbel, survival-clayton, independence"
+MARGINALS = "lognormal, weibull, loglogistic, gamma"
+
+seed_option = click.option(
+    "--seed", type=click.IntRange(min=0), default=0, metavar="N", help="Of the random numbers [0]."
+)
+level_option = click.option(
+    "--level", default=0.9, metavar="P", help="The probability of a forecast's interval [0.9]."
+)
+bootstrap_option = click.option(
+    "--bootstrap",
+    "replicates",
+    type=click.IntRange(20, 1_000_000),
+    metavar="N",
+    help="Take errors and intervals from N simulated logs; 1000 is usual.",
+)
+
+
+def family_options(command: Command) -> Command:
+    """Add the choice of one copula and of a marginal for each type."""
+    marginals = f"For all types, or one for each: {MARGINALS} [lognormal]."
+    command = click.option("--marginals", metavar="NAME[,NAME]", help=marginals)(command)
+    return click.option("--copula", metavar="NAME", help=f"{COPULAS} [gaussian].")(command)
+
+
+def candidate_options(command: Command) -> Command:
+    """Add the choice of the families that are compared."""
+    marginals = f"Those to try for each type: {MARGINALS} [all]."
+    command = click.option("--marginals", metavar="NAME,...", help=marginals)(command)
+    copulas = f"Those to try: {COPULAS} [all]."
+    return click.option("--copula", "copulas", metavar="NAME,...", help=copulas)(command)
+
+
+def covariate_options(command: Command) -> Command:
+    centre = "Subtract its mean from each covariate."
+    command = click.option("--centre", is_flag=True, default=None, help=centre)(command)
+    covariates = "Columns, previous-gap or none [the duration, if there is one]."
+    return click.option("--covariates", metavar="NAME,...", help=covariates)(command)
+
+
+def given(options: dict[str, Any], *keys: str) -> dict[str, Any]:
+    """Those of these options that the user set."""
+    return {key: options[key] for key in keys if options[key] is not None}
+
+
+def refuse_beside_saved_fit(options: dict[str, Any]) -> None:
+    """A saved fit has settled its log and its model, so these options would be ignored."""
+    parameters = click.get_current_context().command.params
+    flags = [x.opts[0] for x in parameters if options.get(x.name or "") is not None]
+    if flags:
+        raise click.UsageError(
+            f"{', '.join(flags)} cannot change a saved fit. Run `carp fit LOG --save FILE` again."
+        )
+
+
+def events_of(options: dict[str, Any]) -> "EventLog":
+    """The log that a command was given, labelled if a file says that it is simulated."""
+    from carp.inference.design import is_previous_gap, split_names
+    from carp.inference.synthetic import SIMULATED
+
+    names = None if options["covariates"] is None else split_names(options["covariates"])
+    events = read_log(dict(options), names and [x for x in names if not is_previous_gap(x)])
+    if SIMULATED not in events.warnings and any(map(_says_simulated, options["logs"])):
+        return replace(events, warnings=(SIMULATED, *events.warnings))
+    return events
+
+
+def fit_of(options: dict[str, Any]) -> "Fit":
+    from carp.inference.fit import fit
+
+    model = given(options, "copula", "marginals", "covariates", "centre")
+    with own_alarm():
+        return fit(events_of(options), **model)
+
+
+@contextmanager
+def own_alarm() -> Iterator[None]:
+    """Silence Python's warning of a fit that did not converge, which a command says itself."""
+    from carp.inference.diagnosis import NOT_CONVERGED
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", NOT_CONVERGED, RuntimeWarning)
+        yield
+
+
+def opening(argument: str) -> bytes:
+    """The first bytes of an ordinary file; none of an address, a pipe or a missing file."""
+    try:
+        if Path(argument).is_file():
+            with Path(argument).open("rb") as file:
+                return file.read(4096)
+    except OSError:
+        pass
+    return b""
+
+
+def _says_simulated(argument: str) -> bool:
+    """Carp ends each row of a log that it simulates with `simulated`, in the column `data`."""
+    header, first, *_ = [*opening(argument).splitlines(), b"", b""]
+    return header.endswith(b",data") and first.endswith(b",simulated")

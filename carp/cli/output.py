@@ -1,0 +1,99 @@
+"""What a command prints: results on standard output, and all else on standard error."""
+
+import json
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from carp.cli.input_options import Command
+from carp.errors import InputError
+
+if TYPE_CHECKING:
+    from carp.inference.fit import Fit
+    from carp.render.fit_summary import Summary
+
+FORMAT = 1
+FILE = click.Path(dir_okay=False, path_type=Path)
+
+
+def style_options(command: Command) -> Command:
+    latex = click.option("--latex", is_flag=True, help="Print the tables as LaTeX.")
+    as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+    return as_json(latex(command))
+
+
+def show(summary: "Summary", record: dict[str, Any], options: dict[str, Any]) -> None:
+    """Print a result in the style that the options ask for."""
+    if options["as_json"]:
+        click.echo(json.dumps(_finite({"format": FORMAT, **record}), indent=2, allow_nan=False))
+    else:
+        click.echo(summary.to_latex() if options["latex"] else summary.to_text(warnings=False))
+    warn(summary.warnings)
+
+
+def warn(warnings: Sequence[str]) -> None:
+    for text in warnings:
+        click.echo(f"{click.style('Warning:', fg='yellow', bold=True)} {text}", err=True)
+
+
+def fit_record(fit: "Fit") -> dict[str, Any]:
+    """A fit as `--json` gives it."""
+    return {
+        "types": fit.types,
+        "copula": fit.copula,
+        "marginals": fit.marginals,
+        "covariates": fit.covariates,
+        "time_unit": fit.events.time_unit,
+        "n_events": fit.n_events,
+        "n_units": len(fit.events.units),
+        "ties": fit.events.ties,
+        "rows": {reason: int(count) for reason, count in fit.events.accounting.items()},
+        "loglik": fit.loglik,
+        "aic": fit.aic,
+        "bic": fit.bic,
+        "converged": fit.converged,
+        "at_boundary": fit.at_boundary,
+        "intervals": "wald" if fit._draws is None else "bootstrap",
+        "warnings": fit.warnings,
+        "kendall_tau": fit.kendall_tau._asdict(),
+        "parameters": {name: value._asdict() for name, value in fit.parameters.items()},
+    }
+
+
+def spare_inputs(target: Path | None, inputs: Sequence[str | Path]) -> None:
+    """Refuse, before any work, to write over a file that is being read."""
+    if target is None or not target.exists():
+        return
+    for name in map(str, inputs):
+        for source in (name, name.partition("=")[2]):
+            if source and "://" not in source and target.resolve() == Path(source).resolve():
+                raise InputError(f"{target} is the input. Give another name to write to.")
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Turn a failure to write into a message."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}. Give another place.") from None
+
+
+def save(fit: "Fit", path: Path | None) -> None:
+    if path:
+        with writing(path):
+            fit.save(path)
+        click.echo(f"Saved the fit to {path}", err=True)
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no NaN or infinity, so they become null."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
