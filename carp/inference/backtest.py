@@ -75,7 +75,7 @@ def backtest(fit: Fit, holdout: float, level: float, rng: np.random.Generator) -
         raise InputError(f"--holdout {holdout:g} should be a share between 0 and 1, such as 0.25.")
     events, rows, levels = fit.events, fit.intervals, interval_levels(level)
     time = closing_times(events, rows)
-    split = np.quantile(time[rows.kind >= 0], 1 - holdout, method="lower")
+    split = float(np.quantile(time[rows.kind >= 0], 1 - holdout, method="lower"))
     earlier, later = rows[time <= split], rows[time > split]
     if later.n_events < FEWEST_EVENTS:
         raise InputError(

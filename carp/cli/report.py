@@ -1,0 +1,109 @@
+"""`carp report`: the whole analysis of one log as a document."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from carp.cli import model_options, output
+from carp.cli.input_options import log_options
+from carp.errors import InputError
+
+if TYPE_CHECKING:
+    from carp.inference.compare import Comparison
+    from carp.render.fit_report import Analysis
+
+
+@click.command("report")
+@click.option(
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    default="carp-report",
+    help="The folder to write [carp-report].",
+)
+@model_options.candidate_options
+@model_options.covariate_options
+@model_options.bootstrap_option
+@click.option("--at", metavar="TIME", help="The moment to forecast from [the end of the log].")
+@click.option("--for-unit", metavar="NAME", help="The unit to forecast [that of the last event].")
+@model_options.level_option
+@click.option(
+    "--holdout",
+    type=click.FloatRange(0, 1, min_open=True, max_open=True),
+    default=0.25,
+    metavar="SHARE",
+    help="The last share of the events, which the backtest forecasts [0.25].",
+)
+@model_options.seed_option
+@click.option("--no-pdf", is_flag=True, help="Do not compile the LaTeX.")
+@log_options
+def command(out: Path, no_pdf: bool, **options: Any) -> None:
+    """Write the whole analysis of a log as one document.
+
+    It ranks the families, and then estimates, checks, backtests and forecasts with the best. The
+    folder gets report.html, report.tex, report.pdf where TeX is installed, tables, figures and the
+    saved fit.
+    """
+    from carp.inference.compare import compare
+    from carp.inference.forecast import interval_levels
+    from carp.render.fit_report import write_report
+    from carp.render.pdf import compile_pdf, tex_engine
+
+    interval_levels(options["level"])
+    if (out / "manifest.json").exists():
+        raise InputError(f"{out} holds a run of `carp reproduce`. Give another --out.")
+    choices = model_options.given(options, "copulas", "marginals", "covariates", "centre")
+    with model_options.own_alarm():
+        comparison = compare(model_options.events_of(options), **choices)
+    output.warn(comparison.warnings)
+    if not comparison.best.converged:
+        raise click.ClickException("No fit converged, so there is nothing to report.")
+
+    analysis = _analyse(comparison, options)
+    with output.writing(out):
+        write_report(analysis, out)
+        analysis.fit.save(out / "fit.json")
+    click.echo(f"Report: {out / 'report.html'}")
+    if no_pdf:
+        return
+    if tex_engine():
+        click.echo(f"PDF: {compile_pdf(out / 'report.tex')}")
+    else:
+        click.echo("No TeX is installed, so there is no PDF.", err=True)
+
+
+def _analyse(comparison: "Comparison", options: dict[str, Any]) -> "Analysis":
+    """A log too short for a backtest or a forecast still gets its report, which says why."""
+    from carp.inference.synthetic import SIMULATED
+    from carp.render.fit_report import Analysis
+    from carp.study.geyser import gaps, shown_covariate
+
+    fit, seed, level = comparison.best, options["seed"], options["level"]
+    forecast, backtest, omitted = None, None, {}
+    try:
+        forecast = fit.forecast(options["at"], unit=options["for_unit"], level=level, rng=seed)
+    except InputError as error:
+        if model_options.given(options, "at", "for_unit"):
+            raise
+        omitted["forecast"] = str(error)
+    try:
+        backtest = fit.backtest(options["holdout"], level=level, rng=seed)
+    except InputError as error:
+        omitted["backtest"] = str(error)
+    output.warn([f"The report has no {part}. {why}" for part, why in omitted.items()])
+    if options["replicates"]:
+        fit = fit.bootstrap(options["replicates"], rng=seed)
+    covariate = shown_covariate(fit)
+    return Analysis(
+        fit=fit,
+        comparison=comparison,
+        gaps=gaps(fit.events, covariate),
+        covariate=covariate,
+        curves=fit.cumulative_intensity(),
+        residuals=fit.residuals(),
+        backtest=backtest,
+        forecast=forecast,
+        omitted=omitted,
+        simulated=SIMULATED in fit.events.warnings,
+        seed=seed,
+    )
