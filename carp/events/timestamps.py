@@ -39,8 +39,10 @@ _EPOCH = dt.date(1970, 1, 1)
 
 
 def looks_dated(cells: pd.Series) -> pd.Series:
-    text = plain(cells).str.replace(_YEAR_AFTER_CLOCK, r"\1 \3 \2", regex=True)
-    return text.str.contains(re.sub(r"\(\?P<\w+>", "(?:", _TIMESTAMP))
+    # Straight to Arrow: pandas would parse this long pattern anew at each of many calls.
+    text = pc.replace_substring_regex(pa.array(plain(cells)), _YEAR_AFTER_CLOCK, r"\1 \3 \2")
+    dated = pc.match_substring_regex(text, _TIMESTAMP).fill_null(False)
+    return pd.Series(np.asarray(dated, bool), cells.index)
 
 
 def from_datetimes(cells: pd.Series) -> pd.DataFrame:
