@@ -11,6 +11,7 @@ from carp.model.jet import Array
 
 SPARE_GAPS = 2  # beyond a type's own parameters, or a scale could shrink to zero
 GAPS_PER_PARAMETER = 5  # below this, large-sample intervals are not to be trusted
+NEARLY_PERFECT = 0.99  # Kendall's tau
 NOT_CONVERGED = (
     "THE FIT DID NOT CONVERGE. These numbers are where the search stopped, not estimates. Look "
     "for outages and misread times, or try another --copula, other --marginals or fewer "
@@ -91,12 +92,19 @@ def log_warnings(events: EventLog, design: Design, intervals: Intervals) -> list
 
 def estimation_warnings(estimation: Estimation) -> list[str]:
     copula = estimation.process.model.copula
-    if not estimation.converged:
-        return [NOT_CONVERGED]
-    if estimation.at_boundary:
-        return [
+    warnings = [] if estimation.converged else [NOT_CONVERGED]
+    if estimation.converged and estimation.at_boundary:
+        warnings.append(
             f"The estimate of {copula.parameter} is at the boundary, {copula.independence:g}, "
             f"which is independence. The {copula.name} copula cannot express negative "
             "dependence; the gaussian and frank copulas can."
-        ]
-    return []
+        )
+    with np.errstate(all="ignore"):
+        tau = estimation.kendall_tau().estimate
+    if abs(tau) > NEARLY_PERFECT:
+        warnings.append(
+            f"The search took {copula.parameter} to almost perfect dependence. The likelihood may "
+            "have no peak short of it, so errors, tests and AIC are not to be trusted. A short log "
+            "can do this by chance: give a longer one, fewer --covariates or --copula independence."
+        )
+    return warnings

@@ -32,9 +32,8 @@ class Paths:
     recorded: Array  # in force just after it
 
     def intervals(self, rows: slice) -> Intervals:
-        columns = (x[rows] for x in (self.start_age, self.end_age, self.kind, self.covariates))
-        start_age, end_age, kind, covariates = columns
-        return Intervals(start_age, end_age, kind, covariates, np.arange(len(kind)))
+        start_age, end_age, kind = self.start_age[rows], self.end_age[rows], self.kind[rows]
+        return Intervals(start_age, end_age, kind, self.covariates[rows], np.arange(len(kind)))
 
 
 @dataclass(frozen=True, eq=False)

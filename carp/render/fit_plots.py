@@ -17,6 +17,7 @@ from carp.render.canvas import (
     INK,
     MARKERS,
     PALE,
+    WIDTH,
     new_figure,
     plain,
     stamp,
@@ -37,7 +38,8 @@ def diagnostics_figure(
     curves: pd.DataFrame, residuals: Residuals, unit: str | None, *, simulated: bool
 ) -> Figure:
     """A column for each type: its cumulative intensity, QQ plot and autocorrelations."""
-    figure, axes = new_figure(3, len(residuals.tests), height=6.4)
+    figure = _NotebookFigure(figsize=(WIDTH, WIDTH), layout="constrained")
+    axes = figure.subplots(3, len(residuals.tests), squeeze=False)
     for j, name in enumerate(residuals.tests.index):
         _intensity(axes[0, j], curves, j, name, unit)
         _quantiles(axes[1, j], residuals, j, name)
@@ -45,8 +47,6 @@ def diagnostics_figure(
         axes[0, j].set_title(plain(name))
     if simulated:
         stamp(figure, SIMULATED_STAMP)
-    # Only pyplot teaches a notebook to show figures, and it is never imported here.
-    figure.__class__ = _NotebookFigure
     return figure
 
 
@@ -74,6 +74,8 @@ def forecast_figure(forecast: Forecast) -> Figure:
 
 
 class _NotebookFigure(Figure):
+    """Shows itself in a notebook, which otherwise takes pyplot."""
+
     def _repr_png_(self) -> bytes:
         picture = io.BytesIO()
         self.savefig(picture, format="png", dpi=110)

@@ -186,7 +186,7 @@ def _estimates(fit: Fit) -> Table:
 def _estimate(name: str, value: Estimate) -> tuple[Any, ...]:
     """Four decimals, or as many as give the standard error two digits, short of an exponent."""
     digits = max(4, 1 - math.floor(math.log10(value.se))) if 0 < value.se < math.inf else 4
-    plain = digits <= 7 and abs(value.estimate) < 1e7
+    plain = digits <= 7 and not any(abs(x) >= 1e7 for x in value)
     return (name, *(Number(x, digits if plain else None) for x in value))
 
 

@@ -1,0 +1,65 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import carp
+
+# Simulated events. Never regenerate this file: users hold ones like it, which must always load.
+FORMAT_1 = Path(__file__).with_name("fit_format_1.json")
+
+
+def test_format_1_loads_and_is_the_maximum_for_its_events():
+    fit = carp.load(FORMAT_1)
+    assert (fit.types, fit.events.units) == (("Lower", "Strokkur í Haukadal"), ("1", "2"))
+    assert (fit.copula, fit.marginals) == ("frank", ("weibull", "lognormal"))
+    model = {"copula": fit.copula, "marginals": fit.marginals, "covariates": fit.covariates}
+    again = carp.fit(fit.events, **model, centre=True)
+    assert again.loglik == pytest.approx(fit.loglik, abs=1e-6)
+    for name, value in fit.parameters.items():
+        assert again.parameters[name].estimate == pytest.approx(value.estimate, abs=1e-4)
+    stored = json.loads(FORMAT_1.read_text(encoding="utf-8"))
+    assert fit.parameters["mu[Lower]"].se == pytest.approx(
+        np.std(stored["bootstrap"], 0, ddof=1)[0]
+    )
+    assert fit.forecast().at == "2024-04-02 23:00:00"  # 94 hours on, across a clock change
+
+
+def test_a_loaded_fit_does_all_that_the_saved_one_did(example, tmp_path):
+    frame = example(200).to_frame()
+    hours = pd.to_timedelta(frame["time"], "h")
+    frame["time"] = pd.Timestamp("2008-10-20", tz="America/Denver") + hours
+    frame.loc[17, "duration"] = np.nan
+    log = carp.read_events(frame, timezone="America/Denver")
+    fit = carp.fit(log, covariates="duration,previous-gap", centre=True).bootstrap(20, rng=1)
+    fit.save(tmp_path / "fit.json")
+    loaded = carp.load(tmp_path / "fit.json")
+    assert (loaded.parameters, loaded.aic, str(loaded)) == (fit.parameters, fit.aic, str(fit))
+    pd.testing.assert_frame_equal(loaded.forecast().table, fit.forecast().table)
+    np.testing.assert_array_equal(loaded.simulate(rng=1).time, fit.simulate(rng=1).time)
+
+
+@pytest.mark.parametrize(
+    "change, message",
+    [
+        ({"format": 2}, "Upgrade carp"),
+        ({"content": None}, "not a saved fit"),
+        ({"copula": "joe"}, "damaged"),
+        ({"estimates": [1, 2]}, "damaged"),
+        ({"events": {}}, "damaged"),
+    ],
+)
+def test_a_later_or_damaged_file_is_explained(tmp_path, change, message):
+    path = tmp_path / "fit.json"
+    path.write_text(json.dumps(json.loads(FORMAT_1.read_bytes()) | change))
+    with pytest.raises(carp.InputError, match=message):
+        carp.load(path)
+
+
+def test_a_truncated_or_missing_file_is_explained(tmp_path):
+    (tmp_path / "cut.json").write_bytes(FORMAT_1.read_bytes()[:500])
+    for name, message in {"cut.json": "cut short", "absent.json": "No such file"}.items():
+        with pytest.raises(carp.InputError, match=message):
+            carp.load(tmp_path / name)
