@@ -206,7 +206,8 @@ class Fit(Summarised):
     @cached_property
     def _estimates(self) -> dict[str, Estimate]:
         names = parameter_names(self.estimation.process.model, self._design, self.types)
-        return named_estimates(self.estimation, names, self._draws)
+        with np.errstate(all="ignore"):  # a failed search may have stopped at rho = 1
+            return named_estimates(self.estimation, names, self._draws)
 
     @cached_property
     def _increments(self) -> Array:

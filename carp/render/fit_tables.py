@@ -44,9 +44,10 @@ def comparison_summary(comparison: Comparison, top: int | None) -> Summary:
         )
         for row in shown.to_dict("records")
     ]
+    which = f"The best {len(shown)} of {len(table)} models" if len(shown) < len(table) else "Models"
     ranking = _table(
         "models",
-        f"The best {len(shown)} of {len(table)} models by AIC, all of the same events.",
+        f"{which} by AIC, on the same events.",
         ["Copula", "Marginals", "AIC", "Excess", "BIC", "Tau", ""],
         rows,
         "llrrrrl",
@@ -152,7 +153,7 @@ def backtest_summary(backtest: Backtest) -> Summary:
 def row_accounting(events: EventLog) -> str:
     """What became of the rows that were read."""
     fates = (f"{n:,} {fate}" for fate, n in events.accounting.items() if fate != "rows read")
-    return f"{events.accounting.get('rows read', len(events)):,} read: {', '.join(fates)}"
+    return f"{events.accounting.get('rows read', len(events)):,} rows read: {', '.join(fates)}"
 
 
 def _log_facts(fit: Fit) -> tuple[str, ...]:
@@ -162,7 +163,7 @@ def _log_facts(fit: Fit) -> tuple[str, ...]:
     centred = " (centred)" if fit._design.centres.any() else ""
     facts = [f"Events: {counts}{units}; {fit.n_events:,} enter the likelihood"]
     if events.accounting.get("rows read", len(events)) != len(events):
-        facts.append(f"Rows: {row_accounting(events)}")
+        facts.append(row_accounting(events))
     facts.append(f"Time unit: {events.time_unit or 'as in the log'}")
     return (*facts, f"Covariates: {', '.join(fit.covariates) or 'none'}{centred}")
 

@@ -1,0 +1,82 @@
+"""Time and peak memory of reading and fitting ever longer logs: python -m benchmarks.scaling
+
+Each log is a simulated CSV file of timestamps, types and durations, in units of 1,000 events. Each
+is measured in a process of its own, after a small log has loaded every library. Time is CPU time,
+and memory is the rise in the peak resident size. A growth of 1 is linear: it is the cost of an
+event, relative to that cost in the row above.
+"""
+
+import argparse
+import resource
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any
+
+import carp
+
+UNIT_EVENTS = 1000
+BYTES = 1 if sys.platform == "darwin" else 1024  # in a unit of ru_maxrss
+
+
+def write_log(path: Path, n_events: int) -> None:
+    # Imported here, since a process starts with the peak memory of the one that made it.
+    import numpy as np
+    import pandas as pd
+
+    from carp.inference.synthetic import simulate_example
+
+    units, rng = max(1, n_events // UNIT_EVENTS), np.random.default_rng(0)
+    frame = simulate_example(n_events, n_units=units, rng=rng).to_frame()
+    frame["time"] = pd.Timestamp("2020-01-01") + pd.to_timedelta(frame["time"], "h").dt.round("s")
+    frame.rename(columns={"duration": "duration (hours)"}).to_csv(path, index=False)
+
+
+def measure(small: Path, log: Path, copula: str) -> tuple[float, float, float]:
+    """Seconds to read, seconds to fit, and megabytes for both."""
+    carp.fit(carp.read_events(small), copula=copula)
+    resting, started = peak_megabytes(), time.process_time()
+    events = carp.read_events(log)
+    read = time.process_time()
+    if not carp.fit(events, copula=copula).converged:
+        raise SystemExit(f"The fit to {len(events):,} events did not converge.")
+    return read - started, time.process_time() - read, peak_megabytes() - resting
+
+
+def peak_megabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * BYTES / 2**20
+
+
+def apart(work: Callable[..., Any], *arguments: object) -> Any:
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(work, *arguments).result()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--sizes", type=int, nargs="+", default=[10**4, 10**5, 10**6])
+    parser.add_argument("--copula", default="gaussian")
+    options = parser.parse_args()
+    print("| Events | Read (s) | Growth | Fit (s) | Growth | Memory (MB) | Growth |")
+    print("|--:|--:|--:|--:|--:|--:|--:|")
+    with tempfile.TemporaryDirectory() as folder:
+        small, log = Path(folder, "small.csv"), Path(folder, "log.csv")
+        apart(write_log, small, UNIT_EVENTS)
+        earlier = [0.0] * 3
+        for size in options.sizes:
+            apart(write_log, log, size)
+            costs = apart(measure, small, log, options.copula)
+            cells = (
+                f"{cost:.2f} | " + (f"{cost / size / each:.2f}" if each else "")
+                for cost, each in zip(costs, earlier, strict=True)
+            )
+            print(f"| {size:,} | {' | '.join(cells)} |", flush=True)
+            earlier = [cost / size for cost in costs]
+
+
+if __name__ == "__main__":
+    main()
