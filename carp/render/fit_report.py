@@ -81,9 +81,7 @@ def write_report(analysis: Analysis, folder: Path) -> None:
         "significance": SIGNIFICANCE,
         "version": __version__,
     }
-    write_document(
-        "log/report.md", context, html=folder / "report.html", tex=folder / "report.tex"
-    )
+    write_document("log/report.md", context, html=folder / "report.html", tex=folder / "report.tex")
 
 
 def _tables(analysis: Analysis) -> Iterator[Table]:
