@@ -15,7 +15,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from carp.inference.estimation import estimate, starts
-from carp.inference.newton import maximise
+from carp.inference.newton import ROUTINE, maximise
 from carp.model.intervals import Intervals
 from carp.model.jet import Array
 from carp.model.likelihood import Likelihood
@@ -33,7 +33,7 @@ def ours(model: Model, intervals: Intervals) -> float:
     """The estimates alone."""
     likelihood = Likelihood(model, intervals)
     lower = model.copula.bounds[0] if model.copula.includes_lower_bound else -np.inf
-    peak = maximise(likelihood.evaluate, next(starts(likelihood)), lower)
+    peak = maximise(likelihood.evaluate, next(starts(likelihood)), lower, ROUTINE)
     likelihood.coordinates.process(peak.point)
     return peak.value
 

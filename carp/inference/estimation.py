@@ -1,5 +1,6 @@
 """Maximum likelihood on intervals: the core that the study and a user's fit both call."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -7,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dposv
 
-from carp.inference.newton import Maximum, maximise
+from carp.inference.newton import FINE, ROUTINE, Maximum, maximise
 from carp.model.intervals import Intervals
 from carp.model.jet import Array, Jet
-from carp.model.likelihood import Likelihood
+from carp.model.likelihood import Likelihood, event, tied_event
 from carp.model.process import Model, Process
 
 Z95 = 1.959963984540054
@@ -66,7 +67,7 @@ class Estimation:
     def kendall_tau(self) -> Estimate:
         """Kendall's tau, by the delta method."""
         copula = self.process.model.copula
-        tau = copula.kendall_tau(Jet.variable(self.process.theta, 0))
+        tau = copula.kendall_tau(Jet.variable(np.float64(self.process.theta), 0))
         se = abs(tau.gradient[0]) * np.sqrt(self.covariance[-1, -1])
         return wald(tau.value, se, (0.0 if copula.includes_lower_bound else -1.0, 1.0))
 
@@ -88,7 +89,8 @@ def estimate(
 ) -> Estimation:
     """Maximise the likelihood, from `near` if given and then from least-squares starts.
 
-    The search stops at the first start that converges, or if `thorough` tries them all.
+    The search stops at the first start that converges, or if `thorough` tries them all, and to
+    a finer tolerance.
     """
     likelihood, copula = Likelihood(model, intervals), model.copula
     lower = copula.bounds[0] if copula.includes_lower_bound else -np.inf
@@ -96,7 +98,7 @@ def estimate(
     # A trial step may overflow. It then has no finite value, and the line search retreats.
     with np.errstate(all="ignore"):
         for start in starts(likelihood, near):
-            peaks.append(maximise(likelihood.evaluate, start, lower))
+            peaks.append(maximise(likelihood.evaluate, start, lower, FINE if thorough else ROUTINE))
             if peaks[-1].converged and not thorough:
                 break
         best = _highest(peaks)
@@ -135,30 +137,28 @@ def starts(likelihood: Likelihood, near: Process | None = None) -> Iterator[Arra
         return
     for tau in STARTS:
         if tau > 0 or not copula.includes_lower_bound:
-            yield np.append(margins, copula.from_kendall_tau(tau))
+            yield np.append(margins, copula.to_coordinate(copula.from_kendall_tau(tau)))
 
 
 def _least_squares(likelihood: Likelihood) -> Array:
     """Regress each type's log gaps on the covariates in force when they ended."""
-    rows, coordinates = likelihood.intervals, likelihood.coordinates
-    covariates = (rows.covariates - coordinates.mean) / coordinates.sd
-    blocks = np.empty((coordinates.types, coordinates.width))
+    coordinates, terms = likelihood.coordinates, likelihood.terms
+    ended = [term.designs[0] for term in terms if term.formula in (event, tied_event)]
+    products = sum(design.dot(design.T) for design in ended) + 1e-9 * np.eye(len(ended[0]))
+    blocks = np.ones((coordinates.types, coordinates.width))
     for j, marginal in enumerate(likelihood.model.marginals):
-        own = np.flatnonzero(rows.kind == j)
-        log_gap = np.log(rows.end_age[own, j]) - coordinates.log_gap_mean[j]
-        design = np.column_stack([np.ones(len(own)), covariates[own]])
-        ridge = 1e-9 * np.eye(design.shape[1])
-        fitted = np.linalg.solve(design.T @ design + ridge, design.T @ log_gap)
-        residuals = log_gap - design @ fitted
-        shift, scale = marginal.match_moments(np.sqrt(residuals @ residuals / max(len(own), 1)))
+        own, block = slice(j * coordinates.width, (j + 1) * coordinates.width), blocks[j]
+        square = products[own, own]
+        block[1:] = dposv(square[1:, 1:], -square[1:, 0])[1]
+        variance = max(square[0].dot(block), 1e-12) / max(coordinates.events[j], 1)
+        shift, scale = marginal.match_moments(math.sqrt(variance))
+        block[1] += shift
         # One age can lie so far out in a light tail that its derivatives lose their digits. It
         # need not be a completed gap: it may be censored, or under a covariate that then changed.
-        ages = np.log(rows.end_age[:, j]) - coordinates.log_gap_mean[j]
-        farthest = (ages - fitted[0] - covariates @ fitted[1:]).max(initial=0)
-        while marginal.to_normal((farthest - shift) / scale, 1 / scale) > 40:
+        farthest = max(block.dot(design[own]).max() for term in terms for design in term.designs)
+        while marginal.to_normal(farthest / scale, 1 / scale) > 40:
             scale *= 1.5
-        fitted[0] += shift
-        blocks[j] = np.append(1, fitted) / scale
+        block /= scale
     return blocks.ravel()
 
 

@@ -1,5 +1,6 @@
 """Newton's method with a line search, for a smooth function with one parameter bounded below."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -10,8 +11,10 @@ from carp.model.jet import Array
 from carp.model.predictors import Totals
 
 # The squared length of a Newton step, in standard errors, below which the step is the last one.
-# Convergence is quadratic, so that step lands within about 1e-5 standard errors of the maximum.
-TOLERANCE = 1e-5
+# Convergence is quadratic, so that step lands far nearer the maximum: within about 1e-5 standard
+# errors if FINE. ROUTINE, for fits by the thousand, saves an evaluation and lands within about
+# 0.005, with a Hessian that gives standard errors to about 1%.
+FINE, ROUTINE = 1e-5, 1e-2
 MOST_STEPS = 200
 MOST_HALVINGS = 40
 
@@ -26,7 +29,12 @@ class Maximum:
     evaluations: int
 
 
-def maximise(evaluate: Callable[[Array], Totals], point: Array, lower: float = -np.inf) -> Maximum:
+def maximise(
+    evaluate: Callable[[Array], Totals],
+    point: Array,
+    lower: float = -np.inf,
+    tolerance: float = FINE,
+) -> Maximum:
     """Climb from `point`, keeping its last coordinate at or above `lower`."""
     here, evaluations = evaluate(point), 1
     for _ in range(MOST_STEPS):
@@ -34,7 +42,7 @@ def maximise(evaluate: Callable[[Array], Totals], point: Array, lower: float = -
             break
         step, concave = _step(here, room=point[-1] - lower)
         gain = here.gradient @ step
-        if gain < TOLERANCE:
+        if gain < tolerance:
             point = _moved(point, step, lower)
             value = float(here.value + gain + step @ here.hessian @ step / 2)
             return Maximum(point, value, here.hessian, concave, point[-1] == lower, evaluations)
@@ -50,7 +58,7 @@ def maximise(evaluate: Callable[[Array], Totals], point: Array, lower: float = -
 
 
 def _is_finite(totals: Totals) -> bool:
-    return bool(np.isfinite(totals.value + totals.gradient.sum() + totals.hessian.sum()))
+    return math.isfinite(totals.value + totals.hessian.dot(totals.gradient).sum())
 
 
 def _moved(point: Array, step: Array, lower: float) -> Array:

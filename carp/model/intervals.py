@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,7 +26,11 @@ class Intervals:
         return len(self.kind)
 
     def __getitem__(self, rows: slice | Indices | NDArray[np.bool_]) -> Intervals:
-        return Intervals(*(getattr(self, field.name)[rows] for field in fields(self)))
+        if isinstance(rows, slice):
+            return Intervals(*(column[rows] for column in vars(self).values()))
+        # `take` is several times faster than indexing, on arrays as narrow as these.
+        chosen = np.flatnonzero(rows) if rows.dtype == bool else rows
+        return Intervals(*(column.take(chosen, axis=0) for column in vars(self).values()))
 
     @property
     def n_events(self) -> int:
@@ -37,7 +41,7 @@ class Intervals:
 
     def known(self) -> Intervals:
         """The intervals whose ages and covariates are all known; the rest are conditioned on."""
-        return self[np.isfinite(self.start_age.sum(axis=1) + self.covariates.sum(axis=1))]
+        return self[np.isfinite([*self.start_age.T, *self.covariates.T]).all(axis=0)]
 
 
 def latest(values: Array, kind: Indices, unit: Indices, types: int) -> Array:

@@ -79,7 +79,7 @@ class Likelihood:
         self.terms = [
             term
             for start in range(0, len(intervals), BLOCK)
-            for term in self._terms(intervals[start : start + BLOCK])
+            for term in self._terms(slice(start, start + BLOCK))
         ]
 
     def __call__(self, process: Process) -> float:
@@ -91,31 +91,36 @@ class Likelihood:
         coordinates, copula = self.coordinates, self.model.copula
         totals = Totals(len(point))
         linear = point[: coordinates.types * coordinates.width]
-        at_precision = np.arange(0, len(linear), coordinates.width)
-        precision = point[at_precision]
-        if precision.min() <= 0 or (copula.parameter and not copula.admits(point[-1])):
-            totals.value = -np.inf
-            return totals
+        at_precision = range(0, len(linear), coordinates.width)
 
         def variable(value: Array | float, key: int) -> Jet:
             return Jet.variable(value, key) if derivatives else Jet(value)
 
-        theta = variable(point[-1], len(point) - 1)
-        precisions = [variable(point[k], k) for k in at_precision.tolist()]
+        theta = copula.from_coordinate(variable(point[-1], len(point) - 1))
+        inside = not copula.parameter or copula.admits(theta.value)
+        if not inside or min(linear[:: coordinates.width]) <= 0:
+            totals.value = -np.inf
+            return totals
+
+        precisions = [variable(point[k], k) for k in at_precision]
         for formula, types, designs in self.terms:
             ages = [
-                Age(self.model.marginals[j], variable(linear @ designs[k], k), precisions[j])
+                Age(self.model.marginals[j], variable(linear.dot(designs[k]), k), precisions[j])
                 for k, j in enumerate(types, start=-len(types))
             ]
             totals.add(formula(copula, theta, *ages), designs)
 
         # The density of a gap w is that of its residual times precision / w.
-        totals.value += coordinates.events @ np.log(precision) - coordinates.log_gap_sums.sum()
-        totals.gradient[at_precision] += coordinates.events / precision
-        totals.hessian[at_precision, at_precision] -= coordinates.events / precision**2
+        for k, n, log_gaps in zip(
+            at_precision, coordinates.events, coordinates.log_gap_sums, strict=True
+        ):
+            totals.value += n * np.log(point[k]) - log_gaps
+            totals.gradient[k] += n / point[k]
+            totals.hessian[k, k] -= n / point[k] ** 2
         return totals
 
-    def _terms(self, rows: Intervals) -> Iterator[Term]:
+    def _terms(self, block: slice) -> Iterator[Term]:
+        rows = self.intervals[block]
         kind, start, end = rows.kind, rows.start_age, rows.end_age
         observed, tied = kind != CENSORED, np.minimum(end[:, 0], end[:, 1]) == 0
         waiting = (start[:, 1] > start[:, 0]).astype(np.intp)
@@ -127,12 +132,12 @@ class Likelihood:
             formula: Callable[..., Jet], applies: NDArray[np.bool_], ages: Array, *kinds: Indices
         ) -> Iterator[Term]:
             for j in (0,) if pooled else (0, 1):
-                chosen = applies if pooled else applies & (kinds[0] == j)
-                if chosen.any():
-                    keep = slice(None) if chosen.all() else chosen
+                (chosen,) = (applies if pooled else applies & (kinds[0] == j)).nonzero()
+                if len(chosen):
+                    every = len(chosen) == len(rows)
+                    keep, where = (slice(None), block) if every else (chosen, chosen + block.start)
                     designs = tuple(
-                        self.coordinates.design(k[keep], ages[keep], rows.covariates[keep])
-                        for k in kinds
+                        self.coordinates.design(k[keep], ages[keep], where) for k in kinds
                     )
                     yield Term(formula, (j, 1 - j)[: len(kinds)], designs)
 

@@ -47,6 +47,13 @@ class Copula(ABC):
     def from_kendall_tau(self, tau: float) -> float:
         """The theta that has this tau."""
 
+    def to_coordinate(self, theta: float) -> float:
+        """Theta as the optimiser sees it. Only a family without an attained bound may change it."""
+        return theta
+
+    def from_coordinate(self, coordinate: Jet) -> Jet:
+        return coordinate
+
     def admits(self, theta: float) -> bool:
         lower, upper = self.bounds
         return lower < theta < upper or (self.includes_lower_bound and theta == lower)

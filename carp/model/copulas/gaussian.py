@@ -31,6 +31,14 @@ class Gaussian(Copula):
     def conditional_quantile(self, given: Array, probability: Array, theta: float) -> Array:
         return theta * given + np.sqrt(1 - theta**2) * ndtri(probability)
 
+    def to_coordinate(self, theta: float) -> float:
+        """The paper's eta / sigma2, in which Newton's method needs fewer steps than in rho."""
+        return float(theta / np.sqrt(1 - theta**2))
+
+    def from_coordinate(self, coordinate: Jet) -> Jet:
+        x, square = coordinate.value, 1 + coordinate.value**2
+        return coordinate.chain(x * square**-0.5, lambda: (square**-1.5, -3 * x * square**-2.5))
+
     def kendall_tau(self, theta: Jet) -> Jet:
         """(2 / pi) arcsin(rho)."""
         rho, rest = theta.value, 1 - theta.value**2
