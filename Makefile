@@ -4,7 +4,7 @@ UV_VERSION := 0.13.15
 PY := .venv/bin/python
 UV := $(PY) -m uv
 
-.PHONY: reproduce quick setup test lint benchmark lock
+.PHONY: reproduce quick setup test lint benchmark reference lock
 
 reproduce: setup
 	@$(PY) -m carp reproduce $(ARGS)
@@ -23,6 +23,13 @@ lint: .venv/.development
 	$(PY) -m mypy
 	$(PY) -m snakemake --lint
 	$(PY) -m snakefmt --check Snakefile workflow
+
+benchmark: setup
+	for name in fit run workflow scaling; do OMP_NUM_THREADS=1 $(PY) -m benchmarks.$$name || exit; done
+
+reference: setup
+	$(PY) -m carp reproduce -- all calibration sensitivity
+	$(PY) -m scripts.reference --folder results/paper
 
 lock: .venv/.uv
 	$(UV) pip compile $(LOCK) pyproject.toml -o envs/requirements.txt

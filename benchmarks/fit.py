@@ -2,14 +2,13 @@
 
 Both maximise the same `Likelihood` from the same least-squares start, on the base scenario. The
 baseline works on mu, log sigma, B and theta, and gets the loosest of a few tolerances that brings
-it within 0.001 of our log-likelihood.
+it within 0.001 of the greatest log-likelihood.
 """
 
 import argparse
 import time
 from collections.abc import Callable
 from statistics import median
-from typing import TypeVar
 
 import numpy as np
 from scipy.optimize import minimize
@@ -26,14 +25,14 @@ from carp.study.scenarios import COPULA_OF, scenario_at
 
 SAME_OPTIMUM = 1e-3
 TOLERANCES = (2.2e-9, 1e-10, 1e-11, 1e-12, 1e-14)  # the first is SciPy's default
-Result = TypeVar("Result")
 
 
 def ours(model: Model, intervals: Intervals) -> float:
     """The estimates alone."""
     likelihood = Likelihood(model, intervals)
-    lower = model.copula.bounds[0] if model.copula.includes_lower_bound else -np.inf
-    peak = maximise(likelihood.evaluate, next(starts(likelihood)), lower, ROUTINE)
+    peak = maximise(
+        likelihood.evaluate, next(starts(likelihood)), model.copula.least_coordinate, ROUTINE
+    )
     likelihood.coordinates.process(peak.point)
     return peak.value
 
@@ -60,23 +59,32 @@ def baseline(model: Model, intervals: Intervals, tolerance: float) -> float:
     return -found.fun
 
 
-def timed(work: Callable[..., Result], *arguments: object, repeats: int) -> tuple[float, Result]:
-    """The least CPU time of some repeats, in milliseconds."""
-    times = []
+def timed(work: Callable[..., float], *arguments: object, repeats: int) -> float:
+    """The mean CPU time, in milliseconds."""
+    started = time.process_time()
     for _ in range(repeats):
-        started = time.process_time()
-        result = work(*arguments)
-        times.append(time.process_time() - started)
-    return 1000 * min(times), result
+        work(*arguments)
+    return 1000 * (time.process_time() - started) / repeats
 
 
-def compare(model: Model, intervals: Intervals) -> tuple[float, float, float]:
-    fast, loglik = timed(ours, model, intervals, repeats=5)
-    full, _ = timed(ours_with_errors, model, intervals, repeats=5)
-    for tolerance in TOLERANCES:
-        if abs(baseline(model, intervals, tolerance) - loglik) < SAME_OPTIMUM:
-            return fast, full, timed(baseline, model, intervals, tolerance, repeats=2)[0]
-    raise SystemExit("The baseline did not reach the same optimum at any tolerance.")
+def compare(model: Model, intervals: Intervals) -> Array:
+    """Ours, ours with errors, and the baseline: the least of some rounds of each.
+
+    They take turns, in spells of about equal length, so that a busy machine slows them alike.
+    """
+    best = estimate(model, intervals, thorough=True).loglik - SAME_OPTIMUM
+    tolerance = next((x for x in TOLERANCES if baseline(model, intervals, x) > best), None)
+    if tolerance is None or ours(model, intervals) <= best:
+        raise SystemExit("The two did not reach the same optimum.")
+    rounds = [
+        (
+            timed(ours, model, intervals, repeats=40),
+            timed(ours_with_errors, model, intervals, repeats=40),
+            timed(baseline, model, intervals, tolerance, repeats=1),
+        )
+        for _ in range(3)
+    ]
+    return np.min(rounds, axis=0)
 
 
 def main() -> None:

@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -72,15 +71,11 @@ def refuse_beside_saved_fit(options: dict[str, Any]) -> None:
 
 
 def events_of(options: dict[str, Any]) -> "EventLog":
-    """The log that a command was given, labelled if a file says that it is simulated."""
+    """The log that a command was given."""
     from carp.inference.design import is_previous_gap, split_names
-    from carp.inference.synthetic import SIMULATED
 
     names = None if options["covariates"] is None else split_names(options["covariates"])
-    events = read_log(dict(options), names and [x for x in names if not is_previous_gap(x)])
-    if SIMULATED not in events.warnings and any(map(_says_simulated, options["logs"])):
-        return replace(events, warnings=(SIMULATED, *events.warnings))
-    return events
+    return read_log(dict(options), names and [x for x in names if not is_previous_gap(x)])
 
 
 def fit_of(options: dict[str, Any]) -> "Fit":
@@ -110,9 +105,3 @@ def opening(argument: str) -> bytes:
     except OSError:
         pass
     return b""
-
-
-def _says_simulated(argument: str) -> bool:
-    """Carp ends each row of a log that it simulates with `simulated`, in the column `data`."""
-    header, first, *_ = [*opening(argument).splitlines(), b"", b""]
-    return header.endswith(b",data") and first.endswith(b",simulated")

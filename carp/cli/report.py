@@ -74,7 +74,7 @@ def command(out: Path, no_pdf: bool, **options: Any) -> None:
 
 def _analyse(comparison: "Comparison", options: dict[str, Any]) -> "Analysis":
     """A log too short for a backtest or a forecast still gets its report, which says why."""
-    from carp.inference.synthetic import SIMULATED
+    from carp.events.log import SIMULATED
     from carp.render.fit_report import Analysis
     from carp.study.geyser import gaps, shown_covariate
 

@@ -18,7 +18,9 @@ def command(folder: Path) -> None:
 
     problems = 0
     for outcome in verify(folder, REFERENCE):
-        word = click.style("FAILED", fg="red") if outcome.problems else click.style("ok", fg="green")
+        word = (
+            click.style("FAILED", fg="red") if outcome.problems else click.style("ok", fg="green")
+        )
         click.echo(f"{word}: {outcome.summary}")
         for problem in outcome.problems:
             click.echo(f"  {problem}")

@@ -31,7 +31,12 @@ RESUME = "Finished batches are kept: the same command continues the run."
 
 
 def run_workflow(
-    settings: Settings, cores: int | None, profile: str | None, extra: Sequence[str], *, verbose: bool
+    settings: Settings,
+    cores: int | None,
+    profile: str | None,
+    extra: Sequence[str],
+    *,
+    verbose: bool,
 ) -> int:
     """Run Snakemake in the results folder, and return the exit status."""
     folder = Path(settings["out"]).expanduser().absolute()

@@ -12,6 +12,8 @@ from carp.errors import InputError
 from carp.events.axis import Axis
 from carp.events.names import find_name
 
+SIMULATED = "These events are simulated, not observed."
+
 
 class Source(NamedTuple):
     """Where events came from, and the SHA-256 of what was read."""

@@ -18,7 +18,7 @@ from carp.events.duration_column import warn_of_overlong_durations
 from carp.events.geysertimes import primary_reports
 from carp.events.kinds import choose_types, require_two_types
 from carp.events.ledger import Ledger, quoted
-from carp.events.log import EventLog
+from carp.events.log import SIMULATED, EventLog
 from carp.events.options import Options
 from carp.events.outages import describe_outages, find_outages, split_at_outages
 from carp.events.repeats import drop_repeats
@@ -95,6 +95,8 @@ def read_events(
     ledger = Ledger()
 
     tables, sources = load_tables([source, *more], options, ledger)
+    if any("data" in x.cells and "simulated" in set(x.sample("data")) for x in tables):
+        ledger.warn(SIMULATED)  # carp marks each row that it simulates in this way
     tables = [primary_reports(table, options, ledger) for table in tables]
     names = [table.name for table in tables]
     layouts = [(x, find_columns(x, options, ledger, alone=len(tables) == 1)) for x in tables]

@@ -1,5 +1,6 @@
 """Which rows of a table are events, with their time, type and unit; and why the others are not."""
 
+import re
 from dataclasses import replace
 
 import pandas as pd
@@ -14,6 +15,7 @@ from carp.events.table import Table, as_text
 from carp.events.time_parts import time_cells
 from carp.events.times import Times, read_times
 
+_GUARD = re.compile(r"^'(?=[=+\-@])")  # how a CSV file tells a spreadsheet that this is no formula
 _UNTICKED = r"(?i)0(\.0*)?|false|no|n"
 _SUMMARY = r"(?i)((grand |sub-?)?totals?|sum|mean|average)"
 
@@ -60,7 +62,7 @@ def _types(table: Table, columns: Columns) -> pd.Series:
 
 def _labels(cells: pd.Series) -> pd.Series:
     codes, spellings = pd.factorize(cells)
-    labels = pd.array([tidy(spelling) for spelling in spellings.tolist()], "str")
+    labels = pd.array([_GUARD.sub("", tidy(spelling)) for spelling in spellings.tolist()], "str")
     return pd.Series(labels.take(codes), cells.index)
 
 

@@ -92,8 +92,7 @@ def estimate(
     The search stops at the first start that converges, or if `thorough` tries them all, and to
     a finer tolerance.
     """
-    likelihood, copula = Likelihood(model, intervals), model.copula
-    lower = copula.bounds[0] if copula.includes_lower_bound else -np.inf
+    likelihood, lower = Likelihood(model, intervals), model.copula.least_coordinate
     peaks: list[Maximum] = []
     # A trial step may overflow. It then has no finite value, and the line search retreats.
     with np.errstate(all="ignore"):
@@ -199,4 +198,5 @@ def _profile_limit(likelihood: Likelihood, peak: Maximum) -> float:
             break
         if not inside < distance < min(outside, 8 * (point[-1] - bound)):
             distance = (inside + outside) / 2 if outside < np.inf else 4 * inside
-    return float(distance)
+    ends = likelihood.model.copula.from_coordinate(Jet(bound + np.array([0, distance]))).value
+    return float(ends[1] - ends[0])

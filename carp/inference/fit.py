@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from carp.errors import InputError
-from carp.events.log import EventLog
+from carp.events.log import SIMULATED, EventLog
 from carp.inference.backtest import Backtest, backtest
 from carp.inference.bootstrap import FAILED, bootstrap
 from carp.inference.design import Design
@@ -27,7 +27,7 @@ from carp.inference.problem import Problem, pose
 from carp.inference.rescaling import cumulative_intensity
 from carp.inference.saved import read_fit, write_fit
 from carp.inference.summarised import Summarised
-from carp.inference.synthetic import SIMULATED, simulate_fit
+from carp.inference.synthetic import simulate_fit
 from carp.model.intensity import increments
 from carp.model.intervals import Intervals
 from carp.model.jet import Array

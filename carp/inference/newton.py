@@ -12,9 +12,9 @@ from carp.model.predictors import Totals
 
 # The squared length of a Newton step, in standard errors, below which the step is the last one.
 # Convergence is quadratic, so that step lands far nearer the maximum: within about 1e-5 standard
-# errors if FINE. ROUTINE, for fits by the thousand, saves an evaluation and lands within about
-# 0.005, with a Hessian that gives standard errors to about 1%.
-FINE, ROUTINE = 1e-5, 1e-2
+# errors if FINE. ROUTINE, for fits by the thousand, often saves an evaluation. It lands within
+# about 0.001, with a Hessian that gives standard errors to about 1%.
+FINE, ROUTINE = 1e-5, 1e-3
 MOST_STEPS = 200
 MOST_HALVINGS = 40
 

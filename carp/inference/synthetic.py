@@ -7,7 +7,7 @@ import numpy as np
 
 from carp.errors import InputError
 from carp.events.limits import LIMITS
-from carp.events.log import EventLog
+from carp.events.log import SIMULATED, EventLog
 from carp.inference.design import PREVIOUS_GAP
 from carp.inference.dynamics import Dynamics, Paths
 from carp.inference.families import choose_model
@@ -16,8 +16,6 @@ from carp.model.process import Process
 
 if TYPE_CHECKING:
     from carp.inference.fit import Fit
-
-SIMULATED = "These events are simulated, not observed."
 
 
 def simulation_notice(events: EventLog) -> tuple[str, ...]:

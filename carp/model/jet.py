@@ -49,13 +49,15 @@ class Jet:
         if not self.gradient:
             return Jet(value)
         first, second = derivatives()
-        hessian = _scaled(self.hessian, first)
-        for i, curved in _scaled(self.gradient, second).items():
-            for j, slope in self.gradient.items():
+        gradient, hessian = {}, {}
+        for i, left in self.gradient.items():
+            gradient[i], curved = (first, second) if left is ONE else (first * left, second * left)
+            for j, right in self.gradient.items():
                 if i <= j:
-                    term = curved if slope is ONE else curved * slope
-                    hessian[i, j] = hessian[i, j] + term if (i, j) in hessian else term
-        return Jet(value, _scaled(self.gradient, first), hessian)
+                    hessian[i, j] = curved if right is ONE else curved * right
+        for pair, inner in self.hessian.items():
+            hessian[pair] = hessian[pair] + first * inner
+        return Jet(value, gradient, hessian)
 
     def __add__(self, other: Jet | Values) -> Jet:
         if not isinstance(other, Jet):

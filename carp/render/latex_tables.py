@@ -38,7 +38,7 @@ def table_latex(table: Table) -> str:
     notes = rf"{{\footnotesize\raggedright {notes}\par}}"
     if lines <= ROWS_KEPT_TOGETHER:
         parts = [
-            rf"\begin{{minipage}}{{\linewidth}}{caption}\par\smallskip",
+            rf"\begin{{minipage}}{{\linewidth}}{{\raggedright {caption}\par}}\smallskip",
             rf"\sbox0{{\begin{{tabular}}{{{columns}}}",
             *(*head, *body, r"\bottomrule\end{tabular}}"),
             r"\centerline{\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi}",

@@ -32,7 +32,7 @@ VERDICT_LOOKS = {
 @styled
 def mse_panels(mse: pd.DataFrame, titles: Mapping[str, str], names: Mapping[str, str]) -> Figure:
     """MSE against n on log scales: a panel for each parameter and a line for each model."""
-    figure, axes = new_figure(3, 3, height=5.0, sharex=True)
+    figure, axes = new_figure(3, 3, height=4.0, sharex=True)
     for panel, (parameter, title) in zip(axes.flat, titles.items(), strict=True):
         panel.set_title(title)
         for k, (model, name) in enumerate(names.items()):

@@ -103,7 +103,8 @@ def test_score_and_hessian_match_finite_differences(copula, marginals, intervals
 def test_every_family_is_right_at_and_near_independence(copula, offset, intervals):
     free = process_of("independence", MARGINAL_PAIRS[0])
     likelihood = Likelihood(Model.named(copula), intervals)
-    point = np.append(likelihood.coordinates.point(free)[:8], COPULAS[copula].independence + offset)
+    theta = COPULAS[copula].to_coordinate(COPULAS[copula].independence + offset)
+    point = np.append(likelihood.coordinates.point(free)[:8], theta)
     here = likelihood.evaluate(point)
     assert here.value == pytest.approx(reference_loglik(free, intervals), abs=1e-5)
     ahead = likelihood.evaluate(point + 1e-6 * np.eye(9)[8])

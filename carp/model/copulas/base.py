@@ -48,11 +48,15 @@ class Copula(ABC):
         """The theta that has this tau."""
 
     def to_coordinate(self, theta: float) -> float:
-        """Theta as the optimiser sees it. Only a family without an attained bound may change it."""
+        """Theta as the optimiser sees it. It rises with theta, at slope 1 on a bound."""
         return theta
 
     def from_coordinate(self, coordinate: Jet) -> Jet:
         return coordinate
+
+    @property
+    def least_coordinate(self) -> float:
+        return self.to_coordinate(self.bounds[0]) if self.includes_lower_bound else -np.inf
 
     def admits(self, theta: float) -> bool:
         lower, upper = self.bounds

@@ -50,6 +50,12 @@ class Gumbel(TailCopula):
         growth -= (excess * growth - rise * np.expm1(-growth) - target) / (rise + excess)
         return normal_score_of_loglog(log_x + growth + np.log(-np.expm1(-theta * growth)) / theta)
 
+    def to_coordinate(self, theta: float) -> float:
+        return float(np.log(theta))
+
+    def from_coordinate(self, coordinate: Jet) -> Jet:
+        return exp(coordinate)
+
     def kendall_tau(self, theta: Jet) -> Jet:
         return 1 - theta**-1
 

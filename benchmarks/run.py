@@ -1,0 +1,38 @@
+"""The full run in a scratch folder: python -m benchmarks.run [-- options of carp reproduce]
+
+Fit jobs log the CPU time that they spend simulating and fitting. The rest is starting processes,
+scheduling, summarising, drawing and typesetting.
+"""
+
+import re
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        command = [sys.executable, "-m", "carp", "reproduce", "--out", scratch, "--cores", "2"]
+        started = time.monotonic()
+        subprocess.run([*command, *(x for x in sys.argv[1:] if x != "--")], check=True)
+        elapsed = time.monotonic() - started
+        logs = [path.read_text() for path in Path(scratch).glob("logs/fit_batch/*/*.log")]
+        stored = sum(path.stat().st_size for path in Path(scratch).glob("replicates/*/*.csv"))
+    counts = re.findall(r"(\d+) fits, (\d+) failed, ([\d.]+) CPU seconds", "".join(logs))
+    fits, failed, fitting = (sum(map(float, column)) for column in zip(*counts, strict=True))
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    total = usage.ru_utime + usage.ru_stime
+    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    print(
+        f"{fits:,.0f} fits in {len(logs)} jobs, {failed:.0f} failed, {stored / 2**20:.0f} MB of rows"
+    )
+    print(f"{elapsed:.0f} s on the clock, {total:.0f} s of CPU")
+    print(f"{fitting:.0f} s simulating and fitting: {fitting / total:.0%} of the CPU time")
+    print(f"{megabytes:.0f} MB in the largest process")
+
+
+if __name__ == "__main__":
+    main()
