@@ -24,6 +24,8 @@ def main(settings: dict[str, Any], tables: list[Path], figure: Path, html: Path)
     context = {
         "settings": settings,
         "distance": distance,
+        "trials": len(frames["trials"]),
+        "failed": int(frames["trials"].isna().any(axis=1).sum()),
         "freedom": freedom,
         "p": chdtrc(freedom, distance) if freedom else None,
         "estimates": _estimates(estimates, [*design["mean"], *design["sd"]]),

@@ -51,7 +51,9 @@ def calibrate(
         # follows that. So the search, but not the last round, ignores the wildest trials.
         miss = np.abs(aics.mean(axis=1) - list(published.values())).sum(axis=1)
         used = np.argsort(miss)[: POINTS if number == len(ROUNDS) else 3 * POINTS // 4]
-        if np.isnan(miss[used]).any():
+        # A design with a failed fit has no mean. It stays in `trials`, marked as not used.
+        used = used[~np.isnan(miss[used])]
+        if len(used) < 3 * POINTS // 4:
             raise InputError(
                 f"Fits failed at {np.isnan(miss).sum()} of the {POINTS} trial designs of round "
                 f"{number}. Narrow calibration.lower and calibration.upper."

@@ -69,6 +69,13 @@ def design_settings(wildcards):
     return json.dumps(study | {"covariates": DESIGNS[wildcards.design]}, sort_keys=True)
 
 
+def calibration_settings(wildcards):
+    """Without the covariates' means and sds, which are its result."""
+    form = {key: SETTINGS["covariates"][key] for key in ("law", "redraw")}
+    rest = {key: SETTINGS[key] for key in ("truth", "calibration")}
+    return json.dumps(rest | {"covariates": form}, sort_keys=True)
+
+
 def log_files(wildcards):
     return [log for log in LOGS if not is_address(log)] if LOGS else [STAND_IN]
 

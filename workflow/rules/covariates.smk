@@ -16,7 +16,7 @@ rule calibrate:
         mem_mb=lambda wildcards, threads, attempt: 400 * threads * attempt,
         runtime=lambda wildcards, attempt: 60 * attempt,
     params:
-        settings=chosen("truth", "covariates", "calibration"),
+        settings=calibration_settings,
         code=code_digest("calibrate", drawing=False),
     shell:
         "python -m scripts.calibrate --settings {params.settings:q} --threads {threads}"
