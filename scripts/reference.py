@@ -19,6 +19,7 @@ KEPT = (
 
 def main(folder: Path) -> None:
     manifest = read_manifest(folder)
+    manifest["config"]["out"] = settings()["out"]
     if manifest["config"] != settings():
         raise InputError(f"{folder} was not run with config/paper.yaml as it stands.")
     for check in (files_are_whole, tables_follow):

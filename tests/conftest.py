@@ -4,6 +4,13 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from carp.paper.results import Results
+from carp.run.config import settings as carp_settings
+from carp.study.batches import write_batch
+from carp.study.measures import summarise
+from carp.study.replicates import run_replicates
+from carp.study.scenarios import Study
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
@@ -18,3 +25,18 @@ def shared():
         )
         (pytest.fail if os.environ.get("CARP_REQUIRE_SHARED") else pytest.skip)(reason)
     return folder
+
+
+@pytest.fixture(scope="session")
+def run_study(tmp_path_factory):
+    """Run the study of a config in this process; return its settings, folder and results."""
+
+    def run(**config):
+        chosen, folder = carp_settings(config), tmp_path_factory.mktemp("study")
+        study = Study(chosen)
+        for batch in study.batches():
+            rows = run_replicates(batch.scenario, batch.models, study.seed, batch.replicates)
+            write_batch(folder / batch.path, rows, study.seed)
+        return chosen, folder, Results(study, summarise(folder, study))
+
+    return run

@@ -76,7 +76,8 @@ def _base_scenarios(run: Run) -> list[Scenario]:
 def _signs(contrasts: pd.DataFrame) -> dict[str, int]:
     resolved = contrasts[contrasts.reproduced.abs() > audit.STANDARD_ERRORS * contrasts.mc_se]
     same = resolved.reproduced * resolved.published > 0
-    return {"resolved": len(resolved), "same": int(same.sum())}
+    agree = same & (resolved.verdict != "differs")
+    return {"resolved": len(resolved), "same": int(same.sum()), "agree": int(agree.sum())}
 
 
 def _differing(

@@ -5,6 +5,7 @@ and `[text](badge:tone)`. Raw HTML is shown as text.
 """
 
 import html
+import re
 from collections.abc import Sequence
 from functools import cache
 from typing import Any
@@ -85,7 +86,9 @@ def headings(source: str) -> list[tuple[str, str, Markdown]]:
 
 @cache
 def _mathml(tex: str, display: str) -> str:
-    return convert(tex.strip(), display=display)
+    # The converter leaves out TeX's space after a function's name, and takes a tilde for a letter.
+    spaced = re.sub(r"\\(log|exp|arcsin)(?= [\w\\])", r"\g<0>\\,", tex.strip())
+    return convert(spaced, display=display).replace("<mi>&#x0007E;</mi>", "<mo>&sim;</mo>")
 
 
 def _display(_: Any, tokens: Any, i: int, *rest: Any) -> str:

@@ -1,0 +1,53 @@
+"""What a change reruns, on a copy of the code."""
+
+import re
+import shutil
+
+import pytest
+
+from carp.resources import ROOT
+
+pytestmark = pytest.mark.xdist_group("report")
+
+
+def planned(project):
+    counts = re.findall(r"^(\w+) +(\d+)$", project.reproduce("--", "--dry-run"), re.MULTILINE)
+    return {rule: int(count) for rule, count in counts}
+
+
+@pytest.fixture
+def mine(finished, tmp_path):
+    project = finished.copy(tmp_path)
+    for name in ("carp", "config", "envs", "report", "scripts", "workflow"):
+        shutil.copytree(ROOT / name, tmp_path / "code" / name)
+    shutil.copy(ROOT / "Snakefile", tmp_path / "code")
+    project.env["PYTHONPATH"] = str(tmp_path / "code")
+    return project
+
+
+def edit(project, name, old, new):
+    path = project.root / "code" / name
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new))
+
+
+def test_a_colour_or_a_template_reruns_no_fit_and_the_likelihood_reruns_all(mine):
+    assert "documents" not in planned(mine)
+    edit(mine, "report/paper/model.md", "two types", "two kinds")
+    edit(mine, "carp/render/canvas.py", "#0072B2", "#000080")
+    rules = planned(mine)
+    assert {"documents", "mse_figures", "geyser_figures"} <= rules.keys()
+    assert not {"fit_batch", "geyser_fits", "stand_in"} & rules.keys()
+    edit(mine, "carp/model/likelihood.py", "-log_normal_survival", "-1.0 * log_normal_survival")
+    rules = planned(mine)
+    assert (rules["fit_batch"], rules["geyser_fits"]) == (4, 1)
+
+
+def test_a_changed_scenario_reruns_only_itself(mine):
+    mine.configure(grid={"n": [250], "B": ["zero"], "generators": ["mln"]})
+    assert planned(mine)["fit_batch"] == 2
+
+
+def test_more_replicates_reuse_the_finished_batches(mine):
+    mine.configure(replicates=9)
+    assert planned(mine)["fit_batch"] == 2
