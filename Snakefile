@@ -1,7 +1,6 @@
-"""Reproduce and audit Jin, Lu, Bedair and Hong (2021): `snakemake --cores 2`.
-
-config -> fit jobs -> a row for each replicate and model -> tables -> figures, audit -> report
-"""
+# Reproduce and audit Jin, Lu, Bedair and Hong (2021): `snakemake --cores 2`.
+#
+# config -> fit jobs -> a row for each replicate and model -> tables -> figures, audit -> report
 
 from snakemake.utils import min_version
 

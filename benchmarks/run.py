@@ -1,4 +1,4 @@
-"""The full run in a scratch folder: python -m benchmarks.run [-- options of carp reproduce]
+"""The full run on 2 cores: python -m benchmarks.run [--quick | --config FILE]
 
 Fit jobs log the CPU time that they spend simulating and fitting. The rest is starting processes,
 scheduling, summarising, drawing and typesetting.
@@ -15,9 +15,9 @@ from pathlib import Path
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        command = [sys.executable, "-m", "carp", "reproduce", "--out", scratch, "--cores", "2"]
+        command = [sys.executable, "-m", "carp", "reproduce", *sys.argv[1:], "--out", scratch]
         started = time.monotonic()
-        subprocess.run([*command, *(x for x in sys.argv[1:] if x != "--")], check=True)
+        subprocess.run([*command, "--cores", "2"], check=True)
         elapsed = time.monotonic() - started
         logs = [path.read_text() for path in Path(scratch).glob("logs/fit_batch/*/*.log")]
         stored = sum(path.stat().st_size for path in Path(scratch).glob("replicates/*/*.csv"))
@@ -26,9 +26,8 @@ def main() -> None:
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     total = usage.ru_utime + usage.ru_stime
     megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    print(
-        f"{fits:,.0f} fits in {len(logs)} jobs, {failed:.0f} failed, {stored / 2**20:.0f} MB of rows"
-    )
+    print(f"{fits:,.0f} fits in {len(logs)} jobs, {failed:.0f} failed")
+    print(f"{stored / 2**20:.0f} MB of replicate rows")
     print(f"{elapsed:.0f} s on the clock, {total:.0f} s of CPU")
     print(f"{fitting:.0f} s simulating and fitting: {fitting / total:.0%} of the CPU time")
     print(f"{megabytes:.0f} MB in the largest process")

@@ -41,7 +41,7 @@ class Intervals:
 
     def known(self) -> Intervals:
         """The intervals whose ages and covariates are all known; the rest are conditioned on."""
-        return self[np.isfinite([*self.start_age.T, *self.covariates.T]).all(axis=0)]
+        return self[np.flatnonzero(np.isfinite([*self.start_age.T, *self.covariates.T]).all(0))]
 
 
 def latest(values: Array, kind: Indices, unit: Indices, types: int) -> Array:

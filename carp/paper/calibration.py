@@ -111,7 +111,7 @@ class Surface:
     def profile(self, k: int) -> Array:
         """(GRID, 2): value k across the box, and the least distance over the other values."""
         rows = []
-        for value in np.linspace(*self.box[:, k], GRID):
+        for value in np.linspace(self.box[0, k], self.box[1, k], GRID):
             start = np.where(np.arange(len(VALUES)) == k, value, self.best)
             rows.append((value, self.distance(self._least(start, fixed=k))))
         return np.array(rows)

@@ -16,7 +16,8 @@ MC_NOTE = "Monte Carlo standard errors are in parentheses."
 
 def selection(run: Run) -> Table:
     """How often, and by how much, AIC prefers the true family."""
-    results, rows = run.results, []
+    results = run.results
+    rows: list[list[object] | None] = []
     places = {(row.factor, row.level, row.scenario.generator): row for row in results.study.rows}
     previous = None
     for factor, level in dict.fromkeys(place[:2] for place in places):
@@ -52,7 +53,8 @@ def selection(run: Run) -> Table:
 
 def accuracy(run: Run, scenarios: list[Scenario]) -> Table:
     """Bias, coverage and efficiency in one scenario of each generator."""
-    results, rows = run.results, []
+    results = run.results
+    rows: list[list[object] | None] = []
     for scenario in scenarios:
         rows += [None] if rows else []
         for name in (*COMPARABLE, "tau"):

@@ -30,7 +30,7 @@ def first_events(run: Run) -> pd.DataFrame:
     events, name = run.events, shown_covariate(run.fits["mln"])
     columns: dict[str, Any] = {"time": [events.label_time(t) for t in events.time[:10]]}
     for key in dict.fromkeys([events.duration, name]):
-        if key in events.covariates:
+        if key and key in events.covariates:
             reserved = key in ("time", "type", "unit", "data")
             columns[f"{key} (covariate)" if reserved else key] = events.covariates[key][:10]
     columns["type"] = [events.types[j] for j in events.kind[:10]]

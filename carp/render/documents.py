@@ -62,7 +62,7 @@ def write_document(
 
 
 def listed(items: Iterable[Any]) -> Markdown:
-    *front, last = [escape(item) for item in items] or [""]
+    *front, last = [escape(item) for item in items] or [Markdown()]
     return Markdown(f"{', '.join(front)} and {last}" if front else last)
 
 

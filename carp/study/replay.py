@@ -39,7 +39,7 @@ def replay(folder: Path, study: Study, scenario: Scenario, replicate: int) -> pd
     first = (replicate - batch.first) * len(batch.models)
     lines = checked_rows(folder, batch, study.seed)[first : first + len(batch.models)]
     fresh = run_replicates(scenario, batch.models, study.seed, [replicate])
-    rows = []
+    rows: list[tuple[object, ...]] = []
     for line, record in zip(lines, fresh, strict=True):
         stored = dict(zip(HEADER.split(","), line.decode().split(","), strict=True))
         failures = stored["failure"], record.get("failure", "")

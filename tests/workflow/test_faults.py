@@ -10,7 +10,9 @@ SUMMARIES = ("--cores", 1, "--", "tables/aic.csv")
 
 
 def assert_finishes_alike(project, finished, *words):
-    done = project.batches()
+    # A batch is finished once Snakemake has recorded it, which the newest may just have missed.
+    done = dict(sorted(project.batches().items(), key=lambda batch: batch[1])[:-1])
+    assert done
     output = project.reproduce(*words)
     assert done.items() <= project.batches().items()
     assert project.tables()
@@ -21,7 +23,7 @@ def assert_finishes_alike(project, finished, *words):
 
 def test_after_sigkill_the_whole_run_is_as_if_undisturbed(project, finished):
     process = project.start(*project.words("--cores", 1))
-    project.wait_for(process, lambda: len(project.batches()) >= 2)
+    project.wait_for(process, lambda: len(project.batches()) >= 3)
     process.kill()
     process.communicate()
     assert "Cleared the lock" in assert_finishes_alike(project, finished)
@@ -31,7 +33,7 @@ def test_after_sigkill_the_whole_run_is_as_if_undisturbed(project, finished):
 
 def test_ctrl_c(project, finished):
     process = project.start(*project.words(*SUMMARIES))
-    project.wait_for(process, project.batches)
+    project.wait_for(process, lambda: len(project.batches()) >= 2)
     process.send_signal(signal.SIGINT)
     assert "Interrupted" in process.communicate()[0]
     assert process.returncode == 130

@@ -11,6 +11,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import carp
 from carp.paper.published import load
 from carp.paper.stand_in import stand_in
 from carp.render.csv import read_csv
@@ -92,9 +93,9 @@ def test_a_replayed_replicate_matches_and_its_log_gives_the_stored_fit(finished,
     assert "stored values match" in finished.run("replay", "out", "n200", 5, "--events", log)
     rows = pd.read_csv(next(finished.out.glob("replicates/*n200*/4-6.csv")))
     stored = rows.set_index(["replicate", "model"]).loglik[5, "mln"]
-    assert json.loads(finished.run("fit", log, "--json"))["loglik"] == pytest.approx(
-        stored, abs=1e-4
-    )
+    fitted = carp.fit(carp.read_events(log))
+    assert fitted.loglik == pytest.approx(stored, abs=1e-4)
+    assert "simulated" in fitted.warnings[0]
     assert "Name one of" in finished.run("replay", "out", "n7", 1, status=2)
 
 
@@ -141,3 +142,25 @@ def test_a_bad_log_stops_the_run_with_its_cause_and_log(project):
     output = project.reproduce("--geyser-data", "log.csv", "--cores", 1, status=2)
     assert "log.csv" in output and "logs/geyser_fits.log" in output
     assert not project.batches()
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
+def test_on_a_phone_nothing_spills_sideways_and_every_picture_loads(finished, tmp_path):
+    probe = """<script>onload = () => {
+        const page = frames[0].document;
+        page.querySelectorAll("details").forEach(x => x.open = true);
+        const drawn = [...page.images].filter(x => x.naturalWidth).length;
+        document.title = `${page.documentElement.scrollWidth} px, ${drawn} pictures`;
+    }</script>"""
+    report = html.escape((finished.out / "report.html").read_text())
+    (tmp_path / "phone.html").write_text(f'<iframe width=375 srcdoc="{report}"></iframe>{probe}')
+    options = [
+        "--headless",
+        "--disable-gpu",
+        "--disable-background-networking",
+        "--hide-scrollbars",
+    ]
+    options += [f"--user-data-dir={tmp_path}", *(["--no-sandbox"] if os.geteuid() == 0 else [])]
+    command = ["chromium", *options, "--dump-dom", (tmp_path / "phone.html").as_uri()]
+    shown = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
+    assert re.search("<title>(.*?)</title>", shown)[1] == "375 px, 8 pictures"

@@ -7,7 +7,7 @@ from pathlib import Path
 from carp.errors import InputError
 from carp.render.pdf import tex_engine
 from carp.run import costs, folder
-from carp.run.config import is_address, settings
+from carp.run.config import settings
 from carp.run.digest import code_digest
 from carp.study.scenarios import Batch, Study
 
@@ -19,7 +19,9 @@ except InputError as error:
 STUDY = Study(SETTINGS)
 DESIGNS = {"default": SETTINGS["covariates"], **SETTINGS["sensitivity"]}
 STUDIES = {name: Study(SETTINGS | {"covariates": DESIGNS[name]}) for name in DESIGNS}
-SCENARIOS = {s.name: (s, models) for study in STUDIES.values() for s, models in study.models.items()}
+SCENARIOS = {
+    s.name: (s, models) for study in STUDIES.values() for s, models in study.models.items()
+}
 
 LOGS = SETTINGS["geyser"]["logs"]
 STAND_IN = "geyser/stand_in.csv"
@@ -33,10 +35,14 @@ FITS = expand("geyser/{model}.json", model=["mln", "copula"])
 
 # Jobs use this Python, unless conda gives them another, and this copy of the code. Rules call their
 # scripts from the shell because Snakemake's `script:` fails if the path of Python holds a quote.
-PYTHON_FOLDER = "" if workflow.deployment_settings.deployment_method else Path(sys.executable).parent
+PYTHON_FOLDER = (
+    "" if workflow.deployment_settings.deployment_method else Path(sys.executable).parent
+)
 SEARCH_PATH = f'{shlex.quote(str(PYTHON_FOLDER))}:"$PATH"' if PYTHON_FOLDER else '"$PATH"'
 CODE_PATH = shlex.quote(str(workflow.basedir))
-shell.prefix("set -euo pipefail; export PATH={SEARCH_PATH} PYTHONPATH={CODE_PATH} PYTHONSAFEPATH=1;")
+shell.prefix(
+    "set -euo pipefail; export PATH={SEARCH_PATH} PYTHONPATH={CODE_PATH} PYTHONSAFEPATH=1;"
+)
 
 
 wildcard_constraints:
@@ -76,12 +82,10 @@ def calibration_settings(wildcards):
     return json.dumps(rest | {"covariates": form}, sort_keys=True)
 
 
-def log_files(wildcards):
-    return [log for log in LOGS if not is_address(log)] if LOGS else [STAND_IN]
-
-
 def log_stamps(wildcards):
-    """Snakemake notices only a newer input, and a log may be replaced by an older file."""
+    """A user's logs are tracked by these, not as inputs. Snakemake would overlook an input that was
+    deleted or replaced by an older file, and would take braces in its name for a wildcard.
+    """
     files = [os.stat(log) for log in LOGS if os.path.isfile(log)]
     return [(file.st_size, file.st_mtime_ns) for file in files]
 

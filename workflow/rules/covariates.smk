@@ -1,4 +1,4 @@
-"""Opt-in: where the covariate design comes from, and which conclusions depend on it."""
+# Opt-in: where the covariate design comes from, and which conclusions depend on it.
 
 
 rule calibrate:

@@ -1,4 +1,4 @@
-"""The paper's tables and figures, and the audit. None of these rules simulates."""
+# The paper's tables and figures, and the audit. None of these rules simulates.
 
 REPORTED = (*STUDY_KEYS, "geyser", "calibration")
 

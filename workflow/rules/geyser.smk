@@ -1,4 +1,4 @@
-"""The data analysis. A real log and the simulated one go through the same fits."""
+# The data analysis. A real log and the simulated one go through the same fits.
 
 
 rule stand_in:
@@ -18,7 +18,7 @@ rule stand_in:
 
 rule geyser_fits:
     input:
-        log_files,
+        [] if LOGS else STAND_IN,
     output:
         fits=FITS,
     log:

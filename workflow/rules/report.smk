@@ -1,4 +1,4 @@
-"""The report, and the record of how it was made."""
+# The report, and the record of how it was made.
 
 EXHIBITS = [
     *SUMMARIES,

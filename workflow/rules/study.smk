@@ -1,4 +1,4 @@
-"""The simulation study: a fit job for each batch of replicates, then one summary of them all."""
+# The simulation study: a fit job for each batch of replicates, then one summary of them all.
 
 FIT_CODE = code_digest("fit_batch")
 

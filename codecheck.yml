@@ -1,0 +1,44 @@
+---
+# Run `make`. No independent check has been made, so the codechecker's fields are absent.
+version: https://codecheck.org.uk/spec/config/1.0/
+paper:
+  title: Modeling Bivariate Geyser Eruption System with Covariate-Adjusted Recurrent Event Process
+  authors:
+    - name: Zhongnan Jin
+    - name: Lu Lu
+    - name: Khaled Bedair
+    - name: Yili Hong
+  reference: https://doi.org/10.1080/02664763.2021.1910937
+manifest:
+  - file: results/paper/report.html
+    comment: The whole reproduction, which opens with the verdict
+  - file: results/paper/audit.csv
+    comment: Each published number beside ours
+  - file: results/paper/tables/table1.csv
+    comment: Table 1, as printed
+  - file: results/paper/tables/table2.csv
+    comment: Table 2, mean AIC by sample size
+  - file: results/paper/tables/table3.csv
+    comment: Table 3, mean AIC by Kendall's tau
+  - file: results/paper/tables/table4.csv
+    comment: Table 4, mean AIC by scale
+  - file: results/paper/tables/table5.csv
+    comment: Table 5, mean AIC by covariate effects
+  - file: results/paper/tables/table6.csv
+    comment: Table 6, on simulated data
+  - file: results/paper/tables/table7.csv
+    comment: Table 7, on simulated data
+  - file: results/paper/figures/figure1.pdf
+    comment: Figure 1, on simulated data
+  - file: results/paper/figures/figure2.pdf
+    comment: Figure 2, on simulated data
+  - file: results/paper/figures/figure3.pdf
+    comment: Figure 3, on simulated data
+  - file: results/paper/figures/figure4.pdf
+    comment: Figure 4, mean squared errors
+  - file: results/paper/figures/figure5.pdf
+    comment: Figure 5, mean squared errors
+  - file: results/paper/figures/figure6.pdf
+    comment: Figure 6, on simulated data
+  - file: results/paper/figures/figure7.pdf
+    comment: Figure 7, on simulated data
