@@ -31,8 +31,8 @@ grid:
 covariates:
   law: lognormal
   redraw: own
-  mean: [0.41, 3.0]
-  sd: [0.215, 0.5]
+  mean: [0.416, 2.81]
+  sd: [0.219, 0.22]
 
 geyser:
   logs: [] # with no log, the analysis runs on simulated data
@@ -61,4 +61,5 @@ calibration:
 # Opt-in: carp reproduce -- sensitivity
 sensitivity:
   uniform: { law: uniform, redraw: own, mean: [0.5, 0.5], sd: [0.288675, 0.288675] } # on (0, 1)
-  both-redrawn: { law: lognormal, redraw: all, mean: [0.41, 3.0], sd: [0.215, 0.5] }
+  # The result of the `calibrate` rule with covariates.redraw set to all.
+  both-redrawn: { law: lognormal, redraw: all, mean: [0.482, 3.74], sd: [0.236, 0.1] }

@@ -75,7 +75,8 @@ def _prepare(folder: Path, config: Path, settings: Settings) -> int | None:
         lock = claim(folder)
         if lock is not None and clear_leftovers(folder):
             click.echo("Cleared the lock of a run that was killed.", err=True)
-        write_text(config, json.dumps(settings, indent=1, ensure_ascii=False))
+        # Snakemake starts in the folder, and so does each of its jobs on a cluster.
+        write_text(config, json.dumps(settings | {"out": "."}, indent=1, ensure_ascii=False))
     except OSError as error:
         raise InputError(
             f"Cannot write to {folder}: {error.strerror}. Mend that, or choose another --out."

@@ -10,7 +10,6 @@ from carp.paper.results import Results
 STANDARD_ERRORS = 3
 CLOSE = 0.005
 VERDICTS = ("agrees", "close", "differs", "not checkable")
-BASES = ("independent", "predicted", "calibration")
 SHARED = "shares its scenario with a calibration cell, so it is weak evidence"
 
 # The variance that printing two means to one decimal adds to their difference.

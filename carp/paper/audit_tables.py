@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from carp.paper.audit import BASES, SHARED, VERDICTS
+from carp.paper.audit import SHARED, VERDICTS
 from carp.paper.claims import Claim
 from carp.paper.consistency.finding import Check, Finding
 from carp.paper.labels import MODEL_NAMES, verdict_badge
@@ -18,13 +18,16 @@ OF_THE_LOG = ("table1", "table6", "table7", "section2", "section6")
 BASIS_NAMES = {
     "independent": "independent of the covariates",
     "predicted": "predicted under the calibrated covariates",
+    "shared": "predicted, in a scenario used to calibrate (weak evidence)",
     "calibration": "used to calibrate (no evidence)",
 }
 
 
 def counts(audit: pd.DataFrame, badges: Sequence[Badge]) -> Table:
     levels = audit[audit.item.isin(FACTOR_OF)]
-    groups = [(f"Mean AIC, {BASIS_NAMES[basis]}", levels[levels.basis == basis]) for basis in BASES]
+    shared = levels.reason.str.contains(SHARED, regex=False)
+    basis = levels.basis.mask(shared, "shared")
+    groups = [(f"Mean AIC, {name}", levels[basis == key]) for key, name in BASIS_NAMES.items()]
     groups += [
         ("Differences in AIC between models", audit[audit.item == "contrast"]),
         ("The geyser data and its fits", audit[audit.item.isin(OF_THE_LOG)]),

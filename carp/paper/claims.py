@@ -138,7 +138,7 @@ def simulation_claims(results: Results) -> list[Claim]:
         claim(
             "true-model-more-accurate",
             "5.2",
-            "The true family estimates every parameter better, at every sample size.",
+            "The true family estimates every parameter slightly better, at every sample size.",
             "Log MSE ratio, wrong family over true",
             _efficiencies(results, by_n, COMPARABLE),
         ),
@@ -176,9 +176,20 @@ def simulation_claims(results: Results) -> list[Claim]:
             (cost._replace(bound=LITTLE, sign=-1) for cost in idle),
         ),
         claim(
+            "alike-under-mln",
+            "7",
+            f"On bivariate lognormal data, the two families fit alike (within {SIMILAR} in AIC).",
+            "AIC of the copula model minus MLN",
+            (
+                advantage(scenario)._replace(bound=SIMILAR, sign=-1)
+                for scenario in scenarios
+                if scenario.generator == "mln" and scenario.tau > 0
+            ),
+        ),
+        claim(
             "idle-cost-nothing",
             "7",
-            "Idle covariates do not raise the AIC at all.",
+            "Idle covariates do not raise the AIC.",
             "AIC with idle covariates minus without",
             (cost._replace(sign=-1) for cost in idle),
         ),

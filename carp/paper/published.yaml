@@ -99,6 +99,7 @@ section6:
 statements:
   longer_eruptions: [1, 2] # the type said to erupt for longer, at each mention in Section 2
   equal_margins: true # Section 5.1: both generators have the same marginal scales
+  table3_caption: { mln: alpha, copula: eta } # the parameter said to set each model's tau
   idle_covariates_raise_aic: false # Section 7
   conditional_scale_power: 1 # A.1: the scale is (s11 - s12^2 / s22) to this power
   tau_by_eta_factor: [0.5, 1] # A.2: d tau / d eta has this multiple of this power of eta

@@ -28,7 +28,7 @@ from carp.study.scenarios import GENERATORS, Scenario, scenario_at
 def report_context(run: Run) -> dict[str, Any]:
     entries, claims = judge(run)
     table = pd.DataFrame(entries, columns=audit.Entry._fields)
-    examined = examine(run.paper)
+    levels, examined = table[table.item.isin(FACTOR_OF)], examine(run.paper)
     badges = reduced_badges(run.paper, run.settings["replicates"])
     base = _base_scenarios(run)
     failed = run.results.tables["failures"]
@@ -53,7 +53,8 @@ def report_context(run: Run) -> dict[str, Any]:
             "log_cells": audit_tables.log_cells(table),
             "checks": audit_tables.checks(examined),
         },
-        "cells": Counter(table[table.item.isin(FACTOR_OF)].verdict),
+        "cells": Counter(levels.verdict),
+        "calibration": Counter(levels[levels.basis == "calibration"].verdict),
         "contrasts": Counter(table[table.item == "contrast"].verdict),
         "log_cells": Counter(table[table.item.isin(audit_tables.OF_THE_LOG)].verdict),
         "signs": _signs(table[table.item == "contrast"]),

@@ -46,6 +46,7 @@ CORRECTIONS = {
     "text-follows-from-tables": [("section6", "mln", "correlation", -0.11)],
     "precision-of-effects": [("section2", "duration_sd", 0, 0.21)],
     "longer-eruptions": [("statements", "longer_eruptions", [2, 2])],
+    "parameters-of-each-model": [("statements", "table3_caption", {"mln": "eta"})],
     "conditional-scale": [("statements", "conditional_scale_power", 0.5)],
     "derivatives-of-tau": [
         ("statements", "tau_by_eta_factor", [1, 2]),

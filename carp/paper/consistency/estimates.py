@@ -66,9 +66,8 @@ def interval_of_tau(paper: Paper) -> Iterator[Finding]:
             squared = abs(upper - value - Z95 * se**2) <= 0.001
             yield Finding(
                 f"Table {item[-1]}",
-                "The interval for $\\tau$ is far too narrow"
-                if upper - value < Z95 * se
-                else "The interval for $\\tau$ is far too wide",
+                f"Table {item[-1]}'s interval for $\\tau$ is far too "
+                + ("narrow" if upper - value < Z95 * se else "wide"),
                 f"The table's other intervals give $\\tau$ a standard error of {se:.3f}, so its "
                 f"interval should end {Z95 * se:.3f} above the estimate. It ends "
                 f"{upper - value:.3f} above.",
@@ -122,7 +121,7 @@ def aic_gap_matches_eta(paper: Paper) -> Iterator[Finding]:
 
 
 def mean_gap_follows_from_fit(paper: Paper) -> Iterator[Finding]:
-    """By Jensen's inequality the mean gap is at least exp(mean location + sigma^2 / 2)."""
+    """At the mean durations a gap has mean exp(location + sigma^2 / 2), dependence aside."""
     table, data = paper["table6"], paper["section2"]
     variances = table["sigma1"][0] ** 2, table["sigma2"][0] ** 2 + table["eta"][0] ** 2
     breaches = []
@@ -133,15 +132,15 @@ def mean_gap_follows_from_fit(paper: Paper) -> Iterator[Finding]:
             breaches.append((j + 1, raw, centred, data["gap_mean"][j]))
     if breaches:
         raws = "; ".join(
-            f"at least {raw:.1f} h for type {j}, against {reported} h reported"
+            f"about {raw:.0f} h for type {j}, against {reported} h reported"
             for j, raw, _, reported in breaches
         )
-        centreds = " and ".join(f"{centred:.1f} h" for _, _, centred, _ in breaches)
+        centreds = " and ".join(f"{centred:.0f} h" for _, _, centred, _ in breaches)
         yield Finding(
             "Sections 2 and 6",
             "Table 6 does not give the reported mean gaps",
             f"With durations as recorded, its estimates imply mean gaps of {raws}.",
-            f"The durations were centred. That lowers the bounds to {centreds}.",
+            f"The durations were centred. That gives about {centreds}.",
             "The effects keep their meaning, but a forecast from Table 6 with raw durations would "
             "be far too late.",
             matters=True,

@@ -1,4 +1,4 @@
-"""Checks of the appendices: each formula as printed, against a numerical answer at Table 6."""
+"""Checks of notation, and of the appendices' formulas against numerical answers at Table 6."""
 
 import math
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from carp.paper.consistency.finding import Check, Finding
-from carp.paper.published import Paper
+from carp.paper.published import TABLE_OF, Paper, symbol
 
 
 def conditional_scale(paper: Paper) -> Iterator[Finding]:
@@ -54,7 +54,21 @@ def derivatives_of_tau(paper: Paper) -> Iterator[Finding]:
             )
 
 
+def parameters_of_each_model(paper: Paper) -> Iterator[Finding]:
+    said = paper["statements"]["table3_caption"]
+    if wrong := [name for model, name in said.items() if name not in paper[TABLE_OF[model]]]:
+        yield Finding(
+            "Table 3's caption",
+            "A model is given the other's parameter",
+            "The caption pairs "
+            + " and ".join(f"${symbol(name)}$" for name in wrong)
+            + " with the model whose table of estimates lacks it.",
+            "The two are in the wrong order.",
+        )
+
+
 CHECKS = (
+    Check("Captions give each model its own parameter", parameters_of_each_model),
     Check("The conditional scale of Appendix A.1 is a standard deviation", conditional_scale),
     Check("The derivatives of Appendix A.2 are those of $\\tau$", derivatives_of_tau),
 )

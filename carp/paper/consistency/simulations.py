@@ -96,8 +96,8 @@ def tie_at_independence(paper: Paper) -> Iterator[Finding]:
             "The two models should tie at $\\tau = 0$",
             "Both contain independence and spend one parameter beyond it, so their mean AICs can "
             f"differ by about 1 at most. They differ by {listed}.",
-            "Some fits stopped short of the maximum, or the columns come from different data sets.",
-            "No conclusion changes: the text calls the models similar there, and they are.",
+            consequence="The text calls the models similar there. This row does not show that, "
+            "but theory does. We know of no cause for the gap.",
         )
 
 
@@ -187,9 +187,9 @@ def equal_margins(paper: Paper) -> Iterator[Finding]:
             "The two generators do not have the same margins",
             f"Under MLN, $\\sigma_2$ is an entry of a Cholesky factor. With $\\sigma_2 = {sigma}$ "
             f"and $\\eta = {eta}$, type 2's marginal scale is {scale:.3f}, where the copula model "
-            f"has {sigma}.",
-            "Figures 4 and 5 compare each model's own $\\sigma_2$ with the same true value.",
-            "AICs cannot be compared across generators, and an MSE for $\\sigma_2$ compares the "
+            f"has {sigma}. With equal margins, that $\\eta$ would give $\\tau = "
+            f"{2 / math.pi * math.asin(min(eta / sigma, 1)):.2f}$, not {design['base_tau']}.",
+            consequence="AICs cannot be compared across generators, and an MSE for $\\sigma_2$ compares the "
             "models fairly only on the marginal scale.",
             matters=True,
         )
