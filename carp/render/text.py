@@ -52,7 +52,7 @@ def tex_escape(text: object) -> str:
     """LaTeX that shows exactly this text. A very long word may break anywhere."""
     words = printable(text).split(" ")
     joined = " ".join(
-        (r"\allowbreak{}" if len(word) > 24 else "").join(map(_tex_character, word))
+        (r"\allowbreak{}" if len(word) > 34 else "").join(map(_tex_character, word))
         for word in words
     )
     return re.sub(r"([-',])(?=\1)", r"\1\\kern0pt{}", joined)  # or TeX would join the pair

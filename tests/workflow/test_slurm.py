@@ -81,13 +81,14 @@ def cluster():
 
 def test_a_cluster_run_retries_a_cancelled_job_and_equals_a_local_run(cluster, project, finished):
     hurry = ["--slurm-init-seconds-before-status-checks", 3, "--seconds-between-status-checks", 3]
+    hurry += ["--latency-wait", 5]
     options = [*NO_ACCOUNTING, *hurry, "--default-resources", "slurm_partition=main"]
     process = project.start(*project.words("--profile", "slurm", "--", *options))
     try:
         running = ("squeue", "--noheader", "--states=RUNNING", "--format=%i")
         victim = project.wait_for(process, lambda: output(*running).split())[0]
         subprocess.run(["scancel", victim], check=True)
-        said = process.communicate(timeout=600)[0]
+        said = process.communicate(timeout=300)[0]
     finally:
         process.kill()
     assert process.returncode == 0, said

@@ -23,11 +23,11 @@ rule geyser_fits:
         fits=FITS,
     log:
         "logs/geyser_fits.log",
+    # A mistake in the log should stop the run before the simulations, not after them.
+    priority: 1_000_000_000
     localrule: True
     conda:
         ENVIRONMENT
-    # A mistake in the log should stop the run before the simulations, not after them.
-    priority: 1_000_000_000
     params:
         geyser=geyser_settings,
         stamps=log_stamps,

@@ -8,11 +8,11 @@ rule fit_batch:
         rows="replicates/{scenario}/{first}-{last}.csv",
     log:
         "logs/fit_batch/{scenario}/{first}-{last}.log",
+    # The longest jobs start first, so that no core is left with one at the end.
+    priority: lambda wildcards: round(costs.seconds(batch_of(wildcards)))
     conda:
         ENVIRONMENT
     threads: 1
-    # The longest jobs start first, so that no core is left with one at the end.
-    priority: lambda wildcards: round(costs.seconds(batch_of(wildcards)))
     resources:
         mem_mb=lambda wildcards, attempt: costs.memory_mb(batch_of(wildcards), attempt),
         runtime=lambda wildcards, attempt: costs.minutes(batch_of(wildcards), attempt),

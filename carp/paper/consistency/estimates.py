@@ -66,7 +66,7 @@ def interval_of_tau(paper: Paper) -> Iterator[Finding]:
             squared = abs(upper - value - Z95 * se**2) <= 0.001
             yield Finding(
                 f"Table {item[-1]}",
-                f"Table {item[-1]}'s interval for $\\tau$ is far too "
+                f"The {'MLN' if item == 'table6' else 'copula'} interval for $\\tau$ is far too "
                 + ("narrow" if upper - value < Z95 * se else "wide"),
                 f"The table's other intervals give $\\tau$ a standard error of {se:.3f}, so its "
                 f"interval should end {Z95 * se:.3f} above the estimate. It ends "
