@@ -9,8 +9,8 @@ from carp.render.markup import inline_latex
 from carp.render.tables import Head, Number, Table, caption_line, cell_text, source_line
 from carp.render.text import Markdown
 
-LINE = 45.0  # the width of the text, in ems of \small
-CHARACTER, PADDING = 0.52, 1.0
+LINE = 46.0  # the width of the text, in ems of \small
+CHARACTER, PADDING = 0.49, 1.0
 LONGEST_UNWRAPPED = 30  # characters
 ROWS_KEPT_TOGETHER = 24
 

@@ -2,6 +2,8 @@
 
 import resource
 import signal
+from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
@@ -49,6 +51,26 @@ def test_a_second_run_in_the_same_folder_is_refused(project):
     finally:
         first.kill()
         first.communicate()
+
+
+@pytest.mark.skipif(not Path("/proc/self/task").is_dir(), reason="needs Linux's /proc")
+def test_a_fit_job_uses_the_one_thread_that_it_asks_for(project):
+    def threads():
+        for job in Path("/proc").glob("[0-9]*"):
+            with suppress(OSError):
+                ours = (job / "cwd").resolve() == project.out
+                fits = ours and b"\0scripts.fit_batch\0" in (job / "cmdline").read_bytes()
+                if fits and "_flapack" in (job / "maps").read_text():
+                    return len(list((job / "task").iterdir()))
+        return 0
+
+    project.configure(replicates=5000, batch_size=5000)
+    process = project.start(*project.words("--cores", 2, "--", "tables/aic.csv"))
+    try:
+        assert project.wait_for(process, threads) == 1
+    finally:
+        process.kill()
+        process.communicate()
 
 
 def test_a_write_that_fails_half_way_leaves_no_batch(project):

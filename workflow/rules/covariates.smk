@@ -19,7 +19,9 @@ rule calibrate:
         settings=calibration_settings,
         code=code_digest("calibrate", drawing=False),
     shell:
-        "python -m scripts.calibrate --settings {params.settings:q} --threads {threads}"
+        # Each of its processes gets one thread.
+        "OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1"
+        " python -m scripts.calibrate --settings {params.settings:q} --threads {threads}"
         " --tables {output:q} > {log:q} 2>&1"
 
 
