@@ -12,7 +12,7 @@ from carp.run.manifest import NAME, read_manifest, write_manifest
 from carp.run.script import run
 
 KEPT = (
-    *("audit.csv", "claims.csv", "findings.csv", "tables/*.csv"),
+    *("audit.csv", "claims.csv", "findings.csv", "tables/*.csv", "figures/audit.svg"),
     *("calibration/estimates.csv", "calibration/cells.csv", "sensitivity/*.csv"),
 )
 
