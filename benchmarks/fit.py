@@ -8,6 +8,7 @@ it within 0.001 of the greatest log-likelihood.
 import argparse
 import time
 from collections.abc import Callable
+from pathlib import Path
 from statistics import median
 
 import numpy as np
@@ -19,7 +20,7 @@ from carp.model.intervals import Intervals
 from carp.model.jet import Array
 from carp.model.likelihood import Likelihood
 from carp.model.process import Model, Process
-from carp.run.config import settings
+from carp.run.config import read_config, settings
 from carp.study.replicates import draw
 from carp.study.scenarios import COPULA_OF, scenario_at
 
@@ -90,8 +91,10 @@ def compare(model: Model, intervals: Intervals) -> Array:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sizes", type=int, nargs="+", default=[200, 1000, 5000, 20000])
-    parser.add_argument("--datasets", type=int, default=9, help="Medians are over this many.")
-    options, paper = parser.parse_args(), settings()
+    parser.add_argument("--datasets", type=int, default=5, help="Medians are over this many.")
+    parser.add_argument("--config", type=Path, help="Take the scenario from this config.")
+    options = parser.parse_args()
+    paper = settings(read_config(options.config) if options.config else {})
     print("| Model | n | Ours (ms) | L-BFGS-B (ms) | Ratio | Standard errors add |")
     print("|---|--:|--:|--:|--:|--:|")
     for name, copula in COPULA_OF.items():

@@ -1,11 +1,11 @@
-"""What a fit job needs. The constants are rounded up from benchmarks/ (see docs/speed.md)."""
+"""What a fit job needs. The constants follow the CPU times that fit jobs log."""
 
 import math
 
 from carp.study.scenarios import EVENTS_AT_ONCE, Batch
 
 SECONDS_TO_START = 0.5
-SECONDS_A_FIT = 1e-3
+SECONDS_A_FIT = 2e-3
 SECONDS_AN_EVENT_FITTED = 2e-6
 SECONDS_A_STEP = 1e-4  # one event simulated in all the replicates that are stepped together
 SLOWER = 5  # allowance for a node that is slower or busier than the benchmark's
