@@ -16,16 +16,19 @@ workdir: SETTINGS["out"]
 report: "workflow/captions/workflow.rst"
 
 
-rule all:
-    input:
-        "manifest.json",
-
-
 include: "workflow/rules/study.smk"
 include: "workflow/rules/geyser.smk"
 include: "workflow/rules/exhibits.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/covariates.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        # Named as well as the manifest, or a file that was deleted would not be made again.
+        rules.manifest.input,
+        "manifest.json",
 
 
 onstart:

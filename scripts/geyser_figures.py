@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from carp.inference.design import PREVIOUS_GAP
 from carp.inference.fit import load
 from carp.render.canvas import save_figure, stamp
 from carp.render.csv import write_csv
@@ -27,7 +28,7 @@ def main(
     write_csv(both.assign(data=origin), intensity)
 
     drawn = {
-        "figure1": box_plots(table, unit, label),
+        "figure1": box_plots(table, unit, None if covariate == PREVIOUS_GAP else label),
         "figure2": gap_against_covariate(table, unit, label),
         "figure3": timeline(table, unit, durations=covariate == events.duration),
         "figure6": intensity_curves(curves["mln"], unit),

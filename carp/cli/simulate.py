@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from carp.cli import model_options, output
+from carp.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,10 +47,13 @@ def command(
     from carp.inference.synthetic import simulate_example
     from carp.render.csv import csv_text, write_csv
 
+    output.spare_inputs(out, [saved] if saved else [])
+    existing = model_options.opening(str(out)) if out else b""
+    if existing and b",simulated\n" not in existing:
+        raise InputError(f"{out} exists and is not a simulated log. Give another name to write to.")
     rng = np.random.default_rng(seed)
     if saved:
         model_options.refuse_beside_saved_fit(example)
-        output.spare_inputs(out, [saved])
         log = load(saved).simulate(events, n_units=units, rng=rng)
     else:
         chosen = model_options.given(example, *example)

@@ -4,6 +4,8 @@ from pathlib import Path
 
 import click
 
+COLOURS = {"ok": "green", "skipped": "yellow", "FAILED": "red"}
+
 
 @click.command("verify")
 @click.argument("folder", metavar="DIR", type=click.Path(file_okay=False, path_type=Path))
@@ -18,10 +20,8 @@ def command(folder: Path) -> None:
 
     problems = 0
     for outcome in verify(folder, REFERENCE):
-        word = (
-            click.style("FAILED", fg="red") if outcome.problems else click.style("ok", fg="green")
-        )
-        click.echo(f"{word}: {outcome.summary}")
+        word = "FAILED" if outcome.problems else "skipped" if outcome.skipped else "ok"
+        click.echo(f"{click.style(word, fg=COLOURS[word])}: {outcome.summary}")
         for problem in outcome.problems:
             click.echo(f"  {problem}")
         problems += len(outcome.problems)

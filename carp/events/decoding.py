@@ -78,5 +78,5 @@ def _require_text(name: str, sample: str) -> None:
     if document or controls > len(sample) / 50:
         raise InputError(
             f"{name} is not a table: it begins {sample[:20]!r}. Give a CSV, TSV, Excel or "
-            "Parquet file."
+            "Parquet file. Of the commands, only forecast and simulate take a saved fit."
         )

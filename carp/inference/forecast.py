@@ -95,7 +95,7 @@ def forecast(
     x = values - design.centres
     warnings += _surprise(fit, age, x)
     if now < events.time.max():
-        warnings.append("The parameters were estimated from later events too; see --until.")
+        warnings.append("The fit used later events too. Refit with --until to leave them out.")
 
     waits, chances = first_event(process, age, x, (np.arange(STRATA) + 0.5) / STRATA)
     if not np.isfinite(chances).all():

@@ -15,7 +15,7 @@ _INTENSITY = (
     "The lower row shows their difference."
 )
 OF_THE_LOG = {
-    1: ("Box plots of gaps and covariates", "Gaps and covariate values, by type.", "gaps"),
+    1: ("Box plots of gaps and covariates", "Gaps, and any other covariate, by type.", "gaps"),
     2: (
         "Scatter plots of gap against covariate",
         "Each gap against the covariate of the event that opened it.",

@@ -136,6 +136,7 @@ def _log(run: Run) -> dict[str, Any]:
         "period": [events.label_time(t) for t in (events.time.min(), events.time.max())],
         "falls_back": run.settings["geyser"]["covariates"] is None and not events.duration,
         "covariates": [x.replace(PREVIOUS_GAP, "previous gap") for x in mln.covariates],
+        "shown": geyser.shown_covariate(mln).replace(PREVIOUS_GAP, "previous gap"),
         "warnings": mln.warnings,
         "summary": geyser.describe(events, geyser.shown_covariate(mln)),
         "estimates": {model: geyser.estimates(fit) for model, fit in run.fits.items()},
@@ -146,5 +147,7 @@ def _log(run: Run) -> dict[str, Any]:
 
 
 def _matrix(rows: Any) -> Markdown:
-    lines = (" & ".join(f"{x:z.3f}" for x in row) for row in rows)
+    """To three decimals, or as many as give the largest entry three figures."""
+    digits = max(3, 2 - int(np.floor(np.log10(np.abs(rows).max(initial=1e-9)))))
+    lines = (" & ".join(f"{x:z.{digits}f}" for x in row) for row in rows)
     return Markdown(r"\begin{pmatrix}" + r" \\ ".join(lines) + r"\end{pmatrix}")

@@ -107,7 +107,7 @@ def _estimates(run: Run, model: str, frame: pd.DataFrame) -> Table:
         numbers = [Number(x, digits) for x in (row.estimate, row.lower, row.upper)]
         rows.append([Markdown(f"${symbol(row.parameter)}$"), *numbers, meanings[row.parameter]])
     centred = "centred at each type's mean" if run.settings["geyser"]["centre"] else "as recorded"
-    notes = [f"AIC {fit.aic:.1f} on {fit.n_events} events."]
+    notes = [f"AIC {Number(fit.aic)} on {fit.n_events} events."]
     notes += [f"Covariates are {centred}."] if fit.covariates else []
     notes += ["The last two rows are not in the paper's table."] if model == "mln" else []
     if fit.at_boundary:

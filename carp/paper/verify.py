@@ -31,6 +31,7 @@ class Outcome(NamedTuple):
 
     summary: str
     problems: list[str]
+    skipped: bool = False
 
 
 def verify(folder: Path, reference: Path) -> Iterator[Outcome]:
@@ -53,7 +54,7 @@ def files_are_whole(folder: Path, manifest: Manifest) -> Outcome:
 def tables_follow(folder: Path, manifest: Manifest) -> Outcome:
     """Recompute every table. This finds a forgery whose checksum was forged with it."""
     if manifest.get("excerpt"):
-        return Outcome("no tables recomputed: this is an excerpt without replicate rows", [])
+        return Outcome("recomputing the tables, as this excerpt has no replicate rows", [], True)
     summary = "the tables and the audit, recomputed from the replicate rows and saved fits"
     try:
         study = Study(manifest["config"])
@@ -76,7 +77,7 @@ def matches_reference(folder: Path, manifest: Manifest, reference: Path) -> Outc
     same_streams = all(ours[key] == theirs[key] for key in ("seed", "replicates"))
     shared = Study(ours).scenarios.keys() & Study(theirs).scenarios.keys()
     if not shared:
-        return Outcome("nothing against the reference run, which has none of these scenarios", [])
+        return Outcome("the reference run, which has none of these scenarios", [], True)
     compared = [("aic", ["model"], "aic")]
     if same_streams:
         compared += [("contrasts", ["model", "minus"], "difference")]

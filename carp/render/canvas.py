@@ -74,7 +74,7 @@ def new_figure(
 def log_scale(panel: Axes, which: str) -> None:
     """Make the axis "x" or "y" logarithmic, with plain decimals, unless its data reach zero."""
     low, high = getattr(panel.dataLim, f"interval{which}")
-    if not 0 < low < high / 3:
+    if not 0 < low < high / 6:
         return
     axis = getattr(panel, f"{which}axis")
     getattr(panel, f"set_{which}scale")("log")

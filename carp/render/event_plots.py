@@ -28,11 +28,13 @@ def with_unit(label: str, unit: str | None) -> str:
 
 
 @styled
-def box_plots(gaps: pd.DataFrame, unit: str | None, covariate: str) -> Figure:
-    """The gaps of each type, and its covariate."""
-    figure, axes = new_figure(1, 2)
+def box_plots(gaps: pd.DataFrame, unit: str | None, covariate: str | None) -> Figure:
+    """The gaps of each type, and its covariate if one is named."""
+    figure, axes = new_figure(1, 2 if covariate else 1)
     types = list(gaps["type"].cat.categories)
-    labels = {"gap": with_unit("Gap", unit), "covariate": plain(covariate)}
+    labels = {"gap": with_unit("Gap", unit)} | (
+        {"covariate": plain(covariate)} if covariate else {}
+    )
     for panel, (column, label) in zip(axes.flat, labels.items(), strict=True):
         for j, name in enumerate(types):
             values = gaps.loc[gaps["type"] == name, column].dropna()

@@ -32,6 +32,11 @@ VERDICT_LOOKS = {
 @styled
 def mse_panels(mse: pd.DataFrame, titles: Mapping[str, str], names: Mapping[str, str]) -> Figure:
     """MSE against n on log scales: a panel for each parameter and a line for each model."""
+    if mse.mse.isna().all():
+        figure, ((panel,),) = new_figure(height=0.6)
+        panel.text(0.5, 0.5, "This run's grid has no sample sizes under this truth.", ha="center")
+        panel.set_axis_off()
+        return figure
     figure, axes = new_figure(3, 3, height=4.0, sharex=True)
     for panel, (parameter, title) in zip(axes.flat, titles.items(), strict=True):
         panel.set_title(title)
@@ -41,12 +46,9 @@ def mse_panels(mse: pd.DataFrame, titles: Mapping[str, str], names: Mapping[str,
             panel.plot(own.n, own.mse, label=name, markerfacecolor="white", linewidth=1, **look)
             reach = np.exp(2 * own.mse_mc_se / own.mse)
             panel.vlines(own.n, own.mse / reach, own.mse * reach, COLOURS[k], linewidth=0.8)
-        if mse.mse.notna().any():
-            log_scale(panel, "x")
-            log_scale(panel, "y")
-            panel.set_xticks(sizes := sorted(set(mse.n)), map(str, sizes))
-    if not mse.mse.notna().any():
-        axes[1, 1].text(0.5, 0.5, "Not in this run", ha="center", transform=axes[1, 1].transAxes)
+        log_scale(panel, "x")
+        log_scale(panel, "y")
+        panel.set_xticks(sizes := sorted(set(mse.n)), map(str, sizes))
     axes[-1, 1].set_xlabel("Sample size n (events)")
     axes[1, 0].set_ylabel("Mean squared error")
     figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=2)

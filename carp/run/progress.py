@@ -10,13 +10,15 @@ from carp.run import costs
 from carp.run.script import BAD_INPUT
 from carp.study.scenarios import Batch
 
-SMALL_JOB = 1.5  # seconds
+SMALL_JOB, CALIBRATION = 1.5, 600  # seconds
 
-_COUNT = re.compile(r"(fit_batch|total) +(\d+)")
+_COUNT = re.compile(r"(fit_batch|calibrate|total) +(\d+)")
 _FIELD = re.compile(r" {4}(output|jobid|log): (.*?)(?: \(check log file.*)?")
 _FINISHED = re.compile(r"Finished jobid: (\d+) .*")
 _FAILED = re.compile(r"Error in rule (\w+):")
-_NOISE = re.compile(r"\[\w{3} \w{3} .*\]|Complete log|Shutting down|Exiting because| {4}input: ")
+_NOISE = re.compile(
+    r"\[\w{3} \w{3} .*\]|Building DAG|Complete log|Shutting down|Exiting because| {4}input: "
+)
 
 
 class Tracker:
@@ -27,7 +29,7 @@ class Tracker:
         self.costs = {batch.path: costs.seconds(batch) for batch in batches}
         self.typical = fmean(self.costs.values())
         self.missing = {path for path in self.costs if not (folder / path).exists()}
-        self.jobs = {"fit_batch": 0, "total": 0}
+        self.jobs = {"fit_batch": 0, "calibrate": 0, "total": 0}
         self.finished = 0
         self.done = 0.0
         self.failures: dict[str, str] = {}  # the rule of each failed job, by its log
@@ -40,11 +42,13 @@ class Tracker:
         """A batch whose file is missing will be run; any other is counted at the typical cost."""
         fits = self.jobs["fit_batch"]
         known = sum(self.costs[path] for path in self.missing) if fits else 0
-        others = (self.jobs["total"] - fits) * SMALL_JOB
+        others = (self.jobs["total"] - fits) * SMALL_JOB + self.jobs["calibrate"] * CALIBRATION
         return max(known + (fits - len(self.missing)) * self.typical * bool(fits), 0) + others
 
     def read(self, line: str) -> None:
         line = line.rstrip()
+        if line.startswith("Building DAG"):
+            self.recent.clear()  # what came before is Snakemake's banner
         if line and not _NOISE.match(line):
             self.recent.append(line[:400])
         if match := _COUNT.fullmatch(line):
@@ -66,6 +70,8 @@ class Tracker:
         elif field == "jobid" and not self._failing:
             if self._output.startswith("replicates/"):
                 self._cost_of_job[value] = self.costs.get(self._output, self.typical)
+            elif self._output.startswith("calibration/"):
+                self._cost_of_job[value] = CALIBRATION + SMALL_JOB
             self._output = ""
 
     def failure(self) -> tuple[str, bool]:

@@ -6,9 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from click.testing import CliRunner
 
 from carp import fit, load, read_events
-from carp.cli import model_options
+from carp.cli import main, model_options
 from carp.inference import newton
 from carp.model.copulas import COPULAS
 from carp.model.marginals import MARGINALS
@@ -141,3 +142,11 @@ def test_bad_input_exits_2_with_a_message(carp, log, line, message):
     before = log.read_bytes()
     assert message in carp(line, status=2).stderr
     assert log.read_bytes() == before
+
+
+def test_simulate_replaces_only_a_simulated_log(tmp_path):
+    words = ["simulate", "--events", "30", "--out", str(tmp_path / "log.csv")]
+    assert [CliRunner().invoke(main, words).exit_code for _ in range(2)] == [0, 0]
+    (tmp_path / "log.csv").write_text("time,type\n1,a\n")
+    assert CliRunner().invoke(main, words).exit_code == 2
+    assert (tmp_path / "log.csv").read_text() == "time,type\n1,a\n"

@@ -7,6 +7,7 @@ from carp.errors import InputError
 from carp.resources import ROOT
 from carp.run import costs
 from carp.run.config import DEFAULTS, SCHEMA, read_config, settings
+from carp.run.workflow_report import redirected
 from carp.study.scenarios import Study
 
 
@@ -61,3 +62,16 @@ def test_requests_grow_with_the_job_and_with_each_attempt():
     assert costs.memory_mb(small, 1) < costs.memory_mb(long, 1) < costs.memory_mb(large, 1)
     assert costs.minutes(small, 1) < costs.minutes(large, 1) < costs.minutes(large, 2)
     assert costs.memory_mb(small, 2) > costs.memory_mb(small, 1)
+
+
+@pytest.mark.parametrize(
+    ("given", "used"),
+    [
+        ("--report -c 2", "--report workflow.html -c 2"),
+        ("--report ./report.html", "--report workflow.html"),
+        ("--report=report.html", "--report=workflow.html"),
+        ("report.html --report mine.zip", "report.html --report mine.zip"),
+    ],
+)
+def test_snakemakes_report_never_takes_the_name_of_ours(given, used):
+    assert redirected(given.split()) == used.split()

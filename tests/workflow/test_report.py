@@ -65,10 +65,12 @@ def test_the_pdf_compiles_with_nothing_overflowing(finished):
     assert (finished.out / "logs" / "pdf.log").read_text() == ""
 
 
-def test_snakemakes_own_report_has_the_captions(finished):
-    finished.reproduce("--", "--report", finished.root / "snakemake.html")
+def test_snakemakes_own_report_has_the_captions_and_spares_ours(finished, tmp_path):
+    mine = finished.copy(tmp_path)
+    mine.reproduce("--", "--report")
+    assert page(mine) == page(finished)
     caption = Path("workflow/captions/table2.rst").read_text().split()
-    assert " ".join(caption[:3]) in (finished.root / "snakemake.html").read_text()
+    assert " ".join(caption[:3]) in (mine.out / "workflow.html").read_text()
 
 
 def test_verify_names_what_is_missing_altered_or_forged(finished, tmp_path):

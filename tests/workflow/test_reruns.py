@@ -51,3 +51,9 @@ def test_a_changed_scenario_reruns_only_itself(mine):
 def test_more_replicates_reuse_the_finished_batches(mine):
     mine.configure(replicates=9)
     assert planned(mine)["fit_batch"] == 2
+
+
+def test_a_deleted_output_is_made_again(mine):
+    (mine.out / "tables" / "table2.csv").unlink()
+    rules = planned(mine)
+    assert "tables" in rules and "fit_batch" not in rules

@@ -9,7 +9,10 @@ from carp.render.pdf import tex_engine
 from carp.run import costs, folder
 from carp.run.config import settings
 from carp.run.digest import code_digest
+from carp.run.workflow_report import spare_the_report
 from carp.study.scenarios import Batch, Study
+
+spare_the_report()
 
 try:
     SETTINGS = settings(config)
