@@ -104,7 +104,7 @@ def test_every_family_is_right_at_and_near_independence(copula, offset, interval
     free = process_of("independence", MARGINAL_PAIRS[0])
     likelihood = Likelihood(Model.named(copula), intervals)
     theta = COPULAS[copula].to_coordinate(COPULAS[copula].independence + offset)
-    point = np.append(likelihood.coordinates.point(free)[:8], theta)
+    point = np.append(Likelihood(free.model, intervals).coordinates.point(free), theta)
     here = likelihood.evaluate(point)
     assert here.value == pytest.approx(reference_loglik(free, intervals), abs=1e-5)
     ahead = likelihood.evaluate(point + 1e-6 * np.eye(9)[8])

@@ -189,8 +189,8 @@ def equal_margins(paper: Paper) -> Iterator[Finding]:
             f"and $\\eta = {eta}$, type 2's marginal scale is {scale:.3f}, where the copula model "
             f"has {sigma}. With equal margins, that $\\eta$ would give $\\tau = "
             f"{2 / math.pi * math.asin(min(eta / sigma, 1)):.2f}$, not {design['base_tau']}.",
-            consequence="AICs cannot be compared across generators, and an MSE for $\\sigma_2$ compares the "
-            "models fairly only on the marginal scale.",
+            consequence="AICs cannot be compared across generators, and an MSE for $\\sigma_2$ "
+            "compares the models fairly only on the marginal scale.",
             matters=True,
         )
 
