@@ -9,7 +9,8 @@ GREEK = {"tau": "\N{GREEK SMALL LETTER TAU}", "sigma": "\N{GREEK SMALL LETTER SI
 SIMULATED = Badge("Simulated data", "warning")
 TONES = {
     **dict.fromkeys(("agrees", "holds"), "good"),
-    **dict.fromkeys(("close", "holds where resolved", "mixed"), "fair"),
+    **dict.fromkeys(("close", "holds where resolved"), "fair"),
+    "mixed": "warning",
     **dict.fromkeys(("differs", "fails"), "bad"),
     **dict.fromkeys(("not checkable", "unresolved"), "neutral"),
 }

@@ -1,4 +1,5 @@
 import math
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -8,8 +9,10 @@ from carp.errors import InputError
 from carp.inference.estimation import estimate
 from carp.model.process import Model
 from carp.run.config import settings
+from carp.run.manifest import read_manifest
 from carp.study.batches import checked_rows, write_batch
 from carp.study.measures import read_rows, summarise
+from carp.study.replay import replay
 from carp.study.replicates import draw, run_replicates, true_values
 from carp.study.scenarios import COPULA_OF, Study, scenario_at
 
@@ -115,3 +118,10 @@ def test_a_damaged_batch_is_named(run_study, damage):
     (folder / batch.path).write_text(damage((folder / batch.path).read_text()))
     with pytest.raises(InputError, match=f"{batch.path}.*Delete it"):
         summarise(folder, results.study)
+
+
+def test_a_folder_of_format_1_still_opens_and_replays():
+    folder = Path(__file__).with_name("format_1")
+    study = Study(read_manifest(folder)["config"])
+    assert summarise(folder, study)["aic"].fits.tolist() == [2, 2]
+    assert replay(folder, study, next(iter(study.models)), 2).agree.all()
