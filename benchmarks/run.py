@@ -5,27 +5,24 @@ scheduling, summarising, drawing and typesetting.
 """
 
 import re
-import resource
-import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
+
+from benchmarks.workflow import measured
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         command = [sys.executable, "-m", "carp", "reproduce", *sys.argv[1:], "--out", scratch]
         started = time.monotonic()
-        subprocess.run([*command, "--cores", "2"], check=True)
+        total, megabytes = measured([*command, "--cores", "2"])
         elapsed = time.monotonic() - started
         logs = [path.read_text() for path in Path(scratch).glob("logs/fit_batch/*/*.log")]
         stored = sum(path.stat().st_size for path in Path(scratch).glob("replicates/*/*.csv"))
     counts = re.findall(r"(\d+) fits, (\d+) failed, ([\d.]+) CPU seconds", "".join(logs))
     fits, failed, fitting = (sum(map(float, column)) for column in zip(*counts, strict=True))
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    total = usage.ru_utime + usage.ru_stime
-    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     print(f"{fits:,.0f} fits in {len(logs)} jobs, {failed:.0f} failed")
     print(f"{stored / 2**20:.0f} MB of replicate rows")
     print(f"{elapsed:.0f} s on the clock, {total:.0f} s of CPU")
