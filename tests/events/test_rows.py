@@ -88,3 +88,8 @@ def test_a_serial_number_or_a_missing_value_is_no_conflict(write):
     log = read_events(write("id,time,type,x\n1,1,a,\n2,1,a,5\n3,2,b,6\n"))
     np.testing.assert_array_equal(log.covariate("x"), [5, 6])
     assert log.accounting["repeated"] == 1
+
+
+def test_a_spreadsheets_formula_guard_is_no_part_of_a_name(tmp_path):
+    (tmp_path / "log.csv").write_text("time,type\n1,'=1+1\n2,'tis\n3,'=1+1\n4,'tis\n")
+    assert set(read_events(tmp_path / "log.csv").types) == {"=1+1", "'tis"}

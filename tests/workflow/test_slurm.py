@@ -104,3 +104,17 @@ def test_a_cluster_run_retries_a_cancelled_job_and_equals_a_local_run(cluster, p
     assert int(second["MinMemoryNode"][:-1]) == 2 * int(first["MinMemoryNode"][:-1])
     assert second["TimeLimit"] > first["TimeLimit"]
     assert second["NumCPUs"] == "1"
+
+
+def test_ctrl_c_cancels_the_submitted_jobs(cluster, project):
+    project.configure(replicates=50_000, batch_size=50_000)
+    process = project.start(*project.words("--profile", "slurm", "--", *NO_ACCOUNTING))
+    try:
+        project.wait_for(process, lambda: output("squeue", "--noheader").count("\n") == 2)
+        time.sleep(2)  # for Snakemake to note what it has submitted
+        process.send_signal(signal.SIGINT)
+        process.communicate(timeout=120)
+        assert output("squeue", "--noheader", "--states=RUNNING,PENDING") == ""
+    finally:
+        process.kill()
+        subprocess.run(["scancel", "--partition=main"], check=True)
