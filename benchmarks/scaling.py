@@ -8,7 +8,6 @@ event, relative to that cost in the row above.
 
 import argparse
 import resource
-import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -18,9 +17,9 @@ from pathlib import Path
 from typing import Any
 
 import carp
+from benchmarks import peak_megabytes
 
 UNIT_EVENTS = 1000
-BYTES = 1 if sys.platform == "darwin" else 1024  # in a unit of ru_maxrss
 
 
 def write_log(path: Path, n_events: int) -> None:
@@ -39,16 +38,16 @@ def write_log(path: Path, n_events: int) -> None:
 def measure(small: Path, log: Path, copula: str) -> tuple[float, float, float]:
     """Seconds to read, seconds to fit, and megabytes for both."""
     carp.fit(carp.read_events(small), copula=copula)
-    resting, started = peak_megabytes(), time.process_time()
+    resting, started = own_peak(), time.process_time()
     events = carp.read_events(log)
     read = time.process_time()
     if not carp.fit(events, copula=copula).converged:
         raise SystemExit(f"The fit to {len(events):,} events did not converge.")
-    return read - started, time.process_time() - read, peak_megabytes() - resting
+    return read - started, time.process_time() - read, own_peak() - resting
 
 
-def peak_megabytes() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * BYTES / 2**20
+def own_peak() -> float:
+    return peak_megabytes(resource.getrusage(resource.RUSAGE_SELF))
 
 
 def apart(work: Callable[..., Any], *arguments: object) -> Any:

@@ -6,6 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+from benchmarks import peak_megabytes
 from carp.run.config import settings
 from carp.study.batches import write_batch
 from carp.study.replicates import run_replicates
@@ -25,8 +26,7 @@ def measured(command: list[str]) -> tuple[float, float]:
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise SystemExit(f"{command} failed")
-    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return usage.ru_utime + usage.ru_stime, megabytes
+    return usage.ru_utime + usage.ru_stime, peak_megabytes(usage)
 
 
 def dry_run(folder: Path, jobs: int) -> tuple[float, float]:

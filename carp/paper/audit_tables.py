@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 
 import pandas as pd
 
@@ -69,8 +68,8 @@ def claims(found: Iterable[Claim], badges: Sequence[Badge]) -> Table:
 
 def contrasts(audit: pd.DataFrame, badges: Sequence[Badge]) -> Table:
     caption = "Differences in mean AIC between two models fitted to the same data."
-    table = _entries("contrasts", "Table A3", caption, audit[audit.item == "contrast"], badges)
-    return replace(table, header=[heads("Models", *(head.text for head in table.header[0][1:]))])
+    entries = audit[audit.item == "contrast"]
+    return _entries("contrasts", "Table A3", caption, entries, badges, first="Models")
 
 
 def cells(audit: pd.DataFrame, badges: Sequence[Badge]) -> Table:
@@ -114,7 +113,12 @@ def checks(examined: Mapping[Check, list[Finding]]) -> Table:
 
 
 def _entries(
-    key: str, label: str, caption: str, entries: pd.DataFrame, badges: Sequence[Badge]
+    key: str,
+    label: str,
+    caption: str,
+    entries: pd.DataFrame,
+    badges: Sequence[Badge],
+    first: str = "Cell",
 ) -> Table:
     rows: list[list[object] | None] = []
     previous = None
@@ -139,7 +143,7 @@ def _entries(
     notes = ["Monte Carlo standard errors are in parentheses."] if entries.mc_se.max() > 0 else []
     if entries.reason.str.contains(SHARED, regex=False).any():
         notes.append(f"\N{DAGGER} The cell {SHARED}.")
-    header = [heads("Cell", "Published", "Ours", "Basis", "Verdict")]
+    header = [heads(first, "Published", "Ours", "Basis", "Verdict")]
     return Table(key, label, caption, header, rows, "prrll", notes, badges, "audit.csv", "audit")
 
 

@@ -61,7 +61,6 @@ def report_context(run: Run) -> dict[str, Any]:
         "differing": list(_differing(run, table, examined)),
         "claims": {claim.key: claim for claim in claims},
         "findings": [finding for found in examined.values() for finding in found],
-        "checks": examined,
         "study": _study(run, base),
         "log": _log(run),
     }

@@ -8,7 +8,7 @@ from carp.paper.frames import aic_layout
 from carp.paper.labels import MODEL_NAMES, SIMULATED, reduced_badges
 from carp.paper.published import FACTOR_OF, TABLE_OF, symbol
 from carp.paper.run import Run
-from carp.render.tables import Head, Number, Table
+from carp.render.tables import Head, Number, Table, heads
 from carp.render.text import Markdown, escape
 
 VARIED = {
@@ -46,7 +46,7 @@ def _events(run: Run, frame: pd.DataFrame) -> Table:
         for row in frame.itertuples(index=False)
     ]
     align = "".join("r" if number else "l" for number in numeric)
-    return _table("table1", caption, header=[list(map(Head, names))], rows=rows, align=align)
+    return _table("table1", caption, header=[heads(*names)], rows=rows, align=align)
 
 
 def _aics(run: Run, item: str, frame: pd.DataFrame) -> Table:
@@ -117,7 +117,7 @@ def _estimates(run: Run, model: str, frame: pd.DataFrame) -> Table:
         f"CARP-{'MLN' if model == 'mln' else 'copula'} fitted to "
         + ("the simulated log" if run.simulated else escape(" and ".join(fit.types)))
         + ", with 95% intervals.",
-        header=[list(map(Head, ("Parameter", "Estimate", "95% lower", "95% upper", "Meaning")))],
+        header=[heads("Parameter", "Estimate", "95% lower", "95% upper", "Meaning")],
         rows=rows,
         align="lrrrp",
         notes=[Markdown(" ".join(notes))],

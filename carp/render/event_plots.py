@@ -5,6 +5,7 @@
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from carp.render.canvas import (
@@ -90,6 +91,13 @@ def timeline(gaps: pd.DataFrame, unit: str | None, *, durations: bool) -> Figure
     return figure
 
 
+def draw_counts(
+    panel: Axes, time: pd.Series, observed: pd.Series, estimated: pd.Series, colour: str
+) -> None:
+    panel.plot(time, observed, color=colour, linewidth=2.6, alpha=0.45, label="Observed")
+    panel.plot(time, estimated, DASHES[1], color=INK, linewidth=1, label="Estimated")
+
+
 @styled
 def intensity_curves(curves: pd.DataFrame, unit: str | None) -> Figure:
     """Cumulative intensity against the count, and their difference, in total and by type."""
@@ -101,8 +109,7 @@ def intensity_curves(curves: pd.DataFrame, unit: str | None) -> Figure:
     series += [(name, f"[{name}]", COLOURS[j]) for j, name in enumerate(types)]
     for (top, bottom), (name, suffix, colour) in zip(axes.T, series, strict=True):
         estimated, observed = curves[f"estimated{suffix}"], curves[f"observed{suffix}"]
-        top.plot(curves.time, observed, color=colour, linewidth=2.6, alpha=0.45, label="Observed")
-        top.plot(curves.time, estimated, DASHES[1], color=INK, linewidth=1, label="Estimated")
+        draw_counts(top, curves.time, observed, estimated, colour)
         top.set_title(plain(name, 22))
         bottom.axhline(0, color=GREY, linewidth=0.5)
         bottom.plot(curves.time, observed - estimated, color=colour, linewidth=0.7)

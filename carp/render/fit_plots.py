@@ -12,9 +12,7 @@ from matplotlib.figure import Figure
 
 from carp.render.canvas import (
     COLOURS,
-    DASHES,
     GREY,
-    INK,
     MARKERS,
     PALE,
     WIDTH,
@@ -23,7 +21,7 @@ from carp.render.canvas import (
     stamp,
     styled,
 )
-from carp.render.event_plots import with_unit
+from carp.render.event_plots import draw_counts, with_unit
 
 if TYPE_CHECKING:
     from carp.inference.forecast import Forecast
@@ -85,8 +83,7 @@ class _NotebookFigure(Figure):
 def _intensity(panel: Axes, curves: pd.DataFrame, j: int, name: str, unit: str | None) -> None:
     kept = curves.iloc[np.unique(np.linspace(0, len(curves) - 1, MOST_POINTS).astype(int))]
     observed, estimated = (kept[f"{series}[{name}]"] for series in ("observed", "estimated"))
-    panel.plot(kept["time"], observed, color=COLOURS[j], lw=2.6, alpha=0.45, label="Observed")
-    panel.plot(kept["time"], estimated, DASHES[1], color=INK, lw=1, label="Estimated")
+    draw_counts(panel, kept["time"], observed, estimated, COLOURS[j])
     panel.set(xlabel=with_unit("Time", unit), ylabel="Cumulative events")
     panel.locator_params(nbins=5)
     panel.legend(loc="upper left")

@@ -13,7 +13,7 @@ from carp.render.text import printable, tex_escape
 WIDTH = 88  # of prose in a terminal
 _STYLE = (
     "<style>.carp figure{margin:1em 0}.carp .r{text-align:right}.carp .l,.carp .p{text-align:left}"
-    ".carp .notes{font-size:.85em;max-width:50em}.carp .mark{display:inline-block;width:0}"
+    ".carp .notes{font-size:.85em;max-width:50em}"
     ".carp .notice{border-left:3px solid #c77700;padding-left:.6em}</style>"
 )
 

@@ -111,8 +111,6 @@ def _cell(cell: Any, width: int) -> str:
         return inline_latex(cell_text(cell))
     text = inline_latex(cell.text)
     text = rf"\textbf{{{text}}}" if cell.strong else text
-    if cell.note:
-        text += rf"\rlap{{\textsuperscript{{{inline_latex(cell.note)}}}}}"
     if width:
         error = inline_latex(cell.error)
         text += rf" \makebox[{0.4 * width:.1f}em][l]{{\footnotesize {error}}}"

@@ -1,6 +1,6 @@
 """Markdown as HTML with MathML, and as LaTeX.
 
-Beyond CommonMark there are $mathematics$, `::: notice`, `::: box` and `::: details Title` blocks,
+Beyond CommonMark there are $mathematics$, `::: notice` and `::: details Title` blocks,
 and `[text](badge:tone)`. Raw HTML is shown as text.
 """
 
@@ -33,7 +33,6 @@ _WRAPPERS = {
     "ordered_list": "\\begin{enumerate}\n%s\\end{enumerate}\n\n",
     "blockquote": "\\begin{quote}\n%s\\end{quote}\n\n",
     "container_notice": "\\callout{warning}{%s}\n\n",
-    "container_box": "\\callout{neutral}{%s}\n\n",
     "softbreak": "%s\n",
     "hardbreak": "%s\\newline\n",
 }
@@ -44,8 +43,7 @@ _HEADINGS = {"h1": "reporttitle", "h2": "section", "h3": "subsection*", "h4": "p
 def parser() -> MarkdownIt:
     md = MarkdownIt("commonmark", {"html": False}).disable(["code", "lheading", "image", "hr"])
     md.use(dollarmath_plugin, allow_labels=False).use(anchors_plugin, min_level=2, max_level=4)
-    for name in ("notice", "box", "details"):
-        md.use(container_plugin, name, render=_details if name == "details" else None)
+    md.use(container_plugin, "notice").use(container_plugin, "details", render=_details)
     md.add_render_rule("math_inline", lambda _, t, i, *rest: _mathml(t[i].content, "inline"))
     md.add_render_rule("math_block", _display)
     md.add_render_rule("fence", _fence)

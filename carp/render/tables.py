@@ -14,14 +14,13 @@ MINUS, ABSENT = "\N{MINUS SIGN}", "\N{EN DASH}"
 
 @dataclass(frozen=True)
 class Number:
-    """`digits` are decimals; None gives three significant figures. `note` is a raised mark."""
+    """`digits` are decimals; None gives three significant figures."""
 
     value: float
     digits: int | None = 1
     se: float | None = None
     strong: bool = False
     sign: bool = False
-    note: str = ""
 
     def __str__(self) -> str:
         return f"{self.text} {self.error}".strip()
@@ -137,8 +136,6 @@ def _cell(cell: Any, width: int) -> str:
     if not isinstance(cell, Number):
         return inline_html(cell_text(cell))
     text = f"<strong>{cell.text}</strong>" if cell.strong else cell.text
-    if cell.note:
-        text += f'<sup class="mark">{inline_html(cell.note)}</sup>'
     if width:
         text += f' <span class="se" style="width:{width - 1}ch">{cell.error}</span>'
     return text
