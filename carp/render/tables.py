@@ -137,7 +137,7 @@ def _cell(cell: Any, width: int) -> str:
         return inline_html(cell_text(cell))
     text = f"<strong>{cell.text}</strong>" if cell.strong else cell.text
     if width:
-        text += f' <span class="se" style="width:{width - 1}ch">{cell.error}</span>'
+        text += f' <span class="se" style="width:{width - 0.5}ch">{cell.error}</span>'
     return text
 
 
