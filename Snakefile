@@ -7,6 +7,7 @@ from snakemake.utils import min_version
 min_version("9.27")
 
 
+include: "workflow/rules/setup.smk"
 include: "workflow/rules/common.smk"
 
 
@@ -20,6 +21,7 @@ include: "workflow/rules/study.smk"
 include: "workflow/rules/geyser.smk"
 include: "workflow/rules/exhibits.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/record.smk"
 include: "workflow/rules/covariates.smk"
 
 

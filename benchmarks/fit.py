@@ -14,8 +14,9 @@ from statistics import median
 import numpy as np
 from scipy.optimize import minimize
 
-from carp.inference.estimation import estimate, starts
-from carp.inference.newton import ROUTINE, maximise
+from carp.estimation.engine import estimate, starts
+from carp.estimation.newton import ROUTINE, maximise
+from carp.inference.wald import wald_kendall_tau, wald_parameters
 from carp.model.intervals import Intervals
 from carp.model.jet import Array
 from carp.model.likelihood import Likelihood
@@ -40,7 +41,7 @@ def ours(model: Model, intervals: Intervals) -> float:
 
 def ours_with_errors(model: Model, intervals: Intervals) -> float:
     result = estimate(model, intervals)
-    result.estimates(), result.kendall_tau()
+    wald_parameters(result), wald_kendall_tau(result)
     return result.loglik
 
 

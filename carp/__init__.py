@@ -7,22 +7,22 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from carp.analysis.comparison.result import compare
+    from carp.analysis.fit.result import Fit, fit, load
     from carp.errors import InputError
     from carp.events.log import EventLog
     from carp.events.read import read_events
-    from carp.inference.compare import compare
-    from carp.inference.fit import Fit, fit, load
 
 __version__ = "0.1.0"
 __all__ = ["EventLog", "Fit", "InputError", "compare", "fit", "load", "read_events"]
 
 _HOMES = {
     "EventLog": "carp.events.log",
-    "Fit": "carp.inference.fit",
+    "Fit": "carp.analysis.fit.result",
     "InputError": "carp.errors",
-    "compare": "carp.inference.compare",
-    "fit": "carp.inference.fit",
-    "load": "carp.inference.fit",
+    "compare": "carp.analysis.comparison.result",
+    "fit": "carp.analysis.fit.result",
+    "load": "carp.analysis.fit.result",
     "read_events": "carp.events.read",
 }
 

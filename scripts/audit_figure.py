@@ -6,9 +6,9 @@ import pandas as pd
 
 from carp.paper.audit import CLOSE
 from carp.paper.labels import MODEL_NAMES, reduced_badges, row_label
+from carp.paper.plots import audit_panels
 from carp.paper.published import COLUMNS, aic_cells, load
 from carp.render.canvas import save_figure, stamp
-from carp.render.study_plots import audit_panels
 from carp.run.script import run
 
 

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from carp.inference.design import PREVIOUS_GAP
-from carp.inference.fit import load
+from carp.analysis.fit.result import load
+from carp.analysis.log.plots import box_plots, gap_against_covariate, intensity_curves, timeline
+from carp.estimation.design import PREVIOUS_GAP
 from carp.render.canvas import save_figure, stamp
 from carp.render.csv import write_csv
-from carp.render.event_plots import box_plots, gap_against_covariate, intensity_curves, timeline
 from carp.run.script import run
 from carp.study import geyser
 

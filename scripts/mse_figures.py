@@ -5,9 +5,9 @@ from pathlib import Path
 import pandas as pd
 
 from carp.paper.labels import MODEL_NAMES, reduced_badges
+from carp.paper.plots import mse_panels
 from carp.paper.published import load
 from carp.render.canvas import save_figure, stamp
-from carp.render.study_plots import mse_panels
 from carp.run.script import run
 
 TRUTH = {"figure4": "copula", "figure5": "mln"}

@@ -24,7 +24,7 @@ def command(top: int, save: Path | None, **options: Any) -> None:
     Every copula is fitted with every choice of a marginal for each type, to the same events. Exits
     with 1 if no fit converges.
     """
-    from carp.inference.compare import compare
+    from carp.analysis.comparison.result import compare
 
     output.spare_inputs(save, options["logs"])
     choices = model_options.given(options, "copulas", "marginals", "covariates", "centre")

@@ -9,7 +9,7 @@ from carp.cli import model_options, output
 from carp.cli.input_options import log_options
 
 if TYPE_CHECKING:
-    from carp.inference.fit import Fit
+    from carp.analysis.fit.result import Fit
 
 
 def _assignments(_: click.Context, __: click.Parameter, items: tuple[str, ...]) -> dict[str, float]:
@@ -93,7 +93,7 @@ def command(
 
 
 def _fit(options: dict[str, Any]) -> "Fit":
-    from carp.inference.fit import load
+    from carp.analysis.fit.result import load
 
     saved = [name for name in options["logs"] if _is_saved_fit(name)]
     if not saved:

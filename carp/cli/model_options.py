@@ -11,8 +11,8 @@ import click
 from carp.cli.input_options import Command, read_log
 
 if TYPE_CHECKING:
+    from carp.analysis.fit.result import Fit
     from carp.events import EventLog
-    from carp.inference.fit import Fit
 
 # Spelt out because importing the families would import NumPy. A test keeps them in step.
 COPULAS = "gaussian, gumbel, frank, clayton, survival-gumbel, survival-clayton, independence"
@@ -72,14 +72,14 @@ def refuse_beside_saved_fit(options: dict[str, Any]) -> None:
 
 def events_of(options: dict[str, Any]) -> "EventLog":
     """The log that a command was given."""
-    from carp.inference.design import is_previous_gap, split_names
+    from carp.estimation.design import is_previous_gap, split_names
 
     names = None if options["covariates"] is None else split_names(options["covariates"])
     return read_log(dict(options), names and [x for x in names if not is_previous_gap(x)])
 
 
 def fit_of(options: dict[str, Any]) -> "Fit":
-    from carp.inference.fit import fit
+    from carp.analysis.fit.result import fit
 
     model = given(options, "copula", "marginals", "covariates", "centre")
     with own_alarm():
@@ -89,7 +89,7 @@ def fit_of(options: dict[str, Any]) -> "Fit":
 @contextmanager
 def own_alarm() -> Iterator[None]:
     """Silence Python's warning of a fit that did not converge, which a command says itself."""
-    from carp.inference.diagnosis import NOT_CONVERGED
+    from carp.analysis.fit.diagnosis import NOT_CONVERGED
 
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", NOT_CONVERGED, RuntimeWarning)

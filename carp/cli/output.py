@@ -13,8 +13,8 @@ from carp.cli.input_options import Command
 from carp.errors import InputError
 
 if TYPE_CHECKING:
-    from carp.inference.fit import Fit
-    from carp.render.fit_summary import Summary
+    from carp.analysis.fit.result import Fit
+    from carp.render.summary import Summary
 
 FORMAT = 1
 FILE = click.Path(dir_okay=False, path_type=Path)

@@ -10,8 +10,8 @@ from carp.cli.input_options import log_options
 from carp.errors import InputError
 
 if TYPE_CHECKING:
-    from carp.inference.compare import Comparison
-    from carp.render.fit_report import Analysis
+    from carp.analysis.comparison.result import Comparison
+    from carp.analysis.report import Analysis
 
 
 @click.command("report")
@@ -44,9 +44,9 @@ def command(out: Path, no_pdf: bool, **options: Any) -> None:
     folder gets report.html, report.tex, report.pdf where TeX is installed, tables, figures and the
     saved fit.
     """
-    from carp.inference.compare import compare
-    from carp.inference.forecast import interval_levels
-    from carp.render.fit_report import write_report
+    from carp.analysis.comparison.result import compare
+    from carp.analysis.forecast.result import interval_levels
+    from carp.analysis.report import write_report
     from carp.render.pdf import compile_pdf, tex_engine
 
     interval_levels(options["level"])
@@ -74,8 +74,8 @@ def command(out: Path, no_pdf: bool, **options: Any) -> None:
 
 def _analyse(comparison: "Comparison", options: dict[str, Any]) -> "Analysis":
     """A log too short for a backtest or a forecast still gets its report, which says why."""
+    from carp.analysis.report import Analysis
     from carp.events.log import SIMULATED
-    from carp.render.fit_report import Analysis
     from carp.study.geyser import gaps, shown_covariate
 
     fit, seed, level = comparison.best, options["seed"], options["level"]

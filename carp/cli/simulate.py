@@ -42,9 +42,9 @@ def command(
     """
     import numpy as np
 
-    from carp.inference.design import split_names
-    from carp.inference.fit import load
-    from carp.inference.synthetic import simulate_example
+    from carp.analysis.fit.result import load
+    from carp.analysis.log.simulated import simulate_example
+    from carp.estimation.design import split_names
     from carp.render.csv import csv_text, write_csv
 
     output.spare_inputs(out, [saved] if saved else [])

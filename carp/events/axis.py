@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from carp.errors import InputError
+from carp.events.cells.timestamps import read_timestamps
 from carp.events.names import SECONDS
-from carp.events.timestamps import read_timestamps
 
 _EPOCH = dt.datetime(1970, 1, 1)
 

@@ -10,21 +10,21 @@ import numpy as np
 import pandas as pd
 
 from carp.errors import InputError
-from carp.events import timeline
 from carp.events.axis import Axis
-from carp.events.columns import Columns, find_columns
-from carp.events.covariates import read_covariates
-from carp.events.duration_column import warn_of_overlong_durations
-from carp.events.geysertimes import primary_reports
-from carp.events.kinds import choose_types, require_two_types
+from carp.events.checks import period
+from carp.events.checks.outages import describe_outages, find_outages, split_at_outages
+from carp.events.checks.repeats import drop_repeats
+from carp.events.columns.covariates import read_covariates
+from carp.events.columns.duration import warn_of_overlong_durations
+from carp.events.columns.roles import Columns, find_columns
+from carp.events.columns.types import choose_types, require_two_types
+from carp.events.files.geysertimes import primary_reports
+from carp.events.files.sources import load_tables
+from carp.events.files.table import Table
 from carp.events.ledger import Ledger, quoted
 from carp.events.log import SIMULATED, EventLog
 from carp.events.options import Options
-from carp.events.outages import describe_outages, find_outages, split_at_outages
-from carp.events.repeats import drop_repeats
 from carp.events.rows import read_rows
-from carp.events.sources import load_tables
-from carp.events.table import Table
 
 Input: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | Sequence[Input] | Mapping[str, Input]"
 
@@ -102,10 +102,10 @@ def read_events(
     layouts = [(x, find_columns(x, options, ledger, alone=len(tables) == 1)) for x in tables]
     parts = [read_rows(table, columns, options, ledger) for table, columns in layouts]
 
-    events, axis = timeline.join(parts, names, options)
+    events, axis = period.join(parts, names, options)
     named_by_file = {table.label for table, columns in layouts if columns.kind is None}
     events = choose_types(events, options.types, named_by_file, ledger)
-    events, axis = timeline.place(events, axis, names, options, ledger)
+    events, axis = period.place(events, axis, names, options, ledger)
     if not options.types and events["type"].nunique() > 1:
         events["type"] = events["type"].cat.remove_unused_categories()
     require_two_types(

@@ -6,14 +6,14 @@ from dataclasses import replace
 import pandas as pd
 
 from carp.errors import InputError
-from carp.events.columns import Columns
+from carp.events.cells.numbers import is_missing, looks_numeric, plain
+from carp.events.columns.roles import Columns
+from carp.events.columns.split_time import time_cells
+from carp.events.columns.time import Times, read_times
+from carp.events.files.table import Table, as_text
 from carp.events.ledger import Ledger, cited, counted
 from carp.events.names import tidy
-from carp.events.numbers import is_missing, looks_numeric, plain
 from carp.events.options import Options
-from carp.events.table import Table, as_text
-from carp.events.time_parts import time_cells
-from carp.events.times import Times, read_times
 
 _GUARD = re.compile(r"^'(?=[=+\-@])")  # how a CSV file tells a spreadsheet that this is no formula
 _UNTICKED = r"(?i)0(\.0*)?|false|no|n"

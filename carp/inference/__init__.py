@@ -1,1 +1,1 @@
-"""Fitting, comparing, checking and forecasting."""
+"""Numbers about a fit: intervals, tests, residuals and forecasts. No text and no pictures."""

@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from carp.errors import InputError
-from carp.inference.estimation import estimate
-from carp.inference.progress import tracked
+from carp.estimation.engine import estimate
 from carp.model.intervals import CENSORED, Intervals
 from carp.model.jet import Array
 from carp.model.process import Process
+from carp.render.progress import tracked
 
 if TYPE_CHECKING:
-    from carp.inference.fit import Fit
+    from carp.analysis.fit.result import Fit
 
 FEWEST = 20
 BATCH = 500_000  # events simulated together, which bounds the memory

@@ -11,8 +11,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from carp.estimation.design import PREVIOUS_GAP, Design
 from carp.events.log import EventLog
-from carp.inference.design import PREVIOUS_GAP, Design
 from carp.model.intervals import CENSORED, Intervals
 from carp.model.jet import Array, Indices
 from carp.model.process import Process

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
+from carp.estimation.result import Z95
 from carp.events.log import EventLog
 from carp.events.names import SECONDS
-from carp.inference.estimation import Z95
 from carp.paper.audit import Entry, unchecked, verdict
 from carp.paper.claims import Claim, Comparison
 from carp.paper.published import TABLE_OF, Paper

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from carp import __version__
-from carp.inference.design import PREVIOUS_GAP
+from carp.estimation.design import PREVIOUS_GAP
 from carp.paper import audit, audit_tables, extra_tables
 from carp.paper.claims import COMPARABLE
 from carp.paper.consistency import examine

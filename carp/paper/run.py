@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
+from carp.analysis.fit.result import load as load_fit
 from carp.events.log import EventLog
-from carp.inference.fit import load as load_fit
 from carp.paper.audit import is_reduced
 from carp.paper.published import Paper, load
 from carp.paper.results import Results

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from carp.analysis.fit.result import load as load_fit
 from carp.errors import InputError
-from carp.inference.fit import load as load_fit
 from carp.paper.frames import frames
 from carp.paper.results import Results
 from carp.paper.run import Run

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from carp.analysis.fit.result import Fit, fit
 from carp.errors import InputError
+from carp.estimation.design import PREVIOUS_GAP, marks
 from carp.events.log import EventLog
-from carp.inference.design import PREVIOUS_GAP, marks
-from carp.inference.estimation import Estimate, wald
-from carp.inference.fit import Fit, fit
+from carp.inference.wald import Estimate, wald, wald_cholesky, wald_kendall_tau, wald_parameters
 from carp.model.intervals import completed_gaps, latest
 from carp.study.scenarios import COPULA_OF
 
@@ -36,14 +36,14 @@ def analyse(events: EventLog, covariates: Sequence[str] | None, *, centre: bool)
 def estimates(result: Fit) -> dict[str, Estimate]:
     """The rows of Table 6 or 7 in the paper's order, then MLN's marginal scale and correlation."""
     estimation = result.estimation
-    mu1, mu2, sigma1, scale2, *effects, theta = estimation.estimates()
+    mu1, mu2, sigma1, scale2, *effects, theta = wald_parameters(estimation)
     columns = len(effects) // 2
     named = {"mu1": mu1, "mu2": mu2}
     named |= {f"b{j + 1}{k + 1}": effects[j * columns + k] for k in range(columns) for j in (0, 1)}
-    tau = estimation.kendall_tau()
+    tau = wald_kendall_tau(estimation)
     if result.copula != "gaussian":
         return named | {"sigma1": sigma1, "sigma2": scale2, "alpha": theta, "tau": tau}
-    eta, sigma2 = estimation.cholesky()
+    eta, sigma2 = wald_cholesky(estimation)
     named |= {"eta": eta, "sigma1": sigma1, "sigma2": sigma2, "tau": tau}
     return named | {"scale2": scale2, "rho": wald(theta.estimate, theta.se, (-1, 1))}
 

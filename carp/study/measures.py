@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from carp.inference.estimation import Z95
+from carp.estimation.result import Z95
 from carp.model.jet import Array
 from carp.study.batches import HEADER, checked_rows
 from carp.study.columns import COLUMNS, PARAMETERS

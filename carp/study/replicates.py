@@ -7,7 +7,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtri
 
-from carp.inference.estimation import Estimation, estimate
+from carp.estimation.engine import estimate
+from carp.estimation.result import Estimation
+from carp.inference.wald import wald_cholesky, wald_kendall_tau, wald_parameters
 from carp.model.intervals import Intervals
 from carp.model.jet import Array, Jet
 from carp.model.process import Model, Process
@@ -90,10 +92,10 @@ def _translated(process: Process | None, model: Model) -> Process | None:
 
 
 def _record(fit: Estimation) -> Record:
-    named = dict(zip(_names(fit.process), fit.estimates(), strict=True))
-    named["tau"], named["sigma2"] = fit.kendall_tau(), named["scale2"]
+    named = dict(zip(_names(fit.process), wald_parameters(fit), strict=True))
+    named["tau"], named["sigma2"] = wald_kendall_tau(fit), named["scale2"]
     if named.pop("rho", None):
-        named["eta"], named["sigma2"] = fit.cholesky()
+        named["eta"], named["sigma2"] = wald_cholesky(fit)
     record: Record = {"at_boundary": int(fit.at_boundary), "n_events": fit.n_events}
     record |= {"loglik": fit.loglik, "aic": fit.aic}
     for name, value in named.items():

@@ -10,7 +10,7 @@ from click.testing import CliRunner
 
 from carp import fit, load, read_events
 from carp.cli import main, model_options
-from carp.inference import newton
+from carp.estimation import newton
 from carp.model.copulas import COPULAS
 from carp.model.marginals import MARGINALS
 

@@ -4,7 +4,7 @@ import pytest
 
 from carp.errors import InputError
 from carp.events import EventLog, read_events
-from carp.events.outages import find_outages
+from carp.events.checks.outages import find_outages
 
 
 def regular(a_down=(0, 0), b_down=(0, 0)):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from carp.inference.estimation import estimate
+from carp.estimation.engine import estimate
 from carp.model.copulas import COPULAS
 from carp.model.intensity import increments, total_increments
 from carp.model.process import Model, Process

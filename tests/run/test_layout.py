@@ -12,8 +12,8 @@ from carp.run.digest import sources
 MAY_IMPORT = {
     "model": set(),
     "events": set(),
-    "inference": {"model", "events", "render"},
-    "study": {"inference", "model", "events"},
+    "inference": {"estimation", "model", "events", "render", "analysis"},
+    "study": {"analysis", "estimation", "inference", "model", "events"},
 }
 HEAVY = {"numpy", "scipy", "pandas", "matplotlib"}
 

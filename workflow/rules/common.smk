@@ -1,23 +1,12 @@
+# What the rules share: the scenarios, and each rule's part of the settings.
+
 import json
 import os
-import shlex
-import sys
 from pathlib import Path
 
-from carp.errors import InputError
-from carp.render.pdf import tex_engine
-from carp.run import costs, folder
-from carp.run.config import settings
+from carp.run import costs
 from carp.run.digest import code_digest
-from carp.run.workflow_report import spare_the_report
 from carp.study.scenarios import Batch, Study
-
-spare_the_report()
-
-try:
-    SETTINGS = settings(config)
-except InputError as error:
-    raise WorkflowError(str(error)) from None
 
 STUDY = Study(SETTINGS)
 DESIGNS = {"default": SETTINGS["covariates"], **SETTINGS["sensitivity"]}
@@ -28,24 +17,11 @@ SCENARIOS = {
 
 LOGS = SETTINGS["geyser"]["logs"]
 STAND_IN = "geyser/stand_in.csv"
-MAKES_PDF = SETTINGS["pdf"] and tex_engine() is not None
-ENVIRONMENT = str(Path(workflow.basedir, "envs", "conda.yaml"))
 
 STUDY_KEYS = ("seed", "replicates", "batch_size", "truth", "grid", "covariates")
 MEASURES = ("aic", "contrasts", "performance", "efficiency", "failures")
 SUMMARIES = expand("tables/{measure}.csv", measure=MEASURES)
 FITS = expand("geyser/{model}.json", model=["mln", "copula"])
-
-# Jobs use this Python, unless conda gives them another, and this copy of the code. Rules call their
-# scripts from the shell because Snakemake's `script:` fails if the path of Python holds a quote.
-PYTHON_FOLDER = (
-    "" if workflow.deployment_settings.deployment_method else Path(sys.executable).parent
-)
-SEARCH_PATH = f'{shlex.quote(str(PYTHON_FOLDER))}:"$PATH"' if PYTHON_FOLDER else '"$PATH"'
-CODE_PATH = shlex.quote(str(workflow.basedir))
-shell.prefix(
-    "set -euo pipefail; export PATH={SEARCH_PATH} PYTHONPATH={CODE_PATH} PYTHONSAFEPATH=1;"
-)
 
 
 wildcard_constraints:
@@ -110,9 +86,3 @@ def shown(path, category, caption=None):
         category=category,
         labels={"item": name},
     )
-
-
-def claim_folder():
-    """Keep `carp reproduce` out of the folder while plain Snakemake works in it."""
-    if folder.HELD not in os.environ:
-        folder.claim(Path())

@@ -21,7 +21,7 @@ rule calibrate:
     shell:
         # Each of its processes gets one thread.
         "OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1"
-        " python -m scripts.calibrate --settings {params.settings:q} --threads {threads}"
+        " {PYTHON} -m scripts.calibrate --settings {params.settings:q} --threads {threads}"
         " --tables {output:q} > {log:q} 2>&1"
 
 
@@ -41,7 +41,7 @@ rule calibration:
         settings=chosen("covariates", "calibration"),
         code=code_digest("calibration", templates=True),
     shell:
-        "python -m scripts.calibration --settings {params.settings:q} --tables {input:q}"
+        "{PYTHON} -m scripts.calibration --settings {params.settings:q} --tables {input:q}"
         " --figure {output.svg:q} --html {output.html:q} > {log:q} 2>&1"
 
 
@@ -73,6 +73,6 @@ rule sensitivity:
         settings=chosen(*STUDY_KEYS, "calibration", "sensitivity"),
         code=code_digest("sensitivity", templates=True),
     shell:
-        "python -m scripts.sensitivity --settings {params.settings:q} --summaries {input:q}"
+        "{PYTHON} -m scripts.sensitivity --settings {params.settings:q} --summaries {input:q}"
         " --claims {output.claims:q} --cells {output.cells:q} --html {output.html:q}"
         " > {log:q} 2>&1"

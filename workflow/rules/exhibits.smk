@@ -20,7 +20,7 @@ rule tables:
         settings=chosen(*REPORTED),
         code=code_digest("tables", templates=True),
     shell:
-        "python -m scripts.tables --settings {params.settings:q} --summaries {input.summaries:q}"
+        "{PYTHON} -m scripts.tables --settings {params.settings:q} --summaries {input.summaries:q}"
         " --fits {input.fits:q} --csv {output.csv:q} {output.mse:q} --tex {output.tex:q}"
         " > {log:q} 2>&1"
 
@@ -43,7 +43,7 @@ rule audit:
         settings=chosen(*REPORTED),
         code=code_digest("audit"),
     shell:
-        "python -m scripts.audit --settings {params.settings:q} --summaries {input.summaries:q}"
+        "{PYTHON} -m scripts.audit --settings {params.settings:q} --summaries {input.summaries:q}"
         " --fits {input.fits:q} --tables {output:q} > {log:q} 2>&1"
 
 
@@ -64,7 +64,7 @@ rule geyser_figures:
         simulated=int(not LOGS),
         code=code_digest("geyser_figures"),
     shell:
-        "python -m scripts.geyser_figures --fits {input.fits:q} --simulated {params.simulated}"
+        "{PYTHON} -m scripts.geyser_figures --fits {input.fits:q} --simulated {params.simulated}"
         " --figures {output.svg:q} --gaps {output.gaps:q} --intensity {output.intensity:q}"
         " > {log:q} 2>&1"
 
@@ -84,7 +84,7 @@ rule mse_figures:
         replicates=SETTINGS["replicates"],
         code=code_digest("mse_figures"),
     shell:
-        "python -m scripts.mse_figures --mse {input.mse:q} --replicates {params.replicates}"
+        "{PYTHON} -m scripts.mse_figures --mse {input.mse:q} --replicates {params.replicates}"
         " --figures {output.svg:q} > {log:q} 2>&1"
 
 
@@ -103,5 +103,5 @@ rule audit_figure:
         replicates=SETTINGS["replicates"],
         code=code_digest("audit_figure"),
     shell:
-        "python -m scripts.audit_figure --audit {input.audit:q} --replicates {params.replicates}"
+        "{PYTHON} -m scripts.audit_figure --audit {input.audit:q} --replicates {params.replicates}"
         " --figure {output.svg:q} > {log:q} 2>&1"

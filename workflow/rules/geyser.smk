@@ -13,7 +13,7 @@ rule stand_in:
         seed=SETTINGS["seed"],
         code=code_digest("stand_in", drawing=False),
     shell:
-        "python -m scripts.stand_in --seed {params.seed} --log {output.log:q} > {log:q} 2>&1"
+        "{PYTHON} -m scripts.stand_in --seed {params.seed} --log {output.log:q} > {log:q} 2>&1"
 
 
 rule geyser_fits:
@@ -33,5 +33,5 @@ rule geyser_fits:
         stamps=log_stamps,
         code=code_digest("geyser_fits", drawing=False),
     shell:
-        "python -m scripts.geyser_fits --geyser {params.geyser:q} --fits {output.fits:q}"
+        "{PYTHON} -m scripts.geyser_fits --geyser {params.geyser:q} --fits {output.fits:q}"
         " > {log:q} 2>&1"

@@ -22,7 +22,7 @@ rule fit_batch:
         seed=SETTINGS["seed"],
         code=FIT_CODE,
     shell:
-        "python -m scripts.fit_batch --scenario {params.scenario:q} --models {params.models:q}"
+        "{PYTHON} -m scripts.fit_batch --scenario {params.scenario:q} --models {params.models:q}"
         " --seed {params.seed} --first {wildcards.first} --last {wildcards.last}"
         " --rows {output.rows:q} > {log:q} 2>&1"
 
@@ -41,5 +41,5 @@ rule summarise:
         settings=chosen(*STUDY_KEYS),
         code=code_digest("summarise"),
     shell:
-        "python -m scripts.summarise --settings {params.settings:q} --tables {output:q}"
+        "{PYTHON} -m scripts.summarise --settings {params.settings:q} --tables {output:q}"
         " > {log:q} 2>&1"

@@ -1,0 +1,1 @@
+"""What users hold, each beside its own tables and plots."""

@@ -1,0 +1,1 @@
+"""How a model forecasts events that it has not seen."""

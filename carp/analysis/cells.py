@@ -1,0 +1,31 @@
+"""What the tables of all results share."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from carp.render.tables import Head, Number, Table
+
+if TYPE_CHECKING:
+    pass
+
+
+def simple_table(
+    key: str,
+    caption: str,
+    heads: Iterable[str],
+    rows: Sequence[Sequence[Any] | None],
+    align: str,
+    notes: Sequence[str] = (),
+) -> Table:
+    return Table(key, "", caption, [[Head(text) for text in heads]], rows, align, notes)
+
+
+def p_value(p: float) -> str | Number:
+    return "<0.001" if p < 0.001 else Number(p, 3)
+
+
+def percent(share: float) -> str | Number:
+    return Number(share) if math.isnan(share) else f"{share:.1%}"

@@ -1,0 +1,1 @@
+"""Families ranked, with tests of dependence and of covariates."""

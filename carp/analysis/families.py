@@ -1,0 +1,30 @@
+"""From the names of families, as a user types them, to a model."""
+
+from collections.abc import Iterable, Sequence
+
+from carp.errors import InputError
+from carp.estimation.design import split_names
+from carp.events.names import find_name
+from carp.model.copulas import COPULAS
+from carp.model.marginals import MARGINALS
+from carp.model.process import Model
+
+
+def family(name: str, known: Iterable[str], option: str) -> str:
+    """The family that `name` means, in any case and with any punctuation."""
+    found = find_name(name, known)
+    if found is None:
+        raise InputError(f"{option} {name!r} is not a family. Choose from {', '.join(known)}.")
+    return found
+
+
+def choose_model(copula: str, marginals: str | Sequence[str], types: Sequence[str]) -> Model:
+    """`marginals` is one family for all types, or one for each in their order."""
+    names = [family(name, MARGINALS, "--marginals") for name in split_names(marginals)]
+    if len(names) not in (1, len(types)):
+        raise InputError(
+            f"--marginals names {len(names)} families. Give one for all types, or one for each "
+            f"of {', '.join(map(repr, types))}."
+        )
+    each = names * len(types) if len(names) == 1 else names
+    return Model.named(family(copula, COPULAS, "--copula"), each)

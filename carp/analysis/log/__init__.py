@@ -1,0 +1,1 @@
+"""A log itself: its pictures, and simulated ones."""

@@ -1,0 +1,1 @@
+"""From intervals to estimates: the design, starts, Newton's method and stacks of fits."""

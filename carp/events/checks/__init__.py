@@ -1,0 +1,1 @@
+"""Checks of the events as a whole: their period, repeats and outages."""

@@ -1,0 +1,95 @@
+"""A column of durations: its unit, and the cells that state no value."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from carp.errors import InputError
+from carp.events.axis import Axis
+from carp.events.cells.durations import read_duration
+from carp.events.cells.numbers import is_missing, read_numbers
+from carp.events.columns.roles import Columns
+from carp.events.files.table import Table, as_text
+from carp.events.ledger import UNKNOWN_POLICY, Ledger, cited
+from carp.events.log import EventLog
+from carp.events.names import SECONDS, unit_in
+from carp.events.options import Options
+
+
+def read_duration_column(
+    cells: pd.Series,
+    table: Table,
+    columns: Columns,
+    axis: Axis,
+    options: Options,
+    ledger: Ledger,
+    *,
+    required: bool,
+) -> pd.Series:
+    """Durations in the unit of the times, or in their own if the times have none."""
+    where = f"{table.name}, column {cells.name!r}"
+    stated = options.duration_unit or _stated_unit(str(cells.name))
+    target = SECONDS[axis.unit or stated or "hours"]
+    if cells.dtype.kind == "m":
+        cells = (as_text(cells / pd.Timedelta(seconds=1)) + " s").mask(cells.isna(), "")
+    values = read_numbers(cells, where, options.decimal, columns.decimal)
+    text = as_text(cells[~(values >= 0)])
+    missing = is_missing(text)
+    typed = text[~missing]
+
+    # Among "3m 16s" and "~4m", a bare "4" is surely not the default of hours.
+    bare = values >= 0
+    mostly_typed = table.typed_durations or typed.str.contains(r"\d *[a-zA-Z]").sum() > bare.sum()
+    default = axis.unit if axis.origin is None and axis.unit else "hours"
+    unit = stated or (None if mostly_typed else default)
+    values = values.where(bare) * (SECONDS[unit] / target if unit else np.nan)
+    readings = {x: read_duration(x, stated if ":" in x else unit) for x in typed.unique().tolist()}
+    status = typed.map({x: reading.status for x, reading in readings.items()})
+    seconds = typed.map({x: reading.seconds for x, reading in readings.items()}).astype(float)
+    values[typed.index] = seconds / target
+    unitless = pd.concat([typed[status == "unitless"], as_text(cells[bare & (unit is None)])])
+
+    used = required or options.covariates is None
+    if used and len(unitless) > values.notna().sum() and not table.typed_durations:
+        raise InputError(
+            f"{where}: {cited(unitless)} may be hours and minutes, or minutes and seconds. "
+            "Give --duration-unit hours or --duration-unit minutes."
+        )
+    unreadable = typed[status == "unreadable"]
+    if required and len(unreadable) and not (options.skip_unreadable or table.typed_durations):
+        raise InputError(
+            f"{where}: not a duration in {cited(unreadable)}. Correct such cells, or take them "
+            "as unknown with --skip-unreadable."
+        )
+    unknown = {
+        "missing": text[missing],
+        "only a bound or a range": typed[status == "bound"],
+        "without a unit (see --duration-unit)": unitless,
+        "unreadable": unreadable,
+    }
+    if notes := [f"{why} in {cited(which)}" for why, which in unknown.items() if len(which)]:
+        ledger.warn(f"{where}: the duration is {'; '.join(notes)}. {UNKNOWN_POLICY}")
+    if len(rough := typed[status == "approximate"]):
+        ledger.warn(f"{where}: approximate durations were taken at face value: {cited(rough)}.")
+    return values
+
+
+def warn_of_overlong_durations(log: EventLog, ledger: Ledger) -> None:
+    """Events that mostly last beyond the next of their type were timed in a smaller unit."""
+    if log.duration is None or log.origin is None:
+        return
+    order = np.lexsort((log.kind, log.unit))
+    follows = (np.diff(log.kind[order]) == 0) & (np.diff(log.unit[order]) == 0)
+    overlong = (log.covariates[log.duration][order][:-1] > np.diff(log.time[order]))[follows]
+    if len(overlong) >= 5 and overlong.mean() > 0.5:
+        ledger.warn(
+            f"Most values of {log.duration!r} are longer than the gap to the next event of their "
+            "type. If they are not hours, give their unit with --duration-unit."
+        )
+
+
+def _stated_unit(header: str) -> str | None:
+    if layout := re.search(r"(?i)\b(h|m)[a-z]*:[ms]", header):
+        return "hours" if layout[1].lower() == "h" else "minutes"
+    return unit_in(header)

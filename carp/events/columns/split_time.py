@@ -1,0 +1,78 @@
+"""Joining a time that is spread over columns: a date and a time of day, or year, month, day."""
+
+import pandas as pd
+
+from carp.errors import InputError
+from carp.events.cells.numbers import is_missing, looks_numeric
+from carp.events.columns.roles import Columns
+from carp.events.files.table import Table
+from carp.events.ledger import Ledger, cited, counted
+
+EXCEL_1970 = 25569  # the serial number of 1 January 1970
+EXCEL_RANGE = (18264, 73051)  # 1950 to 2100
+
+
+def time_cells(table: Table, columns: Columns) -> pd.Series:
+    """One cell for each row, joined from the columns that make up its time."""
+    if len(columns.time) == 1:
+        return table.cells[columns.time[0]]
+    parts = [table.text(column) for column in columns.time]
+    if len(parts) == 2:
+        date = _date(parts[0])
+        clock = _time_of_day(parts[1], table.name, columns.time)
+    else:
+        date = parts[0] + "-" + parts[1] + "-" + parts[2]
+        if len(parts) == 4 and parts[3].str.contains(":").any():
+            clock = parts[3]
+        else:
+            padded = [part.str.replace(r"^(\d)($|\.)", r"0\1\2", regex=True) for part in parts[3:]]
+            hour, minute, second = [*padded, *[pd.Series("00", date.index, "str")] * 3][:3]
+            clock = hour + ":" + minute + ":" + second
+    joined = (date + " " + clock).str.strip()
+    return joined.mask(is_missing(parts[0]) | is_missing(clock), "")
+
+
+def carry_dates_down(table: Table, columns: Columns, ledger: Ledger) -> None:
+    """Fill in the dates of a table that, like a notebook, gives each only in its first row."""
+    if len(columns.time) != 2:
+        return
+    date, clock = (table.text(column) for column in columns.time)
+    stated = date.where(date != "")
+    lacking = stated.isna() & clock.str.match(r"\d") & stated.ffill().notna()
+    # Where dates recur, an empty one is merely unknown.
+    if lacking.sum() >= len(date) / 4 and stated.dropna().is_unique:
+        table.cells[columns.time[0]] = date.mask(lacking, stated.ffill())
+        ledger.warn(
+            f"{table.name}: {counted(lacking.sum(), 'row')} without a date took the one above: "
+            f"{cited(date[lacking])}."
+        )
+
+
+def _date(cells: pd.Series) -> pd.Series:
+    cells = cells.str.replace(r"[T ]00:00(:00)?$", "", regex=True)
+    cells = cells.str.replace(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", regex=True)
+    serial = cells[cells.str.fullmatch(r"[0-9]{5}")].astype(int)
+    serial = serial[serial.between(*EXCEL_RANGE)]
+    dates = pd.to_datetime(serial - EXCEL_1970, unit="D").astype("str")
+    return dates.reindex(cells.index).fillna(cells)
+
+
+def _time_of_day(cells: pd.Series, name: str, headers: list[str]) -> pd.Series:
+    digits = cells[looks_numeric(cells)]
+    if len(digits) <= len(cells) / 2:
+        return cells.str.removeprefix("0 days ")
+    # A spreadsheet's time of day is a fraction of one, with many decimals.
+    if digits.str.fullmatch(r"0([.,][0-9]+)?|[0-9.,]+[eE]-0?[2-9]").all() and (
+        digits.str.len().max() > 6
+    ):
+        milliseconds = (digits.str.replace(",", ".").astype(float) * 86_400_000).round()
+        clock = pd.to_datetime(milliseconds.clip(upper=86_399_999), unit="ms")
+        return clock.dt.strftime("%H:%M:%S.%f").reindex(cells.index).fillna(cells)
+    if not digits.str.fullmatch(r"([01]?\d|2[0-3])?[0-5]\d|\d").all() or digits.str.len().max() < 4:
+        raise InputError(
+            f"{name} has dates in {headers[0]!r} and numbers in {headers[1]!r}. Say which is the "
+            "time of the events with --time-column, or write times of day as 14:30."
+        )
+    return cells.mask(
+        looks_numeric(cells), digits.str.zfill(4).str.replace(r"(..)(..)", r"\1:\2", regex=True)
+    )

@@ -1,0 +1,143 @@
+"""The time of each row of a table: a timestamp, however it is stored, or a plain number."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from carp.errors import InputError
+from carp.events.cells.numbers import looks_numeric, read_numbers
+from carp.events.cells.timestamps import from_datetimes, read_timestamps
+from carp.events.columns.roles import Columns
+from carp.events.columns.split_time import EXCEL_1970, EXCEL_RANGE, carry_dates_down, time_cells
+from carp.events.files.table import Table, as_text
+from carp.events.ledger import Ledger, cited
+from carp.events.names import SECONDS, unit_in, unit_named, words
+from carp.events.options import Options
+
+
+@dataclass(frozen=True)
+class Times:
+    """`moments` are as in `timestamps`; for plain numbers `whole` is the number itself."""
+
+    moments: pd.DataFrame
+    dated: bool = True
+    unit: str | None = None
+    timezone: str | None = None
+
+
+def read_times(table: Table, columns: Columns, options: Options, ledger: Ledger) -> Times:
+    header = " ".join(columns.time)
+    where = f"{table.name}, column {header!r}"
+    carry_dates_down(table, columns, ledger)
+    cells = time_cells(table, columns)
+    numeric = len(columns.time) == 1 and looks_numeric(table.sample(header)).mean() >= 0.5
+
+    if cells.dtype.kind == "m":
+        unit = options.time_unit or "hours"
+        return _plain(cells / pd.Timedelta(seconds=1) / SECONDS[unit], unit)
+    if cells.dtype.kind == "M":
+        times = Times(from_datetimes(cells), timezone=getattr(cells.dt.tz, "key", None))
+    elif options.time_format and options.time_format not in ("number", "unix", "excel"):
+        times = Times(_by_format(as_text(cells), options.time_format))
+    elif options.time_format or (numeric and not _are_compact_dates(table, header)):
+        numbers = read_numbers(cells, where, options.decimal, columns.decimal)
+        meaning = options.time_format or _meaning(numbers.dropna(), header, where, ledger)
+        if meaning == "number":
+            return _plain(numbers, unit_in(header) or options.time_unit)
+        times = Times(_from_unix(cells, numbers, header) if meaning == "unix" else _excel(numbers))
+    else:
+        text = as_text(cells)
+        if len(columns.time) == 1 and table.sample(header).str.match(r"\d\d?:\d\d").mean() > 0.5:
+            raise InputError(
+                f"{where} has times of day but no dates: {cited(text.head(1))}. Name the column "
+                "of dates with --date-column."
+            )
+        times = Times(
+            read_timestamps(text, where, day_first=options.day_first, timezone=options.timezone)
+        )
+        _warn_of_bare_dates(text, times.moments["whole"], where, ledger)
+    if {"utc", "gmt"} & set(words(header)):
+        times.moments["absolute"] = True
+    return times
+
+
+def _warn_of_bare_dates(text: pd.Series, whole: pd.Series, where: str, ledger: Ledger) -> None:
+    seconds = whole % 86400
+    midnight = text[seconds == 0]
+    bare = midnight[~midnight.str.contains(r"\d[:h]\d\d|\d\d\.00\b|0000")]
+    if len(bare) and (seconds > 0).any():
+        ledger.warn(f"{where}: no time of day in {cited(bare)}, so midnight was taken.")
+
+
+def _plain(numbers: pd.Series, unit: str | None) -> Times:
+    moments = pd.DataFrame({"whole": numbers, "fraction": 0.0, "absolute": False})
+    return Times(moments, dated=False, unit=unit)
+
+
+def _by_format(cells: pd.Series, layout: str) -> pd.DataFrame:
+    try:
+        zoned = "%z" in layout.lower()
+        return from_datetimes(pd.to_datetime(cells, format=layout, errors="coerce", utc=zoned))
+    except (ValueError, re.error) as error:
+        raise InputError(f"--time-format {layout!r} is not a valid format ({error}).") from error
+
+
+def _are_compact_dates(table: Table, header: str) -> bool:
+    cells = table.sample(header)
+    cells = cells[looks_numeric(cells)]
+    date = r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(([01]\d|2[0-3])([0-5]\d){1,2})?"
+    return not unit_in(header) and bool(cells.str.fullmatch(date).all())
+
+
+def _meaning(numbers: pd.Series, header: str, where: str, ledger: Ledger) -> str:
+    """Whether numbers are Unix times, spreadsheet dates or only numbers."""
+    named = set(words(header))
+    calendar = named & {"date", "datetime", "timestamp", "utc", "datum", "fecha"}
+    if named & {"unix", "posix"} or header == "eruption_time_epoch":
+        return "unix"
+    if (calendar or "epoch" in named) and numbers.median() > 1e8:
+        return "unix"
+    if unit_in(header) or numbers.empty or not numbers.between(*EXCEL_RANGE).all():
+        return "number"
+    # Long decimals that are all whole seconds of a day are no coincidence.
+    seconds = numbers * 86400
+    long = (numbers - numbers.round(5)).abs() > 1e-9
+    if calendar or (long.sum() >= 3 and ((seconds - seconds.round()).abs() < 0.01).all()):
+        ledger.warn(
+            f"{where} was read as spreadsheet dates (days since 1900). If these are plain "
+            "numbers, give --time-format number."
+        )
+        return "excel"
+    ledger.warn(
+        f"{where} was read as plain numbers. If these are spreadsheet dates (days since 1900), "
+        "give --time-format excel."
+    )
+    return "number"
+
+
+def _excel(days: pd.Series) -> pd.DataFrame:
+    # Fifteen digits of a serial number reach a little beyond the millisecond.
+    milliseconds = ((days - EXCEL_1970) * 86_400_000).round()
+    return _moments(milliseconds // 1000, milliseconds % 1000 / 1000, absolute=False)
+
+
+def _from_unix(cells: pd.Series, numbers: pd.Series, header: str) -> pd.DataFrame:
+    size = numbers.abs().median()
+    per_second = 1000 ** sum(int(size > limit) for limit in (1e11, 1e14, 1e17))
+    if unit := unit_in(header) or unit_named(header):
+        per_second = max(round(1 / SECONDS[unit]), 1)
+    text = as_text(cells)[numbers.notna()]
+    if size > 2**53 and text.str.fullmatch(r"-?[1-8]?\d{1,18}").all():
+        ticks = text.astype("int64[pyarrow]").astype("int64")  # too many digits for a float
+    else:
+        ticks = numbers.dropna()
+    moments = _moments(ticks // per_second, ticks % per_second / per_second, absolute=True)
+    return moments.reindex(numbers.index).assign(absolute=True)
+
+
+def _moments(whole: pd.Series, fraction: pd.Series, *, absolute: bool) -> pd.DataFrame:
+    within_calendar = whole.between(-6e10, 2.5e11)  # the years 100 to 9900
+    whole = whole.astype(float).where(within_calendar, np.nan)
+    return pd.DataFrame({"whole": whole, "fraction": fraction, "absolute": absolute})

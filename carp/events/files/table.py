@@ -1,0 +1,135 @@
+"""A table with named columns, and finding it in a grid among titles, notes and blank rows."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from carp.errors import InputError
+from carp.events.cells.numbers import looks_numeric
+from carp.events.cells.timestamps import looks_dated
+from carp.events.ledger import cited
+from carp.events.names import TIME_NAMES, stem, tidy, unit_in, unit_named
+
+SAMPLE_ROWS = 200
+
+
+@dataclass
+class Table:
+    """Cells indexed by row number. A column is text, or typed if it came from a DataFrame.
+
+    `label` is the type of its events if no column says; `labelled` means the user gave it.
+    """
+
+    name: str
+    cells: pd.DataFrame
+    label: str
+    labelled: bool = False
+    typed_durations: bool = False  # free text, in which a bare number has no known unit
+    left_out: dict[str, int] = field(default_factory=dict)
+
+    def text(self, column: str) -> pd.Series:
+        return as_text(self.cells[column])
+
+    def sample(self, column: str) -> pd.Series:
+        """Filled cells from all along a column, as text."""
+        cells = as_text(self.cells[column].iloc[:: max(len(self.cells) // SAMPLE_ROWS, 1)])
+        return cells[cells != ""]
+
+
+def as_text(cells: pd.Series) -> pd.Series:
+    text = cells.astype("str").fillna("")
+    return text.str.removesuffix(".0") if cells.dtype.kind == "f" else text
+
+
+def from_frame(name: str, frame: pd.DataFrame, label: str) -> Table:
+    """A DataFrame as a table, its rows counted from 1."""
+    if frame.index.dtype.kind in "Mm" or any(frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    columns = {}
+    for header, (_, cells) in zip(_headers(frame.columns), frame.items(), strict=True):
+        if isinstance(cells.dtype, pd.ArrowDtype) and cells.dtype.kind in "Mm":
+            cells = cells.array.__arrow_array__().to_pandas()
+        if cells.dtype.kind not in "iufMm":
+            cells = as_text(cells).str.strip()
+        columns[header] = cells.array
+    return Table(name, pd.DataFrame(columns, index=pd.RangeIndex(1, len(frame) + 1)), label)
+
+
+def from_grid(name: str, grid: pd.DataFrame, label: str, time_column: str | None) -> Table:
+    """The table in a grid of text, with or without a header."""
+    filled = grid.fillna("").ne("").any(axis=1)
+    rows = grid[filled]
+    if rows.empty:
+        raise InputError(f"{name} is empty. Export it again.")
+    header, first = _find_header(rows.head(SAMPLE_ROWS), time_column)
+    names = rows.loc[header] if header else pd.Series("", index=grid.columns)
+    body = rows.loc[first:]
+    titles = len(rows) - len(body) - bool(header)
+
+    beyond = body.loc[:, names.isna()].fillna("").ne("").any(axis=1)
+    beyond &= ~body[0].str.startswith("#")
+    if beyond.any():
+        lines = body[beyond].head().fillna("").agg(" | ".join, axis=1).reindex(body.index[beyond])
+        raise InputError(
+            f"{name} has rows with more cells than its header: {cited(lines)}. Put quotes round "
+            "cells that hold the separator, or give the right one with --separator."
+        )
+    names = names.dropna()
+    body = body[names.index].fillna("")
+    if len(body) and _gives_units(body.iloc[0]):
+        for j, unit in body.iloc[0].str.strip("()[]").items():
+            if unit_named(unit) and not unit_in(names[j]):
+                names[j] = f"{names[j]} ({unit})"
+        body, titles = body.iloc[1:], titles + 1
+
+    cells = body.set_axis(_headers(names), axis=1)
+    used = (names != "").to_numpy() | cells.ne("").any().to_numpy()
+    left_out = {"title": titles, "blank": len(grid) - len(rows)}
+    return Table(name, cells.loc[:, used], label, left_out=left_out)
+
+
+def _find_header(rows: pd.DataFrame, time_column: str | None) -> tuple[int, int]:
+    """The row numbers of the header (0 if there is none) and of the first row of the body."""
+    cells = rows.fillna("").stack()
+    dated, numeric = looks_dated(cells).unstack(), looks_numeric(cells).unstack()
+    width = rows.fillna("").ne("").sum(axis=1)
+    wordy = ~dated.any(axis=1) & (numeric.sum(axis=1) < width / 2)
+    wordy &= ~numeric.any(axis=1) | (width > 3)
+
+    names = {stem(time_column)} if time_column else set(TIME_NAMES)
+    named = cells.map(lambda cell: stem(cell[:100]) in names).unstack().any(axis=1) & wordy
+    if named.any():
+        header = int(width[named].idxmax())
+        return header, header + 1
+
+    # No usual name: the body begins where a column of times does.
+    times = dated if dated.sum().max() > len(rows) / 4 else numeric
+    timed = times[times.sum().idxmax()]
+    if not timed.any():
+        return int(width.idxmax()), int(width.idxmax()) + 1
+    first = int((timed & (width >= width[timed].quantile(0.25, "lower"))).idxmax())
+    length = rows.notna().sum(axis=1)
+    fit = wordy & (length >= length[first]) & (width >= width[first] - 1)
+    fit &= (rows.index < first) & ~rows[0].fillna("").str.match("```|sep=")
+    if fit.any():
+        header = int(width[fit][::-1].idxmax())
+        return header, header + 1
+    # Rows that are only short of a cell or two belong to the body as well.
+    while first - 1 in timed.index and timed[first - 1]:
+        first -= 1
+    return 0, first
+
+
+def _gives_units(row: pd.Series) -> bool:
+    units = row.str.strip("()[]")
+    has_unit = any(unit_named(x) and x.islower() for x in units) or units.eq("-").any()
+    return bool(has_unit and not (looks_numeric(row) | looks_dated(row)).any())
+
+
+def _headers(names: Iterable[object]) -> list[str]:
+    headers: list[str] = []
+    for position, name in enumerate(names, start=1):
+        header = tidy(str(name)).removeprefix("# ") or f"column {position}"
+        headers.append(f"{header} {position}" if header in headers else header)
+    return headers

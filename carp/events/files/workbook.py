@@ -1,0 +1,70 @@
+"""The sheets of a workbook as grids of text, to be read just as a CSV file is."""
+
+import datetime as dt
+import io
+import re
+import zipfile
+
+import pandas as pd
+from python_calamine import CalamineError, CalamineWorkbook
+
+from carp.errors import InputError
+from carp.events.files.delimited import to_grid
+from carp.events.ledger import quoted
+from carp.events.limits import check_size
+from carp.events.names import find_name
+
+
+def is_workbook(content: bytes) -> bool:
+    """Whether unpacked content is xlsx, xlsb or ods (each a zip file) or xls."""
+    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def read_sheets(name: str, content: bytes, sheet: str | None) -> dict[str, pd.DataFrame]:
+    """The grid of each sheet, or of the one named."""
+    try:
+        _check_extent(name, content)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        titles = book.sheet_names
+        if sheet is not None:
+            title = find_name(str(sheet), titles)
+            if title is None:
+                raise InputError(f"{name} has no sheet {sheet!r}. --sheet can be {quoted(titles)}.")
+            titles = [title]
+        grids = {}
+        for title in titles:
+            rows = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+            grids[title] = to_grid(name, ([_text(cell) for cell in row] for row in rows))
+    except (CalamineError, zipfile.BadZipFile) as error:
+        raise InputError(
+            f"{name} cannot be opened as a workbook ({error}). Save it again, without a "
+            "password, as xlsx or CSV."
+        ) from error
+    return grids
+
+
+def _check_extent(name: str, content: bytes) -> None:
+    """A sheet is held as a full rectangle, so one far-off cell in a tiny file can fill memory."""
+    if not content.startswith(b"PK"):
+        return
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        for member in archive.namelist():
+            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
+                height = width = 0
+                filled = rb'<c r="([A-Z]{1,3})(\d+)"[^>/]*>'
+                sheet = archive.read(member)
+                letters = set()
+                for cell in re.finditer(filled, sheet):
+                    letters.add(cell[1])
+                    height = int(cell[2])
+                for column in letters:
+                    width = max(width, sum((x - 64) * 26**i for i, x in enumerate(column[::-1])))
+                check_size(name, columns=width, cells=height * width)
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, float):
+        return repr(cell).removesuffix(".0")
+    if isinstance(cell, dt.timedelta):
+        return f"{cell.total_seconds()!r} s"
+    return str(cell)

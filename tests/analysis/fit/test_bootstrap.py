@@ -1,0 +1,66 @@
+import dataclasses
+import io
+
+import numpy as np
+import pytest
+from rich.console import Console
+
+import carp
+from carp.inference import bootstrap
+from carp.render import progress
+
+
+@pytest.mark.parametrize("censored", [False, True])
+def test_errors_agree_with_walds_in_a_long_log(example, censored):
+    log = example(n_units=5)
+    if censored:
+        ends = [log.time[log.unit == unit].max() + 0.5 for unit in range(5)]
+        log = dataclasses.replace(log, end=np.array(ends))
+    wald = carp.fit(log)
+    resampled = wald.bootstrap(150, rng=1)
+    for name, value in resampled.parameters.items():
+        assert value.estimate == wald.parameters[name].estimate
+        assert value.lower < value.estimate < value.upper
+        # An sd from 150 draws has a relative error of 1 / sqrt(300); this allows four of those.
+        assert value.se == pytest.approx(wald.parameters[name].se, rel=4 / np.sqrt(300))
+
+
+def test_gumbel_on_negatively_dependent_data(example):
+    fit = carp.fit(example(400, kendall_tau=-0.5), copula="gumbel")
+    assert fit.converged and fit.at_boundary
+    assert any("boundary" in text for text in fit.warnings)
+    for result in (fit, fit.bootstrap(40, rng=1)):
+        alpha = result.parameters["alpha"]
+        assert alpha.estimate == alpha.lower == 1 < alpha.upper
+        assert result.kendall_tau.lower == 0
+        assert all(0 < x.se < np.inf for x in result.parameters.values())
+
+
+def test_a_seed_repeats_it(example):
+    fit = carp.fit(example(150))
+    first, second, other = (fit.bootstrap(20, rng=seed).parameters for seed in (1, 1, 2))
+    assert first == second != other
+
+
+def test_failed_replicates_are_counted_and_not_drawn_again(example, monkeypatch):
+    fit, refit, calls = carp.fit(example(150)), bootstrap._refit, []
+
+    def every_fifth_fails(*arguments):
+        calls.append(None)
+        return refit(*arguments) * (1 if len(calls) % 5 else np.nan)
+
+    monkeypatch.setattr(bootstrap, "_refit", every_fifth_fails)
+    result = fit.bootstrap(20, rng=1)
+    assert len(calls) == 20
+    assert "failed: 4 of 20" in result.warnings[-1]
+    assert np.isfinite(result.kendall_tau).all()
+
+
+@pytest.mark.parametrize("terminal", [True, False])
+def test_the_progress_bar_shows_only_in_a_terminal(example, monkeypatch, terminal):
+    screen = io.StringIO()
+    console = Console(file=screen, force_terminal=terminal, force_interactive=terminal)
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr(progress, "Console", lambda stderr: console)
+    carp.fit(example(150)).bootstrap(20, rng=1)
+    assert ("Bootstrap" in screen.getvalue()) == terminal
