@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,10 @@ from numpy.typing import NDArray
 from carp.model.jet import Array, Indices
 
 CENSORED = -1
+
+
+def _unsaid() -> NDArray:
+    return np.empty(0, dtype=np.intp)
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +24,10 @@ class Intervals:
     end_age: Array  # (n, types): a_i^-, just before the event that ends the interval
     kind: Indices  # (n,): the type of that event, or CENSORED if observation stopped first
     covariates: Array  # (n, covariates): x_{i-1}, in force throughout
-    opened_by: Indices  # (n,): the position in the history of the previous event
+    # Where each interval lies in its log. The likelihood needs none of this, so it may be left out.
+    opened_by: Indices = field(default_factory=_unsaid)  # the event at its start; -1 if none
+    unit: Indices = field(default_factory=_unsaid)
+    stop: Array = field(default_factory=_unsaid)  # when it ended
 
     def __len__(self) -> int:
         return len(self.kind)
@@ -30,7 +37,12 @@ class Intervals:
             return Intervals(*(column[rows] for column in vars(self).values()))
         # `take` is several times faster than indexing, on arrays as narrow as these.
         chosen = np.flatnonzero(rows) if rows.dtype == bool else rows
-        return Intervals(*(column.take(chosen, axis=0) for column in vars(self).values()))
+        return Intervals(*(x.take(chosen, axis=0) if len(x) else x for x in vars(self).values()))
+
+    @property
+    def length(self) -> Array:
+        """Taken from the youngest type, whose age has the most digits to spare."""
+        return self.end_age.min(axis=1) - self.start_age.min(axis=1)
 
     @property
     def n_events(self) -> int:
@@ -80,5 +92,7 @@ def between_events(
         kind=np.where(last, CENSORED, np.roll(kind, -1)),
         covariates=np.hstack([np.empty((len(time), 0)), *covariates]),
         opened_by=np.arange(len(time)),
+        unit=unit,
+        stop=stop,
     )
     return intervals[~last | (stop > time)]

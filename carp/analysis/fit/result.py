@@ -20,6 +20,7 @@ from carp.analysis.fit.problem import Problem, pose
 from carp.analysis.fit.saved import read_fit, write_fit
 from carp.analysis.forecast.result import Forecast, forecast
 from carp.analysis.log.simulated import simulate_fit
+from carp.analysis.solution import Solution
 from carp.analysis.summarised import Summarised
 from carp.errors import InputError
 from carp.estimation.design import Design
@@ -200,6 +201,10 @@ class Fit(Summarised):
     def _require_converged(self, purpose: str) -> None:
         if not self.converged:
             raise InputError(f"There are no estimates for {purpose}. {NOT_CONVERGED}")
+
+    @cached_property
+    def _solution(self) -> Solution:
+        return Solution(self.events, self._design, self.intervals, self.estimation)
 
     @cached_property
     def _dynamics(self) -> Dynamics:
