@@ -10,9 +10,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from carp.errors import InputError
 from carp.events.axis import Axis
+from carp.events.ledger import quoted
 from carp.events.names import find_name
+from carp.events.terms import Spells, Term, logged
+from carp.events.units import for_each_unit, number_units
 
 SIMULATED = "These events are simulated, not observed."
+MOST_TYPES = 6
 
 
 class Source(NamedTuple):
@@ -24,7 +28,7 @@ class Source(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class EventLog:
-    """Events of several types in independent units, sorted by unit, time and type.
+    """Events of one or more types in independent units, sorted by unit, time and type.
 
     Make one with `read_events` or `EventLog.from_arrays`. The arrays are read-only.
 
@@ -33,7 +37,7 @@ class EventLog:
         time: Time of each event, in `time_unit` since `origin`.
         kind: Type of each event, as an index into `types`.
         unit: Unit of each event, as an index into `units`.
-        units: Names of the independent series.
+        units: Names of the independent series, some of which may have no events.
         end: When the observation of each unit ended; NaN if at its last event.
         covariates: One value for each event, NaN where it is unknown.
         duration: The key of the durations in `covariates`, which are in `time_unit`.
@@ -43,6 +47,13 @@ class EventLog:
         warnings: What the reader should know about the input.
         accounting: "rows read", then the same rows by what became of them.
         sources: The name and checksum of each input.
+        time_zero: When every type was new (age 0) in each unit; NaN if that is unknown.
+        spells: When the units were watched. None if each was watched without a break from its
+            time zero, or else its first event, to its end.
+        unit_covariates: One value for each unit, for the covariates that are constant in each.
+        levels: For a covariate of text, its levels. Its values are indices into them.
+        columns: The column, or list of columns, taken for each role, and those "ignored".
+        reasons: Why, for each role that no option settled.
     """
 
     types: tuple[str, ...]
@@ -59,9 +70,18 @@ class EventLog:
     warnings: tuple[str, ...] = ()
     accounting: Mapping[str, int] = field(default_factory=dict)
     sources: tuple[Source, ...] = ()
+    time_zero: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
+    spells: Spells | None = None
+    unit_covariates: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)
+    levels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    columns: Mapping[str, str | list[str]] = field(default_factory=dict)
+    reasons: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        for array in (self.time, self.kind, self.unit, self.end, *self.covariates.values()):
+        if len(self.time_zero) != len(self.units) and np.isnan(self.time_zero).all():
+            object.__setattr__(self, "time_zero", np.full(len(self.units), np.nan))
+        values = (*self.covariates.values(), *self.unit_covariates.values())
+        for array in (self.time, self.kind, self.unit, self.end, self.time_zero, *values):
             array.flags.writeable = False
 
     @classmethod
@@ -72,36 +92,45 @@ class EventLog:
         kind: ArrayLike,
         *,
         unit: ArrayLike | None = None,
-        units: Sequence[str] | None = None,
-        end: ArrayLike | None = None,
+        units: Sequence[Any] | None = None,
+        end: Any = None,
+        time_zero: Any = None,
         covariates: Mapping[str, ArrayLike] | None = None,
+        unit_covariates: Mapping[str, Any] | None = None,
         duration: str | None = None,
         **details: Any,
     ) -> Self:
         """Sort events that need no parsing, such as simulated ones, into a log.
 
-        `end` is one time for all units or one for each. `details` are any other attributes.
+        `unit` holds any labels, or indices into `units`. `end`, `time_zero` and each of
+        `unit_covariates` are one number for all units, one for each, or a mapping or Series by
+        label, which may name units without events. `details` are any other attributes.
         """
         times = np.asarray(time, dtype=float)
         kinds = np.asarray(kind, dtype=np.intp)
-        series = np.zeros_like(kinds) if unit is None else np.asarray(unit, dtype=np.intp)
         values = {name: np.asarray(x, dtype=float) for name, x in (covariates or {}).items()}
-        if units is None:
-            units = [str(number + 1) for number in range(series.max(initial=0) + 1)]
-        ends = np.full(len(units), np.nan if end is None else end, dtype=float)
-
-        if any(x.shape != (times.size,) for x in (times, kinds, series, *values.values())):
+        labels = np.zeros_like(kinds) if unit is None else unit
+        if any(np.shape(x) != (times.size,) for x in (times, kinds, labels, *values.values())):
             raise InputError("time, kind, unit and each covariate need one value for each event.")
+        constant = unit_covariates or {}
+        series, names = number_units(labels, units, [end, time_zero, *constant.values()])
+        ends = for_each_unit(end, names, "end")
+        zeros = for_each_unit(time_zero, names, "time_zero")
+        constant = {name: for_each_unit(x, names, name) for name, x in constant.items()}
+
         if not np.isfinite(times).all():
             raise InputError("Every time must be a finite number.")
-        for name, index, labels in (("kind", kinds, types), ("unit", series, units)):
-            if ((index < 0) | (index >= len(labels))).any():
-                raise InputError(f"Every {name} must be an index from 0 to {len(labels) - 1}.")
+        if ((kinds < 0) | (kinds >= len(types))).any():
+            raise InputError(f"Every kind must be an index from 0 to {len(types) - 1}.")
         if (times > ends[series]).any():
             raise InputError("The end of a unit cannot come before its last event.")
+        if (times < zeros[series]).any() or (ends < zeros).any():
+            raise InputError("The time zero of a unit cannot come after an event or its end.")
         if duration is not None and duration not in values:
             raise InputError(f"The duration {duration!r} is not one of the covariates.")
 
+        constant = _constant_in_units(values, series, len(names), duration) | constant
+        values |= {name: x[series] for name, x in constant.items()}
         order = np.lexsort((kinds, times, series))
         details.setdefault("accounting", {"rows read": times.size, "events": times.size})
         return cls(
@@ -109,9 +138,11 @@ class EventLog:
             time=times[order],
             kind=kinds[order],
             unit=series[order],
-            units=tuple(units),
+            units=tuple(names),
             end=ends,
+            time_zero=zeros,
             covariates={name: x[order] for name, x in values.items()},
+            unit_covariates=constant,
             duration=duration,
             **details,
         )
@@ -154,6 +185,49 @@ class EventLog:
         """The values of a covariate; "duration" finds the durations under any header."""
         return self.covariates[self.covariate_name(name)]
 
+    def effect_names(self, name: str) -> list[str]:
+        """The terms that a covariate brings: itself, or "COLUMN=LEVEL" for each level but one."""
+        term = self.term(name).name
+        if len(self.levels.get(term, ())) == 1:
+            raise InputError(f"{term!r} never varies. Leave it out of --covariates.")
+        return [f"{term}={level}" for level in self.levels.get(term, ())[1:]] or [term]
+
+    def term(self, name: str) -> Term:
+        """The values of a covariate, of "log(NAME)", or of the indicator "COLUMN=LEVEL"."""
+        if name not in self.covariates:
+            for column, levels in self.levels.items():
+                if name.startswith(f"{column}="):
+                    level = name.removeprefix(f"{column}=")
+                    code = levels.index(level) if level in levels else -1
+                    return self.term(column).indicator(name, code)
+            if inner := logged(name):
+                plain = self.term(inner)
+                if plain.name in self.levels:
+                    raise InputError(f"{plain.name!r} holds text, which has no logarithm.")
+                return plain.logarithm()
+        key = self.covariate_name(name)
+        by_unit = self.unit_covariates.get(key)
+        varying = self.spells.covariates if self.spells is not None and by_unit is None else {}
+        return Term(key, self.covariates[key], by_unit, varying.get(key))
+
+    def columns_for(self, terms: Sequence[str]) -> dict[str, str | list[str]]:
+        """`columns` for a fit that uses these terms, whose columns are then not ignored."""
+        ignored = list(self.columns.get("ignored", []))
+        keys = [x if x in self.covariates else logged(x) or x.partition("=")[0] for x in terms]
+        used = list(dict.fromkeys(key for key in keys if key in ignored))
+        roles = {role: x for role, x in self.columns.items() if role != "ignored"}
+        return {**roles, "covariates": used, "ignored": [x for x in ignored if x not in used]}
+
+    def describe_columns(self, terms: Sequence[str] = ()) -> str:
+        """What was read, in a sentence; nothing for a log that came from no table."""
+        parts = [
+            f"{role.replace('_', ' ')} {quoted([x] if isinstance(x, str) else x)}"
+            + (f" ({self.reasons[role]})" if role in self.reasons else "")
+            for role, x in self.columns_for(terms).items()
+            if x
+        ]
+        return f"Columns: {'; '.join(parts)}." if self.columns else ""
+
     def to_time(self, value: Any) -> float:
         """Place a timestamp, read in the log's time zone, or a number on the log's time axis."""
         return self._axis.locate(value)
@@ -168,7 +242,9 @@ class EventLog:
         A unit that has an `end` keeps it, or `t` if that is sooner.
         """
         kept = self.time <= t
-        present, unit = np.unique(self.unit[kept], return_inverse=True)
+        begun = self.time_zero <= t
+        begun[self.unit[kept]] = True
+        number = np.where(begun, np.cumsum(begun) - 1, -1)
         accounting = {**self.accounting, "events": int(kept.sum())}
         if later := int((~kept).sum()):
             accounting["outside the period"] = accounting.get("outside the period", 0) + later
@@ -176,9 +252,12 @@ class EventLog:
             self,
             time=self.time[kept],
             kind=self.kind[kept],
-            unit=unit,
-            units=tuple(self.units[index] for index in present),
-            end=np.minimum(self.end[present], t),
+            unit=number[self.unit[kept]],
+            units=tuple(self.units[index] for index in np.flatnonzero(begun)),
+            end=np.minimum(self.end[begun], t),
+            time_zero=self.time_zero[begun],
+            spells=None if self.spells is None else self.spells.within(-np.inf, t, number),
+            unit_covariates={name: x[begun] for name, x in self.unit_covariates.items()},
             covariates={name: x[kept] for name, x in self.covariates.items()},
             accounting=accounting,
         )
@@ -188,8 +267,28 @@ class EventLog:
         columns = {"time": self._axis.moments(self.time), "type": np.array(self.types)[self.kind]}
         if len(self.units) > 1:
             columns["unit"] = np.array(self.units)[self.unit]
-        return pd.concat([pd.DataFrame(columns), pd.DataFrame(dict(self.covariates))], axis=1)
+        values = pd.DataFrame(dict(self.covariates))
+        for name, levels in self.levels.items():
+            values[name] = values[name].map(dict(enumerate(levels)))
+        return pd.concat([pd.DataFrame(columns), values], axis=1)
 
     @property
     def _axis(self) -> Axis:
         return Axis(self.origin, self.timezone, self.time_unit)
+
+
+def _constant_in_units(
+    values: Mapping[str, NDArray[np.float64]],
+    unit: NDArray[np.intp],
+    units: int,
+    duration: str | None,
+) -> dict[str, NDArray[np.float64]]:
+    """Each unit's value of the covariates that all events of a unit share, where several do."""
+    found = {}
+    if units > 1 and np.bincount(unit).max(initial=0) > 1:
+        for name, x in values.items():
+            own = np.full(units, np.nan)
+            own[unit] = x
+            if name != duration and np.array_equal(own[unit], x, equal_nan=True):
+                found[name] = own
+    return found

@@ -1,0 +1,77 @@
+"""What a log knows besides its events: when units were watched, and the values of covariates."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from carp.errors import InputError
+
+Values: TypeAlias = NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Spells:
+    """The stretches (start, stop] in which units were watched, sorted by unit and start.
+
+    Each has a positive length, and those of one unit do not overlap.
+
+    Attributes:
+        covariates: One value for each spell, which holds throughout it.
+    """
+
+    unit: NDArray[np.intp]
+    start: Values
+    stop: Values
+    covariates: Mapping[str, Values] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.unit)
+
+    def within(self, first: float, last: float, new_unit: NDArray[np.intp]) -> Self:
+        """The parts between two times, with unit i renumbered `new_unit[i]`, or dropped if -1."""
+        start, stop = np.maximum(self.start, first), np.minimum(self.stop, last)
+        unit = new_unit[self.unit]
+        kept = (stop > start) & (unit >= 0)
+        values = {name: x[kept] for name, x in self.covariates.items()}
+        return type(self)(unit[kept], start[kept], stop[kept], values)
+
+
+class Term(NamedTuple):
+    """The numbers that one effect multiplies, NaN where they are unknown.
+
+    Attributes:
+        name: Such as "age", "log(age)" or "stage=D".
+        by_event: The value recorded with each event.
+        by_unit: The value of each unit, if it is constant within units; it then always holds.
+        by_spell: Else the value that holds during each spell, if the spells give one.
+    """
+
+    name: str
+    by_event: Values
+    by_unit: Values | None = None
+    by_spell: Values | None = None
+
+    def indicator(self, name: str, code: int) -> "Term":
+        return self._mapped(name, lambda x: np.where(np.isnan(x), np.nan, x == code))
+
+    def logarithm(self) -> "Term":
+        if any(x is not None and (x <= 0).any() for x in self[1:]):
+            raise InputError(
+                f"log({self.name}) needs positive values, but some are 0 or less. Give "
+                f"{self.name!r} itself in --covariates."
+            )
+        return self._mapped(f"log({self.name})", np.log)
+
+    def _mapped(self, name: str, function: Callable[[Values], Values]) -> "Term":
+        by_unit, by_spell = (None if x is None else function(x) for x in self[2:])
+        return Term(name, function(self.by_event), by_unit, by_spell)
+
+
+def logged(name: str) -> str | None:
+    """The NAME in "log(NAME)"."""
+    match = re.fullmatch(r"(?is)\s*log\s*\((.+)\)\s*", name)
+    return match[1].strip() if match else None

@@ -1,0 +1,88 @@
+"""The units of a log: their names, their order, and values given unit by unit."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from carp.errors import InputError
+from carp.events.ledger import quoted
+
+
+def unit_name(label: Any) -> str:
+    """A label as text, in which 251.0 is "251"."""
+    whole = isinstance(label, float | np.floating) and float(label).is_integer()
+    return str(int(label)) if whole else str(label)
+
+
+def in_natural_order(names: Iterable[str]) -> list[str]:
+    """Names sorted so that "node 2" comes before "node 10"."""
+
+    def key(name: str) -> tuple[list[str | int], str]:
+        pieces = re.split(r"([0-9]{1,18})", name.casefold())
+        return [int(x) if i % 2 else x for i, x in enumerate(pieces)], name
+
+    return sorted(names, key=key)
+
+
+def number_units(
+    unit: Any, units: Sequence[Any] | None, per_unit: Sequence[Any]
+) -> tuple[NDArray[np.intp], list[str]]:
+    """Each event's unit as an index, and the units' names, from indices or from any labels.
+
+    `per_unit` are the values given for each unit; a mapping among them may name further units.
+    """
+    codes, labels = pd.factorize(pd.Series(unit))
+    if (codes < 0).any():
+        raise InputError("Every event needs a unit, but some are missing.")
+    present = [unit_name(label) for label in labels]
+    whole = all(isinstance(x, Real) and float(x).is_integer() and not x < 0 for x in labels)
+    size = int(max(labels, default=0)) + 1 if whole else 0
+
+    if units is None:
+        keyed = [x for x in per_unit if _is_keyed(x, present)]
+        sizes = {len(x) for x in per_unit if np.ndim(x)}
+        if whole and not keyed and (size <= max(len(labels), 1) or size in sizes):
+            return np.asarray(unit, dtype=np.intp), [str(i + 1) for i in range(size)]
+        named = (unit_name(label) for x in keyed for label, _ in x.items())
+        names = in_natural_order({*present, *named})
+    else:
+        names = [unit_name(label) for label in units]
+        known = set(present) <= set(names)
+        numbered = not any(isinstance(label, str) for label in units)
+        if whole and size <= len(names) and not (known and numbered):
+            return np.asarray(unit, dtype=np.intp), names
+        if not known:
+            raise InputError(
+                f"Every unit must be one of `units`, or an index from 0 to {len(names) - 1}."
+            )
+    position = {name: i for i, name in enumerate(names)}
+    return np.array([position[name] for name in present], dtype=np.intp)[codes], names
+
+
+def for_each_unit(value: Any, names: Sequence[str], what: str) -> NDArray[np.float64]:
+    """One number for all units, one for each in order, or a mapping or Series by their labels."""
+    if _is_keyed(value, names):
+        given = {unit_name(label): x for label, x in value.items()}
+        if unknown := sorted(given.keys() - set(names)):
+            raise InputError(f"`{what}` names {quoted(unknown)}; the units are {quoted(names)}.")
+        value = [given.get(name, np.nan) for name in names]
+    try:
+        return np.full(len(names), np.nan if value is None else value, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"`{what}` takes one number, one for each of the {len(names)} units, or a mapping "
+            "from units to numbers."
+        ) from None
+
+
+def _is_keyed(value: Any, names: Sequence[str]) -> bool:
+    """A Series counts as a mapping unless its index merely counts its rows."""
+    if not isinstance(value, pd.Series):
+        return isinstance(value, Mapping)
+    counts = value.index.equals(pd.RangeIndex(len(value)))
+    return not counts and not set(names).isdisjoint(map(unit_name, value.index))
