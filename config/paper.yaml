@@ -4,6 +4,7 @@ seed: 210315611 # the paper's arXiv number
 replicates: 1000
 batch_size: 1000
 pdf: true # wherever TeX is installed
+extras: true # false leaves only the paper's own 52,000 fits
 
 # The base scenario of Section 5.1.
 truth:
@@ -26,6 +27,7 @@ grid:
   tau: [0.0, 0.11, 0.33, 0.55] # Table 3
   sigma: [0.35, 0.30, 0.25, 0.20] # Table 4
   B: [nonzero, zero] # Table 5
+  extras: [renewal, margins, frank, table4, one-draw] # not in the paper: see docs/audit.md
 
 # The paper does not say how it drew covariates. These values are the result of the `calibrate` rule.
 covariates:
@@ -34,11 +36,20 @@ covariates:
   mean: [0.416, 2.81]
   sd: [0.219, 0.22]
 
+# Designs that Table 4's rows may have come from. Each was fitted to that table after the fact.
+explanations:
+  - { name: equal-effects, fitted: 2, mean: [0.283, 4.24] } # B x averages 0.424 for both types
+  - { name: other-diagonal, fitted: 2, B: [[1.0, 0.0], [0.0, 0.15]] }
+  - { name: smaller-b11, fitted: 1, B: [[1.2, 0.0], [0.0, 0.1]] }
+
 geyser:
   logs: [] # with no log, the analysis runs on simulated data
   types: null
   covariates: null
   centre: true
+  marginals: lognormal
+  effects: all
+  robust: false
   read: {}
 
 # Opt-in: carp reproduce -- calibration
@@ -63,3 +74,11 @@ sensitivity:
   uniform: { law: uniform, redraw: own, mean: [0.5, 0.5], sd: [0.288675, 0.288675] } # on (0, 1)
   # The result of the `calibrate` rule with covariates.redraw set to all.
   both-redrawn: { law: lognormal, redraw: all, mean: [0.482, 3.74], sd: [0.236, 0.1] }
+
+# Opt-in: carp reproduce -- seeds
+seeds: [1, 2, 3, 4]
+
+# Opt-in: carp reproduce -- validation
+validation:
+  logs: 400
+  seed: 2664763 # from the paper's DOI

@@ -13,10 +13,25 @@ from typing import Any, NamedTuple
 FACTORS = ("n", "tau", "sigma", "B")
 GENERATORS = ("copula", "mln")
 MODELS = ("mln", "copula", "mln-noB", "copula-noB")
-COPULA_OF = {"mln": "gaussian", "copula": "gumbel"}
+COPULA_OF = {"mln": "gaussian", "copula": "gumbel"}  # the paper's two families
+FAMILIES = COPULA_OF | {"frank": "frank", "renewal": "independence"}
 
 EVENTS_AT_ONCE = 1_000_000  # that a job simulates together: about 150 MB of arrays
+OPTIONAL = ("marginal", "sharing", "purpose")
 ETA_STATED_AT = 0.25  # the sigma for which the config's `dependence` gives eta
+
+
+class Fitted(NamedTuple):
+    """What a model's name says: a family, then any marginal but the lognormal, then any `noB`."""
+
+    copula: str
+    marginal: str  # of both types
+    covariates: bool
+
+    @classmethod
+    def named(cls, name: str) -> Fitted:
+        family, _, marginal = name.removesuffix("-noB").partition("-")
+        return cls(FAMILIES[family], marginal or "lognormal", not name.endswith("-noB"))
 
 
 @dataclass(frozen=True)
@@ -41,10 +56,13 @@ class Scenario:
     n: int
     tau: float  # nominal: the paper rounds it
     sigma: float
-    theta: float  # alpha under the copula model, rho under MLN
+    theta: float  # the parameter of the generator's copula: alpha, rho, or Frank's theta
     mu: tuple[float, ...]
     B: tuple[tuple[float, ...], ...]
     design: Design
+    marginal: str = "lognormal"  # of both types
+    sharing: int = 1  # how many replicates in a row have one draw of the covariates
+    purpose: str = ""  # what a scenario beyond the paper's is for
 
     @classmethod
     def of(cls, fields: Mapping[str, Any]) -> Scenario:
@@ -59,6 +77,7 @@ class Scenario:
             mu=_floats(fields["mu"]),
             B=tuple(map(_floats, fields["B"])),
             design=Design.of(fields["design"]),
+            **{name: fields[name] for name in OPTIONAL if name in fields},
         )
 
     @property
@@ -81,9 +100,15 @@ class Scenario:
         other = next(name for name in GENERATORS if name != self.generator)
         return self.true_model.replace(self.generator, other)
 
+    def covariate_stream(self, replicate: int) -> int:
+        """The replicate whose random numbers give this one's covariates."""
+        return replicate - (replicate - 1) % self.sharing
+
     @cached_property
     def json(self) -> str:
-        return json.dumps(asdict(self), sort_keys=True)
+        """This keys the random streams, so an optional field shows only where it is used."""
+        idle = [name for name in OPTIONAL if getattr(self, name) == getattr(Scenario, name)]
+        return json.dumps({k: v for k, v in asdict(self).items() if k not in idle}, sort_keys=True)
 
     @cached_property
     def digest(self) -> str:
@@ -93,7 +118,9 @@ class Scenario:
     def name(self) -> str:
         effects = "" if self.has_effects else "-zeroB"
         levels = f"n{self.n}-tau{self.tau:g}-sigma{self.sigma:g}{effects}"
-        return f"{self.generator}-{levels}-{self.digest[:8]}"
+        marginal = "" if self.marginal == "lognormal" else self.marginal
+        parts = self.purpose, self.generator, marginal, levels, self.digest[:8]
+        return "-".join(filter(None, parts))
 
 
 class Row(NamedTuple):
