@@ -4,15 +4,13 @@ import numpy as np
 import pandas as pd
 
 from carp.events.log import EventLog
-from carp.model.intervals import CENSORED, Intervals
+from carp.model.intervals import Intervals
 from carp.model.jet import Array
 
 
 def closing_times(events: EventLog, intervals: Intervals) -> Array:
     """When each interval ended: at the next event, or at the end of its unit."""
-    following = events.time[np.minimum(intervals.opened_by + 1, len(events) - 1)]
-    ends = events.end[events.unit[intervals.opened_by]]
-    return np.where(intervals.kind == CENSORED, ends, following)
+    return intervals.stop
 
 
 def cumulative_intensity(events: EventLog, intervals: Intervals, increments: Array) -> pd.DataFrame:

@@ -18,16 +18,17 @@ def _unsaid() -> NDArray:
 
 @dataclass(frozen=True, eq=False)
 class Intervals:
-    """One row for each interval (t_{i-1}, t_i]."""
+    """One row for each interval (t_{i-1}, t_i], sorted by unit and time."""
 
-    start_age: Array  # (n, types): a_{i-1}, just after the previous event, so one of them is zero
+    start_age: Array  # (n, types): a_{i-1}; one is zero after an event, and all at time zero
     end_age: Array  # (n, types): a_i^-, just before the event that ends the interval
     kind: Indices  # (n,): the type of that event, or CENSORED if observation stopped first
     covariates: Array  # (n, covariates): x_{i-1}, in force throughout
     # Where each interval lies in its log. The likelihood needs none of this, so it may be left out.
     opened_by: Indices = field(default_factory=_unsaid)  # the event at its start; -1 if none
     unit: Indices = field(default_factory=_unsaid)
-    stop: Array = field(default_factory=_unsaid)  # when it ended
+    start: Array = field(default_factory=_unsaid)
+    stop: Array = field(default_factory=_unsaid)
 
     def __len__(self) -> int:
         return len(self.kind)
@@ -40,11 +41,6 @@ class Intervals:
         return Intervals(*(x.take(chosen, axis=0) if len(x) else x for x in vars(self).values()))
 
     @property
-    def length(self) -> Array:
-        """Taken from the youngest type, whose age has the most digits to spare."""
-        return self.end_age.min(axis=1) - self.start_age.min(axis=1)
-
-    @property
     def n_events(self) -> int:
         return int(np.count_nonzero(self.kind != CENSORED))
 
@@ -54,6 +50,29 @@ class Intervals:
     def known(self) -> Intervals:
         """The intervals whose ages and covariates are all known; the rest are conditioned on."""
         return self[np.flatnonzero(np.isfinite([*self.start_age.T, *self.covariates.T]).all(0))]
+
+    def cut(self, times: Array) -> Intervals:
+        """The same history, with a censored break at each of these increasing times.
+
+        The likelihood is unchanged, as the survival at a break cancels.
+        """
+        first = np.searchsorted(times, self.start, side="right")
+        breaks = np.maximum(np.searchsorted(times, self.stop, side="left") - first, 0)
+        row = np.repeat(np.arange(len(self)), breaks + 1)
+        piece = np.arange(len(row)) - np.searchsorted(row, row)
+        whole, opens, closes = self[row], piece == 0, piece == breaks[row]
+        start = np.where(opens, whole.start, times.take(first[row] + piece - 1, mode="clip"))
+        stop = np.where(closes, whole.stop, times.take(first[row] + piece, mode="clip"))
+        at_stop = whole.start_age + (stop - whole.start)[:, None]
+        return replace(
+            whole,
+            start_age=whole.start_age + (start - whole.start)[:, None],
+            end_age=np.where(closes[:, None], whole.end_age, at_stop),
+            kind=np.where(closes, whole.kind, CENSORED),
+            opened_by=np.where(opens, whole.opened_by, -1),
+            start=start,
+            stop=stop,
+        )
 
 
 def latest(values: Array, kind: Indices, unit: Indices, types: int) -> Array:
@@ -66,12 +85,16 @@ def latest(values: Array, kind: Indices, unit: Indices, types: int) -> Array:
     return np.stack(columns, axis=1)
 
 
-def completed_gaps(time: Array, kind: Indices, unit: Indices, types: int) -> Array:
-    """The gap that each event completes: NaN for the first of its type in its unit."""
+def completed_gaps(
+    time: Array, kind: Indices, unit: Indices, types: int, time_zero: Array | None = None
+) -> Array:
+    """The gap that each event completes. A type's first counts from a known time zero."""
     gaps = np.full(len(time), np.nan)
     since = latest(time, kind, unit, types)[np.arange(len(time) - 1), kind[1:]]
     gaps[1:] = np.where(unit[1:] == unit[:-1], time[1:] - since, np.nan)
-    return gaps
+    if time_zero is None:
+        return gaps
+    return np.where(np.isnan(gaps) & (time > time_zero[unit]), time - time_zero[unit], gaps)
 
 
 def between_events(
@@ -93,6 +116,54 @@ def between_events(
         covariates=np.hstack([np.empty((len(time), 0)), *covariates]),
         opened_by=np.arange(len(time)),
         unit=unit,
+        start=time,
         stop=stop,
     )
     return intervals[~last | (stop > time)]
+
+
+def within_spells(
+    time: Array,
+    kind: Indices,
+    unit: Indices,
+    marks: Array,
+    time_zero: Array,
+    spells: tuple[Indices, Array, Array],
+    types: int,
+) -> tuple[Intervals, Indices]:
+    """As `between_events`, for units that were watched in `spells`; and each interval's spell.
+
+    `spells` are the unit, start and stop of stretches (start, stop] that do not overlap. Outside
+    them ages run on, and an event renews its type but ends no interval. Every age is zero at a
+    unit's `time_zero`, which is NaN if it is unknown.
+    """
+    watched, start, stop = spells
+    events, count = len(time), len(watched)
+    # The sort is stable, so at one instant come the events, then a stop, and then a start.
+    times, units = np.concatenate([time, stop, start]), np.concatenate([unit, watched, watched])
+    source = np.lexsort((times, units))
+    times, units, is_event = times[source], units[source], source < events
+    kinds = np.append(kind, np.full(2 * count, CENSORED))[source]
+
+    position = np.arange(len(source))
+    boundary = np.maximum.accumulate(np.where(is_event, -1, position))
+    spell = np.where(boundary < 0, -1, source[boundary] - events - count)  # negative after a stop
+    rows = np.flatnonzero((spell[:-1] >= 0) & (is_event[1:] | (times[1:] > times[:-1])))
+
+    def in_force(values: Array) -> Array:
+        return latest(values.take(source, mode="clip"), kinds, units, types)[rows]
+
+    renewed = np.fmax(in_force(time), time_zero[units[rows], None])
+    event = np.maximum.accumulate(np.where(is_event, position, -1))[rows]
+    just_now = (event >= 0) & (units[event] == units[rows]) & (times[event] == times[rows])
+    intervals = Intervals(
+        start_age=times[rows, None] - renewed,
+        end_age=times[rows + 1, None] - renewed,
+        kind=kinds[rows + 1],
+        covariates=np.hstack([np.empty((len(rows), 0)), *map(in_force, marks.T)]),
+        opened_by=np.where(just_now, source[event], -1),
+        unit=units[rows],
+        start=times[rows],
+        stop=times[rows + 1],
+    )
+    return intervals, spell[rows]

@@ -89,7 +89,7 @@ def backtest(fit: Fit, holdout: float, level: float, rng: np.random.Generator) -
         raise InputError(f"The backtest cannot fit the earlier events alone. {error}") from None
 
     model = fit.estimation.process.model
-    renewal = replace(model, copula=COPULAS["independence"]), Design((), (), np.empty(0))
+    renewal = replace(model, copula=COPULAS["independence"]), Design((), (), np.empty(0), 2)
     batches = np.array_split(np.arange(len(later)), BATCHES)
     scores, records = {}, {}
     for name, (families, design) in {"model": (model, fit._design), "renewal": renewal}.items():

@@ -14,7 +14,7 @@ from carp import __version__
 from carp.analysis.fit.parameters import parameter_names
 from carp.atomic import write_text
 from carp.errors import InputError
-from carp.estimation.design import Design
+from carp.estimation.design import Design, Regressor
 from carp.estimation.result import Estimation
 from carp.events.log import EventLog, Source
 from carp.model.jet import Array
@@ -82,7 +82,8 @@ def _fields(document: dict[str, Any]) -> dict[str, Any]:
     events = _events(document["events"])
     model = Model.named(document["copula"], document["marginals"])
     columns = tuple(k * len(events.types) + j for k, j in document["columns"])
-    design = Design(tuple(document["covariates"]), columns, _array(document["centres"]))
+    regressors = tuple(Regressor(name, name) for name in document["covariates"])
+    design = Design(regressors, columns, _array(document["centres"]), len(events.types))
     intervals, size = design.intervals(events), len(parameter_names(model, design, events.types))
     process = Process.from_vector(model, _array(document["estimates"]).reshape(size))
     admitted = not model.copula.parameter or model.copula.admits(process.theta)
