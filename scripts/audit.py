@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from carp.paper.run import Run
-from carp.paper.verdicts import audit_run
+from carp.paper.audit.whole import audit_run
+from carp.paper.reproduction import Reproduction
 from carp.render.csv import write_csv
 from carp.run.script import run
 
@@ -12,7 +12,7 @@ from carp.run.script import run
 def main(
     settings: dict[str, Any], summaries: list[Path], fits: list[Path], tables: list[Path]
 ) -> None:
-    frames = audit_run(Run.read(settings, summaries, fits))
+    frames = audit_run(Reproduction.read(settings, summaries, fits))
     for path in tables:
         write_csv(frames[path.stem], path)
     print(frames["audit"].verdict.value_counts().to_string())

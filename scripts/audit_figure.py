@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from carp.paper.audit import CLOSE
+from carp.paper.audit.mean_aics import CLOSE
+from carp.paper.exhibits.plots import audit_panels
 from carp.paper.labels import MODEL_NAMES, reduced_badges, row_label
-from carp.paper.plots import audit_panels
 from carp.paper.published import COLUMNS, aic_cells, load
 from carp.render.canvas import save_figure, stamp
 from carp.run.script import run

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from carp.paper.calibration import INTERVAL
-from carp.paper.plots import profile_panels
+from carp.paper.exhibits.plots import profile_panels
 from carp.render.canvas import save_figure
 from carp.render.documents import Figure, write_document
 from carp.render.tables import Number, Table, heads

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from carp.paper.report import report_context
-from carp.paper.run import Run
+from carp.paper.report.context import report_context
+from carp.paper.reproduction import Reproduction
 from carp.render.documents import write_document
 from carp.run.script import run
 
@@ -14,7 +14,7 @@ def main(
 ) -> None:
     # If this run cannot compile the new report, the PDF of an earlier one must not pass for it.
     tex.with_suffix(".pdf").unlink(missing_ok=True)
-    context = report_context(Run.read(settings, summaries, fits))
+    context = report_context(Reproduction.read(settings, summaries, fits))
     write_document("paper/report.md", context, html=html, tex=tex)
 
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from carp.paper.exhibits.plots import mse_panels
 from carp.paper.labels import MODEL_NAMES, reduced_badges
-from carp.paper.plots import mse_panels
 from carp.paper.published import load
 from carp.render.canvas import save_figure, stamp
 from carp.run.script import run

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from carp.paper.audit import is_reduced
+from carp.paper.audit.mean_aics import is_reduced
 from carp.paper.published import load
 from carp.paper.results import Results
 from carp.paper.sensitivity import cells_by_design, claims_by_design, dependent_claims, sensitivity

@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from carp.atomic import write_text
-from carp.paper.frames import frames
-from carp.paper.run import Run
-from carp.paper.tables import paper_tables
+from carp.paper.exhibits.numbered_tables import paper_tables
+from carp.paper.exhibits.numbers import frames
+from carp.paper.reproduction import Reproduction
 from carp.render.csv import write_csv
 from carp.render.latex_tables import table_latex
 from carp.run.script import run
@@ -19,7 +19,7 @@ def main(
     csv: list[Path],
     tex: list[Path],
 ) -> None:
-    this = Run.read(settings, summaries, fits)
+    this = Reproduction.read(settings, summaries, fits)
     numbers = frames(this)
     for path in csv:
         write_csv(numbers[path.stem], path)

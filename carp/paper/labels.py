@@ -1,6 +1,6 @@
 """The words and badges that mark what a table or figure rests on."""
 
-from carp.paper.audit import is_reduced
+from carp.paper.audit.mean_aics import is_reduced
 from carp.paper.published import Cell, Paper
 from carp.render.tables import Badge
 

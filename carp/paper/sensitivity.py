@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from carp.paper.audit import VERDICTS, SimulationAudit
-from carp.paper.claims import simulation_claims
+from carp.paper.audit.claims import simulation_claims
+from carp.paper.audit.mean_aics import VERDICTS, SimulationAudit
+from carp.paper.audit.whole import claims_table
 from carp.paper.labels import verdict_badge
 from carp.paper.published import Paper
 from carp.paper.results import Results
-from carp.paper.verdicts import claims_table
 from carp.render.tables import Number, Table, heads
 
 

@@ -9,10 +9,10 @@ import pandas as pd
 
 from carp.analysis.fit.result import load as load_fit
 from carp.errors import InputError
-from carp.paper.frames import frames
+from carp.paper.audit.whole import audit_run
+from carp.paper.exhibits.numbers import frames
+from carp.paper.reproduction import Reproduction
 from carp.paper.results import Results
-from carp.paper.run import Run
-from carp.paper.verdicts import audit_run
 from carp.run.digest import file_digest
 from carp.run.manifest import Manifest, read_manifest
 from carp.study.measures import summarise
@@ -62,7 +62,7 @@ def tables_follow(folder: Path, manifest: Manifest) -> Outcome:
         fits = {model: load_fit(folder / "geyser" / f"{model}.json") for model in COPULA_OF}
     except InputError as error:
         return Outcome(summary, [str(error)])
-    run = Run(manifest["config"], Results(study, summaries), fits)
+    run = Reproduction(manifest["config"], Results(study, summaries), fits)
     problems = []
     for stem, frame in (summaries | frames(run) | audit_run(run)).items():
         name = f"{stem}.csv" if stem in AT_TOP else f"tables/{stem}.csv"

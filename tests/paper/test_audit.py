@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 from carp.events.log import EventLog
-from carp.paper.audit import SimulationAudit, verdict
-from carp.paper.claims import Claim, Comparison, simulation_claims
-from carp.paper.geyser_audit import audit_geysers
+from carp.paper.audit.claims import Claim, Comparison, simulation_claims
+from carp.paper.audit.geysers import audit_geysers
+from carp.paper.audit.mean_aics import SimulationAudit, verdict
 from carp.paper.published import load
 from carp.paper.stand_in import stand_in
 from carp.study.geyser import analyse, estimates

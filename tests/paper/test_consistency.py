@@ -6,7 +6,7 @@ from operator import getitem
 
 import pytest
 
-from carp.paper.consistency import CHECKS, examine
+from carp.paper.audit.consistency import CHECKS, examine
 from carp.paper.published import load
 
 

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from carp.paper.frames import aic_layout
+from carp.paper.exhibits.numbers import aic_layout
 from carp.paper.labels import MODEL_NAMES, SIMULATED, reduced_badges
 from carp.paper.published import FACTOR_OF, TABLE_OF, symbol
-from carp.paper.run import Run
+from carp.paper.reproduction import Reproduction
 from carp.render.tables import Head, Number, Table, heads
 from carp.render.text import Markdown, escape
 
@@ -20,7 +20,7 @@ VARIED = {
 TRUE_B = {"nonzero": "Non-zero", "zero": "Zero"}
 
 
-def paper_tables(run: Run, frames: Mapping[str, pd.DataFrame]) -> dict[str, Table]:
+def paper_tables(run: Reproduction, frames: Mapping[str, pd.DataFrame]) -> dict[str, Table]:
     return {
         "table1": _events(run, frames["table1"]),
         **{item: _aics(run, item, frames[item]) for item in FACTOR_OF},
@@ -33,7 +33,7 @@ def _table(item: str, caption: str, **parts: object) -> Table:
     return Table(item, f"Table {item[-1]}", Markdown(caption), **(source | parts))  # type: ignore[arg-type]
 
 
-def _events(run: Run, frame: pd.DataFrame) -> Table:
+def _events(run: Reproduction, frame: pd.DataFrame) -> Table:
     frame = frame.drop(columns="data")
     numeric = [pd.api.types.is_float_dtype(kind) for kind in frame.dtypes]
     names = [name.capitalize() if name in ("time", "type", "unit") else name for name in frame]
@@ -49,7 +49,7 @@ def _events(run: Run, frame: pd.DataFrame) -> Table:
     return _table("table1", caption, header=[heads(*names)], rows=rows, align=align)
 
 
-def _aics(run: Run, item: str, frame: pd.DataFrame) -> Table:
+def _aics(run: Reproduction, item: str, frame: pd.DataFrame) -> Table:
     labels, names, layout = aic_layout(run.results, item)
     varied, heading = VARIED[item]
     by_model = item == "table5"
@@ -89,7 +89,7 @@ def _aics(run: Run, item: str, frame: pd.DataFrame) -> Table:
     )
 
 
-def _estimates(run: Run, model: str, frame: pd.DataFrame) -> Table:
+def _estimates(run: Reproduction, model: str, frame: pd.DataFrame) -> Table:
     fit = run.fits[model]
     columns = fit._design.labels(fit.types)
     meanings = {"eta": "Cholesky entry for dependence", "alpha": "Gumbel parameter"}

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import pandas as pd
 
-from carp.paper.audit import SHARED, VERDICTS
-from carp.paper.claims import Claim
-from carp.paper.consistency.finding import Check, Finding
+from carp.paper.audit.claims import Claim
+from carp.paper.audit.consistency.finding import Check, Finding
+from carp.paper.audit.mean_aics import SHARED, VERDICTS
 from carp.paper.labels import MODEL_NAMES, verdict_badge
 from carp.paper.published import FACTOR_OF
 from carp.render.tables import Badge, Number, Table, heads

@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from carp.paper.audit import STANDARD_ERRORS
+from carp.paper.audit.mean_aics import STANDARD_ERRORS
 from carp.paper.results import Results
 from carp.study.measures import GROUPS
 from carp.study.scenarios import GENERATORS, MODELS, Row, Scenario

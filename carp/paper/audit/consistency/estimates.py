@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from carp.estimation.result import Z95
-from carp.paper.consistency.finding import Check, Finding
+from carp.paper.audit.consistency.finding import Check, Finding
 from carp.paper.published import TABLE_OF, Paper, symbol
 
 ROUNDING = 0.0015  # two values printed to three decimals, and one derived from them

@@ -5,14 +5,14 @@ from typing import Any
 import pandas as pd
 
 from carp.paper.published import COLUMNS, FACTOR_OF, TABLE5_COLUMNS, TABLE_OF, Cell
+from carp.paper.reproduction import Reproduction
 from carp.paper.results import Results
-from carp.paper.run import Run
 from carp.study.geyser import estimates, shown_covariate
 
 PLOTTED = ("mu1", "mu2", "sigma1", "scale2", "b11", "b12", "b21", "b22")
 
 
-def frames(run: Run) -> dict[str, pd.DataFrame]:
+def frames(run: Reproduction) -> dict[str, pd.DataFrame]:
     """By the stem of each one's file."""
     return {
         "table1": first_events(run),
@@ -22,7 +22,7 @@ def frames(run: Run) -> dict[str, pd.DataFrame]:
     }
 
 
-def first_events(run: Run) -> pd.DataFrame:
+def first_events(run: Reproduction) -> pd.DataFrame:
     """Ten events of the log. The stand-in has none worth showing, so these are the paper's."""
     if run.simulated:
         rows = [(*row[:2], run.paper["types"][row[2] - 1]) for row in run.paper["table1"]]
@@ -72,7 +72,7 @@ def mean_aics(results: Results, item: str) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[*labels, *names, *errors, "replicates", "failed_fits"])
 
 
-def fitted(run: Run, model: str) -> pd.DataFrame:
+def fitted(run: Reproduction, model: str) -> pd.DataFrame:
     rows = [
         (name, x.estimate, x.lower, x.upper, x.se) for name, x in estimates(run.fits[model]).items()
     ]

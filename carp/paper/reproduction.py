@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from carp.analysis.fit.result import load as load_fit
 from carp.events.log import EventLog
-from carp.paper.audit import is_reduced
+from carp.paper.audit.mean_aics import is_reduced
 from carp.paper.published import Paper, load
 from carp.paper.results import Results
 from carp.study.geyser import Fits
@@ -16,7 +16,7 @@ from carp.study.scenarios import Study
 
 
 @dataclass(frozen=True)
-class Run:
+class Reproduction:
     settings: Mapping[str, Any]
     results: Results
     fits: Fits

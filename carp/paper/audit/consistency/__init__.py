@@ -1,7 +1,7 @@
 """The paper against itself. Checks read only the published numbers, never a run's results."""
 
-from carp.paper.consistency import estimates, formulas, simulations
-from carp.paper.consistency.finding import Check, Finding
+from carp.paper.audit.consistency import estimates, formulas, simulations
+from carp.paper.audit.consistency.finding import Check, Finding
 from carp.paper.published import Paper
 
 CHECKS = (*simulations.CHECKS, *estimates.CHECKS, *formulas.CHECKS)

@@ -1,8 +1,8 @@
 """The report's figures, with their captions."""
 
-from carp.paper.audit import CLOSE
+from carp.paper.audit.mean_aics import CLOSE
 from carp.paper.labels import SIMULATED, reduced_badges
-from carp.paper.run import Run
+from carp.paper.reproduction import Reproduction
 from carp.render.documents import Figure
 from carp.render.text import Markdown
 
@@ -27,7 +27,7 @@ OF_THE_LOG = {
 }
 
 
-def figures(run: Run) -> dict[str, Figure]:
+def figures(run: Reproduction) -> dict[str, Figure]:
     reduced = reduced_badges(run.paper, run.settings["replicates"])
     origin = [SIMULATED] if run.simulated else []
 

@@ -4,17 +4,17 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from carp.paper.audit import Entry, SimulationAudit
-from carp.paper.claims import Claim, simulation_claims
-from carp.paper.consistency import examine
-from carp.paper.consistency.finding import Finding
-from carp.paper.geyser_audit import audit_geysers
-from carp.paper.run import Run
+from carp.paper.audit.claims import Claim, simulation_claims
+from carp.paper.audit.consistency import examine
+from carp.paper.audit.consistency.finding import Finding
+from carp.paper.audit.geysers import audit_geysers
+from carp.paper.audit.mean_aics import Entry, SimulationAudit
+from carp.paper.reproduction import Reproduction
 
 COMPARISON = ("claim", "where", "value", "se", "should_be", "bound", "outcome")
 
 
-def judge(run: Run) -> tuple[list[Entry], list[Claim]]:
+def judge(run: Reproduction) -> tuple[list[Entry], list[Claim]]:
     """A verdict on every published number and claim."""
     paper, results = run.paper, run.results
     simulations = SimulationAudit(paper, results, run.settings["calibration"]["cells"])
@@ -23,7 +23,7 @@ def judge(run: Run) -> tuple[list[Entry], list[Claim]]:
     return entries, [*simulation_claims(results), *claims]
 
 
-def audit_run(run: Run) -> dict[str, pd.DataFrame]:
+def audit_run(run: Reproduction) -> dict[str, pd.DataFrame]:
     """The tables `audit`, `claims`, `comparisons` and `findings`."""
     entries, claims = judge(run)
     findings = [

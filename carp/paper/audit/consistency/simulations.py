@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from carp.paper.consistency.finding import Check, Finding
+from carp.paper.audit.consistency.finding import Check, Finding
 from carp.paper.published import COLUMNS, OTHER_FAMILY, Cell, Paper, aic_cells
 
 NAMES = {"mln": "MLN", "copula": "copula"}

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from carp.paper.consistency.finding import Check, Finding
+from carp.paper.audit.consistency.finding import Check, Finding
 from carp.paper.published import TABLE_OF, Paper, symbol
 
 

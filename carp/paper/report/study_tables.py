@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from carp.paper.claims import COMPARABLE
+from carp.paper.audit.claims import COMPARABLE
 from carp.paper.labels import GREEK, MODEL_NAMES, SIMULATED, reduced_badges
 from carp.paper.published import symbol
-from carp.paper.run import Run
+from carp.paper.reproduction import Reproduction
 from carp.render.tables import Head, Number, Table, heads
 from carp.render.text import Markdown, escape
 from carp.study import geyser
@@ -14,7 +14,7 @@ from carp.study.scenarios import GENERATORS, Scenario
 MC_NOTE = "Monte Carlo standard errors are in parentheses."
 
 
-def selection(run: Run) -> Table:
+def selection(run: Reproduction) -> Table:
     """How often, and by how much, AIC prefers the true family."""
     results = run.results
     rows: list[list[object] | None] = []
@@ -51,7 +51,7 @@ def selection(run: Run) -> Table:
     )
 
 
-def accuracy(run: Run, scenarios: list[Scenario]) -> Table:
+def accuracy(run: Reproduction, scenarios: list[Scenario]) -> Table:
     """Bias, coverage and efficiency in one scenario of each generator."""
     results = run.results
     rows: list[list[object] | None] = []
@@ -97,7 +97,7 @@ def failures(failed: pd.DataFrame) -> Table:
     )
 
 
-def log_summary(run: Run) -> Table:
+def log_summary(run: Reproduction) -> Table:
     """The numbers of Section 2, with the paper's beside the stand-in's."""
     covariate = geyser.shown_covariate(run.fits["mln"])
     summary = geyser.describe(run.events, covariate)

@@ -12,8 +12,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from carp.estimation.result import Z95
 from carp.events.log import EventLog
 from carp.events.names import SECONDS
-from carp.paper.audit import Entry, unchecked, verdict
-from carp.paper.claims import Claim, Comparison
+from carp.paper.audit.claims import Claim, Comparison
+from carp.paper.audit.mean_aics import Entry, unchecked, verdict
 from carp.paper.published import TABLE_OF, Paper
 from carp.study.geyser import Fits, analyse, covariance, describe, estimates, largest_miss
 

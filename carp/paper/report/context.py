@@ -9,23 +9,24 @@ import pandas as pd
 
 from carp import __version__
 from carp.estimation.design import PREVIOUS_GAP
-from carp.paper import audit, audit_tables, extra_tables
-from carp.paper.claims import COMPARABLE
-from carp.paper.consistency import examine
-from carp.paper.consistency.finding import Check, Finding
-from carp.paper.figures import figures
-from carp.paper.frames import frames
+from carp.paper.audit import mean_aics as audit
+from carp.paper.audit.claims import COMPARABLE
+from carp.paper.audit.consistency import examine
+from carp.paper.audit.consistency.finding import Check, Finding
+from carp.paper.audit.whole import judge
+from carp.paper.exhibits.numbered_tables import paper_tables
+from carp.paper.exhibits.numbers import frames
 from carp.paper.labels import reduced_badges, verdict_badge
 from carp.paper.published import FACTOR_OF, Cell, aic_cells
-from carp.paper.run import Run
-from carp.paper.tables import paper_tables
-from carp.paper.verdicts import judge
+from carp.paper.report import study_tables, verdict_tables
+from carp.paper.report.captions import figures
+from carp.paper.reproduction import Reproduction
 from carp.render.text import Markdown
 from carp.study import geyser
 from carp.study.scenarios import GENERATORS, Scenario, scenario_at
 
 
-def report_context(run: Run) -> dict[str, Any]:
+def report_context(run: Reproduction) -> dict[str, Any]:
     entries, claims = judge(run)
     table = pd.DataFrame(entries, columns=audit.Entry._fields)
     levels, examined = table[table.item.isin(FACTOR_OF)], examine(run.paper)
@@ -42,21 +43,21 @@ def report_context(run: Run) -> dict[str, Any]:
         "figures": figures(run),
         "tables": {
             **paper_tables(run, frames(run)),
-            "selection": extra_tables.selection(run),
-            "accuracy": extra_tables.accuracy(run, base) if base else None,
-            "failures": extra_tables.failures(failed),
-            "log_summary": extra_tables.log_summary(run),
-            "counts": audit_tables.counts(table, badges),
-            "claims": audit_tables.claims(claims, badges),
-            "contrasts": audit_tables.contrasts(table, badges),
-            "cells": audit_tables.cells(table, badges),
-            "log_cells": audit_tables.log_cells(table),
-            "checks": audit_tables.checks(examined),
+            "selection": study_tables.selection(run),
+            "accuracy": study_tables.accuracy(run, base) if base else None,
+            "failures": study_tables.failures(failed),
+            "log_summary": study_tables.log_summary(run),
+            "counts": verdict_tables.counts(table, badges),
+            "claims": verdict_tables.claims(claims, badges),
+            "contrasts": verdict_tables.contrasts(table, badges),
+            "cells": verdict_tables.cells(table, badges),
+            "log_cells": verdict_tables.log_cells(table),
+            "checks": verdict_tables.checks(examined),
         },
         "cells": Counter(levels.verdict),
         "calibration": Counter(levels[levels.basis == "calibration"].verdict),
         "contrasts": Counter(table[table.item == "contrast"].verdict),
-        "log_cells": Counter(table[table.item.isin(audit_tables.OF_THE_LOG)].verdict),
+        "log_cells": Counter(table[table.item.isin(verdict_tables.OF_THE_LOG)].verdict),
         "signs": _signs(table[table.item == "contrast"]),
         "differing": list(_differing(run, table, examined)),
         "claims": {claim.key: claim for claim in claims},
@@ -66,7 +67,7 @@ def report_context(run: Run) -> dict[str, Any]:
     }
 
 
-def _base_scenarios(run: Run) -> list[Scenario]:
+def _base_scenarios(run: Reproduction) -> list[Scenario]:
     """The base scenario of each generator, as far as the grid has it."""
     n = run.settings["truth"]["n"]
     wanted = (scenario_at(run.settings, generator, "n", n) for generator in GENERATORS)
@@ -81,7 +82,7 @@ def _signs(contrasts: pd.DataFrame) -> dict[str, int]:
 
 
 def _differing(
-    run: Run, table: pd.DataFrame, examined: Mapping[Check, list[Finding]]
+    run: Reproduction, table: pd.DataFrame, examined: Mapping[Check, list[Finding]]
 ) -> Iterator[dict[str, Any]]:
     """For each table with cells that differ: which, by how much, and what else is amiss there."""
     cells = {(cell.item, cell.name): cell for cell in aic_cells(run.paper)}
@@ -104,7 +105,7 @@ def _differing(
         }
 
 
-def _study(run: Run, base: Sequence[Scenario]) -> dict[str, Any]:
+def _study(run: Reproduction, base: Sequence[Scenario]) -> dict[str, Any]:
     results, aic = run.results, run.results.tables["aic"]
     performance = results.tables["performance"]
     true_models = aic.loc[aic.is_true, ["scenario", "model"]]
@@ -127,7 +128,7 @@ def _study(run: Run, base: Sequence[Scenario]) -> dict[str, Any]:
     }
 
 
-def _log(run: Run) -> dict[str, Any]:
+def _log(run: Reproduction) -> dict[str, Any]:
     mln, events = run.fits["mln"], run.events
     return {
         "events": events,
