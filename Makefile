@@ -27,8 +27,11 @@ lint: .venv/.development
 benchmark: setup
 	for name in fit run workflow scaling; do OMP_NUM_THREADS=1 $(PY) -m benchmarks.$$name || exit; done
 
+# Twice, since the report quotes tables of the opt-in studies that are kept with the reference.
 reference: setup
-	$(PY) -m carp reproduce -- all calibration sensitivity
+	$(PY) -m carp reproduce -- all calibration sensitivity seeds validation
+	$(PY) -m scripts.reference --folder results/paper
+	$(PY) -m carp reproduce
 	$(PY) -m scripts.reference --folder results/paper
 
 lock: .venv/.uv

@@ -16,7 +16,8 @@ def main(settings: dict[str, Any], fit: Path, outputs: list[str], manifest: Path
     logs = {source["name"]: source["sha256"] for source in sources}
     # The batches are worked out here, since ten thousand names would not fit on a command line.
     batches = [batch.path for batch in Study(settings).batches()]
-    write_manifest(describe_run(Path(), settings, logs, [*outputs, *batches]), manifest)
+    pdf = ["report.pdf"] if settings["pdf"] and Path("report.pdf").exists() else []
+    write_manifest(describe_run(Path(), settings, logs, [*outputs, *pdf, *batches]), manifest)
 
 
 if __name__ == "__main__":

@@ -1,13 +1,13 @@
-"""Compile the report."""
+"""Compile the report, or record why that cannot be done."""
 
 from pathlib import Path
 
-from carp.render.pdf import compile_pdf
 from carp.run.script import run
+from carp.run.typesetting import typeset
 
 
-def main(tex: Path) -> None:
-    compile_pdf(tex)
+def main(tex: Path, attempt: int) -> None:
+    typeset(tex, attempt)
 
 
 if __name__ == "__main__":

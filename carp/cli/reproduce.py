@@ -6,6 +6,8 @@ from typing import Any
 
 import click
 
+from carp.run.system import require_posix
+
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 
@@ -26,6 +28,8 @@ FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 )
 @click.option("--cores", type=click.IntRange(min=1), help="How many cores to use.  [default: all]")
 @click.option("--profile", metavar="NAME", help="'slurm', or a Snakemake profile of your own.")
+@click.option("--account", metavar="NAME", help="The SLURM account.  [default: your default one]")
+@click.option("--partition", metavar="NAME", help="The SLURM partition.  [default: the cluster's]")
 @click.option("--verbose", is_flag=True, help="Show Snakemake's output in place of a progress bar.")
 @click.argument("extra", metavar="[-- SNAKEMAKE ARGS]", nargs=-1)
 def command(
@@ -35,15 +39,20 @@ def command(
     out: Path | None,
     cores: int | None,
     profile: str | None,
+    account: str | None,
+    partition: str | None,
     verbose: bool,
     extra: Sequence[str],
 ) -> None:
     """Reproduce and audit the paper.
 
     Repeating the command finishes an interrupted run, and redoes only what a change affects.
-    `-- calibration` and `-- sensitivity` run the two opt-in studies of the covariate design.
+    `-- calibration`, `-- sensitivity`, `-- seeds` and `-- validation` run the opt-in studies.
     """
+    require_posix()
+
     from carp.cli.watch import run_workflow
+    from carp.run.command import Request
     from carp.run.config import QUICK, read_config, require_logs, settings
 
     layers: list[dict[str, Any]] = [read_config(QUICK)] if quick else []
@@ -52,4 +61,5 @@ def command(
     layers += [{"out": str(out)}] if out else []
     chosen = settings(*layers)
     require_logs(chosen)
-    raise SystemExit(run_workflow(chosen, cores, profile, extra, verbose=verbose))
+    request = Request(cores, profile, account, partition, extra)
+    raise SystemExit(run_workflow(chosen, request, verbose=verbose))

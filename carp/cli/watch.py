@@ -5,6 +5,7 @@ import signal
 import subprocess
 import time
 from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 import click
@@ -14,43 +15,51 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from carp.atomic import write_text
 from carp.errors import InputError
 from carp.resources import REFERENCE
+from carp.run.command import CONFIG, Command, Request, snakemake_command
 from carp.run.config import Settings
-from carp.run.folder import STATE, claim, clear_leftovers, closing_lines
-from carp.run.launch import snakemake_command, started
+from carp.run.launch import started
+from carp.run.lock import Hold, held
 from carp.run.progress import Tracker
+from carp.run.typesetting import closing_lines
 from carp.study.scenarios import Study
 
-# With one of these, Snakemake's own output is the result.
-ASKING = {
-    *("-n", "-np", "--dry-run", "--dryrun", "--report", "--lint", "--unlock", "-h", "--help"),
-    *("--dag", "--rulegraph", "--filegraph", "-S", "--summary", "-D", "--detailed-summary"),
-    *("--delete-all-output", "--version", "--touch", "-t", "-l"),
-}
-OPT_IN = ("calibration", "sensitivity")
 RESUME = "Finished batches are kept: the same command continues the run."
 
 
-def run_workflow(
-    settings: Settings,
-    cores: int | None,
-    profile: str | None,
-    extra: Sequence[str],
-    *,
-    verbose: bool,
-) -> int:
+def run_workflow(settings: Settings, request: Request, *, verbose: bool) -> int:
     """Run Snakemake in the results folder, and return the exit status."""
     folder = Path(settings["out"]).expanduser().absolute()
-    asks = any(word.partition("=")[0] in ASKING or word.startswith("--list") for word in extra)
-    config = folder / STATE / "carp-config.json"
-    command = snakemake_command(folder, config, cores, profile, extra)
-    lock = _prepare(folder, config, settings)
+    if folder.resolve() == REFERENCE:
+        raise InputError(f"{folder} holds the reference run. Choose another folder with --out.")
+    command = snakemake_command(folder, request)
+    with ExitStack() as undo:
+        try:
+            hold = undo.enter_context(held(folder, unlock=command.unlocks))
+            # Snakemake starts in the folder, and so does each of its jobs on a cluster.
+            inside = settings | {"out": "."}
+            write_text(folder / CONFIG, json.dumps(inside, indent=1, ensure_ascii=False))
+        except OSError as error:
+            raise InputError(
+                f"Cannot write to {folder}: {error.strerror}. Mend that, or choose another --out."
+            ) from None
+        if command.unlocks:
+            click.echo(f"{folder} is unlocked.")
+            return 0
+        if hold.cleared:
+            click.echo("Cleared the lock of a run that was killed.", err=True)
+        status = _watch(command, hold, Tracker(folder, Study(settings).batches()), verbose)
+    if not status and not command.asks:
+        _announce(folder, settings, command.targets)
+    return status
+
+
+def _watch(command: Command, hold: Hold, tracker: Tracker, verbose: bool) -> int:
     for name in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(name) is not signal.SIG_IGN:  # as it is under nohup
             signal.signal(name, signal.default_int_handler)
-
-    tracker = Tracker(folder, Study(settings).batches())
     try:
-        with started(command, lock, capture=not (asks or verbose)) as process:
+        capture = not (command.asks or verbose)
+        with started(command.words, hold.descriptor, capture=capture) as process:
             if process.stdout:
                 _follow(process, tracker)
             status = process.wait()
@@ -63,25 +72,7 @@ def run_workflow(
         if tracker.jobs["total"] and not bad_input:
             click.echo(RESUME, err=True)
         return 2 if bad_input else 1
-    if not status and not asks:
-        _announce(folder, settings, [target for target in OPT_IN if target in extra])
     return 1 if status else 0
-
-
-def _prepare(folder: Path, config: Path, settings: Settings) -> int | None:
-    if folder.resolve() == REFERENCE:
-        raise InputError(f"{folder} holds the reference run. Choose another folder with --out.")
-    try:
-        lock = claim(folder)
-        if lock is not None and clear_leftovers(folder):
-            click.echo("Cleared the lock of a run that was killed.", err=True)
-        # Snakemake starts in the folder, and so does each of its jobs on a cluster.
-        write_text(config, json.dumps(settings | {"out": "."}, indent=1, ensure_ascii=False))
-    except OSError as error:
-        raise InputError(
-            f"Cannot write to {folder}: {error.strerror}. Mend that, or choose another --out."
-        ) from None
-    return lock
 
 
 def _follow(process: "subprocess.Popen[str]", tracker: Tracker) -> None:
@@ -115,7 +106,15 @@ def _left(seconds: float) -> str:
 
 
 def _announce(folder: Path, settings: Settings, targets: Sequence[str]) -> None:
-    for target in targets:
-        click.echo(f"{target.capitalize()}: {folder / target}.html")
-    if not targets and (folder / "report.html").exists():
+    """An opt-in study has a page or a folder of its own name."""
+    studies = [name for name in targets if name.isalpha() and name != "report"]
+    places = {
+        name: path
+        for name in studies
+        for path in (folder / name, folder / f"{name}.html")
+        if path.exists()
+    }
+    for name, path in places.items():
+        click.echo(f"{name.capitalize()}: {path}")
+    if ("all" in targets or not places) and (folder / "report.html").exists():
         click.echo(closing_lines(folder, wants_pdf=settings["pdf"]))

@@ -1,9 +1,12 @@
-"""Compiling LaTeX, wherever TeX is installed."""
+"""Compiling LaTeX with the first engine that is installed and complete enough."""
 
 import os
+import re
 import shutil
 import subprocess
+import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 from carp.atomic import replacing
@@ -12,46 +15,98 @@ from carp.render.text import OTHER_SCRIPT
 
 ENGINES = ("pdflatex", "lualatex", "xelatex")  # the fastest first; the others can set any script
 
+# How TeX says that a file or a font is not installed. A font is named without its suffix.
+_MISSING = {
+    r"File [`']([^'\s]+\.(?:sty|cls|def|cfg|clo|fd|tex))' not found": "",
+    r"I can't find (?:the format )?file [`']([^'\s]+)'": "",
+    r"module '([\w-]+)' not found": ".lua",
+    r"Font \S+?=([\w-]+)(?: at \S+)? not\s+loadable": ".tfm",
+    r"Font \S+?=\[([\w-]+)\]": ".otf",
+    r"Font ([\w-]+) at \d+ not found": ".pfb",
+    r"\(file ([^)\s]+)\): cannot open": "",
+}
+_DEBIAN = "texlive-latex-recommended texlive-fonts-recommended lmodern"
 
-def tex_engine(*, any_script: bool = False) -> str | None:
-    return next(filter(shutil.which, (*ENGINES[1:], ENGINES[0]) if any_script else ENGINES), None)
+
+class NoPdf(InputError):
+    """TeX is absent or incomplete, or it refused the document. The HTML is not affected."""
 
 
-def compile_pdf(tex: Path) -> Path:
-    """Write the PDF beside `tex`, leaving no other file. Print any line that overflows."""
-    engine = tex_engine(any_script=OTHER_SCRIPT in tex.read_text(encoding="utf-8"))
-    if engine is None:
-        raise InputError(f"No TeX is installed to compile {tex}: one of {', '.join(ENGINES)}.")
+def tex_engine() -> str | None:
+    return next(filter(shutil.which, ENGINES), None)
+
+
+def compile_pdf(tex: Path, warn: Callable[[str], None] | None = None) -> Path:
+    """Write the PDF beside `tex`, leaving no other file. Print any line that overflows.
+
+    `warn` is told if names in another script had to be printed as code points.
+    """
+    any_script = OTHER_SCRIPT in tex.read_text(encoding="utf-8")
+    problems: list[str] = []
+    for engine in filter(shutil.which, (*ENGINES[1:], ENGINES[0]) if any_script else ENGINES):
+        try:
+            _compile(engine, tex)
+        except NoPdf as error:
+            problems.append(str(error))
+            continue
+        if any_script and engine == "pdflatex":
+            why = problems[0] if problems else "lualatex is not installed."
+            (warn or _warn)(f"The PDF shows letters of other scripts as [U+...], since {why}")
+        return tex.with_suffix(".pdf")
+    if not problems:
+        raise NoPdf(f"No TeX is installed to compile {tex}: one of {', '.join(ENGINES)}.")
+    raise NoPdf(f"{problems[0]}\nThe HTML report is whole, and does not need TeX.")
+
+
+def _compile(engine: str, tex: Path) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         # Under a plain name, since TeX reads a file's name as TeX.
         source = Path(shutil.copy(tex, Path(scratch, "report.tex")))
-        # A second pass settles the links and the widths of long tables.
-        for _ in range(2):
-            log = _run(engine, source, tex)
-        for line in log.splitlines():
+        # The first pass only measures long tables and finds the links, so it writes no pages.
+        _run(engine, source, tex, "-no-pdf" if engine == "xelatex" else "-draftmode")
+        for line in _run(engine, source, tex).splitlines():
             if line.startswith("Overfull"):
                 print(line)
+        if not source.with_suffix(".pdf").is_file():
+            raise NoPdf(f"{engine} wrote no pages for {tex}.")
         with replacing(tex.with_suffix(".pdf")) as target:
             shutil.copy(source.with_suffix(".pdf"), target)
-    return tex.with_suffix(".pdf")
 
 
-def _run(engine: str, source: Path, original: Path) -> str:
-    options = ["-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape"]
-    done = subprocess.run(
-        [engine, *options, f"-output-directory={source.parent}", source.name],
-        cwd=original.parent,
-        env=os.environ | {"TEXINPUTS": f"{source.parent}{os.pathsep}.{os.pathsep}"},
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        text=True,
-        errors="replace",
-    )
-    if done.returncode:
-        lines = (done.stdout + done.stderr).splitlines()
-        first = next((i for i, line in enumerate(lines) if line.startswith("!")), -8)
-        raise InputError(
-            f"{engine} could not compile {original}:\n" + "\n".join(lines[first:][:8]) + "\n"
-            "It needs LaTeX's recommended packages and fonts. The HTML report does not need TeX."
+def _run(engine: str, source: Path, original: Path, *more: str) -> str:
+    options = ["-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", *more]
+    paths = [str(source.parent), ".", os.environ.get("TEXINPUTS", "")]
+    try:
+        done = subprocess.run(
+            [engine, *options, f"-output-directory={source.parent}", source.name],
+            cwd=original.parent,
+            env=os.environ | {"TEXINPUTS": os.pathsep.join(paths), "max_print_line": "10000"},
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            errors="replace",
         )
+    except OSError as error:
+        raise NoPdf(f"{engine} does not start: {error.strerror}.") from None
+    if done.returncode:
+        raise NoPdf(_explain(engine, original, done.stdout + done.stderr))
     return done.stdout
+
+
+def _explain(engine: str, tex: Path, said: str) -> str:
+    found = [(m, suffix) for x, suffix in _MISSING.items() if (m := re.search(x, said))]
+    if found:
+        match, suffix = min(found, key=lambda each: each[0].start())
+        name = match[1] + suffix
+        extra = {"lualatex": " texlive-luatex", "xelatex": " texlive-xetex"}.get(engine, "")
+        return (
+            f"{engine} lacks {name}. Install its package: `tlmgr search --global --file {name}` "
+            f"names it, and on Debian `apt install {_DEBIAN}{extra}` brings all that is needed."
+        )
+    lines = said.splitlines()
+    first = next((i for i, line in enumerate(lines) if line.startswith("!")), -8)
+    return f"{engine} could not compile {tex}:\n" + "\n".join(lines[first:][:8])
+
+
+def _warn(message: str) -> None:
+    print(message, file=sys.stderr)

@@ -3,6 +3,7 @@
 import difflib
 import json
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ import yaml
 
 from carp.errors import InputError
 from carp.resources import ROOT
+from carp.run.config_file import conform, read_yaml
 
 Settings = dict[str, Any]
 
@@ -24,11 +26,7 @@ REPLACED = ("grid", "sensitivity")
 
 def read_config(path: Path) -> Settings:
     """A config file, checked, with the paths of its logs taken from its own folder."""
-    try:
-        with path.open("rb") as stream:
-            config = yaml.safe_load(stream)
-    except (OSError, yaml.YAMLError) as error:
-        raise InputError(f"Cannot read the config {path}: {error}") from None
+    config = conform(read_yaml(path), _ours(SCHEMA))
     if config is None:
         config = {}
     if not isinstance(config, dict):
@@ -41,18 +39,17 @@ def read_config(path: Path) -> Settings:
 
 def settings(*configs: Mapping[str, Any], source: str = "the config") -> Settings:
     """The defaults overlaid with each config in turn."""
-    merged = yaml.safe_load(DEFAULTS.read_text(encoding="utf-8"))
+    merged = dict(_ours(DEFAULTS))
     for config in configs:
-        for key, value in config.items():
+        for key, value in conform(config, _ours(SCHEMA)).items():
             fills_in = isinstance(merged.get(key), dict) and isinstance(value, Mapping)
             merged[key] = merged[key] | dict(value) if fills_in and key not in REPLACED else value
     try:
-        # YAML reads 2008-06-20 as a date, and the reader's options want it as it was typed.
+        # A config that Snakemake read has dates, and the reader's options want them as text.
         merged = json.loads(json.dumps(merged, default=str, allow_nan=False), parse_float=_number)
     except ValueError:
         raise InputError(f"In {source}: every number must be finite.") from None
-    schema = yaml.safe_load(SCHEMA.read_text(encoding="utf-8"))
-    problems = map(_explain, jsonschema.Draft202012Validator(schema).iter_errors(merged))
+    problems = map(_explain, jsonschema.Draft202012Validator(_ours(SCHEMA)).iter_errors(merged))
     if text := "\n".join(f"In {source}: {problem}" for problem in dict.fromkeys(problems)):
         raise InputError(f"{text}\nThe keys are described in {DEFAULTS.with_name('README.md')}.")
     merged["geyser"]["logs"] = [locate(log, Path()) for log in merged["geyser"]["logs"]]
@@ -73,6 +70,12 @@ def is_address(log: str) -> bool:
 def locate(log: str, folder: Path) -> str:
     """A log's path made absolute, since jobs run in the results folder."""
     return log if is_address(log) else str((folder / Path(log).expanduser()).resolve())
+
+
+@cache
+def _ours(path: Path) -> Settings:
+    """The C loader is ten times faster, and every start of Snakemake reads these files."""
+    return yaml.load(path.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
 
 
 def _number(text: str) -> float:

@@ -16,7 +16,7 @@ from carp.errors import InputError
 from carp.resources import PACKAGE, ROOT
 from carp.run.digest import file_digest
 
-FORMAT = 1
+FORMAT = 2  # in format 1 the config has fewer keys, and the audit fewer columns
 NAME = "manifest.json"
 LIBRARIES = ("numpy", "scipy", "pandas", "matplotlib", "jinja2", "snakemake")
 

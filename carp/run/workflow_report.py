@@ -1,31 +1,54 @@
-"""Keeping `snakemake --report` off our report: it writes to report.html in the results folder."""
+"""Keeping `snakemake --report` off our reports: by default it too writes report.html."""
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from pathlib import Path
 
-TAKEN, INSTEAD = "report.html", "workflow.html"
+from carp.errors import InputError
+
+DEFAULT, INSTEAD = "report.html", "workflow.html"
+OPTIONS = ("--report", "--report-html-path")
 
 
-def redirected(words: Sequence[str]) -> list[str]:
-    """The command line, with another name for a report that would land on ours."""
+def redirected(words: Sequence[str], ours: Collection[str], folder: Path) -> list[str]:
+    """The command line, with another name for a report that would land on a file of ours.
+
+    `ours` are the workflow's outputs, here or in another run's folder.
+    """
+
+    def spared(name: str) -> str:
+        path = (folder / name).resolve()
+        is_run = path.parent == folder.resolve() or (path.parent / "manifest.json").exists()
+        taken = is_run and path.name.lower() in ours  # macOS does not tell the cases apart
+        return str(Path(name).with_name(INSTEAD)) if taken else name
+
     changed = []
     for before, word, after in zip(["", *words], words, [*words[1:], "-"], strict=False):
-        option, _, value = word.partition("=")
+        option, equals, value = word.partition("=")
         if word == "--report" and after.startswith("-"):
-            changed += [word, INSTEAD]
-        elif option == "--report" and os.path.normpath(value) == TAKEN:
-            changed.append(f"{option}={INSTEAD}")
+            changed += [word, spared(DEFAULT)]
+        elif option in OPTIONS and equals:
+            changed.append(f"{option}={spared(value)}")
         else:
-            changed.append(
-                INSTEAD if (before, os.path.normpath(word)) == ("--report", TAKEN) else word
-            )
+            changed.append(spared(word) if before in OPTIONS and word[:1] != "-" else word)
+    chooses_html = "--reporter=html" in "=".join(words)
+    if chooses_html and not any(word.partition("=")[0] in OPTIONS for word in words):
+        changed += [OPTIONS[1], spared(DEFAULT)]
     return changed
 
 
-def spare_the_report() -> None:
-    """Start Snakemake again if need be, since a Snakefile cannot change its options."""
-    words = redirected(sys.orig_argv[1:])
-    if words != sys.orig_argv[1:]:
-        print(f"Writing {INSTEAD} in the results folder, as {TAKEN} is taken.", file=sys.stderr)
-        os.execv(sys.executable, [sys.executable, *words])
+def spare(ours: Collection[str], started_in: str, directory: str | Path | None) -> None:
+    """Start Snakemake again if need be, since a Snakefile cannot change its options.
+
+    Call this from the results folder. `directory` is Snakemake's option of that name.
+    """
+    words = redirected(sys.orig_argv[1:], ours, Path.cwd())
+    if words == sys.orig_argv[1:]:
+        return
+    if directory and not Path(directory).is_absolute():
+        # Snakemake has left the folder in which its other relative paths made sense.
+        raise InputError(f"That report would replace one of carp's. Give --report {INSTEAD}.")
+    print(f"Writing {INSTEAD}, so as not to replace a report of carp's.", file=sys.stderr)
+    os.chdir(started_in)
+    os.execv(sys.executable, [sys.executable, *words])

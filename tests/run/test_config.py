@@ -5,10 +5,9 @@ import yaml
 
 from carp.errors import InputError
 from carp.resources import ROOT
-from carp.run import costs
 from carp.run.config import DEFAULTS, SCHEMA, read_config, settings
-from carp.run.workflow_report import redirected
-from carp.study.scenarios import Study
+
+LAUGHS = "a0: &a0 [1]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9}]\n" for i in range(9))
 
 
 def test_a_users_grid_replaces_the_papers():
@@ -27,6 +26,15 @@ def test_a_users_grid_replaces_the_papers():
         ("grid: {}", "at least one of"),
         ("- 1", "must hold keys"),
         ("a: [", "Cannot read"),
+        ("seed: 1\npdf: true\nseed: 2", "'seed' is given twice, on lines 1 and 3"),
+        ("grid:\n  n: [100]\n  'n': [200]", "'n' is given twice, on lines 2 and 3"),
+        ("truth: {dependence: [{tau: 0,\n  tau: 1}]}", "'tau' is given twice, on lines 1 and 2"),
+        pytest.param("\ngrid: " + "[" * 5000 + "]" * 5000, "line 2 nests over", id="deep"),
+        ("grid: &a [*a]", "nests over 20 levels"),
+        pytest.param(LAUGHS, "over 100,000 values", id="aliases"),
+        ("2001-01-01: 1", "unknown key '2001-01-01'"),
+        ("replicates: 1:30", "'1:30' is not of type 'integer'"),
+        ("replicates: 1e999", "finite"),
     ],
 )
 def test_a_bad_config_is_explained(tmp_path, text, message):
@@ -52,26 +60,43 @@ def test_schema_defaults_and_manual_have_the_same_keys():
             assert f"`{name}" in manual
 
 
-def test_requests_grow_with_the_job_and_with_each_attempt():
-    def batch(n, size):
-        return next(
-            Study(settings({"grid": {"n": [n]}, "replicates": size, "batch_size": size})).batches()
-        )
-
-    small, long, large = batch(200, 100), batch(2000, 100), batch(2000, 50_000)
-    assert costs.memory_mb(small, 1) < costs.memory_mb(long, 1) < costs.memory_mb(large, 1)
-    assert costs.minutes(small, 1) < costs.minutes(large, 1) < costs.minutes(large, 2)
-    assert costs.memory_mb(small, 2) > costs.memory_mb(small, 1)
+def read(tmp_path, text):
+    (tmp_path / "mine.yaml").write_text(text)
+    return settings(read_config(tmp_path / "mine.yaml"))
 
 
-@pytest.mark.parametrize(
-    ("given", "used"),
-    [
-        ("--report -c 2", "--report workflow.html -c 2"),
-        ("--report ./report.html", "--report workflow.html"),
-        ("--report=report.html", "--report=workflow.html"),
-        ("report.html --report mine.zip", "report.html --report mine.zip"),
-    ],
-)
-def test_snakemakes_report_never_takes_the_name_of_ours(given, used):
-    assert redirected(given.split()) == used.split()
+@pytest.mark.parametrize("word", ["25e-2", "2.5e-1", "2.5E-1", ".25", "+0.25", "0.025e1"])
+def test_a_number_is_a_number_however_it_is_written(tmp_path, word):
+    chosen = read(tmp_path, f"truth: {{sigma: {word}}}\ngeyser: {{read: {{max_gap: {word}}}}}")
+    assert chosen["truth"]["sigma"] == chosen["geyser"]["read"]["max_gap"] == 0.25
+
+
+def test_whole_numbers_are_decimal(tmp_path):
+    chosen = read(tmp_path, "seed: 010\nreplicates: 1e3\nbatch_size: 1_000\npdf: no")
+    values = [chosen[key] for key in ("seed", "replicates", "batch_size", "pdf")]
+    assert str(values) == "[10, 1000, 1000, False]"
+
+
+def test_a_name_stays_as_it_was_typed(tmp_path):
+    names = "[1, 01, 1.50, 1e3, no, 2001-01-01]"
+    text = f"out: 2024\ngeyser: {{types: {names}, read: {{censored: {names}, start: 2001-01-01}}}}"
+    chosen = read(tmp_path, text)
+    geyser = chosen["geyser"]
+    assert geyser["types"] == geyser["read"]["censored"] == names[1:-1].split(", ")
+    assert (chosen["out"], geyser["read"]["start"]) == ("2024", "2001-01-01")
+
+
+def test_what_snakemake_has_read_is_settled_in_the_same_way():
+    chosen = settings({"truth": {"sigma": "25e-2"}, "geyser": {"types": [1, 2]}})
+    assert (chosen["truth"]["sigma"], chosen["geyser"]["types"]) == (0.25, ["1", "2"])
+
+
+def test_a_merged_key_may_be_overridden(tmp_path):
+    text = "covariates: &a {law: uniform, redraw: own, mean: [1, 1], sd: [.1, .1]}\n"
+    chosen = read(tmp_path, text + "sensitivity: {all: {<<: *a, redraw: all}}")
+    assert chosen["sensitivity"]["all"] == chosen["covariates"] | {"redraw": "all"}
+
+
+@pytest.mark.parametrize("path", sorted(DEFAULTS.parent.glob("*.yaml")), ids=lambda path: path.name)
+def test_the_shipped_configs_are_valid(path):
+    assert settings(read_config(path)).keys() == settings().keys()

@@ -18,10 +18,11 @@ rule calibrate:
     params:
         settings=calibration_settings,
         code=code_digest("calibrate", drawing=False),
+        python=PYTHON,
     shell:
         # Each of its processes gets one thread.
         "OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1"
-        " {PYTHON} -m scripts.calibrate --settings {params.settings:q} --threads {threads}"
+        " {params.python} -m scripts.calibrate --settings {params.settings:q} --threads {threads}"
         " --tables {output:q} > {log:q} 2>&1"
 
 
@@ -40,8 +41,9 @@ rule calibration:
     params:
         settings=chosen("covariates", "calibration"),
         code=code_digest("calibration", templates=True),
+        python=PYTHON,
     shell:
-        "{PYTHON} -m scripts.calibration --settings {params.settings:q} --tables {input:q}"
+        "{params.python} -m scripts.calibration --settings {params.settings:q} --tables {input:q}"
         " --figure {output.svg:q} --html {output.html:q} > {log:q} 2>&1"
 
 
@@ -72,7 +74,8 @@ rule sensitivity:
     params:
         settings=chosen(*STUDY_KEYS, "calibration", "sensitivity"),
         code=code_digest("sensitivity", templates=True),
+        python=PYTHON,
     shell:
-        "{PYTHON} -m scripts.sensitivity --settings {params.settings:q} --summaries {input:q}"
+        "{params.python} -m scripts.sensitivity --settings {params.settings:q} --summaries {input:q}"
         " --claims {output.claims:q} --cells {output.cells:q} --html {output.html:q}"
         " > {log:q} 2>&1"

@@ -19,8 +19,9 @@ rule tables:
     params:
         settings=chosen(*REPORTED),
         code=code_digest("tables", templates=True),
+        python=PYTHON,
     shell:
-        "{PYTHON} -m scripts.tables --settings {params.settings:q} --summaries {input.summaries:q}"
+        "{params.python} -m scripts.tables --settings {params.settings:q} --summaries {input.summaries:q}"
         " --fits {input.fits:q} --csv {output.csv:q} {output.mse:q} --tex {output.tex:q}"
         " > {log:q} 2>&1"
 
@@ -42,8 +43,9 @@ rule audit:
     params:
         settings=chosen(*REPORTED),
         code=code_digest("audit"),
+        python=PYTHON,
     shell:
-        "{PYTHON} -m scripts.audit --settings {params.settings:q} --summaries {input.summaries:q}"
+        "{params.python} -m scripts.audit --settings {params.settings:q} --summaries {input.summaries:q}"
         " --fits {input.fits:q} --tables {output:q} > {log:q} 2>&1"
 
 
@@ -63,8 +65,9 @@ rule geyser_figures:
     params:
         simulated=int(not LOGS),
         code=code_digest("geyser_figures"),
+        python=PYTHON,
     shell:
-        "{PYTHON} -m scripts.geyser_figures --fits {input.fits:q} --simulated {params.simulated}"
+        "{params.python} -m scripts.geyser_figures --fits {input.fits:q} --simulated {params.simulated}"
         " --figures {output.svg:q} --gaps {output.gaps:q} --intensity {output.intensity:q}"
         " > {log:q} 2>&1"
 
@@ -83,8 +86,9 @@ rule mse_figures:
     params:
         replicates=SETTINGS["replicates"],
         code=code_digest("mse_figures"),
+        python=PYTHON,
     shell:
-        "{PYTHON} -m scripts.mse_figures --mse {input.mse:q} --replicates {params.replicates}"
+        "{params.python} -m scripts.mse_figures --mse {input.mse:q} --replicates {params.replicates}"
         " --figures {output.svg:q} > {log:q} 2>&1"
 
 
@@ -102,6 +106,7 @@ rule audit_figure:
     params:
         replicates=SETTINGS["replicates"],
         code=code_digest("audit_figure"),
+        python=PYTHON,
     shell:
-        "{PYTHON} -m scripts.audit_figure --audit {input.audit:q} --replicates {params.replicates}"
+        "{params.python} -m scripts.audit_figure --audit {input.audit:q} --replicates {params.replicates}"
         " --figure {output.svg:q} > {log:q} 2>&1"

@@ -12,8 +12,9 @@ rule stand_in:
     params:
         seed=SETTINGS["seed"],
         code=code_digest("stand_in", drawing=False),
+        python=PYTHON,
     shell:
-        "{PYTHON} -m scripts.stand_in --seed {params.seed} --log {output.log:q} > {log:q} 2>&1"
+        "{params.python} -m scripts.stand_in --seed {params.seed} --log {output.log:q} > {log:q} 2>&1"
 
 
 rule geyser_fits:
@@ -32,6 +33,7 @@ rule geyser_fits:
         geyser=geyser_settings,
         stamps=log_stamps,
         code=code_digest("geyser_fits", drawing=False),
+        python=PYTHON,
     shell:
-        "{PYTHON} -m scripts.geyser_fits --geyser {params.geyser:q} --fits {output.fits:q}"
+        "{params.python} -m scripts.geyser_fits --geyser {params.geyser:q} --fits {output.fits:q}"
         " > {log:q} 2>&1"

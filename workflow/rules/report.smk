@@ -27,6 +27,7 @@ rule documents:
     params:
         settings=chosen(*REPORTED),
         code=code_digest("documents", templates=True),
+        python=PYTHON,
     shell:
-        "{PYTHON} -m scripts.documents --settings {params.settings:q} --summaries {input.summaries:q}"
+        "{params.python} -m scripts.documents --settings {params.settings:q} --summaries {input.summaries:q}"
         " --fits {input.fits:q} --html {output.html:q} --tex {output.tex:q} > {log:q} 2>&1"

@@ -21,8 +21,9 @@ rule fit_batch:
         models=lambda wildcards: batch_of(wildcards).models,
         seed=SETTINGS["seed"],
         code=FIT_CODE,
+        python=PYTHON,
     shell:
-        "{PYTHON} -m scripts.fit_batch --scenario {params.scenario:q} --models {params.models:q}"
+        "{params.python} -m scripts.fit_batch --scenario {params.scenario:q} --models {params.models:q}"
         " --seed {params.seed} --first {wildcards.first} --last {wildcards.last}"
         " --rows {output.rows:q} > {log:q} 2>&1"
 
@@ -40,6 +41,7 @@ rule summarise:
     params:
         settings=chosen(*STUDY_KEYS),
         code=code_digest("summarise"),
+        python=PYTHON,
     shell:
-        "{PYTHON} -m scripts.summarise --settings {params.settings:q} --tables {output:q}"
+        "{params.python} -m scripts.summarise --settings {params.settings:q} --tables {output:q}"
         " > {log:q} 2>&1"

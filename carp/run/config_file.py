@@ -1,0 +1,144 @@
+"""Reading YAML as its author meant it.
+
+YAML guesses a value's type from its looks: `25e-2` is text, the type `01` is the number 1, and the
+unit `no` is false. Here a bare word stays as typed until the schema says what is wanted.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from carp.errors import InputError
+
+DEEPEST, LARGEST = 20, 100_000  # levels and values; a config needs about 5 and 200
+
+_TAG = "tag:yaml.org,2002:"
+_NUMBER = re.compile(r"[-+]?(\d[\d_]*\.?\d*|\.\d+)([eE][-+]?\d+)?\Z")
+
+Schema = Mapping[str, Any]
+
+
+class Bare(str):
+    """A word without quotes that looks like a number, a date or a truth value."""
+
+
+class _Loader(yaml.SafeLoader):
+    depth = 0
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        self.depth += 1
+        if self.depth > DEEPEST:
+            raise _too_deep(self.peek_event().start_mark)
+        node = super().compose_node(parent, index)
+        self.depth -= 1
+        return node
+
+
+_Loader.add_implicit_resolver(f"{_TAG}float", _NUMBER, list("-+.0123456789"))
+for _kind in ("int", "float", "bool", "timestamp", "value"):
+    _Loader.add_constructor(_TAG + _kind, lambda loader, node: Bare(loader.construct_scalar(node)))
+
+
+def read_yaml(path: Path) -> Any:
+    """The file's content, with its bare words still to be settled by `conform`."""
+    try:
+        with path.open("rb") as stream:
+            loader = _Loader(stream)
+            if (root := loader.get_single_node()) is None:
+                return None
+            _check(root, 1, count())
+            return loader.construct_document(root)
+    except InputError as error:
+        raise InputError(f"In {path}: {error}") from None
+    except (OSError, yaml.YAMLError) as error:
+        raise InputError(f"Cannot read the config {path}: {error}") from None
+
+
+def conform(value: Any, schema: Schema) -> Any:
+    """`value` with names as text and numbers as numbers, wherever the schema asks for one."""
+    return _conform(value, [schema], schema, 1)
+
+
+def _check(node: yaml.Node, depth: int, values: Iterator[int]) -> None:
+    """Through aliases too, which can nest without end or repeat a list a billion times."""
+    if depth > DEEPEST:
+        raise _too_deep(node.start_mark)
+    if next(values) > LARGEST:
+        raise InputError(f"there are over {LARGEST:,} values. Is this file a config?")
+    children = node.value if isinstance(node, yaml.SequenceNode) else []
+    if isinstance(node, yaml.MappingNode):
+        children = [part for pair in node.value for part in pair]
+        lines: dict[str, int] = {}
+        for key, _ in node.value:
+            if not isinstance(key, yaml.ScalarNode):
+                continue  # which the loader refuses
+            line = key.start_mark.line + 1
+            if key.value in lines:
+                where = f"lines {lines[key.value]} and {line}"
+                raise InputError(
+                    f"the key {key.value!r} is given twice, on {where}. Keep one, or merge them."
+                )
+            lines[key.value] = line
+    for child in children:
+        _check(child, depth + 1, values)
+
+
+def _too_deep(mark: Any = None) -> InputError:
+    where = f"line {mark.line + 1}" if mark else "the config"
+    return InputError(f"{where} nests over {DEEPEST} levels deep. Check its brackets and aliases.")
+
+
+def _conform(value: Any, schemas: list[Any], root: Schema, depth: int) -> Any:
+    if depth > DEEPEST:
+        raise _too_deep()
+    parts = [part for schema in schemas for part in _parts(schema, root)]
+    if isinstance(value, Mapping):
+        return {
+            str(key): _conform(item, [_of_key(part, str(key)) for part in parts], root, depth + 1)
+            for key, item in value.items()
+        }
+    kinds = [part.get("type", []) for part in parts]
+    wanted = {name for kind in kinds for name in ([kind] if isinstance(kind, str) else kind)}
+    if isinstance(value, list | tuple):
+        items = [part.get("items") for part in parts]
+        # A list whose items the schema leaves open is one of the reader's, and holds names.
+        items = items if any(items) else [{"type": "string"}]
+        return [_conform(item, items, root, depth + 1) for item in value]
+    if not isinstance(value, str | int | float):
+        return value
+    if "string" in wanted:
+        return str(value)
+    if isinstance(value, Bare) or (isinstance(value, str) and wanted):
+        return _meaning(value)
+    return value
+
+
+def _parts(schema: Any, root: Schema) -> Iterator[Schema]:
+    """A schema and those that it refers to."""
+    if isinstance(schema, Mapping):
+        yield schema
+        if "$ref" in schema:
+            yield from _parts(root["$defs"][schema["$ref"].rpartition("/")[2]], root)
+        for key in ("allOf", "anyOf", "oneOf"):
+            for part in schema.get(key, ()):
+                yield from _parts(part, root)
+
+
+def _of_key(schema: Schema, key: str) -> Any:
+    return schema.get("properties", {}).get(key, schema.get("additionalProperties"))
+
+
+def _meaning(word: str) -> str | int | float:
+    """In decimal: YAML 1.1 would read 010 as 8, and 1:30 as 90."""
+    if word.lower() in yaml.SafeLoader.bool_values:
+        return yaml.SafeLoader.bool_values[word.lower()]
+    with suppress(ValueError):
+        return int(word, 16 if word.startswith("0x") else 10)
+    with suppress(ValueError):
+        return float(re.sub(r"(?i)\.(?=inf|nan)", "", word))
+    return str(word)
