@@ -3,11 +3,17 @@
 NumPy and pandas load only when a log is read, so that `carp --help` is instant.
 """
 
+import csv
+import io
 import os
-from collections.abc import Callable, Sequence
+import re
+import shlex
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
+from click.core import ParameterSource
 
 if TYPE_CHECKING:
     from carp.events import EventLog
@@ -17,19 +23,26 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 # The keyword of `read_events`: its flag, its metavar (None for a switch) and its help.
 _OPTIONS: dict[str, tuple[str, str | None, str]] = {
     "types": ("--types", "A,B", "The types of event to use, in this order."),
-    "unit": ("--unit", "COLUMN", "The column that tells independent series apart."),
+    "unit": ("--unit", "COLUMN", "The column that tells independent series apart, or none."),
+    "status": ("--status", "COLUMN", "The column that tells events from other rows."),
+    "censored": ("--censored", "A,B", "Values of the status, or type, that mean no event."),
+    "time_zero": ("--time-zero", "TIME|COLUMN", "When each unit was new."),
+    "end": ("--end", "TIME|COLUMN", "When the watching of each unit ended."),
+    "start_column": ("--start-column", "COLUMN", "Rows are intervals from this to their time."),
+    "gaps": ("--gaps/--no-gaps", None, "Times are gaps since the unit's previous row."),
     "timezone": ("--timezone", "ZONE", "The zone of local times, such as America/Denver."),
     "start": ("--from", "TIME", "Leave out events before this time."),
     "until": ("--until", "TIME", "Leave out events after this time."),
-    "end": ("--end", "TIME", "Observation went on until this time."),
     "split_outages": ("--split-outages", None, "Split the log where recording seems to stop."),
     "max_gap": ("--max-gap", "[TYPE=]GAP,...", "The longest gap that is not an outage."),
     "merge": ("--merge", "RULE", "Combine conflicting rows by mean, min, max or sum."),
     "skip_unreadable": ("--skip-unreadable", None, "Only warn of unreadable times or durations."),
     "time_column": ("--time-column", "COLUMN", "The column of times."),
     "date_column": ("--date-column", "COLUMN", "The column of dates, if apart from the times."),
-    "type_column": ("--type-column", "COLUMN", "The column of types."),
+    "type_column": ("--type-column", "COLUMN", "The column of types, or none."),
     "duration_column": ("--duration-column", "COLUMN", "The column of durations."),
+    "end_column": ("--end-column", "COLUMN", "When each event ended, which gives its duration."),
+    "ignore": ("--ignore", "A,B", "Columns that play no role, whatever they look like."),
     "day_first": ("--day-first/--month-first", None, "How to read 01/02/2024."),
     "time_format": ("--time-format", "FORMAT", "A strptime format, or unix, excel or number."),
     "time_unit": ("--time-unit", "UNIT", "The unit of results; hours for timestamps."),
@@ -53,13 +66,53 @@ def log_options(command: Command) -> Command:
 def read_log(options: dict[str, Any], covariates: Sequence[str] | None = None) -> "EventLog":
     """Read the log that a command was given, taking its keys out of `options`."""
     from carp.events import read_events
+    from carp.events.questions import Question
 
     given = {key: value for key in _OPTIONS if (value := options.pop(key)) is not None}
     if "max_gap" in given:
         given["max_gap"] = _gaps(given["max_gap"])
-    return read_events(
-        [_source(log) for log in options.pop("logs")], covariates=covariates, **given
-    )
+    sources = [_source(log) for log in options.pop("logs")]
+    try:
+        return read_events(sources, covariates=covariates, **given)
+    except Question as question:
+        question.spell = partial(command_with, click.get_current_context())
+        raise
+
+
+def command_with(context: click.Context, changes: Mapping[str, Any]) -> str:
+    """The command that is running, ready for a shell, with some options changed or removed."""
+    from carp.events.files.download import public_name
+
+    typed = {
+        name: value
+        for name, value in context.params.items()
+        if context.get_parameter_source(name) is ParameterSource.COMMANDLINE
+    }
+    arguments, flags = [], []
+    for parameter in context.command.params:
+        value = {**typed, **changes}.get(parameter.name or "")
+        if isinstance(parameter, click.Option):
+            flags += _words(parameter, value)
+        elif value is not None:
+            for item in map(str, value if isinstance(value, tuple) else [value]):
+                label, address = re.split(r"(?=\b[A-Za-z]+://)|$", item, maxsplit=1)
+                arguments.append(label + (address and public_name(address)))
+    if any(argument.startswith("-") for argument in arguments):
+        arguments, flags = flags, ["--", *arguments]
+    return shlex.join(["carp", context.info_name or "", *arguments, *flags])
+
+
+def _words(option: click.Option, value: Any) -> Iterator[str]:
+    flag = max(option.opts, key=len)
+    if option.is_flag:
+        yield from [flag] if value else option.secondary_opts[:1] if value is False else []
+    elif isinstance(value, list):
+        line = io.StringIO()
+        csv.writer(line, lineterminator="").writerow(value)
+        yield from (flag, line.getvalue())
+    elif value is not None:
+        for item in value if option.multiple else [value]:
+            yield from (flag, str(item))
 
 
 def _source(argument: str) -> str | dict[str, str]:

@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from carp.errors import InputError
-from carp.events.cells.timestamps import read_timestamps
+from carp.events.cells.duration_text import read_duration
+from carp.events.cells.timestamp_text import from_datetimes, read_timestamps
 from carp.events.names import SECONDS
 
 _EPOCH = dt.datetime(1970, 1, 1)
@@ -87,9 +88,37 @@ class Axis:
 
     def locate(self, value: Any, where: str = "The time", day_first: bool | None = None) -> float:
         """A typed timestamp or number as a time."""
-        if self.origin is None or isinstance(value, Real) or _is_short_number(value):
+        if self.origin is None and self.unit and ":" in str(value):
+            elapsed = read_duration(str(value), None)
+            if elapsed.status == "exact":
+                return elapsed.seconds / self._seconds
+        if self.origin is None or isinstance(value, Real) or is_short_number(value):
             return read_number(value, where)
         return float(self.place(*read_moment(value, self.timezone, where, day_first)))
+
+    def locate_all(self, values: pd.Series, where: str, day_first: bool | None) -> np.ndarray:
+        """Many times at once, NaN where one is missing."""
+        if values.dtype.kind in "iuf":
+            return values.to_numpy(float, na_value=np.nan)
+        if values.dtype.kind == "m" and self.origin is None:
+            return (values / pd.Timedelta(seconds=self._seconds)).to_numpy(float)
+        if values.dtype.kind == "M" and self.origin is not None:
+            moments = from_datetimes(values.dropna().reset_index(drop=True))
+            if self.timezone or not moments["absolute"].any():
+                times = np.full(len(values), np.nan)
+                times[values.notna()] = self.place(self.in_utc(moments)[0], moments["fraction"])
+                return times
+        located = {x: self.locate(x, where, day_first) for x in values.dropna().unique()}
+        return values.map(located).to_numpy(float, na_value=np.nan)
+
+    def in_utc(self, moments: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+        """The whole seconds of moments, and which of them the local clock showed twice or never."""
+        whole = moments["whole"].to_numpy(float, copy=True)
+        doubtful = np.zeros(len(whole), bool)
+        if self.timezone:
+            local = ~moments["absolute"].to_numpy(bool) & np.isfinite(whole)
+            whole[local], doubtful[local] = to_utc(whole[local], self.timezone)
+        return whole, doubtful
 
     def moments(self, time: np.ndarray) -> Any:
         """Times as timestamps, to the microsecond."""
@@ -115,7 +144,7 @@ class Axis:
         return SECONDS[self.unit or "hours"]
 
 
-def _is_short_number(value: Any) -> bool:
+def is_short_number(value: Any) -> bool:
     """Whether text is a number, and too short to be a date such as 20080609."""
     whole, _, decimals = str(value).strip().removeprefix("-").partition(".")
     return whole.isdecimal() and len(whole) < 8 and (decimals.isdecimal() or not decimals)

@@ -129,7 +129,8 @@ class EventLog:
         if duration is not None and duration not in values:
             raise InputError(f"The duration {duration!r} is not one of the covariates.")
 
-        constant = _constant_in_units(values, series, len(names), duration) | constant
+        marks = {name: x for name, x in values.items() if name != duration}
+        constant = constant_in_units(marks, series, len(names)) | constant
         values |= {name: x[series] for name, x in constant.items()}
         order = np.lexsort((kinds, times, series))
         details.setdefault("accounting", {"rows read": times.size, "events": times.size})
@@ -277,18 +278,24 @@ class EventLog:
         return Axis(self.origin, self.timezone, self.time_unit)
 
 
-def _constant_in_units(
+def constant_in_units(
     values: Mapping[str, NDArray[np.float64]],
     unit: NDArray[np.intp],
     units: int,
-    duration: str | None,
+    eventless: NDArray[np.bool_] | None = None,
 ) -> dict[str, NDArray[np.float64]]:
-    """Each unit's value of the covariates that all events of a unit share, where several do."""
+    """Each unit's value of the covariates in which the rows of no unit differ.
+
+    A value seen once, with an event, may be that event's own. So some unit must have it twice,
+    or in one of the `eventless` rows.
+    """
     found = {}
-    if units > 1 and np.bincount(unit).max(initial=0) > 1:
-        for name, x in values.items():
-            own = np.full(units, np.nan)
-            own[unit] = x
-            if name != duration and np.array_equal(own[unit], x, equal_nan=True):
-                found[name] = own
+    for name, x in values.items() if units > 1 else ():
+        known = np.isfinite(x)
+        own = np.full(units, np.nan)
+        own[unit[known]] = x[known]
+        shown = known.sum() > np.isfinite(own).sum()
+        shown |= eventless is not None and known[eventless].any()
+        if shown and known.mean() >= 0.5 and (own[unit[known]] == x[known]).all():
+            found[name] = own
     return found

@@ -58,6 +58,29 @@ DURATION_NAMES = _ranked("""
     duration eruptionduration eventduration downtime repairtime timetorepair durations dur
     dauer durée duración
 """)
+STATUS_NAMES = _ranked("""
+    status event censored censor censoring cens delta failed failure observed isevent eventstatus
+    eventobserved eventindicator eventflag iscensored ereignis
+""")
+NO_WORDS = frozenset({"0", "false", "no", "n"})
+YES_WORDS = frozenset({"1", "true", "yes", "y", "event", "failure", "failed"})
+CENSOR_WORDS = NO_WORDS | {
+    *_ranked("censored censor censoring cens none end suspended suspension"),
+    "no event",
+}
+_START_WORDS = {"start", "started", "begin", "began", "onset", "from", "entry", "tstart", "t0"}
+_END_WORDS = set(
+    _ranked("end ended stop stopped finish finished fixed until to exit resolved tstop tend t1")
+)
+_GAP_WORDS = {"gap", "gaps", "gaptime", "interval", "waiting", "wait", "between", "interarrival"}
+_UNIT_NAME = re.compile(
+    r"(node|machine|system|subject|patient|device|asset|unit|vehicle|engine|person|serial|case|)"
+    r"(id|no|nr|num|number|name|code|)"
+)
+_COUNT_NAME = re.compile(
+    r"n|freq(uency)?|qty|quantity|anzahl|(event|failure)?counts?"
+    r"|(n|num|no|number|count|total)?(of)?(events|failures|cases|occurrences|incidents)"
+)
 
 
 def words(name: str) -> list[str]:
@@ -99,6 +122,46 @@ def find_name(wanted: str, names: Iterable[str]) -> str | None:
         if matches:
             return matches[0] if len(matches) == 1 else None
     return None
+
+
+def usual(columns: Iterable[str], names: list[str]) -> str | None:
+    """The column with the most telling of these names."""
+    known = [column for column in sorted(columns) if stem(column) in names]
+    return min(known, key=lambda column: names.index(stem(column)), default=None)
+
+
+def is_start_name(header: str) -> bool:
+    return not _START_WORDS.isdisjoint(words(header))
+
+
+def is_end_name(header: str) -> bool:
+    parts = words(header)
+    # "to" ends a span in "valid to", but not in "time to failure".
+    return not _END_WORDS.isdisjoint([x for x in parts[:-1] if x != "to"] + parts[-1:])
+
+
+def is_gap_name(header: str) -> bool:
+    return not _GAP_WORDS.isdisjoint(words(header)) or stem(header) in ("timegap", "tbf")
+
+
+def is_unit_name(header: str) -> bool:
+    match = _UNIT_NAME.fullmatch(stem(header))
+    return bool(match and match[1]) or words(header)[-1:] == ["id"]
+
+
+def is_count_name(header: str) -> bool:
+    return bool(_COUNT_NAME.fullmatch(stem(header)))
+
+
+def folded(label: str) -> str:
+    """A label without the differences of case, spacing and a final full stop that typing makes."""
+    letters = unicodedata.normalize("NFKC", label).casefold().replace("_", " ")
+    return re.sub(r"(?<=\d)\.0+$", "", " ".join(letters.split())).removesuffix(".")
+
+
+def alphabetical(label: str) -> tuple[str, str]:
+    """A key to sort by."""
+    return unicodedata.normalize("NFD", label).casefold(), label
 
 
 def without_unit(header: str) -> str:

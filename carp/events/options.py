@@ -1,5 +1,6 @@
 """The reading options, checked once. `read_events` says what each means."""
 
+import csv
 import zoneinfo
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -7,7 +8,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from carp.errors import InputError
-from carp.events.names import SECONDS, unit_named
+from carp.events.names import SECONDS, folded, unit_named
 
 MERGE_RULES = ("mean", "min", "max", "sum")
 
@@ -38,12 +39,25 @@ class Options:
     split_outages: bool = False
     max_gap: float | Mapping[str, float] | None = None
     refresh: bool = False
+    status: str | None = None
+    censored: Any = None
+    time_zero: Any = None
+    start_column: str | None = None
+    gaps: bool | None = None
+    end_column: str | None = None
+    ignore: Any = None
 
     def __post_init__(self) -> None:
         self.types = _names(self.types) or None
-        self.unit = _names(self.unit)
+        self.unit = _names(self.unit) or None
+        self.ignore = _names(self.ignore)
+        self.censored = None if self.censored is None else _names(self.censored, blanks=True)
+        if self.gaps and self.start_column:
+            raise InputError("--gaps and --start-column exclude each other. Give one of them.")
+        if self.gaps and self.time_zero is not None and folded(str(self.time_zero)) != "0":
+            raise InputError("--gaps count from a time zero of 0. Leave out --time-zero.")
         if self.covariates is not None:
-            computed = ("previous-gap", "none")
+            computed = ("previous-gap", "log(previous-gap)", "none")
             self.covariates = [x for x in _names(self.covariates) if x.lower() not in computed]
         self.timezone = self.timezone and _zone(self.timezone)
         self.time_unit = self.time_unit and _unit(self.time_unit, "--time-unit")
@@ -64,9 +78,12 @@ class Options:
             raise InputError(f"--max-gap takes positive numbers, not {self.max_gap!r}.")
 
 
-def _names(value: str | Iterable[object] | None) -> list[str]:
-    items = value.split(",") if isinstance(value, str) else () if value is None else value
-    return [name for item in items if (name := str(item).strip())]
+def _names(value: Any, *, blanks: bool = False) -> list[str]:
+    """A list, one value, or text with commas, in which a name that has a comma is in quotes."""
+    if isinstance(value, str):
+        value = next(csv.reader([" ".join(value.splitlines())], skipinitialspace=True)) or [""]
+    items = () if value is None else value if isinstance(value, Iterable) else [value]
+    return [name for item in items if (name := str(item).strip()) or blanks]
 
 
 def _unit(word: str, flag: str) -> str:

@@ -1,30 +1,33 @@
 """Reading event logs as people have them. The steps are in `read_events`, in order."""
 
 import os
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeAlias
 
-import numpy as np
 import pandas as pd
 
-from carp.errors import InputError
-from carp.events.axis import Axis
+from carp.events.assemble import assemble, columns_read
 from carp.events.checks import period
-from carp.events.checks.outages import describe_outages, find_outages, split_at_outages
+from carp.events.checks.outages import handle_outages
 from carp.events.checks.repeats import drop_repeats
 from carp.events.columns.covariates import read_covariates
-from carp.events.columns.duration import warn_of_overlong_durations
-from carp.events.columns.roles import Columns, find_columns
-from carp.events.columns.types import choose_types, require_two_types
+from carp.events.columns.event_durations import warn_of_overlong_durations
+from carp.events.columns.event_types import check_types, choose_types, warn_of_slips
+from carp.events.columns.layout import Layout
+from carp.events.files.download import public_name
 from carp.events.files.geysertimes import primary_reports
-from carp.events.files.sources import load_tables
 from carp.events.files.table import Table
+from carp.events.follow_up import follow_units
 from carp.events.ledger import Ledger, quoted
 from carp.events.log import SIMULATED, EventLog
 from carp.events.options import Options
+from carp.events.questions import Question, Reading, completed, keywords
+from carp.events.roles.decide import decide_roles
+from carp.events.roles.survey import Survey
 from carp.events.rows import read_rows
+from carp.events.sources import load_tables, split_by_type
 
 Input: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | Sequence[Input] | Mapping[str, Input]"
 
@@ -56,22 +59,31 @@ def read_events(
     split_outages: bool = False,
     max_gap: float | Mapping[str, float] | None = None,
     refresh: bool = False,
+    status: str | None = None,
+    censored: Any = None,
+    time_zero: Any = None,
+    start_column: str | None = None,
+    gaps: bool | None = None,
+    end_column: str | None = None,
+    ignore: str | Sequence[str] | None = None,
 ) -> EventLog:
     """Read and check a log of events. Look at the `warnings` of the result.
 
     Args:
-        source: A path, an https address or a DataFrame; a list of them; or a mapping from type
-            names to them. A file without a column of types holds the type it is named after.
-        types: The types to keep, in order. By default all, alphabetically.
-        unit: The column, or columns, that tell independent series apart.
-        covariates: Columns that must hold numbers; the duration is kept besides. By default,
-            the duration and every column that is cleanly numeric.
+        source: A path, an https address, or a table of pandas, Polars or Arrow; a list of them;
+            or a mapping from type names to them. Among several files, one without a column of
+            types holds the type that it is named after.
+        types: The types to keep, in order, or the columns that mark them. By default all,
+            alphabetically.
+        unit: The column, or columns, that tell independent series apart; "none" pools the rows.
+        covariates: Columns of numbers, true and false, or text, and "log(NAME)"; the duration is
+            kept besides. By default, every column that could serve is kept.
         timezone: The zone of local times, such as "America/Denver". By default they are taken
             as written, with no clock changes.
         start: Leave out the events before this time (`--from`).
         until: Leave out the events after this time.
-        end: When observation ended, or a mapping from units to such times. By default, each
-            unit ends at its last event.
+        end: When observation ended: a time, a column, or a mapping or Series from units to
+            times. By default, each unit ends at its last row.
         time_column: The column of times, if it has no usual name. Likewise `date_column`
             (where the date is apart from the time of day), `type_column` and `duration_column`.
         day_first: Whether 01/02/2024 is in February. Needed only if no date shows it.
@@ -87,103 +99,143 @@ def read_events(
         split_outages: Make a unit of each stretch in which every type was being recorded.
         max_gap: The longest gap that is not an outage, in `time_unit`, for all types or by type.
         refresh: Download addresses again instead of using the cached copies.
+        status: The column that tells events from other rows.
+        censored: The values of `status`, else of the column of types, that mark a row with no
+            event. With `status`, by default 0, false, no and censored.
+        time_zero: When every type was new, in the same forms as `end`.
+        start_column: The starts of the rows' intervals, which stop at their times.
+        gaps: Whether each time is the gap since the unit's previous row.
+        end_column: When each event ended, which gives its duration.
+        ignore: Columns that play no role, whatever they look like.
 
     Raises:
-        InputError: Naming the file, the row, the cause and the remedy.
+        InputError: Naming the file, the row, the cause and the remedy. Where the table can be
+            read in several ways, it gives the call for each, and has their keywords in `readings`.
     """
-    options = Options(**{k: v for k, v in locals().items() if k not in ("source", "more")})
-    ledger = Ledger()
+    given = {key: x for key, x in locals().items() if key not in ("source", "more")}
+    loading = Ledger()
+    tables, sources = load_tables([source, *more], Options(**given), loading)
+    surveys: dict[tuple[object, ...], Survey] = {}
 
-    tables, sources = load_tables([source, *more], options, ledger)
+    def attempt(further: Mapping[str, Any]) -> EventLog:
+        ledger = Ledger(warnings=list(loading.warnings))
+        options = Options(**{**given, **further})
+        log = _read(_layouts(tables, surveys, options, ledger), options, ledger)
+        accounting = ledger.accounting(len(log))
+        return replace(
+            log, sources=tuple(sources), warnings=tuple(ledger.warnings), accounting=accounting
+        )
+
+    try:
+        return attempt({})
+    except Question as question:
+        asked = completed(question, attempt)
+    asked.spell = partial(_call, _shown([source, *more])[1:-1], _as_given(given))
+    raise asked
+
+
+def _read(layouts: Sequence[tuple[Table, Layout]], options: Options, ledger: Ledger) -> EventLog:
+    names = [table.name for table, _ in layouts]
+    parts = [read_rows(table, layout, options, ledger) for table, layout in layouts]
+    rows, axis = period.join(parts, names, options)
+
+    named_by_file = {table.label for table, layout in layouts if layout.kind is None}
+    types = choose_types(rows[rows["event"]], options.types, named_by_file, ledger)["type"]
+    rows["event"] = rows.index.isin(types.index)
+    rows, axis = period.place(rows, axis, names, options, ledger)
+    events = rows[rows["event"]].assign(type=types)
+    if not options.types:
+        events["type"] = events["type"].cat.remove_unused_categories()
+        if absent := [x for x in types.cat.categories if x not in events["type"].cat.categories]:
+            ledger.warn(f"No {quoted(absent)} falls between --from and --until, so it is no type.")
+    check_types(events["type"], names, one_column=all(x.kind for _, x in layouts))
+    warn_of_slips(events, names, ledger)
+
+    # Without a time zero or a row that ends it, a unit is no more than its events.
+    if options.time_zero is None:
+        rows = rows[rows["event"] | rows["closes"] | rows["censored"]]
+    rows = rows.assign(type=types.astype("str").reindex(rows.index).fillna(rows["type"]))
+    rows.attrs["start"] = layouts[0][1].start
+    covariates = read_covariates(rows, layouts, axis, options, ledger)
+    watch = follow_units(rows, covariates.values, names, axis, options, ledger)
+    events, marks = drop_repeats(events, covariates, layouts, options, ledger)
+    log = assemble(
+        events,
+        marks,
+        rows,
+        covariates.values,
+        watch,
+        axis,
+        options,
+        duration=covariates.duration,
+        levels=covariates.levels,
+        **columns_read(layouts),
+    )
+    warn_of_overlong_durations(log, ledger)
+    return handle_outages(log, options, ledger)
+
+
+def _layouts(
+    loaded: Sequence[Table],
+    surveys: dict[tuple[object, ...], Survey],
+    options: Options,
+    ledger: Ledger,
+) -> list[tuple[Table, Layout]]:
+    """The tables to read, each with the roles of its columns. `surveys` serve every attempt."""
+    # Reading may fill in cells, which must not reach the next attempt.
+    copies = (replace(table, cells=table.cells.copy(deep=False)) for table in loaded)
+    tables = [part for table in copies for part in split_by_type(table, options)]
+    for table in tables:
+        ledger.rows_read += len(table.cells) + sum(table.left_out.values())
+        for reason, count in table.left_out.items():
+            ledger.drop(reason, count)
     if any("data" in x.cells and "simulated" in set(x.sample("data")) for x in tables):
         ledger.warn(SIMULATED)  # carp marks each row that it simulates in this way
     tables = [primary_reports(table, options, ledger) for table in tables]
-    names = [table.name for table in tables]
-    layouts = [(x, find_columns(x, options, ledger, alone=len(tables) == 1)) for x in tables]
-    parts = [read_rows(table, columns, options, ledger) for table, columns in layouts]
+    alone = len(tables) == 1
+    if alone and not tables[0].labelled and options.types in (None, ["event"]):
+        tables[0].label = "event"
+    layouts = []
+    for number, table in enumerate(tables):
+        if (key := (number, table.name, *table.cells)) not in surveys:
+            surveys[key] = Survey(replace(table, cells=table.cells.copy(deep=False)), options)
+        layouts.append((table, decide_roles(surveys[key], options, ledger, alone=alone)))
 
-    events, axis = period.join(parts, names, options)
-    named_by_file = {table.label for table, columns in layouts if columns.kind is None}
-    events = choose_types(events, options.types, named_by_file, ledger)
-    events, axis = period.place(events, axis, names, options, ledger)
-    if not options.types and events["type"].nunique() > 1:
-        events["type"] = events["type"].cat.remove_unused_categories()
-    require_two_types(
-        events, names, chosen=bool(options.types), remedy=_remedy_for_one_type(layouts)
-    )
-
-    values, duration = read_covariates(events, layouts, axis, options, ledger)
-    events, values = drop_repeats(events, values, names, options.merge, ledger)
-    units = sorted(events["unit"].unique().tolist(), key=_natural)
-    log = EventLog.from_arrays(
-        events["type"].cat.categories.tolist(),
-        events["time"],
-        events["type"].cat.codes,
-        unit=pd.Index(units).get_indexer(events["unit"]),
-        units=[name or "1" for name in units],
-        covariates=dict(values.items()),
-        duration=duration,
-        origin=axis.origin,
-        timezone=axis.timezone,
-        time_unit=axis.unit,
-        sources=tuple(sources),
-    )
-    warn_of_overlong_durations(log, ledger)
-    if end is not None:
-        log = replace(log, end=_ends(log, axis, options))
-
-    outages = find_outages(log, max_gap)
-    if len(outages) and split_outages:
-        log = split_at_outages(log, outages, ledger)
-    elif len(outages):
-        ledger.warn(
-            f"{describe_outages(log, outages)} If recording had stopped, such gaps distort the "
-            "fit: --split-outages splits the log there. If they are real, raise the limit with "
-            "--max-gap."
+    unit = next((layout.unit for _, layout in layouts if layout.unit), [])
+    if any(x.unit != unit and set(unit) <= set(table.cells) for table, x in layouts):
+        raise Question(
+            f"{unit[0]!r} tells series apart in some of the files.",
+            [
+                Reading("it does so in all", {"unit": unit}),
+                Reading("all rows are one series", {"unit": ["none"]}),
+            ],
         )
-    return replace(log, warnings=tuple(ledger.warnings), accounting=ledger.accounting(len(log)))
+    return layouts
 
 
-def _remedy_for_one_type(layouts: list[tuple[Table, Columns]]) -> str:
-    table, columns = layouts[0]
-    others = [column for column in table.cells if column not in columns.identifying]
-    remedy = "Give the file of the other type as well"
-    if others:
-        remedy += f", or name the column of types with --type-column ({quoted(others)})"
-    if len(others) > 1:
-        remedy += "; if each type has a column of its own, name those with --types"
-    return remedy + "."
+def _as_given(options: Mapping[str, Any]) -> dict[str, str]:
+    """The keywords of a call, without those left at their defaults."""
+    defaults = vars(Options())
+    return {
+        key: _shown(value)
+        for key, value in options.items()
+        if value is not None and value is not defaults[key]
+    }
 
 
-def _natural(name: str) -> tuple[list[str | int], str]:
-    """A key that puts "node 2" before "node 10"."""
-    pieces = re.split(r"([0-9]{1,18})", name.casefold())
-    return [int(x) if i % 2 else x for i, x in enumerate(pieces)], name
+def _call(sources: str, given: Mapping[str, str], further: Mapping[str, Any]) -> str:
+    kept = [f"{key}={text}" for key, text in given.items() if key not in further]
+    added = keywords({key: value for key, value in further.items() if value is not None})
+    return f"carp.read_events({', '.join(filter(None, [sources, *kept, added]))})"
 
 
-def _ends(log: EventLog, axis: Axis, options: Options) -> np.ndarray:
-    if isinstance(options.end, Mapping):
-        given = {str(name): value for name, value in options.end.items()}
-        if unknown := [name for name in given if name not in log.units]:
-            raise InputError(f"--end names {quoted(unknown)}; the units are {quoted(log.units)}.")
-        located = {name: axis.locate(x, "--end", options.day_first) for name, x in given.items()}
-        ends = np.array([located.get(name, np.nan) for name in log.units])
-    else:
-        ends = np.full(len(log.units), axis.locate(options.end, "--end", options.day_first))
-
-    if (late := log.time > ends[log.unit]).any():
-        raise InputError(
-            f"--end is before the event at {log.label_time(log.time[late].max())}. Give a later "
-            "end, or leave out the later events with --until."
-        )
-    until = (
-        np.inf
-        if options.until is None
-        else axis.locate(options.until, "--until", options.day_first)
-    )
-    if (ends > until).any():
-        raise InputError(
-            "--end is after --until, which would claim that nothing happened in between. Give "
-            "both the same time."
-        )
-    return ends
+def _shown(value: Any) -> str:
+    """An argument as Python code, with "..." for a table."""
+    if isinstance(value, str | os.PathLike):
+        name = os.fsdecode(value)
+        return repr(public_name(name) if "://" in name else name)
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_shown, value))}]"
+    if isinstance(value, Mapping) and len(value) <= 10:
+        return f"{{{', '.join(f'{key!r}: {_shown(x)}' for key, x in value.items())}}}"
+    return "..." if hasattr(value, "__len__") else repr(value)

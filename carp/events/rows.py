@@ -1,51 +1,91 @@
 """Which rows of a table are events, with their time, type and unit; and why the others are not."""
 
-import re
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from carp.errors import InputError
-from carp.events.cells.numbers import is_missing, looks_numeric, plain
-from carp.events.columns.roles import Columns
-from carp.events.columns.split_time import time_cells
-from carp.events.columns.time import Times, read_times
-from carp.events.files.table import Table, as_text
+from carp.events.cells.number_text import is_missing, looks_numeric, plain
+from carp.events.columns.date_and_clock import time_cells
+from carp.events.columns.event_times import Times, read_other_times, read_times
+from carp.events.columns.layout import Layout
+from carp.events.files.table import Table, as_labels, as_text
 from carp.events.ledger import Ledger, cited, counted
-from carp.events.names import tidy
+from carp.events.names import YES_WORDS
 from carp.events.options import Options
 
-_GUARD = re.compile(r"^'(?=[=+\-@])")  # how a CSV file tells a spreadsheet that this is no formula
 _UNTICKED = r"(?i)0(\.0*)?|false|no|n"
 _SUMMARY = r"(?i)((grand |sub-?)?totals?|sum|mean|average)"
 
 
-def read_rows(table: Table, columns: Columns, options: Options, ledger: Ledger) -> Times:
-    """The times of a table's events, whose `moments` gain the columns `type` and `unit`."""
+def read_rows(table: Table, columns: Layout, options: Options, ledger: Ledger) -> Times:
+    """The times of a table's rows, whose `moments` gain `type`, `unit` and three flags.
+
+    `event`: the row is an event. `censored`: it says that there was none. `closes`: its unit was
+    watched until then, even if the row is left out of the events.
+    """
     times = read_times(table, columns, options, ledger)
-    events = times.moments.assign(type=_types(table, columns), unit="")
-    timed = events["whole"].notna()
-    if not timed.all():
-        _account_for_untimed(table, columns, events, options, ledger)
-        events = events[timed]
+    if columns.gaps and times.dated:
+        raise InputError(f"{table.name}: --gaps takes numbers, but {columns.time[0]!r} has dates.")
+    others = {}
+    for role in ("start", "end", "time_zero", "event_end"):
+        if column := getattr(columns, role):
+            lenient = replace(options, skip_unreadable=True) if role == "event_end" else options
+            others[role] = read_other_times(table, column, columns, times, lenient)
+    rows = times.moments.assign(type=_types(table, columns), unit="", closes=columns.tells_ends)
+    labels = [_unit_labels(table.text(column)) for column in columns.unit]
+    unitless = pd.Series(False, rows.index)
+    for position, label in enumerate(labels):
+        rows["unit"] = rows["unit"] + "/" + label if position else label
+        unitless |= label == ""
+
+    untimed = rows["whole"].isna()
+    eventless = untimed & ~unitless & bool(columns.unit)
+    if eventless.any():
+        ended = others["end"]["whole"].notna() if columns.end else options.end is not None
+        eventless &= ended & is_missing(as_text(time_cells(table, columns)))
+        eventless &= (rows["type"] == "") | ~rows["unit"].isin(rows["unit"][~untimed].unique())
+    if (untimed & ~eventless).any():
+        if columns.gaps:
+            _refuse_lost_gaps(table, columns, untimed & ~unitless & (rows["type"] != ""))
+        rest = replace(table, cells=table.cells[~eventless])
+        _account_for_untimed(rest, columns, rows[~eventless], options, ledger)
+        rows = rows[~untimed | eventless]
     if not times.dated:
-        events = _without_totals(events, table, ledger)
+        rows = _without_totals(rows, table, ledger)
 
-    if columns.indicators:
-        other = events["type"] == ""
-        ledger.drop("other type", other.sum())
-        events = events[~other]
-    events = _without(events, events["type"] == "", "type", table, ledger)
-    for position, column in enumerate(columns.unit):
-        labels = _unit_labels(table.text(column).loc[events.index])
-        events["unit"] = events["unit"] + "/" + labels if position else labels
-        events = _without(events, labels == "", "unit", table, ledger)
-    return replace(times, moments=events)
+    censored = eventless.loc[rows.index]
+    if column := columns.status or (columns.censored and columns.kind):
+        censored |= as_labels(table.cells[column]).loc[rows.index].isin(columns.censored)
+    unticked = (rows["type"] == "") & bool(columns.indicators) & ~censored
+    if columns.unticked_ends:
+        censored, unticked = censored | unticked, unticked & False
+    ledger.drop("other type", unticked.sum())
+    event = ~censored & ~unticked
+    if columns.status:
+        blank = is_missing(table.text(columns.status)).loc[rows.index]
+        event &= ~_lacking(event & blank, "status", table, ledger)
+    event &= ~_lacking(event & (rows["type"] == ""), "type", table, ledger)
+    unitless = unitless.loc[rows.index]
+    _lacking(unitless & (event | censored), "unit", table, ledger)
+    ledger.drop("no event", (censored & ~unitless).sum())
+    rows = rows.assign(event=event, censored=censored)[~unitless]
+    if columns.gaps:
+        rows, others["time_zero"] = _summed(rows, table), rows.assign(whole=0.0)
+    return replace(times, moments=rows, others=others)
 
 
-def _types(table: Table, columns: Columns) -> pd.Series:
+def _types(table: Table, columns: Layout) -> pd.Series:
     if columns.kind:
-        return _labels(table.text(columns.kind))
+        return as_labels(table.cells[columns.kind], whole=False)
+    if columns.status and not (columns.indicators or table.labelled):
+        said = as_labels(table.cells[columns.status])
+        events = {
+            x.casefold() for x in said[~is_missing(said)].unique() if x not in columns.censored
+        }
+        if len(events) > 1 and not events <= YES_WORDS:
+            return said
     types = pd.Series("" if columns.indicators else table.label, table.cells.index, "str")
     for name, column in columns.indicators.items():
         cells = table.text(column)
@@ -53,22 +93,36 @@ def _types(table: Table, columns: Columns) -> pd.Series:
         twice = ticked & (types != "")
         if twice.any():
             raise InputError(
-                f"{table.name}: more than one of the columns that --types names is filled in "
+                f"{table.name}: more than one of the columns that mark types is filled in "
                 f"{cited(cells[twice])}. Give each event a row of its own."
             )
         types = types.mask(ticked, name)
     return types
 
 
-def _labels(cells: pd.Series) -> pd.Series:
-    codes, spellings = pd.factorize(cells)
-    labels = pd.array([_GUARD.sub("", tidy(spelling)) for spelling in spellings.tolist()], "str")
-    return pd.Series(labels.take(codes), cells.index)
+def _refuse_lost_gaps(table: Table, columns: Layout, lost: pd.Series) -> None:
+    cells = table.text(columns.time[0])
+    if len(cells := cells[lost & (cells != columns.time[0])]):
+        raise InputError(
+            f"{table.name}: no gap can be read in {cited(cells)}, so the later times of its unit "
+            "are unknown. Correct it, or remove the unit's rows from there on."
+        )
+
+
+def _summed(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
+    """Gaps as times, rounded so that equal sums are equal numbers."""
+    gaps = rows["whole"]
+    if (gaps < 0).any():
+        raise InputError(
+            f"{table.name}: the gap is negative in {cited(gaps[gaps < 0])}. Correct it."
+        )
+    times = gaps.groupby(rows["unit"], sort=False).cumsum()
+    return rows.assign(whole=times.round(13 - int(np.log10(max(times.max(), 1e-9)))))
 
 
 def _unit_labels(cells: pd.Series) -> pd.Series:
     """Among numbered units "NA" is a missing one; among named units it may be a name."""
-    labels = _labels(plain(cells))
+    labels = as_labels(plain(cells))
     missing = is_missing(labels)
     if missing.any() and looks_numeric(labels[~missing]).all():
         return labels.mask(missing, "")
@@ -95,21 +149,17 @@ def _without_totals(events: pd.DataFrame, table: Table, ledger: Ledger) -> pd.Da
     return events.drop(list(totals))
 
 
-def _without(
-    events: pd.DataFrame, lacking: pd.Series, what: str, table: Table, ledger: Ledger
-) -> pd.DataFrame:
-    if not lacking.any():
-        return events
-    rows = pd.Series("", events.index[lacking])
-    ledger.drop(f"no {what}", len(rows))
-    ledger.warn(
-        f"{table.name}: left out {counted(len(rows), 'row')} with no {what}: {cited(rows)}."
-    )
-    return events[~lacking]
+def _lacking(lacking: pd.Series, what: str, table: Table, ledger: Ledger) -> pd.Series:
+    if len(rows := pd.Series("", lacking.index[lacking])):
+        ledger.drop(f"no {what}", len(rows))
+        ledger.warn(
+            f"{table.name}: left out {counted(len(rows), 'row')} with no {what}: {cited(rows)}."
+        )
+    return lacking
 
 
 def _account_for_untimed(
-    table: Table, columns: Columns, events: pd.DataFrame, options: Options, ledger: Ledger
+    table: Table, columns: Layout, events: pd.DataFrame, options: Options, ledger: Ledger
 ) -> None:
     """Sort rows without a time into blanks, markers, missing times and mistakes."""
     timed = events["whole"].notna()

@@ -48,11 +48,8 @@ def test_types_are_alphabetical_and_ties_follow_them(write):
 @pytest.mark.parametrize(
     ("kinds", "options", "message"),
     [
-        ("aaa", {}, r"only one type of event: 'a' \(3\)"),
-        ("abc", {}, "3 types of event.*--types A,B"),
         ("abc", {"types": ["a", "d"]}, "--types names 'd', but the log has 'a'"),
-        ("abc", {"types": ["a"]}, "Name two in --types"),
-        ("aab", {"until": 2}, "only one type.*--until"),
+        ("aab", {"until": 2, "types": "a,b"}, "no 'b' in the period.*--until"),
         ("aab", {"types": ["a", "a"]}, "twice"),
         ("aab", {"unit": "pump"}, "no column 'pump'. --unit can be"),
     ],
@@ -78,8 +75,8 @@ def test_a_likely_unit_column_is_pointed_out(write):
 @pytest.mark.parametrize(("rule", "value"), [("mean", 3), ("min", 2), ("max", 4), ("sum", 6)])
 def test_conflicting_rows_are_an_error_until_merged(rule, value, write):
     path = write("time,type,x\n1,a,2\n2,b,7\n1,a,4\n1,a,4\n")
-    with pytest.raises(InputError, match=r"'x': .*log\.csv, rows 2, 4, 5\..*--merge"):
-        read_events(path)
+    with pytest.raises(InputError, match=r"(?s)'x': .*log\.csv, rows 2, 4, 5\..*merge='mean'"):
+        read_events(path, covariates=["x"])
     log = read_events(path, merge=rule)
     assert (log.covariate("x").tolist(), log.accounting["merged"]) == ([value, 7], 2)
 

@@ -37,12 +37,12 @@ def test_a_date_among_timestamps_is_pointed_out(write):
 
 def test_a_column_of_times_for_each_type(write):
     path = write("Daisy (h),Grotto (h)\n1,2.5\n3,7\n4,9\n6,\n")
-    with pytest.raises(InputError, match="name those with --types"):
+    with pytest.raises(InputError, match=r"types=\['Daisy \(h\)', 'Grotto \(h\)'\]"):
         read_events(path)
     log = read_events(path, types=["Daisy", "Grotto"], time_unit="minutes")
     assert log.time[log.kind == 1].tolist() == [150, 420, 540]
     assert log.accounting == {"rows read": 7, "events": 7}
-    with pytest.raises(InputError, match="--time-column"):
+    with pytest.raises(InputError, match="time_column='x'"):
         read_events(write("x,y,a,b\n1,5,1,0\n2,6,0,1\n"), types=["a", "b"])
 
 
@@ -66,8 +66,8 @@ def test_slips_in_typing_make_no_new_type_or_unit(write):
     log = read_events(write(rows), unit="node")
     assert (log.counts(), log.units, log.accounting["no unit"]) == ({"a": 2, "b": 2}, ("2",), 1)
     assert read_events(write("time,type,unit\n1,a,EU\n2,b,NA\n")).units == ("EU", "NA")
-    with pytest.raises(InputError, match="If 'Dasiy' is a slip, it is first in row 4"):
-        read_events(write("time,type\n1,Daisy\n2,b\n3,Dasiy\n4,Daisy\n5,b\n"))
+    slip = read_events(write("time,type\n1,Daisy\n2,b\n3,Dasiy\n4,Daisy\n5,b\n"))
+    assert "if 'Dasiy', first in row 4, is a slip for 'Daisy'" in slip.warnings[0]
 
 
 @pytest.mark.parametrize(

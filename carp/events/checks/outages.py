@@ -21,11 +21,37 @@ from carp.errors import InputError
 from carp.events.ledger import Ledger, counted, listed, quoted
 from carp.events.log import EventLog
 from carp.events.names import find_name
+from carp.events.options import Options
 
 _LOWEST_LIMIT = 1.75
 _FEWEST_GAPS = 10
 _NEIGHBOURS = 101
 _GREATEST_DRIFT = 1.3
+
+
+def handle_outages(log: EventLog, options: Options, ledger: Ledger) -> EventLog:
+    """Split a log at its outages if asked to, and otherwise warn of them."""
+    followed = log.spells is not None or np.isfinite(log.time_zero).any()
+    # A table of many units with their time zeros says itself when each was watched.
+    told = followed and (log.spells is not None or len(log.units) > 1)
+    if told and not (options.max_gap or options.split_outages):
+        return log
+    outages = find_outages(log, options.max_gap)
+    if outages.empty:
+        return log
+    described = describe_outages(log, outages)
+    remedy = "--split-outages splits the log there"
+    if followed:
+        remedy = "leave that time between two rows of a table with a --start-column"
+    if options.split_outages and followed:
+        raise InputError(f"{described} --split-outages takes no follow-up table: {remedy}.")
+    if options.split_outages:
+        return split_at_outages(log, outages, ledger)
+    ledger.warn(
+        f"{described} If recording had stopped, such gaps distort the fit: {remedy}. If they are "
+        "real, raise the limit with --max-gap."
+    )
+    return log
 
 
 def find_outages(log: EventLog, max_gap: float | Mapping[str, float] | None) -> pd.DataFrame:
@@ -44,6 +70,8 @@ def find_outages(log: EventLog, max_gap: float | Mapping[str, float] | None) -> 
     found = []
     for kind, name in enumerate(log.types):
         own = np.flatnonzero(log.kind == kind)
+        if not len(own):
+            continue
         joined = np.diff(log.unit[own]) == 0
         after, before = own[:-1][joined], own[1:][joined]
         gaps = log.time[before] - log.time[after]
@@ -127,6 +155,7 @@ def split_at_outages(log: EventLog, outages: pd.DataFrame, ledger: Ledger) -> Ev
         units=tuple(f"{prefixes[i]}part {n}" for i, n in zip(parent, part, strict=True)),
         end=np.where(final, log.end[parent], np.nan),
         covariates={name: x[kept] for name, x in log.covariates.items()},
+        unit_covariates={name: x[parent] for name, x in log.unit_covariates.items()},
     )
 
 

@@ -1,1 +1,1 @@
-"""Which column plays which role, and the values of each."""
+"""The values of each role: times, types, durations and covariates."""

@@ -12,8 +12,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from carp.errors import InputError
-from carp.events.cells.numbers import looks_numeric
-from carp.events.cells.timestamps import looks_dated
+from carp.events.cells.number_text import looks_numeric
+from carp.events.cells.timestamp_text import looks_dated
 from carp.events.ledger import Ledger
 from carp.events.limits import check_size
 

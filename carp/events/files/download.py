@@ -1,13 +1,18 @@
 """Fetching an https address once, into the user's cache folder, with its checksum."""
 
+import base64
 import hashlib
 import json
 import os
+import re
+from collections.abc import Callable
+from contextlib import suppress
 from datetime import UTC, datetime
-from http.client import HTTPException
+from http import HTTPStatus
+from http.client import HTTPException, IncompleteRead, InvalidURL
 from pathlib import Path
-from typing import Any
-from urllib.parse import quote, urlsplit
+from typing import Any, TypeVar
+from urllib.parse import quote, unquote, urlsplit
 from urllib.request import HTTPRedirectHandler, Request, build_opener
 
 from carp import __version__
@@ -17,31 +22,45 @@ from carp.events.ledger import Ledger
 from carp.events.limits import LIMITS, check_size
 
 _TIMEOUT_SECONDS = 30
+_REMEDY = "Check the address, or save the file and give its path."
+# A password may hold any character, also those that would otherwise end the host.
+_LOGIN = re.compile(r"(?s)(?<=://)([^/?#]*|[^/?#:@\[]*:(?!\d+/).*)@")
+Parsed = TypeVar("Parsed")
 
 
 def public_name(address: str) -> str:
     """An address without its password and query, which reports should not pass on."""
-    scheme, _, rest = address.partition("?")[0].partition("://")
-    host, slash, path = rest.partition("/")
-    return f"{scheme}://{host.rpartition('@')[2]}{slash}{path}"
+    return re.split(r"[?#]", _split_login(address)[0])[0]
 
 
-def download(address: str, ledger: Ledger, *, refresh: bool = False) -> bytes:
-    """The content of an address: from the cache if it is there and intact."""
+def _split_login(address: str) -> tuple[str, str]:
+    match = _LOGIN.match(address, address.find("://") + 3)
+    return (address[: match.start()] + address[match.end() :], match[1]) if match else (address, "")
+
+
+def download(
+    address: str, parse: Callable[[bytes], Parsed], ledger: Ledger, *, refresh: bool = False
+) -> tuple[bytes, Parsed]:
+    """The content of an address, from the cache if it is there and intact, and its parsed form.
+
+    Content for which `parse` raises an InputError is neither cached nor taken from the cache.
+    """
     name = public_name(address)
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "carp"
     copy = cache / hashlib.sha256(address.encode()).hexdigest()[:32]
     record = copy.with_suffix(".json")
     try:
         recorded = json.loads(record.read_text(encoding="utf-8"))["sha256"]
-    except (OSError, ValueError, KeyError):
+    except (OSError, ValueError, KeyError, TypeError):
         recorded = None
     if not refresh and copy.is_file():
         content = copy.read_bytes()
         if hashlib.sha256(content).hexdigest() == recorded:
-            return content
+            with suppress(InputError):
+                return content, parse(content)
 
     content = _fetch(address, name)
+    parsed = parse(content)
     checksum = hashlib.sha256(content).hexdigest()
     if recorded not in (None, checksum):
         ledger.warn(f"{name} has changed since it was last downloaded.")
@@ -52,28 +71,53 @@ def download(address: str, ledger: Ledger, *, refresh: bool = False) -> bytes:
         write_text(record, json.dumps({"address": name, "sha256": checksum, "downloaded": when}))
     except OSError as error:
         ledger.warn(f"{name} was not cached ({error}). Set XDG_CACHE_HOME to a writable folder.")
-    return content
+    return content, parsed
 
 
 def _fetch(address: str, name: str) -> bytes:
+    address, login = _split_login(address)
     try:
         _require_https(address)
         escaped = quote(address, safe="%/:=&?~#+!$,;'@()*[]")
         request = Request(escaped, headers={"User-Agent": f"carp/{__version__}"})
+        if login:
+            secret = base64.b64encode(unquote(login if ":" in login else f"{login}:").encode())
+            request.add_unredirected_header("Authorization", f"Basic {secret.decode()}")
         with build_opener(_SecureRedirects).open(request, timeout=_TIMEOUT_SECONDS) as response:
             promised = int(response.headers.get("Content-Length", 0))
             check_size(name, bytes=promised)
             content: bytes = response.read(LIMITS["bytes"] + 1)
+            framed = promised or response.chunked
+            partial = response.status == HTTPStatus.PARTIAL_CONTENT
+            web_page = response.headers.get_content_type() == "text/html"
     except InputError:
         raise
     except (OSError, HTTPException, ValueError) as error:
-        raise InputError(
-            f"{name} could not be downloaded ({error}). Check the address, or save the file "
-            "and give its path."
-        ) from error
+        # The cause may quote an address that a redirect led to.
+        cause = re.sub(r"\w+://\S+", lambda found: public_name(found[0]), str(error))
+        if isinstance(error, IncompleteRead):
+            cause = "it broke off"
+        elif isinstance(error, InvalidURL):
+            cause = "it is no valid address, or leads to none"
+        raise InputError(f"{name} could not be downloaded ({cause}). {_REMEDY}") from None
     check_size(name, bytes=len(content))
-    if len(content) < promised:
+    if len(content) < promised or partial:
         raise InputError(f"{name}: the download broke off. Try again.")
+    if not content.strip():
+        raise InputError(f"{name}: the server's reply is empty. {_REMEDY}")
+    if re.match(rb"(\xef\xbb\xbf)?\s*<", content) and (
+        web_page or b"<html" in content[:2000].lower()
+    ):
+        raise InputError(
+            f"{name} is a web page, perhaps for signing in, and not a table. {_REMEDY}"
+        )
+    # With no stated length a broken connection looks like the end, except in the middle of a line.
+    is_text = not re.search(rb"[\x00-\x08]", content[:2000])
+    if not framed and is_text and not content.endswith((b"\n", b"\r")):
+        raise InputError(
+            f"{name}: the download seems to have broken off, in the middle of a line. Try again, "
+            "or save the file and give its path."
+        )
     return content
 
 

@@ -1,22 +1,73 @@
 """GeyserTimes exports, in which several observers may each report the same eruption."""
 
+import re
 from dataclasses import replace
 
 import pandas as pd
 
-from carp.events.cells.durations import BOUND
-from carp.events.cells.numbers import is_missing
+from carp.events.cells.duration_text import BOUND
+from carp.events.cells.number_text import is_missing, looks_numeric
 from carp.events.files.table import Table, as_text
 from carp.events.ledger import Ledger, counted
 from carp.events.names import find_name
 from carp.events.options import Options
+from carp.events.terms import logged
 
 _FLAGS = {"ie": "seen already in eruption", "A": "approximate", "q": "doubtful"}
+_READ = ("eruptionid", "associated_primaryid", "duration_seconds", "duration_modifier")
+# The geysertimes R package renames the export's columns.
+_EXPORT_NAMES = {
+    "eruption_id": "eruptionid",
+    "time": "eruption_time_epoch",
+    "primary_id": "associated_primaryid",
+    "in_eruption": "ie",
+    "approximate": "a",
+    "questionable": "q",
+}
+
+
+def mend_comments(name: str, text: str, ledger: Ledger) -> str:
+    """An export without the tabs and line breaks in its comments, which it does not quote."""
+    if not text.startswith(("eruptionID\t", "eruption_id\t")):
+        return text
+    header, *rows = re.split(r"\r?\n(?=\d+\t)", text.rstrip("\r\n"))
+    names = [_EXPORT_NAMES.get(x.lower(), x.lower()) for x in header.split("\t")]
+    comment = next((i for i, x in enumerate(names) if x.endswith("comment")), len(names) - 1)
+    # The numbers that follow the observer's comment show where it stops.
+    numbers = [i for i, x in enumerate(names) if i > comment and x.startswith(("time_", "assoc"))]
+    mended = 0
+    for position, row in enumerate(rows):
+        extra = row.count("\t") + 1 - len(names)
+        if (extra <= 0 and "\n" not in row) or (names[0] != header[:10].lower() and '"' in row):
+            continue
+        if all(line.count("\t") + 1 == len(names) for line in row.split("\n") if line.strip()):
+            continue  # whole rows, one of which has no number
+        cells = re.sub(r"[\r\n]+", " ", row).split("\t")
+        for pattern in (r"\d[\d:TZ -]*", r"[\d:TZ -]*|NULL|NA"):
+            shifts = [
+                k
+                for k in range(extra + 1)
+                if all(re.fullmatch(pattern, cells[i + k]) for i in numbers)
+            ]
+            if shifts:
+                cells[comment : comment + shifts[0] + 1] = [
+                    " ".join(cells[comment:][: shifts[0] + 1])
+                ]
+                last = len(names) - 1
+                rows[position], mended = (
+                    "\t".join([*cells[:last], " ".join(cells[last:])]),
+                    mended + 1,
+                )
+                break
+    if not mended:
+        return text
+    ledger.warn(f"{name}: tabs or line breaks in {counted(mended, 'comment')} were read as spaces.")
+    return "\n".join([header, *rows, ""])
 
 
 def primary_reports(table: Table, options: Options, ledger: Ledger) -> Table:
     """An export cut down to its primary rows and useful columns; any other table as it is."""
-    columns = {column.lower(): column for column in table.cells}
+    columns = {_EXPORT_NAMES.get(x.lower(), x.lower()): x for x in table.cells}
     if not {"eruptionid", "geyser", "eruption_time_epoch", "associated_primaryid"} <= set(columns):
         return table
     own, primary = (table.text(columns[name]) for name in ("eruptionid", "associated_primaryid"))
@@ -29,7 +80,9 @@ def primary_reports(table: Table, options: Options, ledger: Ledger) -> Table:
 
     geyser = text("geyser")
     chosen = geyser.isin([x for x in geyser.unique() if find_name(x, options.types or [x])])
-    flagged = {flag: int((chosen & (text(flag) == "1")).sum()) for flag in _FLAGS}
+    flagged = {
+        flag: int((chosen & text(flag).str.fullmatch("(?i)1|true")).sum()) for flag in _FLAGS
+    }
     if notes := [
         f"{counted(n, 'row')} {_FLAGS[flag]} ({flag})" for flag, n in flagged.items() if n
     ]:
@@ -41,8 +94,20 @@ def primary_reports(table: Table, options: Options, ledger: Ledger) -> Table:
     sign = text("duration_modifier").str.replace(r"[^<>+~]", "", regex=True)
     duration = typed.mask(stated, sign + seconds + " s").replace("0", "")
 
-    cells = {"eruption_time_epoch": text("eruption_time_epoch"), "geyser": geyser}
-    for name in (*(options.covariates or ()), *options.unit):
-        if (column := find_name(name, kept)) and not column.lower().startswith("duration"):
+    time = columns["eruption_time_epoch"]
+    stamps = text("eruption_time_epoch")
+    # The package's times are in UTC, which R's write.csv does not say.
+    if kept[time].dtype.kind not in "iuf":
+        stamps = stamps.str.replace(r"^(\d{4}-\d\d-\d\d)$", r"\1 00:00:00", regex=True)
+        stamps = stamps.str.replace(r"^(\d{4}-.{5}[ T][\d:.]+)$", r"\1Z", regex=True)
+    numeric = looks_numeric(stamps).mean() > 0.5
+    cells = {"eruption_time_epoch" if numeric else time: stamps, columns["geyser"]: geyser}
+    for name in (*(options.covariates or ()), *(options.unit or ())):
+        column = find_name(logged(name) or name, kept)
+        if column and not column.lower().startswith("duration"):
             cells[column] = kept[column]
-    return replace(table, cells=pd.DataFrame({**cells, "duration": duration}), typed_durations=True)
+    if "duration" in columns or "duration_seconds" in columns:
+        cells["duration"] = duration
+    read = {*cells, time, *(columns.get(x) for x in _READ)}
+    unread = [column for column in table.cells if column not in read]
+    return replace(table, cells=pd.DataFrame(cells), typed_durations=True, unread=unread)

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from carp.errors import InputError
-from carp.events.cells.numbers import looks_numeric
-from carp.events.cells.timestamps import looks_dated
-from carp.events.ledger import cited
-from carp.events.names import TIME_NAMES, stem, tidy, unit_in, unit_named
+from carp.events.cells.number_text import looks_numeric
+from carp.events.cells.timestamp_text import looks_dated
+from carp.events.ledger import cited, quoted
+from carp.events.names import TIME_NAMES, find_name, stem, tidy, unit_in, unit_named
 
 SAMPLE_ROWS = 200
 
@@ -26,10 +26,20 @@ class Table:
     label: str
     labelled: bool = False
     typed_durations: bool = False  # free text, in which a bare number has no known unit
+    unread: list[str] = field(default_factory=list)  # columns that were dropped on loading
     left_out: dict[str, int] = field(default_factory=dict)
 
     def text(self, column: str) -> pd.Series:
         return as_text(self.cells[column])
+
+    def column(self, name: str, flag: str) -> str:
+        """The column that an option names."""
+        column = find_name(name, self.cells)
+        if column is None:
+            raise InputError(
+                f"{self.name} has no column {name!r}. {flag} can be {quoted(self.cells)}."
+            )
+        return column
 
     def sample(self, column: str) -> pd.Series:
         """Filled cells from all along a column, as text."""
@@ -40,6 +50,19 @@ class Table:
 def as_text(cells: pd.Series) -> pd.Series:
     text = cells.astype("str").fillna("")
     return text.str.removesuffix(".0") if cells.dtype.kind == "f" else text
+
+
+def as_labels(cells: pd.Series, *, whole: bool = True) -> pd.Series:
+    """Cells as the names of types, units or levels; with `whole`, "251.0" is "251"."""
+    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+    names = as_text(pd.Series(distinct))
+    odd = ~names.str.fullmatch(r"[!-~]+( [!-~]+)*")
+    names[odd] = names[odd].map(tidy).astype("str")
+    # A leading ' is how a CSV file tells a spreadsheet that this is no formula.
+    names = names.str.replace(r"^'([=+\-@])", r"\1", regex=True)
+    if whole and not names.str.fullmatch(r"-?\d+[.,]\d*[1-9]\d*").any():
+        names = names.str.replace(r"^(-?\d+)[.,]0$", r"\1", regex=True)
+    return pd.Series(names.array.take(codes), cells.index)
 
 
 def from_frame(name: str, frame: pd.DataFrame, label: str) -> Table:

@@ -6,11 +6,11 @@ import re
 import zipfile
 
 import pandas as pd
-from python_calamine import CalamineError, CalamineWorkbook
+from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from carp.errors import InputError
 from carp.events.files.delimited import to_grid
-from carp.events.ledger import quoted
+from carp.events.ledger import Ledger, quoted
 from carp.events.limits import check_size
 from carp.events.names import find_name
 
@@ -20,8 +20,10 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def read_sheets(name: str, content: bytes, sheet: str | None) -> dict[str, pd.DataFrame]:
-    """The grid of each sheet, or of the one named."""
+def read_sheets(
+    name: str, content: bytes, sheet: str | None, ledger: Ledger
+) -> dict[str, pd.DataFrame]:
+    """The grid of each visible sheet, or of the one named."""
     try:
         _check_extent(name, content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -31,6 +33,12 @@ def read_sheets(name: str, content: bytes, sheet: str | None) -> dict[str, pd.Da
             if title is None:
                 raise InputError(f"{name} has no sheet {sheet!r}. --sheet can be {quoted(titles)}.")
             titles = [title]
+        elif shown := [
+            x.name for x in book.sheets_metadata if x.visible == SheetVisibleEnum.Visible
+        ]:
+            if hidden := [title for title in titles if title not in shown]:
+                ledger.warn(f"{name}: left out the hidden sheet {quoted(hidden)}. --sheet chooses.")
+            titles = shown
         grids = {}
         for title in titles:
             rows = book.get_sheet_by_name(title).to_python(skip_empty_area=False)

@@ -1,15 +1,16 @@
 """A column of durations: its unit, and the cells that state no value."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from carp.errors import InputError
 from carp.events.axis import Axis
-from carp.events.cells.durations import read_duration
-from carp.events.cells.numbers import is_missing, read_numbers
-from carp.events.columns.roles import Columns
+from carp.events.cells.duration_text import read_duration
+from carp.events.cells.number_text import is_missing, read_numbers
+from carp.events.columns.layout import Layout
 from carp.events.files.table import Table, as_text
 from carp.events.ledger import UNKNOWN_POLICY, Ledger, cited
 from carp.events.log import EventLog
@@ -17,10 +18,43 @@ from carp.events.names import SECONDS, unit_in
 from carp.events.options import Options
 
 
-def read_duration_column(
+def durations_of(
+    events: pd.DataFrame,
+    table: Table,
+    columns: Layout,
+    axis: Axis,
+    options: Options,
+    ledger: Ledger,
+    *,
+    required: bool,
+) -> pd.Series:
+    """From a column of durations, or else of the events' ends. `events` are indexed by row."""
+    spans = events["event_end"] - events["time"] if columns.event_end else None
+    if columns.duration:
+        cells = table.cells.loc[events.index, columns.duration]
+        if spans is not None and axis.unit and not _stated_unit(columns.duration):
+            shown = _unit_shown(pd.to_numeric(cells, errors="coerce"), spans * SECONDS[axis.unit])
+            options = replace(options, duration_unit=options.duration_unit or shown)
+        return _read_column(cells, table, columns, axis, options, ledger, required=required)
+    assert spans is not None
+    if len(unknown := table.text(str(columns.event_end)).loc[spans.index[~(spans >= 0)]]):
+        ledger.warn(
+            f"{table.name}, column {columns.event_end!r}: the end is missing, unreadable or before "
+            f"the start in {cited(unknown)}, so the duration is unknown. {UNKNOWN_POLICY}"
+        )
+    return spans.where(spans >= 0)
+
+
+def _unit_shown(numbers: pd.Series, seconds: pd.Series) -> str | None:
+    """The unit in which bare durations agree with the time from start to end."""
+    size = (seconds / numbers)[numbers > 0].median()
+    return next((unit for unit in SECONDS if abs(size / SECONDS[unit] - 1) < 0.05), None)
+
+
+def _read_column(
     cells: pd.Series,
     table: Table,
-    columns: Columns,
+    columns: Layout,
     axis: Axis,
     options: Options,
     ledger: Ledger,

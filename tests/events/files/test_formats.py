@@ -175,7 +175,7 @@ def test_an_open_quotation_mark_loses_no_row(write):
         (b"PAR1 and no more", "damaged Parquet"),
         (b"time,type,x\n1,a,2\n2,b,2,5\n", "more cells than its header: row 3"),
         (b'time,type,note\n1,a,"x\n2,b,\n3,a,6"\n4,b,\n', "row 2: a quotation mark"),
-        (b"x,y,type\n1,2,a\n2,3,b\n", "--time-column; the columns are 'x', 'y', 'type'"),
+        (b"x,y,type\n1,2,a\n2,3,b\n", "(?s)time_column='x'.*time_column='y'"),
     ],
 )
 def test_files_that_are_no_log(content, message, write):

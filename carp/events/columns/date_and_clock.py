@@ -3,8 +3,8 @@
 import pandas as pd
 
 from carp.errors import InputError
-from carp.events.cells.numbers import is_missing, looks_numeric
-from carp.events.columns.roles import Columns
+from carp.events.cells.number_text import is_missing, looks_numeric
+from carp.events.columns.layout import Layout
 from carp.events.files.table import Table
 from carp.events.ledger import Ledger, cited, counted
 
@@ -12,7 +12,7 @@ EXCEL_1970 = 25569  # the serial number of 1 January 1970
 EXCEL_RANGE = (18264, 73051)  # 1950 to 2100
 
 
-def time_cells(table: Table, columns: Columns) -> pd.Series:
+def time_cells(table: Table, columns: Layout) -> pd.Series:
     """One cell for each row, joined from the columns that make up its time."""
     if len(columns.time) == 1:
         return table.cells[columns.time[0]]
@@ -32,7 +32,7 @@ def time_cells(table: Table, columns: Columns) -> pd.Series:
     return joined.mask(is_missing(parts[0]) | is_missing(clock), "")
 
 
-def carry_dates_down(table: Table, columns: Columns, ledger: Ledger) -> None:
+def carry_dates_down(table: Table, columns: Layout, ledger: Ledger) -> None:
     """Fill in the dates of a table that, like a notebook, gives each only in its first row."""
     if len(columns.time) != 2:
         return

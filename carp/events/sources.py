@@ -14,18 +14,19 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from carp.errors import InputError
-from carp.events.columns.roles import columns_by_type, has_time_column, usual_type_column
 from carp.events.files.decoding import decode
 from carp.events.files.delimited import split_text
 from carp.events.files.download import download, public_name
+from carp.events.files.geysertimes import mend_comments
 from carp.events.files.table import Table, from_frame, from_grid
 from carp.events.files.unpack import unpack
 from carp.events.files.workbook import is_workbook, read_sheets
 from carp.events.ledger import Ledger, quoted
 from carp.events.limits import LIMITS, check_size
 from carp.events.log import Source
-from carp.events.names import find_name, type_named_by, unit_in
+from carp.events.names import TYPE_NAMES, find_name, type_named_by, unit_in, usual
 from carp.events.options import Options
+from carp.events.roles.time_columns import columns_by_type, has_time_column, likely_times
 
 
 def load_tables(given: Any, options: Options, ledger: Ledger) -> tuple[list[Table], list[Source]]:
@@ -37,28 +38,15 @@ def load_tables(given: Any, options: Options, ledger: Ledger) -> tuple[list[Tabl
             name = f"DataFrame {label or len(sources) + 1}"
             frame = pd.DataFrame(source)
             check_size(name, rows=len(frame), columns=frame.shape[1], cells=frame.size)
-            found = [from_frame(name, frame, name)]
+            found = _with_rows(name, [from_frame(name, frame, name)])
             content = _fingerprint(found[0].cells)
         else:
-            name, content = _content(source, options, ledger)
-            files = unpack(name, content).items()
-            found = [table for file in files for table in _parse(*file, options, ledger)]
-        if not found:
-            raise InputError(f"{name} holds no files. Export it again.")
-        if label is None:
-            found = [part for table in found for part in _split_by_type(table, options)]
+            name, content, found = _load(os.fsdecode(source), options, ledger)
         for table in found:
             if label is not None:
                 table.label, table.labelled = label, True
-            if table.cells.empty:
-                raise InputError(
-                    f"{table.name} has no events: it has no rows below its header. Export it again."
-                )
-            ledger.rows_read += len(table.cells) + sum(table.left_out.values())
-            for reason, count in table.left_out.items():
-                ledger.drop(reason, count)
-        check_size("The log", rows=ledger.rows_read)
         tables += found
+        check_size("The log", rows=sum(len(table.cells) for table in tables))
         sources.append(Source(name, hashlib.sha256(content).hexdigest()))
     if not tables:
         raise InputError("No log was given. Give a file, an https address or a DataFrame.")
@@ -74,17 +62,30 @@ def _flatten(given: Any, label: str | None) -> Iterator[tuple[str | None, Any]]:
             yield from _flatten(source, label)
     elif isinstance(given, str | os.PathLike | pd.DataFrame | pd.Series):
         yield label, given
+    elif hasattr(given, "__arrow_c_stream__"):
+        yield label, _from_arrow(pa.table(given))
     else:
+        kind = type(given)
         raise InputError(
-            f"A log is a path, an https address or a DataFrame, not {type(given).__name__}."
+            "A log is a path, an https address, or a table of pandas, Polars or Arrow, not "
+            f"{kind.__module__}.{kind.__name__}. Collect a lazy table first."
         )
 
 
-def _split_by_type(table: Table, options: Options) -> list[Table]:
+def _from_arrow(table: pa.Table) -> pd.DataFrame:
+    # pandas takes neither the string views of Polars nor its unsigned dictionaries.
+    text = (pa.types.is_dictionary, pa.types.is_string_view)
+    columns = [
+        pa.array(x.to_pylist()) if any(test(x.type) for test in text) else x for x in table.columns
+    ]
+    return pa.table(columns, names=table.column_names).to_pandas()
+
+
+def split_by_type(table: Table, options: Options) -> list[Table]:
     """Columns of times side by side, one for each type, as a table for each."""
-    units = [column for name in options.unit if (column := find_name(name, table.cells))]
+    units = [column for name in options.unit or () if (column := find_name(name, table.cells))]
     parts: list[Table] = []
-    for name, column in columns_by_type(table, options).items():
+    for name, column in ({} if table.labelled else columns_by_type(table, options)).items():
         unit = unit_in(column)
         cells = table.cells.loc[table.text(column) != "", [column, *units]]
         cells = cells.rename(columns={column: f"time ({unit})" if unit else "time"})
@@ -98,10 +99,39 @@ def _fingerprint(cells: pd.DataFrame) -> bytes:
     return repr(list(cells.columns)).encode() + rows.to_numpy("uint64").tobytes()
 
 
-def _content(source: Any, options: Options, ledger: Ledger) -> tuple[str, bytes]:
-    name = os.fsdecode(source)
-    if re.match(r"[A-Za-z]{2,}://", name):
-        return public_name(name), download(name, ledger, refresh=options.refresh)
+def _load(source: str, options: Options, ledger: Ledger) -> tuple[str, bytes, list[Table]]:
+    remote = re.match(r"[A-Za-z]{2,}://", source)
+    name = public_name(source) if remote else source
+
+    def parse(content: bytes) -> list[Table]:
+        files = unpack(name, content).items()
+        tables = _with_rows(name, [x for file in files for x in _parse(*file, options, ledger)])
+        timed = (has_time_column(x, options) or likely_times(x, list(x.cells)) for x in tables)
+        if remote and not options.time_format and not any(timed):
+            raise InputError(
+                f"{name} holds no times: it begins {content[:60].decode(errors='replace')!r}. "
+                "Check the address, or save the file and give its path."
+            )
+        return tables
+
+    if remote:
+        return name, *download(source, parse, ledger, refresh=options.refresh)
+    content = _read_file(name)
+    return name, content, parse(content)
+
+
+def _with_rows(name: str, tables: list[Table]) -> list[Table]:
+    if not tables:
+        raise InputError(f"{name} holds no files. Export it again.")
+    for table in tables:
+        if table.cells.empty:
+            raise InputError(
+                f"{table.name} has no events: it has no rows below its header. Export it again."
+            )
+    return tables
+
+
+def _read_file(name: str) -> bytes:
     path = Path(os.path.expanduser(name))  # noqa: PTH111 (Path's own raises on "~$book.xlsx")
     try:
         if path.is_dir():
@@ -112,7 +142,7 @@ def _content(source: Any, options: Options, ledger: Ledger) -> tuple[str, bytes]
     except OSError as error:
         raise InputError(f"{name} cannot be read: {error.strerror}. Check the path.") from error
     check_size(name, bytes=len(content))
-    return name, content
+    return content
 
 
 def _parse(name: str, content: bytes, options: Options, ledger: Ledger) -> list[Table]:
@@ -120,8 +150,10 @@ def _parse(name: str, content: bytes, options: Options, ledger: Ledger) -> list[
     if content.startswith(b"PAR1"):
         return [from_frame(name, _read_parquet(name, content), label)]
     if is_workbook(content):
-        return _choose_sheets(name, read_sheets(name, content, options.sheet), options, ledger)
-    text = decode(name, content, options.encoding, ledger)
+        return _choose_sheets(
+            name, read_sheets(name, content, options.sheet, ledger), options, ledger
+        )
+    text = mend_comments(name, decode(name, content, options.encoding, ledger), ledger)
     grid = split_text(name, text, options.separator, ledger)
     return [from_grid(name, grid, label, options.time_column)]
 
@@ -160,7 +192,7 @@ def _choose_sheets(
     if not tables:
         raise InputError(f"{name} is empty. Export it again.")
     timed = {title: table for title, table in tables.items() if has_time_column(table, options)}
-    typed = [x for x in timed if options.type_column or usual_type_column(timed[x])]
+    typed = [x for x in timed if options.type_column or usual(timed[x].cells, TYPE_NAMES)]
     if len(timed) > 1 and not typed:
         for title, table in timed.items():
             table.label = title

@@ -1,20 +1,23 @@
 """The time of each row of a table: a timestamp, however it is stored, or a plain number."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from carp.errors import InputError
-from carp.events.cells.numbers import looks_numeric, read_numbers
-from carp.events.cells.timestamps import from_datetimes, read_timestamps
-from carp.events.columns.roles import Columns
-from carp.events.columns.split_time import EXCEL_1970, EXCEL_RANGE, carry_dates_down, time_cells
+from carp.events.cells.number_text import is_missing, looks_numeric, read_numbers
+from carp.events.cells.timestamp_text import from_datetimes, read_timestamps
+from carp.events.columns.date_and_clock import EXCEL_1970, EXCEL_RANGE, carry_dates_down, time_cells
+from carp.events.columns.layout import Layout
 from carp.events.files.table import Table, as_text
 from carp.events.ledger import Ledger, cited
 from carp.events.names import SECONDS, unit_in, unit_named, words
 from carp.events.options import Options
+
+_BEYOND_A_DAY = r"\d+ days?\b|(2[5-9]|[3-9]\d|\d{3,}):\d\d:\d\d"
+_ELAPSED = r"^(?:(\d+) days?,? *)?(?:(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?))?$"
 
 
 @dataclass(frozen=True)
@@ -25,9 +28,11 @@ class Times:
     dated: bool = True
     unit: str | None = None
     timezone: str | None = None
+    others: dict[str, pd.DataFrame] = field(default_factory=dict)  # further moments, by role
+    numbers: str | None = None  # what numeric cells stood for: "unix" or "excel"
 
 
-def read_times(table: Table, columns: Columns, options: Options, ledger: Ledger) -> Times:
+def read_times(table: Table, columns: Layout, options: Options, ledger: Ledger) -> Times:
     header = " ".join(columns.time)
     where = f"{table.name}, column {header!r}"
     carry_dates_down(table, columns, ledger)
@@ -46,9 +51,13 @@ def read_times(table: Table, columns: Columns, options: Options, ledger: Ledger)
         meaning = options.time_format or _meaning(numbers.dropna(), header, where, ledger)
         if meaning == "number":
             return _plain(numbers, unit_in(header) or options.time_unit)
-        times = Times(_from_unix(cells, numbers, header) if meaning == "unix" else _excel(numbers))
+        moments = _from_unix(cells, numbers, header) if meaning == "unix" else _excel(numbers)
+        times = Times(moments, numbers=meaning)
     else:
         text = as_text(cells)
+        if len(columns.time) == 1 and table.sample(header).str.match(_BEYOND_A_DAY).any():
+            unit = options.time_unit or "hours"
+            return _plain(_elapsed_seconds(text) / SECONDS[unit], unit)
         if len(columns.time) == 1 and table.sample(header).str.match(r"\d\d?:\d\d").mean() > 0.5:
             raise InputError(
                 f"{where} has times of day but no dates: {cited(text.head(1))}. Name the column "
@@ -61,6 +70,44 @@ def read_times(table: Table, columns: Columns, options: Options, ledger: Ledger)
     if {"utc", "gmt"} & set(words(header)):
         times.moments["absolute"] = True
     return times
+
+
+def read_other_times(
+    table: Table, column: str, columns: Layout, main: Times, options: Options
+) -> pd.DataFrame:
+    """The moments of a further column, such as starts or ends, read as the `main` times were."""
+    cells = table.cells[[column]]
+    if is_missing(as_text(cells[column])).all():
+        return main.moments[["whole", "fraction", "absolute"]].assign(whole=np.nan)
+    numeric = looks_numeric(table.sample(column)).mean() >= 0.5
+    if numeric and (main.numbers or not main.dated):
+        options = replace(options, time_format=main.numbers or "number")
+    layout = replace(columns, time=[column])
+    try:
+        times = read_times(replace(table, cells=cells), layout, options, Ledger())
+    except InputError:
+        # The main column's dates may show whether the day or the month comes first.
+        context = as_text(time_cells(table, columns)).to_frame(column).set_axis(-cells.index)
+        both = replace(table, cells=pd.concat([cells.apply(as_text), context]))
+        times = read_times(both, layout, options, Ledger())
+    moments = times.moments.loc[cells.index]
+    text = as_text(cells[column][moments["whole"].isna() & main.moments["whole"].notna()])
+    wrong = text[~is_missing(text) & (text != column)]
+    if times.dated != main.dated:
+        wrong = table.sample(column).head(1)
+    if len(wrong) and not (options.skip_unreadable and times.dated == main.dated):
+        raise InputError(
+            f"{table.name}, column {column!r}: no time like those of {columns.time[0]!r} can be "
+            f"read in {cited(wrong)}. Correct or empty such cells."
+        )
+    if times.unit and main.unit and times.unit != main.unit:
+        moments["whole"] *= SECONDS[times.unit] / SECONDS[main.unit]
+    return moments
+
+
+def _elapsed_seconds(text: pd.Series) -> pd.Series:
+    fields = text.str.extract(_ELAPSED).replace("", np.nan).astype(float)
+    return (fields * [86400, 3600, 60, 1]).sum(axis=1, min_count=1)
 
 
 def _warn_of_bare_dates(text: pd.Series, whole: pd.Series, where: str, ledger: Ledger) -> None:

@@ -15,7 +15,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from carp.errors import InputError
-from carp.events.cells.numbers import plain
+from carp.events.cells.number_text import plain
 from carp.events.ledger import cited
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")

@@ -1,0 +1,87 @@
+"""Choosing and ordering the types of event."""
+
+from collections.abc import Sequence
+from difflib import get_close_matches
+
+import pandas as pd
+
+from carp.errors import InputError
+from carp.events.ledger import Ledger, listed, quoted
+from carp.events.log import MOST_TYPES
+from carp.events.names import alphabetical, folded, type_named_by
+from carp.events.questions import Question, Reading
+
+
+def choose_types(
+    events: pd.DataFrame, wanted: Sequence[str] | None, named_by_file: set[str], ledger: Ledger
+) -> pd.DataFrame:
+    """The events of the wanted types, or all; `type` becomes categorical, in the types' order."""
+    counts = events["type"].value_counts()
+    spellings = sorted(counts.index, key=lambda name: (-counts[name], name))
+    if wanted:
+        aliases = {folded(type_named_by(name)): name for name in wanted}
+        aliases = {key: name for key, name in aliases.items() if key in map(folded, named_by_file)}
+        aliases |= {folded(name): name for name in wanted}
+        meaning = {x: x if x in wanted else aliases.get(folded(x)) for x in spellings}
+        if absent := [name for name in wanted if name not in meaning.values()]:
+            raise InputError(
+                f"--types names {quoted(absent)}, but the log has {_census(events['type'])}."
+            )
+    else:
+        commonest = {folded(name): name for name in reversed(spellings)}
+        # "a" and "A" are two types if the log has no others.
+        meaning = {x: commonest[folded(x)] if len(commonest) > 1 else x for x in spellings}
+        wanted = sorted(set(filter(None, meaning.values())), key=alphabetical)
+
+    seen: dict[str, str] = {}
+    for spelling, name in meaning.items():
+        if name and seen.setdefault(name, spelling) != spelling:
+            ledger.warn(f"The type {spelling!r} was taken to be {name!r}.")
+    types = events["type"].map(meaning)
+    ledger.drop("other type", types.isna().sum())
+    return events.assign(type=pd.Categorical(types, categories=wanted))[types.notna()]
+
+
+def check_types(types: pd.Series, names: Sequence[str], *, one_column: bool) -> None:
+    """The model takes one to six types, each with events. `one_column` held them all."""
+    where = names[0] if len(names) == 1 else f"The log in {', '.join(names)}"
+    counts = types.value_counts()
+    if absent := counts.index[counts == 0].tolist():
+        raise InputError(
+            f"{where} has no {quoted(absent)} in the period, only {_census(types)}. Widen --from "
+            "and --until, or leave that out of --types."
+        )
+    if len(counts) > MOST_TYPES:
+        commonest = [x for x in types.cat.categories if x in counts.index[:MOST_TYPES]]
+        readings = [Reading(f"the {MOST_TYPES} commonest will do", {"types": commonest})]
+        if one_column:
+            single = {"types": None, "type_column": "none"}
+            readings.append(Reading("all events may count as one type", single))
+        raise Question(
+            f"{where} has {len(counts)} types of event: {_census(types)}. The model takes at most "
+            f"{MOST_TYPES}: choose some, or group them in the file.",
+            readings,
+        )
+
+
+def warn_of_slips(events: pd.DataFrame, names: Sequence[str], ledger: Ledger) -> None:
+    """A rare type that is spelt nearly as a commoner one is."""
+    counts = events["type"].value_counts()
+    for name in counts.index[counts <= max(counts.max() / 50, 1)]:
+        commoner = [x for x in counts.index[counts > counts[name]] if _digits(x) == _digits(name)]
+        for other in get_close_matches(name, commoner, n=1, cutoff=0.75):
+            first = events[events["type"] == name].iloc[0]
+            ledger.warn(
+                f"{names[first['table']]}: if {name!r}, first in row {first['row']}, is a slip for "
+                f"{other!r}, correct it. It was read as a type of its own."
+            )
+
+
+def _digits(name: str) -> str:
+    return "".join(filter(str.isdigit, name))
+
+
+def _census(types: pd.Series) -> str:
+    counts = types.value_counts()
+    counts = counts[counts > 0]
+    return listed((f"{name!r} ({n:,})" for name, n in counts.items()), len(counts), limit=10)

@@ -1,0 +1,1 @@
+"""Which column plays which role. `decide` decides; the other modules gather its evidence."""

@@ -1,0 +1,170 @@
+"""Evidence that a column tells series apart, and of what the times within a series are."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from carp.events.names import is_count_name, is_unit_name, unit_in, unit_named
+from carp.events.roles.survey import Codes, Series, Survey, Values, crossed
+
+_MOST_CANDIDATES = 12
+_MANY = 7  # more labels than the model has types
+
+
+def candidates(survey: Survey, columns: Sequence[str]) -> list[tuple[str, ...]]:
+    """Columns of labels that recur, one for each way of grouping the rows; then pairs of them."""
+    usable = [
+        column
+        for column in columns
+        if (survey.is_discrete(column) or is_unit_name(column))
+        and 1 < len(survey.labels(column).names) < survey.size
+        and survey.labels(column).filled[survey.labels(column).codes].mean() >= 0.9
+    ]
+    usable.sort(key=lambda x: (not is_unit_name(x), -survey.levels(x), survey.holds(x) != "text"))
+    in_table = list(columns).index
+    groupings: dict[bytes, tuple[str, ...]] = {}
+    singles = usable[:_MOST_CANDIDATES]
+    for group in (*combinations(singles, 1), *combinations(singles[:4], 2)):
+        groupings.setdefault(survey.units(group).tobytes(), tuple(sorted(group, key=in_table)))
+    return list(groupings.values())
+
+
+def signs_of_series(
+    survey: Survey, group: Sequence[str], time: Values, kind: Codes, *, may_be_gaps: bool
+) -> list[str]:
+    """What suggests that these columns separate series in a table of events alone."""
+    unit = survey.units(group)
+    pooled, apart = Series(kind, time), Series(crossed(unit, kind), time)
+    units, size = int(unit.max()) + 1, survey.size
+    if size < 1.2 * units or size < 6:
+        return []
+    changes = np.diff(unit) != 0
+    in_blocks = changes.sum() <= 1.1 * units * (kind.max() + 1) and changes.sum() < 0.85 * size
+    falls = np.diff(time) < 0
+    if in_blocks and falls[~changes].mean() > 0.9:
+        falls = ~falls  # the latest rows come first
+    restarts = in_blocks and falls[changes].mean() >= 0.5 and falls[~changes].mean() < 0.4
+    by_time = unit[np.argsort(time, kind="stable")]
+    if not restarts and np.count_nonzero(np.diff(by_time)) < 1.5 * units:
+        return []  # one stretch after another, as years are
+
+    # Many series together are far less regular than each; a part of one series is no more so.
+    gain, noise = _spread(pooled.gaps) - _spread(apart.gaps), 4 / np.sqrt(len(apart.gaps) + 1)
+    grouped = changes.sum() == units - 1 and units >= 3 and size >= 12
+    if not restarts and not (grouped and may_be_gaps) and _spread(pooled.gaps) < 0.8 and gain < 0:
+        return []
+    clashes, left = (np.count_nonzero(x.gaps == 0) for x in (pooled, apart))
+    named = all(map(is_unit_name, group))
+    numbered = all(_looks_numbered(survey, column) for column in group)
+    labelled = named or numbered or all(survey.holds(column) == "text" for column in group)
+    signs = {
+        "times start again with each": restarts,
+        "its rows stand together": grouped and not restarts and (labelled or units >= _MANY),
+        "gaps are more regular within each": gain > max(noise, 0.2) and labelled,
+        "events coincide unless it tells them apart": (
+            labelled and clashes >= max(3, size / 100) and left <= clashes / 5
+        ),
+        "its values look like serial numbers": len(group) == 1 and numbered and _is_even(unit),
+        "by its name": named,
+    }
+    return [sign for sign, shown in signs.items() if shown]
+
+
+def _spread(gaps: Values) -> float:
+    """The standard deviation of the log gap: 1.28 for events at random."""
+    logs = np.log(gaps[gaps > 0])
+    return float(logs.std()) if len(logs) >= 5 else np.nan
+
+
+def _looks_numbered(survey: Survey, column: str) -> bool:
+    """Whether labels are such as "P-07", many words, or many whole numbers that fill a range."""
+    names = pd.Series(survey.labels(column).among(), dtype="str")
+    if survey.holds(column) == "text":
+        coded = names.str.fullmatch(r"\pL[\pL\W_]*\d[\w-]*").all()
+        return len(names) >= (3 if coded else _MANY)
+    numbers = pd.to_numeric(names, errors="coerce")
+    if len(names) < 5 or unit_in(column) or unit_named(column):
+        return False
+    dense = len(names) >= 0.8 * (numbers.max() - numbers.min() + 1)
+    recurring = survey.size >= 2 * len(names) and len(names) >= _MANY
+    from_one = numbers.min() in (0, 1) and len(names) >= _MANY - 1
+    return bool((dense and (from_one or numbers.min() > 99)) or (recurring and numbers.min() > 999))
+
+
+def _is_even(unit: Codes) -> bool:
+    sizes = np.bincount(unit)
+    return bool(sizes.mean() >= 2 and sizes.std() <= 0.8 * sizes.mean())
+
+
+def look_like_gaps(
+    survey: Survey, unit: Codes, kind: Codes, time: Values, *, counted: bool
+) -> bool:
+    """Whether times go up and down in rows that were not merely shuffled.
+
+    `counted` says that some column numbers each unit's rows in the order of the file.
+    """
+    if not (time[np.isfinite(time)] >= 0).all():
+        return False
+    for series in (unit, crossed(unit, kind)):
+        earlier, later = survey.in_file_order(series).steps
+        change = time[later] - time[earlier]
+        if len(change) < 5 or min(np.mean(change < 0), np.mean(change > 0)) < 0.15:
+            return False
+    if unit.any() and (counted or np.count_nonzero(np.diff(unit)) <= 1.1 * unit.max()):
+        return True
+    # Shuffled times lie evenly over the period watched, whereas gaps gather about their mean.
+    known = np.isfinite(time)
+    series = Series(unit[known], time[known])
+    if unit.any():
+        inner = ~series.last
+        share = (series.time / series.extreme(np.fmax, series.time)[series.unit].clip(1e-300))[
+            inner
+        ]
+        return bool(len(share) and _is_uneven(share) and not 0.4 < share.mean() < 0.6)
+    times = np.sort(series.time)
+    offset = len(times) >= 40 and not _is_uneven((times - times[0]) / np.ptp(times))
+    return _is_uneven(times / times[-1]) and not offset
+
+
+def _is_uneven(shares: Values) -> bool:
+    distance = np.abs(np.sort(shares) - (np.arange(len(shares)) + 0.5) / len(shares)).max()
+    return bool(distance > max(1.2 / np.sqrt(len(shares)), 0.1))
+
+
+def grid_shares(series: Series) -> float:
+    """The share of gaps that are one step of a grid on which all times lie; 0 if there is none."""
+    gaps = series.gaps[series.gaps > 0]
+    if len(gaps) < 10:
+        return 0.0
+    steps = gaps / gaps.min()
+    # Months differ in length by a tenth.
+    single = steps < 1.11
+    return float(single.mean()) if (single | (abs(steps - steps.round()) < 1e-6)).all() else 0.0
+
+
+def counts_events(survey: Survey, column: str, series: Series) -> bool:
+    """Whether a column says how many events a row stands for. `series` is by unit and type."""
+    if survey.holds(column) != "number" or not survey.is_discrete(column):
+        return False
+    values = survey.values(column)
+    counts = values[np.isfinite(values)]
+    if not len(counts) or counts.min() < 0 or counts.max() < 2 or series.fixes(values):
+        return False
+    if is_count_name(column):
+        return True
+    occupied = grid_shares(series)
+    if occupied < 0.05 or len(counts) < 0.95 * len(values):
+        return False
+    if (series.gaps == 0).any() or unit_in(column):
+        return False
+    if occupied >= 0.9:
+        return True
+    # Events at random that fill this share of the steps put a known number in each filled step.
+    expected = -np.log1p(-occupied) / occupied
+    ones, twos, threes = (np.mean(counts == k) for k in (1, 2, 3))
+    falling = ones >= 0.5 and ones > 1.5 * twos and twos > 1.5 * threes
+    return counts.min() == 1 and bool(
+        falling or abs(counts.mean() - expected) < 0.25 * (expected - 1)
+    )
