@@ -88,7 +88,8 @@ def command_with(context: click.Context, changes: Mapping[str, Any]) -> str:
         for name, value in context.params.items()
         if context.get_parameter_source(name) is ParameterSource.COMMANDLINE
     }
-    arguments, flags = [], []
+    arguments: list[str] = []
+    flags: list[str] = []
     for parameter in context.command.params:
         value = {**typed, **changes}.get(parameter.name or "")
         if isinstance(parameter, click.Option):

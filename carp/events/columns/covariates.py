@@ -87,9 +87,9 @@ def read_covariates(
             f"{', '.join(table.name for table, _ in tables)}: no column is named "
             f"{quoted(unmatched)}. --covariates can be {quoted([*known, 'previous-gap', 'none'])}."
         )
-    for name, flag in ((options.duration_column, "duration"), (options.end_column, "end")):
-        if name and not duration:
-            raise InputError(f"No file has the --{flag}-column {name!r}.")
+    for given, flag in ((options.duration_column, "duration"), (options.end_column, "end")):
+        if given and not duration:
+            raise InputError(f"No file has the --{flag}-column {given!r}.")
     joined = pd.concat(frames).reindex(rows.index)
     levels = {}
     for name in [x for x in joined if joined[x].dtype.kind != "f"]:

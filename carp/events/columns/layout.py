@@ -1,5 +1,6 @@
 """The part that each column of a table plays."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 
@@ -30,7 +31,7 @@ class Layout:
     @property
     def roles(self) -> dict[str, list[str]]:
         """The columns of each role that has any."""
-        roles = {
+        roles: dict[str, Sequence[str | None]] = {
             "time": self.time,
             "start": [self.start],
             "type": [*self.indicators.values()] or [self.kind],

@@ -401,7 +401,7 @@ class _Decision:
             if survey.levels(column) > 12 or within.fixes(survey.labels(column).codes):
                 continue
             words = [x for x in _censor_words(survey, column) if x not in (options.types or ())]
-            flag, named = endings.is_flag(survey, column), usual([column], STATUS_NAMES)
+            flag, named = endings.is_flag(survey, column), bool(usual([column], STATUS_NAMES))
             ending = endings.usual_ending(survey, column, within)
             if flag and named and layout.start and ending in (None, *words) and words:
                 return self._censor(column, words, _BY_NAME)

@@ -107,8 +107,8 @@ def look_like_gaps(
     """
     if not (time[np.isfinite(time)] >= 0).all():
         return False
-    for series in (unit, crossed(unit, kind)):
-        earlier, later = survey.in_file_order(series).steps
+    for grouping in (unit, crossed(unit, kind)):
+        earlier, later = survey.in_file_order(grouping).steps
         change = time[later] - time[earlier]
         if len(change) < 5 or min(np.mean(change < 0), np.mean(change > 0)) < 0.15:
             return False

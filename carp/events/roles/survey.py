@@ -79,7 +79,7 @@ class Series:
         """Whether three or more units have several rows, and the values never change in any."""
         values = values.astype(float)
         varies = self.extreme(np.fmax, values) > self.extreme(np.fmin, values)
-        return np.count_nonzero(self.sizes > 1) >= 3 and not varies.any()
+        return bool(np.count_nonzero(self.sizes > 1) >= 3 and not varies.any())
 
 
 def crossed(*codes: NDArray) -> Codes:
