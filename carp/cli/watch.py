@@ -19,7 +19,7 @@ from carp.run.command import CONFIG, Command, Request, snakemake_command
 from carp.run.config import Settings
 from carp.run.launch import started
 from carp.run.lock import Hold, held
-from carp.run.progress import Tracker
+from carp.run.progress import NOTICE, Tracker
 from carp.run.typesetting import closing_lines
 from carp.study.scenarios import Study
 
@@ -85,6 +85,8 @@ def _follow(process: "subprocess.Popen[str]", tracker: Tracker) -> None:
         began, shown, tenths = time.monotonic(), (0, 0), 0
         for line in process.stdout or ():
             tracker.read(line)
+            if line.startswith(NOTICE):
+                console.out(line.rstrip(), highlight=False)
             if shown == (shown := (tracker.finished, tracker.jobs["total"])):
                 continue
             share = 1.0 if shown[0] == shown[1] else min(tracker.done / tracker.total, 0.99)

@@ -10,7 +10,7 @@ SECONDS_AN_EVENT_FITTED = 2e-6
 SECONDS_A_STEP = 1e-4  # one event simulated in all the replicates that are stepped together
 SLOWER = 5  # allowance for a node that is slower or busier than the benchmark's
 
-MB_TO_START = 500  # on a cluster, two Snakemake processes run beside the job
+MB_TO_START = 500  # on a cluster, Snakemake runs beside the job
 MB_AN_EVENT = 4e-4
 MB_A_ROW = 4e-3
 

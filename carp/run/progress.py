@@ -3,6 +3,7 @@
 import re
 from collections import deque
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import fmean
 
@@ -11,14 +12,39 @@ from carp.run.script import BAD_INPUT
 from carp.study.scenarios import Batch
 
 SMALL_JOB, CALIBRATION = 1.5, 600  # seconds
+NOTICE = "Note: "  # starts a line that the user should see while the run goes on
 
 _COUNT = re.compile(r"(fit_batch|calibrate|total) +(\d+)")
 _FIELD = re.compile(r" {4}(output|jobid|log): (.*?)(?: \(check log file.*)?")
 _FINISHED = re.compile(r"Finished jobid: (\d+) .*")
 _FAILED = re.compile(r"Error in rule (\w+):")
+_RETRIED = re.compile(r"Trying to restart job (\d+)\.")
 _NOISE = re.compile(
     r"\[\w{3} \w{3} .*\]|Building DAG|Complete log|Shutting down|Exiting because| {4}input: "
 )
+
+
+@dataclass
+class Failure:
+    rule: str
+    job: str = ""
+    said: list[str] = field(default_factory=list)  # by the executor
+    logs: list[str] = field(default_factory=list)  # the rule's, and then any of the scheduler's
+
+    def explain(self, folder: Path) -> tuple[str, bool]:
+        """The cause with the logs to read, and whether bad input was to blame."""
+        paths = [path for name in self.logs if (path := folder / name).is_file()]
+        own = folder / self.logs[0] if self.logs else None
+        text = own.read_text(errors="replace").strip() if own and own.is_file() else ""
+        if bad_input := BAD_INPUT in text:
+            cause = [text.partition(BAD_INPUT)[2]]
+        else:
+            cause = [*text.splitlines()[-4:], *(x[:400] for x in self.said[:12] if x != "None")]
+        cause = cause or [
+            "It wrote nothing: it was killed, ran out of memory, or the disk is full."
+        ]
+        where = [f"Its log: {path}" for path in paths]
+        return "\n".join([f"The step {self.rule} failed.", *cause, *where]), bad_input
 
 
 class Tracker:
@@ -32,10 +58,11 @@ class Tracker:
         self.jobs = {"fit_batch": 0, "calibrate": 0, "total": 0}
         self.finished = 0
         self.done = 0.0
-        self.failures: dict[str, str] = {}  # the rule of each failed job, by its log
+        self.failures: dict[str, Failure] = {}  # by job, unless that is being tried again
         self.recent: deque[str] = deque(maxlen=12)
         self._cost_of_job: dict[str, float] = {}
-        self._output = self._failing = ""
+        self._output = ""
+        self._failing: Failure | None = None
 
     @property
     def total(self) -> float:
@@ -51,24 +78,39 @@ class Tracker:
             self.recent.clear()  # what came before is Snakemake's banner
         if line and not _NOISE.match(line):
             self.recent.append(line[:400])
-        if match := _COUNT.fullmatch(line):
+        if self._failing:
+            self._note_failure(self._failing, line)
+        elif match := _COUNT.fullmatch(line):
             self.jobs[match[1]] = int(match[2])
         elif match := _FAILED.fullmatch(line):
-            self._failing = match[1]
+            self._failing = Failure(match[1])
+        elif match := _RETRIED.fullmatch(line):
+            self.failures.pop(match[1], None)
         elif match := _FINISHED.fullmatch(line):
             self.finished += 1
             self.done += self._cost_of_job.pop(match[1], SMALL_JOB)
         elif match := _FIELD.fullmatch(line):
             self._note(match[1], match[2])
 
-    def _note(self, field: str, value: str) -> None:
-        if field == "output":
+    def _note_failure(self, failure: Failure, line: str) -> None:
+        """Snakemake gives the executor's message, of any length, then the job and its files."""
+        match = _FIELD.fullmatch(line)
+        if match and match[1] == "jobid":
+            failure.job = match[2]
+            self.failures[failure.job] = failure
+        elif not failure.job:
+            failure.said.append(line.removeprefix("    message: "))
+        elif match and match[1] == "log":
+            failure.logs = match[2].split(", ")
+            self._failing = None
+        elif not line.startswith(" "):
+            self._failing = None
+
+    def _note(self, name: str, value: str) -> None:
+        if name == "output":
             self._output = value
-        elif field == "log" and self._failing:
-            self.failures[value.split(", ")[0]] = self._failing
-            self._failing = self._output = ""
-        elif field == "jobid" and not self._failing:
-            if self._output.startswith("replicates/"):
+        elif name == "jobid":
+            if "replicates/" in self._output:
                 self._cost_of_job[value] = self.costs.get(self._output, self.typical)
             elif self._output.startswith("calibration/"):
                 self._cost_of_job[value] = CALIBRATION + SMALL_JOB
@@ -80,13 +122,4 @@ class Tracker:
             logs = sorted((self.folder / ".snakemake" / "log").glob("*.log"))
             where = f"\nSnakemake's log: {logs[-1]}" if logs and self.jobs["total"] else ""
             return "Snakemake stopped:\n" + "\n".join(self.recent) + where, False
-        name, rule = next(reversed(self.failures.items()))
-        log = self.folder / name
-        text = log.read_text(errors="replace").strip() if log.is_file() else ""
-        if bad_input := BAD_INPUT in text:
-            cause = text.partition(BAD_INPUT)[2]
-        elif text:
-            cause = "\n".join(text.splitlines()[-4:])
-        else:
-            cause = "It wrote nothing: it was killed, ran out of memory, or the disk is full."
-        return f"The step {rule} failed.\n{cause}\nIts log: {log}", bad_input
+        return next(iter(self.failures.values())).explain(self.folder)

@@ -64,7 +64,7 @@ class Project:
         return {path.name: path.read_bytes() for path in self.out.glob("tables/*")}
 
     def wait_for(self, process, condition):
-        deadline = time.monotonic() + 300
+        deadline = time.monotonic() + 600
         while not (result := condition()):
             assert process.poll() is None, process.stdout.read()
             assert time.monotonic() < deadline

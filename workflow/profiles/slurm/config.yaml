@@ -1,7 +1,8 @@
-# carp reproduce --profile slurm -- --default-resources slurm_account=NAME slurm_partition=NAME
+# carp reproduce --profile slurm --account NAME --partition NAME
 # Only fit jobs are submitted. Their requests follow from their size: see carp/run/costs.py.
-executor: slurm
+executor: carp-slurm # installed with carp: see carp/run/executor.py
 jobs: 100
 local-cores: 2
 retries: 2 # each attempt asks for twice the memory and time of the one before
 latency-wait: 60 # seconds for a file to appear on a shared file system
+seconds-between-status-checks: 15
