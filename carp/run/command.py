@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from contextlib import redirect_stderr
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from carp.errors import InputError
 from carp.resources import ROOT
@@ -61,7 +62,9 @@ def snakemake_command(folder: Path, request: Request) -> Command:
     slurm = {name: value for name, value in slurm.items() if value}
     # Only Snakemake knows all the spellings of its options, and it is slow to import.
     has_options = slurm or any(word.startswith("-") for word in extra)
-    given = vars(_parse([*words, "--nocolor", *extra])) if has_options else {"targets": extra}
+    given: dict[str, Any] = {"targets": extra}
+    if has_options:
+        given = vars(_parse([*words, "--nocolor", *extra]))
     for name, remedy in _OURS.items():
         if given.get(name):
             raise InputError(f"carp cannot pass {remedy}.")

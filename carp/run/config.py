@@ -12,6 +12,7 @@ import yaml
 
 from carp.errors import InputError
 from carp.resources import ROOT
+from carp.run.addresses import is_address
 from carp.run.config_file import conform, read_yaml
 
 Settings = dict[str, Any]
@@ -61,10 +62,6 @@ def require_logs(chosen: Settings) -> None:
     for log in chosen["geyser"]["logs"]:
         if not is_address(log) and not Path(log).is_file():
             raise InputError(f"There is no file {log}. Check --geyser-data, or geyser.logs.")
-
-
-def is_address(log: str) -> bool:
-    return "://" in log
 
 
 def locate(log: str, folder: Path) -> str:

@@ -38,10 +38,13 @@ class _Loader(yaml.SafeLoader):
         self.depth -= 1
         return node
 
+    def bare(self, node: Any) -> Bare:
+        return Bare(self.construct_scalar(node))
+
 
 _Loader.add_implicit_resolver(f"{_TAG}float", _NUMBER, list("-+.0123456789"))
 for _kind in ("int", "float", "bool", "timestamp", "value"):
-    _Loader.add_constructor(_TAG + _kind, lambda loader, node: Bare(loader.construct_scalar(node)))
+    _Loader.add_constructor(_TAG + _kind, _Loader.bare)
 
 
 def read_yaml(path: Path) -> Any:

@@ -10,11 +10,11 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from carp import __version__
 from carp.atomic import write_text
 from carp.errors import InputError
 from carp.resources import PACKAGE, ROOT
 from carp.run.digest import file_digest
+from carp.version import __version__
 
 FORMAT = 2  # in format 1 the config has fewer keys, and the audit fewer columns
 NAME = "manifest.json"

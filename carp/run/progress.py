@@ -14,6 +14,7 @@ from carp.study.scenarios import Batch
 SMALL_JOB, CALIBRATION = 1.5, 600  # seconds
 NOTICE = "Note: "  # starts a line that the user should see while the run goes on
 
+_SILENT = "It wrote nothing: it was killed, ran out of memory, or the disk is full."
 _COUNT = re.compile(r"(fit_batch|calibrate|total) +(\d+)")
 _FIELD = re.compile(r" {4}(output|jobid|log): (.*?)(?: \(check log file.*)?")
 _FINISHED = re.compile(r"Finished jobid: (\d+) .*")
@@ -40,11 +41,10 @@ class Failure:
             cause = [text.partition(BAD_INPUT)[2]]
         else:
             cause = [*text.splitlines()[-4:], *(x[:400] for x in self.said[:12] if x != "None")]
-        cause = cause or [
-            "It wrote nothing: it was killed, ran out of memory, or the disk is full."
-        ]
         where = [f"Its log: {path}" for path in paths]
-        return "\n".join([f"The step {self.rule} failed.", *cause, *where]), bad_input
+        return "\n".join(
+            [f"The step {self.rule} failed.", *(cause or [_SILENT]), *where]
+        ), bad_input
 
 
 class Tracker:

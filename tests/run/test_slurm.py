@@ -57,9 +57,7 @@ def test_a_failed_job_is_judged_by_its_log(log, again):
 
 def test_only_a_controller_out_of_reach_is_asked_again():
     assert may_pass("Batch job submission failed: Socket timed out on send/recv operation")
-    assert not may_pass(
-        "Batch job submission failed: Requested node configuration is not available"
-    )
+    assert not may_pass("Requested node configuration is not available")
 
 
 def test_the_failure_shown_is_the_one_that_stopped_the_run_in_any_executors_words(tmp_path):
