@@ -8,9 +8,12 @@ from scipy.special import chdtrc
 
 from carp.paper.calibration import INTERVAL
 from carp.paper.exhibits.plots import profile_panels
+from carp.paper.labels import cell_words, item_words
+from carp.paper.published import aic_cells, load
 from carp.render.canvas import save_figure
 from carp.render.documents import Figure, write_document
 from carp.render.tables import Number, Table, heads
+from carp.render.text import Markdown
 from carp.run.script import run
 
 LABELS = ("Mean, type 1", "Mean, type 2", "SD, type 1", "SD, type 2")
@@ -63,7 +66,11 @@ def _estimates(frame: pd.DataFrame, configured: list[float]) -> Table:
 
 
 def _cells(frame: pd.DataFrame) -> Table:
-    rows = [[x.cell, Number(x.published), Number(x.fitted, 1, x.se)] for x in frame.itertuples()]
+    words = {str(x): f"{item_words(x.item)}, {cell_words(x)}" for x in aic_cells(load())}
+    rows = [
+        [Markdown(words[x.cell]), Number(x.published), Number(x.fitted, 1, x.se)]
+        for x in frame.itertuples()
+    ]
     caption = "The cells that were used, with the standard error of each difference."
     header, source = [heads("Cell", "Published", "Fitted")], ("calibration/cells.csv", "calibrate")
     return Table("cells", "Table 2", caption, header, rows, "lrr", (), (), *source)

@@ -1,4 +1,4 @@
-"""Read the event log and fit the paper's two models to it."""
+"""Read the event log, or simulate the stand-in, and fit the paper's two models to it."""
 
 import inspect
 from pathlib import Path
@@ -6,19 +6,26 @@ from typing import Any
 
 from carp.errors import InputError
 from carp.events.read import read_events
+from carp.paper.published import load
+from carp.paper.stand_in import stand_in
 from carp.run.script import run
 from carp.study.geyser import analyse
 
 SET_ELSEWHERE = {"source", "more", "types", "covariates"}
 
 
-def main(geyser: dict[str, Any], fits: list[Path]) -> None:
+def main(geyser: dict[str, Any], seed: int, fits: list[Path]) -> None:
     known = sorted(inspect.signature(read_events).parameters.keys() - SET_ELSEWHERE)
     if unknown := geyser["read"].keys() - known:
         raise InputError(f"geyser.read has no key {min(unknown)!r}. Use: {', '.join(known)}.")
+    source = geyser["logs"]
+    if not source:
+        paper = load()
+        source = stand_in(paper, seed).round(6)
+        geyser = geyser | {"types": geyser["types"] or paper["types"], "read": {}}
     try:
         options = {"types": geyser["types"], "covariates": geyser["covariates"], **geyser["read"]}
-        events = read_events(geyser["logs"], **options)
+        events = read_events(source, **options)
         results = analyse(events, geyser["covariates"], centre=geyser["centre"])
     except InputError as error:
         if " --" not in str(error):

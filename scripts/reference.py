@@ -12,7 +12,8 @@ from carp.run.manifest import NAME, read_manifest, write_manifest
 from carp.run.script import run
 
 KEPT = (
-    *("audit.csv", "claims.csv", "findings.csv", "tables/*.csv", "figures/audit.svg"),
+    *("audit.csv", "claims.csv", "explanations.csv", "findings.csv", "tables/*.csv"),
+    *("figures/audit.svg", "seeds/*.csv", "validation/*.csv"),
     *("calibration/estimates.csv", "calibration/cells.csv", "sensitivity/*.csv"),
 )
 

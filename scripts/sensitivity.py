@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from carp.paper.audit.mean_aics import is_reduced
+from carp.paper.design import is_reduced
 from carp.paper.published import load
 from carp.paper.results import Results
 from carp.paper.sensitivity import cells_by_design, claims_by_design, dependent_claims, sensitivity
@@ -19,7 +19,7 @@ def main(
     paper, designs = load(), {"default": settings["covariates"], **settings["sensitivity"]}
     results = {
         name: Results.read(
-            Study(settings | {"covariates": design}),
+            Study(settings | {"covariates": design, "extras": False}),
             [path for path in summaries if path.parent.name == name],
         )
         for name, design in designs.items()

@@ -1,33 +1,77 @@
-"""The words and badges that mark what a table or figure rests on."""
+"""Cells, scenarios and models as a reader would say them. Mathematics is between dollar signs."""
 
-from carp.paper.audit.mean_aics import is_reduced
-from carp.paper.published import Cell, Paper
-from carp.render.tables import Badge
+import re
+from collections.abc import Iterable
 
-MODEL_NAMES = {"mln": "MLN", "copula": "Copula"}
+from carp.paper.published import Cell
+from carp.study.scenarios import Fitted, Scenario
+
+FAMILY_NAMES = {"mln": "MLN", "copula": "copula", "frank": "Frank", "renewal": "renewal"}
+MODEL_NAMES = {"mln": "MLN", "copula": "Copula"}  # to head a column
+MARGINAL_NAMES = {"weibull": "Weibull", "gamma": "gamma"}
 GREEK = {"tau": "\N{GREEK SMALL LETTER TAU}", "sigma": "\N{GREEK SMALL LETTER SIGMA}"}
-SIMULATED = Badge("Simulated data", "warning")
-TONES = {
-    **dict.fromkeys(("agrees", "holds"), "good"),
-    **dict.fromkeys(("close", "holds where resolved"), "fair"),
-    "mixed": "warning",
-    **dict.fromkeys(("differs", "fails"), "bad"),
-    **dict.fromkeys(("not checkable", "unresolved"), "neutral"),
-}
 
 
-def reduced_badges(paper: Paper, replicates: int) -> list[Badge]:
-    reduced = is_reduced(paper, replicates)
-    return [Badge(f"Reduced run: {replicates} replicates", "warning")] if reduced else []
+def setting(factor: str, level: object) -> str:
+    if factor == "B":
+        return "$B = 0$" if level == "zero" else "$B \\ne 0$"
+    return f"$\\{factor} = {level}$" if factor in GREEK else f"${factor} = {level}$"
+
+
+def model_words(model: str) -> str:
+    fitted, words = Fitted.named(model), FAMILY_NAMES[model.partition("-")[0]]
+    if fitted.marginal in MARGINAL_NAMES:
+        words += f" with {MARGINAL_NAMES[fitted.marginal]} margins"
+    return words if fitted.covariates else f"{words} without $B$"
+
+
+def row_words(cell: Cell) -> str:
+    return f"{setting(cell.factor, cell.level)}, {FAMILY_NAMES[cell.generator]} truth"
+
+
+def cell_words(cell: Cell) -> str:
+    return f"{row_words(cell)}, fitted by {model_words(cell.model)}"
+
+
+def truth_words(scenario: Scenario) -> str:
+    if scenario.marginal not in MARGINAL_NAMES:
+        return FAMILY_NAMES[scenario.generator]
+    copula = Fitted.named(scenario.generator).copula.capitalize()
+    return f"{MARGINAL_NAMES[scenario.marginal]} with {copula}"
+
+
+def scenario_words(scenario: Scenario) -> str:
+    truth = f"{truth_words(scenario)} truth"
+    levels = [setting(name, f"{getattr(scenario, name):g}") for name in ("n", "tau", "sigma")]
+    return ", ".join([truth, *levels, *([] if scenario.has_effects else [setting("B", "zero")])])
 
 
 def row_label(cell: Cell) -> str:
     """A cell's row, without mathematics, so that a plot can show it."""
     if cell.factor == "B":
         fitted = "without" if cell.model.endswith("noB") else "with"
-        return f"B {'=' if cell.level == 'zero' else '≠'} 0, fit {fitted}"
+        return f"B {'=' if cell.level == 'zero' else '≠'} 0, fit {fitted} B"
     return f"{GREEK.get(cell.factor, cell.factor)} = {cell.level}"
 
 
-def verdict_badge(verdict: str) -> Badge:
-    return Badge(verdict, TONES[verdict])
+def item_words(item: str) -> str:
+    """`table2` as Table 2."""
+    return f"{item[:-1].capitalize()} {item[-1]}"
+
+
+def span(values: Iterable[float], digits: int = 1) -> str:
+    """From the least to the greatest, or one number if they print alike."""
+    ordered = sorted(values)
+    ends = dict.fromkeys(f"{x:z.{digits}f}" for x in (ordered[0], ordered[-1]))
+    return " to ".join(ends)
+
+
+def sentence(text: str) -> str:
+    """With a capital, and true minus signs outside mathematics."""
+    parts = (text[:1].upper() + text[1:]).split("$")
+    parts[::2] = [re.sub(r"(?<!\w)-(?=\d)", "\N{MINUS SIGN}", part) for part in parts[::2]]
+    return "$".join(parts)
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"

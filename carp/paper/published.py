@@ -1,11 +1,18 @@
 """The paper's numbers. Nothing that simulates or fits imports this module."""
 
+import copy
+import math
+from collections.abc import Iterable
+from functools import reduce
+from operator import getitem
 from pathlib import Path
+from statistics import NormalDist
 from typing import Any, NamedTuple
 
 import yaml
 
 Paper = dict[str, Any]
+Place = tuple[str | int, ...]  # the keys that lead to one number of a Paper
 
 FACTOR_OF = {"table2": "n", "table3": "tau", "table4": "sigma", "table5": "B"}
 TABLE_OF = {"mln": "table6", "copula": "table7"}
@@ -35,6 +42,12 @@ class Cell(NamedTuple):
         return self.level if self.factor == "B" else float(self.level)
 
     @property
+    def place(self) -> Place:
+        if self.item == "table5":
+            return self.item, self.generator, self.level, TABLE5_COLUMNS.index(self.model)
+        return self.item, self.level, COLUMNS.index((self.generator, self.model))
+
+    @property
     def row(self) -> str:
         return f"{self.factor}={self.level}, truth={self.generator}"
 
@@ -49,6 +62,15 @@ class Cell(NamedTuple):
 def load() -> Paper:
     """A fresh copy of published.yaml."""
     return yaml.safe_load(Path(__file__).with_suffix(".yaml").read_text(encoding="utf-8"))
+
+
+def without(paper: Paper, places: Iterable[Place]) -> Paper:
+    """A copy in which these numbers are unknown."""
+    rest = copy.deepcopy(paper)
+    for *keys, last in places:
+        container: Any = reduce(getitem, keys, rest)  # type: ignore[arg-type]
+        container[last] = math.nan
+    return rest
 
 
 def aic_cells(paper: Paper) -> dict[Cell, float]:
@@ -77,6 +99,28 @@ def contrasts(paper: Paper) -> list[tuple[Cell, Cell]]:
         if without:
             pairs.append((cell._replace(model=family), cell))
     return pairs
+
+
+def contrast_name(first: Cell, second: Cell) -> str:
+    """As in the `cell` column of audit.csv."""
+    return f"{first.item}: {first.row}, {first.model} minus {second.model}"
+
+
+def standard_error(row: list[float]) -> float:
+    """That of a row of Table 6 or 7, from its interval."""
+    return (row[2] - row[1]) / (2 * NormalDist().inv_cdf(0.975))
+
+
+def implied_sds(paper: Paper, k: int) -> list[float]:
+    """The sd of covariate k (from 0), as its effect on each type in Table 6 implies it.
+
+    A regression slope has the standard error sigma / (sd * sqrt(n)).
+    """
+    table = paper["table6"]
+    return [
+        table[f"sigma{j}"][0] / (standard_error(table[f"b{j}{k + 1}"]) * math.sqrt(events))
+        for j, events in enumerate(paper["section2"]["events"], start=1)
+    ]
 
 
 def symbol(parameter: str) -> str:

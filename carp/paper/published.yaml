@@ -100,7 +100,7 @@ statements:
   longer_eruptions: [1, 2] # the type said to erupt for longer, at each mention in Section 2
   equal_margins: true # Section 5.1: both generators have the same marginal scales
   table3_caption: { mln: alpha, copula: eta } # the parameter said to set each model's tau
-  idle_covariates_raise_aic: false # Section 7
+  end_of_study: { "3.1": kappa, "4": tau } # its symbol in each section
   conditional_scale_power: 1 # A.1: the scale is (s11 - s12^2 / s22) to this power
   tau_by_eta_factor: [0.5, 1] # A.2: d tau / d eta has this multiple of this power of eta
   tau_by_sigma2_sign: -1 # A.2: the sign in front of d tau / d sigma2

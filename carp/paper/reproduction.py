@@ -1,6 +1,5 @@
-"""What a run has computed, beside the paper: the source of every table and sentence."""
+"""What a run has computed, beside the paper: the source of the audit and of every exhibit."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,7 +7,7 @@ from typing import Any, Self
 
 from carp.analysis.fit.result import load as load_fit
 from carp.events.log import EventLog
-from carp.paper.audit.mean_aics import is_reduced
+from carp.paper.design import is_reduced
 from carp.paper.published import Paper, load
 from carp.paper.results import Results
 from carp.study.geyser import Fits
@@ -41,19 +40,3 @@ class Reproduction:
     @property
     def reduced(self) -> bool:
         return is_reduced(self.paper, self.settings["replicates"])
-
-    def departures(self) -> list[str]:
-        """Where the config's true model is not that of Section 5.1."""
-        stated, truth = self.paper["section5"], self.settings["truth"]
-        wanted = {name: stated[name] for name in ("n", "mu", "sigma", "B")}
-        wanted["tau"] = stated["base_tau"]
-        found = [
-            f"{name} is {truth[name]}, not {value}"
-            for name, value in wanted.items()
-            if truth[name] != value
-        ]
-        dependence = {entry["tau"]: entry for entry in truth["dependence"]}
-        for name in ("alpha", "eta"):
-            used = [dependence.get(tau, {}).get(name, math.nan) for tau in stated["tau"]]
-            found += [f"the values of {name} are others"] if used != stated[name] else []
-        return found

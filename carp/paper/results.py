@@ -7,13 +7,14 @@ from typing import Any, Self
 import pandas as pd
 
 from carp.paper.published import Cell
-from carp.study.scenarios import Row, Scenario, Study
+from carp.study.scenarios import Scenario, Study
 
 KEYS = {
     "aic": ("scenario", "model"),
     "contrasts": ("scenario", "model", "minus"),
     "performance": ("scenario", "model", "parameter"),
     "efficiency": ("scenario", "parameter"),
+    "extras": ("scenario", "measure", "model"),
 }
 
 
@@ -38,12 +39,14 @@ class Results:
         """The scenario behind a published cell, if this run has it."""
         return self._places.get((cell.factor, cell.level, cell.generator))
 
-    def rows(self, factor: str, generator: str) -> list[Row]:
-        """One generator's scenarios along a factor, numeric levels in rising order."""
-        rows = [
-            r for r in self.study.rows if (r.factor, r.scenario.generator) == (factor, generator)
-        ]
-        return rows if factor == "B" else sorted(rows, key=lambda row: float(row.level))
+    def extras(self, purpose: str) -> list[Scenario]:
+        return [scenario for scenario in self.study.extras if scenario.purpose == purpose]
+
+    def difference(self, scenario: Scenario, model: str, minus: str) -> tuple[float, float]:
+        """The mean difference in AIC between two models, and its paired standard error."""
+        if scenario.purpose:
+            return self.measure("extras", "value", scenario, "difference", f"{model} minus {minus}")
+        return self.measure("contrasts", "difference", scenario, model, minus)
 
     def record(self, table: str, scenario: Scenario, *keys: str) -> dict[str, Any]:
         return self._records[(table, scenario.name, *keys)]

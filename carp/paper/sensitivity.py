@@ -5,9 +5,12 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from carp.paper.audit.claims import simulation_claims
-from carp.paper.audit.mean_aics import VERDICTS, SimulationAudit
-from carp.paper.audit.whole import claims_table
-from carp.paper.labels import verdict_badge
+from carp.paper.audit.counts import distinct
+from carp.paper.audit.mean_aics import SimulationAudit
+from carp.paper.audit.own_tables import printed_claims
+from carp.paper.audit.rules import VERDICTS
+from carp.paper.audit.simulations import claim_tables
+from carp.paper.exhibits.badges import verdict_badge
 from carp.paper.published import Paper
 from carp.paper.results import Results
 from carp.render.tables import Number, Table, heads
@@ -19,7 +22,8 @@ def sensitivity(
     """The tables `claims` and `cells`, with the design in their first column."""
     claims, cells = {}, {}
     for name, results in designs.items():
-        claims[name] = claims_table(simulation_claims(results))
+        tested = [claim for claim in simulation_claims(paper, results) if claim.comparisons]
+        claims[name] = claim_tables(tested, printed_claims(paper))["claims"]
         cells[name] = pd.DataFrame(SimulationAudit(paper, results, calibrated).levels())
     return {
         key: pd.concat(parts, names=["design", None]).reset_index("design")
@@ -52,14 +56,15 @@ def claims_by_design(claims: pd.DataFrame) -> Table:
 
 def cells_by_design(cells: pd.DataFrame) -> Table:
     rows = []
-    for design, own in cells.groupby("design", sort=False):
+    for design, every in cells.groupby("design", sort=False):
+        own = distinct(every)
         off = 100 * (own.reproduced / own.published - 1).abs()
         counts = [int((own.verdict == verdict).sum()) for verdict in VERDICTS]
         rows.append([design, *counts, Number(off.median(), 2)])
     return Table(
         "cells",
         "Table 2",
-        "Verdicts on the mean AICs under each design.",
+        "Verdicts on the distinct mean AICs under each design.",
         [heads("Design", *VERDICTS, "Median difference (%)")],
         rows,
         "lrrrrr",

@@ -9,8 +9,11 @@ import pandas as pd
 
 from carp.analysis.fit.result import load as load_fit
 from carp.errors import InputError
-from carp.paper.audit.whole import audit_run
-from carp.paper.exhibits.numbers import frames
+from carp.paper import format_1
+from carp.paper.audit.claims import simulation_claims
+from carp.paper.audit.geysers import audit_geysers
+from carp.paper.audit.whole import AT_TOP, audit_run
+from carp.paper.exhibits.numbers import numbers
 from carp.paper.reproduction import Reproduction
 from carp.paper.results import Results
 from carp.run.digest import file_digest
@@ -23,7 +26,7 @@ from carp.study.scenarios import COPULA_OF, Study
 SAME_STREAMS = 0.01
 OTHER_STREAMS = 4.5
 RECOMPUTED = 1e-7  # relative; the files hold ten digits
-AT_TOP = ("audit", "claims", "findings")
+EXACT = ("verdict", "basis", "outcome", "scenario", "model", "parameter", "same_as", "own_tables")
 
 
 class Outcome(NamedTuple):
@@ -63,8 +66,17 @@ def tables_follow(folder: Path, manifest: Manifest) -> Outcome:
     except InputError as error:
         return Outcome(summary, [str(error)])
     run = Reproduction(manifest["config"], Results(study, summaries), fits)
+    by_seed = _read(folder / "recorded" / "seed_verdicts.csv")
+    tables = summaries | audit_run(run, by_seed if "name" in by_seed else by_seed.assign(name=""))
+    tables |= numbers(run, tables["audit"])
     problems = []
-    for stem, frame in (summaries | frames(run) | audit_run(run)).items():
+    if manifest["format"] == 1:
+        on_the_log = audit_geysers(run.paper, run.events, simulated=run.simulated)[1]
+        claims = [*simulation_claims(run.paper, run.results), *on_the_log]
+        tables, findings = format_1.as_format_1(tables, claims), folder / "findings.csv"
+        if not findings.is_file() or file_digest(findings) != format_1.FINDINGS:
+            problems.append("findings.csv is not what its release found in the paper")
+    for stem, frame in tables.items():
         name = f"{stem}.csv" if stem in AT_TOP else f"tables/{stem}.csv"
         if (cause := _difference(_read(folder / name), frame)) is not None:
             problems.append(f"{name} does not follow from the replicate rows and fits: {cause}")
@@ -75,13 +87,15 @@ def matches_reference(folder: Path, manifest: Manifest, reference: Path) -> Outc
     """Compare the scenarios that both runs have. A scenario's name fixes all of its content."""
     ours, theirs = manifest["config"], read_manifest(reference)["config"]
     same_streams = all(ours[key] == theirs[key] for key in ("seed", "replicates"))
-    shared = Study(ours).scenarios.keys() & Study(theirs).scenarios.keys()
+    shared = Study(ours).models.keys() & Study(theirs).models.keys()
     if not shared:
         return Outcome("the reference run, which has none of these scenarios", [], True)
     compared = [("aic", ["model"], "aic")]
     if same_streams:
         compared += [("contrasts", ["model", "minus"], "difference")]
         compared += [("performance", ["model", "parameter"], name) for name in ("bias", "mse")]
+        if ours.get("extras") and (reference / "tables" / "extras.csv").is_file():
+            compared += [("extras", ["measure", "model"], "value")]
     problems, count = [], 0
     for stem, keys, column in compared:
         name, keys = f"tables/{stem}.csv", ["scenario", *keys]
@@ -117,6 +131,7 @@ def matches_reference(folder: Path, manifest: Manifest, reference: Path) -> Outc
 
 
 def _same_stand_in(ours: Mapping[str, Any], theirs: Mapping[str, Any]) -> bool:
+    """Format 1 had another stand-in, and fewer keys under `geyser`."""
     return all(ours[key] == theirs[key] for key in ("seed", "geyser"))
 
 
@@ -127,6 +142,10 @@ def _read(path: Path) -> pd.DataFrame:
         return pd.DataFrame()
 
 
+def _words(column: pd.Series) -> Any:
+    return column.astype(object).where(column.notna(), "").to_numpy()
+
+
 def _difference(stored: pd.DataFrame, right: pd.DataFrame, slack: Any = 1e-9) -> str | None:
     """The first number or verdict that is not as it should be. Wording may differ by release."""
     if stored.columns.empty:
@@ -134,13 +153,13 @@ def _difference(stored: pd.DataFrame, right: pd.DataFrame, slack: Any = 1e-9) ->
     if len(stored) != len(right):
         return f"it has {len(stored)} rows where {len(right)} belong"
     for column in right:
-        exact = column in ("verdict", "basis", "outcome", "scenario", "model", "parameter")
+        exact = column in EXACT or str(column).endswith("_verdict")
         if not exact and not pd.api.types.is_numeric_dtype(right[column]):
             continue
         if column not in stored:
             return f"it lacks the column {column}"
         if exact:
-            agree = stored[column].to_numpy() == right[column].to_numpy()
+            agree = _words(stored[column]) == _words(right[column])
         else:
             found = pd.to_numeric(stored[column], errors="coerce").astype(float)
             wanted = right[column].astype(float)

@@ -1,6 +1,7 @@
 """CSV files that are safe to open in a spreadsheet."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,7 @@ import pandas as pd
 
 from carp.atomic import write_text
 
-_FORMULA = re.compile(r"[=+\-@\t\r]")
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")  # after apostrophes too, so that the guard can be undone
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
@@ -26,9 +27,12 @@ def csv_text(frame: pd.DataFrame, *, digits: int = 10) -> str:
     return safe.to_csv(index=False, float_format=f"%.{digits}g", lineterminator="\n")
 
 
-def read_csv(path: str | Path) -> pd.DataFrame:
-    """What `write_csv` wrote. Only an empty field is missing: a type may be called NA."""
-    frame = pd.read_csv(path, keep_default_na=False, na_values=[""])
+def read_csv(path: str | Path, *, text: Iterable[str] = ()) -> pd.DataFrame:
+    """What `write_csv` wrote. Only an empty field is missing: a type may be called NA.
+
+    The columns named in `text` stay text, whatever they look like.
+    """
+    frame = pd.read_csv(path, keep_default_na=False, na_values=[""], dtype=dict.fromkeys(text, str))
     for name in frame.select_dtypes(exclude=["number", "bool"]):
         frame[name] = frame[name].map(_unguarded)
     return frame.rename(columns=_unguarded)

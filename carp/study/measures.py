@@ -27,6 +27,8 @@ GROUPS = {
     "effect": ("b11", "b12", "b21", "b22"),
 }
 
+EXTRA_COLUMNS = ("scenario", "purpose", "measure", "model", "value", "value_mc_se", "fits")
+
 Fits = dict[str, dict[str, Array]]  # by model and column, a value for each replicate; NaN if failed
 
 
@@ -62,19 +64,23 @@ def summarise(folder: Path, study: Study) -> dict[str, pd.DataFrame]:
         "efficiency": _efficiency,
     }
     tables: dict[str, list[dict[str, Any]]] = {name: [] for name in measures}
-    failures = []
-    for scenario, models in study.models.items():
-        rows = read_rows(folder, study, scenario)
+    failures, extras = [], []
+    for scenario in study.scenarios.values():
+        rows, models = read_rows(folder, study, scenario), study.fitted(scenario)
         failures.append(rows.loc[rows.failure.notna(), list(COLUMNS[:4])])
         numbers = rows[list(COLUMNS[4:])].to_numpy(dtype=float)
         fits = {
             model: dict(zip(COLUMNS[4:], numbers[i :: len(models)].T, strict=True))
             for i, model in enumerate(models)
         }
+        if scenario.purpose:
+            extras += [(scenario.name, scenario.purpose, *x) for x in _extra(scenario, fits)]
+            continue
         labels = {"scenario": scenario.name, "generator": scenario.generator, "n": scenario.n}
         for name, measure in measures.items():
             tables[name] += [labels | record for record in measure(scenario, fits)]
     frames = {name: pd.DataFrame(records) for name, records in tables.items()}
+    frames["extras"] = pd.DataFrame(extras, columns=EXTRA_COLUMNS)
     return frames | {"failures": pd.concat(failures, ignore_index=True)}
 
 
@@ -147,6 +153,31 @@ def _efficiency(scenario: Scenario, fits: Fits) -> Iterator[dict[str, Any]]:
         terms[f"scale over {group}"] = terms["scale"] - terms[group]
     for name, values in terms.items():
         yield {"parameter": name, "fits": int(both.sum()), **_with_error("log_ratio", mean(values))}
+
+
+def _extra(scenario: Scenario, fits: Fits) -> Iterator[tuple[str, str, float, float, int]]:
+    """What is asked of a scenario beyond the paper's. All of it rests on the AIC."""
+    aic = {model: fit["aic"] for model, fit in fits.items()}
+    for model, values in aic.items():
+        if scenario.sharing > 1:  # replicates that share covariates give no plain standard error
+            yield "variance ratio", model, *variance_ratio(values, scenario.sharing)
+        else:
+            yield "aic", model, *mean(values)
+    for model, other in itertools.permutations(aic, 2):
+        yield "difference", f"{model} minus {other}", *mean(aic[model] - aic[other])
+
+
+def variance_ratio(values: Array, size: int) -> Mean:
+    """The variance between groups of `size` in a row, over that within: one-way random effects.
+
+    Groups that are short of a value are left out.
+    """
+    groups = values[: len(values) // size * size].reshape(-1, size)
+    groups = groups[~np.isnan(groups).any(axis=1)]
+    if len(groups) < 2:
+        return Mean(np.nan, np.nan, groups.size)
+    observed = groups.mean(axis=1).var(ddof=1) / groups.var(axis=1, ddof=1).mean()
+    return Mean(observed - 1 / size, observed * np.sqrt(2 / (len(groups) - 1)), groups.size)
 
 
 def _least(values: Array, rivals: list[Array]) -> Mean:

@@ -17,13 +17,17 @@ TOLERANCE = 1e-3  # in AIC, and for an estimate or its error in standard errors
 
 
 def find_scenario(settings: Mapping[str, Any], name: str) -> tuple[Study, Scenario]:
-    """By its name, or any part of it that only one has. A sensitivity design's needs all of it."""
+    """By its name, or any part of it that only one has, the paper's scenarios coming first.
+
+    A sensitivity design's scenario needs its whole name.
+    """
     study = Study(settings)
     for design in settings["sensitivity"].values():
         if name in (other := Study({**settings, "covariates": design})).scenarios:
             return other, other.scenarios[name]
     exact = [key for key in study.scenarios if name in (key, key.rpartition("-")[0])]
-    found = exact or [key for key in study.scenarios if name in key]
+    partly = [key for key in study.scenarios if name in key]
+    found = exact or [key for key in partly if not study.scenarios[key].purpose] or partly
     if len(found) != 1:
         cause = f"{len(found)} scenarios match" if found else "This run has no scenario"
         listed = "\n  ".join(found or study.scenarios)
@@ -35,7 +39,8 @@ def replay(folder: Path, study: Study, scenario: Scenario, replicate: int) -> pd
     """A row for each model and column, with the values `stored` and `replayed`, and `agree`."""
     batch = next((b for b in study.batches(scenario) if replicate in b.replicates), None)
     if batch is None:
-        raise InputError(f"This run has replicates 1 to {study.replicates}, and no {replicate}.")
+        size = study.size(scenario)
+        raise InputError(f"This scenario has replicates 1 to {size}, and no {replicate}.")
     first = (replicate - batch.first) * len(batch.models)
     lines = checked_rows(folder, batch, study.seed)[first : first + len(batch.models)]
     fresh = run_replicates(scenario, batch.models, study.seed, [replicate])

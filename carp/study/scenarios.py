@@ -6,9 +6,11 @@ import hashlib
 import json
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
+
+from carp.study.extras import Extra, frank_theta, planned
 
 FACTORS = ("n", "tau", "sigma", "B")
 GENERATORS = ("copula", "mln")
@@ -153,30 +155,46 @@ class Batch(NamedTuple):
 
 
 class Study:
-    """The scenarios of a config, and the models fitted in each."""
+    """The scenarios of a config.
+
+    Attributes:
+        rows: The rows of the paper's tables.
+        models: The distinct scenarios of those rows, with the models fitted in each.
+        extras: The scenarios beyond the paper's.
+        scenarios: Both kinds, by name.
+    """
 
     def __init__(self, settings: Mapping[str, Any]) -> None:
         self.seed: int = settings["seed"]
         self.replicates: int = settings["replicates"]
         self.batch_size: int = settings["batch_size"]
         grid = settings["grid"]
+        generators = [name for name in GENERATORS if name in grid.get("generators", GENERATORS)]
         self.rows = [
             Row(factor, _label(level), scenario_at(settings, generator, factor, level))
             for factor in FACTORS
             for level in grid.get(factor, ())
-            for generator in GENERATORS
-            if generator in grid.get("generators", GENERATORS)
+            for generator in generators
         ]
         # The B factor comes last and fits every model, so a shared scenario ends up with them all.
         self.models = {row.scenario: row.models for row in self.rows}
-        self.scenarios = {scenario.name: scenario for scenario in self.models}
+        self.extras = {_extra_scenario(settings, x): x for x in planned(settings, generators)}
+        self.scenarios = {scenario.name: scenario for scenario in (*self.models, *self.extras)}
+
+    def size(self, scenario: Scenario) -> int:
+        """Its number of replicates."""
+        extra = self.extras.get(scenario)
+        return extra.replicates(self.replicates) if extra else self.replicates
+
+    def fitted(self, scenario: Scenario) -> tuple[str, ...]:
+        return self.extras[scenario].models if scenario.purpose else self.models[scenario]
 
     def batches(self, scenario: Scenario | None = None) -> Iterator[Batch]:
         """The fit jobs of one scenario, or of all."""
-        for each in self.models if scenario is None else [scenario]:
-            for first in range(1, self.replicates + 1, self.batch_size):
-                last = min(first + self.batch_size - 1, self.replicates)
-                yield Batch(each, self.models[each], first, last)
+        for each in self.scenarios.values() if scenario is None else [scenario]:
+            size = self.size(each)
+            for first in range(1, size + 1, self.batch_size):
+                yield Batch(each, self.fitted(each), first, min(first + self.batch_size - 1, size))
 
 
 def scenario_at(settings: Mapping[str, Any], generator: str, factor: str, level: Any) -> Scenario:
@@ -190,6 +208,8 @@ def scenario_at(settings: Mapping[str, Any], generator: str, factor: str, level:
     stated = next((entry for entry in truth["dependence"] if entry["tau"] == tau), None)
     if generator == "copula":
         theta = stated["alpha"] if stated else 1 / (1 - tau)
+    elif generator == "frank":
+        theta = frank_theta(tau)
     elif stated:
         theta = stated["eta"] / math.hypot(ETA_STATED_AT, stated["eta"])
     else:
@@ -197,6 +217,16 @@ def scenario_at(settings: Mapping[str, Any], generator: str, factor: str, level:
     # Rounded, because the last digit of a sine differs between machines and theta keys the streams.
     drawn = {"generator": generator, "theta": round(theta, 10), "design": settings["covariates"]}
     return Scenario.of(truth | drawn)
+
+
+def _extra_scenario(settings: Mapping[str, Any], extra: Extra) -> Scenario:
+    changed = {
+        part: {key: extra.changes.get(key, value) for key, value in settings[part].items()}
+        for part in ("truth", "covariates")
+    }
+    own = {name: extra.changes[name] for name in OPTIONAL if name in extra.changes}
+    scenario = scenario_at(changed, extra.generator, "n", changed["truth"]["n"])
+    return replace(scenario, purpose=extra.purpose, **own)
 
 
 def _label(level: Any) -> str:

@@ -4,22 +4,28 @@ import json
 import os
 from pathlib import Path
 
+from carp.resources import REFERENCE
 from carp.run import costs
-from carp.run.digest import code_digest
+from carp.run.digest import code_digest, file_digest
+from carp.run.manifest import read_manifest
 from carp.study.scenarios import Batch, Study
 
 STUDY = Study(SETTINGS)
 DESIGNS = {"default": SETTINGS["covariates"], **SETTINGS["sensitivity"]}
-STUDIES = {name: Study(SETTINGS | {"covariates": DESIGNS[name]}) for name in DESIGNS}
+STUDIES = {x: Study(SETTINGS | {"covariates": DESIGNS[x], "extras": False}) for x in DESIGNS}
 SCENARIOS = {
-    s.name: (s, models) for study in STUDIES.values() for s, models in study.models.items()
+    name: (scenario, study.fitted(scenario))
+    for study in (STUDY, *STUDIES.values())
+    for name, scenario in study.scenarios.items()
 }
 
 LOGS = SETTINGS["geyser"]["logs"]
-STAND_IN = "geyser/stand_in.csv"
 
-STUDY_KEYS = ("seed", "replicates", "batch_size", "truth", "grid", "covariates")
-MEASURES = ("aic", "contrasts", "performance", "efficiency", "failures")
+STUDY_KEYS = (
+    *("seed", "replicates", "batch_size", "extras"),
+    *("truth", "grid", "covariates", "explanations"),
+)
+MEASURES = ("aic", "contrasts", "performance", "efficiency", "extras", "failures")
 SUMMARIES = expand("tables/{measure}.csv", measure=MEASURES)
 FITS = expand("geyser/{model}.json", model=["mln", "copula"])
 
@@ -27,6 +33,7 @@ FITS = expand("geyser/{model}.json", model=["mln", "copula"])
 wildcard_constraints:
     scenario=r"[^/]+",
     design=r"[a-z0-9-]+",
+    seed=r"\d+",
     first=r"\d+",
     last=r"\d+",
 
@@ -51,7 +58,23 @@ def batch_files(study):
 
 def design_settings(wildcards):
     study = {key: SETTINGS[key] for key in STUDY_KEYS}
-    return json.dumps(study | {"covariates": DESIGNS[wildcards.design]}, sort_keys=True)
+    design = {"covariates": DESIGNS[wildcards.design], "extras": False}
+    return json.dumps(study | design, sort_keys=True)
+
+
+def other_seeds_files(wildcards):
+    others = [seed for seed in SETTINGS["seeds"] if seed != SETTINGS["seed"]]
+    return [f"seeds/{seed}/{path}" for seed in others for path in batch_files(STUDY)]
+
+
+def recorded_digests(wildcards):
+    """The audit quotes these tables of the reference run: see carp/paper/recorded.py."""
+    files = sorted([*REFERENCE.glob("seeds/*.csv"), *REFERENCE.glob("calibration/*.csv")])
+    return [json.dumps(read_manifest(REFERENCE)["config"]), *map(file_digest, files)]
+
+
+def calibrated_covariates(wildcards):
+    return json.dumps(read_manifest(REFERENCE)["config"]["covariates"], sort_keys=True)
 
 
 def calibration_settings(wildcards):
@@ -67,14 +90,6 @@ def log_stamps(wildcards):
     """
     files = [os.stat(log) for log in LOGS if os.path.isfile(log)]
     return [(file.st_size, file.st_mtime_ns) for file in files]
-
-
-def geyser_settings(wildcards):
-    geyser = SETTINGS["geyser"]
-    if not LOGS:
-        geyser = geyser | {"logs": [STAND_IN], "read": {}}
-        geyser["types"] = geyser["types"] or ["West Triplet", "Grotto"]
-    return json.dumps(geyser, sort_keys=True)
 
 
 def shown(path, category, caption=None):

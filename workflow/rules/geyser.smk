@@ -1,25 +1,7 @@
 # The data analysis. A real log and the simulated one go through the same fits.
 
 
-rule stand_in:
-    output:
-        log=temp(STAND_IN),
-    log:
-        "logs/simulate_log.log",
-    localrule: True
-    conda:
-        ENVIRONMENT
-    params:
-        seed=SETTINGS["seed"],
-        code=code_digest("stand_in", drawing=False),
-        python=PYTHON,
-    shell:
-        "{params.python} -m scripts.stand_in --seed {params.seed} --log {output.log:q} > {log:q} 2>&1"
-
-
 rule geyser_fits:
-    input:
-        [] if LOGS else STAND_IN,
     output:
         fits=FITS,
     log:
@@ -30,10 +12,11 @@ rule geyser_fits:
     conda:
         ENVIRONMENT
     params:
-        geyser=geyser_settings,
+        python=PYTHON,
+        geyser=as_json(SETTINGS["geyser"]),
+        seed=0 if LOGS else SETTINGS["seed"],
         stamps=log_stamps,
         code=code_digest("geyser_fits", drawing=False),
-        python=PYTHON,
     shell:
-        "{params.python} -m scripts.geyser_fits --geyser {params.geyser:q} --fits {output.fits:q}"
-        " > {log:q} 2>&1"
+        "{params.python} -m scripts.geyser_fits --geyser {params.geyser:q} --seed {params.seed}"
+        " --fits {output.fits:q} > {log:q} 2>&1"

@@ -3,11 +3,9 @@
 EXHIBITS = [
     *SUMMARIES,
     *FITS,
-    *rules.tables.output,
     *rules.audit.output,
     *rules.geyser_figures.output,
-    *rules.mse_figures.output,
-    *rules.audit_figure.output,
+    *rules.study_figures.output,
 ]
 
 
@@ -16,6 +14,7 @@ rule documents:
         EXHIBITS,
         summaries=SUMMARIES,
         fits=FITS,
+        audit=rules.audit.output,
     output:
         html=shown("report.html", "Report"),
         tex="report.tex",
@@ -25,9 +24,11 @@ rule documents:
     conda:
         ENVIRONMENT
     params:
-        settings=chosen(*REPORTED),
-        code=code_digest("documents", templates=True),
         python=PYTHON,
+        settings=chosen(*REPORTED),
+        calibrated=calibrated_covariates,
+        code=code_digest("documents", templates=True),
     shell:
-        "{params.python} -m scripts.documents --settings {params.settings:q} --summaries {input.summaries:q}"
-        " --fits {input.fits:q} --html {output.html:q} --tex {output.tex:q} > {log:q} 2>&1"
+        "{params.python} -m scripts.documents --settings {params.settings:q} --calibrated {params.calibrated:q}"
+        " --summaries {input.summaries:q} --fits {input.fits:q} --audit {input.audit:q}"
+        " --html {output.html:q} --tex {output.tex:q} > {log:q} 2>&1"

@@ -19,7 +19,7 @@ rule fit_batch:
     params:
         scenario=lambda wildcards: batch_of(wildcards).scenario.json,
         models=lambda wildcards: batch_of(wildcards).models,
-        seed=SETTINGS["seed"],
+        seed=lambda wildcards: int(wildcards.get("seed", SETTINGS["seed"])),
         code=FIT_CODE,
         python=PYTHON,
     shell:
@@ -45,3 +45,31 @@ rule summarise:
     shell:
         "{params.python} -m scripts.summarise --settings {params.settings:q} --tables {output:q}"
         " > {log:q} 2>&1"
+
+
+use rule fit_batch as fit_seed with:
+    output:
+        rows="seeds/{seed}/replicates/{scenario}/{first}-{last}.csv",
+    log:
+        "logs/fit_seed/{seed}/{scenario}/{first}-{last}.log",
+
+
+# Opt-in: the whole study again under each of the config's `seeds`.
+rule seeds:
+    input:
+        batch_files(STUDY),
+        other_seeds_files,
+    output:
+        counts="seeds/counts.csv",
+        verdicts="seeds/verdicts.csv",
+    log:
+        "logs/seeds.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        python=PYTHON,
+        settings=chosen(*STUDY_KEYS, "calibration", "seeds"),
+        code=code_digest("seeds"),
+    shell:
+        "{params.python} -m scripts.seeds --settings {params.settings:q} --tables {output:q} > {log:q} 2>&1"

@@ -1,5 +1,6 @@
 """Tables 1, 6 and 7 and the text of Sections 2 and 6, which only the paper's own log can check."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,13 +10,15 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
+from carp.analysis.fit.result import fit
 from carp.estimation.result import Z95
 from carp.events.log import EventLog
 from carp.events.names import SECONDS
-from carp.paper.audit.claims import Claim, Comparison
-from carp.paper.audit.mean_aics import Entry, unchecked, verdict
+from carp.paper.audit.geyser_claims import STATEMENTS, worded
+from carp.paper.audit.rules import Claim, Comparison, Entry, unchecked, verdict
+from carp.paper.labels import MARGINAL_NAMES
 from carp.paper.published import TABLE_OF, Paper
-from carp.study.geyser import Fits, analyse, covariance, describe, estimates, largest_miss
+from carp.study.geyser import Fits, analyse, covariance, describe, estimates, gaps, largest_miss
 
 ENDS = ("estimate", "lower", "upper")
 SUMMARIES = ("events", "gap_mean", "gap_sd", "duration_mean", "duration_sd")
@@ -76,7 +79,7 @@ def audit_geysers(
             else "the supplied copy has no durations"
         )
         entries = [unchecked(*n[:3], "independent", reason) for n in printed_numbers(paper)]
-        return entries, [claim._replace(lacks=reason) for claim in _claims(None)]
+        return entries, [worded(key, ())._replace(lacks=reason) for key in STATEMENTS]
 
     fits = {
         name: analyse(original.events, None, centre=name == "centred")
@@ -130,13 +133,13 @@ def _reproduced(original: Original, fits: Fits) -> dict[tuple[str, str], float]:
     for name in SUMMARIES:
         values |= {("section2", f"{name}, type {j}"): x for j, x in enumerate(summary[name], 1)}
     for model, item in TABLE_OF.items():
-        fit = fits[model]
-        for name, estimate in estimates(fit).items():
+        fitted = fits[model]
+        for name, estimate in estimates(fitted).items():
             values |= {(item, f"{name}, {end}"): getattr(estimate, end) for end in ENDS}
-        process = fit.estimation.process
-        text = {"B": process.coefficients, "tau": fit.kendall_tau.estimate, "aic": fit.aic}
+        process = fitted.estimation.process
+        text = {"B": process.coefficients, "tau": fitted.kendall_tau.estimate, "aic": fitted.aic}
         if model == "mln":
-            text |= {"Sigma": covariance(fit), "correlation": process.theta}
+            text |= {"Sigma": covariance(fitted), "correlation": values[item, "rho, estimate"]}
         values |= {("section6", name): x for name, x in _flattened(model, text).items()}
     return values
 
@@ -152,35 +155,38 @@ def _entry(number: Printed, ours: float, variant: str = "") -> Entry:
     return Entry(item, cell, published, ours, 0.0, "independent", judged, reason, tolerance)
 
 
-def _claims(fits: Fits | None) -> list[Claim]:
-    found: dict[str, list[Comparison]] = {}
-    if fits:
-        named = {model: estimates(fit) for model, fit in fits.items()}
-        mln, copula = fits["mln"], fits["copula"]
-        found = {
-            "longer-waits": [
-                Comparison(f"{model}, {name}", *named[model][name][:2], standard_errors=Z95)
-                for model in fits
-                for name in ("b11", "b22")
-            ],
-            "negative-dependence": [
-                Comparison("mln, rho", *named["mln"]["rho"][:2], sign=-1, standard_errors=Z95)
-            ],
-            "mln-fits-better": [Comparison("copula minus mln", copula.aic - mln.aic, 0)],
-            "copula-follows-counts": [
-                Comparison("mln minus copula", largest_miss(mln) - largest_miss(copula), 0)
-            ],
-        }
-    statements = {
-        "longer-waits": (
-            "A longer eruption is followed by a longer gap at the same geyser.",
-            "Effect of a geyser's duration on its own log gap",
-        ),
-        "negative-dependence": ("The two geysers' gaps are negatively correlated.", "Correlation"),
-        "mln-fits-better": ("CARP-MLN has the lower AIC on the geysers.", "Difference in AIC"),
-        "copula-follows-counts": (
-            "CARP-copula's cumulative intensity follows the counts more closely.",
-            "Largest miss of MLN minus that of the copula model, in events",
-        ),
+def _claims(fits: Fits) -> list[Claim]:
+    named = {model: estimates(fitted) for model, fitted in fits.items()}
+    mln, copula = fits["mln"], fits["copula"]
+    pairs = gaps(mln.events, "duration").query("gap > 0 and previous_covariate > 0")
+    logs = np.log(pairs[["gap", "previous_covariate"]]).groupby(pairs["type"])  # as in Figure 2
+    z = np.arctanh([own.corr().iloc[0, 1] for _, own in logs])
+    se = (logs.size().to_numpy() - 3) ** -0.5
+    correlations = {f"type {j + 1}": (z[j], se[j]) for j in (0, 1)}
+    correlations["type 2 minus type 1"] = z[1] - z[0], math.hypot(*se)
+    rivals = {
+        " and ".join(pair): fit(mln.events, copula=copula.copula, marginals=pair, wald=True)
+        for pair in itertools.product(("lognormal", *MARGINAL_NAMES), repeat=2)
+        if pair != copula.marginals
     }
-    return [Claim(key, "6", *words, tuple(found.get(key, ()))) for key, words in statements.items()]
+    found = {
+        "stronger-at-grotto": [
+            Comparison(where, *x, standard_errors=Z95) for where, x in correlations.items()
+        ],
+        "longer-waits": [
+            Comparison(f"{model}, {name}", *named[model][name][:2], standard_errors=Z95)
+            for model in fits
+            for name in ("b11", "b22")
+        ],
+        "negative-dependence": [
+            Comparison("mln, rho", *named["mln"]["rho"][:2], sign=-1, standard_errors=Z95)
+        ],
+        "mln-fits-better": [Comparison("copula minus mln", copula.aic - mln.aic, 0)],
+        "copula-follows-counts": [
+            Comparison("mln minus copula", largest_miss(mln) - largest_miss(copula), 0)
+        ],
+        "lognormal-margins-best": [
+            Comparison(where, x.aic - copula.aic, 0) for where, x in rivals.items() if x.converged
+        ],
+    }
+    return [worded(key, found[key]) for key in STATEMENTS]

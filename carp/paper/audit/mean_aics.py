@@ -1,45 +1,21 @@
-"""A verdict on each published number, by rules that are fixed here and nowhere else."""
+"""A verdict on each mean AIC of Tables 2 to 5, and on each difference between two of them."""
 
 import math
-from collections.abc import Collection, Iterator
-from typing import NamedTuple
+from collections.abc import Collection, Iterable, Iterator
 
-from carp.paper.published import Cell, Paper, aic_cells, contrasts
+from carp.paper.audit.rules import (
+    NUDGE,
+    STANDARD_ERRORS,
+    Entry,
+    error_of_difference,
+    unchecked,
+    verdict,
+)
+from carp.paper.design import is_reduced, printed_study
+from carp.paper.published import Cell, Paper, aic_cells, contrast_name, contrasts
 from carp.paper.results import Results
 
-STANDARD_ERRORS = 3
-CLOSE = 0.005
-VERDICTS = ("agrees", "close", "differs", "not checkable")
 SHARED = "shares its scenario with a calibration cell, so it is weak evidence"
-
-# The variance that printing two means to one decimal adds to their difference.
-ROUNDING = 2 * 0.1**2 / 12
-
-
-class Entry(NamedTuple):
-    """A row of audit.csv."""
-
-    item: str
-    cell: str
-    published: float
-    reproduced: float
-    mc_se: float
-    basis: str
-    verdict: str
-    reason: str
-    tolerance: float  # the largest difference that counts as `agrees`
-
-
-def verdict(published: float, reproduced: float, tolerance: float) -> str:
-    difference = abs(reproduced - published)
-    if difference <= tolerance:
-        return "agrees"
-    return "close" if difference <= CLOSE * abs(published) else "differs"
-
-
-def unchecked(item: str, cell: str, published: float, basis: str, reason: str) -> Entry:
-    nothing = math.nan
-    return Entry(item, cell, published, nothing, nothing, basis, "not checkable", reason, nothing)
 
 
 class SimulationAudit:
@@ -53,24 +29,46 @@ class SimulationAudit:
         self.used_scenarios = set(map(results.scenario, self.calibrated))
 
     def levels(self) -> Iterator[Entry]:
-        for cell, published in self.published.items():
-            entry = self._entry(cell.item, cell.name, published, "aic", "aic", cell)
-            shared = self.results.scenario(cell) in self.used_scenarios
-            if shared and entry.verdict != "not checkable" and entry.basis == "predicted":
-                entry = entry._replace(reason=f"{entry.reason}; {SHARED}")
-            yield entry
+        return self._linked((self._level(cell), (cell,)) for cell in self.published)
 
     def contrasts(self) -> Iterator[Entry]:
-        for first, second in contrasts(self.paper):
-            name = f"{first.item}: {first.row}, {first.model} minus {second.model}"
-            published = round(self.published[first] - self.published[second], 1)
-            yield self._entry("contrast", name, published, "contrasts", "difference", first, second)
+        return self._linked((self._contrast(*pair), pair) for pair in contrasts(self.paper))
 
     def basis(self, *cells: Cell) -> str:
-        """A zero B keeps the covariates out of the data, and so out of the expected AIC."""
+        """A zero B keeps the covariates out of the data, and so out of the expected AIC.
+
+        Under MLN truth, the level of those cells is what settled the meaning of sigma2.
+        """
         if cells[0].level == "zero":
-            return "independent"
+            return "choice" if len(cells) == 1 and cells[0].generator == "mln" else "independent"
         return "calibration" if self.calibrated.issuperset(cells) else "predicted"
+
+    def _linked(self, entries: Iterable[tuple[Entry, tuple[Cell, ...]]]) -> Iterator[Entry]:
+        """Point each entry to the first with the same scenario and models.
+
+        Where the run lacks a row, the paper's own design says which scenario it has.
+        """
+        rows = printed_study(self.paper).rows
+        printed = {(row.factor, row.level, row.scenario.generator): row.scenario for row in rows}
+        first: dict[object, str] = {}
+        for entry, cells in entries:
+            cell, name = cells[0], f"{entry.item}: {entry.cell}"
+            scenario = self.results.scenario(cell)
+            quantity = scenario or printed[cell.factor, cell.level, cell.generator]
+            original = first.setdefault((quantity, *(c.model for c in cells)), name)
+            yield entry if original == name else entry._replace(same_as=original)
+
+    def _level(self, cell: Cell) -> Entry:
+        entry = self._entry(cell.item, cell.name, self.published[cell], "aic", "aic", cell)
+        shared = self.results.scenario(cell) in self.used_scenarios
+        if shared and entry.verdict != "not checkable" and entry.basis == "predicted":
+            return entry._replace(reason=f"{entry.reason}; {SHARED}")
+        return entry
+
+    def _contrast(self, first: Cell, second: Cell) -> Entry:
+        published = round(self.published[first] - self.published[second], 1)
+        name = contrast_name(first, second)
+        return self._entry("contrast", name, published, "contrasts", "difference", first, second)
 
     def _entry(
         self, item: str, name: str, published: float, table: str, column: str, *cells: Cell
@@ -82,21 +80,19 @@ class SimulationAudit:
         ours, se, fits = record[column], record[f"{column}_mc_se"], record["fits"]
         if math.isnan(ours):
             return unchecked(item, name, published, basis, "fewer than two fits succeeded")
-        # Their mean has our spread between replicates, over their number of replicates.
-        variance = se**2 * (1 + fits / self.paper["section5"]["replicates"])
-        se_of_difference = math.sqrt(variance + (ROUNDING if len(cells) > 1 else 0))
+        theirs = self.paper["section5"]["replicates"]
+        error = error_of_difference(se, fits, theirs, paired=len(cells) > 1)
+        z, tolerance = (ours - published) / error, STANDARD_ERRORS * error
         reason = f"{ours - published:+.1f}"
         if len(cells) == 1:
             reason += f" ({ours / published - 1:+.2%})"
-        reason = f"off by {reason}, {abs(ours - published) / se_of_difference:.1f} standard errors"
+        reason = f"off by {reason}, {abs(z):.1f} standard errors"
         if failed := self.results.study.replicates - fits:
             reason += f"; {failed} replicates with a failed fit are left out"
         if is_reduced(self.paper, self.results.study.replicates):
             reason += f"; weak: a reduced run of {self.results.study.replicates} replicates"
-        tolerance = STANDARD_ERRORS * se_of_difference
-        judged = verdict(published, ours, tolerance)
-        return Entry(item, name, published, ours, se, basis, judged, reason, tolerance)
-
-
-def is_reduced(paper: Paper, replicates: int) -> bool:
-    return replicates < paper["section5"]["replicates"]
+        judged, *nudged = (
+            verdict(published, ours + by * se, tolerance) for by in (0, -NUDGE, NUDGE)
+        )
+        entry = Entry(item, name, published, ours, se, basis, judged, reason, tolerance)
+        return entry._replace(z=z, borderline=set(nudged) != {judged})

@@ -1,35 +1,45 @@
 """Tables 1 to 7 for the page, from the frames that their CSV files hold."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
+from carp.paper.audit.counts import graded
+from carp.paper.exhibits.badges import (
+    BORDERLINE_NOTE,
+    NO_EVIDENCE,
+    SIMULATED,
+    reduced_badges,
+    verdict_badge,
+)
 from carp.paper.exhibits.numbers import aic_layout
-from carp.paper.labels import MODEL_NAMES, SIMULATED, reduced_badges
+from carp.paper.labels import MODEL_NAMES, setting
 from carp.paper.published import FACTOR_OF, TABLE_OF, symbol
 from carp.paper.reproduction import Reproduction
-from carp.render.tables import Head, Number, Table, heads
+from carp.render.tables import Badge, Head, Number, Table, heads
 from carp.render.text import Markdown, escape
 
 VARIED = {
     "table2": ("sample size", "$n$"),
     "table3": ("Kendall's tau", "$\\tau$"),
     "table4": ("scale", "$\\sigma_1 = \\sigma_2$"),
-    "table5": ("true and fitted covariate effects", "True $B$"),
+    "table5": ("true and fitted covariate effects", "Truth"),
 }
-TRUE_B = {"nonzero": "Non-zero", "zero": "Zero"}
 
 
 def paper_tables(run: Reproduction, frames: Mapping[str, pd.DataFrame]) -> dict[str, Table]:
+    """`frames` holds each table's numbers, and `audit`."""
+    entries = {entry["name"]: entry for entry in graded(frames["audit"]).to_dict("records")}
     return {
         "table1": _events(run, frames["table1"]),
-        **{item: _aics(run, item, frames[item]) for item in FACTOR_OF},
+        **{item: _aics(run, item, frames[item], entries) for item in FACTOR_OF},
         **{item: _estimates(run, model, frames[item]) for model, item in TABLE_OF.items()},
     }
 
 
 def _table(item: str, caption: str, **parts: object) -> Table:
-    source = {"data": f"tables/{item}.csv", "rule": "tables"}
+    source = {"data": f"tables/{item}.csv", "rule": "audit"}
     return Table(item, f"Table {item[-1]}", Markdown(caption), **(source | parts))  # type: ignore[arg-type]
 
 
@@ -49,44 +59,66 @@ def _events(run: Reproduction, frame: pd.DataFrame) -> Table:
     return _table("table1", caption, header=[heads(*names)], rows=rows, align=align)
 
 
-def _aics(run: Reproduction, item: str, frame: pd.DataFrame) -> Table:
-    labels, names, layout = aic_layout(run.results, item)
+def _aics(run: Reproduction, item: str, frame: pd.DataFrame, entries: Mapping[str, Any]) -> Table:
+    """Three lines to a row of the paper's: its means, ours, and the verdicts."""
+    _, names, layout = aic_layout(run.results, item)
     varied, heading = VARIED[item]
-    by_model = item == "table5"
-    rows = []
+    rows: list[list[object] | None] = []
+    shown = []
     for cells, record in zip(layout, frame.to_dict("records"), strict=True):
-        values = pd.Series([record[name] for name in names], dtype=float)
-        least = values.groupby([cell.generator for cell in cells]).transform("min")
-        numbers = [
-            Number(values[i], 1, float(record[f"{name}_mc_se"]), strong=values[i] == least[i])
-            for i, name in enumerate(names)
-        ]
-        level = cells[0].level
-        front = [MODEL_NAMES[cells[0].generator], TRUE_B[level]] if by_model else [level]
-        rows.append([*front, *numbers])
-    if by_model:
-        header = [
-            [Head("", 2), Head("Copula fit", 2), Head("MLN fit", 2)],
-            [Head(Markdown(x)) for x in ("Truth", heading, *["With $B$", "Without"] * 2)],
-        ]
-    else:
-        header = [
-            [Head(""), Head("Copula truth", 2), Head("MLN truth", 2)],
-            [Head(Markdown(x)) for x in (heading, *["MLN fit", "Copula fit"] * 2)],
-        ]
-    failed = int(frame.failed_fits.sum())
+        found, level = [entries.get(str(cell)) for cell in cells], cells[0].level
+        truths = [cell.generator for cell in cells]
+        ours = _means([record[x] for x in names], [record[f"{x}_mc_se"] for x in names], truths)
+        lines: list[list[object]] = [["Ours", *ours]]
+        if any(found):
+            published = _means([record[f"{x}_published"] for x in names], [None] * 4, truths)
+            lines = [["Paper", *published], *lines, ["", *map(_verdict, found)]]
+        label = f"{MODEL_NAMES[truths[0]]}, {setting('B', level)}" if item == "table5" else level
+        rows += [None] if rows else []
+        rows += [[Markdown("" if i else label), *line] for i, line in enumerate(lines)]
+        shown += filter(None, found)
+    groups, fits = ("Copula truth", "MLN truth"), ("MLN fit", "Copula fit")
+    if item == "table5":
+        groups, fits = fits[::-1], ("With $B$", "Without")
+    notes = [
+        "Monte Carlo standard errors are in parentheses. The least mean on one set of data is bold."
+    ]
+    if any(not _is_evidence(entry) for entry in shown):
+        notes.append(f"{NO_EVIDENCE} Used to fit or choose part of the design, so no evidence.")
+    notes += [BORDERLINE_NOTE] if any(entry["borderline"] for entry in shown) else []
+    if any(entry["name"] != entry["quantity"] for entry in shown):
+        notes.append("The base scenario is in an earlier table too, and is counted there.")
+    if failed := int(frame.failed_fits.sum()):
+        notes.append(f"Failed fits, which the means leave out: {failed}.")
     return _table(
         item,
-        f"Mean AIC by {varied}, over {run.settings['replicates']} simulated data sets.",
-        header=header,
-        rows=rows,
-        align="l" * len(labels) + "rrrr",
-        notes=[
-            "Monte Carlo standard errors are in parentheses, and the least mean on the same data "
-            f"is bold. Failed fits, which the means leave out: {failed or 'none'}."
+        f"Mean AIC by {varied}: the paper's, and ours over {run.settings['replicates']} "
+        "simulated data sets.",
+        header=[
+            [Head("", 2), *(Head(group, 2) for group in groups)],
+            [Head(Markdown(x)) for x in (heading, "", *fits * 2)],
         ],
+        rows=rows,
+        align="llrrrr",
+        notes=notes,
         badges=reduced_badges(run.paper, run.settings["replicates"]),
     )
+
+
+def _means(values: Sequence[Any], errors: Sequence[Any], truths: Sequence[str]) -> list[Number]:
+    means = pd.Series(values, dtype=float)
+    least = means.groupby(list(truths)).transform("min")
+    return [Number(x, 1, se, x == low) for x, se, low in zip(means, errors, least, strict=True)]
+
+
+def _verdict(entry: Mapping[str, Any] | None) -> Badge | None:
+    if entry is None:
+        return None
+    return verdict_badge(entry["verdict"], entry["borderline"], evidence=_is_evidence(entry))
+
+
+def _is_evidence(entry: Mapping[str, Any]) -> bool:
+    return entry["grade"] not in ("calibration", "choice")
 
 
 def _estimates(run: Reproduction, model: str, frame: pd.DataFrame) -> Table:

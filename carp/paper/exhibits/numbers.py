@@ -12,11 +12,11 @@ from carp.study.geyser import estimates, shown_covariate
 PLOTTED = ("mu1", "mu2", "sigma1", "scale2", "b11", "b12", "b21", "b22")
 
 
-def frames(run: Reproduction) -> dict[str, pd.DataFrame]:
-    """By the stem of each one's file."""
+def numbers(run: Reproduction, audit: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """By the stem of each one's file. `audit` gives the published values and the verdicts."""
     return {
         "table1": first_events(run),
-        **{item: mean_aics(run.results, item) for item in FACTOR_OF},
+        **{item: mean_aics(run.results, item, audit) for item in FACTOR_OF},
         **{item: fitted(run, model) for model, item in TABLE_OF.items()},
         "mse": mse(run.results),
     }
@@ -55,8 +55,9 @@ def aic_layout(results: Results, item: str) -> tuple[list[str], list[str], list[
     return ["truth", "B"], [f"{model}_fit" for model in TABLE5_COLUMNS], cells
 
 
-def mean_aics(results: Results, item: str) -> pd.DataFrame:
-    """Four means, their Monte Carlo errors, and the number of fits that failed."""
+def mean_aics(results: Results, item: str, audit: pd.DataFrame) -> pd.DataFrame:
+    """Four means, their Monte Carlo errors, the fits that failed, and the published means."""
+    entries = {entry["cell"]: entry for entry in audit[audit.item == item].to_dict("records")}
     labels, names, layout = aic_layout(results, item)
     rows = []
     for cells in layout:
@@ -67,9 +68,13 @@ def mean_aics(results: Results, item: str) -> pd.DataFrame:
                 record = results.record("aic", scenario, cell.model)
                 row |= {name: record["aic"], f"{name}_mc_se": record["aic_mc_se"]}
                 row["failed_fits"] += record["failed"]
+            if entry := entries.get(cell.name):
+                row |= {f"{name}_{key}": entry[key] for key in ("published", "verdict")}
         rows.append(row)
     errors = [f"{name}_mc_se" for name in names]
-    return pd.DataFrame(rows, columns=[*labels, *names, *errors, "replicates", "failed_fits"])
+    theirs = [f"{name}_{key}" for key in ("published", "verdict") for name in names]
+    columns = [*labels, *names, *errors, "replicates", "failed_fits", *theirs]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def fitted(run: Reproduction, model: str) -> pd.DataFrame:

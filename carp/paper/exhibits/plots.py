@@ -124,6 +124,8 @@ def _audit_key(close: float) -> list[Line2D | Patch]:
             Line2D([], [], linestyle="", color=colour, marker=marker, markersize=5, label=verdict)
             for verdict, (colour, marker) in VERDICT_LOOKS.items()
         ),
-        Line2D([], [], linestyle="", color=INK, marker="o", mfc="white", label="used to calibrate"),
+        Line2D(
+            [], [], linestyle="", color=INK, marker="o", mfc="white", label="used in our design"
+        ),
         Patch(color=PALE, label=f"within {close:g}%"),
     ]

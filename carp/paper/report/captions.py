@@ -1,7 +1,7 @@
 """The report's figures, with their captions."""
 
-from carp.paper.audit.mean_aics import CLOSE
-from carp.paper.labels import SIMULATED, reduced_badges
+from carp.paper.audit.rules import CLOSE
+from carp.paper.exhibits.badges import SIMULATED, reduced_badges
 from carp.paper.reproduction import Reproduction
 from carp.render.documents import Figure
 from carp.render.text import Markdown
@@ -40,17 +40,27 @@ def figures(run: Reproduction) -> dict[str, Figure]:
         for number, (alt, caption, data) in OF_THE_LOG.items()
     ]
     found += [
-        numbered(n, "MSE by sample size", _MSE.format(x), reduced, "tables/mse.csv", "mse_figures")
+        numbered(
+            n, "MSE by sample size", _MSE.format(x), reduced, "tables/mse.csv", "study_figures"
+        )
         for n, x in ((4, "CARP-copula"), (5, "CARP-MLN"))
     ]
     caption = Markdown(
-        "Every mean AIC of Tables 2 to 5 against the published one. A mark agrees if its bar "
-        f"reaches zero. The axis is linear in the grey band of {CLOSE:.1%} and logarithmic outside."
+        "Each distinct mean AIC of Tables 2 to 5 against the published one. A mark agrees if its "
+        f"bar reaches zero. The axis is linear in the grey band of {CLOSE:.1%} and "
+        "logarithmic outside."
     )
-    alt = "A dot for each of the 64 mean AICs, at its percentage difference from the paper's"
+    alt = "A dot for each of the distinct mean AICs, at its percentage difference from the paper's"
     found.append(
         Figure(
-            "audit", "Figure A", caption, "figures/audit", alt, reduced, "audit.csv", "audit_figure"
+            "audit",
+            "Figure A",
+            caption,
+            "figures/audit",
+            alt,
+            reduced,
+            "audit.csv",
+            "study_figures",
         )
     )
     return {figure.key: figure for figure in found}

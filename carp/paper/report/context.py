@@ -8,62 +8,76 @@ import numpy as np
 import pandas as pd
 
 from carp import __version__
-from carp.estimation.design import PREVIOUS_GAP
-from carp.paper.audit import mean_aics as audit
+from carp.paper.audit import rules
 from carp.paper.audit.claims import COMPARABLE
-from carp.paper.audit.consistency import examine
-from carp.paper.audit.consistency.finding import Check, Finding
-from carp.paper.audit.whole import judge
+from carp.paper.audit.counts import distinct, named, tally
+from carp.paper.design import departures
+from carp.paper.exhibits.badges import reduced_badges, verdict_badge
 from carp.paper.exhibits.numbered_tables import paper_tables
-from carp.paper.exhibits.numbers import frames
-from carp.paper.labels import reduced_badges, verdict_badge
-from carp.paper.published import FACTOR_OF, Cell, aic_cells
+from carp.paper.labels import sentence, setting, span
+from carp.paper.published import FACTOR_OF, aic_cells
 from carp.paper.report import study_tables, verdict_tables
 from carp.paper.report.captions import figures
+from carp.paper.report.conclusion import conclusion
+from carp.paper.report.log_section import log_section
 from carp.paper.reproduction import Reproduction
 from carp.render.text import Markdown
-from carp.study import geyser
 from carp.study.scenarios import GENERATORS, Scenario, scenario_at
 
+Stored = Mapping[str, pd.DataFrame]  # what the `audit` rule wrote, by the stem of each file
 
-def report_context(run: Reproduction) -> dict[str, Any]:
-    entries, claims = judge(run)
-    table = pd.DataFrame(entries, columns=audit.Entry._fields)
-    levels, examined = table[table.item.isin(FACTOR_OF)], examine(run.paper)
-    badges = reduced_badges(run.paper, run.settings["replicates"])
-    base = _base_scenarios(run)
-    failed = run.results.tables["failures"]
+
+def report_context(
+    run: Reproduction, stored: Stored, calibrated: Mapping[str, Any]
+) -> dict[str, Any]:
+    """`calibrated` is the covariate design that the calibration gave."""
+    audit, claims, findings = stored["audit"], stored["claims"], stored["findings"]
+    badges, base = reduced_badges(run.paper, run.settings["replicates"]), _base_scenarios(run)
+    levels, once = audit[audit.item.isin(FACTOR_OF)], distinct(audit)
     return {
         "run": run,
         "settings": run.settings,
         "paper": run.paper,
         "version": __version__,
-        "rules": {"errors": audit.STANDARD_ERRORS, "close": f"{audit.CLOSE:.1%}"},
+        "rules": rules,
         "badge": verdict_badge,
+        "worded": lambda text: Markdown(sentence(text)),
         "figures": figures(run),
         "tables": {
-            **paper_tables(run, frames(run)),
+            **paper_tables(run, stored),
             "selection": study_tables.selection(run),
             "accuracy": study_tables.accuracy(run, base) if base else None,
-            "failures": study_tables.failures(failed),
-            "log_summary": study_tables.log_summary(run),
-            "counts": verdict_tables.counts(table, badges),
+            "other_models": study_tables.other_models(run),
+            "failures": study_tables.failures(run),
+            "counts": verdict_tables.counts(audit, badges),
             "claims": verdict_tables.claims(claims, badges),
-            "contrasts": verdict_tables.contrasts(table, badges),
-            "cells": verdict_tables.cells(table, badges),
-            "log_cells": verdict_tables.log_cells(table),
-            "checks": verdict_tables.checks(examined),
+            "contrasts": verdict_tables.differences(run.paper, audit, badges),
+            "explanations": verdict_tables.explanations(stored["explanations"], badges),
+            "errata": verdict_tables.errata(findings),
+            "seeds": verdict_tables.seeds(stored["seed_counts"])
+            if len(stored["seed_counts"])
+            else None,
+            "log_cells": verdict_tables.log_cells(audit),
         },
-        "cells": Counter(levels.verdict),
+        "conclusion": conclusion(stored),
+        "departures": list(map(Markdown, departures(run.paper, run.settings, calibrated))),
+        "is_calibrated": run.settings["covariates"] == calibrated,
+        "counts": tally(audit, claims),
+        "printed": {
+            "cells": len(levels),
+            "distinct": int(once.item.isin(FACTOR_OF).sum()),
+            "repeats": named(levels).groupby("quantity").published.agg(np.ptp).max(),
+            "lacking": int((levels.verdict == "not checkable").sum()),
+        },
         "calibration": Counter(levels[levels.basis == "calibration"].verdict),
-        "contrasts": Counter(table[table.item == "contrast"].verdict),
-        "log_cells": Counter(table[table.item.isin(verdict_tables.OF_THE_LOG)].verdict),
-        "signs": _signs(table[table.item == "contrast"]),
-        "differing": list(_differing(run, table, examined)),
-        "claims": {claim.key: claim for claim in claims},
-        "findings": [finding for found in examined.values() for finding in found],
+        "log_cells": Counter(audit[audit.item.isin(verdict_tables.OF_THE_LOG)].verdict),
+        "differing": list(_differing(run, once, findings)),
+        "claims": _claims(claims, stored["comparisons"]),
+        "explanations": stored["explanations"].to_dict("records"),
+        "findings": findings.fillna("").to_dict("records"),
+        "passed": list(stored["checks"].rule[stored["checks"].findings == 0]),
         "study": _study(run, base),
-        "log": _log(run),
+        "log": log_section(run),
     }
 
 
@@ -74,49 +88,58 @@ def _base_scenarios(run: Reproduction) -> list[Scenario]:
     return [scenario for scenario in wanted if scenario in run.results.study.models]
 
 
-def _signs(contrasts: pd.DataFrame) -> dict[str, int]:
-    resolved = contrasts[contrasts.reproduced.abs() > audit.STANDARD_ERRORS * contrasts.mc_se]
-    same = resolved.reproduced * resolved.published > 0
-    agree = same & (resolved.verdict != "differs")
-    return {"resolved": len(resolved), "same": int(same.sum()), "agree": int(agree.sum())}
+def _claims(claims: pd.DataFrame, comparisons: pd.DataFrame) -> dict[str, Any]:
+    """`on_our_scale` are the failing claims that a wider mark for "alike" would save."""
+    failing = claims[claims.verdict.isin(rules.FAILING)]
+    against = comparisons[
+        (comparisons.outcome == "contradicts") & (comparisons.bound == rules.ALIKE)
+    ]
+    unchecked = claims[claims.verdict == "not checkable"]
+    return {
+        "failing": failing.to_dict("records"),
+        "on_our_scale": against.claim.nunique(),
+        "largest": against.value.max(),
+        "against_own_tables": int(claims.own_tables.isin(rules.FAILING).sum()),
+        "unchecked": {
+            str(why): own.to_dict("records")
+            for why, own in unchecked.groupby("evidence", sort=False)
+        },
+    }
 
 
 def _differing(
-    run: Reproduction, table: pd.DataFrame, examined: Mapping[Check, list[Finding]]
+    run: Reproduction, once: pd.DataFrame, findings: pd.DataFrame
 ) -> Iterator[dict[str, Any]]:
-    """For each table with cells that differ: which, by how much, and what else is amiss there."""
-    cells = {(cell.item, cell.name): cell for cell in aic_cells(run.paper)}
-    differing = table[table.item.isin(FACTOR_OF) & (table.verdict == "differs")]
-    for item, own in differing.groupby("item"):
-        places: list[Cell] = [cells[item, name] for name in own.cell]
-        off = 100 * (own.reproduced / own.published - 1).abs()
+    """For each table with cells that differ: which, by how much, and the errata on that table."""
+    cells = {str(cell): cell for cell in aic_cells(run.paper)}
+    places = findings[~findings.notation]["where"]
+    for item, own in once[once.item.isin(FACTOR_OF) & (once.verdict == "differs")].groupby("item"):
+        number, rows = str(item)[-1], [cells[name] for name in own.name]
         yield {
-            "table": item[-1],
+            "table": number,
             "count": len(own),
-            "factor": FACTOR_OF[item],
-            "levels": list(dict.fromkeys(cell.level for cell in places)),
-            "off": list(dict.fromkeys(f"{x:.1f}%" for x in (off.min(), off.max()))),
-            "findings": [
-                finding
-                for found in examined.values()
-                for finding in found
-                if finding.where == f"Table {item[-1]}"
-            ],
+            "levels": list(dict.fromkeys(Markdown(setting(x.factor, x.level)) for x in rows)),
+            "off": span(100 * (own.reproduced / own.published - 1).abs()),
+            "errata": [k for k, x in enumerate(places, 1) if x.startswith(f"Table {number}")],
         }
 
 
 def _study(run: Reproduction, base: Sequence[Scenario]) -> dict[str, Any]:
-    results, aic = run.results, run.results.tables["aic"]
+    results, aic, study = run.results, run.results.tables["aic"], run.results.study
     performance = results.tables["performance"]
     true_models = aic.loc[aic.is_true, ["scenario", "model"]]
     coverage = performance[performance.parameter.isin(COMPARABLE)].merge(true_models).coverage
+    as_fitted = [results.difference(x, "mln", "copula")[0] for x in results.extras("margins")]
     return {
-        "scenarios": len(results.study.models),
-        "example": next(iter(base or results.study.models)).name,
+        "scenarios": len(study.models),
+        "example": next(iter(base or study.models)).name,
         "fits": int(aic.fits.sum() + aic.failed.sum()),
-        "failed": int(aic.failed.sum()),
+        "extra_scenarios": len(study.extras),
+        "extra_fits": sum(study.size(x) * len(study.fitted(x)) for x in study.extras),
+        "failed": len(results.tables["failures"]),
         "at_boundary": int(aic.at_boundary.sum()),
         "coverage": [100 * coverage.min(), 100 * coverage.max()],
+        "copula_as_fitted": sentence(span(as_fitted)) if as_fitted else None,
         "penalties": [
             {"generator": scenario.generator}
             | {
@@ -126,28 +149,3 @@ def _study(run: Reproduction, base: Sequence[Scenario]) -> dict[str, Any]:
             for scenario in base
         ],
     }
-
-
-def _log(run: Reproduction) -> dict[str, Any]:
-    mln, events = run.fits["mln"], run.events
-    return {
-        "events": events,
-        "fits": run.fits,
-        "period": [events.label_time(t) for t in (events.time.min(), events.time.max())],
-        "falls_back": run.settings["geyser"]["covariates"] is None and not events.duration,
-        "covariates": [x.replace(PREVIOUS_GAP, "previous gap") for x in mln.covariates],
-        "shown": geyser.shown_covariate(mln).replace(PREVIOUS_GAP, "previous gap"),
-        "warnings": mln.warnings,
-        "summary": geyser.describe(events, geyser.shown_covariate(mln)),
-        "estimates": {model: geyser.estimates(fit) for model, fit in run.fits.items()},
-        "B": {model: _matrix(x.estimation.process.coefficients) for model, x in run.fits.items()},
-        "Sigma": _matrix(geyser.covariance(mln)),
-        "misses": {model: geyser.largest_miss(fit) for model, fit in run.fits.items()},
-    }
-
-
-def _matrix(rows: Any) -> Markdown:
-    """To three decimals, or as many as give the largest entry three figures."""
-    digits = max(3, 2 - int(np.floor(np.log10(np.abs(rows).max(initial=1e-9)))))
-    lines = (" & ".join(f"{x:z.{digits}f}" for x in row) for row in rows)
-    return Markdown(r"\begin{pmatrix}" + r" \\ ".join(lines) + r"\end{pmatrix}")

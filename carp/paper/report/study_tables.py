@@ -1,14 +1,19 @@
-"""Tables that the paper does not have: model choice, accuracy, failures, and the log in brief."""
-
-import pandas as pd
+"""Tables that the paper does not have: model choice, accuracy, other models, and failures."""
 
 from carp.paper.audit.claims import COMPARABLE
-from carp.paper.labels import GREEK, MODEL_NAMES, SIMULATED, reduced_badges
+from carp.paper.exhibits.badges import reduced_badges
+from carp.paper.labels import (
+    MODEL_NAMES,
+    model_words,
+    scenario_words,
+    sentence,
+    setting,
+    truth_words,
+)
 from carp.paper.published import symbol
 from carp.paper.reproduction import Reproduction
 from carp.render.tables import Head, Number, Table, heads
-from carp.render.text import Markdown, escape
-from carp.study import geyser
+from carp.render.text import Markdown
 from carp.study.scenarios import GENERATORS, Scenario
 
 MC_NOTE = "Monte Carlo standard errors are in parentheses."
@@ -22,21 +27,21 @@ def selection(run: Reproduction) -> Table:
     previous = None
     for factor, level in dict.fromkeys(place[:2] for place in places):
         rows += [None] if previous not in (None, factor) else []
-        cells: list[object] = [Markdown(_setting(factor, level))]
+        cells: list[object] = [Markdown(setting(factor, level))]
         for generator in GENERATORS:
             if (row := places.get((factor, level, generator))) is None:
                 cells += [None, None]
                 continue
             scenario = row.scenario
             right, wrong = scenario.true_model, scenario.rival_model
-            lead, se = results.measure("contrasts", "difference", scenario, wrong, right)
+            lead, se = results.difference(scenario, wrong, right)
             share, error = results.measure("aic", "beats_other_family", scenario, right)
             cells += [Number(lead, 1, se), Number(100 * share, 0, 100 * error)]
         rows.append(cells)
         previous = factor
     return Table(
         "selection",
-        "Table S1",
+        "Table S2",
         "The true family's lead in mean AIC, and how often it has the lower AIC.",
         [
             [Head(""), Head("Copula truth", 2), Head("MLN truth", 2)],
@@ -68,7 +73,7 @@ def accuracy(run: Reproduction, scenarios: list[Scenario]) -> Table:
             rows.append(cells)
     return Table(
         "accuracy",
-        "Table S2",
+        "Table S3",
         Markdown(f"Bias, and the coverage of 95% intervals, at $n = {scenarios[0].n}$."),
         [
             [Head("", 2), *(Head(f"{name} fit", 2) for name in MODEL_NAMES.values())],
@@ -83,55 +88,52 @@ def accuracy(run: Reproduction, scenarios: list[Scenario]) -> Table:
     )
 
 
-def failures(failed: pd.DataFrame) -> Table:
+def other_models(run: Reproduction) -> Table | None:
+    """The scenarios that test the paper's last section."""
+    results, rows = run.results, list[list[object] | None]()
+    for purpose in ("renewal", "margins", "frank"):
+        rows += [None] if rows and results.extras(purpose) else []
+        for scenario in results.extras(purpose):
+            truth = f"{truth_words(scenario)}, {setting('tau', scenario.tau)}"
+            models = results.study.fitted(scenario)
+            best = models[-1] if purpose == "margins" else scenario.generator
+            for k, model in enumerate(model for model in models if model != best):
+                difference, se = results.difference(scenario, model, best)
+                words = [Markdown(sentence(x)) for x in ("" if k else truth, model_words(model))]
+                size = None if k else results.study.size(scenario)
+                rows.append([*words, Number(difference, 1, se), size])
+    if not rows:
+        return None
+    return Table(
+        "other-models",
+        "Table S1",
+        "Scenarios that the paper's last section speaks of and does not simulate.",
+        [heads("Truth", "Rival", "Excess AIC", "Replicates")],
+        rows,
+        "llrr",
+        [
+            "The excess is over the true model or, with other margins, over the Gumbel copula with "
+            f"those margins. Rivals have lognormal margins. {MC_NOTE}"
+        ],
+        reduced_badges(run.paper, run.settings["replicates"]),
+        "tables/extras.csv",
+        "summarise",
+    )
+
+
+def failures(run: Reproduction) -> Table:
+    failed, scenarios = run.results.tables["failures"], run.results.study.scenarios
     counts = failed.groupby(["scenario", "model", "failure"]).size().reset_index()
     return Table(
         "failures",
-        "Table S3",
+        "Table S4",
         "Fits that failed. They were not redrawn.",
         [heads("Scenario", "Model", "Cause", "Fits")],
-        counts.to_numpy().tolist(),
-        "lllr",
+        [
+            [Markdown(scenario_words(scenarios[name])), Markdown(model_words(model)), cause, count]
+            for name, model, cause, count in counts.itertuples(index=False)
+        ],
+        "pllr",
         data="tables/failures.csv",
         rule="summarise",
     )
-
-
-def log_summary(run: Reproduction) -> Table:
-    """The numbers of Section 2, with the paper's beside the stand-in's."""
-    covariate = geyser.shown_covariate(run.fits["mln"])
-    summary = geyser.describe(run.events, covariate)
-    rows: list[list[object] | None] = [
-        [name, Number(row.events, 0), *(Number(x, None) for x in row.iloc[1:5])]
-        for name, row in summary.iterrows()
-    ]
-    if run.simulated:
-        data = run.paper["section2"]
-        columns = [data[key] for key in ("gap_mean", "gap_sd", "duration_mean", "duration_sd")]
-        rows = [[f"{row[0]}, simulated", *row[1:]] for row in rows if row]
-        rows += [None] + [
-            [f"{name}, published", data["events"][j], *(Number(x[j], 1) for x in columns)]
-            for j, name in enumerate(run.paper["types"])
-        ]
-    unit = run.events.time_unit
-    labels = f"Gap ({unit})" if unit else "Gap", geyser.covariate_label(run.events, covariate)
-    return Table(
-        "log-summary",
-        "Table D",
-        "The log in brief.",
-        [
-            [Head("", 2), *(Head(escape(label), 2) for label in labels)],
-            heads("Type", "Events", *["Mean", "SD"] * 2),
-        ],
-        rows,
-        "lrrrrr",
-        badges=[SIMULATED] if run.simulated else [],
-        data="geyser/gaps.csv",
-        rule="geyser_figures",
-    )
-
-
-def _setting(factor: str, level: str) -> str:
-    if factor == "B":
-        return "$B = 0$" if level == "zero" else "$B \\ne 0$"
-    return f"${symbol(factor) if factor in GREEK else factor} = {level}$"

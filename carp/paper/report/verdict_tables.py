@@ -1,164 +1,214 @@
-"""The audit's results as tables for the page."""
+"""The audit's stored tables, laid out for the page."""
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 
-from carp.paper.audit.claims import Claim
-from carp.paper.audit.consistency.finding import Check, Finding
-from carp.paper.audit.mean_aics import SHARED, VERDICTS
-from carp.paper.labels import MODEL_NAMES, verdict_badge
-from carp.paper.published import FACTOR_OF
+from carp.paper.audit.counts import distinct
+from carp.paper.audit.rules import VERDICTS
+from carp.paper.exhibits.badges import BORDERLINE_NOTE, verdict_badge
+from carp.paper.labels import item_words, model_words, row_words, sentence, span
+from carp.paper.published import FACTOR_OF, Paper, contrast_name, contrasts, symbol
 from carp.render.tables import Badge, Number, Table, heads
-from carp.render.text import Markdown
+from carp.render.text import Markdown, escape
 
 OF_THE_LOG = ("table1", "table6", "table7", "section2", "section6")
-BASIS_NAMES = {
+GRADE_NAMES = {
     "independent": "independent of the covariates",
-    "predicted": "predicted under the calibrated covariates",
-    "shared": "predicted, in a scenario used to calibrate (weak evidence)",
-    "calibration": "used to calibrate (no evidence)",
+    "predicted": "predicted from fitted covariates",
+    "shared": "predicted, on the data of that fit",
+    "choice": "used to choose $\\sigma_2$'s meaning",
+    "calibration": "used to fit the covariates",
 }
+EXPLAINS = {"table4": "Table 4", "close": "The close cells"}
 
 
 def counts(audit: pd.DataFrame, badges: Sequence[Badge]) -> Table:
-    levels = audit[audit.item.isin(FACTOR_OF)]
-    shared = levels.reason.str.contains(SHARED, regex=False)
-    basis = levels.basis.mask(shared, "shared")
-    groups = [(f"Mean AIC, {name}", levels[basis == key]) for key, name in BASIS_NAMES.items()]
-    groups += [
-        ("Differences in AIC between models", audit[audit.item == "contrast"]),
-        ("The geyser data and its fits", audit[audit.item.isin(OF_THE_LOG)]),
-    ]
+    once = distinct(audit)
+    levels = once[once.item.isin(FACTOR_OF)]
 
     def row(name: str, entries: pd.DataFrame) -> list[object]:
-        return [name, *(int((entries.verdict == verdict).sum()) for verdict in VERDICTS)]
+        tallies = [int((entries.verdict == verdict).sum()) for verdict in VERDICTS]
+        return [Markdown(sentence(name)), *tallies, int(entries.borderline.sum())]
 
     return Table(
         "counts",
         "Table A1",
-        "Verdicts on the published numbers.",
-        [heads("", *(verdict_badge(verdict).markdown for verdict in VERDICTS))],
-        [*(row(*group) for group in groups), None, row("All", audit)],
-        "prrrr",
-        badges=badges,
-        data="audit.csv",
-        rule="audit",
+        "Verdicts on the published numbers, each quantity counted once.",
+        [heads("", *(verdict_badge(verdict).markdown for verdict in VERDICTS), "Borderline")],
+        [
+            row("All mean AICs", levels),
+            *(row(f"... {name}", levels[levels.grade == x]) for x, name in GRADE_NAMES.items()),
+            None,
+            row("Differences between models", once[once.item == "contrast"]),
+            row("The geyser data and its fits", once[once.item.isin(OF_THE_LOG)]),
+        ],
+        "prrrrr",
+        [
+            "The five kinds of mean AIC run from the best evidence to the worst: the last two are "
+            "none. A verdict is borderline if another seed could well give another."
+        ],
+        badges,
+        "audit.csv",
+        "audit",
     )
 
 
-def claims(found: Iterable[Claim], badges: Sequence[Badge]) -> Table:
+def claims(found: pd.DataFrame, badges: Sequence[Badge]) -> Table:
+    """Those that could be tested."""
+    tested = found[found.verdict != "not checkable"]
+    rows = [
+        [
+            f"{x['statement']} ({x['section']})",
+            verdict_badge(x["verdict"], x["borderline"]),
+            sentence(_size(x)),
+            None if pd.isna(x["own_tables"]) else verdict_badge(x["own_tables"]),
+        ]
+        for x in tested.to_dict("records")
+    ]
+    notes = ["The last column judges the claim by the paper's own printed numbers."]
     return Table(
         "claims",
         "Table A2",
-        "The paper's claims, with the section that makes each.",
-        [heads("Claim", "Verdict", "Evidence")],
-        [
-            [f"{c.statement} ({c.section})", verdict_badge(c.verdict), _sentence(c.evidence)]
-            for c in found
-        ],
-        "plp",
-        ["Each comparison is a row of tables/comparisons.csv."],
+        "The paper's claims in our words, with the section that makes each.",
+        [heads("Claim", "Verdict", "Size of the effect", "Its tables")],
+        rows,
+        "plpl",
+        [*notes, *_borderline_note(tested)],
         badges,
         "claims.csv",
         "audit",
     )
 
 
-def contrasts(audit: pd.DataFrame, badges: Sequence[Badge]) -> Table:
-    caption = "Differences in mean AIC between two models fitted to the same data."
-    entries = audit[audit.item == "contrast"]
-    return _entries("contrasts", "Table A3", caption, entries, badges, first="Models")
-
-
-def cells(audit: pd.DataFrame, badges: Sequence[Badge]) -> Table:
-    caption = "Each mean AIC beside the published one."
-    return _entries("cells", "Table A4", caption, audit[audit.item.isin(FACTOR_OF)], badges)
-
-
-def log_cells(audit: pd.DataFrame) -> Table:
-    """Beside ours where the paper's log was supplied. Otherwise, just what was printed where."""
-    entries = audit[audit.item.isin(OF_THE_LOG)]
-    caption = "The published numbers that rest on the paper's log."
-    if entries.reproduced.notna().any():
-        return _entries("log-cells", "Table A5", caption, entries, [])
-    rows = [
-        [_item(item), len(own), verdict_badge(own.verdict.iloc[0]), _sentence(own.reason.iloc[0])]
-        for item, own in entries.groupby("item", sort=False)
-    ]
-    header = [heads("Where", "Numbers", "Verdict", "Why")]
+def differences(paper: Paper, audit: pd.DataFrame, badges: Sequence[Badge]) -> Table:
+    once, pairs = distinct(audit), {contrast_name(*pair): pair for pair in contrasts(paper)}
+    entries = once[(once.item == "contrast") & (once.verdict != "not checkable")]
+    rows: list[list[object] | None] = []
+    previous = None
+    for entry in entries.to_dict("records"):
+        first, second = pairs[entry["cell"]]
+        rows += [None] if previous not in (None, first.item) else []
+        models = f"{model_words(first.model)} minus {model_words(second.model)}"
+        rows.append(
+            [
+                "" if previous == first.item else first.item[-1],
+                Markdown(f"{row_words(first)}: {models}"),
+                Number(entry["published"]),
+                Number(entry["reproduced"], 1, entry["mc_se"]),
+                verdict_badge(entry["verdict"], entry["borderline"]),
+            ]
+        )
+        previous = first.item
     return Table(
-        "log-cells", "Table A5", caption, header, rows, "lrlp", (), (), "audit.csv", "audit"
+        "contrasts",
+        "Table A4",
+        "Differences in mean AIC between two models fitted to the same data.",
+        [heads("Table", "Models", "Paper", "Ours", "Verdict")],
+        rows,
+        "lprrl",
+        ["Monte Carlo standard errors are in parentheses.", *_borderline_note(entries)],
+        badges,
+        "audit.csv",
+        "audit",
     )
 
 
-def checks(examined: Mapping[Check, list[Finding]]) -> Table:
-    return Table(
-        "checks",
-        "Table C",
-        "The checks of the paper against itself.",
-        [heads("Rule that the printed numbers should obey", "Outcome")],
+def explanations(tried: pd.DataFrame, badges: Sequence[Badge]) -> Table:
+    rows = [
         [
-            [
-                Markdown(check.rule),
-                Badge(f"{len(found)} found", "bad") if found else Badge("passes", "good"),
-            ]
-            for check, found in sorted(examined.items(), key=lambda pair: bool(pair[1]))
-        ],
-        "pl",
+            Markdown(f"{EXPLAINS[x['explains']]}: {x['supposes'][0].lower()}{x['supposes'][1:]}."),
+            x["values_fitted"],
+            f"{x['within_error']} of {x['cells']}",
+            sentence(span([x["least_off"], x["most_off"]], 0)) if x["cells"] else None,
+            verdict_badge(x["outcome"], x["borderline"]),
+        ]
+        for x in tried.to_dict("records")
+    ]
+    return Table(
+        "explanations",
+        "Table A3",
+        "Explanations of the cells that do not agree.",
+        [heads("Explanation", "Values fitted", "Cells met", "Off by", "Outcome")],
+        rows,
+        "prrrl",
+        ["The offset is our mean AIC minus the published one.", *_borderline_note(tried)],
+        [Badge("Fitted after the fact", "warning"), *badges],
+        "explanations.csv",
+        "audit",
+    )
+
+
+def errata(findings: pd.DataFrame) -> Table:
+    listed = findings[~findings.notation].to_dict("records")
+    texts = ("where", "printed", "should_be", "how_sure")
+    return Table(
+        "errata-list",
+        "Table E",
+        "Errata to arXiv 2103.15611v1, in order of consequence.",
+        [heads("", "Place", "Printed", "Should be", "How sure")],
+        [[k, *(Markdown(sentence(x[key])) for key in texts)] for k, x in enumerate(listed, 1)],
+        "rpppp",
         data="findings.csv",
         rule="audit",
     )
 
 
-def _entries(
-    key: str,
-    label: str,
-    caption: str,
-    entries: pd.DataFrame,
-    badges: Sequence[Badge],
-    first: str = "Cell",
-) -> Table:
-    rows: list[list[object] | None] = []
-    previous = None
-    for entry in entries.itertuples():
-        item, _, name = entry.cell.partition(": ")
-        item, name = (item, name) if entry.item == "contrast" else (entry.item, entry.cell)
-        rows += [None] if previous not in (None, item) else []
-        previous = item
-        simulated = item in FACTOR_OF
-        digits = 1 if simulated else None
-        rows.append(
-            [
-                Markdown(f"{_item(item)}, {_readable(name)}")
-                if simulated
-                else f"{_item(item)}, {name}",
-                Number(entry.published, digits),
-                Number(entry.reproduced, digits, entry.mc_se if simulated else None),
-                entry.basis + ("\N{DAGGER}" if SHARED in entry.reason else ""),
-                verdict_badge(entry.verdict),
-            ]
-        )
-    notes = ["Monte Carlo standard errors are in parentheses."] if entries.mc_se.max() > 0 else []
-    if entries.reason.str.contains(SHARED, regex=False).any():
-        notes.append(f"\N{DAGGER} The cell {SHARED}.")
-    header = [heads(first, "Published", "Ours", "Basis", "Verdict")]
-    return Table(key, label, caption, header, rows, "prrll", notes, badges, "audit.csv", "audit")
+def seeds(by_seed: pd.DataFrame) -> Table:
+    columns = {
+        "agrees": "Agree",
+        "close": "Close",
+        "differs": "Differ",
+        "rms_z": Markdown("RMS of $z$"),
+        "contrasts_agree": "Differences that agree",
+        "claims_hold": "Claims that hold",
+    }
+    rows = [
+        [row["seed"], *(Number(row[key], 2 if key == "rms_z" else 0) for key in columns)]
+        for row in by_seed.to_dict("records")
+    ]
+    caption = "The counts under each seed, as recorded with the reference run."
+    header, source = [heads("Seed", *columns.values())], ("recorded/seed_counts.csv", "seeds")
+    return Table("seeds", "Table A5", caption, header, rows, "lrrrrrr", (), (), *source)
 
 
-def _readable(name: str) -> str:
-    """`tau=0, truth=mln, fit=copula-noB` as a reader would say it."""
-    name = name.replace("B=nonzero", "$B \\ne 0$").replace("B=zero", "$B = 0$")
-    name = re.sub(r"^(tau|sigma)=([\d.]+)", r"$\\\1 = \2$", name)
-    name = re.sub(r"^n=(\d+)", r"$n = \1$", name)
-    name = re.sub(r"truth=(\w+),", r"\1 truth:", name).replace("fit=", "")
-    return name.replace("-noB", " without $B$").replace("mln", MODEL_NAMES["mln"])
+def log_cells(audit: pd.DataFrame) -> Table | None:
+    """The published numbers that rest on the paper's log, if that was supplied."""
+    entries = audit[audit.item.isin(OF_THE_LOG)]
+    if entries.reproduced.isna().all():
+        return None
+    rows = [
+        [
+            Markdown(f"{item_words(x['item'])}, {_log_cell_words(x['cell'])}"),
+            Number(x["published"], None),
+            Number(x["reproduced"], None),
+            verdict_badge(x["verdict"]),
+        ]
+        for x in entries.to_dict("records")
+    ]
+    caption = "The published numbers that rest on the paper's log."
+    header = [heads("Number", "Paper", "Ours", "Verdict")]
+    return Table(
+        "log-cells", "Table A6", caption, header, rows, "prrl", (), (), "audit.csv", "audit"
+    )
 
 
-def _item(item: str) -> str:
-    return f"{item[:-1].capitalize()} {item[-1]}"
+def _log_cell_words(cell: str) -> str:
+    name, comma, rest = cell.partition(",")
+    if name.rstrip("12") in ("mu", "b", "sigma", "eta", "alpha", "tau"):
+        return f"${symbol(name)}${comma}{rest}"
+    return escape(cell.replace("_", " ").replace("mln", "MLN").replace("aic", "AIC"))
 
 
-def _sentence(text: str) -> str:
-    return re.sub(r"-(?=\d)", "\N{MINUS SIGN}", f"{text[0].upper()}{text[1:]}.")
+def _size(claim: Any) -> str:
+    text = f"{claim['measure']}: {claim['size']}"
+    if not pd.isna(claim["own_tables"]):
+        text += f" (the paper's: {claim['own_tables_size']})"
+    tallies = {"for": "supports", "against": "contradicts", "unresolved": "unresolved"}
+    counted = [f"{claim[key]} {word}" for word, key in tallies.items() if claim[key]]
+    return f"{text}. Comparisons: {', '.join(counted)}." if len(counted) > 1 else f"{text}."
+
+
+def _borderline_note(rows: pd.DataFrame) -> list[str]:
+    return [BORDERLINE_NOTE] if rows.borderline.any() else []

@@ -6,15 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from carp.estimation.result import Z95
-from carp.paper.audit.consistency.finding import Check, Finding
-from carp.paper.published import TABLE_OF, Paper, symbol
+from carp.paper.audit.consistency.finding import Check, Finding, Sure
+from carp.paper.published import TABLE_OF, Paper, implied_sds, standard_error, symbol
 
 ROUNDING = 0.0015  # two values printed to three decimals, and one derived from them
 LEAST = {"table6": {"sigma1": 0, "sigma2": 0}, "table7": {"sigma1": 0, "sigma2": 0, "alpha": 1}}
-
-
-def _se(row: list[float]) -> float:
-    return (row[2] - row[1]) / (2 * Z95)
 
 
 def _effects(table: dict[str, list[float]]) -> list[list[list[float]]]:
@@ -28,11 +24,15 @@ def estimate_within_interval(paper: Paper) -> Iterator[Finding]:
                 middle = (lower + upper) / 2
                 slipped = abs(value / 10 - middle) <= ROUNDING
                 yield Finding(
-                    f"Table {item[-1]}",
-                    f"The estimate of ${symbol(name)}$ lies outside its own interval",
+                    f"Table {item[-1]}, ${symbol(name)}$",
+                    "An estimate lies outside its own interval",
+                    f"${value:.3f}$",
+                    f"${value / 10:.4f}$" if slipped else f"Near ${middle:.3f}$",
+                    Sure.CORRECTION_LIKELY,
                     f"It is ${value:.3f}$, and the interval is $({lower:.3f}, {upper:.3f})$, with "
                     f"midpoint ${middle:.4f}$.",
                     f"A zero was dropped from ${value / 10:.4f}$." if slipped else "",
+                    [(item, name, 0)],
                 )
 
 
@@ -41,11 +41,15 @@ def interval_within_family(paper: Paper) -> Iterator[Finding]:
         for name, least in limits.items():
             if (lower := paper[item][name][1]) < least:
                 yield Finding(
-                    f"Table {item[-1]}",
-                    f"The interval for ${symbol(name)}$ leaves the parameter space",
+                    f"Table {item[-1]}, lower limit of ${symbol(name)}$",
+                    "An interval leaves the parameter space",
+                    f"${lower:.3f}$",
+                    f"At least {least}",
+                    Sure.CERTAIN,
                     f"It reaches down to {lower:.3f}, and the family needs "
                     f"${symbol(name)} \\ge {least}$.",
                     "A symmetric interval was used at a boundary estimate, where it fails.",
+                    [(item, name, 1)],
                 )
 
 
@@ -57,26 +61,27 @@ def interval_of_tau(paper: Paper) -> Iterator[Finding]:
         paper["table7"]["alpha"],
     )
     implied = {
-        "table6": 2 / math.pi * sigma2 / (sigma2**2 + eta[0] ** 2) * _se(eta),
+        "table6": 2 / math.pi * sigma2 / (sigma2**2 + eta[0] ** 2) * standard_error(eta),
         "table7": (alpha[2] - alpha[0]) / Z95 / alpha[0] ** 2,
     }
     for item, se in implied.items():
-        value, _, upper = paper[item]["tau"]
+        value, lower, upper = paper[item]["tau"]
         if not 0.5 < (upper - value) / (Z95 * se) < 2:
             squared = abs(upper - value - Z95 * se**2) <= 0.001
+            least = max(value - Z95 * se, 0 if item == "table7" else -1)
             yield Finding(
-                f"Table {item[-1]}",
-                f"The {'MLN' if item == 'table6' else 'copula'} interval for $\\tau$ is far too "
-                + ("narrow" if upper - value < Z95 * se else "wide"),
+                f"Table {item[-1]}, interval for $\\tau$",
+                f"An interval is far too {'narrow' if upper - value < Z95 * se else 'wide'}",
+                f"$({lower:.3f}, {upper:.3f})$",
+                f"About $({least:.3f}, {value + Z95 * se:.3f})$",
+                Sure.CORRECTION_LIKELY,
                 f"The table's other intervals give $\\tau$ a standard error of {se:.3f}, so its "
                 f"interval should end {Z95 * se:.3f} above the estimate. It ends "
                 f"{upper - value:.3f} above.",
                 f"The variance stood in for the standard error, which gives {Z95 * se**2:.4f}."
                 if squared
                 else "",
-                "The dependence is known far less precisely than printed. The corrected interval "
-                f"{'still excludes' if abs(value) > Z95 * se else 'includes'} zero.",
-                matters=abs(value) > 0,
+                [(item, "tau", 1), (item, "tau", 2)],
             )
 
 
@@ -87,36 +92,45 @@ def text_follows_from_tables(paper: Paper) -> Iterator[Finding]:
     covariance = [[sigma1**2, sigma1 * eta], [sigma1 * eta, sigma2**2 + eta**2]]
     tau = {"mln": 2 / math.pi * math.asin(rho), "copula": 1 - 1 / paper["table7"]["alpha"][0]}
     pairs = [
-        ("The correlation", text["mln"]["correlation"], rho, 0.006),
-        ("$\\Sigma$", text["mln"]["Sigma"], covariance, ROUNDING),
+        ("the correlation", ("mln", "correlation"), rho, 0.006),
+        ("$\\Sigma$", ("mln", "Sigma"), covariance, ROUNDING),
     ]
     for model, item in TABLE_OF.items():
         effects = [[row[0] for row in rows] for rows in _effects(paper[item])]
         pairs += [
-            (f"$B$ of Table {item[-1]}", text[model]["B"], effects, 1e-9),
-            (f"$\\tau$ of Table {item[-1]}", text[model]["tau"], tau[model], 0.006),
+            (f"$B$ of Table {item[-1]}", (model, "B"), effects, 1e-9),
+            (f"$\\tau$ of Table {item[-1]}", (model, "tau"), tau[model], 0.006),
         ]
-    for name, printed, implied, tolerance in pairs:
+    for name, (model, key), implied, tolerance in pairs:
+        printed = text[model][key]
         worst = np.abs(np.subtract(printed, implied)).argmax()
         said, follows = np.ravel(printed)[worst], np.ravel(implied)[worst]
         if abs(said - follows) > tolerance:
             yield Finding(
-                "Section 6",
-                f"{name} in the text does not follow from the table",
+                f"Section 6, {name}",
+                "The text does not follow from the table",
+                f"${said:g}$",
+                f"${follows:.3f}$",
+                Sure.CERTAIN,
                 f"The text has ${said:g}$. The table and the paper's formula give ${follows:.3f}$.",
                 "The text quotes $\\eta$ itself." if abs(said - eta) <= tolerance else "",
+                [("section6", model, key, *map(int, np.unravel_index(worst, np.shape(printed))))],
             )
 
 
 def aic_gap_matches_eta(paper: Paper) -> Iterator[Finding]:
     """At alpha = 1 the copula model is MLN with eta = 0, so the gap is eta's likelihood ratio."""
     eta, text = paper["table6"]["eta"], paper["section6"]
-    gap, wald = text["copula"]["aic"] - text["mln"]["aic"], (eta[0] / _se(eta)) ** 2
+    gap, wald = text["copula"]["aic"] - text["mln"]["aic"], (eta[0] / standard_error(eta)) ** 2
     if paper["table7"]["alpha"][0] == 1 and abs(gap - wald) > 1 + wald / 4:
         yield Finding(
             "Section 6",
             "The two AICs do not match the evidence for $\\eta$",
+            f"They differ by {gap:.1f}",
+            f"By about {wald:.0f}",
+            Sure.CAUSE_UNKNOWN,
             f"They differ by {gap:.1f}, where the Wald statistic for $\\eta$ is {wald:.1f}.",
+            numbers=[("section6", model, "aic") for model in TABLE_OF],
         )
 
 
@@ -137,32 +151,34 @@ def mean_gap_follows_from_fit(paper: Paper) -> Iterator[Finding]:
         )
         centreds = " and ".join(f"{centred:.0f} h" for _, _, centred, _ in breaches)
         yield Finding(
-            "Sections 2 and 6",
+            "Tables 6 and 7, $\\mu_1$ and $\\mu_2$",
             "Table 6 does not give the reported mean gaps",
+            "Locations at a duration of zero",
+            "Locations at the mean durations, or the text should say what the covariates were",
+            Sure.LIKELY,
             f"With durations as recorded, its estimates imply mean gaps of {raws}.",
             f"The durations were centred. That gives about {centreds}.",
-            "The effects keep their meaning, but a forecast from Table 6 with raw durations would "
-            "be far too late.",
-            matters=True,
+            reach=sum(
+                len(paper[item][f"mu{j}"]) for item in TABLE_OF.values() for j, *_ in breaches
+            ),
         )
 
 
 def precision_of_effects(paper: Paper) -> Iterator[Finding]:
-    """A regression slope has the standard error sigma / (sd of x * sqrt(n))."""
-    table, data = paper["table6"], paper["section2"]
-    for k, sd in enumerate(data["duration_sd"]):
-        ratios = [
-            _se(effects[k]) * sd * math.sqrt(data["events"][j]) / table[f"sigma{j + 1}"][0]
-            for j, effects in enumerate(_effects(table))
-        ]
+    for k, sd in enumerate(paper["section2"]["duration_sd"]):
+        implied = implied_sds(paper, k)
+        ratios = [sd / x for x in implied]
         if min(ratios) > 2 or max(ratios) < 0.5:
             yield Finding(
-                "Section 2 and Table 6",
-                f"The intervals for type {k + 1}'s duration do not match its reported spread",
+                f"Section 2, the sd of type {k + 1}'s durations",
+                "Table 6's intervals do not match the reported spread",
+                f"{sd} h",
+                f"About {np.mean(implied):.1f} h",
+                Sure.POSSIBLE,
                 f"They are {ratios[0]:.1f} and {ratios[1]:.1f} times as wide as a regression on a "
                 f"covariate with sd {sd} h would give. This check is approximate.",
-                f"The covariate as fitted had an sd near {sd / np.mean(ratios):.1f}. Only the "
-                "original data can settle it.",
+                "The covariate was not fitted as recorded. Only the original data can settle it.",
+                [("section2", "duration_sd", k)],
             )
 
 
@@ -173,9 +189,12 @@ def longer_eruptions(paper: Paper) -> Iterator[Finding]:
         yield Finding(
             "Section 2",
             "The text names the wrong geyser as erupting for longer",
+            f"that type {3 - longer}'s eruptions last longer",
+            f"type {longer}'s",
+            Sure.CERTAIN,
             f"The mean durations are {means[0]} h for type 1 and {means[1]} h for type 2, yet one "
             f"sentence has type {3 - longer} last longer.",
-            "A slip of the pen.",
+            notation=True,
         )
 
 
@@ -186,6 +205,9 @@ def counts_and_span(paper: Paper) -> Iterator[Finding]:
         yield Finding(
             "Section 2",
             "The counts and mean gaps do not describe one log",
+            f"Counts of {data['events'][0]} and {data['events'][1]}",
+            "Counts that add up, and span one period",
+            Sure.CAUSE_UNKNOWN,
             f"The counts add to {sum(data['events'])} of {data['total']}, and span "
             f"{spans[0]:.0f} h and {spans[1]:.0f} h.",
         )

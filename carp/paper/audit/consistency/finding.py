@@ -1,9 +1,19 @@
 """What a check of the paper against itself reports."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from enum import StrEnum
 from typing import NamedTuple
 
-from carp.paper.published import Paper
+from carp.paper.published import Paper, Place
+
+
+class Sure(StrEnum):
+    CERTAIN = "Certain"
+    CORRECTION_LIKELY = "Error certain, correction likely"
+    LIKELY = "Likely"
+    CAUSE_UNKNOWN = "Error likely, cause unknown"
+    POSSIBLE = "Possible"
+    WORDING = "Depends on our scale"
 
 
 class Finding(NamedTuple):
@@ -11,10 +21,14 @@ class Finding(NamedTuple):
 
     where: str
     title: str
+    printed: str
+    should_be: str
+    sure: Sure
     shown: str
     suspected: str = ""
-    consequence: str = "No conclusion changes."
-    matters: bool = False  # whether a reader who relied on the printed version would be misled
+    numbers: Sequence[Place] = ()  # those that it casts doubt on
+    reach: int = 0  # how many sound numbers it makes mean something else than the text says
+    notation: bool = False  # a slip that touches no number
 
 
 class Check(NamedTuple):

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from carp.paper.audit.consistency.finding import Check, Finding
+from carp.paper.audit.consistency.finding import Check, Finding, Sure
+from carp.paper.labels import FAMILY_NAMES
 from carp.paper.published import TABLE_OF, Paper, symbol
 
 
@@ -17,9 +18,12 @@ def conditional_scale(paper: Paper) -> Iterator[Finding]:
         yield Finding(
             "Appendix A.1",
             "A variance is called a scale",
+            "$\\sigma_c$, a scale",
+            "$\\sigma_c^2$, a variance",
+            Sure.CERTAIN,
             f"For the geysers' $\\Sigma$, the formula for $\\sigma_c$ gives {printed:.3f}. The "
             f"conditional standard deviation is {sd:.3f}.",
-            "Notation only.",
+            notation=True,
         )
 
 
@@ -37,6 +41,13 @@ def derivatives_of_tau(paper: Paper) -> Iterator[Finding]:
         )
         return 2 / math.pi * (up - down) / 2e-6
 
+    slips = {
+        "\\eta": (
+            f"with the factor ${multiple:g} \\, \\eta^{{{power}}}$".replace("^{1}", ""),
+            "$\\eta^2$",
+        ),
+        "\\sigma_2": ("with two minus signs", "one"),
+    }
     derivatives = {
         "\\eta": (front * (square**-0.5 - multiple * eta**power * square**-1.5), slope(1, 0)),
         "\\sigma_2": (sign * front * -eta * sigma2 * square**-1.5, slope(0, 1)),
@@ -46,11 +57,12 @@ def derivatives_of_tau(paper: Paper) -> Iterator[Finding]:
             yield Finding(
                 "Appendix A.2",
                 f"The derivative of $\\tau$ in ${name}$ is wrong",
+                f"$\\partial \\tau / \\partial {name}$ {slips[name][0]}",
+                slips[name][1],
+                Sure.CERTAIN,
                 f"At Table 6's estimates the formula gives ${printed:.3f}$, and numerical "
                 f"differentiation gives ${numerical:.3f}$.",
-                "A sign slipped."
-                if math.isclose(printed, -numerical, rel_tol=1e-6)
-                else "The last term should have $\\eta^2$.",
+                notation=True,
             )
 
 
@@ -60,14 +72,33 @@ def parameters_of_each_model(paper: Paper) -> Iterator[Finding]:
         yield Finding(
             "Table 3's caption",
             "A model is given the other's parameter",
+            " and ".join(f"${symbol(x)}$ for {FAMILY_NAMES[model]}" for model, x in said.items()),
+            "the other way round",
+            Sure.CERTAIN,
             "The caption pairs "
             + " and ".join(f"${symbol(name)}$" for name in wrong)
             + " with the model whose table of estimates lacks it.",
-            "The two are in the wrong order.",
+            notation=True,
         )
 
 
+def one_symbol_for_the_end(paper: Paper) -> Iterator[Finding]:
+    (defined, first), *later = paper["statements"]["end_of_study"].items()
+    for section, used in later:
+        if used != first:
+            yield Finding(
+                f"Section {section}",
+                "The end of the study has two symbols",
+                f"${symbol(used)}$ for the end of the study",
+                f"${symbol(first)}$",
+                Sure.CERTAIN,
+                f"Section {defined} calls it ${symbol(first)}$.",
+                notation=True,
+            )
+
+
 CHECKS = (
+    Check("The end of the study keeps its symbol", one_symbol_for_the_end),
     Check("Captions give each model its own parameter", parameters_of_each_model),
     Check("The conditional scale of Appendix A.1 is a standard deviation", conditional_scale),
     Check("The derivatives of Appendix A.2 are those of $\\tau$", derivatives_of_tau),

@@ -1,4 +1,4 @@
-"""Checks of Tables 2 to 5, and of what Sections 5 and 7 say about them."""
+"""Checks of Tables 2 to 5, and of the design that Section 5.1 states for them."""
 
 import itertools
 import math
@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from carp.paper.audit.consistency.finding import Check, Finding
-from carp.paper.published import COLUMNS, OTHER_FAMILY, Cell, Paper, aic_cells
+from carp.paper.audit.consistency.finding import Check, Finding, Sure
+from carp.paper.labels import cell_words, item_words, row_words, setting
+from carp.paper.published import COLUMNS, Cell, Paper, aic_cells
 
 NAMES = {"mln": "MLN", "copula": "copula"}
 STANDARD_ERRORS = 4  # one more than in the audit, since `_noise` is a little too small
@@ -47,12 +48,16 @@ def _off_trend(
 def trend_in_n(paper: Paper) -> Iterator[Finding]:
     for cell, value, expected in _off_trend(paper, "table2", lambda n: 0):
         yield Finding(
-            "Table 2",
-            f"The cell at $n = {cell.level}$ is off its column's trend",
+            f"Table 2, {cell_words(cell)}",
+            "A cell is off its column's trend",
+            f"{value:.1f}",
+            f"About {expected:.0f}",
+            Sure.LIKELY,
             f"Mean AIC is linear in $n$. For {NAMES[cell.generator]} truth and the "
             f"{NAMES[cell.model]} fit, the other three rows put it at {expected:.1f}; the table "
             f"has {value:.1f}.",
             "A typing error.",
+            [cell.place],
         )
 
 
@@ -68,14 +73,16 @@ def trend_in_sigma(paper: Paper) -> Iterator[Finding]:
         yield Finding(
             "Table 4",
             f"The row for $\\sigma = {level}$ does not belong with the other three",
+            "Four rows of one design",
+            f"Run again: the row for $\\sigma = {level}$ is ${min(gaps):+.0f}$ to "
+            f"${max(gaps):+.0f}$ off the line of the others",
+            Sure.CAUSE_UNKNOWN,
             "Mean AIC moves with $2n \\log \\sigma$, plus a slight drift. The other rows follow "
             f"that, and this one is ${min(gaps):+.0f}$ to ${max(gaps):+.0f}$ off their line in "
             f"{len(found)} of 4 columns."
             + (f" Those cells repeat Table 2 at $n = {n}$ digit for digit." if copied else ""),
-            "The other three rows were simulated with other covariates." if copied else "",
-            "The table's rows cannot be compared with each other. Its conclusion compares models "
-            "within a row, and stands.",
-            matters=True,
+            "The other three rows were simulated under another design." if copied else "",
+            [c.place for c in cells if c.item == "table4" and (c.level != level) == copied],
         )
 
 
@@ -92,12 +99,14 @@ def tie_at_independence(paper: Paper) -> Iterator[Finding]:
             f"{abs(gap):.1f} ({NAMES[truth]} truth)" for truth, gap in wide.items()
         )
         yield Finding(
-            "Table 3",
-            "The two models should tie at $\\tau = 0$",
+            "Table 3, $\\tau = 0$",
+            "The two models should tie without dependence",
+            f"The two fits differ by {listed}",
+            "By about 1 at most",
+            Sure.CAUSE_UNKNOWN,
             "Both contain independence and spend one parameter beyond it, so their mean AICs can "
             f"differ by about 1 at most. They differ by {listed}.",
-            consequence="The text calls the models similar there. This row does not show that, "
-            "but theory does. We know of no cause for the gap.",
+            numbers=[Cell("table3", "0", truth, model).place for truth in wide for model in NAMES],
         )
 
 
@@ -113,34 +122,16 @@ def same_process_same_mean(paper: Paper) -> Iterator[Finding]:
         low, high = min(group, key=cells.__getitem__), max(group, key=cells.__getitem__)
         if (spread := cells[high] - cells[low]) > STANDARD_ERRORS * se:
             yield Finding(
-                " and ".join(sorted({f"Table {cell.item[-1]}" for cell in (low, high)})),
+                " and ".join(sorted({item_words(cell.item) for cell in (low, high)}))
+                + f", the {NAMES[low.model]} fit at {setting(low.factor, low.level)}",
                 "One process has two different mean AICs",
-                f"The cells `{low.name}` and `{high.name}` describe the same process and the same "
-                f"fit. They are {cells[low]:.1f} and {cells[high]:.1f}, about {spread / se:.0f} "
-                "standard errors apart.",
+                f"{cells[low]:.1f} and {cells[high]:.1f}",
+                f"Within about {2 * se:.0f} of each other",
+                Sure.CAUSE_UNKNOWN,
+                f"The cells at {row_words(low)} and at {row_words(high)} describe the same "
+                f"process and the same fit. They are {spread / se:.0f} standard errors apart.",
+                reach=2,
             )
-
-
-def lead_grows(paper: Paper) -> Iterator[Finding]:
-    """At tau = 0 neither model is the true one, so that row has no lead."""
-    cells = aic_cells(paper)
-    for (item, symbol), truth in itertools.product((("table2", "n"), ("table3", "\\tau")), NAMES):
-        leads = {
-            level: cells[Cell(item, level, truth, OTHER_FAMILY[truth])]
-            - cells[Cell(item, level, truth, truth)]
-            for level in paper[item]
-            if level != "0"
-        }
-        for low, high in itertools.pairwise(leads):
-            if leads[high] < leads[low] - 1:
-                yield Finding(
-                    f"Table {item[-1]} and Section 5.2",
-                    f"The true model's lead does not always grow with ${symbol}$",
-                    f"Under {NAMES[truth]} truth the printed lead is {leads[low]:.1f} at "
-                    f"${symbol} = {low}$ and {leads[high]:.1f} at ${symbol} = {high}$.",
-                    consequence="The table does not bear out the text at this step. The claim "
-                    "itself is judged above, on our replicates.",
-                )
 
 
 def _idle_costs(paper: Paper) -> dict[tuple[str, str], float]:
@@ -155,26 +146,20 @@ def _idle_costs(paper: Paper) -> dict[tuple[str, str], float]:
 def cost_of_idle_parameters(paper: Paper) -> Iterator[Finding]:
     for (truth, model), cost in _idle_costs(paper).items():
         if abs(cost - IDLE_PARAMETERS) > 1:
+            pair = [Cell("table5", "zero", truth, name) for name in (model, f"{model}-noB")]
+            fuller, plainer = (aic_cells(paper)[cell] for cell in pair)
+            swapped = abs(cost + IDLE_PARAMETERS) <= 1
             yield Finding(
-                "Table 5",
+                f"Table 5, {cell_words(pair[0])} with and without $B$",
                 "Idle covariates have the wrong cost in one row",
+                f"{fuller:.1f} and {plainer:.1f}",
+                f"{plainer:.1f} and {fuller:.1f}" if swapped else "The first about 4 higher",
+                Sure.LIKELY if swapped else Sure.CAUSE_UNKNOWN,
                 "Four idle parameters add 8 in penalty and win back 4 on average. For "
                 f"{NAMES[truth]} truth with zero $B$, the {NAMES[model]} fit shows ${cost:+.1f}$.",
-                "The two cells are swapped." if abs(cost + IDLE_PARAMETERS) <= 1 else "",
+                "The two cells are swapped." if swapped else "",
+                [cell.place for cell in pair],
             )
-
-
-def idle_covariates_in_the_text(paper: Paper) -> Iterator[Finding]:
-    raised = [cost for cost in _idle_costs(paper).values() if cost > 1]
-    if raised and not paper["statements"]["idle_covariates_raise_aic"]:
-        yield Finding(
-            "Section 7 and Table 5",
-            "Idle covariates are said not to raise the AIC",
-            f"The table has them raise it by {min(raised):.1f} to {max(raised):.1f} in "
-            f"{len(raised)} of its 4 comparisons.",
-            consequence="The wording is too strong. The advice to include covariates stands, since "
-            "the cost is small beside the gain.",
-        )
 
 
 def equal_margins(paper: Paper) -> Iterator[Finding]:
@@ -185,13 +170,15 @@ def equal_margins(paper: Paper) -> Iterator[Finding]:
         yield Finding(
             "Section 5.1",
             "The two generators do not have the same margins",
+            "Both generators have the same margins",
+            f"Under MLN, type 2's scale is {scale:.3f}, not {sigma}",
+            Sure.CORRECTION_LIKELY,
             f"Under MLN, $\\sigma_2$ is an entry of a Cholesky factor. With $\\sigma_2 = {sigma}$ "
             f"and $\\eta = {eta}$, type 2's marginal scale is {scale:.3f}, where the copula model "
             f"has {sigma}. With equal margins, that $\\eta$ would give $\\tau = "
             f"{2 / math.pi * math.asin(min(eta / sigma, 1)):.2f}$, not {design['base_tau']}.",
-            consequence="AICs cannot be compared across generators, and an MSE for $\\sigma_2$ "
-            "compares the models fairly only on the marginal scale.",
-            matters=True,
+            "The simulations used the Cholesky entry.",
+            reach=sum(x.generator == "mln" and x.level != "0" for x in aic_cells(paper)),
         )
 
 
@@ -202,12 +189,15 @@ def stated_tau(paper: Paper) -> Iterator[Finding]:
             f"\\alpha = {alpha}": 1 - 1 / alpha,
             f"\\eta = {eta}": 2 / math.pi * math.atan(eta / design["sigma"]),
         }
-        for setting, value in implied.items():
+        for stated, value in implied.items():
             if abs(value - tau) > 0.005:
                 yield Finding(
                     "Section 5.1",
                     "A setting does not round to its stated $\\tau$",
-                    f"${setting}$ gives $\\tau = {value:.3f}$, which is labelled {tau}.",
+                    f"$\\tau = {tau}$ for ${stated}$",
+                    f"$\\tau = {value:.2f}$",
+                    Sure.CERTAIN,
+                    f"${stated}$ gives $\\tau = {value:.3f}$, which is labelled {tau}.",
                 )
 
 
@@ -217,8 +207,6 @@ CHECKS = (
     Check("Both generators have the margins that the text states", equal_margins),
     Check("The models tie when both are true", tie_at_independence),
     Check("Cells for the same process and fit agree", same_process_same_mean),
-    Check("The printed lead of the true model grows with $n$ and $\\tau$", lead_grows),
     Check("Four idle parameters cost about 4 in AIC", cost_of_idle_parameters),
-    Check("The text on idle covariates matches Table 5", idle_covariates_in_the_text),
     Check("Each $\\alpha$ and $\\eta$ gives its stated $\\tau$", stated_tau),
 )

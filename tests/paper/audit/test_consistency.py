@@ -7,6 +7,7 @@ from operator import getitem
 import pytest
 
 from carp.paper.audit.consistency import CHECKS, examine
+from carp.paper.audit.errata import errata
 from carp.paper.published import load
 
 
@@ -32,9 +33,8 @@ CORRECTIONS = {
     "equal-margins": [("statements", "equal_margins", False)],
     "tie-at-independence": TIED,
     "same-process-same-mean": TIED,
-    "lead-grows": [("table3", "0.55", 0, 3450.0)],
     "cost-of-idle-parameters": [("table5", "copula", "zero", [2485.1, 2480.5, 2492.9, 2489.0])],
-    "idle-covariates-in-the-text": [("statements", "idle_covariates_raise_aic", True)],
+    "one-symbol-for-the-end": [("statements", "end_of_study", "4", "kappa")],
     "stated-tau": [("section5", "eta", 3, 0.293)],
     "mean-gap-follows-from-fit": [("table6", "mu1", 0, 1.2), ("table6", "mu2", 0, 1.85)],
     "interval-of-tau": [
@@ -75,3 +75,48 @@ def test_correcting_a_value_clears_its_finding(key):
 @pytest.mark.parametrize("key", SPOILT)
 def test_spoiling_a_value_raises_a_finding(key):
     assert len(found(edited(*SPOILT[key]), key)) == len(found(load(), key)) + 1
+
+
+def listed(*edits):
+    return errata(edited(*edits))["findings"]
+
+
+def consequence(findings, check):
+    return findings.consequence[findings.check == check].item()
+
+
+def test_a_consequence_comes_from_the_claims_that_use_the_number():
+    printed = listed()
+    assert "contradicts the claim of Section 5.2 that with 200" in consequence(
+        printed, "trend-in-n"
+    )
+    assert consequence(printed, "estimate-within-interval") == ""  # no claim uses b12
+    assert "same verdict without it" in consequence(printed, "trend-in-sigma")
+
+    # A typing error that favours the true model upsets no claim; one that does not, does.
+    mended = ("table2", "200", 1, 701.0)
+    harmless, harmful = (listed(mended, ("table2", "2000", 3, x)) for x in (7294.8, 7134.8))
+    assert "contradicts" not in consequence(harmless, "trend-in-n")
+    assert "true family has the lower mean AIC" in consequence(harmful, "trend-in-n")
+    assert not harmless.matters[harmless.check == "trend-in-n"].item()
+    assert harmful.check[0] == "trend-in-n"
+
+
+def test_the_one_cell_that_supports_a_claim_is_not_said_to_contradict_it():
+    text = consequence(listed(), "cost-of-idle-parameters")
+    assert "supports the claim of Section 7 that idle covariates do not raise" in text
+
+
+def test_a_claim_that_the_tables_contradict_is_an_erratum_until_they_bear_it_out():
+    def on_dependence(findings):
+        return findings[findings.printed.str.contains("grows with the dependence")]
+
+    assert "-2.9" in on_dependence(listed()).should_be.item()  # (3445.6 - 3439.7) - 8.8
+    assert on_dependence(listed(("table3", "0.55", 0, 3450.0))).empty
+
+
+def test_errata_are_whole_and_slips_of_notation_come_last():
+    findings = listed()
+    assert (findings[["where", "printed", "should_be", "how_sure"]] != "").all(axis=None)
+    assert findings.notation.is_monotonic_increasing and findings.notation.any()
+    assert findings.matters[findings.matters].index.max() == findings.matters.sum() - 1

@@ -6,9 +6,10 @@ import pandas as pd
 import pytest
 
 from carp.events.log import EventLog
-from carp.paper.audit.claims import Claim, Comparison, simulation_claims
+from carp.paper.audit.claims import simulation_claims
 from carp.paper.audit.geysers import audit_geysers
-from carp.paper.audit.mean_aics import SimulationAudit, verdict
+from carp.paper.audit.mean_aics import SimulationAudit
+from carp.paper.audit.rules import Claim, Comparison, verdict
 from carp.paper.published import load
 from carp.paper.stand_in import stand_in
 from carp.study.geyser import analyse, estimates
@@ -31,9 +32,10 @@ def test_the_rules(ours, expected):
 
 def test_cells_that_need_no_covariates_are_reproduced_and_a_short_run_is_called_weak(run_study):
     entries = checked(*run_study(**ZERO_B))
-    assert [(x.basis, x.verdict != "differs") for x in entries] == [("independent", True)] * 4
+    assert [(x.basis, x.verdict != "differs") for x in entries] == [("choice", True)] * 4
     for entry in entries:
         assert entry.tolerance == pytest.approx(3 * entry.mc_se * math.sqrt(1 + 40 / 1000))
+        assert entry.z == pytest.approx(3 * (entry.reproduced - entry.published) / entry.tolerance)
         assert "weak" in entry.reason
 
 
@@ -51,8 +53,8 @@ def test_only_the_named_cells_count_as_calibration(run_study):
 
 
 def test_claims_are_judged_from_the_replicates(run_study):
-    claims = {claim.key: claim.verdict for claim in simulation_claims(run_study(**ZERO_B)[2])}
-    assert claims["true-model-wins"] == claims["idle-cost-little"] == "holds"
+    claims = {x.key: x.verdict for x in simulation_claims(PAPER, run_study(**ZERO_B)[2])}
+    assert claims["true-model-wins"] == "holds"
     assert claims["idle-cost-nothing"] == "fails"
     assert claims["grows-with-n"] == "not checkable"
 
@@ -69,6 +71,11 @@ def test_claims_are_judged_from_the_replicates(run_study):
 )
 def test_a_claims_verdict(values, expected):
     assert Claim("", "", "", "", tuple(Comparison("", x, 1) for x in values)).verdict == expected
+
+
+@pytest.mark.parametrize(("values", "expected"), [([9, 4], True), ([9, 6], False), ([9, -2], True)])
+def test_a_claim_is_borderline_if_a_nudge_changes_its_verdict(values, expected):
+    assert Claim("", "", "", "", tuple(Comparison("", x, 1) for x in values)).borderline == expected
 
 
 @pytest.fixture(scope="module")

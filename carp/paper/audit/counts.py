@@ -1,0 +1,59 @@
+"""Counting the verdicts of audit.csv and claims.csv, with each simulated quantity counted once."""
+
+import numpy as np
+import pandas as pd
+
+from carp.paper.audit.mean_aics import SHARED
+from carp.paper.audit.rules import FAILING, HOLDING, STANDARD_ERRORS
+from carp.paper.published import FACTOR_OF
+
+# From the best evidence to none. `shared` is `predicted` in a scenario that was used to calibrate.
+BASES = ("independent", "predicted", "shared", "choice", "calibration")
+
+
+def named(audit: pd.DataFrame) -> pd.DataFrame:
+    """With each row's `name`, and the `quantity` that it shows: the first such row's name."""
+    name = audit.item + ": " + audit.cell
+    repeats = audit.same_as.fillna("") != ""
+    return audit.assign(name=name, quantity=audit.same_as.astype(object).where(repeats, name))
+
+
+def graded(audit: pd.DataFrame) -> pd.DataFrame:
+    """Named, and with `grade`: the weakest basis of any row that shows the same quantity."""
+    rows = named(audit)
+    basis = rows.basis.mask(rows.reason.str.contains(SHARED, regex=False), "shared")
+    weakest = basis.map(BASES.index).groupby(rows.quantity).transform("max")
+    return rows.assign(grade=[BASES[i] for i in weakest])
+
+
+def distinct(audit: pd.DataFrame) -> pd.DataFrame:
+    """The first row of each quantity, graded."""
+    rows = graded(audit)
+    return rows[rows.name == rows.quantity]
+
+
+def tally(audit: pd.DataFrame, claims: pd.DataFrame) -> dict[str, float]:
+    """Every count that the report's conclusion uses.
+
+    `rms_z` is over the `compared` printed values that do not differ. The paper prints some
+    quantities several times, and each different value is a comparison of its own.
+    """
+    once = distinct(audit)
+    cells, contrasts = once[once.item.isin(FACTOR_OF)], once[once.item == "contrast"]
+    near = named(audit[audit.item.isin(FACTOR_OF) & audit.verdict.isin(["agrees", "close"])])
+    z = near.drop_duplicates(["quantity", "published"]).z.to_numpy(dtype=float)
+    resolved = contrasts[contrasts.reproduced.abs() > STANDARD_ERRORS * contrasts.mc_se]
+    counted = {
+        "cells": cells.verdict != "not checkable",
+        **{verdict: cells.verdict == verdict for verdict in ("agrees", "close", "differs")},
+        "near": cells.verdict.isin(["agrees", "close"]),
+        "contrasts": contrasts.verdict != "not checkable",
+        "contrasts_agree": contrasts.verdict == "agrees",
+        "contrasts_resolved": resolved.verdict.notna(),
+        "contrasts_same_sign": resolved.reproduced * resolved.published > 0,
+        "claims": claims.verdict != "not checkable",
+        "claims_hold": claims.verdict.isin(HOLDING),
+        "claims_fail": claims.verdict.isin(FAILING),
+    }
+    misfit = {"compared": len(z), "rms_z": float(np.sqrt(np.mean(z**2))) if len(z) else np.nan}
+    return {name: int(rows.sum()) for name, rows in counted.items()} | misfit

@@ -1,0 +1,59 @@
+"""Everything that the audit can say from a simulation study alone, as tables."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from carp.paper.audit.claims import simulation_claims
+from carp.paper.audit.explanations import explain
+from carp.paper.audit.mean_aics import SimulationAudit
+from carp.paper.audit.own_tables import printed_claims
+from carp.paper.audit.rules import Claim, Entry
+from carp.paper.published import Paper
+from carp.paper.results import Results
+
+OUTCOMES = ("supports", "contradicts", "unresolved")
+CLAIM = (
+    *("claim", "section", "statement", "verdict", "evidence"),
+    *("borderline", "measure", "size", *OUTCOMES, "own_tables", "own_tables_size"),
+)
+COMPARISON = ("claim", "where", "value", "se", "should_be", "bound", "outcome")
+
+
+def judge(
+    paper: Paper,
+    settings: Mapping[str, Any],
+    results: Results,
+    more: tuple[Sequence[Entry], Sequence[Claim]] = ((), ()),
+) -> dict[str, pd.DataFrame]:
+    """`audit`, `claims`, `comparisons`, `explanations` and `explained`.
+
+    `more` holds entries and claims to list after those on the simulations.
+    """
+    aics = SimulationAudit(paper, results, settings["calibration"]["cells"])
+    levels, claims = list(aics.levels()), [*simulation_claims(paper, results), *more[1]]
+    return {
+        "audit": pd.DataFrame([*levels, *aics.contrasts(), *more[0]], columns=Entry._fields),
+        **claim_tables(claims, printed_claims(paper)),
+        **explain(paper, results, settings.get("explanations", ()), levels),
+    }
+
+
+def claim_tables(claims: Sequence[Claim], printed: Mapping[str, Claim]) -> dict[str, pd.DataFrame]:
+    """`claims` and `comparisons`. `printed` holds the claims as the paper's tables judge them."""
+    rows = []
+    for claim in claims:
+        own = printed.get(claim.key)
+        judged = claim.verdict, claim.evidence, claim.borderline, claim.measure, claim.size
+        theirs = (own.verdict, own.size) if own else ("", "")
+        rows.append((*claim[:3], *judged, *map(claim.tally, OUTCOMES), *theirs))
+    comparisons = [
+        (claim.key, *c[:3], "above" if c.sign > 0 else "below", c.bound, c.outcome)
+        for claim in claims
+        for c in claim.comparisons
+    ]
+    return {
+        "claims": pd.DataFrame(rows, columns=CLAIM),
+        "comparisons": pd.DataFrame(comparisons, columns=COMPARISON),
+    }

@@ -1,0 +1,72 @@
+"""The paper's design as settings, and where a run departs from it."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from carp.paper.published import FACTOR_OF, Paper
+from carp.study.scenarios import Study
+
+TRUTH_WORDS = {
+    "n": "the base sample size",
+    "tau": "the base $\\tau$",
+    "sigma": "the base $\\sigma$",
+    "mu": "$\\mu$",
+    "B": "$B$",
+}
+COVARIATE_WORDS = {
+    "law": "the covariates' law",
+    "redraw": "whose covariate an event redraws",
+    "mean": "the covariates' mean",
+    "sd": "the covariates' standard deviation",
+}
+
+
+def is_reduced(paper: Paper, replicates: int) -> bool:
+    return replicates < paper["section5"]["replicates"]
+
+
+def stated_truth(paper: Paper) -> dict[str, Any]:
+    """Section 5.1, in the form of a config's `truth`."""
+    stated = paper["section5"]
+    levels = zip(stated["tau"], stated["alpha"], stated["eta"], strict=True)
+    return {
+        **{name: stated[name] for name in ("n", "sigma", "mu", "B")},
+        "tau": stated["base_tau"],
+        "dependence": [{"tau": tau, "alpha": alpha, "eta": eta} for tau, alpha, eta in levels],
+    }
+
+
+def printed_study(paper: Paper) -> Study:
+    """The rows of Tables 2 to 5. The paper states no covariates, so they cannot be simulated."""
+    grid: dict[str, Any] = {"B": list(paper["table5"]["mln"])}
+    grid |= {x: list(map(float, paper[item])) for item, x in FACTOR_OF.items() if x != "B"}
+    unstated = {"law": "", "redraw": "", "mean": (), "sd": ()}
+    sizes = dict.fromkeys(("replicates", "batch_size"), paper["section5"]["replicates"])
+    design = {"truth": stated_truth(paper), "grid": grid, "covariates": unstated}
+    return Study({"seed": 0, **sizes, **design})
+
+
+def departures(
+    paper: Paper, settings: Mapping[str, Any], calibrated: Mapping[str, Any]
+) -> Iterator[str]:
+    """Each setting that makes the truth other than Section 5.1's with `calibrated` covariates."""
+    stated, truth = stated_truth(paper), settings["truth"]
+    for name, words in TRUTH_WORDS.items():
+        if truth[name] != stated[name]:
+            yield f"{words} is {_shown(truth[name])}, not {_shown(stated[name])}"
+    for entry in stated["dependence"]:
+        used: dict[str, float] = next(
+            (x for x in truth["dependence"] if x["tau"] == entry["tau"]), {}
+        )
+        for name in ("alpha", "eta"):
+            if used.get(name) != entry[name]:
+                value = used.get(name, "left to follow from $\\tau$")
+                yield f"$\\{name}$ at $\\tau = {entry['tau']}$ is {value}, not {entry[name]}"
+    for name, value in settings["covariates"].items():
+        if value != calibrated[name]:
+            words = COVARIATE_WORDS[name]
+            yield f"{words} is {_shown(value)}, not the calibrated {_shown(calibrated[name])}"
+
+
+def _shown(value: Any) -> str:
+    return f"({', '.join(map(_shown, value))})" if isinstance(value, list) else str(value)

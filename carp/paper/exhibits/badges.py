@@ -1,0 +1,26 @@
+"""The badges that mark a verdict, or what a table or figure rests on."""
+
+from carp.paper.design import is_reduced
+from carp.paper.published import Paper
+from carp.render.tables import Badge
+
+SIMULATED = Badge("Simulated data", "warning")
+BORDERLINE, NO_EVIDENCE = "\N{DAGGER}", "*"
+BORDERLINE_NOTE = f"{BORDERLINE} Borderline: another seed could well give another verdict."
+TONES = {
+    **dict.fromkeys(("agrees", "holds", "survives"), "good"),
+    **dict.fromkeys(("close", "holds where resolved"), "fair"),
+    "mixed": "warning",
+    **dict.fromkeys(("differs", "fails"), "bad"),
+    **dict.fromkeys(("not checkable", "unresolved"), "neutral"),
+}
+
+
+def reduced_badges(paper: Paper, replicates: int) -> list[Badge]:
+    reduced = is_reduced(paper, replicates)
+    return [Badge(f"Reduced run: {replicates} replicates", "warning")] if reduced else []
+
+
+def verdict_badge(verdict: str, borderline: bool = False, *, evidence: bool = True) -> Badge:
+    marks = ("" if evidence else NO_EVIDENCE) + (BORDERLINE if borderline else "")
+    return Badge(f"{verdict} {marks}".strip(), TONES[verdict])

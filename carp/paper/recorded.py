@@ -1,0 +1,32 @@
+"""What the opt-in rules found in the reference run, where that bears on another run.
+
+They take too long to repeat in every run. Nothing here enters a simulation or changes a verdict.
+"""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from carp.run.manifest import read_manifest
+
+AUDITED = ("replicates", "extras", "truth", "grid", "covariates", "explanations")
+
+# By the stem of its copy in a run: the file, the settings on which it rests, and its first column.
+SOURCES = {
+    "seed_counts": ("seeds/counts.csv", AUDITED, "seed"),
+    "seed_verdicts": ("seeds/verdicts.csv", AUDITED, "name"),
+    "calibration": ("calibration/estimates.csv", ("truth", "covariates", "calibration"), "value"),
+}
+
+
+def recorded(settings: Mapping[str, Any], reference: Path) -> dict[str, pd.DataFrame]:
+    """Each table of SOURCES. It has no rows unless the reference has it, for the same settings."""
+    theirs = read_manifest(reference)["config"]
+    return {
+        stem: pd.read_csv(reference / name)
+        if (reference / name).is_file() and all(settings[key] == theirs.get(key) for key in keys)
+        else pd.DataFrame(columns=[first])
+        for stem, (name, keys, first) in SOURCES.items()
+    }
