@@ -32,7 +32,7 @@ def as_format_1(
     bounded = tuple(comparison._replace(bound=LITTLE) for comparison in idle.comparisons)
     by_key[idle.key] = idle._replace(comparisons=bounded)
     old = {**tables, **claim_tables([by_key[key] for key in CLAIMS], {})}
-    old["claims"] = old["claims"].loc[:, :"evidence"]  # type: ignore[misc]
+    old["claims"] = old["claims"].loc[:, :"evidence"]
     old["audit"] = old["audit"].replace({"basis": {"choice": "independent"}})
     return {
         stem: frame[[name for name in frame if not _is_new(str(name))]]

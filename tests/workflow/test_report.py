@@ -140,7 +140,7 @@ def test_a_real_log_and_no_tex(finished, tmp_path, shared):
 
 
 def test_a_bad_log_stops_the_run_with_its_cause_and_log(project):
-    (project.root / "log.csv").write_text("time,type\n1,a\n2,a\n3,a\n")
+    (project.root / "log.csv").write_text("time,type\n1,a\nsoon,b\n3,a\n")
     output = project.reproduce("--geyser-data", "log.csv", "--cores", 1, status=2)
     assert "log.csv" in output and "logs/geyser_fits.log" in output
     assert not project.batches()

@@ -13,7 +13,7 @@ from carp.paper.audit.consistency.finding import Finding, Sure
 from carp.paper.audit.own_tables import printed_claims
 from carp.paper.audit.rules import FAILING, Claim
 from carp.paper.labels import plural, span
-from carp.paper.published import Paper, without
+from carp.paper.published import Paper, Place, without
 
 ROW = 4  # numbers; a finding that touches more than a row of them could mislead
 TEXT_KEY, TEXT_RULE = "claims-fit-own-tables", "The tables bear out what the text says of them"
@@ -26,7 +26,7 @@ COLUMNS = (
 def errata(paper: Paper) -> dict[str, pd.DataFrame]:
     """`findings`, the gravest first, and `checks`, which also lists those that the paper passes."""
     examined, claims = examine(paper), printed_claims(paper)
-    ranked, doubted = [], []
+    ranked, doubted = [], list[Place]()
     for check, findings in examined.items():
         for finding in findings:
             doubted += finding.numbers

@@ -59,8 +59,9 @@ def explain(
     for design in tried:
         if scenarios := results.extras(f"table4-{design['name']}"):
             trials = _other_design(paper, results, design["name"], scenarios)
-            about = design["name"], "table4", _supposed(design), design["fitted"]
-            rows.append(Explanation(*about, results.study.size(scenarios[0]), *_outcome(trials)))
+            name, fitted, size = design["name"], design["fitted"], results.study.size(scenarios[0])
+            supposes = _supposed(design)
+            rows.append(Explanation(name, "table4", supposes, fitted, size, *_outcome(trials)))
             every += trials
     for scenario in results.extras("one-draw"):
         ratio, se = results.measure("extras", "value", scenario, "variance ratio", "mln")

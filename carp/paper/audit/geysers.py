@@ -165,7 +165,7 @@ def _claims(fits: Fits) -> list[Claim]:
     correlations = {f"type {j + 1}": (z[j], se[j]) for j in (0, 1)}
     correlations["type 2 minus type 1"] = z[1] - z[0], math.hypot(*se)
     rivals = {
-        " and ".join(pair): fit(mln.events, copula=copula.copula, marginals=pair, wald=True)
+        " and ".join(pair): fit(mln.events, copula=copula.copula, marginals=pair)
         for pair in itertools.product(("lognormal", *MARGINAL_NAMES), repeat=2)
         if pair != copula.marginals
     }

@@ -64,7 +64,7 @@ def _aics(run: Reproduction, item: str, frame: pd.DataFrame, entries: Mapping[st
     _, names, layout = aic_layout(run.results, item)
     varied, heading = VARIED[item]
     rows: list[list[object] | None] = []
-    shown = []
+    shown: list[Any] = []
     for cells, record in zip(layout, frame.to_dict("records"), strict=True):
         found, level = [entries.get(str(cell)) for cell in cells], cells[0].level
         truths = [cell.generator for cell in cells]
