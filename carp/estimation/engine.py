@@ -1,135 +1,181 @@
-"""Maximum likelihood on intervals: the core that the study and a user's fit both call."""
+"""Maximum likelihood on a stack of data sets: what the study and a user's fit both call."""
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
-from scipy.linalg.lapack import dposv
 
-from carp.estimation.newton import FINE, ROUTINE, Maximum, maximise
-from carp.estimation.result import Z95, Estimation
-from carp.model.intervals import Intervals
-from carp.model.jet import Array, Jet
-from carp.model.likelihood import Likelihood, event, tied_event
+from carp.estimation.covariance import observed_covariance
+from carp.estimation.dependence import is_perfect, log_determinant
+from carp.estimation.newton import FINE, ROUTINE, Maxima, maximise
+from carp.estimation.result import Estimation
+from carp.estimation.starts import least_squares, start_thetas
+from carp.model.copulas import COPULAS
+from carp.model.intervals import CENSORED, Intervals
+from carp.model.jet import Array, Indices, Mask
+from carp.model.likelihood import Likelihood
+from carp.model.marginals import MOST_DF, Spline
 from carp.model.process import Model, Process
+from carp.model.stack import Stack
+from carp.model.totals import Totals
 
-# Kendall's tau at each start. A real log can have a second, higher peak at strong dependence.
-STARTS = (0.25, 0.7, -0.5, 0.9)
+EVENTS_FOR_EACH_DF = 10  # of a spline that chooses its own
+QUASI_NOISE = 0.02  # how far a quasi-Monte Carlo likelihood may jump as rows reorder their limits
+
+# glibc takes a large array from the system and returns it each time, so every pass over one would
+# fault in fresh pages. Freeing a block this size raises the threshold for that, for good.
+np.empty(30 << 20, dtype=np.uint8)
 
 
 def estimate(
-    model: Model, intervals: Intervals, *, thorough: bool = False, near: Process | None = None
+    model: Model,
+    intervals: Intervals | Stack,
+    *,
+    thorough: bool = False,
+    near: Process | None = None,
+    penalty: float = 0.0,
+    progress: Callable[[], object] | None = None,
 ) -> Estimation:
-    """Maximise the likelihood, from `near` if given and then from least-squares starts.
+    """`estimate_stack` for a stack of one."""
+    stack = Stack.of(intervals)
+    return estimate_stack(
+        model, stack, thorough=thorough, near=near, penalty=penalty, progress=progress
+    )[0]
 
-    The search stops at the first start that converges, or if `thorough` tries them all, and to
-    a finer tolerance.
+
+def estimate_stack(
+    model: Model,
+    sets: Stack | Sequence[Intervals],
+    *,
+    thorough: bool = False,
+    near: Process | None = None,
+    penalty: float = 0.0,
+    progress: Callable[[], object] | None = None,
+) -> Estimation:
+    """Maximise the likelihood of each set, from `near` if given and then from least squares.
+
+    A set's search stops at the first start that converges, or if `thorough` tries them all, and to
+    a finer tolerance. `penalty` times `dependence.log_determinant` is added to the log-likelihood.
+    `progress` is called after each evaluation. Splines without knots get them from all the sets.
     """
-    likelihood, lower = Likelihood(model, intervals), model.copula.least_coordinate
-    peaks: list[Maximum] = []
+    stack = Stack.of(sets)
     # A trial step may overflow. It then has no finite value, and the line search retreats.
     with np.errstate(all="ignore"):
-        for start in starts(likelihood, near):
-            peaks.append(maximise(likelihood.evaluate, start, lower, FINE if thorough else ROUTINE))
-            if peaks[-1].converged and not thorough:
-                break
-        best = _highest(peaks)
-        jacobian = likelihood.coordinates.jacobian(best.point)
+        search = Search(with_knots(model, stack.intervals), stack, penalty, progress)
+        if near is not None and near.model.marginals == search.model.marginals:
+            search.climb([search.coordinates.points(near)], FINE if thorough else ROUTINE)
+        if thorough:
+            search.climb(search.starts(), FINE)
+        elif not search.best.converged.all():
+            for start in search.starts():
+                search.climb([start], ROUTINE, np.flatnonzero(~search.best.converged))
+        return search.result()
+
+
+class Search:
+    """The highest peak found so far for each set."""
+
+    def __init__(
+        self,
+        model: Model,
+        stack: Stack,
+        penalty: float = 0.0,
+        progress: Callable[[], object] | None = None,
+    ) -> None:
+        self.model, self.likelihood = model, Likelihood(model, stack)
+        self.coordinates = self.likelihood.coordinates
+        self.penalty, self.progress = penalty if model.n_theta else 0.0, progress
+        value, point, hessian = Totals.zeros(len(stack), self.coordinates.size)
+        nothing = np.zeros(len(stack), dtype=np.intp)
+        self.best = Maxima(point + np.nan, value - np.inf, hessian, nothing > 0, nothing)
+
+    def evaluate(self, points: Array, sets: Indices) -> Totals:
+        totals = self.likelihood.evaluate(points, sets)
+        if self.penalty:
+            for total, part in zip(totals, log_determinant(self.coordinates, points), strict=True):
+                total += self.penalty * part
+        if self.progress:
+            self.progress()
+        return totals
+
+    def starts(self) -> list[Array]:
+        model = self.model
+        if model.n_theta and (model.types > 2 or model.n_shape):
+            # Least squares is then far from the peak, and the fit under independence is cheap.
+            apart = replace(model, copula=COPULAS["independence"])
+            near = estimate_stack(apart, self.likelihood.stack).process
+            margins = self.coordinates.points(replace(near, model=model))
+        else:
+            margins = least_squares(self.likelihood)
+        is_theta = np.arange(self.coordinates.size) >= self.coordinates.theta.start
+        return [np.where(is_theta, theta, margins) for theta in start_thetas(model)]
+
+    def climb(self, starts: Sequence[Array], tolerance: float, sets: Indices | None = None) -> None:
+        """From each of these starts at once, for some of the sets or all."""
+        best, model = self.best, self.model
+        sets = np.arange(len(best.value)) if sets is None else sets
+        if not len(sets):
+            return
+        owner = np.tile(sets, len(starts))
+        found = maximise(
+            lambda points, which: self.evaluate(points, owner[which]),
+            np.concatenate([start[sets] for start in starts]),
+            self.coordinates.lower,
+            tolerance,
+            noise=QUASI_NOISE if model.types > model.copula.exact_up_to + 1 else 0.0,
+            halt=self._singular if model.n_theta > 1 else None,
+        )
+        # The earliest of equals is kept, and a search that failed wins only if all did.
+        for rows in np.arange(len(owner)).reshape(len(starts), -1):
+            converged, was = found.converged[rows], best.converged[sets]
+            higher = (found.value[rows] - 1e-6 > best.value[sets]) | ~np.isfinite(best.value[sets])
+            wins = np.where(converged == was, higher, converged)
+            best.evaluations[sets] += found.evaluations[rows]
+            for name in ("point", "value", "hessian", "converged"):
+                getattr(best, name)[sets[wins]] = getattr(found, name)[rows[wins]]
+
+    def _singular(self, which: Indices, state: Maxima, steps: Array) -> Mask:
+        """A correlation matrix reaches its edge at a finite point, where a search would crawl."""
+        return is_perfect(self.model, self.coordinates.thetas(state.point[which]))
+
+    def result(self) -> Estimation:
+        best, coordinates = self.best, self.coordinates
+        process, jacobian = coordinates.parameters(best.point)
+        covariance = observed_covariance(self.evaluate, coordinates, best)
+        penalty = self.penalty and self.penalty * log_determinant(coordinates, best.point).value
         return Estimation(
-            process=likelihood.coordinates.process(best.point),
-            covariance=jacobian @ _covariance(likelihood, best) @ jacobian.T,
-            loglik=float(best.value),
-            n_events=intervals.n_events,
-            converged=best.converged,
-            at_boundary=bool(best.at_bound),
-            evaluations=sum(peak.evaluations for peak in peaks),
+            process=process,
+            covariance=jacobian @ covariance @ jacobian.mT,
+            loglik=best.value - penalty,
+            n_events=self.likelihood.stack.events.sum(axis=1),
+            converged=~np.isnan(covariance[:, 0, 0]),
+            at_boundary=(best.point == coordinates.lower)[:, coordinates.theta].any(axis=1),
+            evaluations=best.evaluations,
+            penalty=penalty,
         )
 
 
-def _highest(peaks: Sequence[Maximum]) -> Maximum:
-    """The highest peak, the earliest of equals; a search that failed wins only if all did."""
-    best = peaks[0]
-    for peak in peaks[1:]:
-        if (peak.converged, peak.value - 1e-6) > (
-            best.converged,
-            np.nan_to_num(best.value, nan=-np.inf),
-        ):
-            best = peak
-    return best
+def with_knots(model: Model, intervals: Intervals) -> Model:
+    """The model with every spline placed on these intervals.
 
-
-def starts(likelihood: Likelihood, near: Process | None = None) -> Iterator[Array]:
-    """Points to climb from, the most promising first."""
-    copula = likelihood.model.copula
-    if near is not None:
-        yield likelihood.coordinates.point(near)
-    margins = _least_squares(likelihood)
-    if not copula.parameter:
-        yield margins
-        return
-    for tau in STARTS:
-        if tau > 0 or not copula.includes_lower_bound:
-            yield np.append(margins, copula.to_coordinate(copula.from_kendall_tau(tau)))
-
-
-def _least_squares(likelihood: Likelihood) -> Array:
-    """Regress each type's log gaps on the covariates in force when they ended."""
-    coordinates, terms = likelihood.coordinates, likelihood.terms
-    ended = [term.designs[0] for term in terms if term.formula in (event, tied_event)]
-    products = sum(design.dot(design.T) for design in ended) + 1e-9 * np.eye(len(ended[0]))
-    blocks = np.ones((coordinates.types, coordinates.width))
-    for j, marginal in enumerate(likelihood.model.marginals):
-        own, block = slice(j * coordinates.width, (j + 1) * coordinates.width), blocks[j]
-        square = products[own, own]
-        block[1:] = dposv(square[1:, 1:], -square[1:, 0])[1]
-        variance = max(square[0].dot(block), 1e-12) / max(coordinates.events[j], 1)
-        shift, scale = marginal.match_moments(math.sqrt(variance))
-        block[1] += shift
-        # One age can lie so far out in a light tail that its derivatives lose their digits. It
-        # need not be a completed gap: it may be censored, or under a covariate that then changed.
-        farthest = max(block.dot(design[own]).max() for term in terms for design in term.designs)
-        while marginal.to_normal(farthest / scale, 1 / scale) > 40:
-            scale *= 1.5
-        block /= scale
-    return blocks.ravel()
-
-
-def _covariance(likelihood: Likelihood, peak: Maximum) -> Array:
-    size = len(peak.point)
-    if not peak.converged:
-        return np.full((size, size), np.nan)
-    if not peak.at_bound:
-        return np.linalg.inv(-peak.hessian)
-    # At the boundary the slope in theta is not zero and its curvature may have either sign. The
-    # other errors hold theta fixed, and theta's is the distance at which the profile likelihood has
-    # fallen as far as at the end of a 95% Wald interval, over 1.96.
-    covariance = np.zeros((size, size))
-    covariance[:-1, :-1] = np.linalg.inv(-peak.hessian[:-1, :-1])
-    covariance[-1, -1] = (_profile_limit(likelihood, peak) / Z95) ** 2
-    return covariance
-
-
-def _profile_limit(likelihood: Likelihood, peak: Maximum) -> float:
-    """How far theta can rise from its bound before the profile likelihood drops by 1.92."""
-    point, bound = peak.point.copy(), peak.point[-1]
-    inside, outside, distance = 0.0, np.inf, likelihood.intervals.n_events**-0.5
-    for _ in range(60):
-        point[-1] = bound + distance
-        here = likelihood.evaluate(point)
-        _, step, failed = dposv(-here.hessian[:-1, :-1], here.gradient[:-1])
-        gain = here.gradient[:-1] @ step
-        if failed or not gain < 10:
-            point, outside = peak.point.copy(), distance
-            distance = (inside + outside) / 2
+    One without degrees of freedom takes those of the lowest AIC for its type alone.
+    """
+    marginals = list(model.marginals)
+    for j, marginal in enumerate(marginals):
+        if not isinstance(marginal, Spline) or marginal.knots:
             continue
-        point[:-1] += step
-        excess = peak.value - (here.value + gain / 2) - Z95**2 / 2
-        slope = here.gradient[-1] + here.hessian[-1, :-1] @ step
-        inside, outside = (inside, distance) if excess > 0 else (distance, outside)
-        distance += excess / slope
-        if abs(excess) < 0.05 and gain < 0.05 and distance > 0:
-            break
-        if not inside < distance < min(outside, 8 * (point[-1] - bound)):
-            distance = (inside + outside) / 2 if outside < np.inf else 4 * inside
-    ends = likelihood.model.copula.from_coordinate(Jet(bound + np.array([0, distance]))).value
-    return float(ends[1] - ends[0])
+        log_gaps = np.log(intervals.end_age[intervals.kind == j, j])
+        most = min(max(len(log_gaps) // EVENTS_FOR_EACH_DF, 1), MOST_DF)
+        choices = [marginal.df] if marginal.df else range(1, most + 1)
+        splines = list(dict.fromkeys(Spline.through(log_gaps, df) for df in choices))
+        if len(splines) > 1:
+            kind = np.where(intervals.kind == j, 0, CENSORED)
+            ages = intervals.start_age[:, [j]], intervals.end_age[:, [j]]
+            alone = Stack.of(Intervals(*ages, kind, intervals.covariates))
+            effects = model.effects and (model.effects[j],)
+            fits = {
+                x: estimate(Model((x,), COPULAS["independence"], effects), alone) for x in splines
+            }
+            splines.sort(key=lambda x: fits[x].aic if fits[x].converged else np.inf)
+        marginals[j] = splines[0]
+    return replace(model, marginals=tuple(marginals))

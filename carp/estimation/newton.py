@@ -1,14 +1,16 @@
-"""Newton's method with a line search, for a smooth function with one parameter bounded below."""
+"""Newton's method with a line search and lower bounds, on a stack of smooth functions.
 
-import math
+Each takes its own steps and stops by its own rule. They share only the calls that evaluate them.
+"""
+
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg.lapack import dposv
 
-from carp.model.jet import Array
-from carp.model.predictors import Totals
+from carp.model.jet import Array, Indices, Mask
+from carp.model.totals import Totals
 
 # The squared length of a Newton step, in standard errors, below which the step is the last one.
 # Convergence is quadratic, so that step lands far nearer the maximum: within about 1e-5 standard
@@ -20,74 +22,121 @@ MOST_HALVINGS = 40
 
 
 @dataclass(frozen=True, eq=False)
-class Maximum:
-    point: Array
-    value: float
+class Maxima:
+    point: Array  # (functions, size)
+    value: Array
     hessian: Array
-    converged: bool
-    at_bound: bool
-    evaluations: int
+    converged: Mask
+    evaluations: Indices
 
 
 def maximise(
-    evaluate: Callable[[Array], Totals],
-    point: Array,
-    lower: float = -np.inf,
+    evaluate: Callable[[Array, Indices], Totals],
+    points: Array,
+    lower: Array,
     tolerance: float = FINE,
-) -> Maximum:
-    """Climb from `point`, keeping its last coordinate at or above `lower`."""
-    here, evaluations = evaluate(point), 1
-    for _ in range(MOST_STEPS):
-        if not _is_finite(here):
-            break
-        step, concave = _step(here, room=point[-1] - lower)
-        gain = here.gradient @ step
-        if gain < tolerance:
-            point = _moved(point, step, lower)
-            value = float(here.value + gain + step @ here.hessian @ step / 2)
-            return Maximum(point, value, here.hessian, concave, point[-1] == lower, evaluations)
-        for length in (0.5**halvings for halvings in range(MOST_HALVINGS)):
-            trial = _moved(point, length * step, lower)
-            there, evaluations = evaluate(trial), evaluations + 1
-            if there.value >= here.value + 1e-4 * length * gain and _is_finite(there):
-                break
-        else:
-            break
-        point, here = trial, there
-    return Maximum(point, here.value, here.hessian, False, point[-1] == lower, evaluations)
+    *,
+    noise: float = 0.0,
+    halt: Callable[[Indices, Maxima, Array], Mask] | None = None,
+) -> Maxima:
+    """Climb function i from `points[i]`. `evaluate` takes points, and which function each is of.
+
+    A function that jumps by up to `noise` may fall that far in a step. `halt` is given the
+    functions that have just moved, the state of all, and their next steps; those that it marks stop
+    where they are.
+    """
+    count, point = len(points), np.maximum(points, lower)
+    value, gradient, hessian = here = evaluate(point, np.arange(count))
+    state = Maxima(
+        point, value, hessian, np.zeros(count, dtype=bool), np.ones(count, dtype=np.intp)
+    )
+    step, gain, length = np.zeros(point.shape), np.zeros(count), np.ones(count)
+    going = _finite(here)
+    (moved,), steps = going.nonzero(), np.zeros(count)
+    while True:
+        if len(moved):
+            step[moved], concave = _steps(gradient[moved], hessian[moved], point[moved] - lower)
+            gain[moved], length[moved] = (gradient[moved] * step[moved]).sum(axis=1), 1
+            arrived = gain[moved] < tolerance
+            if len(last := moved[arrived]):
+                curvature = (step[last, None] @ hessian[last] @ step[last, :, None])[:, 0, 0]
+                value[last] += gain[last] + curvature / 2
+                point[last] = _moved(point[last], step[last], lower)
+                state.converged[last], going[last] = concave[arrived], False
+            if halt is not None and len(rest := moved[~arrived]):
+                going[rest] = ~halt(rest, state, step[rest])
+        going &= (steps < MOST_STEPS) & (length > 0.5**MOST_HALVINGS)
+        if not len(which := np.flatnonzero(going)):
+            return state
+        trial = _moved(point[which], length[which, None] * step[which], lower)
+        there = evaluate(trial, which)
+        state.evaluations[which] += 1
+        enough = value[which] + 1e-4 * length[which] * gain[which] - noise
+        better = (there.value >= enough) & _finite(there)
+        moved = which[better]
+        for old, new in zip((point, *here), (trial, *there), strict=True):
+            old[moved] = new[better]
+        steps[moved] += 1
+        length[which] /= 2
 
 
-def _is_finite(totals: Totals) -> bool:
-    return math.isfinite(totals.value + totals.hessian.dot(totals.gradient).sum())
+def solve_definite(matrices: Array, vectors: Array) -> tuple[Array, Mask]:
+    """The solution of each system, and whether its matrix is positive definite, as it must be."""
+    solutions, definite = np.empty(vectors.shape), np.empty(len(vectors), dtype=bool)
+    for i in range(len(vectors)):
+        _, solutions[i], failed = dposv(matrices[i], vectors[i])
+        definite[i] = not failed
+    return solutions, definite
 
 
-def _moved(point: Array, step: Array, lower: float) -> Array:
+def holding(matrices: Array, held: Mask) -> Array:
+    """The matrices, with the identity in the rows and columns of the coordinates that are held."""
+    return np.where(held[..., None] | held[..., None, :], np.eye(held.shape[-1]), matrices)
+
+
+def _finite(totals: Totals) -> Mask:
+    return np.isfinite(totals.value + (totals.hessian * totals.gradient[:, None]).sum(axis=(1, 2)))
+
+
+def _moved(point: Array, step: Array, lower: Array) -> Array:
     moved = point + step
-    if moved[-1] < lower + 1e-14:
-        moved[-1] = lower
-    return moved
+    return np.where(moved < lower + 1e-14, lower, moved)
 
 
-def _step(here: Totals, room: float) -> tuple[Array, bool]:
-    """The Newton step, lowering the last coordinate by at most `room`, and whether it is a peak."""
-    information: Array = -here.hessian
-    concave = True
-    _, step, failed = dposv(information, here.gradient)
-    if failed:
-        information, concave = _positive_definite(information), False
-        step = np.linalg.solve(information, here.gradient)
-    if step[-1] >= -room and not (room == 0 and here.gradient[-1] <= 0):
-        return step, concave
-    pull = here.gradient[:-1] + information[:-1, -1] * room
-    if room == 0:
-        _, rest, failed = dposv(-here.hessian[:-1, :-1], pull)
-        if not failed:
-            return np.append(rest, 0.0), True
-    return np.append(np.linalg.solve(information[:-1, :-1], pull), -room), concave
+def _steps(gradient: Array, hessian: Array, room: Array) -> tuple[Array, Mask]:
+    """Newton steps that lower each coordinate by at most its `room`, and which aim at a peak."""
+    step, concave = solve_definite(-hessian, gradient)
+    blocked = ((step < -room) | ((room == 0) & (gradient <= 0))).any(axis=1)
+    for i in np.flatnonzero(blocked | ~concave):
+        step[i], concave[i] = _guarded_step(gradient[i], -hessian[i], room[i], concave[i])
+    return step, concave
+
+
+def _guarded_step(
+    gradient: Array, information: Array, room: Array, concave: bool
+) -> tuple[Array, bool]:
+    """Follow the quadratic model, and hold each coordinate from when it meets its bound."""
+    model = information if concave else _positive_definite(information)
+    step, held = np.zeros(len(gradient)), (room == 0) & (gradient <= 0)
+    while True:
+        pull, failed = np.where(held, 0, gradient - model @ step), True
+        if held.any() and not step.any():
+            # On a bound, it is a peak if it is one in the other coordinates.
+            _, rest, failed = dposv(holding(information, held), pull)
+        if failed:
+            _, rest, _ = dposv(holding(model, held), pull)
+        (beyond,) = (~held & (step + rest < -room)).nonzero()
+        if not len(beyond):
+            return step + rest, concave or not failed
+        shares = (-room - step)[beyond] / rest[beyond]
+        first = beyond[shares.argmin()]
+        step += shares.min() * rest
+        step[first], held[first] = -room[first], True
 
 
 def _positive_definite(information: Array) -> Array:
     """Away from a peak, turn each direction of the wrong curvature round, so that steps climb."""
     size = np.sqrt(np.abs(np.diag(information)) + 1e-12)
-    values, vectors = np.linalg.eigh(information / np.outer(size, size))
-    return (vectors * np.maximum(np.abs(values), 1e-6)) @ vectors.T * np.outer(size, size)
+    size = size[:, None] * size
+    values, vectors = np.linalg.eigh(information / size)
+    return (vectors * np.maximum(np.abs(values), 1e-6)) @ vectors.T * size

@@ -1,10 +1,14 @@
 """The maximum of a likelihood."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from carp.model.jet import Array
+from carp.estimation.dependence import is_perfect
+from carp.model.jet import Array, Values
 from carp.model.process import Process
 
 Z95 = 1.959963984540054
@@ -12,20 +16,37 @@ Z95 = 1.959963984540054
 
 @dataclass(frozen=True, eq=False)
 class Estimation:
-    """The maximum of a likelihood. `covariance` is in the order of `process.vector()`."""
+    """The maximum of a likelihood. `covariance` is in the order of `process.vector()`.
+
+    For a stack of fits every field has a leading axis, and `estimation[i]` is one of them.
+    """
 
     process: Process
     covariance: Array  # the inverse observed information; NaN if the fit did not converge
-    loglik: float
-    n_events: int
-    converged: bool
-    at_boundary: bool
-    evaluations: int
+    loglik: Values
+    n_events: Values
+    converged: Values
+    at_boundary: Values  # whether theta is at independence, where that is the end of its range
+    evaluations: Values
+    penalty: Values = 0.0  # a penalised fit has maximised `loglik + penalty`
+
+    def __getitem__(self, rows: Any) -> Estimation:
+        _, covariance, *numbers = vars(self).values()
+        chosen = (np.broadcast_to(x, len(covariance))[rows] for x in numbers)
+        plain = (x if x.ndim else x.item() for x in chosen)
+        return Estimation(self.process[rows], covariance[rows], *plain)
 
     @property
-    def aic(self) -> float:
-        return 2 * len(self.covariance) - 2 * self.loglik
+    def aic(self) -> Values:
+        return 2 * self.covariance.shape[-1] - 2 * self.loglik
 
     @property
-    def bic(self) -> float:
-        return float(np.log(self.n_events)) * len(self.covariance) - 2 * self.loglik
+    def bic(self) -> Values:
+        bic = np.log(self.n_events) * self.covariance.shape[-1] - 2 * self.loglik
+        return bic if bic.ndim else float(bic)
+
+    @property
+    def perfect(self) -> Values:
+        """Whether the search ran to almost perfect dependence."""
+        perfect = is_perfect(self.process.model, self.process.theta)
+        return perfect if perfect.ndim else bool(perfect)

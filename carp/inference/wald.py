@@ -1,11 +1,11 @@
-"""Wald intervals, from the observed information."""
+"""Wald intervals, from the observed information. For a stack of fits, each number is an array."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from carp.estimation.result import Z95, Estimation
-from carp.model.jet import Jet
+from carp.model.jet import Jet, Values
 
 
 class Estimate(NamedTuple):
@@ -17,28 +17,38 @@ class Estimate(NamedTuple):
     upper: float
 
 
-def wald(value: float, se: float, bounds: tuple[float, float] = (-np.inf, np.inf)) -> Estimate:
+def wald(value: Values, se: Values, bounds: tuple[float, float] = (-np.inf, np.inf)) -> Estimate:
     """The Wald interval, cut off where it would leave the parameter space."""
-    lower, upper = max(value - Z95 * se, bounds[0]), min(value + Z95 * se, bounds[1])
-    return Estimate(float(value), float(se), float(lower), float(upper))
+    lower, upper = np.maximum(value - Z95 * se, bounds[0]), np.minimum(value + Z95 * se, bounds[1])
+    return Estimate(*(x if np.ndim(x) else float(x) for x in (value, se, lower, upper)))
 
 
 def wald_parameters(estimation: Estimation) -> list[Estimate]:
     """Every parameter, in the order of `process.vector()`."""
-    process, copula = estimation.process, estimation.process.model.copula
-    bounds = [(-np.inf, np.inf)] * len(process.mu) + [(0.0, np.inf)] * len(process.scale)
-    bounds += [(-np.inf, np.inf)] * process.coefficients.size
-    bounds += [copula.bounds] if copula.parameter else []
-    errors = np.sqrt(np.diag(estimation.covariance)).tolist()
-    return list(map(wald, process.vector().tolist(), errors, bounds))
+    model, values = estimation.process.model, estimation.process.vector().T
+    anywhere, positive = (-np.inf, np.inf), (0.0, np.inf)
+    last = [positive] * model.n_shape + [model.copula.bounds] * model.n_theta
+    bounds = [anywhere] * model.types + [positive] * model.types
+    bounds += [anywhere] * (len(values) - len(bounds) - len(last)) + last
+    return list(map(wald, values, _errors(estimation), bounds))
+
+
+def wald_kendall_taus(estimation: Estimation) -> list[Estimate]:
+    """Kendall's tau of each of the model's `pairs`, by the delta method."""
+    process, model = estimation.process, estimation.process.model
+    if not model.n_theta:
+        return [wald(tau, tau) for tau in process.kendall_taus().T]
+    tau = model.copula.kendall_tau(Jet.variable(process.theta.T, 0))
+    errors = np.abs(tau.gradient[0]) * _errors(estimation)[-model.n_theta :]
+    bounds = (0.0 if model.copula.includes_lower_bound else -1.0, 1.0)
+    each = [wald(value, se, bounds) for value, se in zip(tau.value, errors, strict=True)]
+    return each if model.copula.pairwise else each * len(model.pairs)
 
 
 def wald_kendall_tau(estimation: Estimation) -> Estimate:
-    """Kendall's tau, by the delta method."""
-    copula = estimation.process.model.copula
-    tau = copula.kendall_tau(Jet.variable(np.float64(estimation.process.theta), 0))
-    se = abs(tau.gradient[0]) * np.sqrt(estimation.covariance[-1, -1])
-    return wald(tau.value, se, (0.0 if copula.includes_lower_bound else -1.0, 1.0))
+    """Kendall's tau of two types."""
+    (tau,) = wald_kendall_taus(estimation)
+    return tau
 
 
 def wald_cholesky(estimation: Estimation) -> tuple[Estimate, Estimate]:
@@ -47,8 +57,16 @@ def wald_cholesky(estimation: Estimation) -> tuple[Estimate, Estimate]:
     They are the second row of the Cholesky factor of Sigma: eta = rho s and
     sigma2 = sqrt(1 - rho^2) s, where s is the marginal scale of type 2.
     """
-    s, rho = estimation.process.scale[1], estimation.process.theta
-    root, where = np.sqrt(1 - rho**2), [len(estimation.process.mu) + 1, -1]
-    jacobian = np.array([[rho, s], [root, -s * rho / root]])
-    errors = np.sqrt(np.diag(jacobian @ estimation.covariance[where][:, where] @ jacobian.T))
-    return wald(rho * s, errors[0]), wald(root * s, errors[1], (0.0, np.inf))
+    s, rho = estimation.process.scale[..., 1], estimation.process.theta[..., 0]
+    root, c = np.sqrt(1 - rho**2), estimation.covariance
+
+    def se(by_s: Values, by_rho: Values) -> Values:
+        mixed = 2 * by_s * by_rho * c[..., 3, -1]
+        return np.sqrt(by_s**2 * c[..., 3, 3] + mixed + by_rho**2 * c[..., -1, -1])
+
+    return wald(rho * s, se(rho, s)), wald(root * s, se(root, -s * rho / root), (0.0, np.inf))
+
+
+def _errors(estimation: Estimation) -> Values:
+    """(parameters, ...). A spline's slope on its bound has a variance of zero, up to rounding."""
+    return np.sqrt(np.maximum(np.diagonal(estimation.covariance, axis1=-2, axis2=-1), 0)).T

@@ -9,24 +9,20 @@ from carp.model.process import Process
 
 BLOCK = 2048
 TOLERANCE = 1e-6  # on an interval's total intensity, relative to that total plus one
+ROUGH_TOLERANCE = 0.03
 MOST_HALVINGS = 20
+MOST_PIECES = 64  # of an interval, on average
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
-
-
-def total_increments(process: Process, intervals: Intervals) -> Array:
-    """H(t_i) - H(t_{i-1}) = log S(a_{i-1}) - log S(a_i^-), in closed form."""
-    locations = process.locations(intervals.covariates)
-    at_start = process.log_survival(intervals.start_age, locations)
-    return at_start - process.log_survival(intervals.end_age, locations)
 
 
 def increments(process: Process, intervals: Intervals) -> Array:
     """(intervals, types): H_j(t_i) - H_j(t_{i-1}).
 
     There is no closed form by type, but there is for the sum. That tells the Gauss-Legendre rule
-    which stretches to halve, and the result is scaled to it.
+    which stretches to halve, and the result is scaled to it. Where S is itself a quasi-Monte Carlo
+    mean, the rule is the more exact of the two, and is halved only where they differ widely.
     """
     result = np.zeros(intervals.start_age.shape)
     length = (intervals.end_age - intervals.start_age).min(axis=1)
@@ -41,6 +37,7 @@ def increments(process: Process, intervals: Intervals) -> Array:
 def _integrate(process: Process, ages: Array, length: Array, locations: Array) -> Array:
     result = np.zeros(ages.shape)
     owner = np.arange(len(ages))
+    rough = process.model.types > process.model.copula.exact_up_to
     for halvings in range(MOST_HALVINGS + 1):
         where = locations[owner]
         ends = process.log_survival(np.stack([ages, ages + length[:, None]]), where)
@@ -50,8 +47,11 @@ def _integrate(process: Process, ages: Array, length: Array, locations: Array) -
         log_hazards = process.log_subdensities(nodes, where) - log_survival[..., None]
         log_parts = logsumexp(log_hazards, axis=0, b=_WEIGHTS[:, None, None])
         error = np.abs(length * np.exp(log_parts).sum(axis=1) - exact)
-        done = ~(error > TOLERANCE * (1 + exact)) | (halvings == MOST_HALVINGS)
-        np.add.at(result, owner[done], softmax(log_parts[done], axis=1) * exact[done, None])
+        done = ~(error > (ROUGH_TOLERANCE if rough else TOLERANCE) * (1 + exact))
+        done |= halvings == MOST_HALVINGS or len(owner) > MOST_PIECES * len(result)
+        shares = softmax(log_parts, axis=1) * exact[:, None]
+        parts = length[:, None] * np.exp(log_parts) if rough else shares
+        np.add.at(result, owner[done], parts[done])
         if done.all():
             break
         owner, ages, length = owner[~done], ages[~done], length[~done] / 2

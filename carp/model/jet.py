@@ -6,7 +6,7 @@ the observed information in closed form, so there is no second copy to fall out 
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[np.floating[Any]]
 Indices: TypeAlias = NDArray[np.intp]
+Mask: TypeAlias = NDArray[np.bool_]
 Values: TypeAlias = Any  # a float, or an array with one entry per interval
 Key = TypeVar("Key")
 
@@ -43,6 +44,14 @@ class Jet:
     @classmethod
     def variable(cls, value: Values, key: int) -> Jet:
         return cls(value, {key: ONE})
+
+    def map(self, function: Callable[[Values], Values]) -> Jet:
+        """A linear function, such as a sum or a choice of rows, of the value and derivatives."""
+        return Jet(
+            function(self.value),
+            {key: function(term) for key, term in self.gradient.items()},
+            {key: function(term) for key, term in self.hessian.items()},
+        )
 
     def chain(self, value: Values, derivatives: Callable[[], tuple[Values, Values]]) -> Jet:
         """f(self), given f and a function that returns f' and f'' at `self.value`."""
@@ -123,17 +132,7 @@ def _subtracted(left: dict[Key, Values], right: dict[Key, Values]) -> dict[Key, 
     return total
 
 
-def weighted_sum(x: Jet, weights: Array) -> Jet:
-    """The sum of `weights * x` over the first axis."""
-    terms = x * weights
-    return Jet(
-        terms.value.sum(axis=0),
-        {key: term.sum(axis=0) for key, term in terms.gradient.items()},
-        {key: term.sum(axis=0) for key, term in terms.hessian.items()},
-    )
-
-
-def where(condition: NDArray[np.bool_], x: Jet, y: Jet) -> Jet:
+def where(condition: Mask, x: Jet, y: Jet) -> Jet:
     """`x` where the condition holds and `y` elsewhere."""
 
     def chosen(left: dict[Key, Values], right: dict[Key, Values]) -> dict[Key, Values]:
@@ -141,3 +140,43 @@ def where(condition: NDArray[np.bool_], x: Jet, y: Jet) -> Jet:
 
     value = np.where(condition, x.value, y.value)
     return Jet(value, chosen(x.gradient, y.gradient), chosen(x.hessian, y.hessian))
+
+
+def patched(x: Jet, lost: Mask, formula: Callable[..., Jet], *arguments: Sequence[Jet]) -> Jet:
+    """`x`, with `formula(*arguments)` in the entries that are `lost`, and computed only there."""
+    if not lost.any():
+        return x
+
+    def take(term: Values) -> Values:
+        return np.broadcast_to(term, lost.shape)[lost]
+
+    def spread(term: Values) -> Values:
+        whole = np.zeros(lost.shape)
+        whole[lost] = term
+        return whole
+
+    patch = formula(*([jet.map(take) for jet in group] for group in arguments))
+    return where(lost, patch.map(spread), x)
+
+
+def composed(value: Values, gradient: Array, hessian: Array, inputs: Sequence[Jet]) -> Jet:
+    """f(*inputs), given f, its gradient (inputs, ...) and its Hessian (inputs, inputs, ...)."""
+    keys = sorted({key for jet in inputs for key in jet.gradient})
+    slopes = [
+        [(i, jet.gradient[key]) for i, jet in enumerate(inputs) if key in jet.gradient]
+        for key in keys
+    ]
+
+    def along(terms: Array, key: int) -> Values:
+        first, *rest = (terms[i] if slope is ONE else terms[i] * slope for i, slope in slopes[key])
+        return sum(rest, first)
+
+    half = np.stack([along(hessian, k) for k in range(len(keys))], axis=1)
+    result = Jet(value, {key: along(gradient, k) for k, key in enumerate(keys)})
+    for k, key in enumerate(keys):
+        for other, term in zip(keys[k:], along(half[:, k:], k), strict=True):
+            result.hessian[key, other] = term
+    for slope, jet in zip(gradient, inputs, strict=True):
+        for pair, inner in jet.hessian.items():
+            result.hessian[pair] = result.hessian[pair] + slope * inner
+    return result

@@ -1,30 +1,31 @@
-"""The log-likelihood of the paper's Section 4, with its exact score and Hessian.
+"""The log-likelihood of the paper's Section 4, for any number of types, with its derivatives.
 
 An interval that ends in an event of type d contributes
 
     L_i = D_d(a_i^-) / S(a_{i-1}),
-    D_d = f_d(its age) P(the other gap > its age | this gap),
+    D_d = f_d(its age) P(every other gap > its age | this gap),
 
 and one that ends because observation stopped contributes S(a_i^-) / S(a_{i-1}), all under the
-covariates in force during the interval. One age in a_{i-1} is zero, so the denominator is the
-marginal survival function of the type that is still waiting.
+covariates in force during the interval. Any gap exceeds an age of zero, so such a type drops out:
+with two types, the denominator is the marginal survival function of the one still waiting.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from carp.model.coordinates import Coordinates
 from carp.model.copulas import Copula
-from carp.model.intervals import CENSORED, Intervals
+from carp.model.intervals import Intervals
 from carp.model.jet import Array, Indices, Jet
 from carp.model.marginals import Marginal
-from carp.model.predictors import Coordinates, Totals
 from carp.model.process import Model, Process
-from carp.model.special import log_normal_survival
+from carp.model.special import log
+from carp.model.stack import Block, Stack
+from carp.model.totals import Rows, Totals
 
-BLOCK = 4096  # intervals taken at once, so that the arrays of a long log stay in the cache
+TILE = 8192  # intervals taken at once, so that their arrays stay in the cache
 
 
 class Age(NamedTuple):
@@ -37,111 +38,151 @@ class Age(NamedTuple):
     def log_density(self) -> Jet:
         return self.marginal.log_density(self.residual, self.precision)
 
+    def log_survival(self) -> Jet:
+        return self.marginal.log_survival(self.residual, self.precision)
+
     def score(self) -> Jet:
         return self.marginal.normal_score(self.residual, self.precision)
 
 
-def event(copula: Copula, theta: Jet, own: Age, other: Age) -> Jet:
-    """log D_d."""
-    return own.log_density() + copula.log_conditional_survival(own.score(), other.score(), theta)
+def event(copula: Copula, theta: Sequence[Jet], own: Age, *others: Age) -> Jet:
+    """log D_d, with the density that of the residual."""
+    if not (others and theta):
+        return own.log_density() + survival(copula, theta, *others)
+    scores = [other.score() for other in others]
+    return own.log_density() + copula.log_conditional_survival(own.score(), scores, theta)
 
 
-def tied_event(copula: Copula, theta: Jet, own: Age) -> Jet:
-    """log D_d when the other type occurred at the same instant: any gap exceeds an age of zero."""
-    return own.log_density()
+def survival(copula: Copula, theta: Sequence[Jet], *ages: Age) -> Jet:
+    """log S."""
+    if len(ages) > 1 and theta:
+        return copula.log_survival([age.score() for age in ages], theta)
+    return sum((age.log_survival() for age in ages), Jet(0.0))
 
 
-def denominator(copula: Copula, theta: Jet, waiting: Age) -> Jet:
-    """-log S(a_{i-1})."""
-    return -log_normal_survival(waiting.score())
+def stretch(copula: Copula, theta: Sequence[Jet], slope: Age) -> Jet:
+    """The log of a spline residual's slope in the log of the gap. In padding, that slope is 0."""
+    return log(slope.residual + (slope.residual.value == 0))
 
 
-def censored(copula: Copula, theta: Jet, first: Age, second: Age) -> Jet:
-    """log S(a_i^-)."""
-    return copula.integrated_log_survival(first.score(), second.score(), theta)
+FORMULAS: dict[str, tuple[int, Callable[..., Jet]]] = {
+    "event": (+1, event),
+    "censored": (+1, survival),
+    "start": (-1, survival),
+}
 
 
 class Term(NamedTuple):
     """One of the formulas above, with the intervals that it applies to."""
 
+    sign: int
     formula: Callable[..., Jet]
-    types: tuple[int, ...]  # whose marginal each age follows
-    designs: tuple[Array, ...]  # `point @ design` is that age's residual
+    block: Block
+    types: tuple[int, ...]
+    columns: list[slice]
+    designs: list[Array]
 
 
 class Likelihood:
-    """The log-likelihood of a model on intervals whose ages and covariates are known."""
+    """The log-likelihood of a model on each of a stack of sets of intervals, or on just one."""
 
-    def __init__(self, model: Model, intervals: Intervals) -> None:
-        self.model = model
-        self.intervals = intervals
-        self.coordinates = Coordinates(model, intervals)
-        self.terms = [
-            term
-            for start in range(0, len(intervals), BLOCK)
-            for term in self._terms(slice(start, start + BLOCK))
-        ]
+    def __init__(self, model: Model, intervals: Intervals | Stack) -> None:
+        self.model, self.stack = model, Stack.of(intervals)
+        self.coordinates = Coordinates(model, self.stack)
+        self.terms = [term for block in self.stack.blocks for term in self._terms(block)]
 
     def __call__(self, process: Process) -> float:
-        """The log-likelihood at these parameters."""
-        return self.evaluate(self.coordinates.point(process), derivatives=False).value
+        """The log-likelihood of all the intervals at these parameters."""
+        points = self.coordinates.points(process)
+        return float(self.evaluate(points, derivatives=False).value.sum())
 
-    def evaluate(self, point: Array, *, derivatives: bool = True) -> Totals:
-        """The value, gradient and Hessian at a point; the value is -inf outside the model."""
-        coordinates, copula = self.coordinates, self.model.copula
-        totals = Totals(len(point))
-        linear = point[: coordinates.types * coordinates.width]
-        at_precision = range(0, len(linear), coordinates.width)
+    def evaluate(
+        self, points: Array, sets: Indices | None = None, *, derivatives: bool = True
+    ) -> Totals:
+        """The value, gradient and Hessian of `sets[i]` at `points[i]`; -inf outside the model."""
+        coordinates, stack = self.coordinates, self.stack
+        sets = np.arange(len(points)) if sets is None else sets
+        inside = self.model.copula.admits(coordinates.thetas(points))
+        for slopes in coordinates.slopes:
+            inside &= points[:, slopes].min(axis=1) > 0
+        value, gradient, hessian = totals = Totals.zeros(*points.shape)
+        for term, members, rows, jet in self._jets(points, np.where(inside, sets, -1), derivatives):
+            for total, part in zip(totals, rows.summed(jet, coordinates.size), strict=True):
+                total[members] += term.sign * part
+        hessian += hessian.mT
 
-        def variable(value: Array | float, key: int) -> Jet:
-            return Jet.variable(value, key) if derivatives else Jet(value)
-
-        theta = copula.from_coordinate(variable(point[-1], len(point) - 1))
-        inside = not copula.parameter or copula.admits(theta.value)
-        if not inside or min(linear[:: coordinates.width]) <= 0:
-            totals.value = -np.inf
-            return totals
-
-        precisions = [variable(point[k], k) for k in at_precision]
-        for formula, types, designs in self.terms:
-            ages = [
-                Age(self.model.marginals[j], variable(linear.dot(designs[k]), k), precisions[j])
-                for k, j in enumerate(types, start=-len(types))
-            ]
-            totals.add(formula(copula, theta, *ages), designs)
-
-        # The density of a gap w is that of its residual times precision / w.
-        for k, n, log_gaps in zip(
-            at_precision, coordinates.events, coordinates.log_gap_sums, strict=True
-        ):
-            totals.value += n * np.log(point[k]) - log_gaps
-            totals.gradient[k] += n / point[k]
-            totals.hessian[k, k] -= n / point[k] ** 2
+        # The density of a gap w is that of its residual, times its slope in log w, over w.
+        # Except for a spline, that slope is the precision.
+        value -= stack.log_gap_sums[sets].sum(axis=1)
+        for j, k in self._precisions():
+            events, precision = stack.events[sets, j], np.where(inside, points[:, k], 1)
+            value += events * np.log(precision)
+            gradient[:, k] += events / precision
+            hessian[:, k, k] -= events / precision**2
+        value[~inside] = -np.inf
         return totals
 
-    def _terms(self, block: slice) -> Iterator[Term]:
-        rows = self.intervals[block]
-        kind, start, end = rows.kind, rows.start_age, rows.end_age
-        observed, tied = kind != CENSORED, np.minimum(end[:, 0], end[:, 1]) == 0
-        waiting = (start[:, 1] > start[:, 0]).astype(np.intp)
-        first, second = self.model.marginals
-        # Types with one law for their residuals share a term, which halves the calls into NumPy.
-        pooled = first is second and not first.has_shape
+    def interval_gradients(self, points: Array) -> Array:
+        """(intervals, size): each interval's part of its set's gradient."""
+        stack = self.stack
+        gradients = np.zeros((len(stack.intervals), self.coordinates.size))
+        for term, members, rows, jet in self._jets(points, np.arange(len(points)), True):
+            real = rows.present > 0
+            intervals = term.block.intervals[term.block.row_of[members]][real]
+            for k, slope in jet.gradient.items():
+                columns, design = rows.variable(k)
+                slopes = np.broadcast_to(slope, real.shape)[real, None]
+                gradients[intervals, columns] += term.sign * slopes * design.mT[real]
+        for j, k in self._precisions():
+            gradients[:, k] += (stack.intervals.kind == j) / points[stack.owner, k]
+        return gradients
 
-        def terms(
-            formula: Callable[..., Jet], applies: NDArray[np.bool_], ages: Array, *kinds: Indices
-        ) -> Iterator[Term]:
-            for j in (0,) if pooled else (0, 1):
-                (chosen,) = (applies if pooled else applies & (kinds[0] == j)).nonzero()
-                if len(chosen):
-                    every = len(chosen) == len(rows)
-                    keep, where = (slice(None), block) if every else (chosen, chosen + block.start)
-                    designs = tuple(
-                        self.coordinates.design(k[keep], ages[keep], where) for k in kinds
+    def _jets(
+        self, points: Array, sets: Indices, derivatives: bool
+    ) -> Iterator[tuple[Term, Indices, Rows, Jet]]:
+        """Each term, for a tile of the points at a time. A set of -1 is skipped."""
+        model, coordinates = self.model, self.coordinates
+
+        def variable(value: Array, key: int) -> Jet:
+            return Jet.variable(value, key) if derivatives else Jet(value)
+
+        for term in self.terms:
+            row_of, present = term.block.row_of[sets], term.block.present
+            (wanted,) = ((row_of >= 0) & (sets >= 0)).nonzero()
+            at_once = max(TILE // present.shape[1] >> max(len(term.types) - 3, 0), 1)
+            keys = model.among(range(coordinates.theta.start, coordinates.size), term.types)
+            for start in range(0, len(wanted), at_once):
+                members = wanted[start : start + at_once]
+                point, chosen = points[members], row_of[members]
+                rows = Rows(present[chosen], term.columns, [x[chosen] for x in term.designs])
+                ages = [
+                    Age(
+                        model.marginals[j],
+                        variable((point[:, None, own] @ rows.designs[k])[:, 0], k),
+                        variable(point[:, own.start, None], own.start),
                     )
-                    yield Term(formula, (j, 1 - j)[: len(kinds)], designs)
+                    for k, (j, own) in enumerate(
+                        zip(term.types, term.columns, strict=True), -len(term.types)
+                    )
+                ]
+                theta = [
+                    model.copula.from_coordinate(variable(point[:, k, None], k))
+                    for k in (keys if len(ages) > 1 else ())
+                ]
+                yield term, members, rows, term.formula(model.copula, theta, *ages)
 
-        yield from terms(event, observed & ~tied, end, kind, 1 - kind)
-        yield from terms(tied_event, observed & tied, end, kind)
-        yield from terms(censored, ~observed, end, waiting, 1 - waiting)
-        yield from terms(denominator, start[:, 0] + start[:, 1] > 0, start, waiting)
+    def _precisions(self) -> Iterator[tuple[int, int]]:
+        """Each type that has a single slope, and where that stands in a point."""
+        for j, slopes in enumerate(self.coordinates.slopes):
+            if not self.model.marginals[j].n_shape:
+                yield j, slopes.start
+
+    def _terms(self, block: Block) -> Iterator[Term]:
+        marginals, coordinates, types = self.model.marginals, self.coordinates, block.types
+        designs = [self.stack.design(block, j, marginals[j], coordinates.free[j]) for j in types]
+        yield Term(
+            *FORMULAS[block.role], block, types, [coordinates.blocks[j] for j in types], designs
+        )
+        if block.role == "event" and marginals[j := types[0]].n_shape:
+            slopes = self.stack.design(block, j, marginals[j], coordinates.free[j], slope=True)
+            yield Term(+1, stretch, block, (j,), [coordinates.slopes[j]], [slopes])

@@ -1,19 +1,22 @@
-"""Exact simulation, without rejection.
+"""Exact simulation.
 
-Just after an event, one type has age zero and the other has waited. The waiting type's gap is drawn
-from its marginal law truncated at its age, and the renewed type's from the copula given that gap.
-Whichever ends first is the next event; the other is discarded and drawn afresh, as the model says.
+After every event all gaps are drawn afresh, given that they exceed their ages. Whichever ends first
+is the next event, and the others are discarded, as the model says.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import log_ndtr, ndtri_exp
+from scipy.special import log_ndtr, ndtri_exp, softmax
 
-from carp.model.intervals import Intervals, between_events
+from carp.model.copulas import correlations
+from carp.model.intervals import Intervals
 from carp.model.jet import Array, Indices
 from carp.model.process import Process
+from carp.model.stack import Stack
+from carp.model.truncated_normal import draw_above
+from carp.model.waiting import wait_quantile
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,64 +26,128 @@ class Histories:
     time: Array  # (series, events)
     kind: Indices  # (series, events)
     covariates: Array  # (series, events, marks * types): in force just after each event
+    ages: Array  # (series, events, types): just after each event; NaN before a type's first
+
+    def __getitem__(self, series: slice) -> "Histories":
+        return Histories(*(part[series] for part in vars(self).values()))
+
+    def stack(self) -> Stack:
+        """The series as an observer would have them: each from when every type has been seen."""
+        known = np.ones(self.kind.shape, dtype=bool)
+        known[:, -1] = False
+        for values in (self.ages, self.covariates):
+            for k in range(values.shape[2]):
+                known &= np.isfinite(values[..., k])
+        rows, time = np.flatnonzero(known), self.time.ravel()
+        start, covariates = (
+            x.reshape(known.size, -1).take(rows, axis=0) for x in (self.ages, self.covariates)
+        )
+        end = start + (time[rows + 1] - time[rows])[:, None]
+        intervals = Intervals(start, end, self.kind.take(rows + 1), covariates)
+        return Stack(intervals, np.cumsum([0, *known.sum(axis=1)]))
 
     def intervals(self, series: int) -> Intervals:
-        """One series as an observer would have it: from when each type has been seen."""
-        time, kind = self.time[series], self.kind[series]
-        no_marks, no_end = np.empty((len(time), 0)), np.array([np.nan])
-        rows = between_events(time, kind, np.zeros_like(kind), no_marks, no_end)
-        return replace(rows, covariates=self.covariates[series, :-1]).known()
+        return self[series : series + 1].stack().intervals
 
 
 def next_event(
     process: Process, ages: Array, covariates: Array, uniforms: Array
 ) -> tuple[Array, Indices]:
-    """The wait for each series' next event and its type, from ages of which one is zero."""
+    """The wait for each row's next event and its type, as functions of `uniforms` (rows, types)."""
+    locations, model = process.locations(covariates), process.model
+    if not model.n_theta:
+        scores = _beyond(process.scores(ages, locations), uniforms)
+    elif _one_waits(ages):
+        # The waiting type's gap comes from its marginal law, and the other's from the copula.
+        scores, second_waits = process.scores(ages, locations), ages[:, 1] > ages[:, 0]
+        waiting = _beyond(np.maximum(scores[:, 0], scores[:, 1]), uniforms[:, 0])
+        renewed = model.copula.conditional_quantile(waiting, uniforms[:, 1], process.theta[..., 0])
+        scores[:, 0] = np.where(second_waits, renewed, waiting)
+        scores[:, 1] = np.where(second_waits, waiting, renewed)
+    else:
+        # The wait comes from its own law, and the type from the intensities at its end.
+        wait = wait_quantile(process, ages, locations, uniforms[:, 0])
+        with np.errstate(all="ignore"):
+            chances = softmax(process.log_subdensities(ages + wait[:, None], locations), axis=1)
+        return wait, (chances.cumsum(axis=1)[:, :-1] < uniforms[:, 1:2]).sum(axis=1)
+    return _first(process.gaps(scores, locations) - ages)
+
+
+def draw_event(
+    process: Process, ages: Array, covariates: Array, rng: np.random.Generator
+) -> tuple[Array, Indices]:
+    """`next_event` with random numbers of its own, which allows a quicker way for normal scores."""
+    if not process.model.copula.pairwise or _one_waits(ages):
+        return next_event(process, ages, covariates, open_uniforms(rng, ages.shape))
     locations = process.locations(covariates)
-    second_waits = ages[:, 1] > ages[:, 0]
-    scores = process.scores(ages, locations)
-    log_outlived = log_ndtr(-np.maximum(scores[:, 0], scores[:, 1]))
-    waiting = -ndtri_exp(log_outlived + np.log(uniforms[:, 0]))
-    renewed = process.model.copula.conditional_quantile(waiting, uniforms[:, 1], process.theta)
-    scores[:, 0] = np.where(second_waits, renewed, waiting)
-    scores[:, 1] = np.where(second_waits, waiting, renewed)
-    waits = process.gaps(scores, locations) - ages
-    return np.minimum(waits[:, 0], waits[:, 1]), (waits[:, 1] < waits[:, 0]).astype(np.intp)
+    matrices = np.broadcast_to(correlations.matrix(process.theta), (*ages.shape, ages.shape[1]))
+    with np.errstate(all="ignore"):
+        scores = draw_above(process.scores(ages, locations), matrices, rng)
+        wait, kind = _first(process.gaps(scores, locations) - ages)
+    if len(rows := np.flatnonzero(np.isnan(scores[:, 0]))):
+        uniforms = open_uniforms(rng, ages[rows].shape)
+        x = np.broadcast_to(covariates, (len(ages), covariates.shape[-1]))[rows]
+        wait[rows], kind[rows] = next_event(process[rows], ages[rows], x, uniforms)
+    return wait, kind
+
+
+def _one_waits(ages: Array) -> bool:
+    return ages.shape[1] == 2 and not np.minimum(ages[:, 0], ages[:, 1]).any()
+
+
+def _beyond(scores: Array, uniforms: Array) -> Array:
+    """Normal scores, given that they exceed these."""
+    return -ndtri_exp(log_ndtr(-scores) + np.log(uniforms))
+
+
+def _first(waits: Array) -> tuple[Array, Indices]:
+    wait, kind = waits[:, 0], np.zeros(len(waits), dtype=np.intp)
+    for j in range(1, waits.shape[1]):  # quicker than a reduction over so short an axis
+        kind[waits[:, j] < wait] = j
+        wait = np.minimum(wait, waits[:, j])
+    return wait, kind
 
 
 def simulate(
     process: Process,
-    uniforms: Array,
+    uniforms: Array | np.random.Generator,
     marks: Array,
     *,
-    ages: Array | None = None,
     gap_marks: Sequence[int] = (),
     redraw_all: bool = False,
 ) -> Histories:
-    """Step many series together. Each depends on its own random numbers alone.
+    """Step many series together, from ages of zero.
 
-    `uniforms` is (series, events, types), inside (0, 1). `marks` is (series, events + 1, m, types):
-    row 0 holds the covariates at the start, and row i what event i would record if it were of each
-    type. An event replaces its own type's covariates, or with `redraw_all` every type's. The marks
-    listed in `gap_marks` take the gap just completed instead. `ages` (series, types) are those at
-    the start, zero by default.
+    With `uniforms` (series, events, types), inside (0, 1), each series depends on its own alone. A
+    generator may stand in their place. `marks` is (series, events + 1, m, types): row 0 holds the
+    covariates at the start, and row i what event i would record if it were of each type. An event
+    replaces its own type's covariates, or with `redraw_all` every type's. The marks listed in
+    `gap_marks` take the gap just completed instead.
     """
-    series, events, types = uniforms.shape
-    ages = np.zeros((series, types)) if ages is None else ages
-    waits, kind = np.empty((series, events)), np.empty((series, events), dtype=np.intp)
-    covariates = np.empty((series, events, marks.shape[2] * types))
-    current = marks[:, 0].reshape(series, -1)
+    series, events, types = len(marks), marks.shape[1] - 1, marks.shape[3]
+    time, kind = np.empty((events, series)), np.empty((events, series), dtype=np.intp)
+    covariates = np.empty((events, series, marks.shape[2] * types))
+    history = np.empty((events, series, types))
+    ages, current = np.zeros((series, types)), marks[:, 0].reshape(series, -1)
     for i in range(events):
-        wait, occurred = next_event(process, ages, current, uniforms[:, i])
-        renewed = occurred[:, None] == np.arange(types)
-        ages = ages + wait[:, None]
-        recorded = marks[:, i + 1].copy()
-        recorded[:, list(gap_marks)] = ages[:, None]
-        kept = current.reshape(recorded.shape)
-        current = np.where(renewed[:, None] | redraw_all, recorded, kept).reshape(series, -1)
-        ages[renewed] = 0
-        waits[:, i], kind[:, i], covariates[:, i] = wait, occurred, current
-    return Histories(waits.cumsum(axis=1), kind, covariates)
+        if isinstance(uniforms, np.random.Generator):
+            time[i], kind[i] = draw_event(process, ages, current, uniforms)
+        else:
+            time[i], kind[i] = next_event(process, ages, current, uniforms[:, i])
+        renewed = kind[i, :, None] == np.arange(types)
+        ages = ages + time[i, :, None]
+        recorded = marks[:, i + 1]
+        if gap_marks:
+            recorded = recorded.copy()
+            recorded[:, list(gap_marks)] = ages[:, None]
+        if not redraw_all:
+            recorded = np.where(renewed[:, None], recorded, current.reshape(recorded.shape))
+        covariates[i] = current = recorded.reshape(series, -1)
+        history[i] = ages = np.where(renewed, 0, ages)
+    for j in range(types):
+        history[..., j][~np.logical_or.accumulate(kind == j)] = np.nan
+    parts = time.cumsum(axis=0), kind, covariates, history
+    return Histories(*(np.ascontiguousarray(part.swapaxes(0, 1)) for part in parts))
 
 
 def open_uniforms(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:

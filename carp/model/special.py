@@ -9,6 +9,7 @@ LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
 
 # Below this, 1 + exp(x) is 1 in double precision, so a function that tends to x has reached it.
 NEGLIGIBLE = -40.0
+FAR = 30.0  # a normal score beyond which a tail is about to underflow, and is taken as a logarithm
 
 
 def exp(x: Jet) -> Jet:
@@ -18,6 +19,10 @@ def exp(x: Jet) -> Jet:
 
 def log(x: Jet) -> Jet:
     return x.chain(np.log(x.value), lambda: (slope := 1 / x.value, -slope * slope))
+
+
+def expm1(x: Jet) -> Jet:
+    return x.chain(np.expm1(x.value), lambda: (slope := np.exp(x.value), slope))
 
 
 def log1p(x: Jet) -> Jet:
@@ -32,9 +37,10 @@ def log_gamma(x: Jet) -> Jet:
 
 def softplus(x: Jet) -> Jet:
     """log(1 + e^x)."""
+    small = np.exp(-np.abs(x.value))
+    value = np.maximum(x.value, 0) + np.log1p(small)
     return x.chain(
-        np.logaddexp(0, x.value),
-        lambda: (slope := special.expit(x.value), slope * special.expit(-x.value)),
+        value, lambda: (np.exp(np.minimum(x.value, 0)) / (1 + small), small / (1 + small) ** 2)
     )
 
 
@@ -54,17 +60,23 @@ def log_softplus(x: Jet) -> Jet:
 def log_exprel(x: Jet) -> Jet:
     """log((e^x - 1) / x), which is 0 at 0."""
     t = x.value
+    size = np.maximum(np.abs(t), 1e-300)
+    rise = -np.expm1(-size)
 
     def derivatives() -> tuple[Values, Values]:
-        small = np.abs(t) < 0.02
-        half = np.where(small, 1.0, t / 2)
-        coth = 1 / np.tanh(half)
+        small, square = size < 0.02, t * t
+        inverse, ratio = 1 / np.maximum(size, 0.02), 1 / np.maximum(rise, 0.01)
+        odd = np.copysign(ratio - inverse - 1 / 2, t)
         return (
-            np.where(small, 1 / 2 + t / 12 - t**3 / 720, (1 + coth - 1 / half) / 2),
-            np.where(small, 1 / 12 - t**2 / 240 + t**4 / 6048, (half**-2 + 1 - coth**2) / 4),
+            np.where(small, t * (1 / 12 - square * (1 / 720)), odd) + 1 / 2,
+            np.where(
+                small,
+                1 / 12 - square * (1 / 240 - square * (1 / 6048)),
+                inverse * inverse - ratio * (ratio - 1),
+            ),
         )
 
-    return x.chain(np.maximum(t, 0) + np.log(special.exprel(-np.abs(t))), derivatives)
+    return x.chain(np.maximum(t, 0) + np.log(rise / size), derivatives)
 
 
 def log_exprel_of_exp(x: Jet) -> Jet:
@@ -89,9 +101,16 @@ def log_normal_density(z: Jet) -> Jet:
     return z.chain(-0.5 * z.value**2 - LOG_ROOT_TWO_PI, lambda: (-z.value, -1.0))
 
 
+def log_normal_tail(z: Values) -> Values:
+    """log(1 - Phi(z)) to 1e-16, absolutely. SciPy's keeps relative digits, at twice the cost."""
+    if np.max(z, initial=0) <= FAR:
+        return np.log(special.ndtr(-z))
+    return np.where(z > FAR, special.log_ndtr(-z), np.log(special.ndtr(-np.minimum(z, FAR))))
+
+
 def log_normal_survival(z: Jet) -> Jet:
     """log(1 - Phi(z))."""
-    value = special.log_ndtr(-z.value)
+    value = log_normal_tail(z.value)
 
     def derivatives() -> tuple[Values, Values]:
         hazard = np.exp(-0.5 * z.value**2 - LOG_ROOT_TWO_PI - value)
@@ -102,11 +121,16 @@ def log_normal_survival(z: Jet) -> Jet:
 
 def loglog_normal_cdf(z: Jet) -> Jet:
     """log(-log Phi(z))."""
-    # Beyond 9, -log Phi(z) is 1 - Phi(z) to the last digit, and only the latter cannot underflow.
-    log_cdf = special.log_ndtr(np.minimum(z.value, 9.0))
-    value = np.log(-log_cdf)
-    if (far := np.asarray(z.value > 9)).any():
-        value = np.where(far, special.log_ndtr(-z.value), value)
+    size = np.abs(z.value)
+    tail = special.ndtr(-np.minimum(size, FAR))
+    log_cdf = np.where(z.value > 0, np.log1p(-tail), np.log(tail))
+    if (far := np.asarray(size > FAR)).any():
+        # Up there, -log Phi(z) is 1 - Phi(z) to the last digit.
+        log_tail = special.log_ndtr(-size)
+        log_cdf = np.where(z.value < -FAR, log_tail, log_cdf)
+        value = np.where(far & (z.value > 0), log_tail, np.log(-log_cdf))
+    else:
+        value = np.log(-log_cdf)
 
     def derivatives() -> tuple[Values, Values]:
         slope = -np.exp(-0.5 * z.value**2 - LOG_ROOT_TWO_PI - log_cdf - value)
@@ -117,8 +141,15 @@ def loglog_normal_cdf(z: Jet) -> Jet:
 
 def normal_score(log_cdf: Values, log_survival: Values) -> Values:
     """The normal quantile of a probability, from whichever of its tails holds the digits."""
-    lower = special.ndtri_exp(np.minimum(log_cdf, log_survival))
-    return np.where(log_cdf < log_survival, lower, -lower)
+    return np.copysign(normal_quantile(np.minimum(log_cdf, log_survival)), log_cdf - log_survival)
+
+
+def normal_quantile(log_tail: Values) -> Values:
+    """Phi^-1(e^x), for a lower tail e^x that is not near 1."""
+    z = special.ndtri(np.exp(log_tail))
+    if (far := np.asarray(z < -FAR)).any():
+        return np.where(far, special.ndtri_exp(log_tail), z)
+    return z
 
 
 def normal_score_of_loglog(x: Values) -> Values:

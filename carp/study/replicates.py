@@ -7,19 +7,21 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtri
 
-from carp.estimation.engine import estimate
+from carp.estimation.engine import estimate_stack
 from carp.estimation.result import Estimation
 from carp.inference.wald import wald_cholesky, wald_kendall_tau, wald_parameters
-from carp.model.intervals import Intervals
-from carp.model.jet import Array, Jet
+from carp.model.jet import Array
 from carp.model.process import Model, Process
 from carp.model.simulation import Histories, open_uniforms, simulate
-from carp.study.columns import Record
-from carp.study.scenarios import COPULA_OF, EVENTS_AT_ONCE, Design, Scenario
+from carp.model.stack import Stack
+from carp.study.columns import PARAMETERS, Record
+from carp.study.scenarios import EVENTS_AT_ONCE, FAMILIES, Design, Fitted, Scenario
+
+EVENTS_IN_A_STACK = 100_000  # that are fitted together
 
 
 def true_process(scenario: Scenario) -> Process:
-    model = Model.named(COPULA_OF[scenario.generator])
+    model = Model.named(FAMILIES[scenario.generator], [scenario.marginal] * 2)
     mu, scale, coefficients = map(np.array, (scenario.mu, scenario.scale, scenario.B))
     return Process(model, mu, scale, coefficients, scenario.theta)
 
@@ -29,7 +31,7 @@ def true_values(scenario: Scenario) -> dict[str, float]:
     process = true_process(scenario)
     values = dict(zip(_names(process), process.vector().tolist(), strict=True))
     values["sigma2"] = scenario.sigma
-    values["tau"] = float(process.model.copula.kendall_tau(Jet(scenario.theta)).value)
+    values["tau"] = process.kendall_taus().item()
     if scenario.generator == "mln":
         values["eta"] = values.pop("rho") * values["scale2"]
     return values
@@ -37,75 +39,99 @@ def true_values(scenario: Scenario) -> dict[str, float]:
 
 def draw(scenario: Scenario, seed: int, replicates: Sequence[int]) -> Histories:
     """Simulate replicates together, each on a stream keyed by seed, scenario and its number."""
-    content = int(scenario.digest, 16)
-    uniforms = np.empty((len(replicates), 2 * scenario.n + 1, 2))
+    content, n = int(scenario.digest, 16), scenario.n
+
+    def stream(replicate: int) -> Array:
+        key = np.random.SeedSequence(seed, spawn_key=(content, replicate))
+        return open_uniforms(np.random.Generator(np.random.PCG64(key)), (2 * n + 1, 2))
+
+    uniforms = np.empty((len(replicates), 2 * n + 1, 2))
     for row, replicate in zip(uniforms, replicates, strict=True):
-        stream = np.random.SeedSequence(seed, spawn_key=(content, replicate))
-        row[:] = open_uniforms(np.random.Generator(np.random.PCG64(stream)), row.shape)
-    marks = covariate_values(scenario.design, uniforms[:, scenario.n :, None])
+        row[:] = stream(replicate)
+        if (shared := scenario.covariate_stream(replicate)) != replicate:
+            row[n:] = stream(shared)[n:]
+    marks = covariate_values(scenario.design, uniforms[:, n:, None])
     redraw_all = scenario.design.redraw == "all"
     with np.errstate(all="ignore"):  # a truth that overflows shows as failed fits
-        return simulate(
-            true_process(scenario), uniforms[:, : scenario.n], marks, redraw_all=redraw_all
-        )
+        return simulate(true_process(scenario), uniforms[:, :n], marks, redraw_all=redraw_all)
 
 
 def run_replicates(
     scenario: Scenario, models: Sequence[str], seed: int, replicates: Sequence[int]
 ) -> Iterator[Record]:
     """Fit every model to every replicate. A failed fit is a row that says why."""
-    at_once = max(EVENTS_AT_ONCE // scenario.n, 1)
-    for start in range(0, len(replicates), at_once):
-        numbers = replicates[start : start + at_once]
+    drawn, stacked = (max(size // scenario.n, 1) for size in (EVENTS_AT_ONCE, EVENTS_IN_A_STACK))
+    for start in range(0, len(replicates), drawn):
+        numbers = replicates[start : start + drawn]
         histories = draw(scenario, seed, numbers)
-        for series, replicate in enumerate(numbers):
-            for model, record in fit_models(models, histories.intervals(series)):
-                yield {"scenario": scenario.name, "replicate": replicate, "model": model, **record}
+        for part in (slice(k, k + stacked) for k in range(0, len(numbers), stacked)):
+            with np.errstate(all="ignore"):
+                by_model = list(fit_models(models, histories[part].stack()))
+            for replicate, records in zip(numbers[part], zip(*by_model, strict=True), strict=True):
+                place: Record = {"scenario": scenario.name, "replicate": replicate}
+                for model, record in zip(models, records, strict=True):
+                    yield place | {"model": model} | record
 
 
-def fit_models(models: Sequence[str], intervals: Intervals) -> Iterator[tuple[str, Record]]:
-    """Fit from the data alone. A fit starts from the other family's, which is always close."""
-    fitted: dict[bool, Process] = {}
-    for name in models:
-        family, _, without = name.partition("-")
-        model = Model.named(COPULA_OF[family])
-        rows = intervals.without_covariates() if without else intervals
-        if np.bincount(rows.kind, minlength=2).min() < rows.covariates.shape[1] + 3:
-            yield name, {"failure": "too few events of one type"}
-            continue
-        try:
-            fit = estimate(model, rows, near=_translated(fitted.get(bool(without)), model))
-        except np.linalg.LinAlgError:
-            yield name, {"failure": "singular information"}
-            continue
-        if fit.converged:
-            fitted[bool(without)] = fit.process
-        yield name, _record(fit) if fit.converged else {"failure": "no convergence"}
+def fit_models(models: Sequence[str], data: Stack) -> Iterator[list[Record]]:
+    """Each model's record of each set, from the data alone.
+
+    A fit starts from that of the copula before it, which is always close.
+    """
+    stacks: dict[bool, tuple[Array, Stack]] = {}
+    fitted: dict[tuple[str, bool], Estimation] = {}
+    for copula, marginal, covariates in map(Fitted.named, models):
+        if covariates not in stacks:
+            stacks[covariates] = _fittable(data, covariates)
+        sets, stack = stacks[covariates]
+        records: list[Record] = [{"failure": "too few events of one type"}] * len(data)
+        if len(sets):
+            model = Model.named(copula, [marginal] * 2)
+            near = _translated(fitted.get((marginal, covariates)), model)
+            fitted[marginal, covariates] = fits = estimate_stack(model, stack, near=near)
+            for row, record in zip(sets.tolist(), _records(fits), strict=True):
+                records[row] = record
+        yield records
 
 
-def _translated(process: Process | None, model: Model) -> Process | None:
-    """The process of another family that has the same margins and nearly the same tau."""
-    if process is None:
+def _fittable(data: Stack, covariates: bool) -> tuple[Array, Stack]:
+    """The sets in which each type has more events than parameters, and their stack."""
+    rows = data.intervals if covariates else data.intervals.without_covariates()
+    enough = data.events.min(axis=1) >= rows.covariates.shape[1] + 3
+    if not (covariates and enough.all()):
+        data = Stack(rows[enough[data.owner]], np.cumsum([0, *data.counts[enough]]))
+    return enough.nonzero()[0], data
+
+
+def _translated(fits: Estimation | None, model: Model) -> Process | None:
+    """The processes of another family that have the same margins and nearly the same tau."""
+    if fits is None:
         return None
-    tau = process.model.copula.kendall_tau(Jet(process.theta)).value
-    return replace(process, model=model, theta=model.copula.from_kendall_tau(max(0.8 * tau, 0.01)))
+    theta = model.copula.from_kendall_tau(np.maximum(0.8 * fits.process.kendall_taus(), 0.01))
+    mu = np.where(fits.converged[:, None], fits.process.mu, np.nan)
+    return replace(fits.process, model=model, mu=mu, theta=theta)
 
 
-def _record(fit: Estimation) -> Record:
-    named = dict(zip(_names(fit.process), wald_parameters(fit), strict=True))
-    named["tau"], named["sigma2"] = wald_kendall_tau(fit), named["scale2"]
-    if named.pop("rho", None):
-        named["eta"], named["sigma2"] = wald_cholesky(fit)
-    record: Record = {"at_boundary": int(fit.at_boundary), "n_events": fit.n_events}
-    record |= {"loglik": fit.loglik, "aic": fit.aic}
-    for name, value in named.items():
-        record[name], record[f"{name}_se"] = value.estimate, value.se
-    return record
+def _records(fits: Estimation) -> Iterator[Record]:
+    named = dict(zip(_names(fits.process), wald_parameters(fits), strict=True))
+    named["sigma2"] = named["scale2"]
+    if fits.process.model.n_theta:
+        named["tau"] = wald_kendall_tau(fits)
+    if "rho" in named:
+        named["eta"], named["sigma2"] = wald_cholesky(fits)
+    columns = {"at_boundary": fits.at_boundary.astype(int), "n_events": fits.n_events}
+    columns |= {"loglik": fits.loglik, "aic": fits.aic}
+    for name in filter(named.__contains__, PARAMETERS):
+        columns[name], columns[f"{name}_se"] = named[name].estimate, named[name].se
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    for converged, row in zip(fits.converged, rows, strict=True):
+        yield dict(zip(columns, row, strict=True)) if converged else {"failure": "no convergence"}
 
 
 def _names(process: Process) -> list[str]:
     effects = ["b11", "b12", "b21", "b22"] if process.coefficients.size else []
-    return ["mu1", "mu2", "sigma1", "scale2", *effects, str(process.model.copula.parameter)]
+    theta = [str(process.model.copula.parameter)] * process.model.n_theta
+    return ["mu1", "mu2", "sigma1", "scale2", *effects, *theta]
 
 
 def covariate_values(design: Design, uniforms: Array) -> Array:

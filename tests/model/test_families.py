@@ -1,5 +1,8 @@
 """Copulas and marginals against closed forms and high precision, far into the tails."""
 
+from functools import reduce
+from itertools import combinations
+
 import mpmath as mp
 import numpy as np
 import pytest
@@ -10,15 +13,28 @@ from scipy.special import ndtri
 
 from carp.model.copulas import COPULAS
 from carp.model.jet import Jet
-from carp.model.marginals import MARGINALS
+from carp.model.marginals import MARGINALS, Spline
 
 DEPENDENT = [name for name in COPULAS if name != "independence"]
 ARCHIMEDEAN = [name for name in DEPENDENT if name != "gaussian"]
 
 
+def jets(values):
+    return [Jet(np.array([x], float)) for x in np.atleast_1d(values)]
+
+
+def log_survival(name, scores, theta):
+    return COPULAS[name].log_survival(jets(scores), jets(theta)).value
+
+
+def log_conditional(name, scores, theta):
+    given, *others = jets(scores)
+    return COPULAS[name].log_conditional_survival(given, others, jets(theta)).value
+
+
 def exact_cdf(name, u, v, theta):
     """The textbook formulas, which need hundreds of digits in the tails."""
-    theta = mp.mpf(theta)
+    theta = mp.mpf(float(theta))
     if name.startswith("survival-"):
         return u + v - 1 + exact_cdf(name.removeprefix("survival-"), 1 - u, 1 - v, theta)
     if name == "gumbel":
@@ -39,7 +55,8 @@ def exact_cdf(name, u, v, theta):
     ],
 )
 def test_cdf_at_the_centre_under_strong_dependence(name, theta, expected):
-    assert COPULAS[name].cdf(0.5, 0.5, theta) == pytest.approx(expected, abs=1e-10)
+    # At the centre, the survival function equals the CDF.
+    assert np.exp(log_survival(name, [0, 0], theta)) == pytest.approx(expected, abs=1e-10)
 
 
 @pytest.mark.parametrize("name", COPULAS)
@@ -47,7 +64,7 @@ def test_cdf_at_the_centre_under_strong_dependence(name, theta, expected):
 def test_cdf_and_quantile_at_and_near_independence(name, offset):
     copula = COPULAS[name]
     theta = copula.independence + offset
-    assert copula.cdf(0.3, 0.8, theta) == pytest.approx(0.24, abs=1e-11)
+    assert np.exp(log_survival(name, ndtri([0.3, 0.8]), theta)) == pytest.approx(0.14, abs=1e-11)
     quantile = copula.conditional_quantile(np.array([0.7]), np.array([0.2]), theta)
     assert quantile == pytest.approx(ndtri(0.2), abs=1e-9)
 
@@ -60,15 +77,48 @@ def test_cdf_and_quantile_at_and_near_independence(name, offset):
 def test_conditional_and_joint_survival_in_high_precision(name, tau, scores):
     copula = COPULAS[name]
     theta = copula.from_kendall_tau(tau)
-    first, second = (np.array([z], float) for z in scores)
     with mp.workdps(700):
         u, v, step = mp.ncdf(scores[0]), mp.ncdf(scores[1]), mp.mpf(10) ** -330
         here = exact_cdf(name, u, v, theta)
         slope = (exact_cdf(name, u + step, v, theta) - here) / step
         conditional, joint = float(mp.log(1 - slope)), float(mp.log(1 - u - v + here))
-    ours = copula.log_conditional_survival(Jet(first), Jet(second), Jet(theta)).value
-    assert ours == pytest.approx(conditional, rel=1e-9, abs=1e-12)
-    assert copula.log_survival(first, second, theta) == pytest.approx(joint, rel=1e-7, abs=1e-10)
+    assert log_conditional(name, scores, theta) == pytest.approx(conditional, rel=1e-9, abs=1e-12)
+    assert log_survival(name, scores, theta) == pytest.approx(joint, rel=1e-7, abs=1e-10)
+
+
+@pytest.mark.parametrize("name", ["gumbel", "survival-gumbel", "survival-clayton"])
+@pytest.mark.parametrize("tau", [0.001, 0.3, 0.8])
+@pytest.mark.parametrize(
+    "scores",
+    [
+        (0.3, -0.5, 1),
+        (-2, 7, 6),
+        (8, -3, 0),
+        (9, 8.5, 9.5, 9),
+        (-1, 3, 4, 3.5, 5, 2),
+        (0, 1, -1, 0.5, 0.2, 1.5),
+    ],
+)
+def test_many_types_in_high_precision(name, tau, scores):
+    theta, base = COPULAS[name].from_kendall_tau(tau), name.removeprefix("survival-")
+
+    def cdf(u):
+        return reduce(lambda a, b: exact_cdf(base, a, b, theta), u) if u else 1
+
+    def survival(u):
+        if base != name:
+            return cdf([1 - x for x in u])
+        return sum((-1) ** k * cdf(some) for k in range(len(u) + 1) for some in combinations(u, k))
+
+    with mp.workdps(400):
+        u, step = [mp.ncdf(z) for z in scores], mp.mpf(10) ** -120
+        joint = survival(u)
+        conditional = (joint - survival([u[0] + step, *u[1:]])) / step
+        expected = [float(mp.log(x)) for x in (conditional, joint)]
+    # Only Gumbel's widened steps are approximate, and by more with more types.
+    tolerance = 1e-8 if base != name else {3: 1e-6, 4: 1e-4, 6: 3e-3}[len(scores)]
+    ours = log_conditional(name, scores, theta)[0], log_survival(name, scores, theta)[0]
+    assert ours == pytest.approx(expected, abs=tolerance)
 
 
 @pytest.mark.parametrize("rho", [-0.95, -0.3, 0.6, 0.99])
@@ -84,10 +134,8 @@ def test_gaussian_joint_survival_in_high_precision(rho, scores):
         peak = integrand(h) if h > 0 else 1
         cuts = [h + d for d in (0, 0.01, 0.05, 0.2, 1, 2, 3, 4, 6, 15)]
         expected = float(mp.log(peak * mp.quad(lambda z: integrand(z) / peak, cuts)))
-    first, second = np.array([h], float), np.array([k], float)
-    gaussian = COPULAS["gaussian"]
-    assert gaussian.log_survival(first, second, rho) == pytest.approx(expected, rel=1e-8)
-    integrated = gaussian.integrated_log_survival(Jet(first), Jet(second), Jet(rho))
+    assert log_survival("gaussian", scores, rho) == pytest.approx(expected, rel=1e-8)
+    integrated = COPULAS["gaussian"].integrated_log_survival(jets(scores), jets(rho))
     assert integrated.value == pytest.approx(expected, rel=1e-8)
 
 
@@ -97,8 +145,7 @@ def test_conditional_quantile_inverts_the_conditional_law(name, z, p, tau):
     copula = COPULAS[name]
     theta = copula.from_kendall_tau(abs(tau) if copula.includes_lower_bound else tau)
     other = copula.conditional_quantile(np.array([z]), np.array([p]), theta)
-    survival = copula.log_conditional_survival(Jet(np.array([z])), Jet(other), Jet(theta))
-    assert survival.value == pytest.approx(np.log1p(-p), rel=1e-6)
+    assert log_conditional(name, [z, *other], theta) == pytest.approx(np.log1p(-p), rel=1e-6)
 
 
 @pytest.mark.parametrize("name", DEPENDENT)
@@ -113,7 +160,7 @@ def test_kendall_tau_is_that_of_a_sample_and_has_the_right_slope(name):
     assert slope == pytest.approx((up - down) / 2e-5, rel=1e-6)
 
 
-@pytest.mark.parametrize("name", MARGINALS)
+@pytest.mark.parametrize("name", [name for name in MARGINALS if name != "spline"])
 @pytest.mark.parametrize("scale", [0.01, 0.5, 5])
 def test_marginal_scores_invert(name, scale):
     z = np.array([-5, -1, 0, 0.4, 3, 10.0])
@@ -130,3 +177,17 @@ def test_gamma_tails_beyond_underflow(shape, x):
     precision = np.sqrt(shape)
     z = MARGINALS["gamma"].to_normal(np.array([precision * np.log(x / shape)]), precision)
     assert stats.norm.logsf(abs(z)) == pytest.approx(expected, rel=1e-9)
+
+
+@given(
+    shape=st.lists(st.floats(0.01, 1.3), min_size=3, max_size=3),
+    y=st.lists(st.floats(-9, 9), min_size=2, max_size=2),
+)
+def test_a_spline_rises_inverts_and_is_straight_beyond_its_knots(shape, y):
+    spline, shape, y = Spline(4, (-2.0, -0.5, 0.0, 0.3, 2.0)), np.array(shape), np.array(y)
+    assert (np.diff(spline.warp(np.linspace(-4, 4, 200), shape)) > 0).all()
+    assert spline.unwarp(spline.warp(y, shape), shape) == pytest.approx(y, abs=1e-8)
+    assert spline.warp(np.array([-2.0, 2]), shape) == pytest.approx([-2, 2])
+    assert np.diff(spline.warp(np.array([2.0, 5, 8]), shape), 2) == pytest.approx(0, abs=1e-12)
+    slope = (spline.warp(y + 1e-6, shape) - spline.warp(y - 1e-6, shape)) / 2e-6
+    assert np.exp(spline.log_slope(y, shape)) == pytest.approx(slope, rel=1e-5)

@@ -4,11 +4,14 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
+from carp.estimation.covariance import interval_scores
 from carp.estimation.engine import estimate
-from carp.model.copulas import COPULAS
-from carp.model.intensity import increments, total_increments
+from carp.model.copulas import COPULAS, copulas_for, orthant
+from carp.model.intensity import increments
+from carp.model.marginals import NAMED, Spline
 from carp.model.process import Model, Process
-from carp.model.simulation import open_uniforms, simulate
+from carp.model.simulation import draw_event, next_event, open_uniforms, simulate
+from carp.model.waiting import wait_quantile
 
 CASES = [
     ("gaussian", ("lognormal", "lognormal"), -0.4),
@@ -32,9 +35,24 @@ def simulated(copula, marginals, tau, series=20, events=300, scale=(0.4, 0.6), *
 
 
 def pooled(histories):
-    parts = [histories.intervals(i) for i in range(len(histories.time))]
-    names = ("start_age", "end_age", "kind", "covariates", "opened_by")
-    return type(parts[0])(*(np.concatenate([getattr(p, name) for p in parts]) for name in names))
+    return histories.stack().intervals
+
+
+def total_increments(process, rows):
+    locations = process.locations(rows.covariates)
+    start, end = (process.log_survival(x, locations) for x in (rows.start_age, rows.end_age))
+    return start - end
+
+
+def many_types(copula, types):
+    model = Model.named(
+        copula, ("lognormal", "weibull", "loglogistic", "lognormal", "weibull")[:types]
+    )
+    theta = model.copula.from_kendall_tau(0.3)
+    if model.n_theta > 1:
+        theta = np.linspace(0.5, -0.1, model.n_theta)
+    mu, scale = np.linspace(1, 1.3, types), np.linspace(0.4, 0.6, types)
+    return Process(model, mu, scale, np.empty((types, 0)), theta)
 
 
 @pytest.mark.parametrize("case", CASES, ids=[case[0] for case in CASES])
@@ -103,3 +121,61 @@ def test_extreme_scales_are_fitted(copula, scale):
     fit = estimate(process.model, rows[rows.end_age.min(axis=1) > 0], thorough=True)
     assert fit.converged
     assert fit.process.scale == pytest.approx(scale, rel=0.1)
+
+
+MANY = [(copula, types) for types in (1, 3, 5) for copula in copulas_for(types)]
+
+
+@pytest.mark.parametrize(("copula", "types"), MANY)
+def test_with_any_number_of_types_the_score_has_mean_zero_and_estimates_recover_it(copula, types, monkeypatch):
+    process, rng = many_types(copula, types), np.random.default_rng(12)
+    rows = pooled(simulate(process, rng, np.empty((60, 31, 0, types))))
+    scores = interval_scores(process, rows)
+    total, size = scores.sum(axis=0), scores.shape[1]
+    assert stats.chi2(size).sf(total @ np.linalg.solve(scores.T @ scores, total)) > 1e-3
+    fit = estimate(process.model, rows)
+    error = fit.process.vector() - process.vector()
+    assert stats.chi2(size).sf(error @ np.linalg.solve(fit.covariance, error)) > 1e-3
+    rows = rows[:100]
+    ours = increments(process, rows).sum(axis=1)
+    monkeypatch.setattr(orthant, "POINTS", 4096)
+    assert ours == pytest.approx(total_increments(process, rows), abs=0.03)
+
+
+@pytest.mark.parametrize("ages", [(2.0, 3.0), (1.0, 0.0, 4.0), (9.0, 6.0, 0.0, 12.0)])
+def test_rejection_and_inversion_draw_the_same_next_event(ages):
+    process, rng = many_types("gaussian", len(ages)), np.random.default_rng(13)
+    ages, x = np.tile(ages, (3000, 1)), np.empty((3000, 0))
+    wait, kind = draw_event(process, ages, x, rng)
+    inverted = next_event(process, ages, x, open_uniforms(rng, ages.shape))
+    assert stats.ks_2samp(wait, inverted[0]).pvalue > 1e-3
+    table = np.array([np.bincount(k, minlength=ages.shape[1]) for k in (kind, inverted[1])])
+    assert stats.chi2_contingency(table[:, table.sum(axis=0) > 0]).pvalue > 1e-3
+
+
+@pytest.mark.parametrize("copula", copulas_for(3))
+def test_wait_quantiles_invert_the_survival_function(copula):
+    process, levels = many_types(copula, 3), np.array([1e-6, 0.05, 0.5, 0.999999])
+    for ages in np.array([[0.0, 0, 0], [0, 2, 3], [30, 0, 9]]):
+        wait = wait_quantile(process, ages, process.mu, levels)
+        start, end = (process.log_survival(x, process.mu) for x in (ages, ages + wait[:, None]))
+        assert -np.expm1(end - start) == pytest.approx(
+            levels, abs=2e-3 if copula == "gaussian" else 1e-6
+        )
+
+
+def test_each_row_may_have_a_process_of_its_own():
+    model = Model((Spline(2, (0.0, 1.0, 2.0)), NAMED["gamma"], NAMED["weibull"]), COPULAS["gumbel"])
+    vectors = np.array(
+        [[1, 1.2, 0.9, 0.4, 0.5, 0.6, 0.7, 1.5], [0.5, 1, 2, 0.3, 0.9, 0.2, 1.2, 1.0]]
+    )
+    stack, ages, x = (
+        Process.from_vector(model, vectors),
+        np.array([[0, 1, 2.0]] * 2),
+        np.empty((2, 0)),
+    )
+    uniforms = np.array([[0.3, 0.6, 0.5]] * 2)
+    wait, kind = next_event(stack, ages, x, uniforms)
+    for i in (0, 1):
+        alone = next_event(stack[i], ages[:1], x[:1], uniforms[:1])
+        assert (wait[i], kind[i]) == pytest.approx((alone[0][0], alone[1][0]))

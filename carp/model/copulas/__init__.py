@@ -1,12 +1,12 @@
 """Ways of joining the marginal laws, by name."""
 
-from carp.model.copulas.base import Copula
+from carp.model.copulas.archimedean import Survival
+from carp.model.copulas.base import MOST_TYPES, Copula
 from carp.model.copulas.clayton import Clayton
 from carp.model.copulas.frank import Frank
 from carp.model.copulas.gaussian import Gaussian
 from carp.model.copulas.gumbel import Gumbel
 from carp.model.copulas.independence import Independence
-from carp.model.copulas.survival import Survival
 
 COPULAS: dict[str, Copula] = {
     family.name: family
@@ -21,4 +21,12 @@ COPULAS: dict[str, Copula] = {
     )
 }
 
-__all__ = ["COPULAS", "Copula"]
+
+def copulas_for(types: int) -> list[str]:
+    """The families that have a form for this many types."""
+    if types == 1:
+        return [Independence.name]
+    return [name for name, family in COPULAS.items() if types <= family.most_types]
+
+
+__all__ = ["COPULAS", "MOST_TYPES", "Copula", "copulas_for"]

@@ -1,12 +1,20 @@
 """What a copula family provides, and the joint survival function that follows from it."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import TypeAlias
 
 import numpy as np
-from scipy.special import log_expit, log_ndtr, ndtr, ndtri_exp
+from scipy.special import log_expit, log_ndtr, ndtri_exp
 
-from carp.model.jet import Array, Jet, Values, weighted_sum, where
-from carp.model.special import exp, log, log_inverse_cloglog, log_normal_density
+from carp.model.jet import Array, Jet, Mask, Values, patched, where
+from carp.model.special import exp, log, log_normal_density, log_normal_survival
+
+Jets: TypeAlias = Sequence[Jet]
+
+MOST_TYPES = 6
+# A probability below this, if it is a difference of terms near 1, has too few digits left.
+CANCELLED = np.log(1e-6)
 
 # The tanh-sinh rule on (0, 1), as logarithms. Its nodes crowd to both ends, where strong
 # dependence puts the steep part of the integrand.
@@ -16,38 +24,43 @@ _LOG_WEIGHTS = np.log(0.05 * np.pi * np.cosh(_GRID)) + _LOG_NODES + _LOG_NODES[:
 
 
 class Copula(ABC):
-    """An exchangeable copula C(u, v; theta) of the two marginal CDFs.
+    """A copula C(u_1, ..., u_K; theta) of the marginal CDFs.
 
-    Apart from `cdf`, methods take the normal scores of u and v.
+    Methods take the normal scores z_k of the u_k. Where `theta` is a sequence, it holds the
+    parameters among the types whose scores are given: one for them all, or if `pairwise`, one for
+    each pair in the order of `itertools.combinations`.
     """
 
     name: str
     parameter: str | None  # what the literature calls theta; None if there is no parameter
     bounds: tuple[float, float] = (-np.inf, np.inf)
     includes_lower_bound = False  # whether the lower bound is a member: independence
-    independence = 0.0  # the theta at which C = u v
+    independence = 0.0  # the theta at which C is the product of the u_k
+    most_types = MOST_TYPES
+    pairwise = False
+    exact_up_to = MOST_TYPES  # the survival function of more scores is a quasi-Monte Carlo mean
 
     @abstractmethod
-    def cdf(self, u: Values, v: Values, theta: float) -> Values:
-        """C(u, v), inside the unit square."""
+    def log_conditional_survival(self, given: Jet, others: Jets, theta: Jets) -> Jet:
+        """log P(every other Z_k > z_k | Z_d = given). In `theta`, the given type comes first."""
 
     @abstractmethod
-    def log_conditional_survival(self, given: Jet, other: Jet, theta: Jet) -> Jet:
-        """log P(V > v | U = u) = log(1 - dC/du)."""
+    def closed_log_survival(self, scores: Jets, theta: Jets) -> tuple[Jet, Mask]:
+        """`log_survival` of two or more scores, and where it has lost its digits."""
 
     @abstractmethod
-    def conditional_quantile(self, given: Array, probability: Array, theta: float) -> Array:
-        """The score of the v at which P(V <= v | U = u) is `probability`."""
+    def conditional_quantile(self, given: Array, probability: Array, theta: Values) -> Array:
+        """For two types, the z at which P(Z_2 <= z | Z_1 = given) is `probability`."""
 
     @abstractmethod
     def kendall_tau(self, theta: Jet) -> Jet:
-        """Kendall's tau, as a jet for the delta method."""
+        """Kendall's tau of a pair, as a jet for the delta method."""
 
     @abstractmethod
-    def from_kendall_tau(self, tau: float) -> float:
+    def from_kendall_tau(self, tau: Values) -> Values:
         """The theta that has this tau."""
 
-    def to_coordinate(self, theta: float) -> float:
+    def to_coordinate(self, theta: Values) -> Values:
         """Theta as the optimiser sees it. It rises with theta, at slope 1 on a bound."""
         return theta
 
@@ -58,52 +71,36 @@ class Copula(ABC):
     def least_coordinate(self) -> float:
         return self.to_coordinate(self.bounds[0]) if self.includes_lower_bound else -np.inf
 
-    def admits(self, theta: float) -> bool:
+    def admits(self, theta: Array) -> Mask:
+        """Whether each set of parameters (..., parameters) is a member of the family."""
         lower, upper = self.bounds
-        return lower < theta < upper or (self.includes_lower_bound and theta == lower)
+        above = theta >= lower if self.includes_lower_bound else theta > lower
+        return (above & (theta < upper)).all(axis=-1)
 
-    def log_survival(self, first: Array, second: Array, theta: float) -> Array:
-        """log P(U > u, V > v) = log(1 - u - v + C(u, v)). A score of -inf is an age of zero."""
-        first, second = np.broadcast_arrays(first, second)
-        result = np.array(log_ndtr(-np.maximum(first, second)))
-        both = np.minimum(first, second) > -np.inf
-        first, second = first[both], second[both]
+    def log_survival(self, scores: Jets, theta: Jets) -> Jet:
+        """log P(every Z_k > z_k)."""
+        if len(scores) == 1:
+            return log_normal_survival(scores[0])
         with np.errstate(all="ignore"):
-            joint = np.log(ndtr(-first) - ndtr(second) + self.cdf(ndtr(first), ndtr(second), theta))
-        # A small survival probability is a difference of large terms, so it is integrated instead.
-        lost = np.flatnonzero(~(joint > np.log(1e-5)))
-        for start in range(0, len(lost), 1024):
-            rows = lost[start : start + 1024]
-            scores = Jet(first[rows]), Jet(second[rows])
-            joint[rows] = self.integrated_log_survival(*scores, Jet(theta)).value
-        result[both] = joint
-        return result
+            closed, lost = self.closed_log_survival(scores, theta)
+        return patched(closed, lost, self.integrated_log_survival, scores, theta)
 
-    def integrated_log_survival(self, first: Jet, second: Jet, theta: Jet) -> Jet:
-        """log of the integral of phi(z) P(V > v | z), from the larger score to infinity."""
-        ordered = first.value >= second.value
-        larger, smaller = where(ordered, first, second), where(ordered, second, first)
-        log_mass = log_ndtr(-larger.value)
+    def integrated_log_survival(self, scores: Jets, theta: Jets) -> Jet:
+        """log of the integral of phi(z) P(the others survive | z), above the largest score."""
+        largest, others = scores[0], []
+        for score in scores[1:]:
+            ordered = largest.value >= score.value
+            others.append(where(ordered, score, largest))
+            largest = where(ordered, largest, score)
+        log_mass = log_ndtr(-largest.value)
         nodes = -ndtri_exp(log_mass + _LOG_NODES)
         log_weights = log_mass + _LOG_WEIGHTS - log_normal_density(Jet(nodes)).value
-        z = larger + (nodes - larger.value)
-        terms = log_normal_density(z) + self.log_conditional_survival(z, smaller, theta)
+        z = largest + (nodes - largest.value)
+        terms = log_normal_density(z) + self.log_conditional_survival(z, others, theta)
         terms = terms + log_weights
         peak = terms.value.max(axis=0)
-        return log(weighted_sum(exp(terms - peak), np.ones_like(nodes))) + peak
+        # A running sum, since the order of a plain one would depend on the number of columns.
+        return log(exp(terms - peak).map(lambda term: term.cumsum(axis=0)[-1])) + peak
 
     def __repr__(self) -> str:
         return self.name
-
-
-class TailCopula(Copula):
-    """A copula given by log(-log P(V <= v | U = u)), from which both tails follow exactly."""
-
-    includes_lower_bound = True
-
-    @abstractmethod
-    def loglog_conditional_cdf(self, given: Jet, other: Jet, theta: Jet) -> Jet:
-        """log(-log dC/du)."""
-
-    def log_conditional_survival(self, given: Jet, other: Jet, theta: Jet) -> Jet:
-        return log_inverse_cloglog(self.loglog_conditional_cdf(given, other, theta))

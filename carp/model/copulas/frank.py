@@ -3,68 +3,77 @@
 Theta is any real number, and 0 is independence. The odds of V > v given U = u are
 
     e^(theta (u - v)) (1 - e^(-theta (1 - v))) / (1 - e^(-theta v)).
+
+The copula is its own rotation, so its survival function is C(1 - u, 1 - v).
 """
 
 import numpy as np
-from scipy.special import exprel, ndtr, ndtri
+from scipy.special import exprel, ndtr, ndtri, spence
 
-from carp.model.copulas.base import Copula
-from carp.model.jet import Array, Jet, Values
-from carp.model.special import exp, log_exprel, log_normal_survival, softplus
+from carp.model.copulas.base import Copula, Jets
+from carp.model.jet import Array, Jet, Mask, Values, where
+from carp.model.special import exp, log1p, log_exprel, log_normal_survival, softplus
+
+WEAK = 0.05  # below this theta, tau comes from its series
+MOST_STEPS = 100
 
 
 class Frank(Copula):
     name = "frank"
     parameter = "theta"
+    most_types = 2
 
-    def cdf(self, u: Values, v: Values, theta: float) -> Values:
-        if abs(theta) < 1e-100:  # independence, to every digit
-            return u * v
-        if abs(theta) < 1:
-            return -np.log1p(np.expm1(-theta * u) * np.expm1(-theta * v) / np.expm1(-theta)) / theta
-        if theta < 0:
-            return u - self.cdf(u, 1 - v, -theta)
-        low, high = np.minimum(u, v), np.maximum(u, v)
-        rest = np.expm1(-theta * high) + np.exp(theta * (low - high)) * np.expm1(theta * (high - 1))
-        return low - np.log(rest / np.expm1(-theta)) / theta
-
-    def log_conditional_survival(self, given: Jet, other: Jet, theta: Jet) -> Jet:
+    def log_conditional_survival(self, given: Jet, others: Jets, theta: Jets) -> Jet:
+        (other,), (t,) = others, theta
         log_v, log_rest = log_normal_survival(-other), log_normal_survival(other)
         u, v, rest = exp(log_normal_survival(-given)), exp(log_v), exp(log_rest)
-        above = log_rest + log_exprel(-theta * rest)
-        below = log_v + log_exprel(-theta * v)
-        return -softplus(below - above + theta * (v - u))
+        above = log_rest + log_exprel(-t * rest)
+        below = log_v + log_exprel(-t * v)
+        return -softplus(below - above + t * (v - u))
 
-    def conditional_quantile(self, given: Array, probability: Array, theta: float) -> Array:
-        # The copula is radially symmetric, so each tail can be computed as a lower one.
-        lower = self._quantile(ndtr(given), np.log(probability) - np.log1p(-probability), theta)
-        upper = self._quantile(ndtr(-given), np.log1p(-probability) - np.log(probability), theta)
+    def closed_log_survival(self, scores: Jets, theta: Jets) -> tuple[Jet, Mask]:
+        """C = -log(1 - theta M) / theta, arranged so that nothing is divided by theta."""
+        (t,) = theta
+        log_m = -log_exprel(-t)
+        for log_rest in map(log_normal_survival, scores):
+            log_m = log_m + log_rest + log_exprel(-t * exp(log_rest))
+        fall = log1p(-t * exp(log_m))
+        return log_m - log_exprel(fall), ~((fall.value > -12) & (fall.value < 300))
+
+    def conditional_quantile(self, given: Array, probability: Array, theta: Values) -> Array:
+        # By that symmetry, each tail can be computed as a lower one.
+        log_odds = np.log(probability) - np.log1p(-probability)
+        lower, upper = (
+            _quantile(ndtr(given), log_odds, theta),
+            _quantile(ndtr(-given), -log_odds, theta),
+        )
         return np.where(lower < upper, 1, -1) * ndtri(np.minimum(lower, upper))
-
-    @staticmethod
-    def _quantile(u: Array, log_odds: Array, theta: float) -> Array:
-        tilted = log_odds + theta * u
-        if abs(theta) < 1:
-            share = exprel(-theta) / (1 + np.exp(-tilted))
-            return share / exprel(np.log1p(-theta * share))
-        return (np.logaddexp(0, tilted) - np.logaddexp(0, tilted - theta)) / theta
 
     def kendall_tau(self, theta: Jet) -> Jet:
         """1 - 4 (1 - D(theta)) / theta, with D the first Debye function."""
-        from scipy.integrate import quad  # slow to import, and the paper's fit jobs never need it
+        weak, sign = np.abs(theta.value) < WEAK, np.where(theta.value < 0, -1.0, 1.0)
+        series = theta * (1 / 9 - theta * theta * (1 / 900 - theta * theta * (1 / 52920)))
+        t = where(weak, Jet(1.0), theta * sign)
+        integrand = exp(-log_exprel(Jet.variable(t.value, 0)))
+        area = t.chain(spence(np.exp(-t.value)), lambda: (integrand.value, integrand.gradient[0]))
+        return where(weak, series, (1 - 4 * t**-1 + 4 * area * t**-2) * sign)
 
-        size = abs(theta.value)
-        if size < 0.05:
-            return theta * (1 / 9 - theta * theta * (1 / 900 - theta * theta * (1 / 52920)))
-        sign = np.sign(theta.value)
-        t = theta * sign
-        integrand = exp(-log_exprel(Jet.variable(size, 0)))
-        area = quad(lambda s: 1 / exprel(s), 0, min(size, 60))[0]
-        integral = t.chain(area, lambda: (integrand.value, integrand.gradient[0]))
-        return (1 - 4 * t**-1 + 4 * integral * t**-2) * sign
+    def from_kendall_tau(self, tau: Values) -> Values:
+        """Newton's method, which cannot overshoot: tau is odd, and concave above zero."""
+        theta, going = 9.0 * np.asarray(tau), True
+        for _ in range(MOST_STEPS):
+            here = self.kendall_tau(Jet.variable(theta, 0))
+            step = np.where(going, (tau - here.value) / here.gradient[0], 0)
+            theta = theta + step
+            if not np.any(going := np.abs(step) > 1e-8 * np.abs(theta)):
+                break
+        return theta
 
-    def from_kendall_tau(self, tau: float) -> float:
-        from scipy.optimize import brentq
 
-        limit = 8 / (1 - abs(tau))
-        return brentq(lambda theta: self.kendall_tau(Jet(theta)).value - tau, -limit, limit)
+def _quantile(u: Array, log_odds: Array, theta: Values) -> Array:
+    tilted = log_odds + theta * u
+    with np.errstate(all="ignore"):
+        share = exprel(-theta) / (1 + np.exp(-tilted))
+        weak = share / exprel(np.log1p(-theta * share))
+        strong = (np.logaddexp(0, tilted) - np.logaddexp(0, tilted - theta)) / theta
+    return np.where(np.abs(theta) < 1, weak, strong)

@@ -1,39 +1,59 @@
-"""C(u, v) = Phi_2(Phi^-1(u), Phi^-1(v); rho), -1 < rho < 1.
+"""The normal scores are jointly normal, with a correlation rho for each pair of types.
 
-With lognormal margins this is the paper's CARP-MLN. Given the first normal score, the second is
-normal with mean rho z and variance 1 - rho^2 (the paper's Appendix A.1).
+With two lognormal margins this is the paper's CARP-MLN. Given one score z, each other is normal
+with mean rho z and variance 1 - rho^2 (the paper's Appendix A.1).
 """
 
-import numpy as np
-from scipy.special import ndtri, owens_t
+from itertools import combinations
 
-from carp.model.copulas.base import Copula
-from carp.model.jet import Array, Jet, Values
-from carp.model.special import log_normal_survival
+import numpy as np
+from scipy.special import ndtri
+
+from carp.model.copulas import correlations, orthant
+from carp.model.copulas.base import CANCELLED, Copula, Jets
+from carp.model.jet import Array, Jet, Mask, Values
 
 
 class Gaussian(Copula):
     name = "gaussian"
     parameter = "rho"
     bounds = (-1.0, 1.0)
+    pairwise = True
+    exact_up_to = 2
 
-    def cdf(self, u: Values, v: Values, theta: float) -> Values:
-        """Owen's formula. It divides by the scores, and is continuous where one is zero."""
-        h, k = (np.where(z == 0, 1e-150, z) for z in (ndtri(u), ndtri(v)))
-        root = np.sqrt(1 - theta**2)
-        wedges = owens_t(h, (k / h - theta) / root) + owens_t(k, (h / k - theta) / root)
-        return (u + v - (h * k < 0)) / 2 - wedges
+    def log_conditional_survival(self, given: Jet, others: Jets, theta: Jets) -> Jet:
+        with_given, among = theta[: len(others)], theta[len(others) :]
+        precisions = [(1 - rho * rho) ** -0.5 for rho in with_given]
+        limits = [
+            other * precision - given * (rho * precision)
+            for other, rho, precision in zip(others, with_given, precisions, strict=True)
+        ]
+        partial = [
+            (rho - with_given[i] * with_given[j]) * precisions[i] * precisions[j]
+            for (i, j), rho in zip(combinations(range(len(others)), 2), among, strict=True)
+        ]
+        return self.log_survival(limits, partial)
 
-    def log_conditional_survival(self, given: Jet, other: Jet, theta: Jet) -> Jet:
-        precision = (1 - theta * theta) ** -0.5
-        return log_normal_survival(other * precision - given * (theta * precision))
+    def closed_log_survival(self, scores: Jets, theta: Jets) -> tuple[Jet, Mask]:
+        if len(scores) > 2:
+            return orthant.by_quasi_monte_carlo(scores, theta), np.array(False)
+        result = orthant.by_owens_t(*scores, *theta)
+        return result, ~(result.value > CANCELLED)
 
-    def conditional_quantile(self, given: Array, probability: Array, theta: float) -> Array:
+    def conditional_quantile(self, given: Array, probability: Array, theta: Values) -> Array:
         return theta * given + np.sqrt(1 - theta**2) * ndtri(probability)
 
-    def to_coordinate(self, theta: float) -> float:
+    def admits(self, theta: Array) -> Mask:
+        """The matrix must be positive definite."""
+        inside = super().admits(theta)
+        if theta.shape[-1] == 1:
+            return inside
+        matrices = correlations.matrix(np.where(inside[..., None], theta, 0))
+        return inside & (np.linalg.eigvalsh(matrices)[..., 0] > 1e-12)
+
+    def to_coordinate(self, theta: Values) -> Values:
         """The paper's eta / sigma2, in which Newton's method needs fewer steps than in rho."""
-        return float(theta / np.sqrt(1 - theta**2))
+        return theta / np.sqrt(1 - theta**2)
 
     def from_coordinate(self, coordinate: Jet) -> Jet:
         x, square = coordinate.value, 1 + coordinate.value**2
@@ -44,5 +64,5 @@ class Gaussian(Copula):
         rho, rest = theta.value, 1 - theta.value**2
         return theta.chain(np.arcsin(rho), lambda: (rest**-0.5, rho * rest**-1.5)) * (2 / np.pi)
 
-    def from_kendall_tau(self, tau: float) -> float:
-        return float(np.sin(np.pi * tau / 2))
+    def from_kendall_tau(self, tau: Values) -> Values:
+        return np.sin(np.pi * tau / 2)

@@ -10,39 +10,76 @@ in which no term is negative, so nothing cancels in either tail.
 import numpy as np
 from scipy.special import wrightomega
 
-from carp.model.copulas.base import TailCopula
-from carp.model.jet import Array, Jet, Values
+from carp.model.copulas.archimedean import Archimedean
+from carp.model.copulas.base import Jets
+from carp.model.copulas.independence import Independence
+from carp.model.jet import Array, Jet, Values, patched, where
 from carp.model.special import (
     exp,
+    expm1,
     log,
+    log1p,
     log_exprel_of_exp,
     log_softplus,
     loglog_normal_cdf,
     normal_score_of_loglog,
+    softplus,
 )
 
+LARGEST_LOG = 300.0  # of a ratio whose square must not overflow
+NO_DIGITS = 1e-14
 
-class Gumbel(TailCopula):
+
+class Gumbel(Archimedean):
     name = "gumbel"
     parameter = "alpha"
     bounds = (1.0, np.inf)
     independence = 1.0
 
-    def cdf(self, u: Values, v: Values, theta: float) -> Values:
-        log_x, log_y = np.log(-np.log(u)), np.log(-np.log(v))
-        return np.exp(-np.exp(np.logaddexp(theta * log_x, theta * log_y) / theta))
+    def loglog_cdf(self, log_x: Jet, log_y: Jet, theta: Jet) -> Jet:
+        return log_x + softplus(theta * (log_y - log_x)) * theta**-1
 
-    def loglog_conditional_cdf(self, given: Jet, other: Jet, theta: Jet) -> Jet:
-        log_x, log_y = loglog_normal_cdf(given), loglog_normal_cdf(other)
+    def loglog_conditional_cdf(self, log_x: Jet, log_y: Jet, theta: Jet) -> Jet:
         log_l = log_softplus(theta * (log_y - log_x)) - log(theta)
         return log_l + log(exp(log_x + log_exprel_of_exp(log_l)) + (theta - 1))
 
-    def conditional_quantile(self, given: Array, probability: Array, theta: float) -> Array:
+    def log_conditional_survival(self, given: Jet, others: Jets, theta: Jets) -> Jet:
+        """For several others, inclusion and exclusion.
+
+        dC/du depends on them through the sum s of their (y / x)^alpha, so the probability is a
+        repeated difference of one function of s, with those terms as steps. A step so small that
+        the difference would cancel is widened about its centre, and the result scaled back.
+        """
+        if len(others) == 1:
+            return super().log_conditional_survival(given, others, theta)
+        (alpha,), log_x = theta, loglog_normal_cdf(given)
+        x, power = exp(log_x), alpha**-1
+        least = -12 * np.log(10) / (len(others) + 1) - np.log1p(power.value * x.value)
+        first, shrink, steps = Jet(0.0), Jet(0.0), []
+        for other in others:
+            log_step = alpha * (loglog_normal_cdf(other) - log_x)
+            log_step = where(log_step.value > LARGEST_LOG, Jet(LARGEST_LOG), log_step)
+            log_wide = where(log_step.value < least, Jet(least), log_step)
+            steps.append(exp(log_wide))
+            first = first + (exp(log_step) - steps[-1]) * 0.5
+            shrink = shrink + (log_step - log_wide)
+        corners = [(first, False)]
+        for step in steps:
+            corners += [(s + step, not odd) for s, odd in corners]
+        total = Jet(0.0)
+        for s, odd in corners:
+            growth = log1p(s) * power
+            term = expm1((1 - alpha) * growth - x * expm1(growth))
+            total = total - term if odd else total + term
+        # Even the wider steps cancel if alpha is within about 1e-6 of independence.
+        with np.errstate(all="ignore"):
+            lost = np.asarray(total.value < NO_DIGITS * -np.expm1(-x.value))
+            return patched(log(total) + shrink, lost, Independence().log_survival, others, [])
+
+    def conditional_quantile(self, given: Array, probability: Array, theta: Values) -> Array:
         """Solve x (e^L - 1) + (alpha - 1) L = -log p for L, by Wright's omega function."""
         log_x, target = loglog_normal_cdf(Jet(given)).value, -np.log(probability)
-        excess = theta - 1
-        if excess == 0:
-            return normal_score_of_loglog(np.log(target))
+        excess = np.maximum(theta - 1, 1e-30)
         x, log_ratio = np.exp(log_x), log_x - np.log(excess)
         growth = np.log(wrightomega((x + target) / excess + log_ratio)) - log_ratio
         # That difference loses the digits of a small L, and a Newton step restores them.
@@ -50,8 +87,8 @@ class Gumbel(TailCopula):
         growth -= (excess * growth - rise * np.expm1(-growth) - target) / (rise + excess)
         return normal_score_of_loglog(log_x + growth + np.log(-np.expm1(-theta * growth)) / theta)
 
-    def to_coordinate(self, theta: float) -> float:
-        return float(np.log(theta))
+    def to_coordinate(self, theta: Values) -> Values:
+        return np.log(theta)
 
     def from_coordinate(self, coordinate: Jet) -> Jet:
         return exp(coordinate)
@@ -59,5 +96,5 @@ class Gumbel(TailCopula):
     def kendall_tau(self, theta: Jet) -> Jet:
         return 1 - theta**-1
 
-    def from_kendall_tau(self, tau: float) -> float:
+    def from_kendall_tau(self, tau: Values) -> Values:
         return 1 / (1 - tau)

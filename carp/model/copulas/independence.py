@@ -1,9 +1,10 @@
-"""C(u, v) = u v: each type is a renewal process of its own, given the covariates."""
+"""C is the product of the u_k: each type is a renewal process of its own, given the covariates."""
 
+import numpy as np
 from scipy.special import ndtri
 
-from carp.model.copulas.base import Copula
-from carp.model.jet import Array, Jet, Values
+from carp.model.copulas.base import Copula, Jets
+from carp.model.jet import Array, Jet, Mask, Values
 from carp.model.special import log_normal_survival
 
 
@@ -11,17 +12,17 @@ class Independence(Copula):
     name = "independence"
     parameter = None
 
-    def cdf(self, u: Values, v: Values, theta: float) -> Values:
-        return u * v
+    def log_conditional_survival(self, given: Jet, others: Jets, theta: Jets) -> Jet:
+        return self.log_survival(others, theta)
 
-    def log_conditional_survival(self, given: Jet, other: Jet, theta: Jet) -> Jet:
-        return log_normal_survival(other)
+    def closed_log_survival(self, scores: Jets, theta: Jets) -> tuple[Jet, Mask]:
+        return sum(map(log_normal_survival, scores), Jet(0.0)), np.array(False)
 
-    def conditional_quantile(self, given: Array, probability: Array, theta: float) -> Array:
+    def conditional_quantile(self, given: Array, probability: Array, theta: Values) -> Array:
         return ndtri(probability)
 
     def kendall_tau(self, theta: Jet) -> Jet:
         return theta * 0.0
 
-    def from_kendall_tau(self, tau: float) -> float:
-        return 0.0
+    def from_kendall_tau(self, tau: Values) -> Values:
+        return np.zeros(np.shape(tau))

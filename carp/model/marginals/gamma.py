@@ -7,9 +7,9 @@ variation. For a small scale the family tends to the lognormal one.
 import numpy as np
 from scipy import special
 
-from carp.model.jet import Array, Jet, Values
+from carp.model.jet import Array, Jet, Mask, Values
 from carp.model.marginals.base import Marginal
-from carp.model.special import exp, log, log_gamma, normal_score
+from carp.model.special import exp, log, log_gamma, normal_quantile
 
 SMALLEST = 1e-280  # a tail below this is about to underflow, and is computed as a logarithm
 STEP = 1e-4  # relative; rounding and truncation errors of the second difference balance here
@@ -17,7 +17,7 @@ STEP = 1e-4  # relative; rounding and truncation errors of the second difference
 
 class Gamma(Marginal):
     name = "gamma"
-    has_shape = True
+    shape_follows_scale = True
 
     def log_density(self, residual: Jet, precision: Jet) -> Jet:
         shape, log_ratio = precision**2, residual * precision**-1
@@ -25,17 +25,18 @@ class Gamma(Marginal):
         return shape * (log_ratio - exp(log_ratio)) + constant
 
     def to_normal(self, residual: Values, precision: Values) -> Values:
-        shape = precision**2
-        log_x = np.atleast_1d(np.log(shape) + residual / precision)
-        below = log_x < np.log(shape)
-        z = np.empty_like(log_x)
-        z[below] = _score_of_tail(_log_lower_tail(shape, log_x[below]))
-        z[~below] = -_score_of_tail(_log_upper_tail(shape, log_x[~below]))
-        return z.reshape(np.shape(residual))
+        shape, log_x = np.broadcast_arrays(
+            precision**2, 2 * np.log(precision) + residual / precision
+        )
+        log_tail, below = _log_tail(shape.ravel(), log_x.ravel())
+        z = normal_quantile(log_tail)
+        return np.where(below, z, -z).reshape(log_x.shape)
 
     def from_normal(self, z: Values, precision: Values) -> Values:
-        shape, tail = precision**2, special.ndtr(-np.abs(z))
-        x = np.where(z < 0, special.gammaincinv(shape, tail), special.gammainccinv(shape, tail))
+        shape, z = np.broadcast_arrays(precision**2, z)
+        tail, below, x = np.asarray(special.ndtr(-np.abs(z))), z < 0, np.empty(z.shape)
+        x[below] = special.gammaincinv(shape[below], tail[below])
+        x[~below] = special.gammainccinv(shape[~below], tail[~below])
         with np.errstate(divide="ignore"):
             return precision * np.log(x / shape)
 
@@ -51,33 +52,33 @@ class Gamma(Marginal):
         shift = precision - precision.value
         return here + slope * shift + (0.5 * curvature) * (shift * shift)
 
-    def match_moments(self, sd: float) -> tuple[float, float]:
+    def match_moments(self, sd: Array) -> tuple[Values, Array]:
         # var(log W) is trigamma(k), which is close to 1/k + 1/k^2.
         shape = (1 + np.sqrt(1 + 4 * sd**2)) / (2 * sd**2)
         return np.log(shape) - special.digamma(shape), shape**-0.5
 
 
-def _score_of_tail(log_tail: Array) -> Array:
-    return normal_score(log_tail, np.log1p(-np.exp(log_tail)))
+def _log_tail(shape: Array, log_x: Array) -> tuple[Array, Mask]:
+    """The log of the tail on the side of x, and whether that is the lower one."""
+    x, tail = np.exp(log_x), np.empty(len(log_x))
+    # Below x = 1 SciPy's upper tail is many times slower than one minus its lower tail.
+    below = x < np.maximum(shape, 1)
+    tail[below] = special.gammainc(shape[below], x[below])
+    tail[~below] = special.gammaincc(shape[~below], x[~below])
+    log_tail = np.log(np.maximum(tail, SMALLEST))
+    if (far := tail < SMALLEST).any():
+        for rows, formula in ((far & below, _far_lower_tail), (far & ~below, _far_upper_tail)):
+            k = shape[rows]
+            log_tail[rows] = k * log_x[rows] - x[rows] - special.gammaln(k) + formula(k, x[rows])
+    return log_tail, below
 
 
-def _log_lower_tail(shape: float, log_x: Array) -> Array:
-    tail = special.gammainc(shape, np.exp(log_x))
-    far = tail < SMALLEST
-    log_tail = np.log(tail, where=~far, out=np.empty_like(tail))
-    x = np.exp(log_x[far])
-    series = special.hyp1f1(1, shape + 1, x)
-    log_tail[far] = shape * log_x[far] - x - special.gammaln(shape + 1) + np.log(series)
-    return log_tail
+def _far_lower_tail(shape: Array, x: Array) -> Array:
+    return np.log(special.hyp1f1(1, shape + 1, x) / shape)
 
 
-def _log_upper_tail(shape: float, log_x: Array) -> Array:
-    tail = special.gammaincc(shape, np.exp(log_x))
-    far = tail < SMALLEST
-    log_tail = np.log(tail, where=~far, out=np.empty_like(tail))
-    x = np.exp(log_x[far])
+def _far_upper_tail(shape: Array, x: Array) -> Array:
     fraction = x  # Legendre's continued fraction; this far out, eight terms give every digit
     for k in range(8, 0, -1):
         fraction = x + 2 * k - 1 - shape - k * (k - shape) / fraction
-    log_tail[far] = shape * log_x[far] - x - special.gammaln(shape) - np.log(fraction)
-    return log_tail
+    return -np.log(fraction)

@@ -1,11 +1,11 @@
 """F(w) = 1 / (1 + e^-r), r = (log w - location) / scale."""
 
 import numpy as np
-from scipy.special import log_expit, log_ndtr
+from scipy.special import log_ndtr
 
-from carp.model.jet import Jet, Values
+from carp.model.jet import Array, Jet, Values
 from carp.model.marginals.base import Marginal
-from carp.model.special import normal_score, softplus
+from carp.model.special import normal_quantile, softplus
 
 
 class Loglogistic(Marginal):
@@ -14,11 +14,14 @@ class Loglogistic(Marginal):
     def log_density(self, residual: Jet, precision: Jet) -> Jet:
         return residual - 2 * softplus(residual)
 
+    def log_survival(self, residual: Jet, precision: Jet) -> Jet:
+        return -softplus(residual)
+
     def to_normal(self, residual: Values, precision: Values) -> Values:
-        return normal_score(log_expit(residual), log_expit(-residual))
+        return np.copysign(normal_quantile(-softplus(Jet(np.abs(residual))).value), residual)
 
     def from_normal(self, z: Values, precision: Values) -> Values:
         return log_ndtr(z) - log_ndtr(-z)
 
-    def match_moments(self, sd: float) -> tuple[float, float]:
+    def match_moments(self, sd: Array) -> tuple[Values, Array]:
         return 0.0, sd * np.sqrt(3) / np.pi

@@ -1,6 +1,6 @@
 """F(w) = Phi((log w - location) / scale)."""
 
-from carp.model.jet import Jet, Values
+from carp.model.jet import Array, Jet, Values
 from carp.model.marginals.base import Marginal
 from carp.model.special import log_normal_density
 
@@ -20,5 +20,5 @@ class Lognormal(Marginal):
     def normal_score(self, residual: Jet, precision: Jet) -> Jet:
         return residual
 
-    def match_moments(self, sd: float) -> tuple[float, float]:
+    def match_moments(self, sd: Array) -> tuple[Values, Array]:
         return 0.0, sd

@@ -1,0 +1,91 @@
+"""The covariance of estimates: from the observed information, or clustered by unit."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from carp.estimation.newton import Maxima, holding, solve_definite
+from carp.estimation.result import Z95, Estimation
+from carp.model.coordinates import Coordinates
+from carp.model.intervals import Intervals
+from carp.model.jet import Array, Indices, Mask
+from carp.model.likelihood import Likelihood
+from carp.model.process import Process
+from carp.model.totals import Totals
+
+Evaluate = Callable[[Array, Indices], Totals]
+
+
+def observed_covariance(evaluate: Evaluate, coordinates: Coordinates, peaks: Maxima) -> Array:
+    """In the optimiser's coordinates, with those on a bound held fixed. NaN without a peak.
+
+    If theta is on its bound, the slope there is not zero and the curvature may have either sign.
+    Its error is then the distance at which the profile likelihood has fallen as far as at the end
+    of a 95% Wald interval, over 1.96.
+    """
+    held = peaks.point == coordinates.lower
+    information = holding(-peaks.hessian, held)
+    peaked = peaks.converged & (np.linalg.slogdet(information)[0] > 0)
+    covariance = np.full(information.shape, np.nan)
+    covariance[peaked] = np.linalg.inv(information[peaked]) * ~held[peaked, None]
+    if len(sets := np.flatnonzero(peaked & held[:, coordinates.theta].any(axis=1))):
+        covariance[sets, -1, -1] = (_profile_limits(evaluate, coordinates, peaks, sets) / Z95) ** 2
+    return covariance
+
+
+def _profile_limits(
+    evaluate: Evaluate, coordinates: Coordinates, peaks: Maxima, sets: Indices
+) -> Array:
+    """How far theta can rise from its bound before the profile likelihood drops by 1.92."""
+    peak, bound = peaks.point[sets], coordinates.lower[-1]
+    point, held = peak.copy(), peak == coordinates.lower
+    inside, outside = np.zeros(len(sets)), np.full(len(sets), np.inf)
+    distance = coordinates.stack.events[sets].sum(axis=1) ** -0.5
+    i = np.arange(len(sets))
+    for _ in range(60):
+        tried = distance[i]
+        point[i, -1] = bound + tried
+        here = evaluate(point[i], sets[i])
+        pull = np.where(held[i], 0, here.gradient)
+        step, definite = solve_definite(holding(-here.hessian, held[i]), pull)
+        gain = (pull * step).sum(axis=1)
+        near: Mask = definite & (gain < 10) & np.isfinite(here.value)
+        point[i] = np.where(near[:, None], np.maximum(point[i] + step, coordinates.lower), peak[i])
+        excess = peaks.value[sets[i]] - (here.value + gain / 2) - Z95**2 / 2
+        slope = here.gradient[:, -1] + (here.hessian[:, -1] * step).sum(axis=1)
+        short = near & ~(excess > 0)
+        inside[i], outside[i] = (
+            np.where(short, tried, inside[i]),
+            np.where(short, outside[i], tried),
+        )
+        newton = tried + excess / slope
+        done = near & (np.abs(excess) < 0.05) & (gain < 0.05) & (newton > 0)
+        safe = near & (inside[i] < newton) & (newton < np.minimum(outside[i], 8 * tried))
+        halved = np.where(outside[i] < np.inf, (inside[i] + outside[i]) / 2, 4 * inside[i])
+        distance[i] = np.where(done | safe, newton, halved)
+        if not len(i := i[~done]):
+            break
+    point[:, -1] = bound + distance
+    return (coordinates.thetas(point) - coordinates.thetas(peak))[:, -1]
+
+
+def interval_scores(process: Process, intervals: Intervals) -> Array:
+    """(intervals, parameters): the derivatives of each interval's log-likelihood in `vector()`."""
+    likelihood = Likelihood(process.model, intervals)
+    points = likelihood.coordinates.points(process)
+    _, (jacobian,) = likelihood.coordinates.parameters(points)
+    with np.errstate(all="ignore"):
+        return np.linalg.solve(jacobian.T, likelihood.interval_gradients(points).T).T
+
+
+def clustered_covariance(estimation: Estimation, intervals: Intervals) -> Array:
+    """The plain sandwich, with scores summed within units. Theta on its bound keeps its error."""
+    scores = interval_scores(estimation.process, intervals)
+    by_unit = np.column_stack([np.bincount(intervals.unit, score) for score in scores.T])
+    influence = by_unit @ estimation.covariance
+    if estimation.at_boundary:
+        influence[:, -1] = 0
+    covariance = influence.T @ influence
+    if estimation.at_boundary:
+        covariance[-1, -1] = estimation.covariance[-1, -1]
+    return covariance

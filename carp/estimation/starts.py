@@ -1,0 +1,72 @@
+"""Points to climb from."""
+
+import numpy as np
+
+from carp.estimation.newton import solve_definite
+from carp.model.jet import Array
+from carp.model.likelihood import Likelihood
+from carp.model.marginals import Marginal
+from carp.model.process import Model
+
+# Kendall's tau at each start. A real log can have a second, higher peak at strong dependence.
+STARTS = (0.25, 0.7, -0.5, 0.9)
+STARTS_OF_MANY = (0.05, 0.6)  # for three or more types
+FARTHEST_SCORE = 40
+
+
+def start_thetas(model: Model) -> list[float]:
+    """The copula's coordinate at each start, the most promising first."""
+    copula = model.copula
+    if not model.n_theta:
+        return [0.0]
+    taus = np.array(STARTS if model.types == 2 else STARTS_OF_MANY)
+    if model.types - 1 > copula.exact_up_to:
+        taus = taus[:1]  # each evaluation is dear
+    taus = taus[(taus > 0) | (not copula.includes_lower_bound)]
+    return copula.to_coordinate(copula.from_kendall_tau(taus)).tolist()
+
+
+def least_squares(likelihood: Likelihood) -> Array:
+    """(sets, size): each type's log gaps regressed on the covariates in force when they ended."""
+    coordinates, stack = likelihood.coordinates, likelihood.stack
+    points = np.zeros((len(stack), coordinates.size))
+    for j, marginal in enumerate(likelihood.model.marginals):
+        designs = [
+            (block, stack.design(block, j, marginal, coordinates.free[j]))
+            for block in stack.blocks
+            if j in block.types
+        ]
+        block, slopes = points[:, coordinates.blocks[j]], 1 + marginal.n_shape
+        products = np.zeros((*block.shape, block.shape[1]))
+        for rows, design in designs:
+            if rows.role == "event" and rows.types[0] == j:
+                products[rows.row_of >= 0] += design @ design.mT
+        products += 1e-9 * np.eye(block.shape[1])
+        # With all its slopes equal, a spline is a straight line.
+        with_log_gap = products[:, :slopes].sum(axis=1)
+        block[:, :slopes] = 1
+        block[:, slopes:] = solve_definite(
+            products[:, slopes:, slopes:], -with_log_gap[:, slopes:]
+        )[0]
+        variance = np.maximum((with_log_gap * block).sum(axis=1), 1e-12)
+        shift, scale = marginal.match_moments(np.sqrt(variance / np.maximum(stack.events[:, j], 1)))
+        block[:, slopes] += shift
+        farthest = np.zeros(len(stack))
+        for rows, design in designs:
+            sets = rows.row_of >= 0
+            farthest[sets] = np.maximum(
+                farthest[sets], (block[sets, None] @ design).max(axis=(1, 2))
+            )
+        block /= _widened(marginal, scale, farthest)[:, None]
+    return points
+
+
+def _widened(marginal: Marginal, scale: Array, farthest: Array) -> Array:
+    """One age can lie so far out in a light tail that its derivatives lose their digits.
+
+    It need not be a completed gap: it may be censored, or under a covariate that then changed.
+    """
+    farthest = np.nan_to_num(farthest, posinf=0)
+    while (far := marginal.to_normal(farthest / scale, 1 / scale) > FARTHEST_SCORE).any():
+        scale = np.where(far, 1.5 * scale, scale)
+    return scale

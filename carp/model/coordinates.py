@@ -1,0 +1,92 @@
+"""Coordinates in which every standardised residual is linear in the parameters.
+
+Type j's residual (log age - mu_j - B[j] . x) / scale_j is written as
+
+    precision_j * (log age - its mean) - c_j0 - c_j . (x - its mean) / its sd.
+
+The optimiser works on (precision_j, c_j0, c_j) for each type, and then the copula's coordinates
+for theta. In these the log-likelihood is nearly concave, its Hessian is a weighted cross-product of
+fixed matrices, and nothing depends on the units of time or of a covariate. A spline has several
+slopes in place of the precision: the weights of its basis functions, over the scale.
+"""
+
+import numpy as np
+
+from carp.model.jet import Array, Jet
+from carp.model.process import Model, Process
+from carp.model.stack import Stack
+
+LEAST_SLOPE = 1e-3  # of a spline, which may be all but flat between two modes
+
+
+class Coordinates:
+    """The map between a stack of processes and the optimiser's points, one for each set."""
+
+    def __init__(self, model: Model, stack: Stack) -> None:
+        self.model, self.stack = model, stack
+        self.free = model.free(stack.mean.shape[1])
+        self.blocks: list[slice] = []  # each type's coordinates
+        self.slopes: list[slice] = []  # the first of those
+        first = 0
+        for marginal, free in zip(model.marginals, self.free, strict=True):
+            self.slopes.append(slice(first, first + 1 + marginal.n_shape))
+            self.blocks.append(slice(first, first := self.slopes[-1].stop + 1 + int(free.sum())))
+        self.size = first + model.n_theta
+        self.theta = slice(first, self.size)
+        self.lower = np.full(self.size, -np.inf)
+        self.lower[self.theta] = model.copula.least_coordinate
+        for marginal, slopes in zip(model.marginals, self.slopes, strict=True):
+            if marginal.n_shape:
+                self.lower[slopes] = LEAST_SLOPE
+
+    def points(self, process: Process) -> Array:
+        """(sets, size), from one process or from one for each set."""
+        stack, points = self.stack, np.empty((len(self.stack), self.size))
+        intercepts = process.locations(stack.mean) - stack.log_gap_mean
+        for j, (marginal, shape) in enumerate(process.margins()):
+            block, slopes = self.blocks[j], self.slopes[j]
+            points[:, slopes] = marginal.weights(shape)
+            points[:, slopes.stop] = intercepts[:, j]
+            effects = process.coefficients[..., j, :] * stack.sd
+            points[:, slopes.stop + 1 : block.stop] = effects[:, self.free[j]]
+            points[:, block] /= process.scale[..., j, None]
+        points[:, self.theta] = self.model.copula.to_coordinate(process.theta)
+        return points
+
+    def thetas(self, points: Array) -> Array:
+        return self.model.copula.from_coordinate(Jet(points[:, self.theta])).value
+
+    def parameters(self, points: Array) -> tuple[Process, Array]:
+        """The processes, and (sets, size, size) the derivatives of their `vector()` in the points.
+
+        Each parameter of a margin is an offset plus its scale times a linear form in the point.
+        """
+        stack, types = self.stack, self.model.types
+        forms, offsets = np.zeros((len(points), self.size, self.size)), np.zeros(points.shape)
+        offsets[:, :types] = stack.log_gap_mean
+        shares = np.zeros((self.theta.start, self.size))  # the form of each parameter's precision
+        effect, shape = 2 * types, self.theta.start - self.model.n_shape
+        for j, (marginal, slopes) in enumerate(zip(self.model.marginals, self.slopes, strict=True)):
+            own = [j, types + j]
+            forms[:, j, slopes.stop] = 1
+            for column, k in enumerate(np.flatnonzero(self.free[j]), start=slopes.stop + 1):
+                forms[:, j, column] = -stack.mean[:, k] / stack.sd[:, k]
+                forms[:, effect, column] = 1 / stack.sd[:, k]
+                own.append(effect)
+                effect += 1
+            for column in range(slopes.start + 1, slopes.stop):
+                forms[:, shape, column] = 1
+                own.append(shape)
+                shape += 1
+            shares[own, slopes] = marginal.shares
+        margins = slice(self.theta.start)
+        scales = 1 / (shares * points[:, None]).sum(axis=2)
+        linear = (forms[:, margins] * points[:, None]).sum(axis=2)
+        linear[:, types : 2 * types] = 1
+        forms[:, margins] -= (scales * linear)[..., None] * shares
+        forms[:, margins] *= scales[..., None]
+        theta = self.model.copula.from_coordinate(Jet.variable(points[:, self.theta], 0))
+        last = np.arange(self.theta.start, self.size)
+        forms[:, last, last] = theta.gradient[0]
+        vector = offsets + np.column_stack([scales * linear, theta.value])
+        return Process.from_vector(self.model, vector), forms

@@ -1,0 +1,76 @@
+"""Archimedean copulas of any number of types, and their rotations by 180 degrees.
+
+Such a copula is associative, C(u, v, w) = C(u, C(v, w)), so its two-type formulas serve for any
+number. They are written in x = -log u and y = -log v, as logarithms, which keeps both tails.
+"""
+
+from abc import abstractmethod
+from functools import reduce
+
+import numpy as np
+
+from carp.model.copulas.base import CANCELLED, Copula, Jets
+from carp.model.jet import Array, Jet, Mask, Values
+from carp.model.special import exp, expm1, log, log_inverse_cloglog, loglog_normal_cdf
+
+
+class Archimedean(Copula):
+    includes_lower_bound = True
+
+    @abstractmethod
+    def loglog_cdf(self, log_x: Jet, log_y: Jet, theta: Jet) -> Jet:
+        """log(-log C(u, v))."""
+
+    @abstractmethod
+    def loglog_conditional_cdf(self, log_x: Jet, log_y: Jet, theta: Jet) -> Jet:
+        """log(-log dC/du)."""
+
+    def joined(self, scores: Jets, theta: Jet) -> Jet:
+        """log(-log C) of any number of scores."""
+        return reduce(lambda x, y: self.loglog_cdf(x, y, theta), map(loglog_normal_cdf, scores))
+
+    def log_conditional_survival(self, given: Jet, others: Jets, theta: Jets) -> Jet:
+        log_x, (log_y,) = loglog_normal_cdf(given), map(loglog_normal_cdf, others)
+        return log_inverse_cloglog(self.loglog_conditional_cdf(log_x, log_y, *theta))
+
+    def closed_log_survival(self, scores: Jets, theta: Jets) -> tuple[Jet, Mask]:
+        """Inclusion and exclusion: the sum of (-1)^|A| (C(u_A) - 1) over the sets A of types."""
+        sets: list[tuple[Jet, bool]] = []  # log(-log C(u_A)), and whether |A| is odd
+        for log_y in map(loglog_normal_cdf, scores):
+            sets += [(self.loglog_cdf(x, log_y, *theta), not odd) for x, odd in sets]
+            sets.append((log_y, True))
+        total = Jet(0.0)
+        for log_x, odd in sets:
+            term = expm1(-exp(log_x))
+            total = total - term if odd else total + term
+        result = log(total)
+        return result, ~(result.value > CANCELLED)
+
+
+class Survival(Copula):
+    """The copula of 1 - U, which swaps the tails. Its survival function is the other's CDF."""
+
+    includes_lower_bound = True
+
+    def __init__(self, base: Archimedean) -> None:
+        self.base = base
+        self.name = f"survival-{base.name}"
+        self.parameter = base.parameter
+        self.bounds = base.bounds
+        self.independence = base.independence
+
+    def log_conditional_survival(self, given: Jet, others: Jets, theta: Jets) -> Jet:
+        log_x, log_y = loglog_normal_cdf(-given), self.base.joined([-z for z in others], *theta)
+        return -exp(self.base.loglog_conditional_cdf(log_x, log_y, *theta))
+
+    def closed_log_survival(self, scores: Jets, theta: Jets) -> tuple[Jet, Mask]:
+        return -exp(self.base.joined([-z for z in scores], *theta)), np.array(False)
+
+    def conditional_quantile(self, given: Array, probability: Array, theta: Values) -> Array:
+        return -self.base.conditional_quantile(-given, 1 - probability, theta)
+
+    def kendall_tau(self, theta: Jet) -> Jet:
+        return self.base.kendall_tau(theta)
+
+    def from_kendall_tau(self, tau: Values) -> Values:
+        return self.base.from_kendall_tau(tau)

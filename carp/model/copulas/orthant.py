@@ -1,0 +1,162 @@
+"""log P(every Z_k > its limit) for correlated standard normal Z, with exact derivatives."""
+
+from collections.abc import Sequence
+from functools import cache
+from itertools import combinations
+
+import numpy as np
+from scipy.special import ndtr, owens_t
+
+from carp.model.copulas.correlations import regressions
+from carp.model.jet import Array, Jet, composed
+from carp.model.special import LOG_ROOT_TWO_PI, log_normal_tail, normal_quantile
+
+POINTS = 64
+BITS = 30
+AT_ONCE = 128  # rows, whose arrays then stay in the cache
+
+
+def by_owens_t(first: Jet, second: Jet, correlation: Jet) -> Jet:
+    """Two variables, by Owen's formula. It divides by the limits, and is continuous at zero."""
+    h, k = (np.where(z.value == 0, 1e-150, z.value) for z in (first, second))
+    rho = correlation.value
+    root = np.sqrt(1 - rho**2)
+    k_given, h_given = (k - rho * h) / root, (h - rho * k) / root
+    wedges = owens_t(h, k_given / h) + owens_t(k, h_given / k)
+    value = np.log((ndtr(-h) + ndtr(-k) - (h * k < 0)) / 2 - wedges)
+    if not (first.gradient or second.gradient or correlation.gradient):
+        return Jet(value)
+    # The derivative of the probability in rho is the joint density (Plackett's identity).
+    by_h = -np.exp(-h * h / 2 - LOG_ROOT_TWO_PI - value) * ndtr(-k_given)
+    by_k = -np.exp(-k * k / 2 - LOG_ROOT_TWO_PI - value) * ndtr(-h_given)
+    density = np.exp(-(h * h + k_given**2) / 2 - 2 * LOG_ROOT_TWO_PI - value) / root
+    by_h_rho, by_k_rho = density * h_given / -root, density * k_given / -root
+    second_order = [
+        [-h * by_h - rho * density, density, by_h_rho],
+        [density, -k * by_k - rho * density, by_k_rho],
+        [by_h_rho, by_k_rho, density * (rho + h_given * k_given) / root**2],
+    ]
+    gradient = np.array([by_h, by_k, density])
+    hessian = np.array(second_order) - gradient[:, None] * gradient
+    return composed(value, gradient, hessian, [first, second, correlation])
+
+
+def by_quasi_monte_carlo(limits: Sequence[Jet], correlations: Sequence[Jet]) -> Jet:
+    """Any number of variables, by the recursion of Geweke, Hajivassiliou and Keane.
+
+    Each row takes its largest limit first, which cuts the error severalfold. The Sobol points are
+    shifted by the row's place along the last axis, so errors cancel in a sum and never change.
+    """
+    inputs, size = [*limits, *correlations], len(limits)
+    values = np.array(np.broadcast_arrays(*(jet.value for jet in inputs)))
+    shape, values = values.shape[1:], values.reshape(len(inputs), -1)
+    derivatives = any(jet.gradient for jet in inputs)
+    order = np.argsort(-values[:size], axis=0, kind="stable")
+    ordered = np.take_along_axis(values, _reordered(order), axis=0)
+    jets = [Jet.variable(x, i) if derivatives else Jet(x) for i, x in enumerate(ordered)]
+
+    # With Z = L e, e_k must exceed t_k = a_k - c_k . e. These are (c_k, a_k) for each k in turn.
+    recursion = []
+    for limit, row, variance in zip(jets[:size], *regressions(jets[size:]), strict=True):
+        precision = variance**-0.5
+        recursion += [term * precision for term in (*row, limit)]
+    table = np.array([jet.value for jet in recursion])
+    place = np.arange(table.shape[1]) % shape[-1]
+    shifts = np.random.default_rng(0).integers(2**BITS, size=(shape[-1], size - 1)).T
+    parts = [
+        _recursion(table[:, rows], _uniforms(shifts[:, place[rows]]), derivatives)
+        for rows in (slice(start, start + AT_ONCE) for start in range(0, len(place), AT_ONCE))
+    ]
+    value, *slopes = (np.concatenate(part, axis=-1) for part in zip(*parts, strict=True))
+    if not derivatives:
+        return Jet(value.reshape(shape))
+
+    inner, count = composed(value, slopes[0], slopes[1], recursion), range(len(inputs))
+    gradient = np.array([inner.gradient[i] for i in count])
+    hessian = np.array([[inner.hessian[min(i, j), max(i, j)] for j in count] for i in count])
+    back, rows = _reordered(np.argsort(order, axis=0)), np.arange(len(value))
+    gradient = gradient[back, rows].reshape(-1, *shape)
+    hessian = hessian[back[:, None], back, rows].reshape(len(inputs), -1, *shape)
+    return composed(value.reshape(shape), gradient, hessian, inputs)
+
+
+def _reordered(order: np.ndarray) -> np.ndarray:
+    """Which limit or correlation stands at each place, once the variables are in this order."""
+    size = len(order)
+    pairs = list(combinations(range(size), 2))
+    index = np.zeros((size, size), dtype=np.intp)
+    for position, (i, j) in enumerate(pairs, start=size):
+        index[i, j] = index[j, i] = position
+    return np.array([*order, *(index[order[i], order[j]] for i, j in pairs)])
+
+
+@cache
+def _sobol(dimensions: int, count: int) -> np.ndarray:
+    from scipy.stats import qmc  # slow to import, and two types never need it
+
+    points = qmc.Sobol(dimensions, scramble=False).random(count)
+    return (points.T * 2**BITS).astype(np.int64)
+
+
+def _uniforms(shifts: np.ndarray) -> Array:
+    """(dimensions, rows, points), by a digital shift, under which the points stay a net."""
+    return ((_sobol(len(shifts), POINTS)[:, None] ^ shifts[..., None]) + 0.5) / 2**BITS
+
+
+def _recursion(table: Array, uniforms: Array, derivatives: bool) -> tuple[Array, ...]:
+    """The log of the mean weight, and its gradient and Hessian in the rows of `table`."""
+    size, log_uniforms = len(uniforms) + 1, np.log(uniforms)
+    first = [k * (k + 1) // 2 for k in range(size + 1)]  # where each (c_k, a_k) begins
+    c = [table[first[k] : first[k + 1], :, None] for k in range(size)]
+    t, log_tails = [], []
+    e: list[Array] = []
+    for k in range(size):
+        t.append(c[k][k] - sum(c[k][j] * e[j] for j in range(k)))
+        log_tails.append(log_normal_tail(t[k]))
+        if k < size - 1:
+            e.append(-normal_quantile(log_uniforms[k] + log_tails[k]))
+    log_weights = sum(log_tails[1:], log_tails[0])
+    peak = log_weights.max(axis=1, keepdims=True)
+    weights = np.exp(log_weights - peak)
+    total = weights.sum(axis=1, keepdims=True)
+    value = (peak + np.log(total / POINTS))[:, 0]
+    if not derivatives:
+        return (value,)
+    weights /= total
+
+    # Backwards: the slope of a point's log weight in each t_k, and the curvature that t_k adds.
+    rises = [np.exp(log_uniforms[k] + (e[k] ** 2 - t[k] ** 2) / 2) for k in range(size - 1)]
+    slope, curvature = {}, {}
+    for k in reversed(range(size)):
+        hazard = np.exp(-(t[k] ** 2) / 2 - LOG_ROOT_TWO_PI - log_tails[k])
+        slope[k], curvature[k] = -hazard, hazard * (t[k] - hazard)
+        if k < size - 1:
+            onward = -rises[k] * sum(c[m][k] * slope[m] for m in range(k + 1, size))
+            slope[k] = slope[k] + onward
+            curvature[k] = curvature[k] + onward * (e[k] * rises[k] - t[k])
+
+    # Forwards: the gradients of t_k and e_k, which carry that curvature to the inputs.
+    hessian, by_point = np.zeros((len(value), len(table), len(table))), []
+    of_e: list[Array] = []
+    for k in range(size):
+        of_t = np.zeros((first[k + 1], *weights.shape))
+        of_t[-1], weighted = 1, (weights * slope[k])[..., None]
+        for j in range(k):
+            of_t[: first[j + 1]] -= c[k][j] * of_e[j]
+            of_t[first[k] + j] = -e[j]
+            mixed = (of_e[j].swapaxes(0, 1) @ weighted)[..., 0]
+            hessian[:, first[k] + j, : first[j + 1]] -= mixed
+            hessian[:, : first[j + 1], first[k] + j] -= mixed
+        hessian[:, : first[k + 1], : first[k + 1]] += _moments(of_t, weights * curvature[k])
+        by_point.append(of_t[first[k] :] * slope[k])
+        if k < size - 1:
+            of_e.append(of_t * rises[k])
+    gradients = np.concatenate(by_point)
+    gradient = np.vecdot(gradients, weights)
+    hessian += _moments(gradients - gradient[..., None], weights)
+    return value, gradient, hessian.transpose(1, 2, 0)
+
+
+def _moments(vectors: Array, weights: Array) -> Array:
+    """(rows, n, n): the weighted sums of outer products of vectors (n, rows, points)."""
+    return (vectors * weights).swapaxes(0, 1) @ vectors.transpose(1, 2, 0)

@@ -1,0 +1,138 @@
+"""Many sets of intervals, laid out so that one pass of NumPy serves them all.
+
+Intervals that need the same formula form the rows of a block, one row for each set. A row is padded
+to a length that depends on its own count alone, so no set's sums depend on its neighbours.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from carp.model.intervals import CENSORED, Intervals
+from carp.model.jet import Array, Indices, Mask
+from carp.model.marginals import Marginal
+
+# The ages at which an event occurred, at which watching stopped, or at which an interval began.
+Role = Literal["event", "censored", "start"]
+
+LONGEST_ROW = 4096  # a longer one is cut, so that its arrays stay in the cache
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    role: Role
+    types: tuple[int, ...]  # those whose age is not zero; an event's own comes first
+    row_of: Indices  # (sets,): each set's row, or -1 if it has none here
+    intervals: Indices  # (rows, length)
+    present: Array  # (rows, length): 1, or 0 where the row is padded
+    designs: dict[Hashable, Array] = field(default_factory=dict)
+
+
+class Stack:
+    """Set s is `intervals[edges[s]:edges[s + 1]]`. Models fitted to one stack share its layout."""
+
+    def __init__(self, intervals: Intervals, edges: Indices) -> None:
+        self.intervals, self.counts = intervals, np.diff(edges)
+        self.types = intervals.end_age.shape[1]
+        self.owner = np.repeat(np.arange(len(self)), self.counts)
+
+        count = np.maximum(self.counts, 1)[:, None]
+        covariates = np.array(intervals.covariates.T, order="C")
+        self.mean = self._sums(covariates) / count  # (sets, covariates)
+        centred = np.repeat(self.mean.T, self.counts, axis=1) - covariates
+        self.sd = np.sqrt(self._sums(centred**2) / count)
+        self.sd[self.sd == 0] = 1
+        self._regressors = centred / np.repeat(self.sd.T, self.counts, axis=1)
+
+        (ended,) = (intervals.kind != CENSORED).nonzero()
+        kind = intervals.kind[ended]
+        cell, size = self.owner[ended] * self.types + kind, len(self) * self.types
+        log_gaps = np.log(intervals.end_age.take(ended * self.types + kind))
+        self.events = np.bincount(cell, minlength=size).reshape(-1, self.types)
+        self.log_gap_sums = np.bincount(cell, log_gaps, size).reshape(-1, self.types)
+        self.log_gap_mean = self.log_gap_sums / np.maximum(self.events, 1)
+
+    @classmethod
+    def of(cls, sets: Intervals | Sequence[Intervals] | Stack) -> Stack:
+        if isinstance(sets, Stack):
+            return sets
+        if isinstance(sets, Intervals):
+            return cls(sets, np.array([0, len(sets)]))
+        columns = zip(*((x.start_age, x.end_age, x.kind, x.covariates) for x in sets), strict=True)
+        return cls(Intervals(*map(np.concatenate, columns)), np.cumsum([0, *map(len, sets)]))
+
+    def __len__(self) -> int:
+        return len(self.counts)
+
+    @cached_property
+    def blocks(self) -> list[Block]:
+        rows, bits = self.intervals, 1 << np.arange(self.types)
+        blocks: list[Block] = []
+        for ages, kind in ((rows.end_age, rows.kind + 1), (rows.start_age, 0)):
+            # A pattern says which ages are not zero, and above those bits, which event occurred.
+            patterns = sum((age > 0) * bit for age, bit in zip(ages.T, bits, strict=True))
+            patterns = patterns + (kind << self.types)
+            for pattern in np.flatnonzero(np.bincount(patterns)).tolist():
+                own = (pattern >> self.types) - 1
+                others = tuple(j for j in range(self.types) if pattern >> j & 1 and j != own)
+                (chosen,) = (patterns == pattern).nonzero()
+                if own >= 0:
+                    blocks += self._padded("event", (own, *others), chosen)
+                elif others:
+                    blocks += self._padded(
+                        "start" if np.isscalar(kind) else "censored", others, chosen
+                    )
+        return blocks
+
+    def design(
+        self, block: Block, j: int, marginal: Marginal, free: Mask, *, slope: bool = False
+    ) -> Array:
+        """(rows, width, length): the matrices that take type j's coordinates to its residuals.
+
+        With `slope`, to the residuals' derivatives in the log of the age.
+        """
+        key = j, marginal.knots, free.tobytes(), slope
+        if key not in block.designs:
+            ages = self.intervals.start_age if block.role == "start" else self.intervals.end_age
+            basis = marginal.basis(np.log(ages.take(block.intervals * self.types + j)), slope=slope)
+            if slope:
+                parts = list(basis)
+            else:
+                centre = self.log_gap_mean[block.row_of >= 0, j, None]
+                parts = [
+                    x - share * centre for x, share in zip(basis, marginal.shares, strict=True)
+                ]
+                parts += [
+                    -1.0,
+                    *(self._regressors[k].take(block.intervals) for k in np.flatnonzero(free)),
+                ]
+            design = np.empty((len(block.present), len(parts), block.present.shape[1]))
+            for k, part in enumerate(parts):
+                np.multiply(part, block.present, out=design[:, k])
+            block.designs[key] = design
+        return block.designs[key]
+
+    def _sums(self, values: Array) -> Array:
+        """(sets, k) from (k, intervals)."""
+        sums, filled = np.zeros((len(self), len(values))), self.counts > 0
+        starts = (self.counts.cumsum() - self.counts)[filled]
+        sums[filled] = np.add.reduceat(values, starts, axis=1).T
+        return sums
+
+    def _padded(self, role: Role, types: tuple[int, ...], chosen: Indices) -> Iterator[Block]:
+        edges = np.searchsorted(chosen, np.cumsum([0, *self.counts]))
+        for skipped in range(0, np.diff(edges).max(), LONGEST_ROW):
+            count = np.clip(np.diff(edges) - skipped, 0, LONGEST_ROW)
+            grain = np.maximum(1 << np.frexp(count)[1] >> 4, np.where(count > 4, 16, 4))
+            lengths = -(-count // grain) * grain
+            for length in np.unique(lengths[count > 0]):
+                here, place = lengths == length, np.arange(length)
+                last = count[here, None] - 1
+                rows = chosen.take(edges[:-1][here, None] + skipped + np.minimum(place, last))
+                row_of = np.where(here, here.cumsum() - 1, -1)
+                yield Block(role, types, row_of, rows, (place <= last).astype(float))

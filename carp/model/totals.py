@@ -1,0 +1,57 @@
+"""From jets in residuals to the gradient and Hessian in the optimiser's coordinates."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from carp.model.jet import Array, Jet, Values
+
+
+class Totals(NamedTuple):
+    """A function at each of a stack of points."""
+
+    value: Array  # (points,)
+    gradient: Array  # (points, size)
+    hessian: Array  # (points, size, size)
+
+    @classmethod
+    def zeros(cls, points: int, size: int) -> "Totals":
+        return cls(np.zeros(points), np.zeros((points, size)), np.zeros((points, size, size)))
+
+
+class Rows(NamedTuple):
+    """What the variables of a jet (rows, length) stand for.
+
+    A variable k >= 0 is `point[k]`, and k < 0 is the residual `point[columns[k]] @ designs[k]`.
+    """
+
+    present: Array
+    columns: Sequence[slice]
+    designs: Sequence[Array]
+
+    def variable(self, k: int) -> tuple[slice, Array]:
+        """The coordinates that it depends on, and (rows, those, length) its derivatives in them."""
+        if k < 0:
+            return self.columns[k], self.designs[k]
+        return slice(k, k + 1), self.present[:, None]
+
+    def summed(self, terms: Jet, size: int) -> Totals:
+        """The sum along each row. The Hessian is a matrix that must be added to its transpose."""
+        _, gradient, half = Totals.zeros(len(self.present), size)
+        for k, slope in terms.gradient.items():
+            columns, design = self.variable(k)
+            gradient[:, columns] += (design @ self._column(slope))[..., 0]
+        for (k, m), curvature in terms.hessian.items():
+            (rows, left), (columns, right) = self.variable(k), self.variable(m)
+            if m < 0:
+                block = (left * self._column(curvature).mT) @ right.mT
+            else:
+                block = left @ self._column(curvature)
+            half[:, rows, columns] += block / 2 if k == m else block
+        return Totals(np.vecdot(self.present, terms.value), gradient, half)
+
+    def _column(self, values: Values) -> Array:
+        if np.shape(values) != self.present.shape:
+            values = np.full(self.present.shape, values)
+        return values[..., None]
