@@ -179,7 +179,7 @@ class Process:
     def residuals(self, ages: Array, locations: Array) -> Array:
         """The e_j at which the gaps equal these ages (..., types); -inf for an age of zero."""
         with np.errstate(divide="ignore"):
-            warped = np.log(ages)
+            warped: Array = np.log(ages)
         if self.model.n_shape:
             warped = _by_type(m.warp(warped[..., j], x) for j, (m, x) in enumerate(self.margins()))
         return (warped - locations) / self.scale
@@ -236,7 +236,7 @@ class Process:
         )
         for pattern in np.flatnonzero(np.bincount(patterns)):
             types = [j for j in range(model.types) if pattern >> j & 1 and j != given]
-            group = np.flatnonzero(patterns == pattern) if types else []
+            group = np.flatnonzero((patterns == pattern) & bool(types))
             for start in range(0, len(group), AT_ONCE):
                 rows = group[start : start + AT_ONCE]
                 # As columns, so that quasi-Monte Carlo gives every row the same points.

@@ -127,7 +127,9 @@ MANY = [(copula, types) for types in (1, 3, 5) for copula in copulas_for(types)]
 
 
 @pytest.mark.parametrize(("copula", "types"), MANY)
-def test_with_any_number_of_types_the_score_has_mean_zero_and_estimates_recover_it(copula, types, monkeypatch):
+def test_with_any_number_of_types_the_score_has_mean_zero_and_estimates_recover_it(
+    copula, types, monkeypatch
+):
     process, rng = many_types(copula, types), np.random.default_rng(12)
     rows = pooled(simulate(process, rng, np.empty((60, 31, 0, types))))
     scores = interval_scores(process, rows)

@@ -75,7 +75,7 @@ class Copula(ABC):
         """Whether each set of parameters (..., parameters) is a member of the family."""
         lower, upper = self.bounds
         above = theta >= lower if self.includes_lower_bound else theta > lower
-        return (above & (theta < upper)).all(axis=-1)
+        return np.asarray((above & (theta < upper)).all(axis=-1))
 
     def log_survival(self, scores: Jets, theta: Jets) -> Jet:
         """log P(every Z_k > z_k)."""

@@ -115,7 +115,7 @@ def _recursion(table: Array, uniforms: Array, derivatives: bool) -> tuple[Array,
         log_tails.append(log_normal_tail(t[k]))
         if k < size - 1:
             e.append(-normal_quantile(log_uniforms[k] + log_tails[k]))
-    log_weights = sum(log_tails[1:], log_tails[0])
+    log_weights = np.sum(log_tails, axis=0)
     peak = log_weights.max(axis=1, keepdims=True)
     weights = np.exp(log_weights - peak)
     total = weights.sum(axis=1, keepdims=True)
