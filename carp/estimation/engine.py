@@ -14,8 +14,8 @@ from carp.model.copulas import COPULAS
 from carp.model.intervals import CENSORED, Intervals
 from carp.model.jet import Array, Indices, Mask
 from carp.model.likelihood import Likelihood
-from carp.model.marginals import MOST_DF, Spline
-from carp.model.process import Model, Process
+from carp.model.marginals import MOST_DF, Marginal, Spline
+from carp.model.process import Effects, Model, Process
 from carp.model.stack import Stack
 from carp.model.totals import Totals
 
@@ -168,14 +168,24 @@ def with_knots(model: Model, intervals: Intervals) -> Model:
         most = min(max(len(log_gaps) // EVENTS_FOR_EACH_DF, 1), MOST_DF)
         choices = [marginal.df] if marginal.df else range(1, most + 1)
         splines = list(dict.fromkeys(Spline.through(log_gaps, df) for df in choices))
-        if len(splines) > 1:
-            kind = np.where(intervals.kind == j, 0, CENSORED)
-            ages = intervals.start_age[:, [j]], intervals.end_age[:, [j]]
-            alone = Stack.of(Intervals(*ages, kind, intervals.covariates))
-            effects = model.effects and (model.effects[j],)
-            fits = {
-                x: estimate(Model((x,), COPULAS["independence"], effects), alone) for x in splines
-            }
-            splines.sort(key=lambda x: fits[x].aic if fits[x].converged else np.inf)
-        marginals[j] = splines[0]
+        marginals[j] = ranked(splines, intervals, j, model.effects)[0]
     return replace(model, marginals=tuple(marginals))
+
+
+def ranked(
+    marginals: Sequence[Marginal], intervals: Intervals, j: int, effects: Effects | None
+) -> list[Marginal]:
+    """These marginals, from the lowest AIC for type j as a renewal process of its own."""
+    if len(marginals) == 1:
+        return list(marginals)
+    kind = np.where(intervals.kind == j, 0, CENSORED)
+    ages = intervals.start_age[:, [j]], intervals.end_age[:, [j]]
+    alone = Stack.of(Intervals(*ages, kind, intervals.covariates))
+
+    def aic(marginal: Marginal) -> float:
+        fit = estimate(
+            Model((marginal,), COPULAS["independence"], effects and (effects[j],)), alone
+        )
+        return fit.aic if fit.converged else np.inf
+
+    return sorted(marginals, key=aic)

@@ -1,0 +1,99 @@
+"""Fitting many models to one log: every combination of families, or a stepwise choice."""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import product
+
+import numpy as np
+
+from carp.estimation.engine import estimate, ranked, with_knots
+from carp.estimation.result import Estimation
+from carp.model.copulas import COPULAS
+from carp.model.intervals import Intervals
+from carp.model.marginals import Marginal
+from carp.model.process import Effects, Model
+from carp.model.stack import Stack
+
+Progress = Callable[[int, int], object]  # told how many models are done, and of how many so far
+
+WORTH_A_PROCESS = 100_000  # intervals times models; less work ends before another could start
+
+
+def fit_families(
+    copulas: Sequence[str],
+    marginals: Sequence[str],
+    intervals: Intervals,
+    *,
+    effects: Effects | None = None,
+    cores: int | None = None,
+    progress: Progress | None = None,
+) -> list[Estimation]:
+    """Every model that was tried. With three or more types they are chosen stepwise.
+
+    First each type takes the marginal that is best for it alone, and each copula is tried with
+    those. Under the best copula, each type then tries its runner-up, and keeps it if AIC falls.
+    """
+    types = intervals.end_age.shape[1]
+    placed = (Model.named("independence", [name] * types, effects) for name in marginals)
+    alike = [with_knots(model, intervals) for model in placed]
+    choices = [list(each) for each in zip(*(model.marginals for model in alike), strict=True)]
+    tried: list[Estimation] = []
+
+    def fit(families: Iterable[str], margins: Iterable[Sequence[Marginal]]) -> list[Estimation]:
+        models = [Model(tuple(m), COPULAS[c], effects) for c, m in product(families, margins)]
+        before = len(tried)
+
+        def advance(done: int, total: int) -> None:
+            if progress:
+                progress(before + done, before + total)
+
+        tried.extend(fit_models(models, intervals, cores=cores, progress=advance))
+        return tried[before:]
+
+    if types <= 2:
+        return fit(copulas, product(*choices))
+    choices = [ranked(each, intervals, j, effects) for j, each in enumerate(choices)]
+    best = min(fit(copulas, [[each[0] for each in choices]]), key=_merit)
+    for j, each in enumerate(choices):
+        model = best.process.model
+        rivals = [(*model.marginals[:j], x, *model.marginals[j + 1 :]) for x in each[1:2]]
+        best = min([best, *fit([model.copula.name], rivals)], key=_merit)
+    return tried
+
+
+def fit_models(
+    models: Sequence[Model],
+    intervals: Intervals,
+    *,
+    cores: int | None = None,
+    progress: Progress | None = None,
+) -> list[Estimation]:
+    """Thorough fits, in the order of `models`. They do not depend on `cores`; None is all."""
+    groups: dict[tuple[Marginal, ...], list[Model]] = {}
+    for model in dict.fromkeys(models):
+        groups.setdefault(model.marginals, []).append(model)
+    cost = len(intervals) * len(models) * max(intervals.end_age.shape[1] - 1, 1) ** 2
+    if cores == 1 or len(groups) < 2 or cost < WORTH_A_PROCESS:
+        stack = Stack.of(intervals)
+        results = (_neighbours(group, stack) for group in groups.values())
+    else:
+        from joblib import Parallel, cpu_count, delayed
+
+        # Its workers do not import the main module, so a script needs no guard.
+        pool = Parallel(min(cores or cpu_count(), len(groups)), return_as="generator")
+        results = pool(delayed(_neighbours)(group, intervals) for group in groups.values())
+    fits: dict[Model, Estimation] = {}
+    for group, result in zip(groups.values(), results, strict=True):
+        fits.update(zip(group, result, strict=True))
+        if progress:
+            progress(len(fits), len(models))
+    return [fits[model] for model in models]
+
+
+def _neighbours(models: Sequence[Model], intervals: Intervals | Stack) -> list[Estimation]:
+    stack = Stack.of(intervals)
+    return [estimate(model, stack, thorough=True) for model in models]
+
+
+def _merit(fit: Estimation) -> float:
+    """Lower is better. A run to perfect dependence has found no model."""
+    return fit.aic if fit.converged and not fit.perfect else np.inf
