@@ -1,0 +1,90 @@
+"""What a fit's dependence and errors rest on, where a reader could trust them too far."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from carp.analysis.solution import Solution
+from carp.estimation.engine import estimate
+from carp.estimation.result import Estimation
+from carp.inference.dependence import dependence_test
+from carp.inference.renewal import best_renewals, family_names
+from carp.inference.uncertainty import Uncertainty
+from carp.inference.wald import wald_kendall_taus
+from carp.model.process import Model
+
+FEW_UNITS = 15
+CLEAR_AIC = 2.0  # a smaller difference does not tell two models apart
+
+
+def cautions(solution: Solution, uncertainty: Uncertainty) -> list[str]:
+    found = [*_too_short(solution, uncertainty), *_rests_on_marginals(solution, uncertainty)]
+    units = len(np.unique(solution.intervals.unit))
+    if solution.robust and units < FEW_UNITS:
+        found.append(
+            f"--robust has only {units} units to compare, so its standard errors are rough. The "
+            "intervals are widened for that."
+        )
+    return found
+
+
+def _too_short(solution: Solution, uncertainty: Uncertainty) -> list[str]:
+    vague = np.flatnonzero(uncertainty.undetermined)
+    if not len(vague) or uncertainty.perfect:
+        return []
+    tau, pairs = uncertainty.kendall_taus[vague[0]], solution.process.model.pairs
+    which = f" in {len(vague)} of its {len(pairs)} pairs of types" * (len(vague) < len(pairs))
+    return [
+        f"The log is too short to say how strong dependence is{which}: {_tau(solution, vague[0])} "
+        f"could be anything from {tau.lower:.2f} to {tau.upper:.2f}."
+    ]
+
+
+def _rests_on_marginals(solution: Solution, uncertainty: Uncertainty) -> list[str]:
+    """Where an interval excludes independence, see whether that survives other marginals."""
+    taus, model, rows = uncertainty.kendall_taus, solution.process.model, solution.intervals
+    claimed = [i for i, tau in enumerate(taus) if uncertainty.perfect or tau.lower * tau.upper > 0]
+    if not claimed:
+        return []
+    renewals = best_renewals(rows, model.effects)
+    names = family_names(renewals)
+    if names != [marginal.name for marginal in model.marginals]:
+        other = estimate(Model.named(model.copula.name, names, model.effects), rows)
+        if found := _overturned(solution, uncertainty, claimed, other):
+            return found
+    positive = model.copula.includes_lower_bound
+    p = dependence_test(renewals, rows, model.effects, positive=positive, robust=solution.robust).p
+    if p >= 0.05 and not uncertainty.perfect:
+        return [
+            "The dependence may rest on the marginals, or on chance: a test that does not lean on "
+            f"them finds none (p = {p:.2f})."
+        ]
+    return []
+
+
+def _overturned(
+    solution: Solution, uncertainty: Uncertainty, claimed: Sequence[int], other: Estimation
+) -> list[str]:
+    gain = solution.estimation.aic - other.aic
+    if not other.converged or other.perfect or gain < -CLEAR_AIC:
+        return []
+    ours, theirs = uncertainty.kendall_taus, wald_kendall_taus(other)
+    outside = [i for i in claimed if not ours[i].lower <= theirs[i].estimate <= ours[i].upper]
+    if gain > CLEAR_AIC:
+        outside += [i for i in claimed if theirs[i].lower <= 0 <= theirs[i].upper]
+    if not outside:
+        return []
+    i = max(outside, key=lambda i: abs(ours[i].estimate - theirs[i].estimate))
+    names = ",".join(marginal.name for marginal in other.process.model.marginals)
+    fit = f"an AIC lower by {gain:,.0f}" if gain > CLEAR_AIC else "much the same AIC"
+    return [
+        f"The dependence rests on the marginals. Here {_tau(solution, i)} is "
+        f"{ours[i].estimate:.2f}, but --marginals {names} gives {theirs[i].estimate:.2f} and "
+        f"{fit}. A wrong marginal is easily taken for dependence: see carp compare."
+    ]
+
+
+def _tau(solution: Solution, pair: int) -> str:
+    model = solution.process.model
+    first, second = (solution.types[j] for j in model.pairs[pair])
+    return "tau" + f" of {first!r} and {second!r}" * (model.n_theta > 1)

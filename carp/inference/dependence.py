@@ -1,0 +1,123 @@
+"""A score test of independence that needs no copula fitted, and leans little on the marginals.
+
+With normal scores z of the ages and m(z) = phi(z) / (1 - Phi(z)), a small Gaussian correlation
+between types j and k moves log h_j by
+
+    g = -(m(z_j) - z_j) m(z_k).
+
+On average that is a function of j's own age, which a wrong marginal would mimic. So g loses its
+projection on such functions and on the slopes of j's own parameters. What is left asks only whether
+j's hazard moves with k's age.
+"""
+
+from collections.abc import Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import chdtrc, erfcx, ndtr
+
+from carp.estimation.result import Estimation
+from carp.inference.hazards import FARTHEST, ages_within, hazard_slopes, marginal_hazard, span
+from carp.inference.renewal import alone
+from carp.model.intervals import Intervals
+from carp.model.jet import Array
+from carp.model.process import Effects
+
+# Gauss and Legendre's rule, crowded towards an interval's ends, where g is steep.
+_X, _W = np.polynomial.legendre.leggauss(6)
+_SHARES, _WEIGHTS = (2 + 3 * _X - _X**3) / 4, 0.75 * (1 - _X**2) * _W
+
+
+class Significance(NamedTuple):
+    statistic: float
+    df: int
+    p: float
+
+
+def dependence_test(
+    renewals: Sequence[Estimation],
+    intervals: Intervals,
+    effects: Effects,
+    *,
+    positive: bool = False,
+    robust: bool = False,
+) -> Significance:
+    """Test every pair at once, or if `positive` their sum against positive dependence alone.
+
+    `renewals` are the types' separate fits. The variance of a score is the largest of the model's,
+    raised for the parameters fitted; the events' own, which guards a rare type; and if `robust`
+    that between units.
+    """
+    pairs = list(combinations(range(len(renewals)), 2))
+    df = 1 if positive else len(pairs)
+    if not all(fit.converged for fit in renewals):
+        return Significance(np.nan, df, np.nan)
+    own = [alone(intervals, j, effects) for j in range(len(renewals))]
+    scores, seen = np.zeros((2, len(intervals), len(pairs)))
+    variance = np.zeros((len(pairs), len(pairs)))
+    for j in range(len(renewals)):
+        involved = [i for i, pair in enumerate(pairs) if j in pair]
+        at_events, integrals, products = _moments(renewals, own, j)
+        seen[:, involved] += at_events
+        scores[:, involved] += at_events - integrals
+        variance[np.ix_(involved, involved)] += products
+
+    counts = np.array([(fit.n_events, len(fit.covariance)) for fit in renewals])
+    events, fitted = counts[np.array(pairs)].sum(axis=1).T
+    inflation = events / np.maximum(events - fitted, 1)
+    if positive:
+        scores, seen = scores.sum(axis=1, keepdims=True), seen.sum(axis=1, keepdims=True)
+        variance, inflation = variance.sum(keepdims=True), inflation.mean(keepdims=True)
+    expected = np.diag(variance) + 1e-12
+    largest = np.maximum(inflation * expected, (seen**2).sum(axis=0))
+    if robust:
+        between = [(np.bincount(intervals.unit, column) ** 2).sum() for column in scores.T]
+        largest = np.maximum(largest, between)
+    z = scores.sum(axis=0) / np.sqrt(largest)
+    if positive:
+        return Significance(*((z[0] ** 2, 1, ndtr(-z[0])) if z[0] > 0 else (0.0, 1, 1.0)))
+    correlation = variance / np.sqrt(np.outer(expected, expected))
+    statistic = float(z @ np.linalg.pinv(correlation, hermitian=True) @ z)
+    return Significance(statistic, df, float(chdtrc(df, statistic)))
+
+
+def _moments(
+    renewals: Sequence[Estimation], own: Sequence[Intervals], j: int
+) -> tuple[Array, Array, Array]:
+    """Of g for type j and each other: its value and its integral by interval, and its variance."""
+    process, rows = renewals[j].process, own[j]
+    first, last = (
+        marginal_hazard(process, ages, rows.covariates) for ages in (rows.start_age, rows.end_age)
+    )
+    lasting, ended = np.flatnonzero(last > first), np.flatnonzero(rows.kind == 0)
+    nodes = np.repeat(lasting, len(_SHARES))
+    weights = ((last - first)[lasting] * _WEIGHTS).ravel()
+    where = np.append(nodes, ended)
+    inside = ages_within(process, rows[nodes], 0, np.tile(_SHARES, len(lasting)))
+    ages = np.vstack([inside, rows.end_age[ended]])
+    wait = ages - rows.start_age[where]
+
+    def score(k: int) -> Array:
+        fitted = renewals[k].process
+        locations = fitted.locations(own[k].covariates[where])
+        z = fitted.scores(own[k].start_age[where] + wait, locations)[:, 0]
+        return np.clip(z, -FARTHEST, FARTHEST)
+
+    z = score(j)
+    lever = (_mills(z) - z)[:, None]
+    g = -lever * np.column_stack([_mills(score(k)) for k in range(len(own)) if k != j])
+    slopes = hazard_slopes(process, ages, rows.covariates[where], 0)
+    mimics = np.column_stack([slopes, lever, lever * ndtr(z)[:, None]])
+    n, root = len(nodes), np.sqrt(weights)[:, None]
+    basis, to_basis = span(mimics[:n] * root)
+    g -= mimics @ (to_basis @ (basis.T @ (g[:n] * root)))
+
+    at_events, integrals = np.zeros((2, len(rows), g.shape[1]))
+    at_events[ended] = g[n:]
+    np.add.at(integrals, nodes, g[:n] * weights[:, None])
+    return at_events, integrals, (g[:n].T * weights) @ g[:n]
+
+
+def _mills(z: Array) -> Array:
+    return np.sqrt(2 / np.pi) / erfcx(z / np.sqrt(2))
