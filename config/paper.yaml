@@ -4,7 +4,7 @@ seed: 210315611 # the paper's arXiv number
 replicates: 1000
 batch_size: 1000
 pdf: true # wherever TeX is installed
-extras: false # false leaves only the paper's own 52,000 fits
+extras: true # false leaves only the paper's own 52,000 fits
 
 # The base scenario of Section 5.1.
 truth:

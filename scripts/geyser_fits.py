@@ -8,6 +8,7 @@ from carp.errors import InputError
 from carp.events.read import read_events
 from carp.paper.published import load
 from carp.paper.stand_in import stand_in
+from carp.run.addresses import whole
 from carp.run.script import run
 from carp.study.geyser import analyse
 
@@ -18,7 +19,7 @@ def main(geyser: dict[str, Any], seed: int, fits: list[Path]) -> None:
     known = sorted(inspect.signature(read_events).parameters.keys() - SET_ELSEWHERE)
     if unknown := geyser["read"].keys() - known:
         raise InputError(f"geyser.read has no key {min(unknown)!r}. Use: {', '.join(known)}.")
-    source = geyser["logs"]
+    source: Any = [whole(log) for log in geyser["logs"]]
     if not source:
         paper = load()
         source = stand_in(paper, seed).round(6)

@@ -50,7 +50,8 @@ def estimates(result: Fit) -> dict[str, Estimate]:
 
 def covariance(result: Fit) -> list[list[float]]:
     """CARP-MLN's Sigma."""
-    (first, second), rho = result.estimation.process.scale.tolist(), result.estimation.process.theta
+    process = result.estimation.process
+    (first, second), rho = process.scale.tolist(), process.theta.item()
     return [[first**2, rho * first * second], [rho * first * second, second**2]]
 
 

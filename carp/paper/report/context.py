@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from carp import __version__
 from carp.paper.audit import rules
 from carp.paper.audit.claims import COMPARABLE
 from carp.paper.audit.counts import distinct, named, tally
@@ -23,6 +22,7 @@ from carp.paper.report.log_section import log_section
 from carp.paper.reproduction import Reproduction
 from carp.render.text import Markdown
 from carp.study.scenarios import GENERATORS, Scenario, scenario_at
+from carp.version import __version__
 
 Stored = Mapping[str, pd.DataFrame]  # what the `audit` rule wrote, by the stem of each file
 
