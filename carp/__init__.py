@@ -6,6 +6,8 @@ The public names load on first use, so that `import carp` and `carp --help` are 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from carp.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from carp.analysis.comparison.result import compare
     from carp.analysis.fit.result import Fit, fit, load
@@ -13,7 +15,6 @@ if TYPE_CHECKING:
     from carp.events.log import EventLog
     from carp.events.read import read_events
 
-__version__ = "0.1.0"
 __all__ = ["EventLog", "Fit", "InputError", "compare", "fit", "load", "read_events"]
 
 _HOMES = {

@@ -1,15 +1,10 @@
 """What the tables of all results share."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from carp.render.tables import Head, Number, Table
-
-if TYPE_CHECKING:
-    pass
 
 
 def simple_table(

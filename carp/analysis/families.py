@@ -6,8 +6,8 @@ from carp.errors import InputError
 from carp.estimation.design import split_names
 from carp.events.names import find_name
 from carp.model.copulas import COPULAS
-from carp.model.marginals import MARGINALS
-from carp.model.process import Model
+from carp.model.marginals import NAMED
+from carp.model.process import Effects, Model
 
 
 def family(name: str, known: Iterable[str], option: str) -> str:
@@ -18,13 +18,29 @@ def family(name: str, known: Iterable[str], option: str) -> str:
     return found
 
 
-def choose_model(copula: str, marginals: str | Sequence[str], types: Sequence[str]) -> Model:
+def marginal_name(name: str) -> str:
+    """As `family`, and "spline4" is a spline with four degrees of freedom."""
+    return family(name, NAMED, "--marginals")
+
+
+def copula_name(name: str, types: int) -> str:
+    """As `family`. One type has nothing to join, whatever is asked."""
+    found = family(name, COPULAS, "--copula")
+    return "independence" if types == 1 else found
+
+
+def choose_model(
+    copula: str,
+    marginals: str | Sequence[str],
+    types: Sequence[str],
+    effects: Effects | None = None,
+) -> Model:
     """`marginals` is one family for all types, or one for each in their order."""
-    names = [family(name, MARGINALS, "--marginals") for name in split_names(marginals)]
+    names = [marginal_name(name) for name in split_names(marginals)]
     if len(names) not in (1, len(types)):
         raise InputError(
             f"--marginals names {len(names)} families. Give one for all types, or one for each "
             f"of {', '.join(map(repr, types))}."
         )
     each = names * len(types) if len(names) == 1 else names
-    return Model.named(family(copula, COPULAS, "--copula"), each)
+    return Model.named(copula_name(copula, len(types)), each, effects)

@@ -7,6 +7,7 @@ from carp.estimation.design import Design
 from carp.estimation.result import Estimation
 from carp.events.log import SIMULATED, EventLog
 from carp.inference.dynamics import Dynamics
+from carp.inference.uncertainty import Uncertainty, uncertainty
 from carp.model.intensity import increments
 from carp.model.intervals import Intervals
 from carp.model.jet import Array
@@ -19,6 +20,7 @@ class Solution:
     design: Design
     intervals: Intervals  # those that entered the likelihood
     estimation: Estimation
+    robust: bool = False  # errors are clustered by unit
 
     @property
     def types(self) -> tuple[str, ...]:
@@ -41,3 +43,8 @@ class Solution:
     @cached_property
     def dynamics(self) -> Dynamics:
         return Dynamics.observed(self.process, self.events, self.design, self.intervals)
+
+    @cached_property
+    def uncertainty(self) -> Uncertainty:
+        """Of an estimation that converged."""
+        return uncertainty(self.estimation, self.intervals, robust=self.robust)

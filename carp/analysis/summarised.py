@@ -1,15 +1,13 @@
 """What every result shares: it shows itself as its summary."""
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from carp.render.summary import Summary
+from carp.render.summary import Summary
 
 
 class Summarised(ABC):
     @abstractmethod
-    def summary(self) -> "Summary":
+    def summary(self) -> Summary:
         """Tables that print in a terminal, display in a notebook, and have `to_latex()`."""
 
     def __repr__(self) -> str:

@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from carp import __version__
 from carp.errors import InputError
+from carp.version import __version__
 
 # Each is the function `command` of the module of that name, in the order that --help lists them.
 COMMANDS = ("reproduce", "verify", "replay", "fit", "compare", "forecast", "report", "simulate")

@@ -13,15 +13,16 @@ from carp.cli.input_options import log_options
 @model_options.family_options
 @model_options.covariate_options
 @model_options.bootstrap_option
+@click.option("--wald", is_flag=True, help="Give plain Wald intervals, as the paper does.")
 @model_options.seed_option
 @click.option("--save", type=output.FILE, help="Write the fit, for `forecast` and `simulate`.")
 @output.style_options
 @log_options
 def command(replicates: int | None, seed: int, save: Path | None, **options: Any) -> None:
-    """Fit the model to a log of two types of event.
+    """Fit the model to a log of one to six types of event.
 
-    LOG is a table with a row for each event, or one such file for each type. Exits with 1 if the
-    fit does not converge.
+    LOG is a table of events or of follow-up, or one file for each type. Exits with 1 if the fit
+    does not converge.
     """
     output.spare_inputs(save, options["logs"])
     fit = model_options.fit_of(options)

@@ -45,6 +45,7 @@ def _assignments(_: click.Context, __: click.Parameter, items: tuple[str, ...]) 
     help="A covariate, as in 'duration of Daisy=0.07'. May be repeated.",
 )
 @model_options.level_option
+@click.option("--plug-in", is_flag=True, help="Take the estimates as exact.")
 @click.option(
     "--holdout",
     type=float,
@@ -62,6 +63,7 @@ def command(
     ages: dict[str, float],
     values: dict[str, float],
     level: float,
+    plug_in: bool,
     holdout: float | None,
     seed: int,
     **options: Any,
@@ -71,25 +73,28 @@ def command(
     LOG is a log, which is fitted first, or a file from `carp fit --save`.
     """
     fit = _fit(options)
-    forecast = fit.forecast(at, unit=for_unit, ages=ages, covariates=values, level=level, rng=seed)
+    state: dict[str, Any] = {"unit": for_unit, "ages": ages, "covariates": values}
+    forecast = fit.forecast(at, **state, level=level, plug_in=plug_in, rng=seed)
     warnings = tuple(dict.fromkeys((*fit.warnings, *forecast.warnings)))
-    summary = replace(forecast.summary(), warnings=warnings)
+    summary, read = forecast.summary(), fit.events.describe_columns(fit._design.terms)
+    summary = replace(summary, facts=tuple(filter(None, (read, *summary.facts))))
     record = {
         "types": fit.types,
-        **{key: getattr(forecast, key) for key in ("at", "unit", "time_unit", "level")},
+        **{key: getattr(forecast, key) for key in ("at", "unit", "time_unit", "level", "plug_in")},
+        "columns": fit.columns,
         "covariates": forecast.covariates,
         "forecast": forecast.table.to_dict("index"),
-        "warnings": warnings,
     }
     if holdout is not None:
         backtest = fit.backtest(holdout, level=level, rng=seed)
         summary = replace(summary, tables=(*summary.tables, *backtest.summary().tables))
+        warnings = tuple(dict.fromkeys((*warnings, *backtest.warnings)))
         record["backtest"] = {
             **{x: getattr(backtest, x) for x in ("split", "n_fitted", "n_held_out", "log_score")},
             "gain": backtest.gain._asdict(),
             "accuracy": backtest.table.reset_index().to_dict("records"),
         }
-    output.show(summary, record, options)
+    output.show(replace(summary, warnings=warnings), record | {"warnings": warnings}, options)
 
 
 def _fit(options: dict[str, Any]) -> "Fit":

@@ -16,13 +16,18 @@ if TYPE_CHECKING:
 
 # Spelt out because importing the families would import NumPy. A test keeps them in step.
 COPULAS = "gaussian, gumbel, frank, clayton, survival-gumbel, survival-clayton, independence"
-MARGINALS = "lognormal, weibull, loglogistic, gamma"
+MARGINALS = "lognormal, weibull, loglogistic, gamma, spline"
+# What `covariate_options` adds, as the keywords of `fit` and `compare`.
+DESIGN = ("covariates", "centre", "effects", "robust")
 
 seed_option = click.option(
     "--seed", type=click.IntRange(min=0), default=0, metavar="N", help="Of the random numbers [0]."
 )
 level_option = click.option(
     "--level", default=0.9, metavar="P", help="The probability of a forecast's interval [0.9]."
+)
+cores_option = click.option(
+    "--cores", type=click.IntRange(min=1), metavar="N", help="How many to use at once [all]."
 )
 bootstrap_option = click.option(
     "--bootstrap",
@@ -35,7 +40,7 @@ bootstrap_option = click.option(
 
 def family_options(command: Command) -> Command:
     """Add the choice of one copula and of a marginal for each type."""
-    marginals = f"For all types, or one for each: {MARGINALS} [lognormal]."
+    marginals = f"For all types, or one for each: {MARGINALS}, spline4... [lognormal]."
     command = click.option("--marginals", metavar="NAME[,NAME]", help=marginals)(command)
     return click.option("--copula", metavar="NAME", help=f"{COPULAS} [gaussian].")(command)
 
@@ -49,9 +54,14 @@ def candidate_options(command: Command) -> Command:
 
 
 def covariate_options(command: Command) -> Command:
+    """Add the options that DESIGN names."""
+    robust = "Cluster the errors by unit."
+    command = click.option("--robust", is_flag=True, default=None, help=robust)(command)
+    effects = "Whose covariates a type's gap depends on: every type's, or its own [all]."
+    command = click.option("--effects", type=click.Choice(["all", "own"]), help=effects)(command)
     centre = "Subtract its mean from each covariate."
     command = click.option("--centre", is_flag=True, default=None, help=centre)(command)
-    covariates = "Columns, previous-gap or none [the duration, if there is one]."
+    covariates = "Columns, previous-gap, log(NAME) or none [the duration, if there is one]."
     return click.option("--covariates", metavar="NAME,...", help=covariates)(command)
 
 
@@ -75,21 +85,23 @@ def events_of(options: dict[str, Any]) -> "EventLog":
     from carp.estimation.design import is_previous_gap, split_names
 
     names = None if options["covariates"] is None else split_names(options["covariates"])
+    if names and [name.casefold() for name in names] == ["none"]:
+        names = []
     return read_log(dict(options), names and [x for x in names if not is_previous_gap(x)])
 
 
 def fit_of(options: dict[str, Any]) -> "Fit":
     from carp.analysis.fit.result import fit
 
-    model = given(options, "copula", "marginals", "covariates", "centre")
+    model = given(options, "copula", "marginals", *DESIGN)
     with own_alarm():
-        return fit(events_of(options), **model)
+        return fit(events_of(options), **model, wald=options.get("wald", False))
 
 
 @contextmanager
 def own_alarm() -> Iterator[None]:
     """Silence Python's warning of a fit that did not converge, which a command says itself."""
-    from carp.analysis.fit.diagnosis import NOT_CONVERGED
+    from carp.analysis.fit.caveats import NOT_CONVERGED
 
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", NOT_CONVERGED, RuntimeWarning)

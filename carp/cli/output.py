@@ -40,6 +40,12 @@ def warn(warnings: Sequence[str]) -> None:
         click.echo(f"{click.style('Warning:', fg='yellow', bold=True)} {text}", err=True)
 
 
+def say_columns(fit: "Fit") -> None:
+    """What was read, for a command whose standard output is not a summary."""
+    if text := fit.events.describe_columns(fit._design.terms):
+        click.echo(text, err=True)
+
+
 def fit_record(fit: "Fit") -> dict[str, Any]:
     """A fit as `--json` gives it."""
     return {
@@ -47,6 +53,8 @@ def fit_record(fit: "Fit") -> dict[str, Any]:
         "copula": fit.copula,
         "marginals": fit.marginals,
         "covariates": fit.covariates,
+        "effects": fit.effects,
+        "columns": fit.columns,
         "time_unit": fit.events.time_unit,
         "n_events": fit.n_events,
         "n_units": len(fit.events.units),
@@ -57,9 +65,14 @@ def fit_record(fit: "Fit") -> dict[str, Any]:
         "bic": fit.bic,
         "converged": fit.converged,
         "at_boundary": fit.at_boundary,
-        "intervals": "wald" if fit._draws is None else "bootstrap",
+        "intervals": fit.interval_method,
+        "robust": fit.robust,
+        "check": fit.check and fit.check._asdict(),
         "warnings": fit.warnings,
-        "kendall_tau": fit.kendall_tau._asdict(),
+        "kendall_tau": fit.kendall_tau and fit.kendall_tau._asdict(),
+        "dependence": [
+            {"types": types, "kendall_tau": tau._asdict()} for types, tau in fit.dependence
+        ],
         "parameters": {name: value._asdict() for name, value in fit.parameters.items()},
     }
 

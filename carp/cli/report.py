@@ -1,17 +1,13 @@
 """`carp report`: the whole analysis of one log as a document."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from carp.cli import model_options, output
 from carp.cli.input_options import log_options
 from carp.errors import InputError
-
-if TYPE_CHECKING:
-    from carp.analysis.comparison.result import Comparison
-    from carp.analysis.report import Analysis
 
 
 @click.command("report")
@@ -35,6 +31,7 @@ if TYPE_CHECKING:
     help="The last share of the events, which the backtest forecasts [0.25].",
 )
 @model_options.seed_option
+@model_options.cores_option
 @click.option("--no-pdf", is_flag=True, help="Do not compile the LaTeX.")
 @log_options
 def command(out: Path, no_pdf: bool, **options: Any) -> None:
@@ -46,64 +43,31 @@ def command(out: Path, no_pdf: bool, **options: Any) -> None:
     """
     from carp.analysis.comparison.result import compare
     from carp.analysis.forecast.result import interval_levels
-    from carp.analysis.report import write_report
-    from carp.render.pdf import compile_pdf, tex_engine
+    from carp.analysis.report.contents import analyse
+    from carp.analysis.report.document import write_report
+    from carp.render.pdf import NoPdf, compile_pdf
 
     interval_levels(options["level"])
     if (out / "manifest.json").exists():
         raise InputError(f"{out} holds a run of `carp reproduce`. Give another --out.")
-    choices = model_options.given(options, "copulas", "marginals", "covariates", "centre")
+    choices = model_options.given(options, "copulas", "marginals", "cores", *model_options.DESIGN)
     with model_options.own_alarm():
         comparison = compare(model_options.events_of(options), **choices)
+    output.say_columns(comparison.best)
     output.warn(comparison.warnings)
     if not comparison.best.converged:
         raise click.ClickException("No fit converged, so there is nothing to report.")
 
-    analysis = _analyse(comparison, options)
+    asked = {key: options[key] for key in ("at", "level", "holdout", "replicates", "seed")}
+    analysis = analyse(comparison, unit=options["for_unit"], **asked)
+    output.warn([f"The report has no {part}. {why}" for part, why in analysis.omitted.items()])
     with output.writing(out):
         write_report(analysis, out)
         analysis.fit.save(out / "fit.json")
     click.echo(f"Report: {out / 'report.html'}")
     if no_pdf:
         return
-    if tex_engine():
+    try:
         click.echo(f"PDF: {compile_pdf(out / 'report.tex')}")
-    else:
-        click.echo("No TeX is installed, so there is no PDF.", err=True)
-
-
-def _analyse(comparison: "Comparison", options: dict[str, Any]) -> "Analysis":
-    """A log too short for a backtest or a forecast still gets its report, which says why."""
-    from carp.analysis.report import Analysis
-    from carp.events.log import SIMULATED
-    from carp.study.geyser import gaps, shown_covariate
-
-    fit, seed, level = comparison.best, options["seed"], options["level"]
-    forecast, backtest, omitted = None, None, {}
-    try:
-        forecast = fit.forecast(options["at"], unit=options["for_unit"], level=level, rng=seed)
-    except InputError as error:
-        if model_options.given(options, "at", "for_unit"):
-            raise
-        omitted["forecast"] = str(error)
-    try:
-        backtest = fit.backtest(options["holdout"], level=level, rng=seed)
-    except InputError as error:
-        omitted["backtest"] = str(error)
-    output.warn([f"The report has no {part}. {why}" for part, why in omitted.items()])
-    if options["replicates"]:
-        fit = fit.bootstrap(options["replicates"], rng=seed)
-    covariate = shown_covariate(fit)
-    return Analysis(
-        fit=fit,
-        comparison=comparison,
-        gaps=gaps(fit.events, covariate),
-        covariate=covariate,
-        curves=fit.cumulative_intensity(),
-        residuals=fit.residuals(),
-        backtest=backtest,
-        forecast=forecast,
-        omitted=omitted,
-        simulated=SIMULATED in fit.events.warnings,
-        seed=seed,
-    )
+    except NoPdf as error:
+        click.echo(f"No PDF: {error}", err=True)

@@ -1,5 +1,6 @@
 """`carp simulate`: a log from a saved fit, or from an example that needs no data."""
 
+import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,12 +10,12 @@ from carp.cli import model_options, output
 from carp.errors import InputError
 
 if TYPE_CHECKING:
-    import pandas as pd
+    import numpy as np
 
     from carp.events import EventLog
 
 COUNT = click.IntRange(min=1)
-EXAMPLE_EVENTS = 1000
+EXAMPLE_EVENTS, FLEET_UNITS = 1000, 100
 DIGITS = 15  # a short gap late in a long log is a difference of large times
 
 
@@ -24,9 +25,10 @@ DIGITS = 15  # a short gap late in a long log is a difference of large times
 @click.option("--units", type=COUNT, metavar="N", help="Independent series [as FIT, or 1].")
 @model_options.seed_option
 @click.option("--out", type=output.FILE, help="The CSV file to write [standard output].")
+@click.option("--fleet", is_flag=True, default=None, help="The example is a fleet [of 100 units].")
 @model_options.family_options
 @click.option("--tau", "kendall_tau", type=float, help="The example's Kendall's tau [0.4].")
-@click.option("--types", metavar="A,B", help="The names of the example's types [A,B].")
+@click.option("--types", metavar="A,B", help="The names of its 1 to 6 types [A,B].")
 def command(
     saved: Path | None,
     events: int | None,
@@ -38,13 +40,13 @@ def command(
     """Draw an event log, labelled as simulated, from a saved fit or an example.
 
     FIT is a file from `carp fit --save`. Without it the events are those of two made-up geysers,
-    in hours and with durations, whose families the last four options choose.
+    in hours and with durations, or with --fleet the failures of machines that are watched from new.
+    The last four options choose the example's families.
     """
     import numpy as np
 
     from carp.analysis.fit.result import load
-    from carp.analysis.log.simulated import simulate_example
-    from carp.estimation.design import split_names
+    from carp.analysis.log.rows import simulated_rows
     from carp.render.csv import csv_text, write_csv
 
     output.spare_inputs(out, [saved] if saved else [])
@@ -56,23 +58,28 @@ def command(
         model_options.refuse_beside_saved_fit(example)
         log = load(saved).simulate(events, n_units=units, rng=rng)
     else:
-        chosen = model_options.given(example, *example)
-        if "types" in chosen:
-            chosen["types"] = split_names(chosen["types"])
-        log = simulate_example(events or EXAMPLE_EVENTS, n_units=units or 1, rng=rng, **chosen)
+        log = _example(events, units, model_options.given(example, *example), rng)
+    rows, options = simulated_rows(log)
     if out is None:
-        click.echo(csv_text(_rows(log), digits=DIGITS), nl=False)
-        return
-    with output.writing(out):
-        write_csv(_rows(log), out, digits=DIGITS)
-    click.echo(f"Wrote {len(log):,} simulated events to {out}", err=True)
+        click.echo(csv_text(rows, digits=DIGITS), nl=False)
+    else:
+        with output.writing(out):
+            write_csv(rows, out, digits=DIGITS)
+        click.echo(f"Wrote {len(log):,} simulated events to {out}", err=True)
+    if options:
+        click.echo(f"Read them with {shlex.join(options)}", err=True)
 
 
-def _rows(log: "EventLog") -> "pd.DataFrame":
-    """With the unit of time in the headers, and a label on every row that survives any excerpt."""
-    frame = log.to_frame()
-    if log.time_unit:
-        timed = filter(None, ("time", log.duration))
-        frame = frame.rename(columns={name: f"{name} ({log.time_unit})" for name in timed})
-    frame.insert(frame.shape[1], "data", "simulated", allow_duplicates=True)
-    return frame
+def _example(
+    events: int | None, units: int | None, chosen: dict[str, Any], rng: "np.random.Generator"
+) -> "EventLog":
+    from carp.analysis.log.examples import simulate_example, simulate_fleet
+    from carp.estimation.design import split_names
+
+    if "types" in chosen:
+        chosen["types"] = split_names(chosen["types"])
+    if not chosen.pop("fleet", False):
+        return simulate_example(events or EXAMPLE_EVENTS, n_units=units or 1, rng=rng, **chosen)
+    if events:
+        raise InputError("A fleet is watched for set times. Give --units in place of --events.")
+    return simulate_fleet(units or FLEET_UNITS, rng=rng, **chosen)

@@ -1,77 +1,74 @@
-"""The parametric bootstrap: simulate the log again from the fit, and refit.
+"""The bootstrap: make the log again, and refit.
 
-Each unit starts from the state on which its likelihood was conditioned. It runs for as many events
-as it had, or for as long as it was observed if its end was censored.
+The parametric one simulates each unit from the state on which its likelihood was conditioned, and
+watches it as the real one was watched. The clustered one draws whole units with replacement, and so
+does not lean on the model.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from carp.errors import InputError
-from carp.estimation.engine import estimate
+from carp.estimation.engine import estimate_stack
+from carp.inference.dynamics import Dynamics
+from carp.inference.plan import Plan
 from carp.model.intervals import CENSORED, Intervals
 from carp.model.jet import Array
 from carp.model.process import Process
-from carp.render.progress import tracked
+from carp.model.stack import Stack
 
-if TYPE_CHECKING:
-    from carp.analysis.fit.result import Fit
-
-FEWEST = 20
-BATCH = 500_000  # events simulated together, which bounds the memory
-FAILED = "Bootstrap replicates failed"
+BATCH = 500_000  # intervals made together, which bounds the memory
+STACK = 20_000  # intervals refitted between two reports of progress
 
 
-def bootstrap(
-    fit: "Fit", count: int, rng: np.random.Generator, progress: bool
-) -> tuple[Array, list[str]]:
-    """(replicates, parameters) estimates, and a warning if any failed. None is drawn again."""
-    if count < FEWEST:
-        raise InputError(f"--bootstrap needs at least {FEWEST} replicates; 1000 is usual.")
-    draws = np.array(list(tracked(_replicates(fit, count, rng), count, "Bootstrap", show=progress)))
-    failed = int(np.isnan(draws).any(axis=1).sum())
-    if 2 * failed > count:
-        raise InputError(
-            f"{FAILED}: {failed} of {count}, too many for an interval. The fitted process runs "
-            "away, or the log says too little about it: try fewer --covariates or another --copula."
-        )
-    return draws, [f"{FAILED}: {failed} of {count}. The intervals rest on the rest."] * (failed > 0)
+def replicas(
+    dynamics: Dynamics, intervals: Intervals, count: int, rng: np.random.Generator
+) -> Iterator[list[Intervals]]:
+    """Simulated logs like this one, in batches. One that ran away has no intervals."""
+    plan = Plan.of(intervals, dynamics.external)
+    for batch in _batches(count, BATCH // len(intervals)):
+        paths = dynamics.run(plan.take(np.tile(np.arange(len(plan)), batch)), rng)
+        edges = np.searchsorted(paths.series, len(plan) * np.arange(batch + 1))
+        lost = paths.ran_away.reshape(batch, -1).any(axis=1)
+        yield [
+            paths.intervals[begin : begin if failed else end]
+            for (begin, end), failed in zip(pairwise(edges), lost, strict=True)
+        ]
 
 
-def _replicates(fit: "Fit", count: int, rng: np.random.Generator) -> Iterator[Array]:
-    """The estimates of each replicate; NaN where it ran away or did not converge."""
-    rows = fit.intervals
-    units, first = np.unique(fit.events.unit[rows.opened_by], return_index=True)
-    seen = np.add.reduceat(rows.kind != CENSORED, first)
-    observed_for = np.add.reduceat((rows.end_age - rows.start_age)[:, 0], first)
-    censored = np.isfinite(fit.events.end[units]) & (observed_for > 0)
-    horizons = np.where(censored, observed_for, np.inf)
-    # The limit on a censored unit only stops a process whose gaps shrink to nothing.
-    counts = np.where(censored, 20 * seen + 1000, seen)
-
-    size = max(1, BATCH // len(rows))
-    for start in range(0, count, size):
-        batch = min(size, count - start)
-        unit = np.tile(np.arange(len(units)), batch)
-        state = rows[first[unit]]
-        paths = fit._dynamics.run(
-            state.start_age, state.covariates, counts[unit], horizons[unit], rng
-        )
-        edges = np.searchsorted(paths.series, len(units) * np.arange(batch + 1))
-        for begin, end in pairwise(edges):
-            yield _refit(fit.estimation.process, paths.intervals(slice(begin, end)))
+def resamples(
+    intervals: Intervals, count: int, rng: np.random.Generator
+) -> Iterator[list[Intervals]]:
+    """Logs of as many units as this one, drawn from its own with replacement, in batches."""
+    unit = np.unique(intervals.unit, return_inverse=True)[1]
+    units, rows = unit[-1] + 1, np.arange(len(intervals))
+    for batch in _batches(count, BATCH // len(intervals)):
+        times_drawn = rng.multinomial(units, np.full(units, 1 / units), size=batch)
+        yield [intervals[rows.repeat(times[unit])] for times in times_drawn]
 
 
-def _refit(truth: Process, intervals: Intervals) -> Array:
-    failed = np.full(len(truth.vector()), np.nan)
-    events = np.bincount(intervals.kind[intervals.kind != CENSORED], minlength=len(truth.mu))
-    if events.min() < 2 + intervals.covariates.shape[1] or np.isinf(intervals.end_age).any():
-        return failed
-    try:
-        refit = estimate(truth.model, intervals, near=truth)
-    except np.linalg.LinAlgError:  # a rare covariate may not vary in a replicate
-        return failed
-    return refit.process.vector() if refit.converged else failed
+def refits(near: Process, batches: Iterable[list[Intervals]]) -> Iterator[Array]:
+    """The estimates for each log; NaN where it has too few events or its fit did not converge."""
+    for logs in batches:
+        size = max(1, STACK // max(1, *map(len, logs)))
+        for first in range(0, len(logs), size):
+            yield from _refit(near, logs[first : first + size])
+
+
+def _refit(near: Process, logs: list[Intervals]) -> Array:
+    estimates = np.full((len(logs), len(near.vector())), np.nan)
+    usable = [i for i, rows in enumerate(logs) if _is_estimable(rows)]
+    if usable:
+        stack = estimate_stack(near.model, Stack.of([logs[i] for i in usable]), near=near)
+        estimates[usable] = np.where(stack.converged[:, None], stack.process.vector(), np.nan)
+    return estimates
+
+
+def _is_estimable(rows: Intervals) -> bool:
+    events = np.bincount(rows.kind[rows.kind != CENSORED], minlength=rows.end_age.shape[1])
+    return bool(events.min() >= 2 and np.ptp(rows.covariates, axis=0).all())
+
+
+def _batches(count: int, size: int) -> list[int]:
+    return [min(max(size, 1), count - done) for done in range(0, count, max(size, 1))]

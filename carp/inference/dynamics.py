@@ -2,38 +2,34 @@
 
 The model says nothing of how covariates arise. Here a new event takes those of a random observed
 event of its type, except that `previous-gap` is the gap just completed, and a covariate that never
-changes within a unit keeps its value.
+changes within a unit keeps its value. A covariate of spells follows the course that was observed.
 """
 
-from dataclasses import dataclass, fields
-from typing import Self
+from dataclasses import dataclass
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from carp.estimation.design import PREVIOUS_GAP, Design
+from carp.estimation.design import LOG_PREVIOUS_GAP, PREVIOUS_GAP, Design
 from carp.events.log import EventLog
+from carp.inference.plan import Plan
 from carp.model.intervals import CENSORED, Intervals
 from carp.model.jet import Array, Indices
 from carp.model.process import Process
-from carp.model.simulation import next_event, open_uniforms
+from carp.model.simulation import draw_event
+
+# A process whose gaps shrink to nothing is stopped at so many times the events seen, plus SPARE.
+EXCESS, SPARE = 20, 1000
 
 
-@dataclass(frozen=True, eq=False)
-class Paths:
-    """Simulated intervals, sorted by series and time."""
+class Paths(NamedTuple):
+    """Simulated histories, sorted by series and time."""
 
-    series: Indices
-    time: Array  # when the interval ended; not finite if the series ran away
-    start_age: Array
-    end_age: Array
-    kind: Indices
-    covariates: Array  # in force during the interval
-    recorded: Array  # in force just after it
-
-    def intervals(self, rows: slice) -> Intervals:
-        start_age, end_age, kind = self.start_age[rows], self.end_age[rows], self.kind[rows]
-        return Intervals(start_age, end_age, kind, self.covariates[rows], np.arange(len(kind)))
+    intervals: Intervals
+    series: Indices  # of each interval
+    recorded: Array  # the covariates in force just after each interval
+    ran_away: NDArray[np.bool_]  # (series,): a gap never ended, or the events reached their bound
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +37,9 @@ class Dynamics:
     process: Process
     pools: tuple[Array, ...]  # for each type, the x in force just after its events
     renews: NDArray[np.bool_]  # (types, columns): which columns an event of each type replaces
-    is_gap: NDArray[np.bool_]  # (columns,)
+    external: NDArray[np.bool_]  # (columns,): those of a unit or a spell
+    is_gap: NDArray[np.bool_]
+    is_logged: NDArray[np.bool_]  # of the gaps, those that enter as logarithms
     centres: Array
 
     @classmethod
@@ -49,20 +47,22 @@ class Dynamics:
         cls, process: Process, events: EventLog, design: Design, intervals: Intervals
     ) -> Self:
         """With the covariates that these intervals of the log show."""
-        types, x = np.arange(len(events.types)), intervals.covariates
-        covariate, owner = np.divmod(np.array(design.columns, dtype=np.intp), len(types))
-        is_gap = np.array([design.covariates[k] == PREVIOUS_GAP for k in covariate], dtype=bool)
-        same_unit = np.diff(events.unit[intervals.opened_by]) == 0
-        changes = (np.diff(x, axis=0)[same_unit] != 0).any(axis=0) | is_gap
-        opened = (events.kind[intervals.opened_by] == j for j in types)
-        pools = tuple(x[rows] if rows.any() else x for rows in opened)
-        return cls(process, pools, (types[:, None] == owner) & changes, is_gap, design.centres)
+        types, x, external = np.arange(design.types), intervals.covariates, design.external
+        names = np.array([regressor.name for regressor, _ in design.places], dtype=object)
+        is_logged = names == LOG_PREVIOUS_GAP
+        is_gap = (names == PREVIOUS_GAP) | is_logged
+        changes = np.diff(x, axis=0)[np.diff(intervals.unit) == 0].any(axis=0) | is_gap
+        owned = types[:, None] == np.array([owner for _, owner in design.places])
+        opener = np.where(intervals.opened_by < 0, -1, events.kind[intervals.opened_by])
+        pools = tuple(x[opener == j] if (opener == j).any() else x for j in types)
+        renews = owned & changes & ~external
+        return cls(process, pools, renews, external, is_gap, is_logged, design.centres)
 
     def draw(self, ages: Array, x: Array, rng: np.random.Generator) -> tuple[Array, Indices]:
-        """The wait for the next event and its type, from ages of which one is zero."""
+        """The wait for the next event and its type."""
         # Feedback through `previous-gap` can overflow. Such a series has no further event.
         with np.errstate(all="ignore"):
-            wait, kind = next_event(self.process, ages, x, open_uniforms(rng, ages.shape))
+            wait, kind = draw_event(self.process, ages, x, rng)
         return np.where(np.isnan(wait), np.inf, np.maximum(wait, 0)), kind
 
     def renew(
@@ -74,25 +74,52 @@ class Dynamics:
             recorded = np.empty_like(x)
             for j, pool in enumerate(self.pools):
                 recorded[own[:, j]] = pool[rng.integers(len(pool), size=own[:, j].sum())]
-            recorded = np.where(self.is_gap, ages[own][:, None] - self.centres, recorded)
+            if self.is_gap.any():
+                gap = ages[own][:, None]
+                with np.errstate(divide="ignore"):
+                    gap = np.where(self.is_logged, np.log(gap), gap)
+                recorded = np.where(self.is_gap, gap - self.centres, recorded)
             x = np.where(self.renews[kind], recorded, x)
         return np.where(own, 0.0, ages), x
 
-    def run(
-        self, ages: Array, x: Array, counts: Indices, horizons: Array, rng: np.random.Generator
-    ) -> Paths:
-        """Step each series until its count of events, or its horizon, where it is censored."""
-        series, time, steps = np.arange(len(ages)), np.zeros(len(ages)), []
-        while len(series):
+    def run(self, plan: Plan, rng: np.random.Generator) -> Paths:
+        """Step all the series of a plan together.
+
+        The intensities depend on nothing but ages and covariates, so a wait that outlasts its
+        window is discarded, and drawn afresh in the next.
+        """
+        by_count = np.isinf(plan.stop[plan.last])
+        most = np.where(by_count, plan.counts, EXCESS * plan.counts + SPARE)
+        budget = EXCESS * int((plan.counts + plan.last - plan.first + 1).sum()) + 10 * SPARE
+        series, window, ages, x = np.arange(len(plan)), plan.first, plan.ages, plan.x
+        time, seen = plan.start[window], np.zeros(len(plan), dtype=np.intp)
+        ran_away, steps = np.zeros(len(plan), dtype=bool), []
+        while len(series) and budget > 0:
             wait, kind = self.draw(ages, x, rng)
-            left = horizons[series] - time
+            left = plan.stop[window] - time
             stopped, wait = wait > left, np.minimum(wait, left)
-            time, before = time + wait, ages + wait[:, None]
+            then, before = np.where(stopped, plan.stop[window], time + wait), ages + wait[:, None]
             after, recorded = self.renew(before, x, kind, rng)
             kind = np.where(stopped, CENSORED, kind)
-            steps.append(Paths(series, time, ages, before, kind, x, recorded))
-            going = ~stopped & np.isfinite(time) & (counts[series] > len(steps))
-            series, time, ages, x = series[going], time[going], after[going], recorded[going]
-        order = np.argsort(np.concatenate([step.series for step in steps]), kind="stable")
-        columns = ([getattr(step, field.name) for step in steps] for field in fields(Paths))
-        return Paths(*(np.concatenate(column)[order] for column in columns))
+            steps.append((series, ages, before, kind, x, time, then, recorded))
+            seen, budget = seen + ~stopped, budget - len(series)
+
+            full = ~stopped & (seen >= most[series])
+            lost = np.isinf(wait) | (full & ~by_count[series])
+            ran_away[series[lost]] = True
+            going = ~(full | lost | (stopped & (window == plan.last[series])))
+            window = window + (stopped & going)
+            if stopped.any():
+                resumed = np.where(stopped, plan.start[window], then)
+                after[stopped] = before[stopped] + (resumed[stopped] - then[stopped])[:, None]
+                held = np.where(self.external, plan.held[window], x)
+                then, recorded = resumed, np.where(stopped[:, None], held, recorded)
+            series, window, seen = series[going], window[going], seen[going]
+            time, ages, x = then[going], after[going], recorded[going]
+        ran_away[series] = True
+
+        columns = [np.concatenate(column) for column in zip(*steps, strict=True)]
+        order = np.argsort(columns[0], kind="stable")
+        series, ages, before, kind, x, time, then, recorded = (x[order] for x in columns)
+        rows = Intervals(ages, before, kind, x, unit=plan.unit[series], start=time, stop=then)
+        return Paths(rows, series, recorded, ran_away)

@@ -3,8 +3,16 @@
 From ages a, of which none need be zero, the wait T for the next event has P(T > t) =
 S(a + t) / S(a), and an event at t is of type j with probability D_j(a + t) / sum_k D_k(a + t).
 The wait for a given type has no closed form: each event of another type that comes first changes
-the covariates and draws the gaps afresh. So it is simulated.
+the covariates and draws the gaps afresh. So it is simulated. Each path has parameters of its own,
+drawn from those that the log leaves plausible, and the waits thereby carry their uncertainty.
+
+A rare type may come only after thousands of other events. Whenever the number of steps has doubled,
+half of a crowd of waiting paths is dropped and the rest count double, so each doubling costs the
+same and the quantiles stay unbiased.
 """
+
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import softmax
@@ -12,59 +20,98 @@ from scipy.special import softmax
 from carp.inference.dynamics import Dynamics
 from carp.model.jet import Array, Indices
 from carp.model.process import Process
+from carp.model.waiting import wait_quantile
 
-SEARCH = 60.0  # the wait is sought within e^-60 to e^60 times the shortest typical gap
-BISECTIONS = 34
-MOST_EVENTS = 20_000  # of other types; a path that needs more counts as never arriving
+FULL_STEPS = 8  # every path is followed for at least twice as many events
+FEWEST_PATHS = 25  # of one origin; the simulation stops rather than go on with fewer
+MOST_EVENTS = 4096
+
+
+class Waits(NamedTuple):
+    """Quantiles of the wait, as arrays (levels, origins, types).
+
+    Paths that were still waiting after `events` events count in `quantiles` as never arriving, and
+    in `at_least` as arriving at once. So the two are equal unless that bound mattered.
+    """
+
+    quantiles: Array
+    at_least: Array
+    events: int
+
+    @property
+    def cut_short(self) -> Array:
+        return self.quantiles > 1.01 * self.at_least
 
 
 def first_event(process: Process, ages: Array, x: Array, levels: Array) -> tuple[Array, Array]:
-    """The quantiles of T at these levels, and (levels, types) the chance of each type at each."""
-    locations = process.locations(x)
-    target = process.log_survival(ages, locations) + np.log1p(-levels)
-    log_wait = np.full(len(levels), locations.min())
+    """For each row, the quantile of T at its level, and the chance of each type at that wait."""
     with np.errstate(all="ignore"):
-        for step in SEARCH * 0.5 ** np.arange(1, BISECTIONS + 1):
-            trials, place = np.unique(log_wait, return_inverse=True)
-            survival = process.log_survival(ages + np.exp(trials)[:, None], locations)
-            log_wait += np.where(survival[place] > target, step, -step)
-        waits = np.exp(log_wait)
+        locations = process.locations(x)
+        waits = wait_quantile(process, ages, locations, levels)
         return waits, softmax(process.log_subdensities(ages + waits[:, None], locations), axis=1)
 
 
-def wait_quantiles(
+def wait_intervals(
     dynamics: Dynamics,
+    draws: Array,
     ages: Array,
     x: Array,
-    first: tuple[Array, Indices],
     levels: Array,
     rng: np.random.Generator,
     *,
-    origins: int = 1,
     types: Indices | None = None,
-) -> Array:
-    """(levels, origins, types): quantiles of the wait for each type, or for those in `types`.
+    first: tuple[Array, Indices] | None = None,
+) -> Waits:
+    """The wait from each origin for each type, or for those in `types`.
 
-    The rows of `ages` and `x` are the paths, an equal number for each origin in turn, and `first`
-    is the wait for and the type of each path's first event.
+    Args:
+        draws: (paths, parameters). Every origin gets a path under each of these vectors.
+        ages, x: A row for each origin.
+        first: The wait for and the type of each path's first event, if they are drawn already.
     """
     types = np.arange(ages.shape[1]) if types is None else types
-    arrivals = np.full((len(ages), len(types)), np.inf)
-    by_origin = arrivals.reshape(origins, -1, len(types))
-    paths, elapsed, (wait, kind) = np.arange(len(ages)), np.zeros(len(ages)), first
-    beyond = np.full((origins, len(types)), np.inf)
-    for step in range(1, MOST_EVENTS + 1):
+    shape = (len(ages), len(draws), len(types))
+    arrivals, weights = np.full(shape, np.inf), np.ones(shape)
+    origin, path = np.divmod(np.arange(len(ages) * len(draws)), len(draws))
+    processes = Process.from_vector(dynamics.process.model, draws)
+    ages, x, elapsed = ages[origin], x[origin], np.zeros(len(origin))
+    wait, kind = first or replace(dynamics, process=processes[path]).draw(ages, x, rng)
+    beyond = np.full((shape[0], shape[2]), np.inf)
+    most = min(MOST_EVENTS, max(64, FULL_STEPS * len(draws) // FEWEST_PATHS))
+    for step in range(1, most + 1):
         elapsed = elapsed + wait
         arrived = np.where(kind[:, None] == types, elapsed[:, None], np.inf)
-        arrivals[paths] = np.minimum(arrivals[paths], arrived)
+        arrivals[origin, path] = known = np.minimum(arrivals[origin, path], arrived)
+        doubled = step >= FULL_STEPS and step.bit_count() == 1
+        if doubled:
+            beyond = _quantiles(arrivals, weights, levels.max())
         # A path already past the highest quantile cannot change it, which cuts off heavy tails.
-        if step % 8 == 0:
-            beyond = np.quantile(by_origin, levels.max(), axis=1, method="inverted_cdf")
-        matters = elapsed[:, None] < beyond[paths // by_origin.shape[1]]
-        going = (np.isinf(arrivals[paths]) & matters).any(axis=1)
-        if not going.any():
+        going = np.flatnonzero((np.isinf(known) & (elapsed[:, None] < beyond[origin])).any(axis=1))
+        if doubled and step < most:
+            factor = _thinning(origin[going], len(draws) * FULL_STEPS // step)
+            waiting = np.isinf(known[going])
+            weights[origin[going], path[going]] *= np.where(waiting, factor[:, None], 1)
+            going = going[factor > 0]
+        origin, path, elapsed = origin[going], path[going], elapsed[going]
+        if not len(going) or step == most:
             break
-        paths, elapsed = paths[going], elapsed[going]
         ages, x = dynamics.renew(ages[going] + wait[going, None], x[going], kind[going], rng)
-        wait, kind = dynamics.draw(ages, x, rng)
-    return np.quantile(by_origin, levels, axis=1, method="inverted_cdf")
+        wait, kind = replace(dynamics, process=processes[path]).draw(ages, x, rng)
+
+    quantiles = _quantiles(arrivals, weights, levels)
+    if not len(origin):
+        return Waits(quantiles, quantiles, step)
+    arrivals[origin, path] = np.minimum(arrivals[origin, path], elapsed[:, None])
+    return Waits(quantiles, _quantiles(arrivals, weights, levels), step)
+
+
+def _thinning(origin: Indices, most: int) -> Array:
+    """Factors for the weights: 0 for every other path of an origin with more than `most`."""
+    size = np.bincount(origin)[origin]
+    dropped = (np.arange(len(origin)) - np.searchsorted(origin, origin)) % 2 == 1
+    return np.where(size <= most, 1, np.where(dropped, 0, size / ((size + 1) // 2)))
+
+
+def _quantiles(arrivals: Array, weights: Array, levels: Array | float) -> Array:
+    unequal = weights if (weights != 1).any() else None
+    return np.quantile(arrivals, levels, axis=1, weights=unequal, method="inverted_cdf")

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import carp
-from carp.analysis.log.simulated import simulate_example
+from carp.analysis.log.examples import simulate_example
 
 
 @pytest.fixture(scope="session")

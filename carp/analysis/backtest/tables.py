@@ -1,50 +1,35 @@
-"""A backtest as a summary."""
+"""A backtest as tables."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+import pandas as pd
 
 from carp.analysis.cells import percent, simple_table
-from carp.render.summary import Summary
-from carp.render.tables import Number
-
-if TYPE_CHECKING:
-    from carp.analysis.backtest.result import Backtest
+from carp.inference.wald import Estimate
+from carp.render.tables import Number, Table
 
 
-def backtest_summary(backtest: Backtest) -> Summary:
-    unit = f", in {backtest.time_unit}" if backtest.time_unit else ""
-    accuracy = simple_table(
-        "backtest",
-        f"Backtest: fitted to the {backtest.n_fitted:,} events up to {backtest.split}, and "
-        f"forecasting the {backtest.n_held_out:,} after.",
-        ["Type", "Forecaster", "Forecasts", "Coverage", "Width", "Error"],
-        [
-            (
-                *(
-                    row["type"],
-                    row["forecaster"],
-                    f"{row['forecasts']:,}",
-                    percent(row["coverage"]),
-                ),
-                *(Number(row["median_width"], None), Number(row["median_error"], None)),
-            )
-            for row in backtest.table.reset_index().to_dict("records")
-        ],
-        "llrrrr",
-        [
-            "Each forecast is made at an event, for the next of its type. Coverage should be "
-            f"{100 * backtest.level:g}%. The interval's width and the absolute error are "
-            f"medians{unit}. Renewal has the same marginal families, but no dependence or "
-            "covariates."
-        ],
+def accuracy_table(table: pd.DataFrame, caption: str, level: float, unit: str | None) -> Table:
+    rows = [
+        (
+            *(row["type"], row["forecaster"], f"{row['forecasts']:,}", percent(row["coverage"])),
+            *(Number(row["median_width"], None), Number(row["median_error"], None)),
+        )
+        for row in table.reset_index().to_dict("records")
+    ]
+    note = (
+        "Each forecast is made at an event, for the next of its type. Coverage should be "
+        f"{100 * level:g}%. The interval's width and the absolute error are "
+        f"medians{f', in {unit}' if unit else ''}. Renewal has the same marginal families, but no "
+        "dependence or covariates."
     )
-    scores = (*backtest.log_score.values(), *backtest.gain)
-    score = simple_table(
+    heads = ["Type", "Forecaster", "Forecasts", "Coverage", "Width", "Error"]
+    return simple_table("backtest", caption, heads, rows, "llrrrr", [note])
+
+
+def score_table(log_score: dict[str, float], gain: Estimate) -> Table:
+    return simple_table(
         "log-score",
         "The log score: the mean log density of the next event's time and type. Higher is better.",
         ["Model", "Renewal", "Gain", "SE", "95% from", "to"],
-        [[Number(value, 4) for value in scores]],
+        [[Number(value, 4) for value in (*log_score.values(), *gain)]],
         "rrrrrr",
     )
-    return Summary("Backtest on later events", (), (accuracy, score), backtest.warnings)

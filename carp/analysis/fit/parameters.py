@@ -2,49 +2,101 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
+from carp.analysis.solution import Solution
+from carp.estimation.covariance import clustered_covariance
 from carp.estimation.design import Design
-from carp.estimation.result import Estimation
-from carp.inference.wald import Estimate, wald_cholesky, wald_kendall_tau, wald_parameters
+from carp.inference.wald import (
+    Estimate,
+    wald_cholesky,
+    wald_kendall_taus,
+    wald_parameters,
+)
 from carp.model.jet import Array
 from carp.model.process import Model, Process
 
-CARP_MLN = Model.named("gaussian")
 KENDALL_TAU = "Kendall's tau"
+ADJUSTED, WALD, BOOTSTRAP = "adjusted", "wald", "bootstrap"
+
+
+class Dependence(NamedTuple):
+    """Kendall's tau between the gaps of two types."""
+
+    types: tuple[str, str]
+    kendall_tau: Estimate
+
+    @property
+    def label(self) -> str:
+        return f"{KENDALL_TAU}[{', '.join(self.types)}]"
+
+
+class Estimates(NamedTuple):
+    parameters: dict[str, Estimate]
+    dependence: tuple[Dependence, ...]
+    method: str  # of the intervals
+    replicates: int  # of a bootstrap
 
 
 def parameter_names(model: Model, design: Design, types: Sequence[str]) -> list[str]:
     """In the order of `Process.vector`."""
     names = [f"{symbol}[{name}]" for symbol in ("mu", "scale") for name in types]
-    names += [f"B[{name}, {label}]" for name in types for label in design.labels(types)]
-    return [*names, model.copula.parameter] if model.copula.parameter else names
+    names += [
+        f"B[{name}, {label}]"
+        for j, name in enumerate(types)
+        for k, label in enumerate(design.labels(types))
+        if model.effects is None or model.effects[j][k]
+    ]
+    for name, marginal in zip(types, model.marginals, strict=True):
+        names += [f"slope{k + 2}[{name}]" for k in range(marginal.n_shape)]
+    if model.n_theta > 1:
+        return names + [f"{model.copula.parameter}[{types[i]}, {types[j]}]" for i, j in model.pairs]
+    return names + [str(model.copula.parameter)] * model.n_theta
 
 
-def named_estimates(
-    estimation: Estimation, names: Sequence[str], draws: Array | None = None
-) -> dict[str, Estimate]:
-    """The parameters, then eta and sigma2 for CARP-MLN, then Kendall's tau.
+def named_estimates(solution: Solution, *, wald: bool, draws: Array | None) -> Estimates:
+    """The parameters, with eta and sigma2 for CARP-MLN, and Kendall's tau for each pair.
 
-    Errors and intervals are Wald's, or with bootstrap `draws` (replicates, parameters) the
-    standard deviation and the 2.5% and 97.5% points of the replicates that converged.
+    With bootstrap `draws` (replicates, parameters), the errors and intervals are the standard
+    deviation and the 2.5% and 97.5% points of the replicates that converged.
     """
-    model = estimation.process.model
-    estimates = dict(zip(names, wald_parameters(estimation), strict=True))
-    if model == CARP_MLN:
-        estimates["eta"], estimates["sigma2"] = wald_cholesky(estimation)
-    estimates[KENDALL_TAU] = wald_kendall_tau(estimation)
-    if draws is None:
-        return estimates
-
-    refits = (
-        named_estimates(replace(estimation, process=Process.from_vector(model, draw)), names)
-        for draw in draws[np.isfinite(draws).all(axis=1)]
+    estimation, model, types = solution.estimation, solution.process.model, solution.types
+    names = parameter_names(model, solution.design, types)
+    is_mln = (
+        model.copula.name == "gaussian" and model.marginals == Model.named("gaussian").marginals
     )
-    values = np.array([[x.estimate for x in refit.values()] for refit in refits])
-    spread = np.vstack([values.std(axis=0, ddof=1), np.quantile(values, [0.025, 0.975], axis=0)])
-    return {
-        name: Estimate(wald.estimate, *column)
-        for (name, wald), column in zip(estimates.items(), spread.T.tolist(), strict=True)
-    }
+    if wald or draws is not None or not estimation.converged:
+        method = WALD
+        if solution.robust and estimation.converged:
+            covariance = clustered_covariance(estimation, solution.intervals)
+            estimation = replace(estimation, covariance=covariance)
+        cholesky = wald_cholesky(estimation) if is_mln else ()
+        values = [*wald_parameters(estimation), *cholesky, *wald_kendall_taus(estimation)]
+    else:
+        method, adjusted = ADJUSTED, solution.uncertainty
+        values = [*adjusted.parameters, *(adjusted.cholesky or ()), *adjusted.kendall_taus]
+    if draws is not None:
+        method, values = BOOTSTRAP, _percentiles(values, model, draws, is_mln)
+    names += ["eta", "sigma2"] * is_mln
+    return Estimates(
+        dict(zip(names, values, strict=False)),
+        tuple(map(Dependence, combinations(types, 2), values[len(names) :])),
+        method,
+        0 if draws is None else len(draws),
+    )
+
+
+def _percentiles(
+    values: list[Estimate], model: Model, draws: Array, is_mln: bool
+) -> list[Estimate]:
+    draws = draws[np.isfinite(draws).all(axis=1)]
+    refits, cholesky = Process.from_vector(model, draws), []
+    if is_mln:
+        scale, rho = refits.scale[:, 1], draws[:, -1]
+        cholesky = [rho * scale, np.sqrt(1 - rho**2) * scale]
+    drawn = np.column_stack([draws, *cholesky, refits.kendall_taus()])
+    spread = np.vstack([drawn.std(axis=0, ddof=1), np.quantile(drawn, [0.025, 0.975], axis=0)])
+    return [Estimate(x.estimate, *rest) for x, rest in zip(values, spread.T.tolist(), strict=True)]

@@ -13,11 +13,16 @@ import numpy as np
 import pandas as pd
 
 from carp.analysis.backtest.result import Backtest, backtest
+from carp.analysis.checks.cautions import cautions
+from carp.analysis.checks.verdict import Verdict, check
 from carp.analysis.families import choose_model
-from carp.analysis.fit.diagnosis import NOT_CONVERGED, estimation_warnings
-from carp.analysis.fit.parameters import KENDALL_TAU, named_estimates, parameter_names
+from carp.analysis.fit.caveats import NOT_CONVERGED, estimation_warnings, tie_warnings
+from carp.analysis.fit.mean_count import mean_count_table
+from carp.analysis.fit.parameters import Dependence, Estimates, named_estimates
 from carp.analysis.fit.problem import Problem, pose
-from carp.analysis.fit.saved import read_fit, write_fit
+from carp.analysis.fit.resampling import FAILED, bootstrap
+from carp.analysis.fit.saved import Stored, read_fit, write_fit
+from carp.analysis.fit.tables import fit_summary
 from carp.analysis.forecast.result import Forecast, forecast
 from carp.analysis.log.simulated import simulate_fit
 from carp.analysis.solution import Solution
@@ -26,20 +31,18 @@ from carp.errors import InputError
 from carp.estimation.design import Design
 from carp.estimation.engine import estimate
 from carp.estimation.result import Estimation
-from carp.events.log import SIMULATED, EventLog
-from carp.inference.bootstrap import FAILED, bootstrap
-from carp.inference.dynamics import Dynamics
+from carp.events.log import EventLog
 from carp.inference.rescaling import cumulative_intensity
 from carp.inference.wald import Estimate
-from carp.model.intensity import increments
 from carp.model.intervals import Intervals
 from carp.model.jet import Array
+from carp.render.pulse import pulse
+from carp.render.summary import Summary
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from carp.analysis.checks.result import Residuals
-    from carp.render.summary import Summary
 
 Seed: TypeAlias = np.random.Generator | int | None
 
@@ -48,25 +51,34 @@ Seed: TypeAlias = np.random.Generator | int | None
 class Fit(Summarised):
     """A model fitted to a log. Make one with `carp.fit` or `carp.load`.
 
-    Attributes:
-        events: The log.
-        intervals: The stretches between events that entered the likelihood.
-        estimation: The maximum of the likelihood, with the covariance of the estimates.
-        warnings: What the reader should know about the log and the fit.
+    Intervals, the check and the warnings that take further fits are computed when first asked for.
     """
 
-    events: EventLog
-    intervals: Intervals
-    estimation: Estimation
-    warnings: tuple[str, ...]
-    _design: Design
+    _solution: Solution
+    _notes: tuple[str, ...]
+    _wald: bool = False
     _draws: Array | None = None  # bootstrap estimates, (replicates, parameters); NaN if failed
+    _examined: bool = False  # the notes are all the warnings, as those of a saved fit are
 
     def __post_init__(self) -> None:
         for part in (self.intervals, self.estimation, self.estimation.process):
             for value in vars(part).values():
                 if hasattr(value, "setflags"):
                     value.setflags(write=False)
+
+    @property
+    def events(self) -> EventLog:
+        return self._solution.events
+
+    @property
+    def intervals(self) -> Intervals:
+        """The stretches of time that entered the likelihood."""
+        return self._solution.intervals
+
+    @property
+    def estimation(self) -> Estimation:
+        """The maximum of the likelihood, with the inverse of the observed information."""
+        return self._solution.estimation
 
     @property
     def types(self) -> tuple[str, ...]:
@@ -86,33 +98,59 @@ class Fit(Summarised):
         return self._design.covariates
 
     @property
-    def parameters(self) -> dict[str, Estimate]:
-        """`mu[TYPE]`, `scale[TYPE]`, `B[TYPE, COVARIATE of TYPE]` and the copula's parameter.
-
-        A Gaussian-lognormal fit adds the paper's `eta` and `sigma2`, which follow from those.
-        """
-        return {name: x for name, x in self._estimates.items() if name != KENDALL_TAU}
+    def effects(self) -> str:
+        """Whether a type's gap depends on "all" types' covariates or only on its "own"."""
+        return "own" if self._design.own_effects else "all"
 
     @property
-    def kendall_tau(self) -> Estimate:
-        return self._estimates[KENDALL_TAU]
+    def robust(self) -> bool:
+        """Whether errors are clustered by unit."""
+        return self._solution.robust
+
+    @property
+    def columns(self) -> dict[str, str | list[str]]:
+        """The column that was taken for each role, and those that were ignored."""
+        return self.events.columns_for(self._design.terms)
+
+    @property
+    def parameters(self) -> dict[str, Estimate]:
+        """`mu[TYPE]`, `scale[TYPE]`, `B[TYPE, COVARIATE of TYPE]`, and the families' parameters.
+
+        A Gaussian-lognormal fit of two types adds the paper's `eta` and `sigma2`.
+        """
+        return dict(self._estimates.parameters)
+
+    @property
+    def dependence(self) -> tuple[Dependence, ...]:
+        """The `types` and `kendall_tau` of each pair of types."""
+        return self._estimates.dependence
+
+    @property
+    def kendall_tau(self) -> Estimate | None:
+        """That of the only pair; None unless there are two types."""
+        return self.dependence[0].kendall_tau if len(self.types) == 2 else None
+
+    @property
+    def interval_method(self) -> str:
+        """One of "adjusted", "wald" and "bootstrap"."""
+        return self._estimates.method
 
     @property
     def loglik(self) -> float:
-        return self.estimation.loglik
+        return float(self.estimation.loglik)
 
     @property
     def aic(self) -> float:
-        return self.estimation.aic
+        return float(self.estimation.aic)
 
     @property
     def bic(self) -> float:
-        return self.estimation.bic
+        return float(self.estimation.bic)
 
     @property
     def n_events(self) -> int:
         """The number of events that enter the likelihood."""
-        return self.estimation.n_events
+        return int(self.estimation.n_events)
 
     @property
     def converged(self) -> bool:
@@ -123,39 +161,68 @@ class Fit(Summarised):
         """Whether the copula's parameter is at the edge of its range, which is independence."""
         return bool(self.estimation.at_boundary)
 
+    @cached_property
+    def check(self) -> Verdict | None:
+        """Whether the model fits, as `passed`, `p` and `text`; None if it did not converge."""
+        return check(self._solution) if self.converged else None
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """What the reader should know about the log and the fit."""
+        solution = self._solution
+        if self._examined or self.check is None:
+            return self._notes
+        misfit = [self.check.text] * (self.check.passed is False)
+        found = (*misfit, *cautions(solution, solution.uncertainty), *tie_warnings(solution))
+        return (*found, *self._notes)
+
     def cumulative_intensity(self) -> pd.DataFrame:
         """Expected against observed counts: a row for each event used and each censored end.
 
         The columns are `time` (on the log's axis), `type` (missing at an end), the totals
         `estimated` and `observed`, and `estimated[TYPE]` and `observed[TYPE]` for each type.
         """
-        return cumulative_intensity(self.events, self.intervals, self._increments)
+        rises = self._solution.increments
+        return cumulative_intensity(self.estimation.process, self.intervals, rises, self.types)
+
+    def mean_cumulative_count(self, *, rng: Seed = 0) -> pd.DataFrame:
+        """Events per unit against the time since each was new, or else entered the likelihood.
+
+        By `type` and `time`: the units `watched`, the `observed` mean count, the model's
+        `expected` one, and the band from `lower` to `upper` that holds 95% of its logs.
+        """
+        self._require_converged("a mean count")
+        return mean_count_table(self._solution, np.random.default_rng(rng))
 
     def summary(self) -> Summary:
         """Tables that print in a terminal, display in a notebook, and have `to_latex()`."""
-        from carp.analysis.fit.tables import fit_summary
-
-        return fit_summary(self)
+        verdict = self.check.text if self.check else None
+        if verdict in self.warnings:
+            verdict = "the model does not fit; see the warning"
+        return fit_summary(self._solution, self._estimates, verdict, self.warnings)
 
     def bootstrap(self, replicates: int = 1000, *, rng: Seed = None, progress: bool = True) -> Fit:
-        """The same fit, with the errors and percentile intervals of a parametric bootstrap."""
+        """The same fit, with the errors and percentile intervals of a bootstrap.
+
+        It is parametric, except that a robust fit resamples its units.
+        """
         self._require_converged("a bootstrap")
-        draws, failures = bootstrap(self, replicates, np.random.default_rng(rng), progress)
-        earlier = (text for text in self.warnings if not text.startswith(FAILED))
-        return replace(self, warnings=(*earlier, *failures), _draws=draws)
+        draws, failed = bootstrap(self._solution, replicates, np.random.default_rng(rng), progress)
+        earlier = (text for text in self._notes if not text.startswith(FAILED))
+        return replace(self, _notes=(*earlier, *failed), _draws=draws)
 
     def residuals(self) -> Residuals:
         """Time-rescaled residuals by type, with tests of their law and their independence."""
         from carp.analysis.checks.result import residuals  # scipy.stats is slow to import
 
         self._require_converged("residuals")
-        return residuals(self)
+        return residuals(self._solution)
 
     def plot(self) -> Figure:
-        """For each type: cumulative intensity, and the residuals' QQ plot and autocorrelation."""
+        """For each type: the cumulative intensity, the residuals, and a spline's density."""
         from carp.analysis.checks.plots import diagnostics_figure
 
-        residuals, simulated = self.residuals(), SIMULATED in self.events.warnings
+        residuals, simulated = self.residuals(), bool(self._solution.notice)
         curves = self.cumulative_intensity()
         return diagnostics_figure(curves, residuals, self.events.time_unit, simulated=simulated)
 
@@ -167,6 +234,7 @@ class Fit(Summarised):
         ages: Mapping[str, float] | None = None,
         covariates: Mapping[str, float] | None = None,
         level: float = 0.9,
+        plug_in: bool = False,
         rng: Seed = 0,
     ) -> Forecast:
         """Which type comes next and when each will, given the events up to `at` and no others.
@@ -177,48 +245,44 @@ class Fit(Summarised):
             ages: The time since the last event, by type, in place of the log's.
             covariates: Values by name, such as "duration of Daisy", in place of the log's.
             level: The probability that a wait lies in its interval.
+            plug_in: Take the estimates as exact, which makes the intervals too narrow.
             rng: Waits are simulated; by default from one seed, so that a forecast repeats.
         """
         self._require_converged("a forecast")
+        given = ages or {}, covariates or {}
         random = np.random.default_rng(rng)
-        return forecast(self, at, unit, ages or {}, covariates or {}, level, random)
+        return forecast(self._solution, at, unit, *given, level, plug_in, random)
 
     def backtest(self, holdout: float = 0.25, *, level: float = 0.9, rng: Seed = 0) -> Backtest:
         """Refit without the last `holdout` share of the events, and forecast those."""
-        return backtest(self, holdout, level, np.random.default_rng(rng))
+        return backtest(self._solution, holdout, level, np.random.default_rng(rng))
 
     def simulate(
         self, n_events: int | None = None, *, n_units: int | None = None, rng: Seed = None
     ) -> EventLog:
-        """A new log from the fitted process, by default of as many events and units as this."""
+        """A new log from the fitted process, by default of as many events and units as this.
+
+        Unless `n_events` is given, units with a time zero or spells are watched as they were.
+        """
         self._require_converged("a simulation")
-        return simulate_fit(self, n_events, n_units, np.random.default_rng(rng))
+        return simulate_fit(self._solution, n_events, n_units, np.random.default_rng(rng))
 
     def save(self, path: str | Path) -> None:
         """Write the fit and its events as JSON, for `carp.load`."""
-        write_fit(self, path)
+        write_fit(Stored(self._solution, self.warnings, self._wald, self._draws), path)
 
     def _require_converged(self, purpose: str) -> None:
         if not self.converged:
             raise InputError(f"There are no estimates for {purpose}. {NOT_CONVERGED}")
 
-    @cached_property
-    def _solution(self) -> Solution:
-        return Solution(self.events, self._design, self.intervals, self.estimation)
+    @property
+    def _design(self) -> Design:
+        return self._solution.design
 
     @cached_property
-    def _dynamics(self) -> Dynamics:
-        return Dynamics.observed(self.estimation.process, self.events, self._design, self.intervals)
-
-    @cached_property
-    def _estimates(self) -> dict[str, Estimate]:
-        names = parameter_names(self.estimation.process.model, self._design, self.types)
+    def _estimates(self) -> Estimates:
         with np.errstate(all="ignore"):  # a failed search may have stopped at rho = 1
-            return named_estimates(self.estimation, names, self._draws)
-
-    @cached_property
-    def _increments(self) -> Array:
-        return increments(self.estimation.process, self.intervals)
+            return named_estimates(self._solution, wald=self._wald, draws=self._draws)
 
 
 def fit(
@@ -228,16 +292,24 @@ def fit(
     marginals: str | Sequence[str] = "lognormal",
     covariates: str | Sequence[str] | None = None,
     centre: bool = False,
+    effects: str = "all",
+    robust: bool = False,
+    wald: bool = False,
+    progress: bool = True,
 ) -> Fit:
     """Fit log W_j = mu_j + B[j] . x + scale_j e_j by maximum likelihood, from several starts.
 
     Args:
-        events: What `read_events` returns.
-        copula: The family that joins the gaps W_j.
+        events: What `read_events` returns, with one to six types.
+        copula: The family that joins the gaps W_j. One type has none.
         marginals: One family for all types, or one for each in the order of `events.types`.
-        covariates: Names of columns, or "previous-gap"; `[]` or "none" for none. By default the
-            duration, if the log has one.
+        covariates: Names of columns, "previous-gap", or "log(NAME)" of either; `[]` or "none" for
+            none. By default the duration, if the log has one.
         centre: Subtract from each covariate its mean over each type's events. Only mu changes.
+        effects: With "own", a type's gap ignores what the other types' events record.
+        robust: Cluster the errors by unit.
+        wald: Give plain Wald intervals, as the paper does. They are too narrow in a short log.
+        progress: Show the progress of a long fit in a terminal or a notebook.
 
     Raises:
         InputError: If the log cannot identify this model, saying why.
@@ -245,19 +317,22 @@ def fit(
     Warns:
         RuntimeWarning: If the fit did not converge.
     """
-    problem = pose(events, covariates, centre=centre)
-    model = choose_model(copula, marginals, events.types)
-    return solved(problem, estimate(model, problem.intervals, thorough=True))
+    problem = pose(events, covariates, centre=centre, effects=effects, robust=robust)
+    model = choose_model(copula, marginals, events.types, problem.design.effects)
+    with pulse("Fitting", "evaluations", show=progress) as step:
+        estimation = estimate(model, problem.intervals, thorough=True, progress=step)
+    return solved(problem, estimation, wald=wald)
 
 
-def solved(problem: Problem, estimation: Estimation) -> Fit:
+def solved(problem: Problem, estimation: Estimation, *, wald: bool = False) -> Fit:
     """The fit that this maximum makes."""
     if not estimation.converged:
         warnings.warn(NOT_CONVERGED, RuntimeWarning, stacklevel=3)
-    notes = (*estimation_warnings(estimation), *problem.warnings)
-    return Fit(problem.events, problem.intervals, estimation, notes, problem.design)
+    events, design, intervals, notes, robust = problem
+    solution = Solution(events, design, intervals, estimation, robust)
+    return Fit(solution, (*estimation_warnings(estimation), *notes), wald)
 
 
 def load(path: str | Path) -> Fit:
     """Open a fit that `Fit.save` or `carp fit --save` wrote, in this release or an earlier one."""
-    return Fit(**read_fit(path))
+    return Fit(*read_fit(path), _examined=True)

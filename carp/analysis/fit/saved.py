@@ -4,49 +4,62 @@ Every release must open every earlier format. JSON has no NaN, so an unknown val
 """
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from carp import __version__
 from carp.analysis.fit.parameters import parameter_names
+from carp.analysis.solution import Solution
 from carp.atomic import write_text
 from carp.errors import InputError
 from carp.estimation.design import Design, Regressor
 from carp.estimation.result import Estimation
 from carp.events.log import EventLog, Source
+from carp.events.terms import Spells
 from carp.model.jet import Array
 from carp.model.process import Model, Process
+from carp.version import __version__
 
-if TYPE_CHECKING:
-    from carp.analysis.fit.result import Fit
-
-FORMAT = 1
+FORMAT = 2
 CONTENT = "carp fit"
 
 
-def write_fit(fit: "Fit", path: str | Path) -> None:
-    estimation, design = fit.estimation, fit._design
+class Stored(NamedTuple):
+    solution: Solution
+    warnings: tuple[str, ...]
+    wald: bool
+    draws: Array | None  # of a bootstrap
+
+
+def write_fit(fit: Stored, path: str | Path) -> None:
+    solution = fit.solution
+    estimation, design, model = solution.estimation, solution.design, solution.process.model
     document = {
         "content": CONTENT,
         "format": FORMAT,
         "version": __version__,
-        "copula": fit.copula,
-        "marginals": fit.marginals,
+        "copula": model.copula.name,
+        "marginals": [marginal.name for marginal in model.marginals],
+        "model": model.to_record(),
         "covariates": design.covariates,
-        "columns": [divmod(column, len(fit.types)) for column in design.columns],
+        "regressors": [regressor._asdict() for regressor in design.regressors],
+        "columns": [divmod(column, design.types) for column in design.columns],
         "centres": design.centres.tolist(),
-        "names": parameter_names(estimation.process.model, design, fit.types),
+        "effects": "own" if design.own_effects else "all",
+        "robust": solution.robust,
+        "wald": fit.wald,
+        "names": parameter_names(model, design, solution.types),
         "estimates": _listed(estimation.process.vector()),
         "covariance": _listed(estimation.covariance),
-        "bootstrap": None if fit._draws is None else _listed(fit._draws),
+        "bootstrap": None if fit.draws is None else _listed(fit.draws),
         "loglik": _listed(np.array(estimation.loglik)),
         "converged": bool(estimation.converged),
         "at_boundary": bool(estimation.at_boundary),
         "warnings": fit.warnings,
-        "events": _events_document(fit.events),
+        "events": _events_document(solution.events),
     }
     lines = (
         f"{json.dumps(key)}: {json.dumps(value, ensure_ascii=False, allow_nan=False)}"
@@ -55,8 +68,7 @@ def write_fit(fit: "Fit", path: str | Path) -> None:
     write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")
 
 
-def read_fit(path: str | Path) -> dict[str, Any]:
-    """The fields of the `Fit` in a file."""
+def read_fit(path: str | Path) -> Stored:
     remedy = "Make one with `carp fit LOG --save FILE`."
     try:
         document = json.loads(Path(path).read_text(encoding="utf-8-sig"))
@@ -66,29 +78,44 @@ def read_fit(path: str | Path) -> dict[str, Any]:
         raise InputError(f"{path} is not a saved fit, or was cut short. {remedy}") from None
     if not isinstance(document, dict) or document.get("content") != CONTENT:
         raise InputError(f"{path} is JSON, but not a saved fit. {remedy}")
-    if document.get("format") != FORMAT:
+    if document.get("format") not in range(1, FORMAT + 1):
         raise InputError(
             f"{path} is a fit in format {document.get('format')!r}, and this release reads "
-            f"format {FORMAT}. Upgrade carp."
+            f"formats 1 to {FORMAT}. Upgrade carp."
         )
     try:
-        return _fields(document)
+        return _stored(_from_format_1(document) if document["format"] == 1 else document)
     except (LookupError, TypeError, ValueError, AttributeError) as error:
         cause = f"{error} is missing or unknown" if isinstance(error, KeyError) else error
         raise InputError(f"{path} is a damaged fit ({cause}). {remedy}") from None
 
 
-def _fields(document: dict[str, Any]) -> dict[str, Any]:
-    events = _events(document["events"])
-    model = Model.named(document["copula"], document["marginals"])
-    columns = tuple(k * len(events.types) + j for k, j in document["columns"])
-    regressors = tuple(Regressor(name, name) for name in document["covariates"])
-    design = Design(regressors, columns, _array(document["centres"]), len(events.types))
+def _from_format_1(document: dict[str, Any]) -> dict[str, Any]:
+    """Format 1 knew two types, covariates of events, Wald intervals and no follow-up."""
+    empty = {name: {} for name in ("unit_covariates", "levels", "columns", "reasons")}
+    return document | {
+        "model": Model.named(document["copula"], document["marginals"]).to_record(),
+        "regressors": [{"name": name, "covariate": name} for name in document["covariates"]],
+        "effects": "all",
+        "robust": False,
+        "wald": True,
+        "events": document["events"] | empty | {"time_zero": None, "spells": None},
+    }
+
+
+def _stored(document: dict[str, Any]) -> Stored:
+    events, model = _events(document["events"]), Model.from_record(document["model"])
+    types = len(events.types)
+    design = Design(
+        regressors=tuple(Regressor(**regressor) for regressor in document["regressors"]),
+        columns=tuple(k * types + j for k, j in document["columns"]),
+        centres=_array(document["centres"]),
+        types=types,
+        own_effects=document["effects"] == "own",
+    )
     intervals, size = design.intervals(events), len(parameter_names(model, design, events.types))
     process = Process.from_vector(model, _array(document["estimates"]).reshape(size))
-    admitted = not model.copula.parameter or model.copula.admits(process.theta)
-    valid = admitted and np.isfinite(process.vector()).all() and process.scale.min() > 0
-    if len(model.marginals) != len(events.types) or (document["converged"] and not valid):
+    if document["converged"] and not process.valid():
         raise ValueError("its estimates do not belong to its model")
     estimation = Estimation(
         process=process,
@@ -100,14 +127,12 @@ def _fields(document: dict[str, Any]) -> dict[str, Any]:
         evaluations=0,
     )
     draws = document["bootstrap"]
-    return {
-        "events": events,
-        "intervals": intervals,
-        "estimation": estimation,
-        "warnings": tuple(document["warnings"]),
-        "_design": design,
-        "_draws": None if draws is None else _array(draws).reshape(-1, size),
-    }
+    return Stored(
+        Solution(events, design, intervals, estimation, bool(document["robust"])),
+        tuple(document["warnings"]),
+        bool(document["wald"]),
+        None if draws is None else _array(draws).reshape(-1, size),
+    )
 
 
 def _events_document(events: EventLog) -> dict[str, Any]:
@@ -125,8 +150,19 @@ def _events_document(events: EventLog) -> dict[str, Any]:
         "time": events.time.tolist(),
         "kind": events.kind.tolist(),
         "unit": events.unit.tolist(),
-        "covariates": {name: _listed(values) for name, values in events.covariates.items()},
+        "covariates": _all_listed(events.covariates),
+        "time_zero": _listed(events.time_zero),
+        "unit_covariates": _all_listed(events.unit_covariates),
+        "levels": dict(events.levels),
+        "spells": None if events.spells is None else _spells_document(events.spells),
+        "columns": dict(events.columns),
+        "reasons": dict(events.reasons),
     }
+
+
+def _spells_document(spells: Spells) -> dict[str, Any]:
+    times = {"start": _listed(spells.start), "stop": _listed(spells.stop)}
+    return {"unit": spells.unit.tolist(), **times, "covariates": _all_listed(spells.covariates)}
 
 
 def _events(stored: dict[str, Any]) -> EventLog:
@@ -140,7 +176,13 @@ def _events(stored: dict[str, Any]) -> EventLog:
         unit=stored["unit"],
         units=stored["units"],
         end=_array(stored["end"]),
-        covariates={name: _array(values) for name, values in stored["covariates"].items()},
+        covariates=_arrays(stored["covariates"]),
+        time_zero=_array(stored["time_zero"]),
+        unit_covariates=_arrays(stored["unit_covariates"]),
+        levels={name: tuple(levels) for name, levels in stored["levels"].items()},
+        spells=stored["spells"] and _spells(stored["spells"]),
+        columns=dict(stored["columns"]),
+        reasons=dict(stored["reasons"]),
         duration=stored["duration"],
         origin=origin,
         timezone=stored["timezone"],
@@ -151,6 +193,11 @@ def _events(stored: dict[str, Any]) -> EventLog:
     )
 
 
+def _spells(stored: dict[str, Any]) -> Spells:
+    unit, times = np.array(stored["unit"], dtype=np.intp), (stored["start"], stored["stop"])
+    return Spells(unit, _array(times[0]), _array(times[1]), _arrays(stored["covariates"]))
+
+
 def _listed(values: Array) -> Any:
     cells = values.astype(object)
     cells[~np.isfinite(values)] = None
@@ -159,3 +206,11 @@ def _listed(values: Array) -> Any:
 
 def _array(values: Any) -> Array:
     return np.array(values, dtype=float)
+
+
+def _all_listed(named: Mapping[str, Array]) -> dict[str, Any]:
+    return {name: _listed(values) for name, values in named.items()}
+
+
+def _arrays(named: Mapping[str, Any]) -> dict[str, Array]:
+    return {name: _array(values) for name, values in named.items()}

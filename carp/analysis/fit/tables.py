@@ -1,31 +1,39 @@
 """A fit as a summary."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import numpy as np
 
 from carp.analysis.cells import simple_table
+from carp.analysis.fit.parameters import ADJUSTED, KENDALL_TAU, WALD, Dependence, Estimates
+from carp.analysis.solution import Solution
+from carp.events.ledger import counted
+from carp.events.log import EventLog
+from carp.inference.wald import Estimate
 from carp.render.summary import Summary
 from carp.render.tables import Number, Table
 
-if TYPE_CHECKING:
-    from carp.analysis.fit.result import Fit
-    from carp.events.log import EventLog
-    from carp.inference.wald import Estimate
 
-
-def fit_summary(fit: Fit) -> Summary:
-    families = (f"{family} for {x}" for family, x in zip(fit.marginals, fit.types, strict=True))
+def fit_summary(
+    solution: Solution, estimates: Estimates, verdict: str | None, warnings: tuple[str, ...]
+) -> Summary:
+    estimation, model = solution.estimation, solution.process.model
+    families = (f"{x.name} for {y}" for x, y in zip(model.marginals, solution.types, strict=True))
     facts = (
-        *log_facts(fit),
+        *log_facts(solution),
         f"Marginals: {', '.join(families)}",
-        f"Log-likelihood {fit.loglik:.3f}, AIC {fit.aic:.3f}, BIC {fit.bic:.3f}",
+        f"Log-likelihood {estimation.loglik:.3f}, AIC {estimation.aic:.3f}, "
+        f"BIC {estimation.bic:.3f}",
+        *([f"Check: {verdict}"] if verdict else []),
     )
-    alarm = "" if fit.converged else "DID NOT CONVERGE: "
-    title = f"{alarm}CARP fit, {fit.copula} copula"
-    return Summary(title, facts, (_estimates(fit),), fit.warnings)
+    alarm = "" if estimation.converged else "DID NOT CONVERGE: "
+    kind = "renewal process" if model.types == 1 else f"{model.copula.name} copula"
+    tables = [_estimates(solution, estimates)]
+    if model.types > 2 and model.n_theta and estimation.converged:
+        tables.append(dependence_table(solution.types, estimates.dependence))
+    return Summary(f"{alarm}CARP fit, {kind}", facts, tuple(tables), warnings)
 
 
 def row_accounting(events: EventLog) -> str:
@@ -34,32 +42,92 @@ def row_accounting(events: EventLog) -> str:
     return f"{events.accounting.get('rows read', len(events)):,} rows read: {', '.join(fates)}"
 
 
-def log_facts(fit: Fit) -> tuple[str, ...]:
-    events = fit.events
+def follow_up(events: EventLog) -> str:
+    """How the units were watched, in a phrase; nothing for a log of events alone."""
+    units, parts = len(events.units), []
+    if zeros := int(np.isfinite(events.time_zero).sum()):
+        parts.append(f"{zeros:,} with a time zero")
+    last = np.full(units, -np.inf)
+    np.maximum.at(last, events.unit, events.time)
+    if censored := int((events.end > last).sum()):
+        parts.append(f"{censored:,} with a censored end")
+    if eventless := int(np.isinf(last).sum()):
+        parts.append(f"{eventless:,} without events")
+    if (spells := events.spells) is not None:
+        opens = np.diff(spells.unit, prepend=-1) != 0
+        late = opens & (spells.start > events.time_zero[spells.unit])
+        holes = spells.unit[~opens & (spells.start > np.roll(spells.stop, 1))]
+        parts += [f"{late.sum():,} entering late"] * bool(late.any())
+        parts += [f"{len(np.unique(holes)):,} with unobserved stretches"] * bool(len(holes))
+    return f"{counted(units, 'unit')}, {', '.join(parts)}" if parts else ""
+
+
+def log_facts(solution: Solution) -> tuple[str, ...]:
+    """What was read, and how much of it was used."""
+    events, design = solution.events, solution.design
     counts = ", ".join(f"{count:,} {name}" for name, count in events.counts().items())
     units = f" in {len(events.units):,} units" if len(events.units) > 1 else ""
-    centred = " (centred)" if fit._design.centres.any() else ""
-    facts = [f"Events: {counts}{units}; {fit.n_events:,} enter the likelihood"]
+    facts = [
+        events.describe_columns(design.terms),
+        f"Events: {counts}{units}; {solution.intervals.n_events:,} enter the likelihood",
+    ]
+    if watched := follow_up(events):
+        facts.append(f"Follow-up: {watched}")
     if events.accounting.get("rows read", len(events)) != len(events):
         facts.append(row_accounting(events))
     facts.append(f"Time unit: {events.time_unit or 'as in the log'}")
-    return (*facts, f"Covariates: {', '.join(fit.covariates) or 'none'}{centred}")
+    how = " (centred)" * bool(design.centres.any()) + " (own effects only)" * bool(design.effects)
+    return (*filter(None, facts), f"Covariates: {', '.join(design.covariates) or 'none'}{how}")
 
 
-def _estimates(fit: Fit) -> Table:
-    rows: list[Sequence[Any] | None] = [_estimate(*item) for item in fit.parameters.items()]
-    notes = ["The log of a type's gap is mu + B x + scale e, and the copula joins the errors e."]
-    if "eta" in fit.parameters:
+def dependence_table(types: Sequence[str], dependence: Sequence[Dependence]) -> Table:
+    """Kendall's tau as the lower triangle of a matrix, each above its interval."""
+    taus = dict(dependence)
+    rows: list[Sequence[Any] | None] = []
+    for i, name in enumerate(types[1:], start=1):
+        cells, blank = [taus[other, name] for other in types[:i]], [""] * (len(types) - 1 - i)
+        rows.append((name, *(Number(x.estimate, 2) for x in cells), *blank))
+        ends = (f"({Number(x.lower, 2)}, {Number(x.upper, 2)})" for x in cells)
+        rows += [("", *ends, *blank), None]
+    caption = "Kendall's tau between the gaps of each pair of types, with its 95% interval."
+    align = "l" + "r" * (len(types) - 1)
+    return simple_table("dependence", caption, ["", *types[:-1]], rows[:-1], align)
+
+
+def _estimates(solution: Solution, estimates: Estimates) -> Table:
+    named = estimates.parameters
+    rows: list[Sequence[Any] | None] = [_estimate(*item) for item in named.items()]
+    if len(solution.types) == 2:
+        rows += [None, _estimate(KENDALL_TAU, estimates.dependence[0].kendall_tau)]
+    joined = ", and the copula joins the errors e" * (len(solution.types) > 1)
+    notes = [f"The log of a type's gap is mu + B x + scale e{joined}."]
+    if "eta" in named:
         notes.append("eta and sigma2 restate rho and the second scale in the paper's parameters.")
-    if not fit.converged:
-        caption = "Where the search stopped. These are not estimates."
-    elif fit._draws is None:
-        caption = "Estimates, with Wald intervals from the observed information."
-    else:
-        caption = f"Estimates, with percentile intervals of {len(fit._draws):,} bootstrap fits."
-    rows += [None, _estimate("Kendall's tau", fit.kendall_tau)]
+    if any(name.startswith("slope") for name in named):
+        notes.append(
+            "Under a spline, the slopes bend that log (all are 1 for a lognormal), so B gives "
+            "the direction of an effect but only roughly its size."
+        )
+    for name in solution.design.covariates:
+        if name in solution.events.levels:
+            notes.append(f"Levels of {name} are set against {solution.events.levels[name][0]}.")
     heads = ["Parameter", "Estimate", "SE", "95% from", "to"]
-    return simple_table("estimates", caption, heads, rows, "lrrrr", notes)
+    return simple_table("estimates", _caption(solution, estimates), heads, rows, "lrrrr", notes)
+
+
+def _caption(solution: Solution, estimates: Estimates) -> str:
+    if not solution.estimation.converged:
+        return "Where the search stopped. These are not estimates."
+    clustered = " Errors are clustered by unit." * solution.robust
+    if estimates.method == ADJUSTED:
+        return f"Estimates, with intervals that allow for the length of the log.{clustered}"
+    if estimates.method == WALD:
+        return f"Estimates, with Wald intervals, which are too narrow in a short log.{clustered}"
+    resampled = " to resampled units" * solution.robust
+    return (
+        f"Estimates, with percentile intervals of {estimates.replicates:,} bootstrap "
+        f"fits{resampled}."
+    )
 
 
 def _estimate(name: str, value: Estimate) -> tuple[Any, ...]:

@@ -1,38 +1,30 @@
 """From any moment: which type comes next, and when each will."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from carp.analysis.log.simulated import simulation_notice
+from carp.analysis.forecast.state import State, state_at
+from carp.analysis.forecast.tables import forecast_tables
+from carp.analysis.solution import Solution
 from carp.analysis.summarised import Summarised
 from carp.errors import InputError
-from carp.estimation.design import marks
-from carp.events.axis import read_number
-from carp.events.ledger import quoted
-from carp.events.log import EventLog
-from carp.events.names import find_name
-from carp.inference.waits import first_event, wait_quantiles
-from carp.model.intervals import latest
+from carp.inference.waits import Waits, first_event, wait_intervals
 from carp.model.jet import Array
+from carp.model.process import Process
+from carp.render.summary import Summary
 
-if TYPE_CHECKING:
-    from carp.analysis.fit.result import Fit
-    from carp.render.summary import Summary
-
-STRATA = 2000  # equally likely waits for the first event
-PATHS = 20  # from each of them
-SURPRISE = 1e-3
+STRATA = 2000  # equally likely waits for the first event, each under parameters of its own
+PATHS = 20  # from each of them, for up to two types
+ENDS = ("median", "lower", "upper")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Forecast(Summarised):
-    """What follows one moment, taking the estimates as the truth.
+    """What follows one moment.
 
     Attributes:
         table: A row for each type: its `age`; `probability_next`; the `median`, `lower` and
@@ -43,6 +35,7 @@ class Forecast(Summarised):
         covariates: The values in force.
         level: The probability that a wait lies in its interval.
         time_unit: The unit of ages and waits.
+        plug_in: Whether the estimates were taken as exact.
         warnings: What the reader should know about this forecast.
     """
 
@@ -52,74 +45,47 @@ class Forecast(Summarised):
     covariates: dict[str, float]
     level: float
     time_unit: str | None
+    plug_in: bool
     warnings: tuple[str, ...]
 
     def summary(self) -> Summary:
-        from carp.analysis.forecast.tables import forecast_summary
-
-        return forecast_summary(self)
+        given = ", ".join(f"{name} = {value:.4g}" for name, value in self.covariates.items())
+        title = f"Forecast from {self.at}" + (f", unit {self.unit}" if self.unit else "")
+        tables = forecast_tables(self.table, self.level, self.time_unit, self.plug_in)
+        return Summary(title, (f"Given {given}",) if given else (), tables, self.warnings)
 
 
 def forecast(
-    fit: Fit,
+    solution: Solution,
     at: Any,
     unit: str | None,
     ages: Mapping[str, float],
     covariates: Mapping[str, float],
     level: float,
+    plug_in: bool,
     rng: np.random.Generator,
 ) -> Forecast:
-    events, design, process = fit.events, fit._design, fit.estimation.process
-    levels, labels, types = interval_levels(level), design.labels(fit.types), len(fit.types)
-    now, last = _moment(events, at, unit)
-    past = slice(np.searchsorted(events.unit, events.unit[last]), last + 1)
-    held = np.column_stack([events.time, marks(events, design.covariates)])[past].T
-    state = np.array([latest(x, events.kind[past], events.unit[past], types)[-1] for x in held])
-    age = _replaced(now - state[0], fit.types, ages, "--age")
-    values = _replaced(state[1:].ravel()[list(design.columns)], labels, covariates, "--given")
-    for name, value in zip(fit.types, age, strict=True):
-        if not value >= 0:
-            cause = "cannot be negative" if value < 0 else "is unknown, as it has had no event"
-            raise InputError(
-                f"At {events.label_time(now)}, the age of {name!r} {cause}. Give a later --at, "
-                "or the time since its last event with --age."
-            )
+    events, levels = solution.events, interval_levels(level)
+    state = state_at(solution, at, unit, ages, covariates)
+    if plug_in:
+        draws = np.tile(solution.process.vector(), (STRATA, 1))
+    else:
+        draws = solution.uncertainty.draws(STRATA, rng)
+    chances, waits = _simulate(solution, state, draws, levels, rng)
 
-    warnings, seen = [], fit.intervals.covariates + design.centres
-    for k, label in enumerate(labels):
-        if np.isnan(values[k]):
-            values[k] = seen[:, k].mean()
-            warnings.append(f"{label!r} is unknown, so its mean is used. --given sets it.")
-        elif not seen[:, k].min() <= values[k] <= seen[:, k].max():
-            warnings.append(f"{label!r} is {values[k]:.4g}, outside the range that was fitted.")
-    x = values - design.centres
-    warnings += _surprise(fit, age, x)
-    if now < events.time.max():
-        warnings.append("The fit used later events too. Refit with --until to leave them out.")
-
-    waits, chances = first_event(process, age, x, (np.arange(STRATA) + 0.5) / STRATA)
-    if not np.isfinite(chances).all():
-        raise InputError(
-            f"At {events.label_time(now)} the ages or covariates are too far beyond the log's for "
-            "a forecast. Check --at, --age and --given, or bring the log up to date."
-        )
-    uniforms = (np.arange(PATHS) + rng.random((STRATA, PATHS))) / PATHS
-    kind = (uniforms[..., None] > chances.cumsum(axis=1)[:, None, :-1]).sum(axis=-1).ravel()
-    path_ages, path_x = np.tile(age, (len(kind), 1)), np.tile(x, (len(kind), 1))
-    first = np.repeat(waits, PATHS), kind
-    quantiles = wait_quantiles(fit._dynamics, path_ages, path_x, first, levels, rng)[:, 0]
-
-    named = dict(zip(("median", "lower", "upper"), quantiles, strict=True))
-    moments = {f"{key}_at": [events.label_time(now + w) for w in named[key]] for key in named}
-    columns = {"age": age, "probability_next": chances.mean(axis=0), **named, **moments}
+    named = dict(zip(ENDS, waits.quantiles[:, 0], strict=True))
+    moments = {f"{end}_at": [events.label_time(state.now + w) for w in named[end]] for end in ENDS}
+    columns = {"age": state.ages, "probability_next": chances, **named, **moments}
+    labels = solution.design.labels(events.types)
     return Forecast(
-        table=pd.DataFrame(columns, index=pd.Index(fit.types, name="type")),
-        at=events.label_time(now),
-        unit=events.units[events.unit[last]] if len(events.units) > 1 else None,
-        covariates=dict(zip(labels, values.tolist(), strict=True)),
+        table=pd.DataFrame(columns, index=pd.Index(events.types, name="type")),
+        at=events.label_time(state.now),
+        unit=events.units[state.unit] if len(events.units) > 1 else None,
+        covariates=dict(zip(labels, state.values.tolist(), strict=True)),
         level=level,
         time_unit=events.time_unit,
-        warnings=(*simulation_notice(events), *warnings),
+        plug_in=plug_in,
+        warnings=(*solution.notice, *state.warnings, *_bound_warnings(solution, waits)),
     )
 
 
@@ -130,45 +96,47 @@ def interval_levels(level: float) -> Array:
     return np.array([0.5, (1 - level) / 2, (1 + level) / 2])
 
 
-def _moment(events: EventLog, at: Any, unit: str | None) -> tuple[float, int]:
-    """The time of the forecast, and the position of the latest event by then."""
-    now = np.inf if at is None else events.to_time(at)
-    known = events.time <= now
-    if unit is not None:
-        name = find_name(str(unit), events.units)
-        if name is None:
-            raise InputError(f"--for-unit {unit!r} is not one of {quoted(events.units)}.")
-        known &= events.unit == events.units.index(name)
-    if not known.any():
+def _simulate(
+    solution: Solution, state: State, draws: Array, levels: Array, rng: np.random.Generator
+) -> tuple[Array, Waits]:
+    """The chance that each type comes next, and the waits."""
+    ages, x = state.ages[None], (state.values - solution.design.centres)[None]
+    processes = Process.from_vector(solution.process.model, draws)
+    rows = ages.repeat(STRATA, axis=0), x.repeat(STRATA, axis=0)
+    waits, chances = first_event(processes, *rows, (np.arange(STRATA) + 0.5) / STRATA)
+    sound = np.isfinite(chances).all(axis=1)
+    if sound.mean() < 0.99:
         raise InputError(
-            f"There is no event by {events.label_time(now)} to forecast from. Give a later --at."
+            f"At {solution.events.label_time(state.now)} the ages or covariates are too far beyond "
+            "the log's for a forecast. Check --at, --age and --given, or bring the log up to date."
         )
-    last = int(np.flatnonzero(known & (events.time == events.time[known].max()))[-1])
-    if at is None:
-        now = np.fmax(events.time[last], events.end[events.unit[last]])
-    return float(now), last
+    draws, waits, chances = draws[sound], waits[sound], chances[sound]
+    paths = 2 * PATHS // max(len(solution.types), 2)
+    uniforms = (np.arange(paths) + rng.random((len(draws), paths))) / paths
+    kind = (rng.permuted(uniforms, axis=1)[..., None] > chances.cumsum(axis=1)[:, None, :-1]).sum(
+        -1
+    )
+    first, each = (waits.repeat(paths), kind.ravel()), draws.repeat(paths, axis=0)
+    result = wait_intervals(solution.dynamics, each, ages, x, levels, rng, first=first)
+    return chances.mean(axis=0), result
 
 
-def _replaced(
-    values: Array, names: Sequence[str], given: Mapping[str, float], option: str
-) -> Array:
-    for key, value in given.items():
-        name = find_name(key, names)
-        if name is None:
-            raise InputError(f"{option} names {key!r}. The fit has {quoted(names) or 'none'}.")
-        values[names.index(name)] = read_number(value, option)
-    return values
-
-
-def _surprise(fit: Fit, ages: Array, x: Array) -> list[str]:
-    """A warning if the model would hardly ever wait this long since the latest event."""
-    process = fit.estimation.process
-    with np.errstate(all="ignore"):
-        now, then = process.log_survival(np.stack([ages, ages - ages.min()]), process.locations(x))
-        if now - then > np.log(SURPRISE):
-            return []
-    return [
-        f"The forecast assumes that nothing has happened for {ages.min():.4g} "
-        f"{fit.events.time_unit or 'time units'}, to which the model gives a chance below "
-        f"{SURPRISE:.1%}. If events went unrecorded, it is void."
-    ]
+def _bound_warnings(solution: Solution, waits: Waits) -> list[str]:
+    warnings, unit = [], solution.events.time_unit or "time units"
+    words = ("median", "lower end", "upper end")
+    for j, name in enumerate(solution.types):
+        floors = zip(words, waits.at_least[:, 0, j], waits.cut_short[:, 0, j], strict=True)
+        if known := [
+            f"its {word} is at least {x:.3g} {unit}" for word, x, short in floors if short
+        ]:
+            warnings.append(
+                f"The simulation stopped at its bound of {waits.events:,} events, with paths still "
+                f"waiting for {name!r}. The table counts those as never arriving; all that is sure "
+                f"of the wait is that {', and '.join(known)}."
+            )
+        elif np.isinf(waits.quantiles[:, 0, j]).any():
+            warnings.append(
+                f"On many paths the process runs away before {name!r} comes: a long gap lengthens "
+                "the next, until one never ends. Try a fit without previous-gap."
+            )
+    return warnings

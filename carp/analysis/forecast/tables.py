@@ -1,23 +1,21 @@
-"""A forecast as a summary."""
-
-from __future__ import annotations
+"""A forecast as tables."""
 
 import math
-from typing import TYPE_CHECKING
+
+import pandas as pd
 
 from carp.analysis.cells import percent, simple_table
-from carp.render.summary import Summary
-from carp.render.tables import Number
-
-if TYPE_CHECKING:
-    from carp.analysis.forecast.result import Forecast
+from carp.render.tables import Number, Table
 
 
-def forecast_summary(forecast: Forecast) -> Summary:
-    records, level = forecast.table.to_dict("index"), f"{100 * forecast.level:g}%"
-    ends, unit = ("median", "lower", "upper"), forecast.time_unit
+def forecast_tables(
+    table: pd.DataFrame, coverage: float, unit: str | None, plug_in: bool
+) -> tuple[Table, Table]:
+    records, level = table.to_dict("index"), f"{100 * coverage:g}%"
+    ends = ("median", "lower", "upper")
+    estimates = "are taken as exact" if plug_in else "are uncertain, which the forecast allows for"
     heads = ["Median", f"{level} from", "to"]
-    shortest = forecast.table["median"].min()
+    shortest = table["median"].min()
     digits = max(0, 2 - math.floor(math.log10(shortest))) if 0 < shortest < math.inf else 2
     waits = simple_table(
         "forecast",
@@ -31,7 +29,7 @@ def forecast_summary(forecast: Forecast) -> Summary:
             for name, x in records.items()
         ],
         "lrrrrr",
-        ["Age is the time since the type's last event. The estimates are taken as exact."],
+        [f"Age is the time since the type's last event. The estimates {estimates}."],
     )
     moments = simple_table(
         "forecast-times",
@@ -40,9 +38,7 @@ def forecast_summary(forecast: Forecast) -> Summary:
         [(name, *(_moment(x[f"{end}_at"], digits) for end in ends)) for name, x in records.items()],
         "lrrr",
     )
-    given = ", ".join(f"{name} = {value:.4g}" for name, value in forecast.covariates.items())
-    title = f"Forecast from {forecast.at}" + (f", unit {forecast.unit}" if forecast.unit else "")
-    return Summary(title, (f"Given {given}",) if given else (), (waits, moments), forecast.warnings)
+    return waits, moments
 
 
 def _moment(label: str, digits: int) -> str | Number:

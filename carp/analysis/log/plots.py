@@ -1,7 +1,9 @@
 """Pictures of an event log.
 
-`gaps` is the frame of `carp.study.geyser.gaps`, and `curves` that of `Fit.cumulative_intensity`.
+`gaps` is the frame of `analysis.log.gaps`, and `curves` that of `Fit.cumulative_intensity`.
 """
+
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -14,6 +16,7 @@ from carp.render.canvas import (
     GREY,
     INK,
     MARKERS,
+    PALE,
     log_scale,
     new_figure,
     plain,
@@ -26,6 +29,20 @@ TIMELINE_EVENTS = 40
 
 def with_unit(label: str, unit: str | None) -> str:
     return f"{label} ({unit})" if unit else label
+
+
+def _grid(panels: int) -> tuple[int, int]:
+    """Rows and columns that hold so many panels at a legible width."""
+    rows = -(-panels // 3)
+    return rows, -(-panels // rows)
+
+
+def _panels(count: int) -> tuple[Figure, list[Axes]]:
+    rows, columns = _grid(count)
+    figure, axes = new_figure(rows, columns, height=0.6 + 2 * rows)
+    for spare in axes.flat[count:]:
+        spare.remove()
+    return figure, list(axes.flat[:count])
 
 
 @styled
@@ -50,33 +67,45 @@ def box_plots(gaps: pd.DataFrame, unit: str | None, covariate: str | None) -> Fi
             )
             drawn["fliers"][0].set_rasterized(len(values) > 10 * MOST_VECTOR_POINTS)
         panel.set_xticks(range(len(types)), [plain(name, 22) for name in types])
+        if len(types) > 2:
+            panel.tick_params(axis="x", labelrotation=30)
         panel.set_ylabel(label)
         log_scale(panel, "y")
     return figure
 
 
 @styled
-def gap_against_covariate(gaps: pd.DataFrame, unit: str | None, covariate: str) -> Figure:
-    """Each gap against the covariate of the event that opened it."""
+def gap_against_covariate(
+    gaps: pd.DataFrame, unit: str | None, covariate: str, levels: Sequence[str] = ()
+) -> Figure:
+    """Each gap against the covariate of the event that opened it. `levels` name one of text."""
     types = list(gaps["type"].cat.categories)
-    figure, axes = new_figure(1, len(types))
-    for j, (panel, name) in enumerate(zip(axes.flat, types, strict=True)):
+    figure, panels = _panels(len(types))
+    for j, (panel, name) in enumerate(zip(panels, types, strict=True)):
         own = gaps[gaps["type"] == name]
         look = {"color": COLOURS[j], "alpha": 0.45, "markersize": 2.5, "markeredgewidth": 0}
-        many = len(own) > MOST_VECTOR_POINTS
-        panel.plot(own.previous_covariate, own.gap, MARKERS[j], rasterized=many, **look)
-        panel.set(title=plain(name), xlabel=plain(covariate), ylabel=with_unit("Next gap", unit))
-        log_scale(panel, "x")
+        many, x = len(own) > MOST_VECTOR_POINTS, own.previous_covariate
+        if levels:
+            x = x + np.linspace(-0.2, 0.2, len(own))  # or the points would hide each other
+        panel.plot(x, own.gap, MARKERS[j], rasterized=many, **look)
+        title = plain(name, 40 if len(types) < 3 else 22)
+        panel.set(title=title, xlabel=plain(covariate), ylabel=with_unit("Next gap", unit))
         log_scale(panel, "y")
+        if not levels:
+            log_scale(panel, "x")
+            continue
+        labels = [plain(level, 14) for level in levels]
+        panel.set_xticks(range(len(levels)), labels, rotation=90 * (len(levels) > 3))
+        panel.set_xlim(-0.5, len(levels) - 0.5)
     return figure
 
 
 @styled
 def timeline(gaps: pd.DataFrame, unit: str | None, *, durations: bool) -> Figure:
-    """The first events of the first unit. With `durations`, the covariate is drawn as a bar."""
+    """The first events of the first unit that has any. With `durations`, bars are the covariate."""
     types = list(gaps["type"].cat.categories)
     first = gaps[gaps.unit == gaps.unit.iloc[0]].head(TIMELINE_EVENTS)
-    figure, ((panel,),) = new_figure(height=1.7)
+    figure, ((panel,),) = new_figure(height=1.1 + 0.3 * len(types))
     for j, name in enumerate(types):
         own = first[first["type"] == name]
         time = own.time - first.time.iloc[0]
@@ -102,20 +131,43 @@ def draw_counts(
 def intensity_curves(curves: pd.DataFrame, unit: str | None) -> Figure:
     """Cumulative intensity against the count, and their difference, in total and by type."""
     types = list(curves["type"].cat.categories)
-    figure, axes = new_figure(2, 1 + len(types), height=3.5, sharex=True, height_ratios=[2, 1])
     kept = np.linspace(0, len(curves) - 1, min(len(curves), MOST_VECTOR_POINTS)).astype(int)
     curves = curves.iloc[kept]
-    series = [("All events", "", COLOURS[2])]
+    series = [("All events", "", COLOURS[2] if len(types) == 2 else GREY)] * (len(types) > 1)
     series += [(name, f"[{name}]", COLOURS[j]) for j, name in enumerate(types)]
-    for (top, bottom), (name, suffix, colour) in zip(axes.T, series, strict=True):
+    rows, columns = (2, 4) if len(series) > 6 else _grid(len(series))
+    shape = {"height": 1 + 2.5 * rows, "sharex": True, "height_ratios": [2, 1] * rows}
+    figure, axes = new_figure(2 * rows, columns, **shape)
+    pairs = list(zip(axes[::2].flat, axes[1::2].flat, strict=True))
+    for spare in np.ravel(pairs[len(series) :]):
+        spare.remove()
+    for (top, bottom), (name, suffix, colour) in zip(pairs, series, strict=False):
         estimated, observed = curves[f"estimated{suffix}"], curves[f"observed{suffix}"]
         draw_counts(top, curves.time, observed, estimated, colour)
         top.set_title(plain(name, 22))
         bottom.axhline(0, color=GREY, linewidth=0.5)
         bottom.plot(curves.time, observed - estimated, color=colour, linewidth=0.7)
         bottom.set_xlabel(with_unit("Time", unit))
-        bottom.locator_params(nbins=4)
-    axes[0, 0].set_ylabel("Cumulative events")
-    axes[1, 0].set_ylabel("Observed \N{MINUS SIGN}\nestimated")
+        bottom.locator_params(nbins=4 if columns < 4 else 3)
+        bottom.tick_params(labelbottom=True)
+    for top, bottom in pairs[::columns]:
+        top.set_ylabel("Cumulative events")
+        bottom.set_ylabel("Observed \N{MINUS SIGN}\nestimated")
     axes[0, 0].legend(loc="upper left", fontsize=8, borderaxespad=0.1)
+    return figure
+
+
+@styled
+def mean_count_figure(counts: pd.DataFrame, unit: str | None, since: str) -> Figure:
+    """`counts` is the frame of `Fit.mean_cumulative_count`."""
+    types = list(counts["type"].cat.categories)
+    figure, panels = _panels(len(types))
+    for j, (panel, name) in enumerate(zip(panels, types, strict=True)):
+        own = counts[counts["type"] == name]
+        panel.fill_between(own.time, own.lower, own.upper, color=PALE, linewidth=0)
+        draw_counts(panel, own.time, own.observed, own.expected, COLOURS[j])
+        panel.set(title=plain(name, 22), xlabel=with_unit(f"Time since {since}", unit))
+        panel.set_ylabel("Events per unit")
+        panel.locator_params(nbins=5)
+    panels[0].legend(loc="upper left", fontsize=8, borderaxespad=0.1)
     return figure

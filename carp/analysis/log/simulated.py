@@ -1,95 +1,63 @@
-"""Simulated event logs: from a fit, or from an example process that needs no data."""
+"""An event log simulated from a fit."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from carp.analysis.families import choose_model
+from carp.analysis.solution import Solution
 from carp.errors import InputError
-from carp.estimation.design import PREVIOUS_GAP
+from carp.estimation.design import Design, is_follow_up, is_previous_gap
 from carp.events.limits import LIMITS
 from carp.events.log import SIMULATED, EventLog
+from carp.events.terms import Spells, logged
 from carp.inference.dynamics import Dynamics, Paths
+from carp.inference.plan import Plan
+from carp.model.intervals import CENSORED
 from carp.model.jet import Array, Indices
-from carp.model.process import Process
-
-if TYPE_CHECKING:
-    from carp.analysis.fit.result import Fit
-
-
-def simulation_notice(events: EventLog) -> tuple[str, ...]:
-    """The warning that every result of a simulated log carries."""
-    return (SIMULATED,) if SIMULATED in events.warnings else ()
 
 
 def simulate_fit(
-    fit: "Fit", n_events: int | None, n_units: int | None, rng: np.random.Generator
+    solution: Solution, n_events: int | None, n_units: int | None, rng: np.random.Generator
 ) -> EventLog:
     """Each unit starts with all ages zero, under the first covariates of one of the log's."""
-    events, design, types = fit.events, fit._design, len(fit.types)
-    units, first = np.unique(events.unit[fit.intervals.opened_by], return_index=True)
-    if n_events is None and n_units is None:
-        counts = np.bincount(events.unit)[units]
-    else:
-        total = len(events) if n_events is None else n_events
-        counts = _share(total, len(units) if n_units is None else n_units)
-    x = fit.intervals.covariates[np.resize(first, len(counts))]
-    paths = _run(fit._dynamics, x, counts, rng)
+    events, design = solution.events, solution.design
+    as_watched = is_follow_up(events) and n_events is None
+    plan = _as_watched(solution, n_units) if as_watched else _by_count(solution, n_events, n_units)
+    paths = run(solution.dynamics, plan, rng)
+    rows, happened = paths.intervals, paths.intervals.kind != CENSORED
 
-    values, covariates = paths.recorded + design.centres, {}
-    for k, name in enumerate(design.covariates):
-        if name == PREVIOUS_GAP:
-            continue
-        place = {c % types: i for i, c in enumerate(design.columns) if c // types == k}
-        covariates[name] = np.full(len(values), np.nan)
-        for j in np.unique(events.kind[np.isfinite(events.covariates[name])]).tolist():
-            # A type without a column of its own shares the one that enters for all.
-            column = values[:, place.get(j, min(place.values()))]
-            covariates[name][paths.kind == j] = column[paths.kind == j]
-    duration = events.duration if events.duration in covariates else None
-    return _log(fit.types, paths, covariates, duration=duration, time_unit=events.time_unit)
-
-
-def simulate_example(
-    n_events: int,
-    *,
-    n_units: int = 1,
-    types: Sequence[str] = ("A", "B"),
-    copula: str = "gaussian",
-    marginals: str | Sequence[str] = "lognormal",
-    kendall_tau: float | None = None,
-    rng: np.random.Generator,
-) -> EventLog:
-    """Two made-up geysers, in hours. A longer eruption delays its own geyser's next.
-
-    mu = (1, 1.5), scale = (0.25, 0.3), B = diag(1.5, 1), and tau is 0.4 unless given. Durations
-    are uniform on (0.05, 0.35) and (0.1, 0.6).
-    """
-    if len(set(types)) != 2 or len(types) != 2:
-        raise InputError("--types needs two different names, such as Upper,Lower.")
-    model = choose_model(copula, marginals, types)
-    family = model.copula
-    tau = kendall_tau if kendall_tau is not None else 0.4 if family.parameter else 0.0
-    lowest = -0.99 if family.parameter and not family.includes_lower_bound else 0.0
-    highest = 0.99 if family.parameter else 0.0
-    if not lowest <= tau <= highest:
-        raise InputError(
-            f"--tau {tau:g} is outside the range of the {family.name} copula, {lowest:g} to "
-            f"{highest:g}. Change it, or the --copula."
-        )
-    mu, scale, coefficients = np.array([1, 1.5]), np.array([0.25, 0.3]), np.diag([1.5, 1.0])
-    process = Process(model, mu, scale, coefficients, family.from_kendall_tau(tau))
-    durations = np.linspace([0.05, 0.1], [0.35, 0.6], 1001).round(4)
-    own, is_gap = np.eye(2, dtype=bool), np.zeros(2, dtype=bool)
-    dynamics = Dynamics(process, (durations, durations), own, is_gap, np.zeros(2))
-    counts = _share(n_events, n_units)
-    paths = _run(dynamics, np.tile(durations.mean(axis=0), (n_units, 1)), counts, rng)
-    recorded = {"duration": paths.recorded[np.arange(len(paths.kind)), paths.kind]}
-    return _log(types, paths, recorded, duration="duration", time_unit="hours")
+    details: dict[str, Any] = {}
+    sources = {"unit"} if as_watched else {"unit", "spell"}
+    constant = _raw(events, design, sources, plan.x, np.zeros(len(plan), dtype=np.intp))
+    if is_follow_up(events):
+        details["time_zero"] = 0.0
+    if as_watched:
+        details["end"] = np.zeros(len(plan))
+        np.maximum.at(details["end"], paths.series, rows.stop)
+    if as_watched and events.spells is not None:
+        kept = rows.stop > rows.start
+        held = _raw(events, design, {"spell"}, rows.covariates[kept], 0 * rows.kind[kept])
+        details["spells"] = Spells(paths.series[kept], rows.start[kept], rows.stop[kept], held)
+        sources = {"spell"}
+    kind = rows.kind[happened]
+    values = _raw(events, design, sources, rows.covariates[happened], kind)
+    values |= _raw(events, design, {"event", "shared"}, paths.recorded[happened], kind)
+    return simulated_log(
+        events.types,
+        paths,
+        covariates=values,
+        unit_covariates=constant,
+        levels={name: x for name, x in events.levels.items() if name in design.covariates},
+        duration=events.duration if events.duration in values else None,
+        time_unit=events.time_unit,
+        **details,
+    )
 
 
-def _share(n_events: int, n_units: int) -> Indices:
+def share(n_events: int, n_units: int) -> Indices:
+    """The events of each unit."""
     if not 1 <= n_units <= n_events <= LIMITS["rows"]:
         raise InputError(
             f"Cannot simulate {n_events:,} events in {n_units:,} units. Give --events and --units "
@@ -98,24 +66,103 @@ def _share(n_events: int, n_units: int) -> Indices:
     return n_events // n_units + (np.arange(n_units) < n_events % n_units)
 
 
-def _run(dynamics: Dynamics, x: Array, counts: Indices, rng: np.random.Generator) -> Paths:
-    ages = np.zeros((len(counts), len(dynamics.pools)))
-    paths = dynamics.run(ages, x, counts, np.full(len(counts), np.inf), rng)
-    if not np.isfinite(paths.time).all():
+def require_room(n_units: int, rows_each: float) -> None:
+    if not 1 <= n_units <= LIMITS["rows"] / rows_each:
+        most = int(LIMITS["rows"] / rows_each)
+        raise InputError(f"Cannot simulate {n_units:,} units. Give --units from 1 to {most:,}.")
+
+
+def run(dynamics: Dynamics, plan: Plan, rng: np.random.Generator) -> Paths:
+    paths = dynamics.run(plan, rng)
+    if paths.ran_away.any():
         raise InputError(
-            "The fitted process runs away: a long gap lengthens the next, until one never ends. "
-            "Simulate fewer --events, or from a fit without previous-gap."
+            "The fitted process runs away, and the simulation stopped at its bound: each gap "
+            "lengthens the next until one never ends, or shortens it to nothing. Simulate fewer "
+            "--events, or from a fit without previous-gap."
         )
     return paths
 
 
-def _log(types: Sequence[str], paths: Paths, covariates: dict, **details: Any) -> EventLog:
+def simulated_log(types: Sequence[str], paths: Paths, **details: Any) -> EventLog:
+    """A unit for each series. `details` are as in `EventLog.from_arrays`."""
+    rows, happened = paths.intervals, paths.intervals.kind != CENSORED
     return EventLog.from_arrays(
         types,
-        paths.time,
-        paths.kind,
-        unit=paths.series,
-        covariates=covariates,
+        rows.stop[happened],
+        rows.kind[happened],
+        unit=paths.series[happened],
+        units=[str(number + 1) for number in range(len(paths.ran_away))],
         warnings=(SIMULATED,),
         **details,
     )
+
+
+def _by_count(solution: Solution, n_events: int | None, n_units: int | None) -> Plan:
+    events, rows = solution.events, solution.intervals
+    units, first = np.unique(rows.unit, return_index=True)
+    if n_events is None and n_units is None:
+        counts = np.bincount(events.unit)[units]
+    else:
+        total = len(events) if n_events is None else n_events
+        counts = share(total, min(len(units), total) if n_units is None else n_units)
+    chosen = _spread(len(first), len(counts))
+    return Plan.from_new(len(events.types), rows.covariates[first[chosen]], counts)
+
+
+def _as_watched(solution: Solution, n_units: int | None) -> Plan:
+    """The log's own follow-up, on a clock that starts at each unit's time zero."""
+    events, external = solution.events, solution.design.external
+    rows = solution.design.history(events)
+    rows = rows[np.isfinite(rows.start) & np.isfinite(rows.covariates[:, external]).all(axis=1)]
+    entry = rows.start[np.searchsorted(rows.unit, rows.unit)]
+    zero = np.fmin(events.time_zero[rows.unit], entry)
+    typical = solution.intervals.covariates.mean(axis=0)
+    rows = replace(
+        rows,
+        start_age=np.tile((rows.start - zero)[:, None], len(events.types)),
+        covariates=np.where(np.isnan(rows.covariates), typical, rows.covariates),
+        start=rows.start - zero,
+        stop=rows.stop - zero,
+    )
+    plan = Plan.of(rows, external, restart=False)
+    if n_units is None:
+        return plan
+    require_room(n_units, len(rows) / len(plan))
+    return plan.take(_spread(len(plan), n_units))
+
+
+def _spread(available: int, wanted: int) -> Indices:
+    """Units to copy: in turn, or evenly spaced if fewer, as a log may be sorted by its groups."""
+    return (
+        np.arange(wanted) % available
+        if wanted >= available
+        else (np.arange(wanted) * available // wanted)
+    )
+
+
+def _raw(
+    events: EventLog, design: Design, sources: set[str], x: Array, kind: Indices
+) -> dict[str, Array]:
+    """The columns of a log that give these rows of x, for the covariates from these sources."""
+    values, columns = x + design.centres, {}
+    for regressor in design.regressors:
+        if regressor.source not in sources or is_previous_gap(regressor.name):
+            continue
+        place = {j: i for i, (other, j) in enumerate(design.places) if other == regressor}
+        # Where one column enters for all types, they share it; else a type without one has none.
+        one = min(place.values())
+        own = values[
+            np.arange(len(x)), np.array([place.get(j, one) for j in range(design.types)])[kind]
+        ]
+        if not regressor.external:
+            recording = np.unique(events.kind[np.isfinite(events.term(regressor.name).by_event)])
+            own[~np.isin(kind, recording)] = np.nan
+        name = regressor.covariate
+        if name in events.levels:
+            code = events.effect_names(name).index(regressor.name) + 1
+            columns[name] = np.maximum(columns.get(name, 0), code * own.round())
+        elif name not in events.covariates and (inner := logged(name)):
+            columns[inner] = np.exp(own)
+        else:
+            columns[name] = own
+    return columns

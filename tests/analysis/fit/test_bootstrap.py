@@ -43,13 +43,13 @@ def test_a_seed_repeats_it(example):
 
 
 def test_failed_replicates_are_counted_and_not_drawn_again(example, monkeypatch):
-    fit, refit, calls = carp.fit(example(150)), bootstrap._refit, []
+    fit, calls = carp.fit(example(150)), []
 
-    def every_fifth_fails(*arguments):
+    def every_fifth_fails(rows):
         calls.append(None)
-        return refit(*arguments) * (1 if len(calls) % 5 else np.nan)
+        return len(calls) % 5 > 0
 
-    monkeypatch.setattr(bootstrap, "_refit", every_fifth_fails)
+    monkeypatch.setattr(bootstrap, "_is_estimable", every_fifth_fails)
     result = fit.bootstrap(20, rng=1)
     assert len(calls) == 20
     assert "failed: 4 of 20" in result.warnings[-1]

@@ -9,6 +9,7 @@ import carp
 
 # Simulated events. Never regenerate this file: users hold ones like it, which must always load.
 FORMAT_1 = Path(__file__).with_name("fit_format_1.json")
+FORMAT_2 = FORMAT_1.with_name("fit_format_2.json")
 
 
 def test_format_1_loads_and_is_the_maximum_for_its_events():
@@ -25,6 +26,39 @@ def test_format_1_loads_and_is_the_maximum_for_its_events():
         np.std(stored["bootstrap"], 0, ddof=1)[0]
     )
     assert fit.forecast().at == "2024-04-02 23:00:00"  # 94 hours on, across a clock change
+
+
+def test_format_1_keeps_its_intervals_and_warnings_through_format_2(tmp_path):
+    stored = json.loads(FORMAT_1.read_bytes()) | {"bootstrap": None}
+    (tmp_path / "old.json").write_text(json.dumps(stored))
+    carp.load(tmp_path / "old.json").save(tmp_path / "new.json")
+    fit, again = carp.load(tmp_path / "new.json"), json.loads((tmp_path / "new.json").read_bytes())
+    reach = 1.959964 * np.sqrt(stored["covariance"][0][0])
+    assert fit.parameters["mu[Lower]"].upper == pytest.approx(stored["estimates"][0] + reach)
+    assert again["format"] == 2
+    assert all(again[key] == stored[key] for key in set(stored) - {"format", "version", "events"})
+    assert all(again["events"][key] == value for key, value in stored["events"].items())
+
+
+def test_format_2_loads_and_is_the_maximum_for_its_events():
+    fit = carp.load(FORMAT_2)
+    assert (fit.types, fit.marginals) == (
+        ("belt", "pump", "valve"),
+        ("spline2", "weibull", "gamma"),
+    )
+    assert (fit.effects, fit.robust, fit.covariates) == (
+        "own",
+        True,
+        ("finish", "log(load)", "wear"),
+    )
+    assert 0 in np.bincount(fit.events.unit, minlength=len(fit.events.units))
+    model = {"marginals": fit.marginals, "covariates": fit.covariates, "effects": "own"}
+    again = carp.fit(fit.events, **model, robust=True, wald=True)
+    assert again.loglik == pytest.approx(fit.loglik, abs=1e-5)
+    assert list(again.parameters) == json.loads(FORMAT_2.read_bytes())["names"]
+    for name, value in fit.parameters.items():
+        assert again.parameters[name][:2] == pytest.approx(value[:2], abs=2e-3)
+    assert fit.forecast().table["median"].gt(0).all()
 
 
 def test_a_loaded_fit_does_all_that_the_saved_one_did(example, tmp_path):
@@ -44,7 +78,7 @@ def test_a_loaded_fit_does_all_that_the_saved_one_did(example, tmp_path):
 @pytest.mark.parametrize(
     "change, message",
     [
-        ({"format": 2}, "Upgrade carp"),
+        ({"format": 3}, "Upgrade carp"),
         ({"content": None}, "not a saved fit"),
         ({"copula": "joe"}, "damaged"),
         ({"estimates": [1, 2]}, "damaged"),

@@ -3,6 +3,7 @@ import pytest
 from scipy import integrate, stats
 
 import carp
+from carp.inference import waits
 
 LEVELS = np.array([0.5, 0.05, 0.95])
 
@@ -21,7 +22,7 @@ def test_independent_renewal_has_a_closed_form(log, ages):
     fit = carp.fit(log, copula="independence", marginals="weibull,lognormal", covariates="none")
     (mu_a, mu_b), (s_a, s_b) = fit.estimation.process.mu, fit.estimation.process.scale
     a, b = stats.weibull_min(1 / s_a, scale=np.exp(mu_a)), stats.lognorm(s_b, scale=np.exp(mu_b))
-    forecast = fit.forecast(ages={"A": ages[0], "B": ages[1]})
+    forecast = fit.forecast(ages={"A": ages[0], "B": ages[1]}, plug_in=True)
     for name, law, age in zip("AB", (a, b), ages, strict=True):
         assert_levels(1 - law.sf(age + quantiles(forecast, name)) / law.sf(age), 40_000)
 
@@ -61,7 +62,7 @@ def test_dependence_and_covariates_against_rejection_sampling(log, fitted):
             )
 
     given = {"duration of A": 0.3, "duration of B": 0.2}
-    forecast = fitted.forecast(ages={"A": 1, "B": 4}, covariates=given)
+    forecast = fitted.forecast(ages={"A": 1, "B": 4}, covariates=given, plug_in=True)
     chance = forecast.table.loc["B", "probability_next"]
     assert stats.binomtest(first.sum(), paths, chance).pvalue > 0.001
     for j, name in enumerate("AB"):
@@ -108,3 +109,47 @@ def test_a_stale_log_and_an_unseen_covariate_are_warned_of(log, fitted):
 def test_impossible_requests_are_explained(fitted, options, message):
     with pytest.raises(carp.InputError, match=message):
         fitted.forecast(**options)
+
+
+def test_a_short_log_gets_students_prediction_interval():
+    """For lognormal renewal the exact interval is known: mean +/- t s sqrt(1 + 1/n) in the logs."""
+    logs = np.random.default_rng(1).normal(0, 0.5, 12)
+    log = carp.EventLog.from_arrays(["A"], np.exp(logs).cumsum(), [0] * 12, time_zero=0)
+    fit = carp.fit(log)
+    law = stats.t(11, logs.mean(), logs.std(ddof=1) * np.sqrt(1 + 1 / 12))
+    assert_levels(law.cdf(np.log(quantiles(fit.forecast(), "A"))), 2000)
+    _, lower, upper = law.cdf(np.log(quantiles(fit.forecast(plug_in=True), "A")))
+    assert upper - lower < 0.86
+
+
+@pytest.fixture(scope="module")
+def lopsided(renewals):
+    """B comes once in about 60 events of A."""
+    rng = np.random.default_rng(2)
+    log = renewals(rng.lognormal(0, 0.3, 1500), rng.lognormal(4, 0.6, 40))
+    return carp.fit(log, copula="independence")
+
+
+def test_thinned_paths_still_give_the_wait_for_a_rare_type(lopsided):
+    process = lopsided.estimation.process
+    forecast = lopsided.forecast(ages={"A": 0, "B": 0}, plug_in=True)
+    law = stats.lognorm(process.scale[1], scale=np.exp(process.mu[1]))
+    assert_levels(law.cdf(quantiles(forecast, "B")), 2500)  # the paths left after 128 events
+    assert not any("bound" in text for text in forecast.warnings)
+
+
+def test_a_simulation_that_reaches_its_bound_says_so(lopsided, monkeypatch):
+    monkeypatch.setattr(waits, "MOST_EVENTS", 16)
+    forecast = lopsided.forecast(ages={"A": 0, "B": 0})
+    assert np.isinf(forecast.table.loc["B", "upper"]) and forecast.table.loc["A", "upper"] < 3
+    assert "bound of 16 events, with paths still waiting for 'B'" in forecast.warnings[-1]
+    assert "at least" in str(forecast)
+
+
+def test_the_forecast_of_the_earthquake_feed_ends(shared):
+    log = carp.read_events(
+        shared / "data/usgs_2020_02.csv.xz", types=["earthquake", "quarry blast"]
+    )
+    table = carp.fit(log).forecast().table
+    assert table["probability_next"].idxmax() == "earthquake"
+    assert table.loc["earthquake", "median"] < table.loc["quarry blast", "median"]

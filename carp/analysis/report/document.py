@@ -1,65 +1,50 @@
 """The analysis of one log as a folder: the document, its figures, and its tables as CSV."""
 
-from __future__ import annotations
-
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from carp import __version__
 from carp.analysis.checks import plots as fit_plots
-from carp.analysis.fit.tables import row_accounting
+from carp.analysis.fit.parameters import KENDALL_TAU
+from carp.analysis.fit.tables import follow_up, row_accounting
+from carp.analysis.forecast.plots import forecast_figure
 from carp.analysis.log import plots as event_plots
+from carp.analysis.log.gaps import gaps, shown_covariate
+from carp.analysis.report.contents import Analysis
+from carp.analysis.report.opening import SIGNIFICANCE, opening
+from carp.estimation.design import PREVIOUS_GAP
 from carp.render.canvas import save_figure, stamp
 from carp.render.csv import write_csv
 from carp.render.documents import Figure, write_document
 from carp.render.tables import Badge, Table
+from carp.version import __version__
 
-if TYPE_CHECKING:
-    from carp.analysis.backtest.result import Backtest
-    from carp.analysis.checks.result import Residuals
-    from carp.analysis.comparison.result import Comparison
-    from carp.analysis.fit.result import Fit
-    from carp.analysis.forecast.result import Forecast
-
-SIGNIFICANCE = 0.05
 # Not rewritten by every run, and an earlier one's would pass for this one's.
 _OCCASIONAL = (
     *("report.pdf", "figures/wait.svg", "figures/wait.pdf"),
     *("tables/backtest.csv", "tables/log-score.csv", "tables/forecast.csv"),
+    *("figures/mean-count.svg", "figures/mean-count.pdf", "tables/mean-count.csv"),
+    "tables/dependence.csv",
 )
-
-
-@dataclass(frozen=True, eq=False)
-class Analysis:
-    """`fit` is the comparison's best. `omitted` says why the backtest or forecast is None."""
-
-    fit: Fit
-    comparison: Comparison
-    gaps: pd.DataFrame
-    covariate: str  # the one in `gaps`
-    curves: pd.DataFrame
-    residuals: Residuals
-    backtest: Backtest | None
-    forecast: Forecast | None
-    omitted: Mapping[str, str]
-    simulated: bool
-    seed: int
 
 
 def write_report(analysis: Analysis, folder: Path) -> None:
     for name in _OCCASIONAL:
         (folder / name).unlink(missing_ok=True)
-    for name, frame in _frames(analysis):
+    fit, events = analysis.fit, analysis.fit.events
+    covariate = shown_covariate(events, fit.covariates)
+    frames = {"gaps": gaps(events, covariate), **dict(_frames(analysis))}
+    for name, frame in frames.items():
         labelled = frame.assign(data="simulated") if analysis.simulated else frame
         write_csv(labelled, folder / "tables" / f"{name}.csv")
 
-    events, badges = analysis.fit.events, [Badge("simulated", "warning")] * analysis.simulated
-    figures = {}
-    for number, (key, picture, caption, data) in enumerate(_pictures(analysis), start=1):
+    badges, figures = [Badge("simulated", "warning")] * analysis.simulated, {}
+    pictures = _pictures(analysis, frames, covariate)
+    for number, (key, picture, caption, data) in enumerate(pictures, start=1):
         if analysis.simulated:
             stamp(picture, fit_plots.SIMULATED_STAMP)
         path = f"figures/{key}"
@@ -75,8 +60,11 @@ def write_report(analysis: Analysis, folder: Path) -> None:
         **vars(analysis),
         "events": events,
         "period": [events.label_time(t) for t in (events.time.min(), events.time.max())],
+        "opening": opening(analysis),
+        "columns": events.describe_columns(fit._design.terms),
+        "follow_up": follow_up(events),
         "rows": row_accounting(events),
-        "warnings": list(dict.fromkeys((*analysis.comparison.warnings, *analysis.fit.warnings))),
+        "warnings": list(dict.fromkeys((*analysis.comparison.warnings, *fit.warnings))),
         "figures": figures,
         "tables": tables,
         "significance": SIGNIFICANCE,
@@ -94,13 +82,18 @@ def _tables(analysis: Analysis) -> Iterator[Table]:
 
 def _frames(analysis: Analysis) -> Iterator[tuple[str, pd.DataFrame]]:
     fit, comparison, backtest = analysis.fit, analysis.comparison, analysis.backtest
-    estimates = fit.parameters | {"Kendall's tau": fit.kendall_tau}
+    estimates = fit.parameters | ({KENDALL_TAU: fit.kendall_tau} if fit.kendall_tau else {})
     rows = [{"parameter": name, **value._asdict()} for name, value in estimates.items()]
     yield "estimates", pd.DataFrame(rows)
+    if len(fit.types) > 2:
+        pairs = [(*types, *tau) for types, tau in fit.dependence]
+        heads = ["type", "other_type", "kendall_tau", "se", "lower", "upper"]
+        yield "dependence", pd.DataFrame(pairs, columns=heads)
     for name, frame in (("models", comparison.table), ("tests", comparison.tests)):
         yield name, frame.assign(marginals=frame["marginals"].map(",".join))
-    yield "gaps", analysis.gaps
-    yield "intensity", analysis.curves
+    yield "intensity", fit.cumulative_intensity()
+    if analysis.mean_count is not None:
+        yield "mean-count", analysis.mean_count
     yield "residuals", analysis.residuals.table
     yield "residual-tests", analysis.residuals.tests.reset_index()
     autocorrelation = analysis.residuals.autocorrelation.rename_axis(columns="type")
@@ -113,38 +106,49 @@ def _frames(analysis: Analysis) -> Iterator[tuple[str, pd.DataFrame]]:
         yield "forecast", analysis.forecast.table.reset_index()
 
 
-def _pictures(analysis: Analysis) -> Iterator[tuple[str, Any, str, str]]:
+def _pictures(
+    analysis: Analysis, frames: dict[str, pd.DataFrame], covariate: str
+) -> Iterator[tuple[str, Any, str, str]]:
     """The key, picture, caption and table of each figure."""
-    events, gaps, covariate = analysis.fit.events, analysis.gaps, analysis.covariate
+    events, shown = analysis.fit.events, frames["gaps"]
     unit, is_duration = events.time_unit, covariate == events.duration
-    timed = is_duration or covariate not in events.covariates
+    timed = is_duration or covariate == PREVIOUS_GAP
     axis = event_plots.with_unit(covariate, unit if timed else None)
     yield (
         "timeline",
-        event_plots.timeline(gaps, unit, durations=is_duration),
-        "The first events" + (" of the first unit." if len(events.units) > 1 else "."),
+        event_plots.timeline(shown, unit, durations=is_duration),
+        "The first events" + (f" of unit {shown.unit.iloc[0]}." if len(events.units) > 1 else "."),
         "gaps",
     )
     yield (
         "gaps",
-        event_plots.gap_against_covariate(gaps, unit, axis),
-        f"Each gap against {covariate}, as it was at the event that opened the gap.",
+        event_plots.gap_against_covariate(shown, unit, axis, events.levels.get(covariate, ())),
+        f"Each gap against {covariate}. Gaps that outlasted observation are not shown.",
         "gaps",
     )
     yield (
         "intensity",
-        event_plots.intensity_curves(analysis.curves, unit),
+        event_plots.intensity_curves(frames["intensity"], unit),
         "The count of events against the model's cumulative intensity. A lasting slope in their "
         "difference is a period in which events came faster or slower than the model expects.",
         "intensity",
     )
+    if analysis.mean_count is not None:
+        since = "entry" if np.isnan(events.time_zero).all() else "time zero"
+        yield (
+            "mean-count",
+            event_plots.mean_count_figure(analysis.mean_count, unit, since),
+            "The mean cumulative count of events per unit, observed and under the model. At each "
+            "time, the grey band holds 95% of the logs simulated with the same follow-up.",
+            "mean-count",
+        )
     yield (
         "residuals",
-        fit_plots.residual_figure(analysis.residuals),
+        fit_plots.residual_figure(analysis.residuals, unit),
         "The residuals against exponential quantiles, and their autocorrelation. If the model "
         "holds, each point lies in the grey band 95% of the time.",
         "residuals",
     )
     if forecast := analysis.forecast:
         caption = f"The median wait for each type, and its {100 * forecast.level:g}% interval."
-        yield "wait", fit_plots.forecast_figure(forecast), caption, "forecast"
+        yield "wait", forecast_figure(forecast.table, unit), caption, "forecast"

@@ -1,0 +1,76 @@
+"""How often, and how closely, forecasts made at held-out events met the gaps that followed."""
+
+import numpy as np
+
+from carp.analysis.solution import Solution
+from carp.events.ledger import counted
+from carp.events.log import EventLog
+from carp.inference.waits import wait_intervals
+from carp.model.intervals import Intervals
+from carp.model.jet import Array
+
+MOST_FORECASTS = 1000  # shared between the types
+FEWEST_PATHS, MOST_PATHS = 300, 2000  # of a forecast
+PATHS = 100_000  # of all the forecasts of a type, within those limits
+
+
+def accuracy(
+    refit: Solution, unseen: Intervals, kind: int, levels: Array, rng: np.random.Generator
+) -> tuple[dict[str, float], list[str]]:
+    """Forecast, at held-out events of one type, the gap that each begins.
+
+    A forecast counts if its unit was watched to the end of its interval, whenever the event came.
+    Counting instead the gaps that finished would favour the short ones.
+    """
+    events, name = refit.events, refit.types[kind]
+    own = np.flatnonzero(events.kind == kind)
+    following = np.full(len(events), np.inf)
+    following[own[:-1]] = np.where(np.diff(events.unit[own]), np.inf, np.diff(events.time[own]))
+    watched = _watched_after(events)
+    at = unseen.opened_by
+    finite = np.isfinite(np.minimum(following, watched)[at])
+    usable = np.flatnonzero((at >= 0) & (events.kind[at] == kind) & finite)
+    count = min(len(usable), MOST_FORECASTS // max(len(refit.types), 2))
+    record = {"forecasts": 0, "coverage": np.nan, "median_width": np.nan, "median_error": np.nan}
+    if not count:
+        return record, []
+
+    origins = unseen[usable[np.arange(count) * len(usable) // count]]
+    draws = refit.uncertainty.draws(int(np.clip(PATHS // count, FEWEST_PATHS, MOST_PATHS)), rng)
+    state = origins.start_age, origins.covariates
+    waits = wait_intervals(refit.dynamics, draws, *state, levels, rng, types=np.array([kind]))
+    quantiles, cut_short = waits.quantiles[..., 0], waits.cut_short.any(axis=(0, 2))
+    horizon = watched[origins.opened_by]
+    judged = (quantiles[2] <= horizon) & np.isfinite(quantiles[2]) & ~cut_short
+    warnings = []
+    if cut_short.any():
+        warnings.append(
+            f"The backtest leaves out {counted(cut_short.sum(), 'forecast')} of {name!r} whose "
+            f"simulation reached its bound of {waits.events:,} events."
+        )
+    if (unjudged := (~judged & ~cut_short).sum()) > count / 10:
+        warnings.append(
+            f"The backtest cannot judge {unjudged:,} of its {counted(count, 'forecast')} of "
+            f"{name!r}: observation stopped before the end of the interval."
+        )
+    if judged.any():
+        (median, lower, upper), gaps = quantiles[:, judged], following[origins.opened_by][judged]
+        record = {
+            "forecasts": int(judged.sum()),
+            "coverage": np.mean((lower <= gaps) & (gaps <= upper)),
+            "median_width": np.median(upper - lower),
+            "median_error": np.median(np.abs(np.minimum(gaps, horizon[judged]) - median)),
+        }
+    return record, warnings
+
+
+def _watched_after(events: EventLog) -> Array:
+    """For how long after each event its unit was watched without a break; inf if it has no end."""
+    until = np.nan_to_num(events.end, nan=np.inf)[events.unit]
+    if (spells := events.spells) is not None:
+        continued = (spells.unit[1:] == spells.unit[:-1]) & (spells.start[1:] == spells.stop[:-1])
+        breaks = np.append(~continued, True)
+        # Complex numbers sort by their real part first, which makes one key of unit and time.
+        keys = spells.unit[breaks] + 1j * spells.stop[breaks]
+        until = keys.imag.take(np.searchsorted(keys, events.unit + 1j * events.time), mode="clip")
+    return until - events.time

@@ -1,0 +1,212 @@
+"""Why a log cannot be fitted, found before trying; and what to know about the log of any fit."""
+
+import shlex
+
+import numpy as np
+
+from carp.errors import InputError
+from carp.estimation.design import Design, is_follow_up
+from carp.events.ledger import counted, quoted
+from carp.events.log import MOST_TYPES, EventLog
+from carp.model.intervals import CENSORED, Intervals, latest
+from carp.model.jet import Array, Indices
+
+SPARE_GAPS = 2  # beyond a type's own parameters, or a scale could shrink to zero
+GAPS_PER_PARAMETER = 5  # below this, large-sample intervals are not to be trusted
+MUCH_LOST = 0.2  # of the events
+
+
+def require_log(events: EventLog) -> None:
+    if not isinstance(events, EventLog):
+        raise TypeError(f"Expected what carp.read_events returns, not a {type(events).__name__}.")
+    if len(events.types) > MOST_TYPES:
+        counts = events.counts()
+        commonest = sorted(counts, key=lambda name: -counts[name])[:MOST_TYPES]
+        raise InputError(
+            f"The model takes at most {MOST_TYPES} types, and the log has {len(counts)}. Merge "
+            f"some, or keep the commonest with {_types_option(commonest)}."
+        )
+    if not len(events):
+        raise InputError("The log has no events. Check --from and --until.")
+
+
+def require_estimable(events: EventLog, design: Design, intervals: Intervals) -> None:
+    """Raise the first reason why the likelihood can have no single maximum."""
+    needed, used = _parameters(design) + SPARE_GAPS, _used(intervals)
+    if (used < needed).any():
+        raise InputError(_too_few(events, design, used, needed))
+    for j, name in enumerate(events.types):
+        own = intervals.kind == j
+        gaps = intervals.end_age[own, j]
+        if gaps.min() <= 0:
+            at = events.label_time(intervals.stop[own][gaps.argmin()])
+            raise InputError(f"Two events of type {name!r} are both at {at}. Remove one.")
+        if np.ptp(gaps) <= 1e-9 * gaps.max():
+            raise InputError(
+                f"Every gap of type {name!r} is {gaps[0]:.6g}: a schedule, with no randomness to "
+                "model. Check that --time-column names the times of the events."
+            )
+    _require_informative(intervals.covariates, design.centres, design.labels(events.types))
+
+
+def log_warnings(events: EventLog, design: Design, history: Intervals) -> list[str]:
+    """What holds for any model of this history, in which unknown values are NaN."""
+    intervals, warnings = history.known(), []
+    if len(events) - intervals.n_events > MUCH_LOST * len(events):
+        warnings.append(_much_lost(events, design, history, intervals.n_events))
+    elif hidden := _hidden_units(events, design, history):
+        warnings.append(hidden)
+    if events.ties:
+        warnings.append(
+            f"Ties between types: {events.ties:,}. Events at one instant are taken in the order "
+            f"of the types ({', '.join(events.types)})."
+        )
+    awaited = _awaited(events).sum(axis=0)
+    for j, (gaps, parameters) in enumerate(zip(_used(intervals), _parameters(design), strict=True)):
+        name = events.types[j]
+        if gaps < GAPS_PER_PARAMETER * parameters:
+            warnings.append(
+                f"Only {gaps} gaps of type {name!r} for its {parameters} parameters: standard "
+                f"errors and tests are rough.{_cost_of_waiting(awaited[j])}"
+            )
+    return warnings + _groups_without_events(events, design, intervals)
+
+
+def _parameters(design: Design) -> Indices:
+    """The number of each type's own: mu, the scale and its row of B."""
+    return 2 + np.sum(design.effects or np.ones((design.types, len(design.columns)), int), axis=1)
+
+
+def _used(intervals: Intervals) -> Indices:
+    return np.bincount(intervals.kind + 1, minlength=intervals.end_age.shape[1] + 1)[1:]
+
+
+def _unseen(events: EventLog) -> Array:
+    """(events, types): whether the age of each type is unknown just before each event."""
+    after = np.isnan(latest(events.time, events.kind, events.unit, len(events.types)))
+    opens_unit = np.append(True, np.diff(events.unit) != 0)
+    before = np.roll(after, 1, axis=0) | opens_unit[:, None]
+    return before & np.isnan(events.time_zero[events.unit, None])
+
+
+def _awaited(events: EventLog) -> Array:
+    """(events, types): whether an event of another type is lost in waiting for each's first."""
+    return _unseen(events) & (events.kind[:, None] != np.arange(len(events.types)))
+
+
+def _cost_of_waiting(lost: int) -> str:
+    return f" Waiting for its first lost {counted(lost, 'event')} of other types." * bool(lost)
+
+
+def _types_option(names: list[str]) -> str:
+    return f"--types {shlex.quote(','.join(names))}"
+
+
+def _common_types(events: EventLog, needed: int, share: float = 0.0) -> list[str]:
+    """The commonest types that would each keep `needed` events, and together this share."""
+    unseen, counts = _unseen(events), np.bincount(events.kind, minlength=len(events.types))
+    for rare in range(len(counts)):
+        kept = np.sort(np.argsort(counts, kind="stable")[rare:])
+        used = np.bincount(events.kind[~unseen[:, kept].any(axis=1)], minlength=len(counts))[kept]
+        if used.min() >= needed and used.sum() >= share * counts[kept].sum():
+            return [events.types[j] for j in kept]
+    return []
+
+
+def _too_few(events: EventLog, design: Design, used: Indices, needed: Indices) -> str:
+    counts = np.array(list(events.counts().values()))
+    j = min(np.flatnonzero(used < needed), key=counts.__getitem__)
+    remedies = ["give a longer log"]
+    if 0 < len(common := _common_types(events, needed.max())) < len(counts):
+        remedies = [f"leave out the rare types with {_types_option(common)}"]
+    elif np.isnan(events.time_zero).all() and len(events.units) > 1:
+        remedies.append("say with --time-zero when the units were new")
+    if design.columns:
+        remedies.append("use fewer --covariates")
+    return (
+        f"Too few events of type {events.types[j]!r}: of its {counts[j]}, {used[j]} can be used, "
+        f"and this model needs at least {needed[j]}. An event is used once every age and covariate "
+        f"of its unit is known.{_cost_of_waiting(_awaited(events)[:, j].sum())} To go on, "
+        f"{', or '.join(remedies)}."
+    )
+
+
+def _much_lost(events: EventLog, design: Design, history: Intervals, used: int) -> str:
+    """How many events do not enter the likelihood, and each reason with its remedy."""
+    total = len(events)
+    ended = history[(history.kind != CENSORED) & np.isfinite(history.start_age).all(axis=1)]
+    unknown, early = np.isnan(ended.covariates), int(_unseen(events).any(axis=1).sum())
+    parts = [
+        f"{total - used:,} of the {total:,} events ({1 - used / total:.0%}) do not enter the "
+        "likelihood."
+    ]
+    if early:
+        awaited = _awaited(events).sum(axis=0)
+        slowest = f", {awaited.max():,} of them waiting for {events.types[awaited.argmax()]!r}"
+        parts.append(
+            f"{early:,} come before the age of every type is known in their unit"
+            f"{slowest * bool(awaited.any())}. If each unit was new at a known time, give that "
+            "with --time-zero."
+        )
+        common = _common_types(events, int(_parameters(design).max()) + SPARE_GAPS, 1 - MUCH_LOST)
+        if 0 < len(common) < len(events.types):
+            parts.append(f"Or leave out the rare types with {_types_option(common)}.")
+    if lost := int(unknown.any(axis=1).sum()):
+        gaps = [name for name, columns in design.groups().items() if unknown[:, columns].any()]
+        rest = ",".join(name for name in design.covariates if name not in gaps) or "none"
+        parts.append(
+            f"{lost:,} come while a covariate is unknown ({quoted(gaps)}); --covariates "
+            f"{shlex.quote(rest)} keeps them."
+        )
+    if (unwatched := total - used - early - lost) > 0:
+        parts.append(
+            f"{unwatched:,} fall at a time zero or outside the rows' intervals, and only restart "
+            "their type's age. If the units were watched before, give an earlier start."
+        )
+    return " ".join(parts)
+
+
+def _hidden_units(events: EventLog, design: Design, history: Intervals) -> str:
+    """Leaving out only the units without events would make events look more frequent."""
+    eventless = np.bincount(events.unit, minlength=len(events.units)) == 0
+    unknown = np.isnan(history.covariates[:, design.external]).any(axis=1)
+    lost = len(np.unique(history.unit[unknown & eventless[history.unit]]))
+    if not lost or not is_follow_up(events):
+        return ""
+    return (
+        f"Left out for an unknown covariate: {counted(lost, 'unit')} without events. If values are "
+        "missing mostly for such units, the fitted gaps are too short. Fill them in."
+    )
+
+
+def _groups_without_events(events: EventLog, design: Design, intervals: Intervals) -> list[str]:
+    """An indicator has no finite effect on a type whose events all fall on one side of it."""
+    warnings, labels = [], design.labels(events.types)
+    for k in np.flatnonzero(design.external):
+        x = intervals.covariates[:, k]
+        if ((x == x.min()) | (x == x.max())).all():
+            warnings += [
+                f"Every event of type {name!r} has the same value of {labels[k]!r}, so that effect "
+                "has no finite estimate. Merge the group with another, or leave the covariate out."
+                for j, name in enumerate(events.types)
+                if np.ptp(x[intervals.kind == j]) == 0
+            ]
+    return warnings
+
+
+def _require_informative(x: Array, centres: Array, labels: list[str]) -> None:
+    for column, centre, label in zip(x.T, centres, labels, strict=True):
+        if np.ptp(column) <= 1e-14 * np.abs(column + centre).max():
+            raise InputError(
+                f"The covariate {label!r} is constant (always {column[0] + centre:.6g}), so its "
+                "effect cannot be estimated. Leave it out of --covariates, or give "
+                "--covariates none."
+            )
+    if len(labels) > 1:
+        values, vectors = np.linalg.eigh(np.corrcoef(x.T))
+        if values[0] < 1e-10:
+            involved = [repr(labels[k]) for k in np.flatnonzero(np.abs(vectors[:, 0]) > 1e-3)]
+            raise InputError(
+                f"The covariates {' and '.join(involved)} are collinear: one follows from the "
+                "rest, so their effects cannot be told apart. Leave one out of --covariates."
+            )

@@ -1,0 +1,72 @@
+"""What to know about a maximum that was found, apart from the checks of its model."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from carp.analysis.fit.parameters import parameter_names
+from carp.analysis.solution import Solution
+from carp.estimation.engine import estimate
+from carp.estimation.result import Estimation
+from carp.events.log import EventLog
+
+NOT_CONVERGED = (
+    "THE FIT DID NOT CONVERGE. These numbers are where the search stopped, not estimates. Look "
+    "for outages and misread times, or try another --copula, other --marginals or fewer "
+    "--covariates."
+)
+TIES_MATTER = 0.5  # standard errors
+
+
+def estimation_warnings(estimation: Estimation) -> list[str]:
+    model = estimation.process.model
+    copula = model.copula
+    warnings = [] if estimation.converged else [NOT_CONVERGED]
+    if estimation.converged and estimation.at_boundary:
+        able = "gaussian and frank copulas" if model.types == 2 else "gaussian copula"
+        warnings.append(
+            f"The estimate of {copula.parameter} is at the boundary, {copula.independence:g}, "
+            f"which is independence. The {copula.name} copula cannot express negative "
+            f"dependence; the {able} can."
+        )
+    if estimation.perfect:
+        warnings.append(
+            f"The search took {copula.parameter} to almost perfect dependence. The likelihood may "
+            "have no peak short of it, so the estimates and AIC are not to be trusted. A short log "
+            "can do this by chance: give a longer one, fewer --covariates or --copula independence."
+        )
+    return warnings
+
+
+def tie_warnings(solution: Solution) -> list[str]:
+    """Refit with the events of each instant in the opposite order, and say if that matters."""
+    events, design, process = solution.events, solution.design, solution.process
+    if not events.ties:
+        return []
+    rows, estimates = design.intervals(_ties_reversed(events)), process.vector()
+    errors = np.sqrt(np.diag(solution.estimation.covariance))
+    # The search from every start, as a fit in the other order would make, is the slower.
+    for thorough in (False, True):
+        other = estimate(process.model, rows, near=None if thorough else process, thorough=thorough)
+        moved = np.nan_to_num(np.abs(other.process.vector() - estimates) / errors)
+        if other.converged and moved.max() <= TIES_MATTER:
+            return []
+    orders = [",".join(events.types), ",".join(reversed(events.types))]
+    advice = "The log does not say which came first: only finer times can settle it."
+    if not other.converged:
+        return [f"With tied events in the order {orders[1]}, the fit does not converge. {advice}"]
+    names = parameter_names(process.model, design, events.types)
+    worst = [k for k in np.argsort(-moved) if moved[k] > TIES_MATTER]
+    pairs = [f"{names[k]} is {estimates[k]:.4g} or {other.process.vector()[k]:.4g}" for k in worst]
+    more = f", and {len(worst) - 6} more estimates move" * (len(worst) > 6)
+    return [
+        f"The order of tied events decides the result. With the types in the order {orders[0]} "
+        f"(as here) or {orders[1]}: {'; '.join(pairs[:6])}{more}. These differ by up to "
+        f"{moved.max():.1f} standard errors. {advice}"
+    ]
+
+
+def _ties_reversed(events: EventLog) -> EventLog:
+    order = np.lexsort((-events.kind, events.time, events.unit))
+    covariates = {name: values[order] for name, values in events.covariates.items()}
+    return replace(events, kind=events.kind[order], covariates=covariates)

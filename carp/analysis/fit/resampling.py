@@ -1,0 +1,33 @@
+"""The bootstrap of a fit, with its progress and its account of the replicates that failed."""
+
+import numpy as np
+
+from carp.analysis.solution import Solution
+from carp.errors import InputError
+from carp.inference.bootstrap import refits, replicas, resamples
+from carp.model.jet import Array
+from carp.render.progress import tracked
+
+FEWEST = 20
+FAILED = "Bootstrap replicates failed"
+
+
+def bootstrap(
+    solution: Solution, count: int, rng: np.random.Generator, progress: bool
+) -> tuple[Array, list[str]]:
+    """(replicates, parameters) estimates, and a warning if any failed. None is drawn again."""
+    if count < FEWEST:
+        raise InputError(f"--bootstrap needs at least {FEWEST} replicates; 1000 is usual.")
+    if solution.robust:
+        logs = resamples(solution.intervals, count, rng)
+    else:
+        logs = replicas(solution.dynamics, solution.intervals, count, rng)
+    estimates = refits(solution.process, logs)
+    draws = np.array(list(tracked(estimates, count, "Bootstrap", show=progress)))
+    failed = int(np.isnan(draws).any(axis=1).sum())
+    if 2 * failed > count:
+        raise InputError(
+            f"{FAILED}: {failed} of {count}, too many for an interval. The fitted process runs "
+            "away, or the log says too little about it: try fewer --covariates or another --copula."
+        )
+    return draws, [f"{FAILED}: {failed} of {count}. The intervals rest on the rest."] * (failed > 0)

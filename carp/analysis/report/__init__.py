@@ -1,0 +1,1 @@
+"""The whole analysis of one log as a document."""
