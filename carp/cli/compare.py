@@ -15,24 +15,27 @@ from carp.cli.input_options import log_options
 @click.option(
     "--top", type=click.IntRange(min=0), default=10, metavar="N", help="Rows shown; 0 is all [10]."
 )
+@model_options.cores_option
 @click.option("--save", type=output.FILE, help="Write the best fit.")
 @output.style_options
 @log_options
 def command(top: int, save: Path | None, **options: Any) -> None:
     """Rank families by AIC, and test dependence and covariates.
 
-    Every copula is fitted with every choice of a marginal for each type, to the same events. Exits
-    with 1 if no fit converges.
+    Every copula is fitted with every choice of a marginal for each type, to the same events. For
+    three or more types the marginals are chosen stepwise. Exits with 1 if no fit converges.
     """
     from carp.analysis.comparison.result import compare
 
     output.spare_inputs(save, options["logs"])
-    choices = model_options.given(options, "copulas", "marginals", "covariates", "centre")
+    choices = model_options.given(options, "copulas", "marginals", "cores", *model_options.DESIGN)
     with model_options.own_alarm():
         comparison = compare(model_options.events_of(options), **choices)
     record = {
         "models": comparison.table.to_dict("records"),
         "tests": comparison.tests.to_dict("records"),
+        "stepwise": comparison.stepwise,
+        "columns": comparison.best.columns,
         "best": output.fit_record(comparison.best),
         "warnings": comparison.warnings,
     }

@@ -1,73 +1,58 @@
-"""Pictures that check a fit, and one of its forecast."""
-
-from __future__ import annotations
+"""Pictures that check a fit."""
 
 import io
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from carp.analysis.checks.result import Residuals
 from carp.analysis.log.plots import draw_counts, with_unit
-from carp.render.canvas import (
-    COLOURS,
-    GREY,
-    MARKERS,
-    PALE,
-    WIDTH,
-    new_figure,
-    plain,
-    stamp,
-    styled,
-)
-
-if TYPE_CHECKING:
-    from carp.analysis.checks.result import Residuals
-    from carp.analysis.forecast.result import Forecast
+from carp.render.canvas import COLOURS, GREY, MARKERS, PALE, WIDTH, log_scale, plain, stamp, styled
 
 MOST_POINTS = 600  # of a curve or a QQ plot
+MOST_COLUMNS = 3  # more types than this get a row each
 SIMULATED_STAMP = "SIMULATED DATA"
+
+Panel = Callable[[Axes, int, str], None]  # draws for the type of this number and name
 
 
 @styled
 def diagnostics_figure(
     curves: pd.DataFrame, residuals: Residuals, unit: str | None, *, simulated: bool
 ) -> Figure:
-    """A column for each type: its cumulative intensity, QQ plot and autocorrelations."""
-    figure = _NotebookFigure(figsize=(WIDTH, WIDTH), layout="constrained")
-    axes = figure.subplots(3, len(residuals.tests), squeeze=False)
-    for j, name in enumerate(residuals.tests.index):
-        _intensity(axes[0, j], curves, j, name, unit)
-        _quantiles(axes[1, j], residuals, j, name)
-        _autocorrelation(axes[2, j], residuals, j, name)
-        axes[0, j].set_title(plain(name))
+    """For each type its cumulative intensity, and then what `residual_figure` shows."""
+    figure = _grid(residuals, [partial(_intensity, curves, unit), *_panels(residuals, unit)])
     if simulated:
         stamp(figure, SIMULATED_STAMP)
     return figure
 
 
 @styled
-def residual_figure(residuals: Residuals) -> Figure:
-    figure, axes = new_figure(2, len(residuals.tests), height=4.2, height_ratios=[3, 2])
-    for j, name in enumerate(residuals.tests.index):
-        _quantiles(axes[0, j], residuals, j, name)
-        _autocorrelation(axes[1, j], residuals, j, name)
-        axes[0, j].set_title(plain(name))
-    return figure
+def residual_figure(residuals: Residuals, unit: str | None = None) -> Figure:
+    """For each type its QQ plot and autocorrelations, and with splines its fitted density."""
+    return _grid(residuals, _panels(residuals, unit))
 
 
-@styled
-def forecast_figure(forecast: Forecast) -> Figure:
-    table = forecast.table
-    figure, ((panel,),) = new_figure(height=1.5)
-    for j, row in enumerate(table.itertuples()):
-        panel.plot([row.lower, row.upper], [j, j], "|-", color=COLOURS[j], markersize=7)
-        panel.plot(row.median, j, MARKERS[j], color=COLOURS[j], markersize=6)
-    panel.set_yticks(range(len(table)), [plain(name, 22) for name in table.index])
-    panel.set(ylim=(len(table) - 0.5, -0.5), xlabel=with_unit("Wait", forecast.time_unit))
-    panel.set_xlim(left=0)
+def _panels(residuals: Residuals, unit: str | None) -> list[Panel]:
+    panels: list[Panel] = [partial(_quantiles, residuals), partial(_autocorrelation, residuals)]
+    return [*panels, partial(_density, residuals, unit)] if residuals.densities else panels
+
+
+def _grid(residuals: Residuals, panels: Sequence[Panel]) -> Figure:
+    names = residuals.tests.index
+    by_rows = len(names) > MOST_COLUMNS or (len(names) == 1 and len(panels) < 4)
+    shape = (len(names), len(panels)) if by_rows else (len(panels), len(names))
+    size = (WIDTH, min(2.1 * shape[0] + 0.1, 8.0))
+    figure = _NotebookFigure(figsize=size, layout="constrained")
+    axes = figure.subplots(*shape, squeeze=False)
+    for j, own in enumerate(axes if by_rows else axes.T):
+        for panel, draw in zip(own, panels, strict=True):
+            draw(panel, j, names[j])
+        own[0].set_title(plain(names[j], 72 // shape[1]))
     return figure
 
 
@@ -80,7 +65,7 @@ class _NotebookFigure(Figure):
         return picture.getvalue()
 
 
-def _intensity(panel: Axes, curves: pd.DataFrame, j: int, name: str, unit: str | None) -> None:
+def _intensity(curves: pd.DataFrame, unit: str | None, panel: Axes, j: int, name: str) -> None:
     kept = curves.iloc[np.unique(np.linspace(0, len(curves) - 1, MOST_POINTS).astype(int))]
     observed, estimated = (kept[f"{series}[{name}]"] for series in ("observed", "estimated"))
     draw_counts(panel, kept["time"], observed, estimated, COLOURS[j])
@@ -89,7 +74,7 @@ def _intensity(panel: Axes, curves: pd.DataFrame, j: int, name: str, unit: str |
     panel.legend(loc="upper left")
 
 
-def _quantiles(panel: Axes, residuals: Residuals, j: int, name: str) -> None:
+def _quantiles(residuals: Residuals, panel: Axes, j: int, name: str) -> None:
     own = residuals.table[residuals.table["type"] == name].sort_values("expected")
     if len(own) > MOST_POINTS:
         # Thinned where points overlap, keeping every one of the upper tail.
@@ -101,12 +86,22 @@ def _quantiles(panel: Axes, residuals: Residuals, j: int, name: str) -> None:
     panel.set(xlabel="Exponential quantile", ylabel="Residual")
 
 
-def _autocorrelation(panel: Axes, residuals: Residuals, j: int, name: str) -> None:
+def _autocorrelation(residuals: Residuals, panel: Axes, j: int, name: str) -> None:
     values = residuals.autocorrelation[name].dropna()
     limit = residuals.tests.loc[name, "autocorrelation_limit"]
     panel.axhspan(-limit, limit, color=PALE, linewidth=0)
     panel.axhline(0, color=GREY, linewidth=0.6)
     panel.vlines(values.index, 0, values, color=COLOURS[j])
     panel.plot(values.index, values, MARKERS[j], color=COLOURS[j], markersize=3)
-    panel.set(xlabel="Lag (events)", ylabel="Autocorrelation", xticks=values.index)
+    panel.set(xlabel="Lag (events)", ylabel="Autocorrelation", xticks=values.index[::-2])
     panel.use_sticky_edges = False
+
+
+def _density(residuals: Residuals, unit: str | None, panel: Axes, j: int, name: str) -> None:
+    density = residuals.densities[j]
+    panel.stairs(density.heights, density.edges, fill=True, color=GREY, alpha=0.3, label="Gaps")
+    panel.plot(density.gaps, density.fitted, color=COLOURS[j], label="Fitted")
+    log_scale(panel, "x")
+    panel.set(xlabel=with_unit("Gap", unit), ylabel="Density of log gap")
+    if j == 0:
+        panel.legend(loc="upper left", handlelength=1)

@@ -5,26 +5,21 @@ unit into the next, and past intervals that were left out. Dropping the unfinish
 would favour short residuals.
 """
 
-from __future__ import annotations
-
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy.special import betaincinv
 
-from carp.analysis.log.simulated import simulation_notice
+from carp.analysis.checks.tables import residual_summary
+from carp.analysis.checks.verdict import FEWEST_EVENTS, Verdict, check
+from carp.analysis.solution import Solution
 from carp.analysis.summarised import Summarised
 from carp.estimation.result import Z95
-from carp.inference.rescaling import closing_times
+from carp.inference.gap_density import GapDensity, gap_density
+from carp.inference.goodness import Goodness
 from carp.model.jet import Array
-
-if TYPE_CHECKING:
-    from carp.analysis.fit.result import Fit
-    from carp.render.summary import Summary
-
-LAGS = 10
+from carp.render.summary import Summary
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,59 +30,61 @@ class Residuals(Summarised):
         table: A row for each event used: `time`, `type`, `residual`, and `expected`, the
             exponential quantile of its rank within its type. A residual of that rank lies
             between `lower` and `upper` 95% of the time.
-        tests: A row for each type: `n`, `mean`, the Kolmogorov-Smirnov distance `ks` from the
-            exponential law and its `ks_p`, `ljung_box` on all the lags and its `ljung_box_p`, and
-            `autocorrelation_limit`, which 95% of autocorrelations stay within by chance.
+        tests: A row for each type: `n`, `mean`, two tests of the exponential law (Anderson and
+            Darling's `shape` with `shape_p`, and the Kolmogorov-Smirnov distance `ks` with
+            `ks_p`), `ljung_box` on all the lags with `ljung_box_p`, and `autocorrelation_limit`,
+            which 95% of autocorrelations stay within by chance. A p that cannot be had is NaN.
         autocorrelation: Of 1 - exp(-residual), by lag, with a column for each type.
         warnings: What the reader should know about these residuals.
+        verdict: The tests taken together.
+        densities: For the plot, if any marginal is a spline: each type's fitted law and its gaps.
     """
 
     table: pd.DataFrame
     tests: pd.DataFrame
     autocorrelation: pd.DataFrame
     warnings: tuple[str, ...]
+    verdict: Verdict
+    densities: list[GapDensity] = field(default_factory=list)
 
     def summary(self) -> Summary:
-        from carp.analysis.checks.tables import residual_summary
-
-        return residual_summary(self)
+        return residual_summary(self.tests, self.verdict.text, self.warnings)
 
 
-def residuals(fit: Fit) -> Residuals:
-    kind = fit.intervals.kind
-    residual, quantiles = np.empty(len(kind)), np.empty((3, len(kind)))
+def residuals(solution: Solution) -> Residuals:
+    rows, types, verdict = solution.intervals, solution.types, check(solution)
+    goodness = Goodness(solution.estimation, rows, solution.increments)
+    residual, quantiles = np.empty(len(rows)), np.empty((3, len(rows)))
     tests, correlations = {}, {}
-    for j, name in enumerate(fit.types):
-        own = np.flatnonzero(kind == j)
-        n, clock = len(own), fit._increments[: own[-1] + 1, j]
-        residual[own] = values = np.add.reduceat(clock, np.append(0, own[:-1] + 1))
-        quantiles[:, own[np.argsort(values)]] = _order_statistics(n)
-        uniform = -np.expm1(-values)
-        lags = np.arange(1, min(LAGS, max(1, n // 5)) + 1)
-        r = _autocorrelation(uniform, len(lags))
-        ljung_box = n * (n + 2) * (r**2 / (n - lags)).sum()
-        ks = stats.ks_1samp(uniform, stats.uniform.cdf)
-        correlations[name] = pd.Series(r, index=lags)
-        tests[name] = {
-            "n": n,
-            "mean": values.mean(),
-            "ks": ks.statistic,
-            "ks_p": ks.pvalue,
-            "ljung_box": ljung_box,
-            "ljung_box_p": stats.chi2.sf(ljung_box, len(lags)),
-            "autocorrelation_limit": Z95 / np.sqrt(n),
-        }
+    for j, name in enumerate(types):
+        own = np.flatnonzero(rows.kind == j)
+        residual[own] = values = goodness.residuals(j)
+        quantiles[:, own[np.argsort(values)]] = _order_statistics(len(own))
+        r = goodness.autocorrelation(j)
+        correlations[name] = pd.Series(r, index=np.arange(len(r)) + 1)
+        tests[name] = {"n": len(own), "mean": values.mean()}
+        testable = verdict.passed is not None and len(own) >= FEWEST_EVENTS
+        for key, test in (
+            ("shape", goodness.shape),
+            ("ks", goodness.kolmogorov_smirnov),
+            ("ljung_box", goodness.ljung_box),
+        ):
+            tests[name][key], tests[name][f"{key}_p"] = test(j) if testable else (np.nan, np.nan)
+        tests[name]["autocorrelation_limit"] = Z95 / np.sqrt(len(own))
     columns = {
-        "time": closing_times(fit.events, fit.intervals),
-        "type": pd.Categorical.from_codes(kind, pd.Index(fit.types)),
+        "time": rows.stop,
+        "type": pd.Categorical.from_codes(rows.kind, pd.Index(types)),
         "residual": residual,
         **dict(zip(("expected", "lower", "upper"), quantiles, strict=True)),
     }
+    flexible = any(x.name.startswith("spline") for x in solution.process.model.marginals)
     return Residuals(
-        table=pd.DataFrame(columns)[kind >= 0].reset_index(drop=True),
+        table=pd.DataFrame(columns)[rows.kind >= 0].reset_index(drop=True),
         tests=pd.DataFrame.from_dict(tests, orient="index").rename_axis("type"),
         autocorrelation=pd.DataFrame(correlations).rename_axis("lag"),
-        warnings=simulation_notice(fit.events),
+        warnings=solution.notice,
+        verdict=verdict,
+        densities=[gap_density(solution.process, rows, j) for j in range(len(types)) if flexible],
     )
 
 
@@ -96,10 +93,5 @@ def _order_statistics(n: int) -> Array:
     rank = np.arange(1, n + 1)
     outer = np.geomspace(1, n, 2000).round()
     knots = np.union1d(outer, n + 1 - outer)
-    ends = stats.beta.ppf([[0.025], [0.975]], knots, n + 1 - knots)
+    ends = betaincinv(knots, n + 1 - knots, np.array([[0.025], [0.975]]))
     return -np.log1p(-np.vstack([(rank - 0.5) / n, *(np.interp(rank, knots, x) for x in ends)]))
-
-
-def _autocorrelation(values: Array, lags: int) -> Array:
-    z = values - values.mean()
-    return np.array([z[lag:] @ z[:-lag] for lag in range(1, lags + 1)]) / (z @ z)

@@ -1,36 +1,33 @@
 """The checks of a fit as a summary."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+import pandas as pd
 
 from carp.analysis.cells import p_value, simple_table
 from carp.render.summary import Summary
 from carp.render.tables import Number
 
-if TYPE_CHECKING:
-    from carp.analysis.checks.result import Residuals
 
-
-def residual_summary(residuals: Residuals) -> Summary:
+def residual_summary(tests: pd.DataFrame, verdict: str, warnings: tuple[str, ...]) -> Summary:
     rows = [
         (
             name,
-            f"{row['n']:,}",
-            *(Number(row["mean"], 3), Number(row["ks"], 3), p_value(row["ks_p"])),
+            *(f"{row['n']:,}", Number(row["mean"], 3)),
+            *(Number(row["shape"], 2), p_value(row["shape_p"])),
+            *(Number(row["ks"], 3), p_value(row["ks_p"])),
             *(Number(row["ljung_box"], 1), p_value(row["ljung_box_p"])),
         )
-        for name, row in residuals.tests.to_dict("index").items()
+        for name, row in tests.to_dict("index").items()
     ]
     table = simple_table(
         "residual-tests",
         "Tests of the residuals, which are independent standard exponentials if the model holds.",
-        ["Type", "Events", "Mean", "KS distance", "p", "Ljung-Box", "p"],
+        ["Type", "Events", "Mean", "Shape", "p", "KS distance", "p", "Ljung-Box", "p"],
         rows,
-        "lrrrrrr",
+        "lrrrrrrrr",
         [
-            "Kolmogorov-Smirnov (KS) tests their law, and Ljung-Box their autocorrelation. KS is "
-            "lenient here, as the parameters were estimated from the same events."
+            "Shape (Anderson-Darling) and Kolmogorov-Smirnov (KS) test their law, allowing for the "
+            "estimates, and Ljung-Box their autocorrelation. The verdict takes every shape and "
+            "Ljung-Box test, and corrects for their number."
         ],
     )
-    return Summary("Time-rescaled residuals", (), (table,), residuals.warnings)
+    return Summary("Time-rescaled residuals", (verdict,), (table,), warnings)

@@ -1,63 +1,72 @@
-"""A comparison as a summary."""
+"""A comparison as tables."""
 
-from __future__ import annotations
+from collections.abc import Sequence
+from typing import Any
 
-from typing import TYPE_CHECKING
+import pandas as pd
 
 from carp.analysis.cells import p_value, simple_table
-from carp.analysis.fit.tables import log_facts
-from carp.render.summary import Summary
 from carp.render.tables import Number, Table
 
-if TYPE_CHECKING:
-    from carp.analysis.comparison.result import Comparison
 
-
-def comparison_summary(comparison: Comparison, top: int | None) -> Summary:
-    table, best = comparison.table, comparison.best
+def ranking_table(
+    table: pd.DataFrame, types: Sequence[str], top: int | None, *, stepwise: bool
+) -> Table:
     shown = table if top is None else table.head(top)
     rows = [
-        (
+        [
             row["copula"],
             ", ".join(row["marginals"]),
             *(Number(row[key], 1) for key in ("aic", "delta_aic", "bic")),
             Number(row["kendall_tau"], 3),
-            "not converged" if not row["converged"] else "boundary" if row["at_boundary"] else "",
-        )
+            _remark(row),
+        ]
         for row in shown.to_dict("records")
     ]
+    heads = ["Copula", "Marginals", "AIC", "Excess", "BIC", "Tau", ""]
+    kept = [k for k in range(7) if (k != 0 or len(types) > 1) and (k != 5 or len(types) == 2)]
+    notes = [
+        "Excess is AIC less the best model's; below about 2, the log does not tell the models "
+        "apart."
+    ]
+    if len(types) > 1:
+        notes[0] = (
+            f"Marginals are those of {', '.join(types[:-1])} and then {types[-1]}. {notes[0]}"
+        )
+    if any(name.startswith("spline") for names in shown["marginals"] for name in names):
+        notes.append("A spline's number is its degrees of freedom.")
+    if stepwise:
+        notes.append(
+            "The marginals were chosen stepwise, one type at a time, so a better combination may "
+            "not have been tried."
+        )
     which = f"The best {len(shown)} of {len(table)} models" if len(shown) < len(table) else "Models"
-    ranking = simple_table(
+    return simple_table(
         "models",
         f"{which} by AIC, on the same events.",
-        ["Copula", "Marginals", "AIC", "Excess", "BIC", "Tau", ""],
-        rows,
-        "llrrrrl",
-        [
-            f"Marginals are those of {' and then '.join(best.types)}. Excess is AIC less the "
-            "lowest; below about 2, the log does not tell the models apart."
-        ],
+        [heads[k] for k in kept],
+        [[row[k] for k in kept] for row in rows],
+        "".join("llrrrrl"[k] for k in kept),
+        notes,
     )
-    tables = (ranking, _tests(comparison)) if len(comparison.tests) else (ranking,)
-    title = "Comparison of families" if best.converged else "NO FIT CONVERGED"
-    return Summary(title, log_facts(best), tables, comparison.warnings)
 
 
-def _tests(comparison: Comparison) -> Table:
-    tests = comparison.tests
+def tests_table(tests: pd.DataFrame, method: str) -> Table:
     rows = [
         (
             row["tested"],
-            f"{row['copula']}; {', '.join(row['marginals'])}",
+            ", ".join(row["marginals"]),
             *(Number(row["statistic"], 2), str(row["df"]), p_value(row["p"])),
+            "no result" if pd.isna(row["p"]) else "found" if row["p"] < 0.05 else "not shown",
         )
         for row in tests.to_dict("records")
     ]
-    notes = ["Each p takes its model as given, though that was chosen on the same events."]
-    if tests["on_boundary"].any():
-        notes.append(
-            "Independence is on this copula's boundary, so the test of dependence refers to an "
-            "equal mixture of zero and chi-squared."
-        )
-    heads = ["Tested", "In the model", "Statistic", "df", "p"]
-    return simple_table("tests", "Likelihood-ratio tests.", heads, rows, "llrrr", notes)
+    heads = ["Tested", "With the marginals", "Statistic", "df", "p", "At 5%"]
+    caption = "Tests, which allow for the length of the log."
+    return simple_table("tests", caption, heads, rows, "llrrrl", [method])
+
+
+def _remark(row: dict[Any, Any]) -> str:
+    if not row["converged"]:
+        return "not converged"
+    return "perfect dependence" if row["perfect"] else "boundary" if row["at_boundary"] else ""

@@ -1,0 +1,56 @@
+"""The tests of a comparison. They are fixed in advance, and ignore which model ranks first."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from carp.analysis.fit.problem import Problem
+from carp.inference.dependence import dependence_test
+from carp.inference.effects import effect_tests
+from carp.inference.renewal import best_renewals, family_names
+from carp.model.copulas import COPULAS
+from carp.model.process import Model
+
+COLUMNS = ["tested", "copula", "marginals", "statistic", "df", "p", "on_boundary"]
+
+
+def significance(problem: Problem, copulas: Sequence[str]) -> pd.DataFrame:
+    """Test for dependence of a sign that these copulas can express, and each covariate."""
+    rows, effects, robust = problem.intervals, problem.design.effects, problem.robust
+    dependent = [COPULAS[name] for name in copulas if COPULAS[name].parameter]
+    groups = {f"covariate {name}": x for name, x in problem.design.groups().items()}
+    if len(groups) > 1:
+        groups["all covariates"] = list(range(rows.covariates.shape[1]))
+    if not dependent and not groups:
+        return pd.DataFrame([], columns=COLUMNS)
+
+    renewals = best_renewals(rows, effects)
+    copula, marginals = "gaussian" if dependent else "independence", tuple(family_names(renewals))
+    tests = []
+    if dependent:
+        positive = all(family.includes_lower_bound for family in dependent)
+        test = dependence_test(renewals, rows, effects, positive=positive, robust=robust)
+        tests.append(("dependence", copula, marginals, *test, positive))
+    if groups:
+        model = Model.named(copula, marginals, effects)
+        results = effect_tests(model, rows, list(groups.values()), robust=robust)
+        tests += [(x, copula, marginals, *y, False) for x, y in zip(groups, results, strict=True)]
+    return pd.DataFrame(tests, columns=COLUMNS)
+
+
+def method(tests: pd.DataFrame, *, robust: bool) -> str:
+    """How these tests were made."""
+    dependence = tests["tested"] == "dependence"
+    sentences = ["The tests do not use the ranking, so its choice of a model cannot flatter them."]
+    if dependence.any():
+        side = " for positive dependence, all that these copulas express," * any(
+            tests["on_boundary"]
+        )
+        sentences.append(
+            f"Dependence has a score test{side} of whether a type's hazard moves with another's age."
+        )
+    if not dependence.all():
+        sentences.append("Covariates have likelihood-ratio tests, corrected for few events.")
+    if robust:
+        sentences.append("Each allows for differences between units.")
+    return " ".join(sentences) if len(tests) else ""

@@ -1,0 +1,88 @@
+"""The truths, and logs drawn from them. Every log has a covariate `x` that has no effect."""
+
+import zlib
+from dataclasses import dataclass
+
+import numpy as np
+
+from carp.events.log import SIMULATED, EventLog
+from carp.model.jet import Array, Indices
+from carp.model.process import Model, Process
+from carp.model.simulation import draw_event
+
+MU, SCALE = (1.0, 1.5, 1.2), (0.25, 0.3, 0.35)
+FLEET_SCALE, FOLLOW_UP = 0.5, (1.0, 8.0)  # each unit is watched from new, for a time in this range
+MOST_EVENTS = 60  # of a unit in a fleet, or in a future: far beyond any that these truths give
+
+
+@dataclass(frozen=True)
+class Case:
+    """One long series of `events`, or a fleet of `units`, joined by the Gaussian copula."""
+
+    marginal: str
+    tau: float
+    events: int = 0
+    types: int = 2
+    units: int = 1
+
+    @property
+    def name(self) -> str:
+        size = f"fleet{self.units}" if self.units > 1 else f"n{self.events}"
+        return f"{size}-{self.marginal}-tau{self.tau:g}" + f"-types{self.types}" * (self.types != 2)
+
+    @property
+    def process(self) -> Process:
+        model = Model.named("gaussian", [self.marginal] * self.types)
+        scale = np.full(self.types, FLEET_SCALE) if self.units > 1 else SCALE[: self.types]
+        theta = np.full(model.n_theta, model.copula.from_kendall_tau(self.tau))
+        mu = np.array(MU[: self.types])
+        return Process(model, mu, np.array(scale), np.zeros((self.types, 0)), theta)
+
+    def stream(self, seed: int, number: int) -> np.random.Generator:
+        return np.random.default_rng([seed, zlib.crc32(self.name.encode()), number])
+
+    def logs(self, count: int, rng: np.random.Generator) -> list[EventLog]:
+        fleet = self.units > 1
+        ages = np.zeros((count * self.units, self.types))
+        times, kinds = self.run(ages, MOST_EVENTS if fleet else self.events, rng)
+        names, logs = list("ABCDEF"[: self.types]), []
+        for time, kind in zip(np.split(times, count), np.split(kinds, count), strict=True):
+            end = rng.uniform(*FOLLOW_UP, self.units) if fleet else time[:, -1]
+            unit, event = np.nonzero(time <= end[:, None])
+            if fleet:
+                x = rng.normal(size=self.units)
+                details = {"time_zero": 0.0, "end": end, "unit_covariates": {"x": x}}
+            else:
+                details = {"covariates": {"x": rng.normal(size=self.events)}}
+            details |= {"unit": unit, "units": range(self.units), "warnings": (SIMULATED,)}
+            logs.append(
+                EventLog.from_arrays(names, time[unit, event], kind[unit, event], **details)
+            )
+        return logs
+
+    def run(self, ages: Array, events: int, rng: np.random.Generator) -> tuple[Array, Indices]:
+        """(series, events): the times and types of the events that follow these ages."""
+        process, steps = self.process, []
+        for _ in range(events):
+            wait, kind = draw_event(process, ages, ages[:, :0], rng)
+            ages = np.where(kind[:, None] == np.arange(self.types), 0.0, ages + wait[:, None])
+            steps.append((wait, kind))
+        waits, kinds = (np.column_stack(column) for column in zip(*steps, strict=True))
+        return waits.cumsum(axis=1), kinds
+
+
+POWER = Case("lognormal", 0.5, 1000)
+CASES = {
+    case.name: case
+    for case in (
+        *(
+            Case(marginal, tau, events)
+            for events in (30, 60, 300)
+            for marginal in ("lognormal", "weibull")
+            for tau in (0.0, 0.33)
+        ),
+        Case("lognormal", 0.0, 150, types=3),
+        Case("weibull", 0.0, units=60),
+        POWER,
+    )
+}

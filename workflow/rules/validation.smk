@@ -1,0 +1,47 @@
+# Opt-in: how often carp's own intervals, tests, checks and forecasts are right.
+
+
+def validation_trials(wildcards):
+    from carp.study.validation.cases import CASES  # only this rule needs the model loaded
+
+    return expand(rules.validate_case.output.rows, case=CASES)
+
+
+rule validate_case:
+    output:
+        rows="validation/trials/{case}.csv",
+    log:
+        "logs/validate_case/{case}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=lambda wildcards, attempt: 500 * attempt,
+        runtime=lambda wildcards, attempt: (5 + SETTINGS["validation"]["logs"] // 25) * attempt,
+    params:
+        logs=SETTINGS["validation"]["logs"],
+        seed=SETTINGS["validation"]["seed"],
+        code=code_digest("validate_case", drawing=False),
+        python=PYTHON,
+    shell:
+        "{params.python} -m scripts.validate_case --case {wildcards.case:q} --logs {params.logs}"
+        " --seed {params.seed} --rows {output.rows:q} > {log:q} 2>&1"
+
+
+rule validation:
+    input:
+        validation_trials,
+    output:
+        table="validation/rates.csv",
+        text="validation/verdict.txt",
+    log:
+        "logs/validation.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        code=code_digest("validation"),
+        python=PYTHON,
+    shell:
+        "{params.python} -m scripts.validation --trials {input:q} --table {output.table:q}"
+        " --text {output.text:q} > {log:q} 2>&1"
