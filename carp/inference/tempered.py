@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from carp.estimation.covariance import interval_scores
 from carp.estimation.engine import estimate
 from carp.estimation.result import Estimation
-from carp.estimation.covariance import interval_scores
 from carp.model.intervals import Intervals
 from carp.model.jet import Array, Indices
 from carp.model.process import Model, Process

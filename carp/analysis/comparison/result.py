@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -18,14 +17,13 @@ from carp.analysis.fit.tables import log_facts
 from carp.analysis.summarised import Summarised
 from carp.errors import InputError
 from carp.estimation.design import split_names
-from carp.estimation.engine import estimate
 from carp.estimation.result import Estimation
+from carp.estimation.search import fit_families, fit_models
 from carp.events.log import EventLog
 from carp.model.copulas import COPULAS, copulas_for
 from carp.model.marginals import MARGINALS
-from carp.model.process import Model
-from carp.render.progress import tracked
 from carp.render.summary import Summary
+from carp.render.tally import tally
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -91,8 +89,9 @@ def compare(
     types = len(events.types)
     joins = _families(copulas, copulas_for(types), partial(copula_name, types=types), "--copula")
     laws = _families(marginals, MARGINALS, marginal_name, "--marginals")
-    models = [Model.named(c, m, problem.design.effects) for c, m in product(joins, product(laws, repeat=types))]
-    results = [estimate(x, problem.intervals, thorough=True) for x in tracked(models, len(models), "Comparing", show=progress)]
+    rows, mask = problem.intervals, problem.design.effects
+    with tally("Comparing", show=progress) as advance:
+        results = fit_families(joins, laws, rows, effects=mask, cores=cores, progress=advance)
     ranked = _ranked([*results, *_stand_by(problem, results)])
 
     best, lowest = solved(problem, ranked[0]), ranked[0].aic
@@ -119,7 +118,7 @@ def _stand_by(problem: Problem, results: Sequence[Estimation]) -> list[Estimatio
     if not all(x.perfect for x in converged):
         return []
     apart = (replace(x.process.model, copula=COPULAS["independence"]) for x in converged)
-    return [estimate(model, problem.intervals, thorough=True) for model in dict.fromkeys(apart)]
+    return fit_models(list(dict.fromkeys(apart)), problem.intervals, cores=1)
 
 
 def _ranked(results: Sequence[Estimation]) -> list[Estimation]:
