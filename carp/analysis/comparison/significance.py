@@ -43,12 +43,11 @@ def method(tests: pd.DataFrame, *, robust: bool) -> str:
     dependence = tests["tested"] == "dependence"
     sentences = ["The tests do not use the ranking, so its choice of a model cannot flatter them."]
     if dependence.any():
-        side = " for positive dependence, all that these copulas express," * any(
-            tests["on_boundary"]
-        )
         sentences.append(
-            f"Dependence has a score test{side} of whether a type's hazard moves with another's age."
+            "Dependence has a score test: does a type's hazard move with another's age?"
         )
+    if tests["on_boundary"].any():
+        sentences.append("It is one-sided, as these copulas express only positive dependence.")
     if not dependence.all():
         sentences.append("Covariates have likelihood-ratio tests, corrected for few events.")
     if robust:
