@@ -25,7 +25,7 @@ from carp.events.log import SIMULATED, EventLog
 from carp.events.options import Options
 from carp.events.questions import Question, Reading, completed, keywords
 from carp.events.roles.decide import decide_roles
-from carp.events.roles.survey import Survey
+from carp.events.roles.evidence.survey import Survey
 from carp.events.rows import read_rows
 from carp.events.sources import load_tables, split_by_type
 

@@ -12,7 +12,6 @@ from carp.events.columns.event_times import Times, read_other_times, read_times
 from carp.events.columns.layout import Layout
 from carp.events.files.table import Table, as_labels, as_text
 from carp.events.ledger import Ledger, cited, counted
-from carp.events.names import YES_WORDS
 from carp.events.options import Options
 
 _UNTICKED = r"(?i)0(\.0*)?|false|no|n"
@@ -78,14 +77,7 @@ def read_rows(table: Table, columns: Layout, options: Options, ledger: Ledger) -
 
 def _types(table: Table, columns: Layout) -> pd.Series:
     if columns.kind:
-        return as_labels(table.cells[columns.kind], whole=False)
-    if columns.status and not (columns.indicators or table.labelled):
-        said = as_labels(table.cells[columns.status])
-        events = {
-            x.casefold() for x in said[~is_missing(said)].unique() if x not in columns.censored
-        }
-        if len(events) > 1 and not events <= YES_WORDS:
-            return said
+        return as_labels(table.cells[columns.kind], whole=columns.kind == columns.status)
     types = pd.Series("" if columns.indicators else table.label, table.cells.index, "str")
     for name, column in columns.indicators.items():
         cells = table.text(column)

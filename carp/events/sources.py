@@ -26,7 +26,7 @@ from carp.events.limits import LIMITS, check_size
 from carp.events.log import Source
 from carp.events.names import TYPE_NAMES, find_name, type_named_by, unit_in, usual
 from carp.events.options import Options
-from carp.events.roles.time_columns import columns_by_type, has_time_column, likely_times
+from carp.events.roles.evidence.time_columns import columns_by_type, has_time_column, likely_times
 
 
 def load_tables(given: Any, options: Options, ledger: Ledger) -> tuple[list[Table], list[Source]]:

@@ -44,3 +44,39 @@ def assert_is_clean(clean):
         assert sum(log.accounting.values()) == 2 * log.accounting["rows read"]
 
     return check
+
+
+@pytest.fixture
+def fleet():
+    """Twelve units from time 0: events of two types, and then a row with status 0 for each.
+
+    The first unit has no events.
+    """
+    rng = np.random.default_rng(3)
+    rows = []
+    for unit, end in enumerate([1.25, *rng.uniform(8, 15, 11).round(3)], start=1):
+        for kind in ("pump", "valve"):
+            times = np.cumsum(rng.lognormal(1.1, 0.3, 9)).round(3)
+            rows += [(unit, time, kind, 1) for time in times[times < end]]
+        rows.append((unit, end, "none", 0))
+    table = pd.DataFrame(rows, columns=["unit", "time", "type", "status"])
+    return table.sort_values(["unit", "time"], ignore_index=True)
+
+
+@pytest.fixture
+def intervals(fleet):
+    start = fleet.groupby("unit")["time"].shift(fill_value=0)
+    return fleet.assign(start=start).rename(columns={"time": "stop"})
+
+
+@pytest.fixture
+def assert_is_fleet(fleet):
+    def check(log):
+        events = fleet[fleet["status"] == 1]
+        np.testing.assert_allclose(log.time - log.time_zero[log.unit], events["time"])
+        np.testing.assert_allclose(log.end - log.time_zero, fleet.groupby("unit")["time"].max())
+        assert log.unit.tolist() == (events["unit"] - 1).tolist()
+        assert log.kind.tolist() == (events["type"] == "valve").tolist()
+        assert sum(log.accounting.values()) == 2 * log.accounting["rows read"]
+
+    return check

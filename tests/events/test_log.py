@@ -82,3 +82,19 @@ def test_covariates_are_found_leniently(clean):
     with pytest.raises(InputError, match=r"'width'.*'Height \(cm\)'"):
         log.covariate("width")
     assert isinstance(log.origin, pd.Timestamp)
+
+
+@pytest.mark.parametrize("labels", [[1040, 1001, 1040], ["m10", "m9", "m10"], [2.5, 1.0, 2.5]])
+def test_any_labels_are_units(labels):
+    log = EventLog.from_arrays("a", [1, 2, 3], [0, 0, 0], unit=labels, end={labels[0]: 5})
+    assert (log.unit.tolist(), log.units[1], log.end[1]) == ([0, 1, 1], str(labels[0]), 5)
+
+
+def test_indices_keep_their_meaning_and_units_may_lack_events():
+    arrays = {"types": "a", "time": [1, 2], "kind": [0, 0]}
+    assert EventLog.from_arrays(**arrays, unit=[0, 2], end=[3, 4, 5]).units == ("1", "2", "3")
+    assert EventLog.from_arrays(**arrays, unit=[1, 1], units=["1", "2"]).unit.tolist() == [1, 1]
+    ends = pd.Series([3, 4, 5], index=[7, 8, 9])
+    log = EventLog.from_arrays(**arrays, unit=[9, 7], end=ends, time_zero=0)
+    assert (log.units, log.unit.tolist()) == (("7", "8", "9"), [0, 2])
+    assert log.until(1.5).end.tolist() == [1.5] * 3

@@ -1,1 +1,1 @@
-"""Which column plays which role. `decide` decides; the other modules gather its evidence."""
+"""Which column plays which role: `decide` runs the `choose_` steps, which weigh the `evidence`."""

@@ -176,3 +176,9 @@ def test_an_end_for_each_unit():
     log = read_events(frame, unit="pump", end={10: 6})
     assert log.units == ("9", "10")
     np.testing.assert_array_equal(log.end, [np.nan, 6])
+
+
+@pytest.mark.parametrize("later", ["1 days 03:30:00", "1 day, 3:30:00", "27:30:00"])
+def test_elapsed_times(later):
+    log = read_events(events("0 days 03:32:24", later), end="2 days 00:00:00")
+    assert (log.time.tolist(), log.end[0], log.time_unit) == ([3.54, 27.5], 48, "hours")

@@ -210,3 +210,46 @@ def test_a_far_off_cell_does_not_fill_memory(tmp_path):
     book.save(tmp_path / "log.xlsx")
     with pytest.raises(InputError, match="too large"):
         read_events(tmp_path / "log.xlsx")
+
+
+def test_a_hidden_sheet_is_read_only_if_named(tmp_path):
+    book = openpyxl.Workbook()
+    for sheet, time in ((book.active, 1), (book.create_sheet("Current"), 2)):
+        sheet.append(["time", "type"])
+        sheet.append([time, "a"])
+    book["Sheet"].sheet_state, book.active = "hidden", 1
+    book.save(path := tmp_path / "log.xlsx")
+    assert (read_events(path).time[0], read_events(path, sheet="Sheet").time[0]) == (2, 1)
+
+
+@pytest.mark.parametrize(
+    "comments", [("a\t7\tb", ""), ("", "a\tb"), ("a\tb", "c\td"), ("a\nb", "")]
+)
+def test_a_tab_or_line_break_in_an_exports_comment(comments, write):
+    rows = [
+        "eruptionID|geyser|eruption_time_epoch|eruption_comment|time_entered|associated_primaryID|other_comments",
+        "1|Daisy|0|{}|99|1|{}".format(*comments),
+        "2|Daisy|9|{}|99|1|{}".format(*comments),
+        "3|Daisy|3600||99|3|",
+    ]
+    log = read_events(write("\n".join(rows).replace("|", "\t")))
+    assert (log.time.tolist(), log.accounting["not the primary report"]) == ([0, 1], 1)
+
+
+@pytest.mark.parametrize("layout", ["%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%M:%SZ", None])
+def test_the_table_of_the_geysertimes_package(layout):
+    time = pd.Series(pd.to_datetime([0, 9, 3600], unit="s", utc=True))
+    table = pd.DataFrame(
+        {
+            "eruption_id": [1.0, 2.0, 3.0],
+            "geyser": "Daisy",
+            "time": time.dt.strftime(layout) if layout else time,
+            "in_eruption": [False, False, True],
+            "duration_seconds": [180, 180, np.nan],
+            "primary_id": [1, 1, 3],
+        }
+    )
+    log = read_events(table, timezone="America/Denver")
+    assert (log.time.tolist(), log.label_time(0)) == ([0, 1], "1969-12-31 17:00:00")
+    assert log.covariate("duration")[0] == 0.05
+    assert "1 row seen already in eruption" in log.warnings[0]

@@ -15,7 +15,7 @@ from carp.events.columns.layout import Layout
 from carp.events.files.table import Table, as_labels
 from carp.events.ledger import Ledger
 from carp.events.options import Options
-from carp.events.roles.time_columns import holds
+from carp.events.roles.evidence.time_columns import holds
 
 Rows = NDArray[np.bool_]
 Codes = NDArray[np.intp]
@@ -133,6 +133,10 @@ class Survey:
 
     def levels(self, column: str) -> int:
         return int(self.labels(column).filled.sum())
+
+    def recurs(self, column: str) -> bool:
+        """Whether a column has several values, and has them twice on average."""
+        return 1 < self.levels(column) <= max(self.size / 2, 2)
 
     def _labels(self, column: str) -> Labels:
         codes, names = pd.factorize(as_labels(self.table.cells[column][self._rows]))

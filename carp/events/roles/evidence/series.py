@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from carp.events.names import is_count_name, is_unit_name, unit_in, unit_named
-from carp.events.roles.survey import Codes, Series, Survey, Values, crossed
+from carp.events.roles.evidence.survey import Codes, Series, Survey, Values, crossed
 
 _MOST_CANDIDATES = 12
 _MANY = 7  # more labels than the model has types
@@ -20,6 +20,7 @@ def candidates(survey: Survey, columns: Sequence[str]) -> list[tuple[str, ...]]:
         for column in columns
         if (survey.is_discrete(column) or is_unit_name(column))
         and 1 < len(survey.labels(column).names) < survey.size
+        and not _numbers_rows(survey, column)
         and survey.labels(column).filled[survey.labels(column).codes].mean() >= 0.9
     ]
     usable.sort(key=lambda x: (not is_unit_name(x), -survey.levels(x), survey.holds(x) != "text"))
@@ -29,6 +30,16 @@ def candidates(survey: Survey, columns: Sequence[str]) -> list[tuple[str, ...]]:
     for group in (*combinations(singles, 1), *combinations(singles[:4], 2)):
         groupings.setdefault(survey.units(group).tobytes(), tuple(sorted(group, key=in_table)))
     return list(groupings.values())
+
+
+def _numbers_rows(survey: Survey, column: str) -> bool:
+    """Whether a column counts 1, 2, 3 down the file, again and again to different heights."""
+    if survey.holds(column) != "number":
+        return False
+    values = survey.values(column)
+    rising, again = np.diff(values) == 1, values[1:] == values[0]
+    uneven = np.sum(values == values.max()) < np.sum(values == values[0]) / 2
+    return bool(uneven and rising.mean() > 0.2 and (rising | again).mean() > 0.95)
 
 
 def signs_of_series(
@@ -53,19 +64,20 @@ def signs_of_series(
     # Many series together are far less regular than each; a part of one series is no more so.
     gain, noise = _spread(pooled.gaps) - _spread(apart.gaps), 4 / np.sqrt(len(apart.gaps) + 1)
     grouped = changes.sum() == units - 1 and units >= 3 and size >= 12
-    if not restarts and not (grouped and may_be_gaps) and _spread(pooled.gaps) < 0.8 and gain < 0:
-        return []
     clashes, left = (np.count_nonzero(x.gaps == 0) for x in (pooled, apart))
+    parted = clashes >= max(3, size / 100) and left <= clashes / 5
+    regular = _spread(pooled.gaps) < 0.7 and gain < 0
+    if regular and not (restarts or parted or (grouped and may_be_gaps)):
+        return []
     named = all(map(is_unit_name, group))
     numbered = all(_looks_numbered(survey, column) for column in group)
-    labelled = named or numbered or all(survey.holds(column) == "text" for column in group)
+    few = units < _MANY and _is_even(unit) and size >= 20
+    labelled = named or numbered or few or all(survey.holds(x) == "text" for x in group)
     signs = {
         "times start again with each": restarts,
         "its rows stand together": grouped and not restarts and (labelled or units >= _MANY),
         "gaps are more regular within each": gain > max(noise, 0.2) and labelled,
-        "events coincide unless it tells them apart": (
-            labelled and clashes >= max(3, size / 100) and left <= clashes / 5
-        ),
+        "events coincide unless it tells them apart": parted and labelled,
         "its values look like serial numbers": len(group) == 1 and numbered and _is_even(unit),
         "by its name": named,
     }
@@ -74,8 +86,9 @@ def signs_of_series(
 
 def _spread(gaps: Values) -> float:
     """The standard deviation of the log gap: 1.28 for events at random."""
-    logs = np.log(gaps[gaps > 0])
-    return float(logs.std()) if len(logs) >= 5 else np.nan
+    if np.count_nonzero(gaps) < 5:
+        return np.nan
+    return float(np.log(gaps.clip(gaps[gaps > 0].min() / 4)).std())
 
 
 def _looks_numbered(survey: Survey, column: str) -> bool:
@@ -87,15 +100,15 @@ def _looks_numbered(survey: Survey, column: str) -> bool:
     numbers = pd.to_numeric(names, errors="coerce")
     if len(names) < 5 or unit_in(column) or unit_named(column):
         return False
-    dense = len(names) >= 0.8 * (numbers.max() - numbers.min() + 1)
+    dense = len(names) >= 0.7 * (numbers.max() - numbers.min() + 1)
     recurring = survey.size >= 2 * len(names) and len(names) >= _MANY
-    from_one = numbers.min() in (0, 1) and len(names) >= _MANY - 1
+    from_one = numbers.min() in (0, 1, 2) and len(names) >= _MANY - 1
     return bool((dense and (from_one or numbers.min() > 99)) or (recurring and numbers.min() > 999))
 
 
 def _is_even(unit: Codes) -> bool:
     sizes = np.bincount(unit)
-    return bool(sizes.mean() >= 2 and sizes.std() <= 0.8 * sizes.mean())
+    return bool(sizes.mean() >= 1.5 and sizes.std() <= 0.8 * sizes.mean())
 
 
 def look_like_gaps(
@@ -152,9 +165,9 @@ def counts_events(survey: Survey, column: str, series: Series) -> bool:
     counts = values[np.isfinite(values)]
     if not len(counts) or counts.min() < 0 or counts.max() < 2 or series.fixes(values):
         return False
-    if is_count_name(column):
-        return True
     occupied = grid_shares(series)
+    if is_count_name(column) and (len(column) > 1 or occupied or np.median(counts) <= 1):
+        return True
     if occupied < 0.05 or len(counts) < 0.95 * len(values):
         return False
     if (series.gaps == 0).any() or unit_in(column):
@@ -165,6 +178,7 @@ def counts_events(survey: Survey, column: str, series: Series) -> bool:
     expected = -np.log1p(-occupied) / occupied
     ones, twos, threes = (np.mean(counts == k) for k in (1, 2, 3))
     falling = ones >= 0.5 and ones > 1.5 * twos and twos > 1.5 * threes
+    falling &= counts.mean() - 1 < 6 * (expected - 1)
     return counts.min() == 1 and bool(
         falling or abs(counts.mean() - expected) < 0.25 * (expected - 1)
     )

@@ -155,4 +155,16 @@ def likely_times(table: Table, columns: Sequence[str]) -> list[str]:
                 signed[column] = bool((numbers < 0).any())
     least = min(max(distinct.values(), default=0) / 2, 30)
     likely = [column for column, count in distinct.items() if count >= least]
+    likely = [x for x in likely if not any(_heads_runs(table, x, y) for y in likely[:10])] or likely
     return sorted(likely, key=lambda x: (holds(table, x) == "number", signed[x], -distinct[x]))
+
+
+def _heads_runs(table: Table, column: str, other: str) -> bool:
+    """Whether a number stays the same over runs of rows in which another rises."""
+    held, moving = (
+        pd.to_numeric(table.cells[x].head(1000), errors="coerce") for x in (column, other)
+    )
+    if not holds(table, column) == holds(table, other) == "number":
+        return False
+    same = held.diff() == 0
+    return bool(same.sum() >= max(10, len(held) / 4) and (moving.diff()[same] > 0).mean() > 0.9)

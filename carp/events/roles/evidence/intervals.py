@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from carp.events.names import is_end_name, is_start_name
-from carp.events.roles.survey import Series, Survey, Values
+from carp.events.roles.evidence.survey import Series, Survey, Values
 
 _MOST_MEASURES = 40
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from carp.events.names import CENSOR_WORDS, NO_WORDS, YES_WORDS, is_end_name, is_start_name
-from carp.events.roles.survey import Rows, Series, Survey
+from carp.events.roles.evidence.survey import Rows, Series, Survey
 
 _MOST_CODES = 12
 _CHANCE = 1e-3

@@ -1,0 +1,182 @@
+"""The time of each row: an instant, one end of an interval, or a gap."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from carp.errors import InputError
+from carp.events.ledger import quoted
+from carp.events.log import MOST_TYPES
+from carp.events.names import (
+    STATUS_NAMES,
+    TIME_NAMES,
+    is_end_name,
+    is_gap_name,
+    is_unit_name,
+    stem,
+    usual,
+    words,
+)
+from carp.events.questions import Reading
+from carp.events.roles.decision import BY_NAME, Decision
+from carp.events.roles.evidence import endings, series
+from carp.events.roles.evidence.intervals import Pair, find_pairs
+from carp.events.roles.evidence.survey import Series
+from carp.events.roles.evidence.time_columns import likely_times, named_time
+
+
+def find_time(case: Decision) -> None:
+    """The time of each row, and the other end of its interval if it has one."""
+    options, layout, survey = case.options, case.layout, case.survey
+    told = bool(options.time_column or options.date_column)
+    time = named_time(case.table, case.free, options)
+    pair = None if layout.gaps or len(time) > 1 or layout.event_end else _pair(case, time, told)
+    if pair and _settle(case, pair, time, told):
+        return
+    by_name = len(time) > 1 or (bool(time) and stem(time[0]) in TIME_NAMES)
+    if time and not (told or by_name) and survey.holds(time[0]) == "number":
+        rows = survey.in_file_order(survey.units(layout.unit))
+        if is_unit_name(time[0]) or (layout.duration and endings.is_counter(survey, time[0], rows)):
+            case.set_aside.add(time.pop())
+    if not time:
+        columns = case.free + layout.roles.get("duration", [])
+        raise _which_time(case, "no column is clearly the time of the events.", columns)
+    layout.time = time
+    if not told:
+        layout.reasons["time"] = BY_NAME if by_name else "the only column of times"
+    if layout.start in time:
+        raise InputError("--start-column and --time-column must name different columns.")
+    if not told and layout.unit and case.free and case.series.fixes(survey.values(*time)):
+        raise _which_time(case, f"{time[0]!r} never changes within a unit.", case.free)
+
+
+def _which_time(case: Decision, problem: str, columns: Sequence[str]) -> InputError:
+    times = likely_times(case.table, columns)
+    if not times:
+        return InputError(
+            f"{case.table.name}: {problem} The model needs a time for each event. If one of "
+            f"{quoted(case.table.cells)} holds it, name that with --time-column."
+        )
+    readings = [Reading(f"{x!r} holds the times", {"time_column": x}) for x in times[:3]]
+    rising = (not (np.diff(case.survey.values(x)) < 0).any() for x in times)
+    if 1 < len(times) == case.table.cells.shape[1] <= MOST_TYPES and all(rising):
+        readings.insert(0, Reading("each type has a column of times", {"types": times}))
+    return case.question(problem, *readings)
+
+
+def _pair(case: Decision, time: list[str], told: bool) -> Pair | None:
+    layout, survey = case.layout, case.survey
+    columns = [x for x in case.free if x not in case.covariates] + layout.roles.get("start", [])
+    if sum(map(survey.is_measure, columns)) < 2:
+        return None
+    units = [tuple(layout.unit)]
+    if case.seek_unit:
+        units += series.candidates(survey, case.free)
+    for pair in find_pairs(survey, columns, units):
+        usable = layout.start in (None, pair.start) and (not told or time[0] in pair[:2])
+        named = is_end_name(pair.stop) and pair.start in (time or [pair.start])
+        of_times = time == [pair.start] or (not time and survey.is_dated(pair.start))
+        if usable and (
+            layout.start or pair.follow_on or named or (of_times and pair.unit is not None)
+        ):
+            within = Series(survey.units(pair.unit or layout.unit), survey.values(pair.start))
+            # The end of a unit's watch recurs in its rows, as the ends of events do not.
+            starts, stops = (len(np.unique(survey.values(x))) for x in pair[:2])
+            own = layout.start or pair.follow_on or stops >= 0.9 * starts
+            if own and not any(within.fixes(survey.values(x)) for x in pair[:2]):
+                return pair
+    return None
+
+
+def _settle(case: Decision, pair: Pair, time: list[str], told: bool) -> bool:
+    """Take a pair as intervals of watching or as events with an end; False if as neither."""
+    layout, survey, (start, stop) = case.layout, case.survey, pair[:2]
+    unit = list(pair.unit or layout.unit)
+    within = Series(survey.units(unit), survey.values(stop))
+    others = [x for x in (*case.free, layout.kind) if x and x not in (start, stop, *unit)]
+    flags = [x for x in others if endings.is_flag(survey, x)]
+    marked = bool(layout.status or case.options.censored or usual(flags, STATUS_NAMES))
+    marked |= bool(layout.indicators)
+    marked |= any(x.share >= 0.5 for x in endings.find_markers(survey, others, within))
+    watched = Reading(
+        f"each row is a stretch of watching from {start!r} to any event at {stop!r}",
+        {"start_column": start, "time_column": stop},
+    )
+    lasting = Reading(
+        f"each row is an event at {start!r} that lasts until {stop!r}",
+        {"time_column": start, "end_column": stop},
+    )
+    at_start = told and time == [start]
+    if layout.start or (pair.follow_on and not at_start):
+        rival = bool(time) and survey.is_dated(time[0]) != survey.is_dated(stop)
+        if rival and not layout.start:
+            other = Reading(f"{time[0]!r} holds the times", {"time_column": time[0]})
+            raise case.question("two columns could hold the times.", other, watched)
+        if not (layout.start or marked or told):
+            raise case.question(f"{start!r} and {stop!r} form intervals.", watched, lasting)
+        reason = "each row stops where the next starts" if pair.links else "the end of each row"
+        if not layout.start:
+            layout.reasons["start"] = f"it forms intervals with {stop!r}"
+        layout.time, layout.start = [stop], start
+        if not told:
+            layout.reasons["time"] = reason
+        if case.seek_unit and pair.unit is not None:
+            case.take("unit", "its rows' intervals follow one another", unit=unit)
+            case.seek_unit = False
+        if layout.duration and not case.options.duration_column:
+            lengths = survey.values(stop) - survey.values(start)
+            if _proportional(survey.values(layout.duration), lengths):
+                layout.duration = None  # it would give away when the interval ends
+        return True
+    if told and not at_start:
+        return False
+    if not told and marked and not layout.indicators and pair.unit is not None:
+        raise case.question(f"{start!r} and {stop!r} form intervals.", watched, lasting)
+    if not time and not is_end_name(stop):
+        raise case.question(f"{start!r} and {stop!r} form intervals.", lasting, watched)
+    if case.options.duration_column or (layout.duration and not is_end_name(stop)):
+        return False
+    if is_end_name(stop):
+        case.take("event_end", BY_NAME, event_end=stop, time=[start])
+        if not told:
+            layout.reasons["time"] = f"the start of what {stop!r} ends"
+        return True
+    if survey.is_dated(stop) and not {"updated", "entered"} & set(words(stop)):
+        case.ledger.warn(
+            f"{case.table.name}: if {stop!r} is when each event ended, --end-column {stop!r} "
+            "gives their durations."
+        )
+    return False
+
+
+def find_gaps(case: Decision) -> None:
+    layout, survey = case.layout, case.survey
+    if case.options.gaps is not None or layout.start or layout.event_end or not case.numeric:
+        return
+    by_time = case.series
+    by_row = survey.in_file_order(by_time.unit)
+    columns = [x for x in (layout.status, layout.kind, *case.free) if x]
+    timed, filed = (
+        max((x.units for x in endings.find_markers(survey, columns, y)), default=0)
+        for y in (by_time, by_row)
+    )
+    if filed > max(timed, 2) and (by_row.last & ~by_time.last).sum() > filed / 5:
+        return case.take("time", "gaps: a unit's last row often has no latest time", gaps=True)
+    if timed >= 3:
+        return None
+    counted = any(endings.is_counter(survey, x, by_row) for x in case.free)
+    time = layout.time[0]
+    if is_gap_name(time) or series.look_like_gaps(
+        survey, by_time.unit, case.kinds, by_time.time, counted=counted
+    ):
+        raise case.question(
+            f"{time!r} may hold gaps rather than times.",
+            Reading(f"{time!r} is the time since the previous row", {"gaps": True}),
+            Reading(f"{time!r} is when each event happened", {"gaps": False}),
+        )
+    return None
+
+
+def _proportional(first: np.ndarray, second: np.ndarray) -> bool:
+    ratio = first[second > 0] / second[second > 0]
+    return bool(len(ratio)) and bool(np.mean(abs(ratio / np.nanmedian(ratio) - 1) < 0.02) > 0.8)

@@ -1,0 +1,72 @@
+"""A remedy works when it is followed: each printed command or call is run as it stands."""
+
+import json
+import shlex
+
+import numpy as np
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+import carp
+from carp.cli import main
+from carp.cli.fit import command
+from carp.cli.input_options import command_with
+
+
+def commands_for(*arguments):
+    result = CliRunner().invoke(main, ["fit", *map(str, arguments), "--json"])
+    assert result.exit_code == 2
+    return [line.strip() for line in result.stderr.splitlines() if line.startswith("  carp ")]
+
+
+def run(command):
+    result = CliRunner().invoke(main, shlex.split(command)[1:])
+    assert result.exit_code == 0, result.output
+    return json.loads(result.stdout)
+
+
+def test_commands_keep_the_options_given_and_quote_any_name(fleet, write):
+    table = fleet.drop(columns="status").replace("none", "it's over, $HOME")
+    path = write(table.to_csv(index=False), "my fleet; 2.csv")
+    from_new, conditional = map(run, commands_for(path, "--marginals", "weibull"))
+    assert from_new["marginals"] == ["weibull", "weibull"]
+    assert conditional["n_events"] < from_new["n_events"] == fleet["status"].sum()
+
+
+def test_python_is_given_calls(fleet, write, assert_is_fleet):
+    with pytest.raises(carp.InputError) as raised:
+        carp.read_events(write(fleet.to_csv(index=False)), time_unit="days")
+    log = eval(str(raised.value).splitlines()[2])
+    assert_is_fleet(log)
+    assert log.time_unit == "days"
+
+
+def test_more_than_six_types(write):
+    rng = np.random.default_rng(1)
+    names = np.repeat([f"{x}, {x}" for x in "abcdefg"], [30] * 6 + [5])
+    table = pd.DataFrame({"time": np.sort(rng.uniform(0, 99, 185)), "type": rng.permutation(names)})
+    path = write(table.to_csv(index=False))
+    six, one = map(run, commands_for(path, "--copula", "independence"))
+    assert (six["types"], one["types"]) == (sorted(set(names))[:6], ["event"])
+
+
+def test_rows_of_different_patients_are_not_to_be_merged(clean, write):
+    twin = clean.head(1).assign(duration=9, patient="Bo")
+    path = write(pd.concat([clean.assign(patient="Al"), twin]).to_csv(index=False))
+    commands = commands_for(path)
+    assert "--unit patient" in commands[0]
+    assert not any("--merge" in command for command in commands)
+
+
+def test_a_conflict_in_an_unused_column_does_not_stop_the_fit(clean):
+    log = carp.read_events(pd.concat([clean, clean.head(1).assign(height=1)]))
+    assert (len(log), np.isnan(log.covariate("height")).sum()) == (30, 1)
+    assert "differ in 'height'" in log.warnings[0]
+
+
+def test_a_command_shows_no_password():
+    context = command.make_context("fit", ["A=https://me:secret@example.org/a.csv?key=secret"])
+    assert (
+        command_with(context, {"gaps": False}) == "carp fit A=https://example.org/a.csv --no-gaps"
+    )
