@@ -9,7 +9,8 @@ import pandas as pd
 
 from carp.errors import InputError
 from carp.events.axis import Axis, is_short_number
-from carp.events.files.table import as_labels
+from carp.events.columns.layout import Layout
+from carp.events.files.table import Table, as_labels
 from carp.events.ledger import Ledger, counted, listed, quoted
 from carp.events.options import Options
 from carp.events.questions import Question, Reading
@@ -30,7 +31,7 @@ class FollowUp:
 def follow_units(
     rows: pd.DataFrame,
     values: pd.DataFrame,
-    names: Sequence[str],
+    tables: Sequence[tuple[Table, Layout]],
     axis: Axis,
     options: Options,
     ledger: Ledger,
@@ -50,7 +51,7 @@ def follow_units(
         )
     units = pd.Index(in_natural_order([*present, *extra]), dtype="str")
     rows = rows.assign(number=units.get_indexer(rows["unit"]))
-    watch = _Watch(rows, units, names, axis)
+    watch = _Watch(rows, units, tables, axis)
     zero, end = (watch.bound(role, given.get(role, np.nan)) for role in ("time_zero", "end"))
 
     closing = rows[rows["closes"]]
@@ -135,7 +136,7 @@ def _by_unit(
 class _Watch:
     rows: pd.DataFrame
     units: pd.Index
-    names: Sequence[str]
+    tables: Sequence[tuple[Table, Layout]]
     axis: Axis
 
     def each(self, rows: pd.DataFrame, column: str, how: str) -> Values:
@@ -143,7 +144,7 @@ class _Watch:
         return found.reindex(range(len(self.units))).to_numpy(float)
 
     def place(self, rows: pd.DataFrame) -> str:
-        return f"{self.names[rows['table'].iloc[0]]}, row {rows['row'].iloc[0]}"
+        return f"{self.tables[rows['table'].iloc[0]][0].name}, row {rows['row'].iloc[0]}"
 
     def refuse(self, wrong: pd.Series, message: str) -> None:
         if wrong.any():
@@ -202,9 +203,11 @@ class _Watch:
         entry = by_type["start"].min()
         apart = not (lasting["start"] < by_type["time"].shift()).any()
         if apart and self.axis.origin is None and entry.nunique() == 1:
+            layout = self.tables[0][1]
             keywords = {
                 "start_column": None,
-                "ignore": [*options.ignore, self.rows.attrs["start"]],
+                "time_column": layout.time[0],
+                "ignore": [*options.ignore, layout.start],
                 "time_zero": float(entry.iloc[0]),
             }
             return Question(text, [Reading("each type has intervals of its own", keywords)])

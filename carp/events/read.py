@@ -155,9 +155,8 @@ def _read(layouts: Sequence[tuple[Table, Layout]], options: Options, ledger: Led
     if options.time_zero is None:
         rows = rows[rows["event"] | rows["closes"] | rows["censored"]]
     rows = rows.assign(type=types.astype("str").reindex(rows.index).fillna(rows["type"]))
-    rows.attrs["start"] = layouts[0][1].start
     covariates = read_covariates(rows, layouts, axis, options, ledger)
-    watch = follow_units(rows, covariates.values, names, axis, options, ledger)
+    watch = follow_units(rows, covariates.values, layouts, axis, options, ledger)
     events, marks = drop_repeats(events, covariates, layouts, options, ledger)
     log = assemble(
         events,

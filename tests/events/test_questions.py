@@ -52,10 +52,10 @@ def test_more_than_six_types(write):
 
 
 def test_rows_of_different_patients_are_not_to_be_merged(clean, write):
-    twin = clean.head(1).assign(duration=9, patient="Bo")
-    path = write(pd.concat([clean.assign(patient="Al"), twin]).to_csv(index=False))
+    twin = clean.head(1).assign(duration=9, who="Bo")
+    path = write(pd.concat([clean.assign(who="Al"), twin]).sort_values("time").to_csv(index=False))
     commands = commands_for(path)
-    assert "--unit patient" in commands[0]
+    assert "--unit who" in commands[0]
     assert not any("--merge" in command for command in commands)
 
 

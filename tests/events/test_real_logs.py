@@ -1,7 +1,14 @@
+import json
+import shlex
+
 import numpy as np
 import pandas as pd
 import pytest
+from click.testing import CliRunner
+from lifelines import LogNormalAFTFitter, WeibullAFTFitter
 
+import carp
+from carp.cli import main
 from carp.events import read_events
 
 
@@ -55,3 +62,60 @@ def test_every_typed_duration_is_a_value_or_a_bound(shared):
     np.testing.assert_array_equal(np.isnan(seconds), bounds)
     assert seconds[:3] == pytest.approx([196, 240, 210])
     assert np.nanmax(seconds) < 300
+
+
+def fit(*arguments):
+    """The fit of a command, or else of the first command that it offers."""
+    result = CliRunner().invoke(main, ["fit", *map(str, arguments), "--json"])
+    if result.exit_code == 2:
+        offered = next(x for x in result.stderr.splitlines() if x.startswith("  carp "))
+        result = CliRunner().invoke(main, shlex.split(offered)[1:])
+    assert result.exit_code == 0, result.output
+    return json.loads(result.stdout)
+
+
+# The values are from a separate implementation: see the README beside each file.
+@pytest.mark.parametrize(
+    ("command", "loglik"),
+    [
+        ("cases/fleet_status.csv", -182.872),
+        ("cases/fleet_status.csv --status status --time-zero 0 --covariates coated", -174.233),
+        ("cases/fleet_status.csv --covariates finish", -174.233),
+        ("cases/fleet_codes.csv", -182.872),
+        ("cases/fleet_intervals.csv", -182.872),
+        ("cases/fleet_gaps.csv", -182.872),
+        ("cases/fleet_ends.csv", -182.872),
+        ("cases/machines.csv", -1742.080),
+        ("cases/durations_start_end.csv", -133.898),
+        ("cases/elapsed_times.csv", -133.898),
+        ("data/cgd.csv --marginals weibull --covariates treat", -537.466),
+        ("data/valve_seats.csv --marginals weibull", -336.244),
+        ("data/two_recurrences.csv --marginals weibull --covariates v1", -1893.502),
+    ],
+)
+def test_a_bare_file_or_the_first_command_offered_gives_the_right_fit(command, loglik, shared):
+    name, *options = command.split()
+    assert fit(shared / name, *options)["loglik"] == pytest.approx(loglik, abs=0.01)
+
+
+def test_an_id_and_a_status_that_mean_something_else(shared):
+    log = read_events(shared / "data/usgs_2020_02.csv.xz", covariates=[])
+    assert (len(log.types), len(log.units), log.duration) == (5, 1, None)
+    assert {"id", "status", "updated"} <= set(log.columns["ignored"])
+
+
+@pytest.mark.parametrize(
+    ("family", "fitter"), [("weibull", WeibullAFTFitter), ("lognormal", LogNormalAFTFitter)]
+)
+def test_one_type_is_the_regression_of_lifelines(family, fitter, shared):
+    path = shared / "data/readmission.csv"
+    ours = carp.fit(read_events(path), marginals=family, covariates="chemo,sex,dukes", wald=True)
+    table = pd.read_csv(path)[["time", "event", "chemo", "sex", "dukes"]]
+    table = pd.get_dummies(table, prefix_sep="=", drop_first=True, dtype=float)
+    theirs = fitter().fit(table, "time", "event")
+    assert ours.loglik == pytest.approx(theirs.log_likelihood_, abs=1e-4)
+    effects = theirs.summary.droplevel(0).drop("Intercept")
+    assert len(effects) == 4
+    for name, row in effects.iterrows():
+        (estimate,) = (x for key, x in ours.parameters.items() if name in key)
+        assert estimate[:2] == pytest.approx((row["coef"], row["se(coef)"]), abs=1e-3)

@@ -7,9 +7,9 @@ import pandas as pd
 
 from carp.errors import InputError
 from carp.events.ledger import Ledger, listed, quoted
-from carp.events.log import MOST_TYPES
 from carp.events.names import alphabetical, folded, type_named_by
 from carp.events.questions import Question, Reading
+from carp.model.copulas import MOST_TYPES
 
 
 def choose_types(

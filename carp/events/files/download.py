@@ -15,11 +15,11 @@ from typing import Any, TypeVar
 from urllib.parse import quote, unquote, urlsplit
 from urllib.request import HTTPRedirectHandler, Request, build_opener
 
-from carp import __version__
 from carp.atomic import replacing, write_text
 from carp.errors import InputError
 from carp.events.ledger import Ledger
 from carp.events.limits import LIMITS, check_size
+from carp.version import __version__
 
 _TIMEOUT_SECONDS = 30
 _REMEDY = "Check the address, or save the file and give its path."

@@ -39,7 +39,14 @@ def find_status(case: Decision) -> None:
     within = case.series
     markers = endings.find_markers(survey, columns, within)
     # Empty cells in a column of measurements say least, and a usual name most.
-    markers.sort(key=lambda x: (not x.worded, not _is_status_name(x.column, layout)))
+    markers.sort(
+        key=lambda x: (
+            not x.worded,
+            not _is_status_name(x.column, layout),
+            -x.units,
+            x.column == layout.kind,
+        )
+    )
     markers = [
         x
         for x in markers

@@ -6,14 +6,13 @@ import numpy as np
 
 from carp.errors import InputError
 from carp.events.ledger import quoted
-from carp.events.log import MOST_TYPES
 from carp.events.names import (
     STATUS_NAMES,
     TIME_NAMES,
     is_end_name,
     is_gap_name,
-    is_unit_name,
     stem,
+    unit_in,
     usual,
     words,
 )
@@ -23,6 +22,7 @@ from carp.events.roles.evidence import endings, series
 from carp.events.roles.evidence.intervals import Pair, find_pairs
 from carp.events.roles.evidence.survey import Series
 from carp.events.roles.evidence.time_columns import likely_times, named_time
+from carp.model.copulas import MOST_TYPES
 
 
 def find_time(case: Decision) -> None:
@@ -36,8 +36,10 @@ def find_time(case: Decision) -> None:
     by_name = len(time) > 1 or (bool(time) and stem(time[0]) in TIME_NAMES)
     if time and not (told or by_name) and survey.holds(time[0]) == "number":
         rows = survey.in_file_order(survey.units(layout.unit))
-        if is_unit_name(time[0]) or (layout.duration and endings.is_counter(survey, time[0], rows)):
+        if layout.duration and endings.is_counter(survey, time[0], rows):
             case.set_aside.add(time.pop())
+        elif not unit_in(time[0]) and time[0] not in likely_times(case.table, case.free):
+            time = []
     if not time:
         columns = case.free + layout.roles.get("duration", [])
         raise _which_time(case, "no column is clearly the time of the events.", columns)

@@ -4,7 +4,6 @@ import numpy as np
 
 from carp.errors import InputError
 from carp.events.ledger import counted, quoted
-from carp.events.log import MOST_TYPES
 from carp.events.names import (
     TYPE_NAMES,
     YES_WORDS,
@@ -15,6 +14,7 @@ from carp.events.questions import Reading
 from carp.events.roles.decision import Decision
 from carp.events.roles.evidence import endings, series
 from carp.events.roles.evidence.survey import Rows, Series, crossed
+from carp.model.copulas import MOST_TYPES
 
 
 def refuse_counts(case: Decision) -> None:

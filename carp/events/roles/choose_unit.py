@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from carp.events.ledger import quoted
-from carp.events.log import MOST_TYPES
 from carp.events.names import (
     STATUS_NAMES,
     is_unit_name,
@@ -13,13 +12,16 @@ from carp.events.questions import Reading
 from carp.events.roles.decision import BY_NAME, Decision
 from carp.events.roles.evidence import endings, series
 from carp.events.roles.evidence.survey import Series, Survey
+from carp.model.copulas import MOST_TYPES
 
 
 def find_unit(case: Decision) -> None:
     layout, survey = case.layout, case.survey
     free = [x for x in case.free if x not in case.covariates]
     groups = series.candidates(survey, free)
-    layout.pooled = [x[0] for x in groups if not x[1:] and _names_things(survey, x[0])]
+    pooling = case.options.unit == ["none"]
+    singles = [group[0] for group in groups if len(group) == 1]
+    layout.pooled = [x for x in singles if pooling or _names_things(survey, x)]
     if not case.seek_unit:
         return
     if (closed := _unit_with_endings(case, groups)) is not None:
