@@ -36,6 +36,8 @@ def fit_families(
     placed = (Model.named("independence", [name] * types, effects) for name in marginals)
     alike = [with_knots(model, intervals) for model in placed]
     choices = [list(each) for each in zip(*(model.marginals for model in alike), strict=True)]
+    if "lognormal" in marginals:  # which a spline of one degree of freedom would repeat
+        choices = [[x for x in each if x.name != "spline1"] for each in choices]
     tried: list[Estimation] = []
 
     def fit(families: Iterable[str], margins: Iterable[Sequence[Marginal]]) -> list[Estimation]:

@@ -108,14 +108,15 @@ def _recursion(table: Array, uniforms: Array, derivatives: bool) -> tuple[Array,
     size, log_uniforms = len(uniforms) + 1, np.log(uniforms)
     first = [k * (k + 1) // 2 for k in range(size + 1)]  # where each (c_k, a_k) begins
     c = [table[first[k] : first[k + 1], :, None] for k in range(size)]
-    t, log_tails = [], []
+    t: list[Array] = []
+    log_tails: list[Array] = []
     e: list[Array] = []
     for k in range(size):
         t.append(c[k][k] - sum(c[k][j] * e[j] for j in range(k)))
         log_tails.append(log_normal_tail(t[k]))
         if k < size - 1:
             e.append(-normal_quantile(log_uniforms[k] + log_tails[k]))
-    log_weights = np.sum(log_tails, axis=0)
+    log_weights = sum(log_tails[1:], log_tails[0])
     peak = log_weights.max(axis=1, keepdims=True)
     weights = np.exp(log_weights - peak)
     total = weights.sum(axis=1, keepdims=True)
