@@ -43,17 +43,21 @@ def assemble(
     # Once earlier events are left out, ages since the time zero are no longer known.
     zero = np.where(watch.time_zero >= first, watch.time_zero, np.nan)
     end = np.minimum(watch.end, last)
-    unit = watch.units.get_indexer(events["unit"])
-    kept = (end >= zero) | (~watch.units.isin(rows["unit"][rows["time"].notna()]) & (end >= first))
-    kept |= watch.units.isin(rows["unit"][rows["closes"] & rows["time"].between(first, last)])
-    kept &= ~(zero > end)
+    unit = watch.number.loc[events.index].to_numpy()
+
+    def units_of(chosen: pd.Series) -> np.ndarray:
+        return np.bincount(watch.number[chosen], minlength=len(end)) > 0
+
+    watched = units_of(rows["closes"] & rows["time"].between(first, last))
+    only_ended = ~units_of(rows["time"].notna()) & (end >= first)
+    kept = (np.isfinite(zero) | watched | only_ended) & ~(zero > end) & np.isfinite(end)
     kept[unit] = True
     number = np.where(kept, np.cumsum(kept) - 1, -1)
 
     duration = details.get("duration")
     arrays = {name: x.to_numpy() for name, x in values.items() if name != duration}
     constant = constant_in_units(
-        arrays, watch.units.get_indexer(rows["unit"]), len(kept), ~rows["event"].to_numpy()
+        arrays, watch.number.to_numpy(), len(kept), ~rows["event"].to_numpy()
     )
     log = EventLog.from_arrays(
         events["type"].cat.categories.tolist(),

@@ -23,6 +23,7 @@ class FollowUp:
     """`spells` have each covariate's value from their own rows."""
 
     units: pd.Index
+    number: pd.Series  # of each row's unit
     time_zero: Values
     end: Values
     spells: Spells | None
@@ -96,7 +97,7 @@ def follow_units(
             f"No end is given for unit {listed(map(repr, endless), len(endless))}, so watching was "
             "taken to stop at the last event."
         )
-    return FollowUp(units, zero, end, spells)
+    return FollowUp(units, rows["number"], zero, end, spells)
 
 
 def _by_unit(

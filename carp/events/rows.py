@@ -44,7 +44,7 @@ def read_rows(table: Table, columns: Layout, options: Options, ledger: Ledger) -
     if eventless.any():
         ended = others["end"]["whole"].notna() if columns.end else options.end is not None
         eventless &= ended & is_missing(as_text(time_cells(table, columns)))
-        eventless &= (rows["type"] == "") | ~rows["unit"].isin(rows["unit"][~untimed].unique())
+        eventless &= (rows["type"] == "") | untimed.groupby(rows["unit"]).transform("all")
     if (untimed & ~eventless).any():
         if columns.gaps:
             _refuse_lost_gaps(table, columns, untimed & ~unitless & (rows["type"] != ""))

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,8 @@ from numpy.typing import NDArray
 
 from carp.errors import InputError
 from carp.events.ledger import quoted
+
+_DIGITS = re.compile(r"([0-9]{1,18})")
 
 
 def unit_name(label: Any) -> str:
@@ -23,7 +24,7 @@ def in_natural_order(names: Iterable[str]) -> list[str]:
     """Names sorted so that "node 2" comes before "node 10"."""
 
     def key(name: str) -> tuple[list[str | int], str]:
-        pieces = re.split(r"([0-9]{1,18})", name.casefold())
+        pieces = _DIGITS.split(name.casefold())
         return [int(x) if i % 2 else x for i, x in enumerate(pieces)], name
 
     return sorted(names, key=key)
@@ -36,12 +37,15 @@ def number_units(
 
     `per_unit` are the values given for each unit; a mapping among them may name further units.
     """
-    codes, labels = pd.factorize(pd.Series(unit))
+    codes, labels = pd.factorize(pd.Series(unit).infer_objects())
     if (codes < 0).any():
         raise InputError("Every event needs a unit, but some are missing.")
-    present = [unit_name(label) for label in labels]
-    whole = all(isinstance(x, Real) and float(x).is_integer() and not x < 0 for x in labels)
-    size = int(max(labels, default=0)) + 1 if whole else 0
+    present = [unit_name(label) for label in labels.tolist()]
+    numbers = (
+        labels.to_numpy(float) if labels.dtype.kind in "biuf" or labels.empty else np.array([-1])
+    )
+    whole = bool((numbers >= 0).all() and (numbers % 1 == 0).all())
+    size = int(numbers.max(initial=0)) + 1
 
     if units is None:
         keyed = [x for x in per_unit if _is_keyed(x, present)]

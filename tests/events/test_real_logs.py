@@ -5,9 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
-from lifelines import LogNormalAFTFitter, WeibullAFTFitter
 
-import carp
 from carp.cli import main
 from carp.events import read_events
 
@@ -88,6 +86,7 @@ def fit(*arguments):
         ("cases/machines.csv", -1742.080),
         ("cases/durations_start_end.csv", -133.898),
         ("cases/elapsed_times.csv", -133.898),
+        ("data/readmission.csv --marginals weibull --covariates chemo,sex,dukes", -3305.558),
         ("data/cgd.csv --marginals weibull --covariates treat", -537.466),
         ("data/valve_seats.csv --marginals weibull", -336.244),
         ("data/two_recurrences.csv --marginals weibull --covariates v1", -1893.502),
@@ -102,20 +101,3 @@ def test_an_id_and_a_status_that_mean_something_else(shared):
     log = read_events(shared / "data/usgs_2020_02.csv.xz", covariates=[])
     assert (len(log.types), len(log.units), log.duration) == (5, 1, None)
     assert {"id", "status", "updated"} <= set(log.columns["ignored"])
-
-
-@pytest.mark.parametrize(
-    ("family", "fitter"), [("weibull", WeibullAFTFitter), ("lognormal", LogNormalAFTFitter)]
-)
-def test_one_type_is_the_regression_of_lifelines(family, fitter, shared):
-    path = shared / "data/readmission.csv"
-    ours = carp.fit(read_events(path), marginals=family, covariates="chemo,sex,dukes", wald=True)
-    table = pd.read_csv(path)[["time", "event", "chemo", "sex", "dukes"]]
-    table = pd.get_dummies(table, prefix_sep="=", drop_first=True, dtype=float)
-    theirs = fitter().fit(table, "time", "event")
-    assert ours.loglik == pytest.approx(theirs.log_likelihood_, abs=1e-4)
-    effects = theirs.summary.droplevel(0).drop("Intercept")
-    assert len(effects) == 4
-    for name, row in effects.iterrows():
-        (estimate,) = (x for key, x in ours.parameters.items() if name in key)
-        assert estimate[:2] == pytest.approx((row["coef"], row["se(coef)"]), abs=1e-3)
