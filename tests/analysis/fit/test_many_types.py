@@ -104,6 +104,6 @@ def test_an_order_of_ties_that_matters_is_said_with_both_values():
 
 
 def test_a_few_ties_are_only_counted(log):
-    rounded = carp.EventLog.from_arrays(log.types, log.time.round(1), log.kind)
+    rounded = carp.EventLog.from_arrays(log.types, log.time.round(2), log.kind)
     text = " ".join(carp.fit(rounded).warnings)
     assert "Ties between types" in text and "order of tied" not in text

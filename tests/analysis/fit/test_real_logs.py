@@ -26,3 +26,30 @@ def test_reference_maxima(shared, name, copula, marginals, covariates, n, loglik
     assert fit.loglik == pytest.approx(loglik, abs=0.01)
     last_digit = 10.0**-decimals if decimals else 0
     assert fit.estimation.process.theta == pytest.approx(float(theta), abs=last_digit)
+
+
+READMISSION = {"start_column": "t.start", "time_column": "t.stop", "status": "event"}
+
+
+@pytest.mark.parametrize(
+    "name, reading, marginals, covariates, n, loglik",
+    [
+        ("data/readmission", READMISSION, "lognormal", "chemo,sex,dukes", 458, -3291.991),
+        ("data/readmission", READMISSION, "weibull", "chemo,sex,dukes", 458, -3305.558),
+        ("data/cgd", {}, "weibull", "treat", 76, -537.466),
+        ("cases/fleet_status", {"time_zero": 0}, "lognormal", "none", 132, -182.872),
+        ("cases/fleet_status", {"time_zero": 0}, "lognormal", "finish", 132, -174.233),
+    ],
+)
+def test_reference_maxima_of_follow_up(shared, name, reading, marginals, covariates, n, loglik):
+    log = carp.read_events(shared / f"{name}.csv", covariates=covariates.split(","), **reading)
+    fit = carp.fit(log, marginals=marginals, covariates=covariates)
+    assert (fit.n_events, fit.loglik) == (n, pytest.approx(loglik, abs=0.01))
+
+
+@pytest.mark.parametrize("robust, se", [(False, 0.231), (True, 0.318)])
+def test_reference_errors_of_the_readmissions(shared, robust, se):
+    covariates = ["chemo", "sex", "dukes"]
+    log = carp.read_events(shared / "data/readmission.csv", covariates=covariates, **READMISSION)
+    fit = carp.fit(log, marginals="weibull", covariates=covariates, robust=robust)
+    assert fit.parameters["B[event, dukes=D]"][:2] == pytest.approx((-2.214, se), abs=1e-3)
