@@ -11,7 +11,7 @@ from carp.model.jet import Array
 
 MOST_FORECASTS = 1000  # shared between the types
 FEWEST_PATHS, MOST_PATHS = 300, 2000  # of a forecast
-PATHS = 100_000  # of all the forecasts of a type, within those limits
+WORK = 400_000  # the paths of all a type's forecasts, times the squared number of types
 
 
 def accuracy(
@@ -30,13 +30,15 @@ def accuracy(
     at = unseen.opened_by
     finite = np.isfinite(np.minimum(following, watched)[at])
     usable = np.flatnonzero((at >= 0) & (events.kind[at] == kind) & finite)
-    count = min(len(usable), MOST_FORECASTS // max(len(refit.types), 2))
+    types = max(len(refit.types), 2)
+    count = min(len(usable), MOST_FORECASTS // types)
     record = {"forecasts": 0, "coverage": np.nan, "median_width": np.nan, "median_error": np.nan}
     if not count:
         return record, []
 
     origins = unseen[usable[np.arange(count) * len(usable) // count]]
-    draws = refit.uncertainty.draws(int(np.clip(PATHS // count, FEWEST_PATHS, MOST_PATHS)), rng)
+    paths = int(np.clip(WORK // types**2 // count, FEWEST_PATHS, MOST_PATHS))
+    draws = refit.uncertainty.draws(paths, rng)
     state = origins.start_age, origins.covariates
     waits = wait_intervals(refit.dynamics, draws, *state, levels, rng, types=np.array([kind]))
     quantiles, cut_short = waits.quantiles[..., 0], waits.cut_short.any(axis=(0, 2))
