@@ -142,11 +142,14 @@ def _pictures(
             "time, the grey band holds 95% of the logs simulated with the same follow-up.",
             "mean-count",
         )
+    has_spline = any(name.startswith("spline") for name in analysis.fit.marginals)
     yield (
         "residuals",
         fit_plots.residual_figure(analysis.residuals, unit),
         "The residuals against exponential quantiles, and their autocorrelation. If the model "
-        "holds, each point lies in the grey band 95% of the time.",
+        "holds, each point lies in the grey band 95% of the time."
+        + " With them is each type's fitted density over its gaps."
+        * has_spline,
         "residuals",
     )
     if forecast := analysis.forecast:

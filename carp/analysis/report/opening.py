@@ -69,12 +69,11 @@ def _pace(fit: Fit) -> str:
     """Time watched over events seen, which allows for censoring as a mean of gaps would not."""
     rows, unit = fit.intervals, fit.events.time_unit or "time units"
     watched = (rows.stop - rows.start).sum()
-    paces = [
-        f"{name} every {Number(watched / (rows.kind == j).sum(), None)}" + f" {unit}" * (j == 0)
-        for j, name in enumerate(fit.types)
-    ]
-    where = "a unit had" if len(fit.events.units) > 1 else "there was"
-    return f"On average {where} one {_listed(paces, 'and')}."
+    spans = [Number(watched / (rows.kind == j).sum(), None) for j in range(len(fit.types))]
+    paces = [f"{name} every {span}" for name, span in zip(fit.types, spans, strict=True)]
+    paces[0] = f"{fit.types[0]} came every {spans[0]} {unit}"
+    where = " in a unit" * (len(fit.events.units) > 1)
+    return f"On average{where}, {_listed(paces, 'and')}."
 
 
 def _strength(fit: Fit) -> str:
