@@ -2,12 +2,20 @@
 
 import hashlib
 import re
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
 from carp.resources import PACKAGE, ROOT
 
-_IMPORT = re.compile(r"^\s*from (carp[\w.]*) import (?:\(([^)]*)\)|(.*))", re.MULTILINE)
+_TOPS = {"carp": PACKAGE, "scripts": ROOT / "scripts"}
+# A pattern and not a parser, which would add half a second to every start of Snakemake.
+_IMPORT = re.compile(
+    r"^[ \t]*(?:from ((?:carp|scripts)\b[\w.]*) import (?:\(([^)]*)\)|(.*))"
+    r"|import ((?:carp|scripts)\.[\w.]+))",
+    re.MULTILINE,
+)
+_DRAWING = re.compile(r"(\w+_)?(plots|figures|tables)\.py")
 
 
 def file_digest(path: Path) -> str:
@@ -16,16 +24,20 @@ def file_digest(path: Path) -> str:
 
 
 def sources(script: str, *, drawing: bool = True) -> list[Path]:
-    """A script, the modules of carp that it imports at any depth, and the data files beside them.
+    """A script, the modules of ours that it imports at any depth, and the data files beside them.
 
-    Without `drawing`, carp.render is left out: a fit can plot itself, but no fit job asks it to.
+    Without `drawing`, what only shows results is left out: a fit can plot itself and print its
+    tables, but no fit job asks it to.
     """
-    found = [ROOT / "scripts" / f"{script}.py"]
-    for path in found:
-        for imported in _imports(path):
-            if imported not in found and (drawing or imported.parent != PACKAGE / "render"):
-                found.append(imported)
-    return found + [data for path in found if (data := path.with_suffix(".yaml")).is_file()]
+    found = {ROOT / "scripts" / f"{script}.py": None}
+    waiting = list(found)
+    while waiting:
+        for imported in _imports(waiting.pop()):
+            if imported not in found and (drawing or not _draws(imported)):
+                found[imported] = None
+                waiting.append(imported)
+    data = [data for path in found if (data := path.with_suffix(".yaml")).is_file()]
+    return sorted([*found, *data], key=_name)
 
 
 def code_digest(script: str, *, drawing: bool = True, templates: bool = False) -> str:
@@ -33,20 +45,50 @@ def code_digest(script: str, *, drawing: bool = True, templates: bool = False) -
     files = sources(script, drawing=drawing)
     if templates:
         files += sorted(path for path in (ROOT / "report").rglob("*") if path.is_file())
-    return hashlib.sha256("".join(map(file_digest, files)).encode()).hexdigest()[:16]
+    return hashlib.sha256("".join(map(_source_digest, files)).encode()).hexdigest()[:16]
+
+
+def _draws(path: Path) -> bool:
+    """CSV is left in: it is how jobs store their numbers."""
+    package = path.relative_to(PACKAGE).parts[0] if path.is_relative_to(PACKAGE) else ""
+    if package == "render":
+        return path.name not in ("csv.py", "__init__.py")
+    return package in ("analysis", "paper", "study") and bool(_DRAWING.fullmatch(path.name))
+
+
+def _name(path: Path) -> Path:
+    """As in the repository, so that a wheel has the digests of a checkout."""
+    ours = path.is_relative_to(PACKAGE) and not path.is_relative_to(ROOT / "scripts")
+    return path.relative_to(PACKAGE.parent if ours else ROOT)
+
+
+_source_digest = cache(file_digest)
 
 
 @cache
 def _imports(path: Path) -> list[Path]:
     modules = []
-    for module, enclosed, inline in _IMPORT.findall(path.read_text(encoding="utf-8")):
-        modules += [
-            module,
-            *(f"{module}.{name}" for name in re.findall(r"\w+", enclosed or inline)),
-        ]
-    stems = [PACKAGE.joinpath(*module.split(".")[1:]) for module in modules if module != "carp"]
-    candidates = [
-        path for stem in stems for path in (stem.with_suffix(".py"), stem / "__init__.py")
-    ]
-    # The exact spelling is checked, since on some file systems `Fit.py` would find `fit.py`.
-    return [path for path in candidates if path.is_file() and path in path.parent.iterdir()]
+    for module, enclosed, inline, plain in _IMPORT.findall(path.read_text(encoding="utf-8")):
+        names = re.findall(r"\w+", enclosed or inline)
+        modules += [module or plain, *(f"{module}.{name}" for name in names)]
+    return [file for module in modules for file in _files(module)]
+
+
+def _files(module: str) -> Iterator[Path]:
+    """The module's file, if it is a module and not a name in one."""
+    top, *inner = module.split(".")
+    place = _TOPS[top]
+    for depth, name in enumerate(inner, start=1):
+        # By exact spelling, since on some file systems `Fit` would find `fit`.
+        if depth == len(inner) and f"{name}.py" in _listing(place):
+            yield place / f"{name}.py"
+        if name not in _listing(place):
+            return
+        place /= name
+    if "__init__.py" in _listing(place):
+        yield place / "__init__.py"
+
+
+@cache
+def _listing(folder: Path) -> set[str]:
+    return {path.name for path in folder.iterdir()}

@@ -18,7 +18,7 @@ def planned(project):
 @pytest.fixture
 def mine(finished, tmp_path):
     project = finished.copy(tmp_path)
-    for name in ("carp", "config", "envs", "report", "scripts", "workflow"):
+    for name in ("carp", "config", "envs", "report", "results/reference", "scripts", "workflow"):
         shutil.copytree(ROOT / name, tmp_path / "code" / name)
     shutil.copy(ROOT / "Snakefile", tmp_path / "code")
     project.env["PYTHONPATH"] = str(tmp_path / "code")
@@ -35,10 +35,14 @@ def test_a_colour_or_a_template_reruns_no_fit_and_the_likelihood_reruns_all(mine
     assert "documents" not in planned(mine)
     edit(mine, "report/paper/model.md", "two types", "two kinds")
     edit(mine, "carp/render/canvas.py", "#0072B2", "#000080")
+    for path in (mine.root / "code" / "carp").rglob("*plots.py"):
+        path.write_text(path.read_text() + "# changed\n")
     rules = planned(mine)
-    assert {"documents", "mse_figures", "geyser_figures"} <= rules.keys()
-    assert not {"fit_batch", "geyser_fits", "stand_in"} & rules.keys()
-    edit(mine, "carp/model/likelihood.py", "-log_normal_survival", "-1.0 * log_normal_survival")
+    assert {"documents", "study_figures", "geyser_figures"} <= rules.keys()
+    assert not {"fit_batch", "geyser_fits"} & rules.keys()
+    edit(
+        mine, "carp/model/likelihood.py", "\nimport numpy as np\n", "\nimport numpy as np  # new\n"
+    )
     rules = planned(mine)
     assert (rules["fit_batch"], rules["geyser_fits"]) == (4, 1)
 
@@ -56,4 +60,4 @@ def test_more_replicates_reuse_the_finished_batches(mine):
 def test_a_deleted_output_is_made_again(mine):
     (mine.out / "tables" / "table2.csv").unlink()
     rules = planned(mine)
-    assert "tables" in rules and "fit_batch" not in rules
+    assert "audit" in rules and "fit_batch" not in rules
