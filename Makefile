@@ -4,6 +4,10 @@ UV_VERSION := 0.13.15
 PY := .venv/bin/python
 UV := $(PY) -m uv
 
+ifeq ($(OS),Windows_NT)
+$(error The workflow needs Linux or macOS. On Windows, use WSL: run `wsl --install`, and `make` inside it)
+endif
+
 .PHONY: reproduce quick setup test lint benchmark reference lock
 
 reproduce: setup
@@ -38,22 +42,26 @@ reference: setup
 lock: .venv/.uv
 	$(UV) pip compile $(LOCK) pyproject.toml -o envs/requirements.txt
 	$(UV) pip compile $(LOCK) --group dev -c envs/requirements.txt -o envs/requirements-dev.txt
+	{ sed '/- pip:/q' envs/conda.yaml; sed -n 's/^\([a-z].*\) \\$$/      - "\1"/p' envs/requirements.txt; } > envs/conda.new
+	mv envs/conda.new envs/conda.yaml
 
 LOCK := --quiet --universal --python-version 3.11 --generate-hashes --no-header --no-annotate
 
 .venv/.uv:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || { \
-	  echo "carp needs Python 3.11 or newer, and '$(PYTHON)' is: $$($(PYTHON) -V 2>&1)." >&2; \
-	  echo "Name a newer one, as in: make PYTHON=python3.12" >&2; exit 1; }
+	@sh envs/prerequisites.sh python $(PYTHON)
 	$(PYTHON) -m venv .venv
 	$(PY) -m pip install --quiet --disable-pip-version-check uv==$(UV_VERSION)
 	@touch $@
 
+INSTALL := $(UV) pip install --quiet --python $(PY) --compile-bytecode
+EXPLAIN := { sh envs/prerequisites.sh compiler $(PY); exit 1; }
+
 .venv/.runtime: .venv/.uv envs/requirements.txt pyproject.toml
-	$(UV) pip install --quiet --python $(PY) --compile-bytecode --require-hashes -r envs/requirements.txt
+	$(INSTALL) --require-hashes -r envs/requirements.txt || $(EXPLAIN)
 	$(UV) pip install --quiet --python $(PY) --no-deps --editable .
+	@$(PY) -m compileall -q carp scripts # or each job would, where Python may not write its cache
 	@touch $@
 
 .venv/.development: .venv/.runtime envs/requirements-dev.txt
-	$(UV) pip install --quiet --python $(PY) --compile-bytecode --require-hashes -r envs/requirements-dev.txt
+	$(INSTALL) --require-hashes -r envs/requirements-dev.txt || $(EXPLAIN)
 	@touch $@

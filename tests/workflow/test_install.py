@@ -1,18 +1,61 @@
 """Installing away from the checkout. Opt-in, since each test builds an environment."""
 
 import os
+import re
+import shlex
 import shutil
 import stat
 import subprocess
 import sys
+import tomllib
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.version import Version
 
 from carp.resources import ROOT
 
 pytestmark = pytest.mark.xdist_group("install")
 opt_in = pytest.mark.skipif(not os.environ.get("CARP_TEST_INSTALL"), reason="set CARP_TEST_INSTALL")
 UV = [sys.executable, "-m", "uv", "--quiet"]
+
+
+# Snakemake's four questions to conda, answered by uv. As in conda, pip works beside the file.
+CONDA = """
+import json, pathlib, subprocess, sys, yaml
+words, base = sys.argv[1:], pathlib.Path(__file__).parents[1]
+if words[0] == "info":
+    print(json.dumps({"conda_prefix": str(base), "platform": "linux-64"}))
+elif words[0] == "--version":
+    print("conda 25.1.1")
+elif words[0] == "config":
+    print(json.dumps({"get": {"channel_priority": "strict"}}))
+else:
+    file, prefix = (pathlib.Path(words[words.index(x) + 1]) for x in ("--file", "--prefix"))
+    pins = file.with_name("condaenv.requirements.txt")
+    pins.write_text("\\n".join(yaml.safe_load(file.read_text())["dependencies"][-1]["pip"]))
+    subprocess.run([sys.executable, "-m", "venv", "--without-pip", prefix], check=True)
+    install = ["pip", "install", "--python", prefix, "--compile-bytecode", "-r", pins]
+    subprocess.run([sys.executable, "-m", "uv", "--quiet", *install], cwd=file.parent, check=True)
+"""
+
+
+def environment(home):
+    """A new environment's Python, and the command that installs into it."""
+    python = home / "bin" / "python"
+    subprocess.run([sys.executable, "-m", "venv", "--without-pip", home], check=True)
+    return python, [*UV, "pip", "install", "--python", python, "--compile-bytecode"]
+
+
+def stand_in_for_conda(project):
+    tools = project.root / "conda" / "bin"
+    tools.mkdir(parents=True)
+    (tools / "conda.py").write_text(CONDA)
+    start = shlex.join([sys.executable, str(tools / "conda.py")])
+    (tools / "conda").write_text(f'#!/bin/sh\nexec {start} "$@"\n')
+    (tools / "conda").chmod(0o755)
+    (tools / "activate").write_text('export PATH="$1/bin:$PATH"\necho "$1" > activated\n')
+    project.env["PATH"] = f"{tools}:{project.env['PATH']}"
 
 
 def contents(folder):
@@ -28,9 +71,7 @@ def test_a_read_only_install_under_an_awkward_path(source, project, tmp_path):
     else:
         package = f"carp-workflow @ git+{ROOT.as_uri()}"
     home = tmp_path / "Ann's paper" / "environment"
-    python = home / "bin" / "python"
-    subprocess.run([sys.executable, "-m", "venv", "--without-pip", home], check=True)
-    install = [*UV, "pip", "install", "--python", python, "--link-mode=copy", "--compile-bytecode"]
+    install = [*environment(home)[1], "--link-mode=copy"]
     subprocess.run([*install, "-r", ROOT / "envs" / "requirements.txt"], check=True)
     subprocess.run([*install, package], check=True)
     folders = [path for path in home.rglob("*") if path.is_dir() and not path.is_symlink()]
@@ -39,23 +80,83 @@ def test_a_read_only_install_under_an_awkward_path(source, project, tmp_path):
     before = contents(home)  # root may write anyway, so see that nothing tried
     try:
         project.carp = [str(home / "bin" / "carp")]
-        project.run("reproduce", "--quick")
-        assert "FAILED" not in project.run("verify", "results/quick")
-        project.run("replay", "results/quick", "mln-n200-", 1, "--events", "log.csv")
+        project.reproduce()
+        assert "FAILED" not in project.run("verify", "out")
+        project.run("replay", "out", "mln-n200-", 1, "--events", "log.csv")
+        project.reproduce("--profile", "slurm", "--", "--dry-run")
         assert "Kendall" in project.run("fit", "log.csv")
+        if source == "wheel":  # whose code a conda environment must find without holding it
+            stand_in_for_conda(project)
+            tables = project.tables()
+            project.reproduce("--", "--sdm", "conda", "--forceall")
+            assert project.tables() == tables and (project.out / "activated").exists()
         assert contents(home) == before
     finally:
         for folder in folders:
             folder.chmod(stat.S_IRWXU)
 
 
-def test_make_says_which_python_it_needs(tmp_path):
+@opt_in
+def test_the_lowest_allowed_versions_run_the_quick_study_and_real_logs(project, tmp_path, request):
+    python, install = environment(tmp_path / "lowest")
+    subprocess.run([*install, "--resolution=lowest-direct", "--editable", ROOT], check=True)
+    frozen = subprocess.check_output([*UV[:-1], "pip", "freeze", "--python", python], text=True)
+    installed = dict(re.findall(r"^(\S+)==(\S+)", frozen, re.MULTILINE))
+    for line in tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]:
+        need = Requirement(line)
+        (floor,) = (bound.version for bound in need.specifier if bound.operator == ">=")
+        assert Version(installed[need.name]) == Version(floor), f"{line} is never tried"
+
+    project.carp = [str(python), "-m", "carp"]
+    project.run("reproduce", "--quick")
+    assert "FAILED" not in project.run("verify", "results/quick")
+    log = request.getfixturevalue("shared") / "data" / "upper_basin_2001.csv"
+    project.run("reproduce", "--quick", "--geyser-data", log)
+    assert "Old Faithful" in (project.root / "results" / "quick" / "report.html").read_text()
+    assert "Kendall" in project.run("fit", log)
+
+    # Old versions of pandas, pyarrow and charset-normalizer misread files without a word.
+    tools = re.findall(
+        r"^(?:pytest|hypothesis|openpyxl|polars)==\S+",
+        (ROOT / "envs" / "requirements-dev.txt").read_text(),
+        re.MULTILINE,
+    )
+    subprocess.run([*install, *tools], check=True)
+    tests = [python, "-m", "pytest", "--quiet", "-p", "no:cacheprovider", "tests/events"]
+    outer = {name: value for name, value in os.environ.items() if not name.startswith("PYTEST_")}
+    subprocess.run(tests, cwd=ROOT, env=outer, check=True)
+
+
+@pytest.mark.parametrize(
+    ("lacking", "message"),
+    [
+        ("sys.version_info = (3, 9)", "needs Python 3.11 or newer"),
+        ("sys.modules['ensurepip'] = None", "apt install python3-venv"),
+    ],
+)
+def test_make_names_what_its_python_lacks(tmp_path, lacking, message):
+    (tmp_path / "sitecustomize.py").write_text(f"import sys; {lacking}")
+    assert message in failed_make(tmp_path, PYTHONPATH=str(tmp_path))
+
+
+def test_make_names_the_compiler_that_a_failed_build_lacked(tmp_path):
+    (tmp_path / ".venv" / "bin").mkdir(parents=True)
+    (tmp_path / ".venv" / "bin" / "python").symlink_to(sys.executable)
+    (tmp_path / ".venv" / ".uv").touch()
+    assert "lacks\na C compiler (no-cc)" in failed_make(tmp_path, "UV=false", CC="no-cc")
+
+
+def test_make_on_windows_says_to_use_wsl(tmp_path):
+    assert "use WSL" in failed_make(tmp_path, OS="Windows_NT")
+
+
+def failed_make(folder, *words, **environment):
     for name in ("Makefile", "pyproject.toml"):
-        shutil.copy(ROOT / name, tmp_path)
-    shutil.copytree(ROOT / "envs", tmp_path / "envs")
-    old = tmp_path / "old-python"
-    old.write_text('#!/bin/sh\n[ "$1" = -V ] && echo Python 3.9.2\nexit 1\n')
-    old.chmod(0o755)
-    done = subprocess.run(["make", f"PYTHON={old}"], cwd=tmp_path, capture_output=True, text=True)
+        shutil.copy(ROOT / name, folder)
+    shutil.copytree(ROOT / "envs", folder / "envs")
+    (folder / "python").symlink_to(sys.executable)
+    command = ["make", "setup", "PYTHON=./python", *words]
+    options = {"cwd": folder, "env": os.environ | {"MAKEFLAGS": ""} | environment}
+    done = subprocess.run(command, capture_output=True, text=True, **options)
     assert done.returncode
-    assert "needs Python 3.11 or newer" in done.stderr and "3.9.2" in done.stderr
+    return done.stderr
