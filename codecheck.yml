@@ -1,14 +1,18 @@
+%YAML 1.1
 ---
-# Run `make`. No independent check has been made, so the codechecker's fields are absent.
+# Run `make`. No independent check has been made: a codechecker adds `codechecker` and `report`.
 version: https://codecheck.org.uk/spec/config/1.0/
 paper:
-  title: Modeling Bivariate Geyser Eruption System with Covariate-Adjusted Recurrent Event Process
+  title: >-
+    A reproduction and audit of "Modeling Bivariate Geyser Eruption System with Covariate-Adjusted
+    Recurrent Event Process"
+  # The first must be the author of the workflow, which the paper's authors are not.
   authors:
-    - name: Zhongnan Jin
-    - name: Lu Lu
-    - name: Khaled Bedair
-    - name: Yili Hong
+    - name: The carp developers
   reference: https://doi.org/10.1080/02664763.2021.1910937
+source: >-
+  The published values are from the paper by Zhongnan Jin, Lu Lu, Khaled Bedair and Yili Hong, who
+  had no part in this code. Their geyser data are not included, and a simulated log stands in.
 manifest:
   - file: results/paper/report.html
     comment: The whole reproduction, which opens with the verdict

@@ -52,6 +52,7 @@ def command(
     require_posix()
 
     from carp.cli.watch import run_workflow
+    from carp.run.addresses import without_secrets
     from carp.run.command import Request
     from carp.run.config import QUICK, read_config, require_logs, settings
 
@@ -62,4 +63,4 @@ def command(
     chosen = settings(*layers)
     require_logs(chosen)
     request = Request(cores, profile, account, partition, extra)
-    raise SystemExit(run_workflow(chosen, request, verbose=verbose))
+    raise SystemExit(run_workflow(without_secrets(chosen), request, verbose=verbose))

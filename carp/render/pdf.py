@@ -19,7 +19,7 @@ ENGINES = ("pdflatex", "lualatex", "xelatex")  # the fastest first; the others c
 _MISSING = {
     r"File [`']([^'\s]+\.(?:sty|cls|def|cfg|clo|fd|tex))' not found": "",
     r"I can't find (?:the format )?file [`']([^'\s]+)'": "",
-    r"module '([\w-]+)' not found": ".lua",
+    r"module '([\w-]+)(?:\.lua)?' not found": ".lua",
     r"Font \S+?=([\w-]+)(?: at \S+)? not\s+loadable": ".tfm",
     r"Font \S+?=\[([\w-]+)\]": ".otf",
     r"Font ([\w-]+) at \d+ not found": ".pfb",

@@ -61,9 +61,9 @@ def snakemake_command(folder: Path, request: Request) -> Command:
     slurm = {"account": request.account, "partition": request.partition}
     slurm = {name: value for name, value in slurm.items() if value}
     # Only Snakemake knows all the spellings of its options, and it is slow to import.
-    has_options = slurm or any(word.startswith("-") for word in extra)
-    given: dict[str, Any] = {"targets": extra}
-    if has_options:
+    options = {word for word in extra if word.startswith("-")}
+    given: dict[str, Any] = {"targets": extra, "dryrun": bool(options)}
+    if slurm or options - {"-n", "--dry-run"}:
         given = vars(_parse([*words, "--nocolor", *extra]))
     for name, remedy in _OURS.items():
         if given.get(name):
@@ -89,7 +89,7 @@ def snakemake_command(folder: Path, request: Request) -> Command:
         extra[end:end] = ["--default-resources", *earlier, *ours]
     reports = (given.get("report") or given.get("reporter")) and not given.get("report_after_run")
     return Command(
-        words=[sys.executable, "-P", "-m", "snakemake", *words, *extra],
+        words=[sys.executable, "-P", "-m", "carp.run.snakemake_main", *words, *extra],
         targets=given["targets"],
         asks=bool(reports) or any(given.get(name) for name in _ASKING),
         unlocks=bool(given.get("unlock")),

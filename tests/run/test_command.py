@@ -13,7 +13,7 @@ from carp.run.system import available_cores
 
 def parsed(tmp_path, extra="", **options):
     words = snakemake_command(tmp_path, Request(extra=extra.split(), **options)).words
-    return parse_args(words[words.index("snakemake") + 1 :])[1]
+    return parse_args(words[words.index("-m") + 2 :])[1]
 
 
 @pytest.mark.parametrize(

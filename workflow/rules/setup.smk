@@ -14,6 +14,7 @@ from snakemake.settings.types import DeploymentMethod
 from carp.errors import InputError
 from carp.resources import ROOT
 from carp.run import lock, workflow_report
+from carp.run.addresses import without_secrets
 from carp.run.config import read_config, settings
 from carp.run.script import Interpreter
 from carp.run.system import require_posix
@@ -39,7 +40,7 @@ def given_settings():
 
 
 checked(require_posix)
-SETTINGS = checked(given_settings)
+SETTINGS = without_secrets(checked(given_settings))
 PREFIX = ""
 
 if IS_MODULE:

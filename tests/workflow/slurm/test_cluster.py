@@ -229,7 +229,7 @@ def test_without_accounting_a_forgotten_job_is_judged_by_what_it_did(
         victim = both_nodes_busy(project, process, gate)["n1"]
         project.wait_for(process, lambda: plain_cluster("squeue", "--noheader").count("\n") == 4)
         children = psutil.Process(process.pid).children()
-        snakemake = next(child for child in children if "snakemake" in child.cmdline())
+        snakemake = next(child for child in children if "--snakefile" in child.cmdline())
         snakemake.suspend()
         plain_cluster("scancel", victim)
         plain_cluster.until(lambda: victim not in plain_cluster("squeue", "-h", "-o", "%i").split())
