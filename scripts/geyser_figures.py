@@ -2,38 +2,47 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+from carp.analysis.log.gaps import gaps as completed_gaps
+from carp.analysis.log.gaps import shown_covariate
 
 from carp.analysis.fit.result import load
-from carp.analysis.log.plots import box_plots, gap_against_covariate, intensity_curves, timeline
+from carp.analysis.log import plots
 from carp.estimation.design import PREVIOUS_GAP
 from carp.render.canvas import save_figure, stamp
 from carp.render.csv import write_csv
 from carp.run.script import run
-from carp.study import geyser
+from carp.study.geyser import covariate_label
 
 
-def main(
-    fits: list[Path], simulated: int, figures: list[Path], gaps: Path, intensity: Path
-) -> None:
+def main(fits: list[Path], simulated: int, figures: list[Path], tables: list[Path]) -> None:
     fitted = {path.stem: load(path) for path in fits}
-    events, covariate = fitted["mln"].events, geyser.shown_covariate(fitted["mln"])
-    unit, label = events.time_unit, geyser.covariate_label(events, covariate)
-    table = geyser.gaps(events, covariate)
+    events = fitted["mln"].events
+    covariate = shown_covariate(events, fitted["mln"].covariates)
+    unit, label = events.time_unit, covariate_label(events, covariate)
+    gaps, levels = completed_gaps(events, covariate), events.levels.get(covariate, ())
     curves = {model: fit.cumulative_intensity() for model, fit in fitted.items()}
-
-    origin = "simulated" if simulated else "supplied log"
-    write_csv(table.assign(data=origin), gaps)
-    both = pd.concat([frame.assign(model=model) for model, frame in curves.items()])
-    write_csv(both.assign(data=origin), intensity)
-
-    drawn = {
-        "figure1": box_plots(table, unit, None if covariate == PREVIOUS_GAP else label),
-        "figure2": gap_against_covariate(table, unit, label),
-        "figure3": timeline(table, unit, durations=covariate == events.duration),
-        "figure6": intensity_curves(curves["mln"], unit),
-        "figure7": intensity_curves(curves["copula"], unit),
+    frames = {
+        "gaps": gaps,
+        "intensity": pd.concat([frame.assign(model=model) for model, frame in curves.items()]),
     }
+    drawn = {
+        "figure1": plots.box_plots(
+            gaps, unit, None if covariate == PREVIOUS_GAP or levels else label
+        ),
+        "figure2": plots.gap_against_covariate(gaps, unit, label, levels),
+        "figure3": plots.timeline(gaps, unit, durations=covariate == events.duration),
+        "figure6": plots.intensity_curves(curves["mln"], unit),
+        "figure7": plots.intensity_curves(curves["copula"], unit),
+    }
+    if not simulated:
+        since = "entry" if np.isnan(events.time_zero).all() else "time zero"
+        frames["mean_count"] = fitted["copula"].mean_cumulative_count()
+        drawn["mean_count"] = plots.mean_count_figure(frames["mean_count"], unit, since)
+
+    for path in tables:
+        write_csv(frames[path.stem].assign(data="simulated" if simulated else "supplied log"), path)
     for path in figures:
         if simulated:
             stamp(drawn[path.stem], "Simulated data")

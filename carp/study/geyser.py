@@ -6,58 +6,101 @@ import numpy as np
 import pandas as pd
 
 from carp.analysis.fit.result import Fit, fit
+from carp.analysis.log.gaps import gaps
 from carp.errors import InputError
-from carp.estimation.design import PREVIOUS_GAP, marks
+from carp.estimation.design import PREVIOUS_GAP
 from carp.events.log import EventLog
-from carp.inference.wald import Estimate, wald, wald_cholesky, wald_kendall_tau, wald_parameters
-from carp.model.intervals import completed_gaps, latest
+from carp.inference.wald import Estimate, wald
 from carp.study.scenarios import COPULA_OF
 
 Fits = Mapping[str, Fit]  # by the paper's name of the model: mln, copula
 
+TITLES = {"mln": "CARP-MLN", "copula": "CARP-copula"}
+MOST_COLUMNS = 9  # of B, whose entries the paper names by two digits
 
-def analyse(events: EventLog, covariates: Sequence[str] | None, *, centre: bool) -> dict[str, Fit]:
-    """CARP-MLN and CARP-copula. By default the covariate is the duration, or the previous gap."""
-    if covariates is None:
-        covariates = [events.duration or PREVIOUS_GAP]
+
+def analyse(
+    events: EventLog,
+    covariates: Sequence[str] | None,
+    *,
+    centre: bool,
+    marginals: str | Sequence[str] = "lognormal",
+    effects: str = "all",
+    robust: bool = False,
+) -> dict[str, Fit]:
+    """CARP-MLN, and CARP-copula with these `marginals`, both with the paper's Wald intervals."""
+    chosen = default_covariates(events) if covariates is None else covariates
     fits = {
-        model: fit(events, copula=copula, covariates=covariates, centre=centre)
+        model: fit(
+            events,
+            copula=copula,
+            marginals="lognormal" if model == "mln" else marginals,
+            covariates=chosen,
+            centre=centre,
+            effects=effects,
+            robust=robust,
+            wald=True,
+        )
         for model, copula in COPULA_OF.items()
     }
     for model, result in fits.items():
         if not result.converged:
             raise InputError(
-                f"The {model} model did not converge on this log, so there is nothing sound to "
-                "report. Try other geyser.covariates, or see what suits it with `carp compare`."
+                f"{title(model, result)} did not converge on this log, so there is nothing sound "
+                "to report. Try other geyser.covariates, or see what suits it with `carp compare`."
             )
     return fits
 
 
+def default_covariates(events: EventLog) -> list[str]:
+    """The duration, or else the previous gap.
+
+    A log with time zeros gets no previous gap, which would cost it every unit's first events.
+    """
+    if events.duration:
+        return [events.duration]
+    return [PREVIOUS_GAP] if np.isnan(events.time_zero).all() else []
+
+
+def title(model: str, result: Fit) -> str:
+    """One type has no copula, so its two models differ only in the marginal."""
+    if len(result.types) == 1:
+        return f"The {result.marginals[0]} renewal process"
+    return TITLES[model]
+
+
+def in_papers_terms(result: Fit) -> bool:
+    """Whether the fit has just the parameters of Table 6 or 7, with any number of covariates."""
+    return (
+        result.marginals == ("lognormal", "lognormal")
+        and result.effects == "all"
+        and result.estimation.process.coefficients.shape[1] <= MOST_COLUMNS
+    )
+
+
 def estimates(result: Fit) -> dict[str, Estimate]:
-    """The rows of Table 6 or 7 in the paper's order, then MLN's marginal scale and correlation."""
-    estimation = result.estimation
-    mu1, mu2, sigma1, scale2, *effects, theta = wald_parameters(estimation)
-    columns = len(effects) // 2
+    """The rows of Table 6 or 7 in the paper's order, then MLN's marginal scale and correlation.
+
+    A fit that the paper has no symbols for keeps the names that `carp fit` gives.
+    """
+    if not in_papers_terms(result):
+        return result.parameters | {pair.label: pair.kendall_tau for pair in result.dependence}
+    mu1, mu2, sigma1, scale2, *rest = result.parameters.values()
+    columns, tau = result.estimation.process.coefficients.shape[1], result.dependence[0].kendall_tau
+    theta, *cholesky = rest[2 * columns :]
     named = {"mu1": mu1, "mu2": mu2}
-    named |= {f"b{j + 1}{k + 1}": effects[j * columns + k] for k in range(columns) for j in (0, 1)}
-    tau = wald_kendall_tau(estimation)
-    if result.copula != "gaussian":
+    named |= {f"b{j + 1}{k + 1}": rest[j * columns + k] for k in range(columns) for j in (0, 1)}
+    if not cholesky:
         return named | {"sigma1": sigma1, "sigma2": scale2, "alpha": theta, "tau": tau}
-    eta, sigma2 = wald_cholesky(estimation)
-    named |= {"eta": eta, "sigma1": sigma1, "sigma2": sigma2, "tau": tau}
+    named |= {"eta": cholesky[0], "sigma1": sigma1, "sigma2": cholesky[1], "tau": tau}
     return named | {"scale2": scale2, "rho": wald(theta.estimate, theta.se, (-1, 1))}
 
 
 def covariance(result: Fit) -> list[list[float]]:
-    """CARP-MLN's Sigma."""
+    """CARP-MLN's Sigma, for two types."""
     process = result.estimation.process
-    (first, second), rho = process.scale.tolist(), process.theta.item()
+    (first, second), rho = process.scale.tolist(), np.asarray(process.theta).item()
     return [[first**2, rho * first * second], [rho * first * second, second**2]]
-
-
-def shown_covariate(result: Fit) -> str:
-    """The covariate that the figures show: the first one fitted, else what the log has."""
-    return next(iter(result.covariates), result.events.duration or PREVIOUS_GAP)
 
 
 def covariate_label(events: EventLog, covariate: str) -> str:
@@ -66,27 +109,11 @@ def covariate_label(events: EventLog, covariate: str) -> str:
     return f"{name} ({events.time_unit})" if name and events.time_unit else name or covariate
 
 
-def gaps(events: EventLog, covariate: str) -> pd.DataFrame:
-    """For each event: the gap that it ends, its covariate, and that of its type's event before."""
-    types = len(events.types)
-    value = marks(events, [covariate])[:, 0]
-    in_force = latest(value, events.kind, events.unit, types)
-    gap = completed_gaps(events.time, events.kind, events.unit, types)
-    previous = np.roll(in_force, 1, axis=0)[np.arange(len(events)), events.kind]
-    return pd.DataFrame(
-        {
-            "unit": np.array(events.units)[events.unit],
-            "time": events.time,
-            "type": pd.Categorical.from_codes(events.kind, pd.Index(events.types)),
-            "gap": gap,
-            "covariate": value,
-            "previous_covariate": np.where(np.isnan(gap), np.nan, previous),
-        }
-    )
-
-
 def describe(events: EventLog, covariate: str) -> pd.DataFrame:
-    """The numbers of Section 2, a row for each type."""
+    """The numbers of Section 2, a row for each type. A covariate of text has none."""
+    table = gaps(events, covariate)
+    if covariate in events.levels:
+        table = table.assign(covariate=np.nan, previous_covariate=np.nan)
     rows = {
         name: {
             "events": len(own),
@@ -96,7 +123,7 @@ def describe(events: EventLog, covariate: str) -> pd.DataFrame:
             "covariate_sd": own.covariate.std(),
             "rank_correlation": _rank_correlation(own[["gap", "previous_covariate"]].dropna()),
         }
-        for name, own in gaps(events, covariate).groupby("type", observed=False)
+        for name, own in table.groupby("type", observed=False)
     }
     return pd.DataFrame.from_dict(rows, orient="index")
 
@@ -108,4 +135,4 @@ def largest_miss(result: Fit) -> float:
 
 
 def _rank_correlation(pairs: pd.DataFrame) -> float:
-    return float(pairs.rank().corr().iloc[0, 1])
+    return float(pairs.rank().corr().to_numpy()[0, 1])

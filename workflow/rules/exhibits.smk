@@ -3,6 +3,7 @@
 # A job takes longer to import its libraries than to do this work, so each writes many files.
 
 REPORTED = (*STUDY_KEYS, "geyser", "calibration")
+OF_A_SUPPLIED_LOG = ["mean_count"] if LOGS else []
 
 
 rule audit:
@@ -42,8 +43,9 @@ rule geyser_figures:
     output:
         svg=[shown(f"figures/figure{number}.svg", "Figures") for number in (1, 2, 3, 6, 7)],
         pdf=expand("figures/figure{number}.pdf", number=(1, 2, 3, 6, 7)),
-        gaps="geyser/gaps.csv",
-        intensity="geyser/intensity.csv",
+        more_svg=expand("figures/{name}.svg", name=OF_A_SUPPLIED_LOG),
+        more_pdf=expand("figures/{name}.pdf", name=OF_A_SUPPLIED_LOG),
+        tables=expand("geyser/{name}.csv", name=["gaps", "intensity", *OF_A_SUPPLIED_LOG]),
     log:
         "logs/geyser_figures.log",
     localrule: True
@@ -55,7 +57,7 @@ rule geyser_figures:
         code=code_digest("geyser_figures"),
     shell:
         "{params.python} -m scripts.geyser_figures --fits {input.fits:q} --simulated {params.simulated}"
-        " --figures {output.svg:q} --gaps {output.gaps:q} --intensity {output.intensity:q}"
+        " --figures {output.svg:q} {output.more_svg:q} --tables {output.tables:q}"
         " > {log:q} 2>&1"
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from carp.analysis.fit.result import fit
+from carp.analysis.log.gaps import gaps
 from carp.estimation.result import Z95
 from carp.events.log import EventLog
 from carp.events.names import SECONDS
@@ -18,7 +19,7 @@ from carp.paper.audit.geyser_claims import STATEMENTS, worded
 from carp.paper.audit.rules import Claim, Comparison, Entry, unchecked, verdict
 from carp.paper.labels import MARGINAL_NAMES
 from carp.paper.published import TABLE_OF, Paper
-from carp.study.geyser import Fits, analyse, covariance, describe, estimates, gaps, largest_miss
+from carp.study.geyser import Fits, analyse, covariance, describe, estimates, largest_miss
 
 ENDS = ("estimate", "lower", "upper")
 SUMMARIES = ("events", "gap_mean", "gap_sd", "duration_mean", "duration_sd")
@@ -137,7 +138,7 @@ def _reproduced(original: Original, fits: Fits) -> dict[tuple[str, str], float]:
         for name, estimate in estimates(fitted).items():
             values |= {(item, f"{name}, {end}"): getattr(estimate, end) for end in ENDS}
         process = fitted.estimation.process
-        text = {"B": process.coefficients, "tau": fitted.kendall_tau.estimate, "aic": fitted.aic}
+        text = {"B": process.coefficients, "tau": values[item, "tau, estimate"], "aic": fitted.aic}
         if model == "mln":
             text |= {"Sigma": covariance(fitted), "correlation": values[item, "rho, estimate"]}
         values |= {("section6", name): x for name, x in _flattened(model, text).items()}

@@ -5,6 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from carp.analysis.fit.parameters import KENDALL_TAU
+from carp.analysis.fit.result import Fit
 from carp.paper.audit.counts import graded
 from carp.paper.exhibits.badges import (
     BORDERLINE_NOTE,
@@ -18,7 +20,8 @@ from carp.paper.labels import MODEL_NAMES, setting
 from carp.paper.published import FACTOR_OF, TABLE_OF, symbol
 from carp.paper.reproduction import Reproduction
 from carp.render.tables import Badge, Head, Number, Table, heads
-from carp.render.text import Markdown, escape
+from carp.render.text import Markdown
+from carp.study.geyser import in_papers_terms, title
 
 VARIED = {
     "table2": ("sample size", "$n$"),
@@ -122,7 +125,39 @@ def _is_evidence(entry: Mapping[str, Any]) -> bool:
 
 
 def _estimates(run: Reproduction, model: str, frame: pd.DataFrame) -> Table:
-    fit = run.fits[model]
+    fit, rows = run.fits[model], list[list[object] | None]()
+    meanings = _meanings(model, fit) if in_papers_terms(fit) else {}
+    for row in frame.to_dict("records"):
+        name, digits = row["parameter"], 3 if row["se"] >= 0.001 else None
+        numbers = [Number(row[end], digits) for end in ("estimate", "lower", "upper")]
+        if meanings:
+            rows += [None] if name == "scale2" else []
+            rows.append([Markdown(f"${symbol(name)}$"), *numbers, meanings[name]])
+        elif len(fit.types) == 2 or not name.startswith(KENDALL_TAU):  # else they have a matrix
+            rows.append([name, *numbers])
+    centred = "centred at their means" if run.settings["geyser"]["centre"] else "as recorded"
+    notes = [f"AIC {Number(fit.aic)} on {fit.n_events} events."]
+    notes += [f"Covariates are {centred}."] if fit.covariates else []
+    notes += ["Errors are clustered by unit."] if fit.robust else []
+    if meanings and model == "mln":
+        notes.append("The last two rows are not in the paper's table.")
+    if fit.at_boundary:
+        notes.append("The estimate of $\\alpha$ is on its boundary, where its interval starts.")
+    columns = ("Parameter", "Estimate", "95% lower", "95% upper", *["Meaning"] * bool(meanings))
+    return _table(
+        TABLE_OF[model],
+        f"{title(model, fit)} fitted to "
+        + ("the simulated log" if run.simulated else "the supplied log")
+        + ", with 95% Wald intervals.",
+        header=[heads(*columns)],
+        rows=rows,
+        align="lrrrp" if meanings else "prrr",
+        notes=[Markdown(" ".join(notes))],
+        badges=[SIMULATED] if run.simulated else [],
+    )
+
+
+def _meanings(model: str, fit: Fit) -> dict[str, str]:
     columns = fit._design.labels(fit.types)
     meanings = {"eta": "Cholesky entry for dependence", "alpha": "Gumbel parameter"}
     meanings |= {"tau": "Kendall's tau", "rho": "Correlation of log gaps"}
@@ -132,26 +167,4 @@ def _estimates(run: Reproduction, model: str, frame: pd.DataFrame) -> Table:
     if model == "mln":
         meanings["scale2"] = f"Marginal scale, {fit.types[1]}"
         meanings["sigma2"] = f"Conditional scale, {fit.types[1]}"
-    rows: list[list[object] | None] = []
-    for row in frame.itertuples():
-        rows += [None] if row.parameter == "scale2" else []
-        digits = 3 if row.se >= 0.001 else None
-        numbers = [Number(x, digits) for x in (row.estimate, row.lower, row.upper)]
-        rows.append([Markdown(f"${symbol(row.parameter)}$"), *numbers, meanings[row.parameter]])
-    centred = "centred at each type's mean" if run.settings["geyser"]["centre"] else "as recorded"
-    notes = [f"AIC {Number(fit.aic)} on {fit.n_events} events."]
-    notes += [f"Covariates are {centred}."] if fit.covariates else []
-    notes += ["The last two rows are not in the paper's table."] if model == "mln" else []
-    if fit.at_boundary:
-        notes.append("The estimate of $\\alpha$ is on its boundary, where its interval starts.")
-    return _table(
-        TABLE_OF[model],
-        f"CARP-{'MLN' if model == 'mln' else 'copula'} fitted to "
-        + ("the simulated log" if run.simulated else escape(" and ".join(fit.types)))
-        + ", with 95% intervals.",
-        header=[heads("Parameter", "Estimate", "95% lower", "95% upper", "Meaning")],
-        rows=rows,
-        align="lrrrp",
-        notes=[Markdown(" ".join(notes))],
-        badges=[SIMULATED] if run.simulated else [],
-    )
+    return meanings

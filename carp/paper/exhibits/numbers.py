@@ -4,10 +4,11 @@ from typing import Any
 
 import pandas as pd
 
+from carp.analysis.log.gaps import shown_covariate
 from carp.paper.published import COLUMNS, FACTOR_OF, TABLE5_COLUMNS, TABLE_OF, Cell
 from carp.paper.reproduction import Reproduction
 from carp.paper.results import Results
-from carp.study.geyser import estimates, shown_covariate
+from carp.study.geyser import estimates
 
 PLOTTED = ("mu1", "mu2", "sigma1", "scale2", "b11", "b12", "b21", "b22")
 
@@ -27,12 +28,15 @@ def first_events(run: Reproduction) -> pd.DataFrame:
     if run.simulated:
         rows = [(*row[:2], run.paper["types"][row[2] - 1]) for row in run.paper["table1"]]
         return pd.DataFrame(rows, columns=["time", "duration", "type"]).assign(data="published")
-    events, name = run.events, shown_covariate(run.fits["mln"])
+    events, name = run.events, shown_covariate(run.events, run.fits["mln"].covariates)
     columns: dict[str, Any] = {"time": [events.label_time(t) for t in events.time[:10]]}
     for key in dict.fromkeys([events.duration, name]):
         if key and key in events.covariates:
             reserved = key in ("time", "type", "unit", "data")
-            columns[f"{key} (covariate)" if reserved else key] = events.covariates[key][:10]
+            values: Any = events.covariates[key][:10]
+            if key in events.levels:
+                values = pd.Series(values).map(dict(enumerate(events.levels[key])))
+            columns[f"{key} (covariate)" if reserved else key] = values
     columns["type"] = [events.types[j] for j in events.kind[:10]]
     if len(events.units) > 1:
         columns["unit"] = [events.units[j] for j in events.unit[:10]]

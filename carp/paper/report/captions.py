@@ -11,7 +11,7 @@ _MSE = (
     "each way."
 )
 _INTENSITY = (
-    "Cumulative intensity under the fitted {}, against the count of events, in total and by type. "
+    "Cumulative intensity under the fit of {}, against the count of events, in total and by type. "
     "The lower row shows their difference."
 )
 OF_THE_LOG = {
@@ -22,8 +22,8 @@ OF_THE_LOG = {
         "gaps",
     ),
     3: ("A timeline of events", "The first events of the log. Any bar is a duration.", "gaps"),
-    6: ("Cumulative intensity under MLN", _INTENSITY.format("CARP-MLN"), "intensity"),
-    7: ("Cumulative intensity under the copula", _INTENSITY.format("CARP-copula"), "intensity"),
+    6: ("Cumulative intensity under the first model", _INTENSITY.format("Table 6"), "intensity"),
+    7: ("Cumulative intensity under the second model", _INTENSITY.format("Table 7"), "intensity"),
 }
 
 
@@ -45,6 +45,12 @@ def figures(run: Reproduction) -> dict[str, Figure]:
         )
         for n, x in ((4, "CARP-copula"), (5, "CARP-MLN"))
     ]
+    caption = (
+        "The mean cumulative count of events in a unit, observed and under the last model fitted. "
+        "The grey band holds 95% of the logs simulated with the same follow-up."
+    )
+    alt, source = "Mean cumulative counts", ("geyser/mean_count.csv", "geyser_figures")
+    found.append(Figure("mean_count", "Figure M", caption, "figures/mean_count", alt, (), *source))
     caption = Markdown(
         "Each distinct mean AIC of Tables 2 to 5 against the published one. A mark agrees if its "
         f"bar reaches zero. The axis is linear in the grey band of {CLOSE:.1%} and "

@@ -1,9 +1,14 @@
 """What the report says of the log: the stand-in, or one that was supplied."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from carp.analysis.fit.result import Fit
+from carp.analysis.fit.tables import dependence_table, log_facts
+from carp.analysis.log.gaps import shown_covariate
 from carp.estimation.design import PREVIOUS_GAP
 from carp.paper.exhibits.badges import SIMULATED
 from carp.paper.reproduction import Reproduction
@@ -15,24 +20,49 @@ from carp.study import geyser
 
 def log_section(run: Reproduction) -> dict[str, Any]:
     mln, events = run.fits["mln"], run.events
-    covariate = geyser.shown_covariate(mln)
+    covariate, pair = shown_covariate(events, mln.covariates), len(events.types) == 2
     summary = geyser.describe(events, covariate)
+    titles = {model: geyser.title(model, fit) for model, fit in run.fits.items()}
+    by_default = run.settings["geyser"]["covariates"] is None
     return {
         "events": events,
         "fits": run.fits,
+        "titles": titles,
+        "names": {model: title.replace("The ", "the ") for model, title in titles.items()},
+        "two_models": titles["mln"] != titles["copula"],
         "period": [events.label_time(t) for t in (events.time.min(), events.time.max())],
-        "falls_back": run.settings["geyser"]["covariates"] is None and not events.duration,
+        "facts": log_facts(mln._solution),
+        "falls_back": by_default and PREVIOUS_GAP in mln.covariates,
         "covariates": [x.replace(PREVIOUS_GAP, "previous gap") for x in mln.covariates],
         "shown": covariate.replace(PREVIOUS_GAP, "previous gap"),
-        "warnings": mln.warnings,
+        "warnings": _warnings(run.fits, titles),
         "correlations": summary.rank_correlation.dropna(),
         "summary": _summary(run, summary, covariate),
         "first_sd": first_sd(run.paper),
-        "estimates": {model: geyser.estimates(fit) for model, fit in run.fits.items()},
-        "B": {model: _matrix(x.estimation.process.coefficients) for model, x in run.fits.items()},
-        "Sigma": _matrix(geyser.covariance(mln)),
+        "dependence": _dependence(mln) if len(events.types) > 2 else None,
+        "rho": np.asarray(mln.estimation.process.theta).item() if pair else None,
+        "Sigma": _matrix(geyser.covariance(mln)) if pair else None,
+        "B": {
+            model: _matrix(fit.estimation.process.coefficients)
+            if fit.covariates and geyser.in_papers_terms(fit)
+            else None
+            for model, fit in run.fits.items()
+        },
         "misses": {model: geyser.largest_miss(fit) for model, fit in run.fits.items()},
     }
+
+
+def _warnings(fits: geyser.Fits, titles: Mapping[str, str]) -> list[str]:
+    """Those of both fits, and then each one's own under its name."""
+    common = [text for text in fits["mln"].warnings if text in fits["copula"].warnings]
+    own = [(titles[model], text) for model, fit in fits.items() for text in fit.warnings]
+    return common + [f"{title}: {text}" for title, text in own if text not in common]
+
+
+def _dependence(fit: Fit) -> Table:
+    table = dependence_table(fit.types, fit.dependence)
+    caption = f"CARP-MLN: {table.caption}"
+    return replace(table, label="Table K", caption=caption, data="tables/table6.csv", rule="audit")
 
 
 def _summary(run: Reproduction, summary: Any, covariate: str) -> Table:
@@ -50,7 +80,7 @@ def _summary(run: Reproduction, summary: Any, covariate: str) -> Table:
             rows += [None, [f"{name}, published", *published], [f"{name}, simulated", *ours]]
         else:
             rows.append([name, *ours])
-    unit = run.events.time_unit
+    unit, censored = run.events.time_unit, bool(np.isfinite(run.events.time_zero).any())
     labels = f"Gap ({unit})" if unit else "Gap", geyser.covariate_label(run.events, covariate)
     return Table(
         "log-summary",
@@ -62,6 +92,8 @@ def _summary(run: Reproduction, summary: Any, covariate: str) -> Table:
         ],
         rows[run.simulated :],
         "lrrrrr",
+        ["Only completed gaps count, so these understate gaps that follow-up cuts short."]
+        * censored,
         badges=[SIMULATED] if run.simulated else [],
         data="geyser/gaps.csv",
         rule="geyser_figures",
