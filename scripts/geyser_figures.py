@@ -7,10 +7,12 @@ import pandas as pd
 from carp.analysis.log.gaps import gaps as completed_gaps
 from carp.analysis.log.gaps import shown_covariate
 
-from carp.analysis.fit.result import load
+from carp.analysis.fit.result import Fit, load
 from carp.analysis.log import plots
+from matplotlib.figure import Figure
+from carp.errors import InputError
 from carp.estimation.design import PREVIOUS_GAP
-from carp.render.canvas import save_figure, stamp
+from carp.render.canvas import blank_figure, save_figure, stamp
 from carp.render.csv import write_csv
 from carp.run.script import run
 from carp.study.geyser import covariate_label
@@ -37,9 +39,7 @@ def main(fits: list[Path], simulated: int, figures: list[Path], tables: list[Pat
         "figure7": plots.intensity_curves(curves["copula"], unit),
     }
     if not simulated:
-        since = "entry" if np.isnan(events.time_zero).all() else "time zero"
-        frames["mean_count"] = fitted["copula"].mean_cumulative_count()
-        drawn["mean_count"] = plots.mean_count_figure(frames["mean_count"], unit, since)
+        frames["mean_count"], drawn["mean_count"] = _mean_count(fitted["copula"])
 
     for path in tables:
         write_csv(frames[path.stem].assign(data="simulated" if simulated else "supplied log"), path)
@@ -47,6 +47,20 @@ def main(fits: list[Path], simulated: int, figures: list[Path], tables: list[Pat
         if simulated:
             stamp(drawn[path.stem], "Simulated data")
         save_figure(drawn[path.stem], path)
+
+
+def _mean_count(fit: Fit) -> tuple[pd.DataFrame, Figure]:
+    """The rule names its files before the log is read, so they are written whatever it holds."""
+    events, why = fit.events, "A log of one series has no mean count."
+    if len(events.units) > 1:
+        try:
+            counts = fit.mean_cumulative_count()
+        except InputError as error:
+            why = str(error)
+        else:
+            since = "entry" if np.isnan(events.time_zero).all() else "time zero"
+            return counts, plots.mean_count_figure(counts, events.time_unit, since)
+    return pd.DataFrame(), blank_figure(why)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """What a run has computed, beside the paper: the source of the audit and of every exhibit."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
@@ -19,14 +19,14 @@ class Reproduction:
     settings: Mapping[str, Any]
     results: Results
     fits: Fits
-    paper: Paper = field(default_factory=load)
+    paper: Paper
 
     @classmethod
     def read(
         cls, settings: Mapping[str, Any], summaries: Iterable[Path], fits: Iterable[Path]
     ) -> Self:
         results = Results.read(Study(settings), summaries)
-        return cls(settings, results, {path.stem: load_fit(path) for path in fits})
+        return cls(settings, results, {path.stem: load_fit(path) for path in fits}, load())
 
     @property
     def events(self) -> EventLog:

@@ -15,6 +15,7 @@ from carp.paper.audit.geysers import audit_geysers
 from carp.paper.audit.whole import AT_TOP, audit_run
 from carp.paper.exhibits.numbers import numbers
 from carp.paper.reproduction import Reproduction
+from carp.paper.published import load
 from carp.paper.results import Results
 from carp.run.digest import file_digest
 from carp.run.manifest import Manifest, read_manifest
@@ -65,7 +66,7 @@ def tables_follow(folder: Path, manifest: Manifest) -> Outcome:
         fits = {model: load_fit(folder / "geyser" / f"{model}.json") for model in COPULA_OF}
     except InputError as error:
         return Outcome(summary, [str(error)])
-    run = Reproduction(manifest["config"], Results(study, summaries), fits)
+    run = Reproduction(manifest["config"], Results(study, summaries), fits, load())
     by_seed = _read(folder / "recorded" / "seed_verdicts.csv")
     tables = summaries | audit_run(run, by_seed if "name" in by_seed else by_seed.assign(name=""))
     tables |= numbers(run, tables["audit"])

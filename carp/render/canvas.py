@@ -71,6 +71,14 @@ def new_figure(
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
 
+@styled
+def blank_figure(why: str) -> Figure:
+    """In the place of a figure that has nothing to show."""
+    figure = Figure(figsize=(WIDTH, 0.6))
+    figure.text(0.5, 0.5, plain(why, 300), ha="center", va="center", wrap=True)
+    return figure
+
+
 def log_scale(panel: Axes, which: str) -> None:
     """Make the axis "x" or "y" logarithmic, with plain decimals, unless its data reach zero."""
     low, high = getattr(panel.dataLim, f"interval{which}")

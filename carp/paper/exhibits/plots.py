@@ -16,6 +16,7 @@ from carp.render.canvas import (
     INK,
     MARKERS,
     PALE,
+    blank_figure,
     log_scale,
     new_figure,
     styled,
@@ -33,10 +34,7 @@ VERDICT_LOOKS = {
 def mse_panels(mse: pd.DataFrame, titles: Mapping[str, str], names: Mapping[str, str]) -> Figure:
     """MSE against n on log scales: a panel for each parameter and a line for each model."""
     if mse.mse.isna().all():
-        figure, ((panel,),) = new_figure(height=0.6)
-        panel.text(0.5, 0.5, "This run's grid has no sample sizes under this truth.", ha="center")
-        panel.set_axis_off()
-        return figure
+        return blank_figure("This run's grid has no sample sizes under this truth.")
     figure, axes = new_figure(3, 3, height=4.0, sharex=True)
     for panel, (parameter, title) in zip(axes.flat, titles.items(), strict=True):
         panel.set_title(title)

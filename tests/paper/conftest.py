@@ -1,0 +1,59 @@
+"""The reference run's summaries, as a full study to report on without simulating."""
+
+import html
+import re
+from pathlib import Path
+
+import pytest
+
+from carp.resources import REFERENCE
+from carp.run.config import settings
+from scripts import audit, documents, geyser_fits
+
+MEASURES = ("aic", "contrasts", "performance", "efficiency", "extras", "failures")
+AUDIT = (
+    *("audit", "claims", "comparisons", "explanations", "findings", "checks"),
+    *("seed_counts", "seed_verdicts", "calibration", *(f"table{k}" for k in range(1, 8))),
+)
+FIGURES = ("audit", "mean_count", *(f"figure{k}" for k in range(1, 8)))
+
+
+@pytest.fixture(scope="session")
+def summaries():
+    return [REFERENCE / "tables" / f"{name}.csv" for name in MEASURES]
+
+
+@pytest.fixture(scope="session")
+def fit_log():
+    def fit(folder, chosen):
+        fits = [folder / "mln.json", folder / "copula.json"]
+        geyser_fits.main(chosen["geyser"], chosen["seed"], fits)
+        return fits
+
+    return fit
+
+
+@pytest.fixture(scope="session")
+def stand_in_fits(tmp_path_factory, fit_log):
+    return fit_log(tmp_path_factory.mktemp("fits"), settings())
+
+
+@pytest.fixture(scope="session")
+def report(tmp_path_factory, summaries, stand_in_fits):
+    """The words of a report, from the rules' own scripts. `edit` may alter the stored audit."""
+
+    def write(chosen=None, summaries=summaries, fits=stand_in_fits, edit=None):
+        chosen, folder = chosen or settings(), tmp_path_factory.mktemp("report")
+        (folder / "figures").mkdir()
+        for name in FIGURES:
+            (folder / "figures" / f"{name}.svg").touch()
+        stored = [folder / f"{name}.csv" for name in AUDIT]
+        audit.main(chosen, summaries, fits, stored)
+        if edit:
+            edit(folder)
+        outputs = folder / "report.html", folder / "report.tex"
+        documents.main(chosen, settings()["covariates"], summaries, fits, stored, *outputs)
+        body = Path(outputs[0]).read_text().partition("<main>")[2]
+        return " ".join(html.unescape(re.sub("<[^>]*>", "", body.replace("</t", " </t"))).split())
+
+    return write
