@@ -4,12 +4,12 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from carp.analysis.log.gaps import gaps as completed_gaps
-from carp.analysis.log.gaps import shown_covariate
+from matplotlib.figure import Figure
 
 from carp.analysis.fit.result import Fit, load
 from carp.analysis.log import plots
-from matplotlib.figure import Figure
+from carp.analysis.log.gaps import gaps as completed_gaps
+from carp.analysis.log.gaps import shown_covariate
 from carp.errors import InputError
 from carp.estimation.design import PREVIOUS_GAP
 from carp.render.canvas import blank_figure, save_figure, stamp

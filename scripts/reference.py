@@ -16,6 +16,7 @@ KEPT = (
     *("figures/audit.svg", "seeds/*.csv", "validation/*.csv"),
     *("calibration/estimates.csv", "calibration/cells.csv", "sensitivity/*.csv"),
 )
+OPT_IN = ("calibration", "sensitivity", "seeds", "validation")
 
 
 def main(folder: Path) -> None:
@@ -26,6 +27,10 @@ def main(folder: Path) -> None:
     for check in (files_are_whole, tables_follow):
         if problems := check(folder, manifest).problems:
             raise InputError("\n".join(problems))
+    if lacking := [x for x in OPT_IN if not list(folder.glob(f"{x}/*.csv"))]:
+        raise InputError(
+            f"{folder} lacks the results of: {', '.join(lacking)}. Run `make reference`."
+        )
     names = sorted(path.relative_to(folder) for pattern in KEPT for path in folder.glob(pattern))
     shutil.rmtree(REFERENCE, ignore_errors=True)
     for name in names:

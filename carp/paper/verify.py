@@ -14,8 +14,8 @@ from carp.paper.audit.claims import simulation_claims
 from carp.paper.audit.geysers import audit_geysers
 from carp.paper.audit.whole import AT_TOP, audit_run
 from carp.paper.exhibits.numbers import numbers
-from carp.paper.reproduction import Reproduction
 from carp.paper.published import load
+from carp.paper.reproduction import Reproduction
 from carp.paper.results import Results
 from carp.run.digest import file_digest
 from carp.run.manifest import Manifest, read_manifest

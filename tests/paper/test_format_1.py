@@ -1,4 +1,4 @@
-"""format_1 holds the tables, rows and fits of a small run of release 58b94d8, on a simulated log."""
+"""format_1 holds the tables, rows and fits that release 58b94d8 made from a simulated log."""
 
 import shutil
 from pathlib import Path
@@ -15,7 +15,10 @@ MANIFEST = read_manifest(FOLDER)
 
 
 def test_it_is_still_verified_and_replayed():
-    for outcome in (tables_follow(FOLDER, MANIFEST), matches_reference(FOLDER, MANIFEST, REFERENCE)):
+    for outcome in (
+        tables_follow(FOLDER, MANIFEST),
+        matches_reference(FOLDER, MANIFEST, REFERENCE),
+    ):
         assert (outcome.problems, outcome.skipped) == ([], False)
     assert replay(FOLDER, *find_scenario(MANIFEST["config"], "n200"), 3).agree.all()
 

@@ -67,5 +67,9 @@ def test_each_kind_is_fitted_summarised_and_replayed(run_study):
     assert set(results.tables["extras"].purpose) == {"renewal", "margins", "frank"}
     assert set(results.tables["aic"].scenario) == {x.name for x in results.study.models}
     assert not find_scenario(chosen, "copula-n150")[1].purpose
-    for name in ("margins-copula-weibull", "frank-frank-n150-tau0.55", "renewal-copula-n150-tau0.11"):
+    for name in (
+        "margins-copula-weibull",
+        "frank-frank-n150-tau0.55",
+        "renewal-copula-n150-tau0.11",
+    ):
         assert replay(folder, *find_scenario(chosen, name), 2).agree.all()

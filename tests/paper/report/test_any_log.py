@@ -59,7 +59,9 @@ def test_a_fleet_of_one_type_with_text_and_clustered_errors(analysed, tmp_path):
     events = carp.read_events(tmp_path / "log.csv", **read)
     own = carp.fit(events, covariates=["finish"], robust=True, wald=True).parameters["scale[A]"]
     assert f"scale[A] {own.estimate:.3f} {own.lower:.3f} {own.upper:.3f}" in text
-    assert all(x in text for x in ("renewal process", "clustered", "20 with a time zero", "Figure M"))
+    assert all(
+        x in text for x in ("renewal process", "clustered", "20 with a time zero", "Figure M")
+    )
     assert not re.search(r"Table 7\.|Figure 7\.|Kendall|\bnan\b", text)
     geyser_figures.main(fits, 0, [tmp_path / "mean_count.svg"], [tmp_path / "mean_count.csv"])
     assert pd.read_csv(tmp_path / "mean_count.csv").watched.max() == 20
@@ -79,7 +81,9 @@ def site(tmp_path, monkeypatch):
     """The address of a local server of the files in tmp_path."""
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    with HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path)) as server:
+    with HTTPServer(
+        ("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path)
+    ) as server:
         threading.Thread(target=server.serve_forever, args=(0.01,)).start()
         yield f"http://127.0.0.1:{server.server_port}"
         server.shutdown()
