@@ -52,8 +52,9 @@ class Residuals(Summarised):
 
 
 def residuals(solution: Solution) -> Residuals:
-    rows, types, verdict = solution.intervals, solution.types, check(solution)
+    rows, types = solution.intervals, solution.types
     goodness = Goodness(solution.estimation, rows, solution.increments)
+    verdict = check(solution, goodness)
     residual, quantiles = np.empty(len(rows)), np.empty((3, len(rows)))
     tests, correlations = {}, {}
     for j, name in enumerate(types):

@@ -27,7 +27,8 @@ class Verdict(NamedTuple):
     text: str
 
 
-def check(solution: Solution) -> Verdict:
+def check(solution: Solution, goodness: Goodness | None = None) -> Verdict:
+    """`goodness` is the solution's, where the caller has it already."""
     estimation, types = solution.estimation, solution.types
     if not estimation.converged:
         return Verdict(None, np.nan, "The fit did not converge, so it cannot be checked.")
@@ -40,7 +41,7 @@ def check(solution: Solution) -> Verdict:
     if not np.isfinite(solution.increments).all():
         return Verdict(None, np.nan, "A gap is too far out for the fit to be checked. Is it real?")
 
-    goodness = Goodness(estimation, solution.intervals, solution.increments)
+    goodness = goodness or Goodness(estimation, solution.intervals, solution.increments)
     each = np.array([(goodness.shape(j)[1], goodness.ljung_box(j)[1]) for j in tested])
     with np.errstate(divide="ignore"):
         corrected = -np.expm1(each.size * np.log1p(-each))  # Sidak's

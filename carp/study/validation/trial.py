@@ -50,11 +50,13 @@ def trial(case: Case, log: EventLog, rng: np.random.Generator) -> dict[str, floa
             wrong = fit(log, marginals="lognormal", covariates="x", progress=False)
             row["misfit_found"] = check(wrong._solution).passed is False
     row |= {"not_converged": not right.converged, "perfect": right.estimation.perfect}
-    row["false_alarm"] = check(right._solution).passed is False
-    if right.converged:
-        row |= _coverage(case, right) | {"forecast": _forecast_coverage(case, right, rng)}
-        if right.check and right.check.passed is not None:
-            row["false_alarm_ks"] = (right.residuals().tests["ks_p"].dropna() < LEVEL).mean()
+    if not right.converged:
+        return row
+    row |= _coverage(case, right) | {"forecast": _forecast_coverage(case, right, rng)}
+    # A fit at perfect dependence gets no verdict, so it can neither raise an alarm nor pass.
+    if not right.estimation.perfect and (checks := right.residuals()).verdict.passed is not None:
+        row["false_alarm"] = not checks.verdict.passed
+        row["false_alarm_ks"] = (checks.tests["ks_p"].dropna() < LEVEL).mean()
     return row
 
 
