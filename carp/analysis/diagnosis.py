@@ -7,7 +7,9 @@ import numpy as np
 from carp.errors import InputError
 from carp.estimation.design import Design, is_follow_up
 from carp.events.ledger import counted, quoted
-from carp.events.log import MOST_TYPES, EventLog
+from carp.events.log import EventLog
+from carp.events.questions import Question, Reading
+from carp.model.copulas import MOST_TYPES
 from carp.model.intervals import CENSORED, Intervals, latest
 from carp.model.jet import Array, Indices
 
@@ -22,9 +24,10 @@ def require_log(events: EventLog) -> None:
     if len(events.types) > MOST_TYPES:
         counts = events.counts()
         commonest = sorted(counts, key=lambda name: -counts[name])[:MOST_TYPES]
-        raise InputError(
+        raise Question(
             f"The model takes at most {MOST_TYPES} types, and the log has {len(counts)}. Merge "
-            f"some, or keep the commonest with {_types_option(commonest)}."
+            "some, or choose among them.",
+            [Reading("the commonest will do", {"types": commonest})],
         )
     if not len(events):
         raise InputError("The log has no events. Check --from and --until.")
@@ -34,7 +37,7 @@ def require_estimable(events: EventLog, design: Design, intervals: Intervals) ->
     """Raise the first reason why the likelihood can have no single maximum."""
     needed, used = _parameters(design) + SPARE_GAPS, _used(intervals)
     if (used < needed).any():
-        raise InputError(_too_few(events, design, used, needed))
+        raise _too_few(events, design, used, needed)
     for j, name in enumerate(events.types):
         own = intervals.kind == j
         gaps = intervals.end_age[own, j]
@@ -113,22 +116,23 @@ def _common_types(events: EventLog, needed: int, share: float = 0.0) -> list[str
     return []
 
 
-def _too_few(events: EventLog, design: Design, used: Indices, needed: Indices) -> str:
+def _too_few(events: EventLog, design: Design, used: Indices, needed: Indices) -> InputError:
     counts = np.array(list(events.counts().values()))
     j = min(np.flatnonzero(used < needed), key=counts.__getitem__)
-    remedies = ["give a longer log"]
-    if 0 < len(common := _common_types(events, needed.max())) < len(counts):
-        remedies = [f"leave out the rare types with {_types_option(common)}"]
-    elif np.isnan(events.time_zero).all() and len(events.units) > 1:
+    remedies = ["Give a longer log"]
+    if np.isnan(events.time_zero).all() and len(events.units) > 1:
         remedies.append("say with --time-zero when the units were new")
     if design.columns:
         remedies.append("use fewer --covariates")
-    return (
+    text = (
         f"Too few events of type {events.types[j]!r}: of its {counts[j]}, {used[j]} can be used, "
         f"and this model needs at least {needed[j]}. An event is used once every age and covariate "
-        f"of its unit is known.{_cost_of_waiting(_awaited(events)[:, j].sum())} To go on, "
+        f"of its unit is known.{_cost_of_waiting(_awaited(events)[:, j].sum())} "
         f"{', or '.join(remedies)}."
     )
+    if 0 < len(common := _common_types(events, needed.max())) < len(counts):
+        return Question(text, [Reading("the rare types may be left out", {"types": common})])
+    return InputError(text)
 
 
 def _much_lost(events: EventLog, design: Design, history: Intervals, used: int) -> str:

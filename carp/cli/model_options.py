@@ -3,12 +3,13 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from carp.cli.input_options import Command, read_log
+from carp.cli.input_options import Command, command_with, read_log
 
 if TYPE_CHECKING:
     from carp.analysis.fit.result import Fit
@@ -100,12 +101,20 @@ def fit_of(options: dict[str, Any]) -> "Fit":
 
 @contextmanager
 def own_alarm() -> Iterator[None]:
-    """Silence Python's warning of a fit that did not converge, which a command says itself."""
+    """Let a command speak in its own terms.
+
+    It says itself that a fit did not converge, and gives a question's answers as whole commands.
+    """
     from carp.analysis.fit.caveats import NOT_CONVERGED
+    from carp.events.questions import Question
 
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", NOT_CONVERGED, RuntimeWarning)
-        yield
+        try:
+            yield
+        except Question as question:
+            question.spell = partial(command_with, click.get_current_context())
+            raise
 
 
 def opening(argument: str) -> bytes:

@@ -62,3 +62,10 @@ def test_a_simulated_follow_up_reads_back_with_the_options_printed(carp, spells)
     read = json.loads(carp(f"fit new.csv {options} --covariates {covariates} --json").stdout)
     direct = fit(source.simulate(rng=1), covariates=covariates)
     assert (read["n_units"], read["loglik"]) == (60, pytest.approx(direct.loglik))
+
+
+def test_the_command_offered_for_a_rare_type_gives_a_fit(carp, log):
+    log.write_text(log.read_text() + "400,rare one,0.1,simulated\n")
+    offered = carp("fit log.csv --json --wald", status=2).stderr.splitlines()[-1]
+    record = json.loads(carp(offered.strip().removeprefix("carp ")).stdout)
+    assert (record["types"], record["intervals"]) == (["A", "B"], "wald")

@@ -14,6 +14,7 @@ from carp.analysis.summarised import Summarised
 from carp.errors import InputError
 from carp.estimation.design import Design
 from carp.estimation.engine import estimate
+from carp.inference.tempered import tempered
 from carp.inference.wald import Estimate, wald
 from carp.model.copulas import COPULAS
 from carp.model.intervals import Intervals
@@ -83,6 +84,12 @@ def backtest(
     for name, (families, design) in rivals.items():
         seen, unseen = (x if design.columns else x.without_covariates() for x in (earlier, later))
         estimation = estimate(families, seen, thorough=True)
+        if families.n_theta and (estimation.perfect or not estimation.converged):
+            estimation = tempered(families, seen)
+            warnings.append(
+                "On the earlier events the likelihood has no peak short of perfect dependence, so "
+                "the backtest's fit has a penalty that keeps it from there."
+            )
         if not estimation.converged:
             raise InputError(
                 f"The backtest's {name} fit to the earlier events did not converge. Give a "

@@ -7,9 +7,10 @@ import numpy as np
 from carp.analysis.families import choose_model
 from carp.analysis.log.simulated import require_room, run, share, simulated_log
 from carp.errors import InputError
-from carp.events.log import MOST_TYPES, EventLog
+from carp.events.log import EventLog
 from carp.inference.dynamics import Dynamics
 from carp.inference.plan import Plan
+from carp.model.copulas import MOST_TYPES
 from carp.model.jet import Array
 from carp.model.process import Process
 

@@ -153,7 +153,10 @@ def intensity_curves(curves: pd.DataFrame, unit: str | None) -> Figure:
     for top, bottom in pairs[::columns]:
         top.set_ylabel("Cumulative events")
         bottom.set_ylabel("Observed \N{MINUS SIGN}\nestimated")
-    axes[0, 0].legend(loc="upper left", fontsize=8, borderaxespad=0.1)
+    if len(series) < len(pairs):  # a spare corner, as narrow panels leave the legend no room
+        figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="lower right", fontsize=8)
+    else:
+        axes[0, 0].legend(loc="upper left", fontsize=8, borderaxespad=0.1)
     return figure
 
 

@@ -83,7 +83,9 @@ def _strength(fit: Fit) -> str:
     if tau.lower <= 0 <= tau.upper:
         return ", though the log leaves open how strongly"
     way = "long together" if tau.estimate > 0 else "one long when the other is short"
-    pair = "their gaps" if len(fit.types) == 2 else f"the gaps of {types[0]} and {types[1]}"
+    pair = "their gaps"
+    if fit.estimation.process.model.n_theta > 1:
+        pair = f"in the closest pair, {types[0]} and {types[1]}, the gaps"
     return f": {pair} tend to be {way} (Kendall's tau {Number(tau.estimate, 2)})"
 
 

@@ -1,11 +1,14 @@
 import dataclasses
+import io
 
 import numpy as np
 import pytest
+from rich.console import Console
 from scipy import stats
 
 import carp
 from carp.estimation import newton
+from carp.render import pulse
 
 
 def rebuilt(log, **changes):
@@ -174,3 +177,14 @@ def test_a_likelihood_that_rises_to_perfect_dependence_is_flagged(example, fitte
     fit = carp.fit(example(40, copula=copula, kendall_tau=0.99), copula=copula)
     assert "almost perfect dependence" in " ".join(fit.warnings)
     assert "perfect" not in " ".join(fitted.warnings)
+
+
+@pytest.mark.parametrize("terminal", [True, False])
+def test_a_long_fit_shows_progress_only_in_a_terminal(log, monkeypatch, terminal):
+    screen = io.StringIO()
+    console = Console(file=screen, force_terminal=terminal, force_interactive=terminal)
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr(pulse, "Console", lambda stderr: console)
+    monkeypatch.setattr(pulse, "PATIENCE", 0)
+    carp.fit(log)
+    assert ("Fitting" in screen.getvalue()) == terminal

@@ -1,7 +1,6 @@
 """One to six types, and splines, in everything that a fit does."""
 
 import re
-import shlex
 from itertools import combinations
 
 import numpy as np
@@ -21,8 +20,8 @@ def merged(types, gaps):
     [
         ("A", {"marginals": "spline"}),
         ("AB", {"marginals": "spline3,gamma", "copula": "frank"}),
-        ("ABC", {"effects": "own"}),
-        ("ABCDEF", {"copula": "survival-clayton", "covariates": "none"}),
+        ("ABC", {"copula": "survival-clayton", "effects": "own"}),
+        ("ABCDEF", {"copula": "independence", "covariates": "none"}),
     ],
 )
 def test_everything_works_for_any_number_of_types(example, tmp_path, types, model):
@@ -71,8 +70,8 @@ def test_a_rare_type_is_named_with_its_cost_and_a_remedy_that_works():
         carp.InputError, match=f"'rare one': of its 1, 0 .* lost {lost} events"
     ) as e:
         carp.fit(log)
-    (remedy,) = shlex.split(re.search(r"--types (.*)\.$", str(e.value))[1])
-    assert carp.fit(carp.read_events(log.to_frame(), types=remedy.split(","))).converged
+    (remedy,) = e.value.readings
+    assert carp.fit(carp.read_events(log.to_frame(), **remedy.options)).types == ("A", "C")
 
 
 def test_a_late_type_that_can_be_fitted_still_says_what_it_cost():
@@ -84,7 +83,7 @@ def test_a_late_type_that_can_be_fitted_still_says_what_it_cost():
 
 
 def test_too_many_types_and_a_family_without_a_form_have_remedies(example):
-    with pytest.raises(carp.InputError, match="--types A,B,C,D,E,F"):
+    with pytest.raises(carp.InputError, match=re.escape(f"types={list('ABCDEF')}")):
         carp.fit(merged("ABCDEFG", [np.arange(1.0, n) for n in range(12, 5, -1)]))
     with pytest.raises(carp.InputError, match=r"no form for 3 types.*gaussian"):
         carp.fit(example(100, types="ABC"), copula="clayton")
