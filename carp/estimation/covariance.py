@@ -1,10 +1,11 @@
 """The covariance of estimates: from the observed information, or clustered by unit."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from carp.estimation.newton import Maxima, holding, solve_definite
+from carp.estimation.newton import holding, solve_definite
 from carp.estimation.result import Z95, Estimation
 from carp.model.coordinates import Coordinates
 from carp.model.intervals import Intervals
@@ -16,7 +17,16 @@ from carp.model.totals import Totals
 Evaluate = Callable[[Array, Indices], Totals]
 
 
-def observed_covariance(evaluate: Evaluate, coordinates: Coordinates, peaks: Maxima) -> Array:
+class Peaks(NamedTuple):
+    """Where the search of each set ended."""
+
+    point: Array
+    value: Array
+    hessian: Array
+    converged: Mask
+
+
+def observed_covariance(evaluate: Evaluate, coordinates: Coordinates, peaks: Peaks) -> Array:
     """In the optimiser's coordinates, with those on a bound held fixed. NaN without a peak.
 
     If theta is on its bound, the slope there is not zero and the curvature may have either sign.
@@ -34,7 +44,7 @@ def observed_covariance(evaluate: Evaluate, coordinates: Coordinates, peaks: Max
 
 
 def _profile_limits(
-    evaluate: Evaluate, coordinates: Coordinates, peaks: Maxima, sets: Indices
+    evaluate: Evaluate, coordinates: Coordinates, peaks: Peaks, sets: Indices
 ) -> Array:
     """How far theta can rise from its bound before the profile likelihood drops by 1.92."""
     peak, bound = peaks.point[sets], coordinates.lower[-1]

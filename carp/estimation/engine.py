@@ -5,22 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from carp.estimation.covariance import observed_covariance
-from carp.estimation.dependence import is_perfect, log_determinant
-from carp.estimation.newton import FINE, ROUTINE, Maxima, maximise
+from carp.estimation.peaks import Search
 from carp.estimation.result import Estimation
-from carp.estimation.starts import least_squares, start_thetas
+from carp.estimation.starts import starts
 from carp.model.copulas import COPULAS
 from carp.model.intervals import CENSORED, Intervals
-from carp.model.jet import Array, Indices, Mask
 from carp.model.likelihood import Likelihood
 from carp.model.marginals import MOST_DF, Marginal, Spline
 from carp.model.process import Effects, Model, Process
 from carp.model.stack import Stack
-from carp.model.totals import Totals
 
 EVENTS_FOR_EACH_DF = 10  # of a spline that chooses its own
-QUASI_NOISE = 0.02  # how far a quasi-Monte Carlo likelihood may jump as rows reorder their limits
 
 # glibc takes a large array from the system and returns it each time, so every pass over one would
 # fault in fresh pages. Freeing a block this size raises the threshold for that, for good.
@@ -61,98 +56,29 @@ def estimate_stack(
     stack = Stack.of(sets)
     # A trial step may overflow. It then has no finite value, and the line search retreats.
     with np.errstate(all="ignore"):
-        search = Search(with_knots(model, stack.intervals), stack, penalty, progress)
-        if near is not None and near.model.marginals == search.model.marginals:
-            search.climb([search.coordinates.points(near)], FINE if thorough else ROUTINE)
+        model = with_knots(model, stack.intervals)
+        search = Search(Likelihood(model, stack), penalty=penalty, progress=progress)
+        given = []
+        if near is not None and near.model.marginals == model.marginals:
+            given = [search.coordinates.points(near)]
         if thorough:
-            search.climb(search.starts(), FINE)
-        elif not search.best.converged.all():
-            for start in search.starts():
-                search.climb([start], ROUTINE, np.flatnonzero(~search.best.converged))
+            search.climb([*given, *starts(search.likelihood, apart(model, stack))], thorough=True)
+            return search.result()
+        if given:
+            search.climb(given, thorough=False)
+        if not search.best.converged.all():
+            # For these, least squares is far from the peak.
+            margins = apart(model, stack) if model.types > 2 or model.n_shape else None
+            for start in starts(search.likelihood, margins):
+                search.climb([start], thorough=False)
         return search.result()
 
 
-class Search:
-    """The highest peak found so far for each set."""
-
-    def __init__(
-        self,
-        model: Model,
-        stack: Stack,
-        penalty: float = 0.0,
-        progress: Callable[[], object] | None = None,
-    ) -> None:
-        self.model, self.likelihood = model, Likelihood(model, stack)
-        self.coordinates = self.likelihood.coordinates
-        self.penalty, self.progress = penalty if model.n_theta else 0.0, progress
-        value, point, hessian = Totals.zeros(len(stack), self.coordinates.size)
-        nothing = np.zeros(len(stack), dtype=np.intp)
-        self.best = Maxima(point + np.nan, value - np.inf, hessian, nothing > 0, nothing)
-
-    def evaluate(self, points: Array, sets: Indices) -> Totals:
-        totals = self.likelihood.evaluate(points, sets)
-        if self.penalty:
-            for total, part in zip(totals, log_determinant(self.coordinates, points), strict=True):
-                total += self.penalty * part
-        if self.progress:
-            self.progress()
-        return totals
-
-    def starts(self) -> list[Array]:
-        model = self.model
-        if model.n_theta and (model.types > 2 or model.n_shape):
-            # Least squares is then far from the peak, and the fit under independence is cheap.
-            apart = replace(model, copula=COPULAS["independence"])
-            near = estimate_stack(apart, self.likelihood.stack).process
-            margins = self.coordinates.points(replace(near, model=model))
-        else:
-            margins = least_squares(self.likelihood)
-        is_theta = np.arange(self.coordinates.size) >= self.coordinates.theta.start
-        return [np.where(is_theta, theta, margins) for theta in start_thetas(model)]
-
-    def climb(self, starts: Sequence[Array], tolerance: float, sets: Indices | None = None) -> None:
-        """From each of these starts at once, for some of the sets or all."""
-        best, model = self.best, self.model
-        sets = np.arange(len(best.value)) if sets is None else sets
-        if not len(sets):
-            return
-        owner = np.tile(sets, len(starts))
-        found = maximise(
-            lambda points, which: self.evaluate(points, owner[which]),
-            np.concatenate([start[sets] for start in starts]),
-            self.coordinates.lower,
-            tolerance,
-            noise=QUASI_NOISE if model.types > model.copula.exact_up_to + 1 else 0.0,
-            halt=self._singular if model.n_theta > 1 else None,
-        )
-        # The earliest of equals is kept, and a search that failed wins only if all did.
-        for rows in np.arange(len(owner)).reshape(len(starts), -1):
-            converged, was = found.converged[rows], best.converged[sets]
-            higher = (found.value[rows] - 1e-6 > best.value[sets]) | ~np.isfinite(best.value[sets])
-            wins = np.where(converged == was, higher, converged)
-            best.evaluations[sets] += found.evaluations[rows]
-            for name in ("point", "value", "hessian", "converged"):
-                getattr(best, name)[sets[wins]] = getattr(found, name)[rows[wins]]
-
-    def _singular(self, which: Indices, state: Maxima, steps: Array) -> Mask:
-        """A correlation matrix reaches its edge at a finite point, where a search would crawl."""
-        return is_perfect(self.model, self.coordinates.thetas(state.point[which]))
-
-    def result(self) -> Estimation:
-        best, coordinates = self.best, self.coordinates
-        process, jacobian = coordinates.parameters(best.point)
-        covariance = observed_covariance(self.evaluate, coordinates, best)
-        penalty = self.penalty and self.penalty * log_determinant(coordinates, best.point).value
-        return Estimation(
-            process=process,
-            covariance=jacobian @ covariance @ jacobian.mT,
-            loglik=best.value - penalty,
-            n_events=self.likelihood.stack.events.sum(axis=1),
-            converged=~np.isnan(covariance[:, 0, 0]),
-            at_boundary=(best.point == coordinates.lower)[:, coordinates.theta].any(axis=1),
-            evaluations=best.evaluations,
-            penalty=penalty,
-        )
+def apart(model: Model, stack: Stack) -> Process | None:
+    """The fit of a dependent model's marginals under independence, which is cheap and concave."""
+    if not model.n_theta:
+        return None
+    return estimate_stack(replace(model, copula=COPULAS["independence"]), stack).process
 
 
 def with_knots(model: Model, intervals: Intervals) -> Model:

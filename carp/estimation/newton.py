@@ -4,7 +4,6 @@ Each takes its own steps and stops by its own rule. They share only the calls th
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg.lapack import dposv
@@ -18,66 +17,77 @@ from carp.model.totals import Totals
 # about 0.001, with a Hessian that gives standard errors to about 1%.
 FINE, ROUTINE = 1e-5, 1e-3
 MOST_STEPS = 200
-MOST_HALVINGS = 40
+SHORTEST = 0.5**40  # share of a step that a line search tries
 
 
-@dataclass(frozen=True, eq=False)
-class Maxima:
-    point: Array  # (functions, size)
-    value: Array
-    hessian: Array
-    converged: Mask
-    evaluations: Indices
+class Climb:
+    """The climb of function i from `points[i]`. `evaluate` takes points, and whose each is.
 
-
-def maximise(
-    evaluate: Callable[[Array, Indices], Totals],
-    points: Array,
-    lower: Array,
-    tolerance: float = FINE,
-    *,
-    noise: float = 0.0,
-    halt: Callable[[Indices, Maxima, Array], Mask] | None = None,
-) -> Maxima:
-    """Climb function i from `points[i]`. `evaluate` takes points, and which function each is of.
-
-    A function that jumps by up to `noise` may fall that far in a step. `halt` is given the
-    functions that have just moved, the state of all, and their next steps; those that it marks stop
-    where they are.
+    A function that jumps by up to `noise` may fall that far in a step. From a `distant` start full
+    steps often fail, so each line search then begins near the length at which the last one ended.
     """
-    count, point = len(points), np.maximum(points, lower)
-    value, gradient, hessian = here = evaluate(point, np.arange(count))
-    state = Maxima(
-        point, value, hessian, np.zeros(count, dtype=bool), np.ones(count, dtype=np.intp)
-    )
-    step, gain, length = np.zeros(point.shape), np.zeros(count), np.ones(count)
-    going = _finite(here)
-    (moved,), steps = going.nonzero(), np.zeros(count)
-    while True:
-        if len(moved):
-            step[moved], concave = _steps(gradient[moved], hessian[moved], point[moved] - lower)
-            gain[moved], length[moved] = (gradient[moved] * step[moved]).sum(axis=1), 1
-            arrived = gain[moved] < tolerance
-            if len(last := moved[arrived]):
-                curvature = (step[last, None] @ hessian[last] @ step[last, :, None])[:, 0, 0]
-                value[last] += gain[last] + curvature / 2
-                point[last] = _moved(point[last], step[last], lower)
-                state.converged[last], going[last] = concave[arrived], False
-            if halt is not None and len(rest := moved[~arrived]):
-                going[rest] = ~halt(rest, state, step[rest])
-        going &= (steps < MOST_STEPS) & (length > 0.5**MOST_HALVINGS)
-        if not len(which := np.flatnonzero(going)):
-            return state
-        trial = _moved(point[which], length[which, None] * step[which], lower)
-        there = evaluate(trial, which)
-        state.evaluations[which] += 1
-        enough = value[which] + 1e-4 * length[which] * gain[which] - noise
+
+    def __init__(
+        self,
+        evaluate: Callable[[Array, Indices], Totals],
+        points: Array,
+        lower: Array,
+        tolerance: float,
+        *,
+        noise: float = 0.0,
+        distant: bool = False,
+    ) -> None:
+        self.evaluate, self.lower, self.tolerance = evaluate, lower, tolerance
+        self.noise, self.distant, count = noise, distant, len(points)
+        self.point = np.maximum(points, lower)
+        self.value, self.gradient, self.hessian = here = evaluate(self.point, np.arange(count))
+        self.going, self.converged = _finite(here), np.zeros(count, dtype=bool)
+        self.evaluations, self._steps = np.ones(count, dtype=np.intp), np.zeros(count)
+        self.rise = np.full(count, np.inf)  # in the latest step
+        # The next step, twice the rise that it promises, and whether it aims at a peak.
+        self.step, self.gain = np.zeros(points.shape), np.zeros(count)
+        self.concave, self._length = np.zeros(count, dtype=bool), np.ones(count)
+        self._aim(np.flatnonzero(self.going))
+
+    def advance(self) -> None:
+        """Try a step for each function that is still going."""
+        (which,) = self.going.nonzero()
+        length = self._length[which]
+        trial = _moved(self.point[which], length[:, None] * self.step[which], self.lower)
+        there = self.evaluate(trial, which)
+        self.evaluations[which] += 1
+        enough = self.value[which] + 1e-4 * length * self.gain[which] - self.noise
         better = (there.value >= enough) & _finite(there)
         moved = which[better]
-        for old, new in zip((point, *here), (trial, *there), strict=True):
+        self.rise[moved] = there.value[better] - self.value[moved]
+        state = self.point, self.value, self.gradient, self.hessian
+        for old, new in zip(state, (trial, *there), strict=True):
             old[moved] = new[better]
-        steps[moved] += 1
-        length[which] /= 2
+        self._steps[moved] += 1
+        if self.distant:
+            self._length[which] = np.where(better, np.minimum(4 * length, 1), length / 4)
+        else:
+            self._length[which] = np.where(better, 1, length / 2)
+        self._aim(moved)
+        self.going &= (self._steps < MOST_STEPS) & (self._length > SHORTEST)
+
+    def settle(self, which: Indices) -> None:
+        """End these climbs where they are, as if at a peak."""
+        for i in which[~self.concave[which]]:
+            self.hessian[i] = -_positive_definite(-self.hessian[i])
+        self.converged[which], self.going[which] = True, False
+
+    def _aim(self, which: Indices) -> None:
+        gradient, hessian, point = self.gradient[which], self.hessian[which], self.point[which]
+        step, concave = _steps(gradient, hessian, point - self.lower)
+        gain = (gradient * step).sum(axis=1)
+        self.step[which], self.gain[which], self.concave[which] = step, gain, concave
+        if (arrived := gain < self.tolerance).any():
+            last, step = which[arrived], step[arrived]
+            curvature = (step[:, None] @ hessian[arrived] @ step[..., None])[:, 0, 0]
+            self.value[last] += gain[arrived] + curvature / 2
+            self.point[last] = _moved(point[arrived], step, self.lower)
+            self.converged[last], self.going[last] = concave[arrived], False
 
 
 def solve_definite(matrices: Array, vectors: Array) -> tuple[Array, Mask]:

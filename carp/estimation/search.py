@@ -1,14 +1,18 @@
 """Fitting many models to one log: every combination of families, or a stepwise choice."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
 
 from carp.estimation.engine import estimate, ranked, with_knots
+from carp.estimation.peaks import Search
 from carp.estimation.result import Estimation
+from carp.estimation.starts import starts
 from carp.model.copulas import COPULAS
 from carp.model.intervals import Intervals
+from carp.model.likelihood import Likelihood
 from carp.model.marginals import Marginal
 from carp.model.process import Effects, Model
 from carp.model.stack import Stack
@@ -70,9 +74,9 @@ def fit_models(
     progress: Progress | None = None,
 ) -> list[Estimation]:
     """Thorough fits, in the order of `models`. They do not depend on `cores`; None is all."""
-    groups: dict[tuple[Marginal, ...], list[Model]] = {}
+    groups: dict[object, list[Model]] = {}
     for model in dict.fromkeys(models):
-        groups.setdefault(model.marginals, []).append(model)
+        groups.setdefault((model.marginals, model.effects), []).append(model)
     cost = len(intervals) * len(models) * max(intervals.end_age.shape[1] - 1, 1) ** 2
     if cores == 1 or len(groups) < 2 or cost < WORTH_A_PROCESS:
         stack = Stack.of(intervals)
@@ -92,8 +96,20 @@ def fit_models(
 
 
 def _neighbours(models: Sequence[Model], intervals: Intervals | Stack) -> list[Estimation]:
-    stack = Stack.of(intervals)
-    return [estimate(model, stack, thorough=True) for model in models]
+    """Models with the same marginals, which all start from the fit of those under independence."""
+    stack, fits = Stack.of(intervals), []
+    alone = with_knots(replace(models[0], copula=COPULAS["independence"]), stack.intervals)
+    independent = estimate(alone, stack, thorough=True)
+    for model in models:
+        if not model.n_theta:
+            fits.append(independent)
+            continue
+        with np.errstate(all="ignore"):
+            likelihood = Likelihood(replace(alone, copula=model.copula), stack)
+            search = Search(likelihood, to_the_edge=False)
+            search.climb(starts(likelihood, independent.process), thorough=True)
+            fits.append(search.result()[0])
+    return fits
 
 
 def _merit(fit: Estimation) -> float:

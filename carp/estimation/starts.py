@@ -1,12 +1,14 @@
 """Points to climb from."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from carp.estimation.newton import solve_definite
 from carp.model.jet import Array
 from carp.model.likelihood import Likelihood
 from carp.model.marginals import Marginal
-from carp.model.process import Model
+from carp.model.process import Model, Process
 
 # Kendall's tau at each start. A real log can have a second, higher peak at strong dependence.
 STARTS = (0.25, 0.7, -0.5, 0.9)
@@ -14,7 +16,19 @@ STARTS_OF_MANY = (0.05, 0.6)  # for three or more types
 FARTHEST_SCORE = 40
 
 
-def start_thetas(model: Model) -> list[float]:
+def starts(likelihood: Likelihood, margins: Process | None) -> list[Array]:
+    """Several degrees of dependence, with the margins of this fit or else of least squares."""
+    coordinates, model = likelihood.coordinates, likelihood.model
+    points = (
+        _least_squares(likelihood)
+        if margins is None
+        else coordinates.points(replace(margins, model=model))
+    )
+    is_theta = np.arange(coordinates.size) >= coordinates.theta.start
+    return [np.where(is_theta, theta, points) for theta in _thetas(model)]
+
+
+def _thetas(model: Model) -> list[float]:
     """The copula's coordinate at each start, the most promising first."""
     copula = model.copula
     if not model.n_theta:
@@ -26,7 +40,7 @@ def start_thetas(model: Model) -> list[float]:
     return copula.to_coordinate(copula.from_kendall_tau(taus)).tolist()
 
 
-def least_squares(likelihood: Likelihood) -> Array:
+def _least_squares(likelihood: Likelihood) -> Array:
     """(sets, size): each type's log gaps regressed on the covariates in force when they ended."""
     coordinates, stack = likelihood.coordinates, likelihood.stack
     points = np.zeros((len(stack), coordinates.size))

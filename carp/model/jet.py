@@ -115,6 +115,8 @@ class Jet:
 
 
 def _scaled(terms: dict[Key, Values], factor: Values) -> dict[Key, Values]:
+    if not terms:
+        return terms
     return {key: factor if term is ONE else term * factor for key, term in terms.items()}
 
 

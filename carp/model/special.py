@@ -29,12 +29,6 @@ def log1p(x: Jet) -> Jet:
     return x.chain(np.log1p(x.value), lambda: (slope := 1 / (1 + x.value), -slope * slope))
 
 
-def log_gamma(x: Jet) -> Jet:
-    return x.chain(
-        special.gammaln(x.value), lambda: (special.digamma(x.value), special.polygamma(1, x.value))
-    )
-
-
 def softplus(x: Jet) -> Jet:
     """log(1 + e^x)."""
     small = np.exp(-np.abs(x.value))
@@ -103,7 +97,7 @@ def log_normal_density(z: Jet) -> Jet:
 
 def log_normal_tail(z: Values) -> Values:
     """log(1 - Phi(z)) to 1e-16, absolutely. SciPy's keeps relative digits, at twice the cost."""
-    if np.max(z, initial=0) <= FAR:
+    if not np.asarray(z > FAR).any():
         return np.log(special.ndtr(-z))
     return np.where(z > FAR, special.log_ndtr(-z), np.log(special.ndtr(-np.minimum(z, FAR))))
 

@@ -7,9 +7,9 @@ variation. For a small scale the family tends to the lognormal one.
 import numpy as np
 from scipy import special
 
-from carp.model.jet import Array, Jet, Mask, Values
+from carp.model.jet import Array, Jet, Mask, Values, composed
 from carp.model.marginals.base import Marginal
-from carp.model.special import exp, log, log_gamma, normal_quantile
+from carp.model.special import exp, normal_quantile
 
 SMALLEST = 1e-280  # a tail below this is about to underflow, and is computed as a logarithm
 STEP = 1e-4  # relative; rounding and truncation errors of the second difference balance here
@@ -20,9 +20,17 @@ class Gamma(Marginal):
     shape_follows_scale = True
 
     def log_density(self, residual: Jet, precision: Jet) -> Jet:
-        shape, log_ratio = precision**2, residual * precision**-1
-        constant = shape * log(shape) - log_gamma(shape) - log(precision)
-        return shape * (log_ratio - exp(log_ratio)) + constant
+        p = precision.value
+        shape, log_shape = p * p, 2 * np.log(p)
+
+        def derivatives() -> tuple[Values, Values]:
+            excess = log_shape + 1 - special.digamma(shape)
+            curvature = 2 * excess + 4 - 4 * shape * special.zeta(2, shape)
+            return 2 * p * excess - 1 / p, curvature + 1 / shape
+
+        constant = precision.chain((shape - 0.5) * log_shape - special.gammaln(shape), derivatives)
+        log_ratio = residual * precision**-1
+        return precision**2 * (log_ratio - exp(log_ratio)) + constant
 
     def to_normal(self, residual: Values, precision: Values) -> Values:
         shape, log_x = np.broadcast_arrays(
@@ -42,15 +50,16 @@ class Gamma(Marginal):
 
     def normal_score(self, residual: Jet, precision: Jet) -> Jet:
         """P has no closed-form derivative in its shape, so that one is a central difference."""
-        score = super().normal_score
         if not precision.gradient:
-            return score(residual, precision)
+            return super().normal_score(residual, precision)
         step = STEP * precision.value
-        down, here, up = (score(residual, Jet(precision.value + k * step)) for k in (-1, 0, 1))
-        slope = (up - down) * (0.5 / step)
-        curvature = (up.value - 2 * here.value + down.value) / step**2
-        shift = precision - precision.value
-        return here + slope * shift + (0.5 * curvature) * (shift * shift)
+        three = Jet(np.array([precision.value + k * step for k in (-1, 0, 1)]))
+        z = super().normal_score(Jet.variable(residual.value, 0), three)
+        (down, here, up), slopes = z.value, z.gradient[0]
+        mixed = (slopes[2] - slopes[0]) / (2 * step)
+        gradient = np.array([slopes[1], (up - down) / (2 * step)])
+        hessian = np.array([[z.hessian[0, 0][1], mixed], [mixed, (up - 2 * here + down) / step**2]])
+        return composed(here, gradient, hessian, [residual, precision])
 
     def match_moments(self, sd: Array) -> tuple[Values, Array]:
         # var(log W) is trigamma(k), which is close to 1/k + 1/k^2.
