@@ -10,6 +10,7 @@ from carp.estimation.result import Estimation
 from carp.estimation.starts import starts
 from carp.model.copulas import COPULAS
 from carp.model.intervals import CENSORED, Intervals
+from carp.model.jet import Array
 from carp.model.likelihood import Likelihood
 from carp.model.marginals import MOST_DF, Marginal, Spline
 from carp.model.process import Effects, Model, Process
@@ -62,23 +63,22 @@ def estimate_stack(
         if near is not None and near.model.marginals == model.marginals:
             given = [search.coordinates.points(near)]
         if thorough:
-            search.climb([*given, *starts(search.likelihood, apart(model, stack))], thorough=True)
-            return search.result()
-        if given:
+            search.climb([*given, *_starts(search.likelihood)], thorough=True)
+        elif given:
             search.climb(given, thorough=False)
-        if not search.best.converged.all():
-            # For these, least squares is far from the peak.
-            margins = apart(model, stack) if model.types > 2 or model.n_shape else None
-            for start in starts(search.likelihood, margins):
+        if not (thorough or search.best.converged.all()):
+            for start in _starts(search.likelihood):
                 search.climb([start], thorough=False)
         return search.result()
 
 
-def apart(model: Model, stack: Stack) -> Process | None:
-    """The fit of a dependent model's marginals under independence, which is cheap and concave."""
-    if not model.n_theta:
-        return None
-    return estimate_stack(replace(model, copula=COPULAS["independence"]), stack).process
+def _starts(likelihood: Likelihood) -> list[Array]:
+    model = likelihood.model
+    if not model.n_theta or (model.types == 2 and not model.n_shape):
+        return starts(likelihood, None)
+    # Least squares is then far from the peak, and the fit under independence is cheap.
+    apart = estimate_stack(replace(model, copula=COPULAS["independence"]), likelihood.stack)
+    return starts(likelihood, apart.process)
 
 
 def with_knots(model: Model, intervals: Intervals) -> Model:

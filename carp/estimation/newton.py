@@ -17,6 +17,7 @@ from carp.model.totals import Totals
 # about 0.001, with a Hessian that gives standard errors to about 1%.
 FINE, ROUTINE = 1e-5, 1e-3
 MOST_STEPS = 200
+FAR_BELOW = 3.0  # a climb that rose by more in its latest step is still far from a peak
 SHORTEST = 0.5**40  # share of a step that a line search tries
 
 
@@ -25,6 +26,7 @@ class Climb:
 
     A function that jumps by up to `noise` may fall that far in a step. From a `distant` start full
     steps often fail, so each line search then begins near the length at which the last one ended.
+    And a step far from a peak goes at most halfway to a bound, where a lower peak may trap it.
     """
 
     def __init__(
@@ -79,7 +81,10 @@ class Climb:
 
     def _aim(self, which: Indices) -> None:
         gradient, hessian, point = self.gradient[which], self.hessian[which], self.point[which]
-        step, concave = _steps(gradient, hessian, point - self.lower)
+        room = point - self.lower
+        if self.distant:
+            room[self.rise[which] > FAR_BELOW] /= 2
+        step, concave = _steps(gradient, hessian, room)
         gain = (gradient * step).sum(axis=1)
         self.step[which], self.gain[which], self.concave[which] = step, gain, concave
         if (arrived := gain < self.tolerance).any():

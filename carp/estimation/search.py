@@ -20,6 +20,8 @@ from carp.model.stack import Stack
 Progress = Callable[[int, int], object]  # told how many models are done, and of how many so far
 
 WORTH_A_PROCESS = 100_000  # intervals times models; less work ends before another could start
+# Events. In a shorter log many models run to perfect dependence, and are not followed to the end.
+SHORT = 500
 
 
 def fit_families(
@@ -106,7 +108,7 @@ def _neighbours(models: Sequence[Model], intervals: Intervals | Stack) -> list[E
             continue
         with np.errstate(all="ignore"):
             likelihood = Likelihood(replace(alone, copula=model.copula), stack)
-            search = Search(likelihood, to_the_edge=False)
+            search = Search(likelihood, to_the_edge=stack.events.sum() > SHORT)
             search.climb(starts(likelihood, independent.process), thorough=True)
             fits.append(search.result()[0])
     return fits

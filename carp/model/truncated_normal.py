@@ -13,9 +13,9 @@ import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
 from carp.model.jet import Array
-from carp.model.special import LOG_ROOT_TWO_PI
+from carp.model.special import LOG_ROOT_TWO_PI, log_normal_tail
 
-ITERATIONS = 4
+ITERATIONS = 3
 ROUNDS = 30
 LOWEST = -40.0  # as a limit, no different from -inf
 
@@ -29,16 +29,7 @@ def draw_above(limits: Array, correlations: Array, rng: np.random.Generator) -> 
     a = np.maximum(limits[each, order], LOWEST) / diagonal
     c = np.tril(factor / diagonal[..., None], -1)
 
-    mean, peak, t = np.zeros((3, rows, size))
-    for _ in range(ITERATIONS):
-        for k in range(size):
-            t[:, k] = a[:, k] - np.vecdot(c[:, k], peak)
-            peak[:, k] = mean[:, k] + _hazard(t[:, k] - mean[:, k])
-        mean = np.zeros((rows, size))
-        for k in range(size - 1, 0, -1):
-            mean += c[:, k] * _hazard(t[:, k] - mean[:, k])[:, None]
-    bound = (log_ndtr(mean - t) - mean * peak).sum(axis=1)
-
+    mean, bound = tilt(a, c)
     result, left = np.full((rows, size), np.nan), np.arange(rows)
     for _ in range(ROUNDS):
         e, psi, logs = np.zeros((len(left), size)), 0, -rng.exponential(size=(size + 1, len(left)))
@@ -54,5 +45,19 @@ def draw_above(limits: Array, correlations: Array, rng: np.random.Generator) -> 
     return result
 
 
+def tilt(a: Array, c: Array) -> tuple[Array, Array]:
+    """The means (rows, K), and the most that psi - |m|^2 / 2 then reaches, for c (rows, K, K)."""
+    rows, size = a.shape
+    mean, peak, t = np.zeros((3, rows, size))
+    for _ in range(ITERATIONS):
+        for k in range(size):
+            t[:, k] = a[:, k] - np.vecdot(c[:, k], peak)
+            peak[:, k] = mean[:, k] + _hazard(t[:, k] - mean[:, k])
+        mean = np.zeros((rows, size))
+        for k in range(size - 1, 0, -1):
+            mean += c[:, k] * _hazard(t[:, k] - mean[:, k])[:, None]
+    return mean, (log_ndtr(mean - t) - mean * peak).sum(axis=1)
+
+
 def _hazard(z: Array) -> Array:
-    return np.exp(-z * z / 2 - LOG_ROOT_TWO_PI - log_ndtr(-z))
+    return np.exp(-z * z / 2 - LOG_ROOT_TWO_PI - log_normal_tail(z))

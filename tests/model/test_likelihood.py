@@ -9,12 +9,13 @@ from scipy import interpolate, stats
 from statsmodels.distributions.copula import api as other
 
 from carp.estimation.covariance import interval_scores
-from carp.model.copulas import COPULAS, copulas_for
+from carp.model.copulas import COPULAS, copulas_for, orthant
 from carp.model.copulas.correlations import matrix
 from carp.model.intervals import CENSORED, Intervals, between_events
 from carp.model.likelihood import Likelihood
 from carp.model.marginals import NAMED, Spline
 from carp.model.process import Model, Process
+from carp.model.simulation import simulate
 
 THETA = {"gaussian": -0.4, "gumbel": 1.7, "frank": 3.0, "clayton": 1.2, "independence": 0.0}
 PAIRS = [("lognormal",) * 2, ("weibull", "gamma"), ("gamma", "loglogistic"), ("spline", "weibull")]
@@ -33,6 +34,11 @@ def process_of(copula, marginals, effects=None):
     mu, scale = rng.uniform(0.2, 0.6, types), rng.uniform(0.7, 0.9, types)
     coefficients = rng.uniform(-0.2, 0.3, (types, 2)) * model.free(2)
     return Process(model, mu, scale, coefficients, theta, np.array([0.6, 1.3])[: model.n_shape])
+
+
+def fixed_tilt(a, c):
+    """The derivatives are exact for a tilt that does not move with the parameters."""
+    return np.full(a.shape, 0.2) * (np.arange(a.shape[1]) < a.shape[1] - 1), None
 
 
 def intervals_of(types):
@@ -123,8 +129,35 @@ def test_value_is_the_derivative_of_another_librarys_survival_function(copula, m
     assert loglik == pytest.approx(reference_loglik(process, rows), abs=1e-6)
 
 
+@pytest.mark.parametrize(("types", "loading"), [(3, 0.8), (4, 0.7), (5, 0.9), (6, 0.75)])
+def test_many_gaussian_types_against_quadrature_over_a_common_factor(types, loading):
+    """With correlations l_i l_j, the scores are independent given one normal variable."""
+    loadings = loading * np.array([1, 0.9, -0.5, 1, 0.7, 0.95])[:types]
+    model, rng = Model.named("gaussian", ["lognormal"] * types), np.random.default_rng(8)
+    rho = [loadings[i] * loadings[j] for i, j in model.pairs]
+    process = Process(
+        model, np.linspace(1, 1.3, types), np.full(types, 0.5), np.empty((types, 0)), rho
+    )
+    rows = simulate(process, rng, np.empty((20, 71, 0, types))).stack().intervals[:1000]
+    factor, rest = np.linspace(-8, 8, 201), np.sqrt(1 - loadings**2)
+
+    def log_integral(ages, kind):
+        with np.errstate(divide="ignore"):
+            given = ((np.log(ages) - process.mu) / 0.5 - factor[:, None, None] * loadings) / rest
+            density = stats.norm.pdf(given) / (0.5 * rest * np.where(ages > 0, ages, 1))
+        each = np.where(kind[:, None] == np.arange(types), density, stats.norm.sf(given))
+        return np.log(0.08 * stats.norm.pdf(factor) @ each.prod(axis=2)).sum()
+
+    exact = log_integral(rows.end_age, rows.kind) - log_integral(rows.start_age, rows.kind * 0 - 1)
+    ours = Likelihood(model, rows)(process)
+    assert len(rows) == 1000
+    assert ours == pytest.approx(exact, abs=0.1 if types > 3 else 1e-7)
+    assert ours == Likelihood(model, rows)(process)
+
+
 @pytest.mark.parametrize(("copula", "marginals"), MODELS)
-def test_score_and_hessian_match_finite_differences(copula, marginals):
+def test_score_and_hessian_match_finite_differences(copula, marginals, monkeypatch):
+    monkeypatch.setattr(orthant, "tilt", fixed_tilt)
     process = process_of(copula, marginals)
     likelihood = Likelihood(process.model, intervals_of(len(marginals)))
     point = likelihood.coordinates.points(process)
@@ -154,7 +187,8 @@ def test_a_process_gives_the_likelihoods_own_terms(copula, marginals):
     ("copula", "types"), [(c, k) for k in (2, 4) for c in copulas_for(k) if c != "independence"]
 )
 @pytest.mark.parametrize("offset", [0, 1e-12, 1e-7])
-def test_every_family_is_right_at_and_near_independence(copula, types, offset):
+def test_every_family_is_right_at_and_near_independence(copula, types, offset, monkeypatch):
+    monkeypatch.setattr(orthant, "tilt", lambda a, c: (0 * a, None))
     free, rows = process_of("independence", SIX[2 : 2 + types]), intervals_of(types)
     family = COPULAS[copula]
     process = replace(

@@ -140,7 +140,7 @@ def test_with_any_number_of_types_the_score_has_mean_zero_and_estimates_recover_
     assert stats.chi2(size).sf(error @ np.linalg.solve(fit.covariance, error)) > 1e-3
     rows = rows[:100]
     ours = increments(process, rows).sum(axis=1)
-    monkeypatch.setattr(orthant, "POINTS", 4096)
+    monkeypatch.setattr(orthant, "POINTS", 1009)
     assert ours == pytest.approx(total_increments(process, rows), abs=0.03)
 
 

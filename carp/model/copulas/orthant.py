@@ -1,4 +1,4 @@
-"""log P(every Z_k > its limit) for correlated standard normal Z, with exact derivatives."""
+"""log P(every Z_k > its limit) for correlated standard normal Z, with derivatives."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -10,10 +10,10 @@ from scipy.special import ndtr, owens_t
 from carp.model.copulas.correlations import regressions
 from carp.model.jet import Array, Jet, composed
 from carp.model.special import LOG_ROOT_TWO_PI, log_normal_tail, normal_quantile
+from carp.model.truncated_normal import tilt
 
-POINTS = 64
-BITS = 30
-AT_ONCE = 128  # rows, whose arrays then stay in the cache
+POINTS = 89
+AT_ONCE = 96  # rows, whose arrays then stay in the cache
 
 
 def by_owens_t(first: Jet, second: Jet, correlation: Jet) -> Jet:
@@ -44,8 +44,9 @@ def by_owens_t(first: Jet, second: Jet, correlation: Jet) -> Jet:
 def by_quasi_monte_carlo(limits: Sequence[Jet], correlations: Sequence[Jet]) -> Jet:
     """Any number of variables, by the recursion of Geweke, Hajivassiliou and Keane.
 
-    Each row takes its largest limit first, which cuts the error severalfold. The Sobol points are
-    shifted by the row's place along the last axis, so errors cancel in a sum and never change.
+    Each row takes its largest limit first and tilts its draws as in `truncated_normal`, each of
+    which cuts the error severalfold. The tilt moves only that error, so derivatives hold it fixed.
+    The points are shifted by the row's place along the last axis, so errors cancel in a sum.
     """
     inputs, size = [*limits, *correlations], len(limits)
     values = np.array(np.broadcast_arrays(*(jet.value for jet in inputs)))
@@ -61,10 +62,13 @@ def by_quasi_monte_carlo(limits: Sequence[Jet], correlations: Sequence[Jet]) -> 
         precision = variance**-0.5
         recursion += [term * precision for term in (*row, limit)]
     table = np.array([jet.value for jet in recursion])
+    square = np.zeros((table.shape[1], size, size))
+    square[:, *np.tril_indices(size)] = table.T
+    means = tilt(np.diagonal(square, axis1=1, axis2=2), np.tril(square, -1))[0].T[..., None]
     place = np.arange(table.shape[1]) % shape[-1]
-    shifts = np.random.default_rng(0).integers(2**BITS, size=(shape[-1], size - 1)).T
+    shifts = np.random.default_rng(0).random((shape[-1], size - 1)).T
     parts = [
-        _recursion(table[:, rows], _uniforms(shifts[:, place[rows]]), derivatives)
+        _recursion(table[:, rows], means[:, rows], _uniforms(shifts[:, place[rows]]), derivatives)
         for rows in (slice(start, start + AT_ONCE) for start in range(0, len(place), AT_ONCE))
     ]
     value, *slopes = (np.concatenate(part, axis=-1) for part in zip(*parts, strict=True))
@@ -91,19 +95,29 @@ def _reordered(order: np.ndarray) -> np.ndarray:
 
 
 @cache
-def _sobol(dimensions: int, count: int) -> np.ndarray:
-    from scipy.stats import qmc  # slow to import, and two types never need it
+def _lattice(dimensions: int, count: int) -> Array:
+    """(dimensions, count): a rank-one lattice, for a prime count.
 
-    points = qmc.Sobol(dimensions, scramble=False).random(count)
-    return (points.T * 2**BITS).astype(np.int64)
+    Each multiplier in turn minimises the worst error over smooth periodic integrands, in which
+    later dimensions matter less (the component-by-component rule of Sloan and Reztsov, 2002).
+    """
+    candidates = np.outer(np.arange(1, count // 2 + 1), np.arange(count)) % count / count
+    bernoulli = 2 * np.pi**2 * (candidates**2 - candidates + 1 / 6)
+    product, chosen = np.ones(count), []
+    for k in range(dimensions):
+        factors = 1 + 0.3 * 0.5**k * bernoulli
+        chosen.append((factors @ product).round(9).argmin())
+        product *= factors[chosen[-1]]
+    return candidates[chosen]
 
 
-def _uniforms(shifts: np.ndarray) -> Array:
-    """(dimensions, rows, points), by a digital shift, under which the points stay a net."""
-    return ((_sobol(len(shifts), POINTS)[:, None] ^ shifts[..., None]) + 0.5) / 2**BITS
+def _uniforms(shifts: Array) -> Array:
+    """(dimensions, rows, points): the lattice, shifted, and folded to make integrands periodic."""
+    shifted = _lattice(len(shifts), POINTS)[:, None] + shifts[..., None]
+    return np.abs(np.abs(2 * shifted - 2) - 1).clip(1e-15, 1 - 1e-15)
 
 
-def _recursion(table: Array, uniforms: Array, derivatives: bool) -> tuple[Array, ...]:
+def _recursion(table: Array, means: Array, uniforms: Array, derivatives: bool) -> tuple[Array, ...]:
     """The log of the mean weight, and its gradient and Hessian in the rows of `table`."""
     size, log_uniforms = len(uniforms) + 1, np.log(uniforms)
     first = [k * (k + 1) // 2 for k in range(size + 1)]  # where each (c_k, a_k) begins
@@ -111,12 +125,16 @@ def _recursion(table: Array, uniforms: Array, derivatives: bool) -> tuple[Array,
     t: list[Array] = []
     log_tails: list[Array] = []
     e: list[Array] = []
+    drawn: list[Array] = []  # e, less its mean
     for k in range(size):
-        t.append(c[k][k] - sum(c[k][j] * e[j] for j in range(k)))
+        t.append(c[k][k] - means[k] - sum(c[k][j] * e[j] for j in range(k)))
         log_tails.append(log_normal_tail(t[k]))
         if k < size - 1:
-            e.append(-normal_quantile(log_uniforms[k] + log_tails[k]))
-    log_weights = sum(log_tails[1:], log_tails[0])
+            drawn.append(-normal_quantile(log_uniforms[k] + log_tails[k]))
+            e.append(means[k] + drawn[k])
+    log_weights = log_tails[-1] + sum(
+        log_tails[k] + means[k] * (means[k] / 2 - e[k]) for k in range(size - 1)
+    )
     peak = log_weights.max(axis=1, keepdims=True)
     weights = np.exp(log_weights - peak)
     total = weights.sum(axis=1, keepdims=True)
@@ -126,15 +144,15 @@ def _recursion(table: Array, uniforms: Array, derivatives: bool) -> tuple[Array,
     weights /= total
 
     # Backwards: the slope of a point's log weight in each t_k, and the curvature that t_k adds.
-    rises = [np.exp(log_uniforms[k] + (e[k] ** 2 - t[k] ** 2) / 2) for k in range(size - 1)]
+    rises = [np.exp(log_uniforms[k] + (drawn[k] ** 2 - t[k] ** 2) / 2) for k in range(size - 1)]
     slope, curvature = {}, {}
     for k in reversed(range(size)):
         hazard = np.exp(-(t[k] ** 2) / 2 - LOG_ROOT_TWO_PI - log_tails[k])
         slope[k], curvature[k] = -hazard, hazard * (t[k] - hazard)
         if k < size - 1:
-            onward = -rises[k] * sum(c[m][k] * slope[m] for m in range(k + 1, size))
+            onward = -rises[k] * sum((c[m][k] * slope[m] for m in range(k + 1, size)), means[k])
             slope[k] = slope[k] + onward
-            curvature[k] = curvature[k] + onward * (e[k] * rises[k] - t[k])
+            curvature[k] = curvature[k] + onward * (drawn[k] * rises[k] - t[k])
 
     # Forwards: the gradients of t_k and e_k, which carry that curvature to the inputs.
     hessian, by_point = np.zeros((len(value), len(table), len(table))), []
