@@ -110,7 +110,7 @@ class Tracker:
         if name == "output":
             self._output = value
         elif name == "jobid":
-            if "replicates/" in self._output:
+            if self._output.startswith("replicates/"):
                 self._cost_of_job[value] = self.costs.get(self._output, self.typical)
             elif self._output.startswith("calibration/"):
                 self._cost_of_job[value] = CALIBRATION + SMALL_JOB

@@ -20,7 +20,7 @@ opt_in = pytest.mark.skipif(not os.environ.get("CARP_TEST_INSTALL"), reason="set
 UV = [sys.executable, "-m", "uv", "--quiet"]
 
 
-# Snakemake's four questions to conda, answered by uv. As in conda, pip works beside the file.
+# What Snakemake asks of conda, done by uv. As in conda, pip works beside the file.
 CONDA = """
 import json, pathlib, subprocess, sys, yaml
 words, base = sys.argv[1:], pathlib.Path(__file__).parents[1]
@@ -30,7 +30,7 @@ elif words[0] == "--version":
     print("conda 25.1.1")
 elif words[0] == "config":
     print(json.dumps({"get": {"channel_priority": "strict"}}))
-else:
+elif words[0] != "clean":
     file, prefix = (pathlib.Path(words[words.index(x) + 1]) for x in ("--file", "--prefix"))
     pins = file.with_name("condaenv.requirements.txt")
     pins.write_text("\\n".join(yaml.safe_load(file.read_text())["dependencies"][-1]["pip"]))

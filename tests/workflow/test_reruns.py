@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import sys
 
 import pytest
 
@@ -45,6 +46,15 @@ def test_a_colour_or_a_template_reruns_no_fit_and_the_likelihood_reruns_all(mine
     )
     rules = planned(mine)
     assert (rules["fit_batch"], rules["geyser_fits"]) == (4, 1)
+
+
+def test_plain_snakemake_runs_the_checkout_and_not_the_installed_carp(mine):
+    del mine.env["PYTHONPATH"]
+    mine.carp = [sys.executable, "-P", "-m", "snakemake", "-s", "code/workflow/Snakefile"]
+    plan = mine.run(
+        "tables/aic.csv", "-npf", "-d", "out", "--configfile", mine.root / "config.yaml"
+    )
+    assert f"PYTHONPATH={mine.root / 'code'}" in plan
 
 
 def test_a_changed_scenario_reruns_only_itself(mine):

@@ -4,10 +4,15 @@ import os
 import sys
 from pathlib import Path
 
-# A checkout runs its own code, whether or not carp is installed.
-CHECKOUT = Path(str(workflow.current_basedir)).parent.parent
+# A checkout runs its own code, even if Snakemake has loaded an installed carp for its executor.
+CHECKOUT = Path(str(workflow.current_basedir)).resolve().parent.parent
 if (CHECKOUT / "carp" / "run").is_dir():
     sys.path.insert(0, str(CHECKOUT))
+    if "carp" in sys.modules and not Path(sys.modules["carp"].__file__).is_relative_to(
+        CHECKOUT / "carp"
+    ):
+        for name in [name for name in sys.modules if name.partition(".")[0] == "carp"]:
+            del sys.modules[name]
 
 from snakemake.settings.types import DeploymentMethod
 
