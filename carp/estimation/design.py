@@ -128,7 +128,7 @@ def term(events: EventLog, name: str) -> Term:
     if name not in (PREVIOUS_GAP, LOG_PREVIOUS_GAP):
         return events.term(name)
     history = (events.time, events.kind, events.unit, len(events.types), events.time_zero)
-    gaps = Term(PREVIOUS_GAP, completed_gaps(*history))
+    gaps = Term(PREVIOUS_GAP, completed_gaps(*history).astype(float, copy=False))
     return gaps if name == PREVIOUS_GAP else gaps.logarithm()
 
 

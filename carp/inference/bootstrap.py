@@ -30,7 +30,7 @@ def replicas(
     for batch in _batches(count, BATCH // len(intervals)):
         paths = dynamics.run(plan.take(np.tile(np.arange(len(plan)), batch)), rng)
         edges = np.searchsorted(paths.series, len(plan) * np.arange(batch + 1))
-        lost = paths.ran_away.reshape(batch, -1).any(axis=1)
+        lost = paths.ran_away.reshape(batch, -1).sum(axis=1)
         yield [
             paths.intervals[begin : begin if failed else end]
             for (begin, end), failed in zip(pairwise(edges), lost, strict=True)

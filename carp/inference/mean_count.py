@@ -11,7 +11,7 @@ import numpy as np
 from carp.inference.bootstrap import replicas
 from carp.inference.dynamics import Dynamics
 from carp.model.intervals import Intervals
-from carp.model.jet import Array
+from carp.model.jet import Array, Indices
 
 POINTS = 200
 FEWEST_LOGS, MOST_LOGS = 40, 400
@@ -22,7 +22,7 @@ class MeanCount(NamedTuple):
     """`observed`, `expected` and the ends of the model's 95% band are (times, types)."""
 
     time: Array
-    watched: Array  # the number of units
+    watched: Indices  # the number of units
     observed: Array
     expected: Array
     lower: Array

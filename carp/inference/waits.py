@@ -18,7 +18,7 @@ import numpy as np
 from scipy.special import softmax
 
 from carp.inference.dynamics import Dynamics
-from carp.model.jet import Array, Indices
+from carp.model.jet import Array, Indices, Mask
 from carp.model.process import Process
 from carp.model.waiting import wait_quantile
 
@@ -39,7 +39,7 @@ class Waits(NamedTuple):
     events: int
 
     @property
-    def cut_short(self) -> Array:
+    def cut_short(self) -> Mask:
         return self.quantiles > 1.01 * self.at_least
 
 

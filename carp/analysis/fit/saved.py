@@ -18,7 +18,7 @@ from carp.errors import InputError
 from carp.estimation.design import Design, Regressor
 from carp.estimation.result import Estimation
 from carp.events.log import EventLog, Source
-from carp.events.terms import Spells
+from carp.events.terms import Spells, Values
 from carp.model.jet import Array
 from carp.model.process import Model, Process
 from carp.version import __version__
@@ -92,7 +92,9 @@ def read_fit(path: str | Path) -> Stored:
 
 def _from_format_1(document: dict[str, Any]) -> dict[str, Any]:
     """Format 1 knew two types, covariates of events, Wald intervals and no follow-up."""
-    empty = {name: {} for name in ("unit_covariates", "levels", "columns", "reasons")}
+    empty: dict[str, Any] = {
+        name: {} for name in ("unit_covariates", "levels", "columns", "reasons")
+    }
     return document | {
         "model": Model.named(document["copula"], document["marginals"]).to_record(),
         "regressors": [{"name": name, "covariate": name} for name in document["covariates"]],
@@ -204,7 +206,7 @@ def _listed(values: Array) -> Any:
     return cells.tolist()
 
 
-def _array(values: Any) -> Array:
+def _array(values: Any) -> Values:
     return np.array(values, dtype=float)
 
 
@@ -212,5 +214,5 @@ def _all_listed(named: Mapping[str, Array]) -> dict[str, Any]:
     return {name: _listed(values) for name, values in named.items()}
 
 
-def _arrays(named: Mapping[str, Any]) -> dict[str, Array]:
+def _arrays(named: Mapping[str, Any]) -> dict[str, Values]:
     return {name: _array(values) for name, values in named.items()}

@@ -8,6 +8,7 @@ import pandas as pd
 from carp.estimation.design import PREVIOUS_GAP, term
 from carp.events.log import EventLog
 from carp.model.intervals import latest
+from carp.model.jet import Array
 
 
 def shown_covariate(events: EventLog, covariates: Sequence[str]) -> str:
@@ -22,7 +23,7 @@ def gaps(events: EventLog, covariate: str) -> pd.DataFrame:
     is given as the index of its level.
     """
     values, gap = term(events, covariate), term(events, PREVIOUS_GAP).by_event
-    previous = values.by_event
+    previous: Array = values.by_event
     if values.by_unit is None and values.by_spell is None:
         in_force = latest(previous, events.kind, events.unit, len(events.types))
         previous = np.roll(in_force, 1, axis=0)[np.arange(len(events)), events.kind]

@@ -83,11 +83,12 @@ def gap_against_covariate(
     figure, panels = _panels(len(types))
     for j, (panel, name) in enumerate(zip(panels, types, strict=True)):
         own = gaps[gaps["type"] == name]
-        look = {"color": COLOURS[j], "alpha": 0.45, "markersize": 2.5, "markeredgewidth": 0}
         many, x = len(own) > MOST_VECTOR_POINTS, own.previous_covariate
         if levels:
             x = x + np.linspace(-0.2, 0.2, len(own))  # or the points would hide each other
-        panel.plot(x, own.gap, MARKERS[j], rasterized=many, **look)
+        panel.plot(
+            x, own.gap, MARKERS[j], color=COLOURS[j], alpha=0.45, ms=2.5, mew=0, rasterized=many
+        )
         title = plain(name, 40 if len(types) < 3 else 22)
         panel.set(title=title, xlabel=plain(covariate), ylabel=with_unit("Next gap", unit))
         log_scale(panel, "y")
@@ -136,8 +137,9 @@ def intensity_curves(curves: pd.DataFrame, unit: str | None) -> Figure:
     series = [("All events", "", COLOURS[2] if len(types) == 2 else GREY)] * (len(types) > 1)
     series += [(name, f"[{name}]", COLOURS[j]) for j, name in enumerate(types)]
     rows, columns = (2, 4) if len(series) > 6 else _grid(len(series))
-    shape = {"height": 1 + 2.5 * rows, "sharex": True, "height_ratios": [2, 1] * rows}
-    figure, axes = new_figure(2 * rows, columns, **shape)
+    figure, axes = new_figure(
+        2 * rows, columns, height=1 + 2.5 * rows, sharex=True, height_ratios=[2, 1] * rows
+    )
     pairs = list(zip(axes[::2].flat, axes[1::2].flat, strict=True))
     for spare in np.ravel(pairs[len(series) :]):
         spare.remove()

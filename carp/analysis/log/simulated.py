@@ -11,7 +11,7 @@ from carp.errors import InputError
 from carp.estimation.design import Design, is_follow_up, is_previous_gap
 from carp.events.limits import LIMITS
 from carp.events.log import SIMULATED, EventLog
-from carp.events.terms import Spells, logged
+from carp.events.terms import Spells, Values, logged
 from carp.inference.dynamics import Dynamics, Paths
 from carp.inference.plan import Plan
 from carp.model.intervals import CENSORED
@@ -39,7 +39,8 @@ def simulate_fit(
     if as_watched and events.spells is not None:
         kept = rows.stop > rows.start
         held = _raw(events, design, {"spell"}, rows.covariates[kept], 0 * rows.kind[kept])
-        details["spells"] = Spells(paths.series[kept], rows.start[kept], rows.stop[kept], held)
+        start, stop = (x[kept].astype(float) for x in (rows.start, rows.stop))
+        details["spells"] = Spells(paths.series[kept], start, stop, held)
         sources = {"spell"}
     kind = rows.kind[happened]
     values = _raw(events, design, sources, rows.covariates[happened], kind)
@@ -142,9 +143,10 @@ def _spread(available: int, wanted: int) -> Indices:
 
 def _raw(
     events: EventLog, design: Design, sources: set[str], x: Array, kind: Indices
-) -> dict[str, Array]:
+) -> dict[str, Values]:
     """The columns of a log that give these rows of x, for the covariates from these sources."""
-    values, columns = x + design.centres, {}
+    values = x + design.centres
+    columns: dict[str, Values] = {}
     for regressor in design.regressors:
         if regressor.source not in sources or is_previous_gap(regressor.name):
             continue

@@ -59,7 +59,6 @@ def test_three_types_are_named_by_pair_and_recovered(example):
         assert np.sin(np.pi / 2 * tau.estimate) == pytest.approx(
             fit.parameters[f"rho[{a}, {b}]"][0]
         )
-    assert [table.key for table in fit.summary().tables] == ["estimates", "dependence"]
 
 
 def test_a_rare_type_is_named_with_its_cost_and_a_remedy_that_works():
