@@ -27,7 +27,7 @@ def write_log(path: Path, n_events: int) -> None:
     import numpy as np
     import pandas as pd
 
-    from carp.analysis.log.simulated import simulate_example
+    from carp.analysis.log.examples import simulate_example
 
     units, rng = max(1, n_events // UNIT_EVENTS), np.random.default_rng(0)
     frame = simulate_example(n_events, n_units=units, rng=rng).to_frame()

@@ -1,44 +1,32 @@
 """How planning and aggregation grow with the study: python -m benchmarks.workflow"""
 
-import os
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import peak_megabytes
+from benchmarks import Cost, carp_cost, python_cost
 from carp.run.config import settings
 from carp.study.batches import write_batch
 from carp.study.replicates import run_replicates
 from carp.study.scenarios import Study
 
-CARP = [sys.executable, "-m", "carp", "reproduce", "--cores", "1"]
 SUMMARISE = (
     "import sys; from pathlib import Path; from carp.run.config import settings;"
     "from carp.study.measures import summarise; from carp.study.scenarios import Study;"
-    "summarise(Path(sys.argv[1]), Study(settings({'replicates': int(sys.argv[2])})))"
+    "config = {'replicates': int(sys.argv[2]), 'extras': False};"
+    "summarise(Path(sys.argv[1]), Study(settings(config)))"
 )
 
 
-def measured(command: list[str]) -> tuple[float, float]:
-    """The CPU seconds and peak megabytes of a command and its children."""
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"{command} failed")
-    return usage.ru_utime + usage.ru_stime, peak_megabytes(usage)
-
-
-def dry_run(folder: Path, jobs: int) -> tuple[float, float]:
-    replicates = round(jobs / len(Study(settings()).models))
+def dry_run(folder: Path, jobs: int) -> Cost:
+    replicates = round(jobs / len(Study(settings({"extras": False})).models))
     config = folder / "config.yaml"
-    config.write_text(f"replicates: {replicates}\nbatch_size: 1\n")
-    return measured([*CARP, "--config", str(config), "--out", str(folder), "--", "--dry-run"])
+    config.write_text(f"replicates: {replicates}\nbatch_size: 1\nextras: false\n")
+    return carp_cost(["reproduce", "--cores", 1, "--config", config, "--out", folder, "--", "-n"])
 
 
-def aggregation(folder: Path, replicates: int) -> tuple[float, float]:
+def aggregation(folder: Path, replicates: int) -> Cost:
     """On files of full size. Their rows repeat a few real fits, which costs the same to read."""
-    study = Study(settings({"replicates": replicates}))
+    study = Study(settings({"replicates": replicates, "extras": False}))
     for scenario, models in study.models.items():
         real = list(run_replicates(scenario, models, study.seed, range(1, 3)))
         for batch in study.batches(scenario):
@@ -48,7 +36,7 @@ def aggregation(folder: Path, replicates: int) -> tuple[float, float]:
                 for k in range(len(models))
             )
             write_batch(folder / batch.path, rows, study.seed)
-    return measured([sys.executable, "-c", SUMMARISE, str(folder), str(replicates)])
+    return python_cost(["-c", SUMMARISE, folder, replicates])
 
 
 def main() -> None:
@@ -57,7 +45,7 @@ def main() -> None:
         first = None
         for size in (1_000, 10_000):
             with tempfile.TemporaryDirectory() as scratch:
-                seconds, megabytes = step(Path(scratch), size)
+                _, seconds, megabytes, _ = step(Path(scratch), size)
             first = first or seconds
             print(
                 f"| {name} | {size:,} | {seconds:.1f} | {megabytes:.0f} | {seconds / first:.1f} |"

@@ -98,7 +98,7 @@ class Search:
 
 
 def _outdone(climb: Climb, sets: int) -> Mask:
-    """The climbs that aim at a peak which a higher one has all but reached, or lag far behind it."""
+    """The climbs that aim at a peak which a higher one has nearly reached, or lag far behind."""
     near = climb.converged | (climb.going & climb.concave & (climb.gain < SAME_PEAK))
     heights = np.where(near, climb.value, -np.inf).reshape(-1, sets)
     leader = np.tile(heights.argmax(axis=0) * sets + np.arange(sets), len(heights))
