@@ -55,7 +55,8 @@ def checked_out(folder: Path) -> Path:
     archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
     if archive.returncode:
         raise SystemExit(f"This needs a clone that holds commit {RELEASE}: git fetch --unshallow")
-    tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(folder, filter="data")
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
     for source in (folder, ROOT):
         compileall.compile_dir(source / "carp", quiet=1)
     return folder

@@ -195,7 +195,7 @@ class Process:
 
     def gaps(self, scores: Array, locations: Array) -> Array:
         """The inverse of `scores`."""
-        warped = locations + self.scale * _by_type(
+        warped: Array = locations + self.scale * _by_type(
             marginal.from_normal(scores[..., j], 1 / self.scale[..., j])
             for j, marginal in enumerate(self.model.marginals)
         )
