@@ -4,10 +4,10 @@ import math
 
 from carp.study.scenarios import EVENTS_AT_ONCE, Batch
 
-SECONDS_TO_START = 0.5
-SECONDS_A_FIT = 2e-3
-SECONDS_AN_EVENT_FITTED = 2e-6
-SECONDS_A_STEP = 1e-4  # one event simulated in all the replicates that are stepped together
+SECONDS_TO_START = 0.35
+SECONDS_A_FIT = 3e-4
+SECONDS_AN_EVENT_FITTED = 1.3e-6
+SECONDS_A_STEP = 1.5e-4  # one event simulated in all the replicates that are stepped together
 SLOWER = 5  # allowance for a node that is slower or busier than the benchmark's
 
 MB_TO_START = 500  # on a cluster, Snakemake runs beside the job
