@@ -40,6 +40,9 @@ def test_the_report_of_a_fleet_of_one_type_admits_a_misfit(carp):
     page, counts = visible("out"), pd.read_csv("out/tables/mean-count.csv")
     assert "status 'status'" in result.stderr and "ignored 'finish'" in page
     assert "The model does not fit" in page.partition("Findings Model")[0]
+    shown = carp(f"fit log.csv {options} --json")
+    verdict = json.loads(shown.stdout)["check"]
+    assert verdict["passed"] is False and verdict["text"] in shown.stderr
     assert "Kendall" not in page and "100 with a censored end" in page
     assert "mean cumulative count" in page and counts["watched"].iloc[0] == 100
 

@@ -71,7 +71,8 @@ def _pace(fit: Fit) -> str:
     watched = (rows.stop - rows.start).sum()
     spans = [Number(watched / (rows.kind == j).sum(), None) for j in range(len(fit.types))]
     paces = [f"{name} every {span}" for name, span in zip(fit.types, spans, strict=True)]
-    paces[0] = f"{fit.types[0]} came every {spans[0]} {unit}"
+    first = "an event" if len(fit.types) == 1 else fit.types[0]
+    paces[0] = f"{first} came every {spans[0]} {unit}"
     where = " in a unit" * (len(fit.events.units) > 1)
     return f"On average{where}, {_listed(paces, 'and')}."
 
