@@ -27,6 +27,8 @@ from carp.model.process import Effects
 # Gauss and Legendre's rule, crowded towards an interval's ends, where g is steep.
 _X, _W = np.polynomial.legendre.leggauss(6)
 _SHARES, _WEIGHTS = (2 + 3 * _X - _X**3) / 4, 0.75 * (1 - _X**2) * _W
+# Events. In a short log the events' own variance rises with the score, and would blunt the test.
+DISCOUNT = 50
 
 
 class Significance(NamedTuple):
@@ -38,7 +40,7 @@ class Significance(NamedTuple):
 def dependence_test(
     renewals: Sequence[Estimation],
     intervals: Intervals,
-    effects: Effects,
+    effects: Effects | None,
     *,
     positive: bool = False,
     robust: bool = False,
@@ -69,8 +71,10 @@ def dependence_test(
     if positive:
         scores, seen = scores.sum(axis=1, keepdims=True), seen.sum(axis=1, keepdims=True)
         variance, inflation = variance.sum(keepdims=True), inflation.mean(keepdims=True)
+        events = events.mean(keepdims=True)
     expected = np.diag(variance) + 1e-12
-    largest = np.maximum(inflation * expected, (seen**2).sum(axis=0))
+    observed = (seen**2).sum(axis=0) * events / (events + DISCOUNT)
+    largest = np.maximum(inflation * expected, observed)
     if robust:
         between = [(np.bincount(intervals.unit, column) ** 2).sum() for column in scores.T]
         largest = np.maximum(largest, between)

@@ -57,7 +57,9 @@ class Goodness:
         weights = np.sqrt(np.gradient(CROWDED) / (CROWDED * (1 - CROWDED) * len(ended)))
         statistic = float(((weights * process) ** 2).sum())
         root = self._null_root(j, first, limits) * weights
-        return statistic, quadratic_form_p(statistic, np.linalg.eigvalsh(root.T @ root))
+        # The variance is itself estimated, and with few events that lengthens the tail.
+        steadied = statistic * len(ended) / (len(ended) + 1)
+        return statistic, quadratic_form_p(steadied, np.linalg.eigvalsh(root.T @ root))
 
     def kolmogorov_smirnov(self, j: int) -> tuple[float, float]:
         """The distance of `residuals` from the exponential law, and its p."""

@@ -14,7 +14,7 @@ FLEXIBLE, FLEXIBLE_FROM = "spline4", 50  # also tried for a type with this many 
 ENOUGH_EVENTS = 2000  # to choose a family by; a longer log is thinned for the choice
 
 
-def alone(intervals: Intervals, j: int, effects: Effects) -> Intervals:
+def alone(intervals: Intervals, j: int, effects: Effects | None) -> Intervals:
     """Type j's own history and covariates, in which the other types' events are censored breaks."""
     x = intervals.covariates
     return replace(
@@ -26,7 +26,7 @@ def alone(intervals: Intervals, j: int, effects: Effects) -> Intervals:
     )
 
 
-def best_renewals(intervals: Intervals, effects: Effects) -> list[Estimation]:
+def best_renewals(intervals: Intervals, effects: Effects | None) -> list[Estimation]:
     """For each type, the one-type fit of lowest BIC. It has not converged only if none did."""
     return [_best(alone(intervals, j, effects)) for j in range(intervals.start_age.shape[1])]
 

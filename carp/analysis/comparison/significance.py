@@ -9,7 +9,6 @@ from carp.inference.dependence import dependence_test
 from carp.inference.effects import effect_tests
 from carp.inference.renewal import best_renewals, family_names
 from carp.model.copulas import COPULAS
-from carp.model.process import Model
 
 COLUMNS = ["tested", "copula", "marginals", "statistic", "df", "p", "on_boundary"]
 
@@ -21,20 +20,15 @@ def significance(problem: Problem, copulas: Sequence[str]) -> pd.DataFrame:
     groups = {f"covariate {name}": x for name, x in problem.design.groups().items()}
     if len(groups) > 1:
         groups["all covariates"] = list(range(rows.covariates.shape[1]))
-    if not dependent and not groups:
-        return pd.DataFrame([], columns=COLUMNS)
-
-    renewals = best_renewals(rows, effects)
-    copula, marginals = "gaussian" if dependent else "independence", tuple(family_names(renewals))
-    tests = []
+    copula, tests = "gaussian" if dependent else "independence", []
     if dependent:
+        renewals = best_renewals(rows, effects)
         positive = all(family.includes_lower_bound for family in dependent)
         test = dependence_test(renewals, rows, effects, positive=positive, robust=robust)
-        tests.append(("dependence", copula, marginals, *test, positive))
-    if groups:
-        model = Model.named(copula, marginals, effects)
-        results = effect_tests(model, rows, list(groups.values()), robust=robust)
-        tests += [(x, copula, marginals, *y, False) for x, y in zip(groups, results, strict=True)]
+        tests.append(("dependence", copula, tuple(family_names(renewals)), *test, positive))
+    results = effect_tests(copula, rows, effects, list(groups.values()), robust=robust)
+    for tested, (marginals, test) in zip(groups, results, strict=True):
+        tests.append((tested, copula, marginals, *test, False))
     return pd.DataFrame(tests, columns=COLUMNS)
 
 
