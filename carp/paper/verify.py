@@ -66,7 +66,10 @@ def tables_follow(folder: Path, manifest: Manifest) -> Outcome:
         fits = {model: load_fit(folder / "geyser" / f"{model}.json") for model in COPULA_OF}
     except InputError as error:
         return Outcome(summary, [str(error)])
-    run = Reproduction(manifest["config"], Results(study, summaries), fits, load())
+    # The audit read the summaries as stored, and a small difference magnifies their last digits.
+    stored = {stem: _read(folder / "tables" / f"{stem}.csv") for stem in summaries}
+    read = {x: y if _difference(stored[x], y) else stored[x] for x, y in summaries.items()}
+    run = Reproduction(manifest["config"], Results(study, read), fits, load())
     by_seed = _read(folder / "recorded" / "seed_verdicts.csv")
     tables = summaries | audit_run(run, by_seed if "name" in by_seed else by_seed.assign(name=""))
     tables |= numbers(run, tables["audit"])

@@ -13,8 +13,8 @@ rule calibrate:
         ENVIRONMENT
     threads: 8
     resources:
-        mem_mb=lambda wildcards, threads, attempt: 400 * threads * attempt,
-        runtime=lambda wildcards, attempt: 60 * attempt,
+        mem_mb=lambda wildcards, threads, attempt: 400 * threads * 2 ** (attempt - 1),
+        runtime=lambda wildcards, attempt: 60 * 2 ** (attempt - 1),
     params:
         settings=calibration_settings,
         code=code_digest("calibrate", drawing=False),

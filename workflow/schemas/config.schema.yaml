@@ -110,7 +110,18 @@ properties:
           time_zero: { description: "When every type was new: a time or a column." }
           start_column: { description: The column of each interval's start., type: [string, "null"] }
           gaps: { description: Times are gaps since the unit's previous row., type: boolean }
-          unit: { description: "The columns that name a series, or none." }
+          unit: { description: "The columns that name a series, or none.", type: [string, array, "null"] }
+          ignore: { description: Columns that play no role., type: [string, array, "null"] }
+          # Declared as text so that a name such as `no` or `2020` stays as it is typed.
+          time_column: { type: [string, "null"] }
+          date_column: { type: [string, "null"] }
+          type_column: { type: [string, "null"] }
+          duration_column: { type: [string, "null"] }
+          end_column: { type: [string, "null"] }
+          sheet: { type: [string, "null"] }
+          time_format: { type: [string, "null"] }
+          separator: { type: [string, "null"] }
+          encoding: { type: [string, "null"] }
   calibration:
     description: The opt-in fit of the covariates' means and sds to published cells.
     type: object

@@ -18,7 +18,7 @@ OF_THE_LOG = {
     1: ("Box plots of gaps and covariates", "Gaps, and any other covariate, by type.", "gaps"),
     2: (
         "Scatter plots of gap against covariate",
-        "Each gap against the covariate of the event that opened it.",
+        "Each completed gap against the covariate of its unit, or of the event that opened it.",
         "gaps",
     ),
     3: ("A timeline of events", "The first events of the log. Any bar is a duration.", "gaps"),
