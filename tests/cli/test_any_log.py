@@ -19,7 +19,7 @@ def visible(folder):
 
 
 def test_three_types_have_a_matrix_and_no_single_tau(carp):
-    carp("simulate --types A,B,C --events 300 --tau 0.6 --out log.csv")
+    carp("simulate --types A,B,C --events 400 --tau 0.6 --out log.csv")
     record = json.loads(carp("fit log.csv --json --effects own").stdout)
     assert record["kendall_tau"] is None and "rho[A, C]" in record["parameters"]
     assert [pair["types"] for pair in record["dependence"]] == [["A", "B"], ["A", "C"], ["B", "C"]]

@@ -41,7 +41,7 @@ def estimation_warnings(estimation: Estimation) -> list[str]:
 def tie_warnings(solution: Solution) -> list[str]:
     """Refit with the events of each instant in the opposite order, and say if that matters."""
     events, design, process = solution.events, solution.design, solution.process
-    if not events.ties:
+    if not events.ties or solution.estimation.perfect:  # which has no errors to measure by
         return []
     rows, estimates = design.intervals(_ties_reversed(events)), process.vector()
     errors = np.sqrt(np.diag(solution.estimation.covariance))

@@ -61,13 +61,16 @@ def named_estimates(solution: Solution, *, wald: bool, draws: Array | None) -> E
     """The parameters, with eta and sigma2 for CARP-MLN, and Kendall's tau for each pair.
 
     With bootstrap `draws` (replicates, parameters), the errors and intervals are the standard
-    deviation and the 2.5% and 97.5% points of the replicates that converged.
+    deviation and the 2.5% and 97.5% points of the replicates that converged. At perfect
+    dependence those and Wald's would be narrow and wrong, so the adjusted ones stand in.
     """
     estimation, model, types = solution.estimation, solution.process.model, solution.types
     names = parameter_names(model, solution.design, types)
     is_mln = (
         model.copula.name == "gaussian" and model.marginals == Model.named("gaussian").marginals
     )
+    if estimation.converged and estimation.perfect:
+        wald, draws = False, None
     if wald or draws is not None or not estimation.converged:
         method = WALD
         if solution.robust and estimation.converged:

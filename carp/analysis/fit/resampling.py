@@ -14,10 +14,15 @@ FAILED = "Bootstrap replicates failed"
 
 def bootstrap(
     solution: Solution, count: int, rng: np.random.Generator, progress: bool
-) -> tuple[Array, list[str]]:
+) -> tuple[Array | None, list[str]]:
     """(replicates, parameters) estimates, and a warning if any failed. None is drawn again."""
     if count < FEWEST:
         raise InputError(f"--bootstrap needs at least {FEWEST} replicates; 1000 is usual.")
+    if solution.estimation.perfect:
+        return None, [
+            f"{FAILED}: none was drawn, as logs with perfect dependence would only repeat it. "
+            "The intervals are the adjusted ones."
+        ]
     if solution.robust:
         logs = resamples(solution.intervals, count, rng)
     else:

@@ -64,3 +64,13 @@ def test_the_progress_bar_shows_only_in_a_terminal(example, monkeypatch, termina
     monkeypatch.setattr(progress, "Console", lambda stderr: console)
     carp.fit(example(150)).bootstrap(20, rng=1)
     assert ("Bootstrap" in screen.getvalue()) == terminal
+
+
+def test_perfect_dependence_gets_no_narrow_interval_by_any_method(shared):
+    log = carp.read_events(shared / "cases/independent_60.csv")
+    fits = (carp.fit(log, copula=x, covariates="x", wald=True) for x in ("frank", "gaussian"))
+    fit = next(x for x in fits if x.converged and x.estimation.perfect)
+    for result in (fit, fit.bootstrap(20, rng=1)):
+        assert result.interval_method == "adjusted"
+        assert result.kendall_tau.upper - result.kendall_tau.lower > 0.3
+    assert "none was drawn" in result.warnings[-1]

@@ -53,7 +53,7 @@ def test_format_2_loads_and_is_the_maximum_for_its_events():
     )
     assert 0 in np.bincount(fit.events.unit, minlength=len(fit.events.units))
     model = {"marginals": fit.marginals, "covariates": fit.covariates, "effects": "own"}
-    again = carp.fit(fit.events, **model, robust=True, wald=True)
+    again = carp.fit(fit.events, copula="survival-clayton", **model, robust=True, wald=True)
     assert again.loglik == pytest.approx(fit.loglik, abs=1e-5)
     assert list(again.parameters) == json.loads(FORMAT_2.read_bytes())["names"]
     for name, value in fit.parameters.items():
