@@ -14,7 +14,6 @@ from carp.events.ledger import quoted
 from carp.events.names import find_name
 from carp.events.terms import Spells, Term, logged
 from carp.events.units import for_each_unit, number_units
-from carp.model.copulas import MOST_TYPES as MOST_TYPES
 
 SIMULATED = "These events are simulated, not observed."
 

@@ -74,16 +74,17 @@ def find_status(case: Decision) -> None:
         if ending is not None and not endings.is_counter(survey, column, within):
             choices.insert(0, (column, [ending]))
         elif words and (
-            (flag and (steady or named))
+            (flag and (steady or named or within.last[survey.labels(column).rows(words)].all()))
             or (steady and (named or column == layout.kind))
             or any(x.casefold().startswith("cens") for x in words)
+            or (column == layout.kind and {"none", "no event"} & {x.casefold() for x in words})
         ):
             choices.append((column, words))
     if choices:
         readings = [censoring(case, *choice) for choice in choices[:3]]
         column, values = choices[0]
         rare = marker.doubtful if marker else []
-        if rare and survey.labels(column).rows(rare).sum() >= 5:
+        if rare and rare != values and survey.labels(column).rows(rare).sum() >= 5:
             readings.append(censoring(case, column, [x for x in values if x not in rare]))
         if column == layout.kind:
             types = sorted(set(survey.labels(column).names) - {""})

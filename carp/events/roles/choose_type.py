@@ -53,9 +53,10 @@ def find_type(case: Decision) -> None:
         if not layout.unit or options.types or (layout.censored and not layout.status):
             return
         arm = layout.status and case.series.fixes(codes)
+        arm = arm or (layout.status and endings.is_flag(survey, layout.kind) and _agree(case))
         if not (arm or endings.is_counter(survey, layout.kind, case.series)):
             return
-        case.set_aside.add(layout.kind)  # it describes units or numbers their rows
+        case.set_aside.add(layout.kind)  # it describes units, repeats the status or numbers rows
         layout.kind = None
     events = np.ones(survey.size, bool)
     if layout.status:
@@ -94,6 +95,12 @@ def find_type(case: Decision) -> None:
         readings = [Reading(f"{x!r} holds the types", {"type_column": x}) for x in found[:3]]
         raise case.question(f"{quoted(found)} may hold the types of event.", *readings, single)
     return None
+
+
+def _agree(case: Decision) -> bool:
+    layout, survey = case.layout, case.survey
+    events = ~survey.labels(layout.status).rows(layout.censored)
+    return len(survey.labels(layout.kind).among(events)) == 1
 
 
 def _may_hold_types(case: Decision, column: str, events: Rows) -> bool:

@@ -14,13 +14,18 @@ LAYOUTS = ["status", "codes", "intervals", "gaps", "ends", "ticks", "split", "ev
 def simulate(rng, types):
     """A row for each event, with `kind` from 1, and a last row with 0 for each unit."""
     rows, scale = [], rng.choice([0.25, 0.6, 1.0])
-    for unit in range(rng.choice([8, 20, 45])):
+    for unit in range(rng.choice([5, 8, 20, 45])):
         end = rng.uniform(2, 16)
         for kind in range(1, types + 1):
             times = np.cumsum(rng.lognormal(1 + 0.1 * kind, scale, 40))
             rows += [(unit, time, kind, end) for time in times[times < end - 0.001]]
         rows.append((unit, end, 0, end))
     fleet = pd.DataFrame(rows, columns=["unit", "time", "kind", "end"]).round(5)
+    if rng.random() < 0.4:  # whole numbers, which also pass for labels and counts
+        fleet[["time", "end"]] = np.ceil(fleet[["time", "end"]] * 300)
+        fleet["end"] += 1
+        fleet["time"] = fleet["time"].where(fleet["kind"] > 0, fleet["end"])
+        fleet = fleet.drop_duplicates(["unit", "time"])
     return fleet.sort_values(["unit", "time"], ignore_index=True)
 
 

@@ -45,9 +45,11 @@ def _marker(survey: Survey, column: str, series: Series) -> Marker | None:
     # A word for "no event" needs less proof, but a 0 or a "no" may be any code.
     names = [name.casefold() for name in labels.names]
     least = np.array([3 if x not in CENSOR_WORDS else 2 if x in NO_WORDS else 1 for x in names])
-    unlikely = series.last[several].mean() ** counts < np.where(least < 3, 1, _CHANCE)
-    proven = closing & unlikely & (counts >= least)
-    if not proven.any():
+    chance = series.last[several].mean() ** counts
+    proven = closing & (chance < np.where(least < 3, 1, _CHANCE)) & (counts >= least)
+    # With few units nothing is proven, but a value that ends every one is worth a question.
+    suspect = closing & (chance < 0.1) & (counts >= max(3, np.count_nonzero(series.sizes > 1)))
+    if not (proven | suspect).any():
         return None
     units = len(np.unique(series.unit[closing[labels.codes] & several]))
     values, doubtful = (
@@ -134,7 +136,8 @@ def find_bounds(
         if not len(margin) or np.mean(margin < 0) > 0.1 or not (margin > 0).any():
             continue
         # A weight or an age may also exceed every time, but does not follow each unit's times.
-        near = len(series.gaps) and np.median(margin) <= 3 * np.mean(series.gaps)
+        near = len(series.gaps) > 0 and np.median(margin) <= 3 * np.mean(series.gaps)
+        near |= side > 0 and np.quantile(margin, 0.1) < 0.1 * np.nanmedian(bound)
         varied = len(np.unique(bound)) > min(6, len(bound) / 2) or (side > 0 and len(bound) > 1)
         named = is_end_name(column) if side > 0 else is_start_name(column)
         untimed = side > 0 and np.isfinite(values[np.isnan(series.time)]).any() and varied

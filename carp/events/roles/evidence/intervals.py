@@ -31,7 +31,7 @@ def find_pairs(
             pairs.append(max(fitting, key=lambda pair: pair.links))
         elif _are_named(start, stop) or survey.is_dated(start):
             linked = _share_linked(survey.values(start), survey.values(stop))
-            pairs.append(Pair(start, stop, follow_on=linked > 0.9 and _are_named(start, stop)))
+            pairs.append(Pair(start, stop, follow_on=linked > 0.6 and _are_named(start, stop)))
     return sorted(pairs, key=lambda x: (not x.follow_on, not _are_named(*x[:2]), -x.links))
 
 

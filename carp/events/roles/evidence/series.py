@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from carp.events.names import is_count_name, is_unit_name, unit_in, unit_named
+from carp.events.roles.evidence.endings import find_bounds
 from carp.events.roles.evidence.survey import Codes, Series, Survey, Values, crossed
 
 _MOST_CANDIDATES = 12
@@ -23,7 +24,14 @@ def candidates(survey: Survey, columns: Sequence[str]) -> list[tuple[str, ...]]:
         and not _numbers_rows(survey, column)
         and survey.labels(column).filled[survey.labels(column).codes].mean() >= 0.9
     ]
-    usable.sort(key=lambda x: (not is_unit_name(x), -survey.levels(x), survey.holds(x) != "text"))
+    usable.sort(
+        key=lambda x: (
+            not is_unit_name(x),
+            -survey.levels(x),
+            not _looks_numbered(survey, x),
+            _span(survey, x),
+        )
+    )
     in_table = list(columns).index
     groupings: dict[bytes, tuple[str, ...]] = {}
     singles = usable[:_MOST_CANDIDATES]
@@ -79,6 +87,7 @@ def signs_of_series(
         "gaps are more regular within each": gain > max(noise, 0.2) and labelled,
         "events coincide unless it tells them apart": parted and labelled,
         "its values look like serial numbers": len(group) == 1 and numbered and _is_even(unit),
+        "each has an end of its own": _has_own_end(survey, group, Series(unit, time)),
         "by its name": named,
     }
     return [sign for sign, shown in signs.items() if shown]
@@ -104,6 +113,19 @@ def _looks_numbered(survey: Survey, column: str) -> bool:
     recurring = survey.size >= 2 * len(names) and len(names) >= _MANY
     from_one = numbers.min() in (0, 1, 2) and len(names) >= _MANY - 1
     return bool((dense and (from_one or numbers.min() > 99)) or (recurring and numbers.min() > 999))
+
+
+def _span(survey: Survey, column: str) -> float:
+    """The range of a column's numbers, which is less for ids than for measurements of units."""
+    values = survey.values(column) if survey.holds(column) == "number" else np.zeros(1)
+    return float(np.ptp(values[np.isfinite(values)]))
+
+
+def _has_own_end(survey: Survey, group: Sequence[str], series: Series) -> bool:
+    columns = [x for x in survey.table.cells if x not in group and survey.is_measure(x)]
+    fixed = [x for x in columns if series.fixes(survey.values(x))]
+    own = [x for x in fixed if survey.levels(x) > len(series.sizes) / 2]
+    return any(find_bounds(survey, own, series, dated=x, side=1) for x in (False, True))
 
 
 def _is_even(unit: Codes) -> bool:
