@@ -173,6 +173,11 @@ def _check_status(case: Decision) -> None:
                 f"{case.table.name}: {text}, yet was read as an event. If it is a death or the "
                 "end of watching, add it to --censored."
             )
+    if not values and len(names) > 1:
+        case.ledger.warn(
+            f"{case.table.name}: every row was read as an event, as {column!r} holds only "
+            f"{quoted(sorted(names))}. Name any value that means no event with --censored."
+        )
 
 
 def _find_unticked_ends(case: Decision, within: Series) -> bool:

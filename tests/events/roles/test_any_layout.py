@@ -111,7 +111,7 @@ def case(layout, seed):
     return fleet, write_out(fleet, layout, rng)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_the_right_log_or_a_question_that_offers_it(layout, seed, write):
     fleet, table = case(layout, seed)

@@ -58,6 +58,11 @@ def test_a_status_the_wrong_way_round_is_questioned(fleet):
     assert offered(table, status="status") == [{"status": "status", "censored": ["1"]}]
 
 
+def test_a_status_that_censors_nothing_is_pointed_out(clean):
+    log = read_events(clean.assign(state=["up", "up", "down"] * 10), status="state")
+    assert "every row was read as an event" in log.warnings[0]
+
+
 def test_a_code_for_death_is_no_type(fleet):
     died = (fleet["status"] == 0) & (fleet["unit"] > 5)
     table = fleet.drop(columns="type").assign(status=fleet["status"].mask(died, 2))
