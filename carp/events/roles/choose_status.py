@@ -67,6 +67,8 @@ def find_status(case: Decision) -> None:
         if survey.levels(column) > 12 or within.fixes(survey.labels(column).codes):
             continue
         words = [x for x in _censor_words(survey, column) if x not in (options.types or ())]
+        if not np.isfinite(within.time[survey.labels(column).rows(words)]).any():
+            words = []  # rows with no time are no events in any case
         flag, named = endings.is_flag(survey, column), bool(usual([column], STATUS_NAMES))
         ending = endings.usual_ending(survey, column, within)
         if flag and named and layout.start and ending in (None, *words) and words:

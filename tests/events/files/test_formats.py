@@ -253,3 +253,14 @@ def test_the_table_of_the_geysertimes_package(layout):
     assert (log.time.tolist(), log.label_time(0)) == ([0, 1], "1969-12-31 17:00:00")
     assert log.covariate("duration")[0] == 0.05
     assert "1 row seen already in eruption" in log.warnings[0]
+
+
+def test_an_export_for_each_geyser(write):
+    header = "eruptionID\tgeyser\teruption_time_epoch\tduration\tassociated_primaryID\n"
+    paths = [
+        write(f"{header}1\t{name}\t{time}\t1h\t1\n2\t{name}\t9000\t2h\t2\n", f"{time}.tsv")
+        for name, time in (("West Triplet", 0), ("Grotto", 3600))
+    ]
+    until = dt.datetime(1969, 12, 31, 18)
+    log = read_events(paths, types="West Triplet,Grotto", timezone="America/Denver", until=until)
+    assert (log.time.tolist(), log.covariate("duration").tolist()) == ([0, 1], [1, 1])

@@ -48,7 +48,7 @@ def _marker(survey: Survey, column: str, series: Series) -> Marker | None:
     chance = series.last[several].mean() ** counts
     proven = closing & (chance < np.where(least < 3, 1, _CHANCE)) & (counts >= least)
     # With few units nothing is proven, but a value that ends every one is worth a question.
-    suspect = closing & (chance < 0.1) & (counts >= max(3, np.count_nonzero(series.sizes > 1)))
+    suspect = closing & (chance < 0.1) & (counts >= max(3, int(np.sum(series.sizes > 1))))
     if not (proven | suspect).any():
         return None
     units = len(np.unique(series.unit[closing[labels.codes] & several]))
