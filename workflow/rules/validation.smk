@@ -1,5 +1,7 @@
 # Opt-in: how often carp's own intervals, tests, checks and forecasts are right.
 
+VALIDATION_MINUTES = 5 + SETTINGS["validation"]["logs"] // 25
+
 
 def validation_trials(wildcards):
     from carp.study.validation.cases import CASES  # only this rule needs the model loaded
@@ -16,8 +18,8 @@ rule validate_case:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=lambda wildcards, attempt: 500 * attempt,
-        runtime=lambda wildcards, attempt: (5 + SETTINGS["validation"]["logs"] // 25) * attempt,
+        mem_mb=lambda wildcards, attempt: 800 * 2 ** (attempt - 1),
+        runtime=lambda wildcards, attempt: VALIDATION_MINUTES * 2 ** (attempt - 1),
     params:
         logs=SETTINGS["validation"]["logs"],
         seed=SETTINGS["validation"]["seed"],
