@@ -29,6 +29,7 @@ _X, _W = np.polynomial.legendre.leggauss(6)
 _SHARES, _WEIGHTS = (2 + 3 * _X - _X**3) / 4, 0.75 * (1 - _X**2) * _W
 # Events. In a short log the events' own variance rises with the score, and would blunt the test.
 DISCOUNT = 50
+BLOCK = 8192  # intervals taken at once, which bounds the memory
 
 
 class Significance(NamedTuple):
@@ -90,6 +91,20 @@ def _moments(
     renewals: Sequence[Estimation], own: Sequence[Intervals], j: int
 ) -> tuple[Array, Array, Array]:
     """Of g for type j and each other: its value and its integral by interval, and its variance."""
+    blocks = np.array_split(np.arange(len(own[j])), 1 + len(own[j]) // BLOCK)
+    parts = [_directions(renewals, [rows[block] for rows in own], j) for block in blocks]
+    at_events, integrals, root = (np.vstack(part) for part in zip(*parts, strict=True))
+    others = len(own) - 1
+    basis, to_basis = span(root[:, others:])
+    unmimicked = np.vstack([np.eye(others), -to_basis @ (basis.T @ root[:, :others])])
+    root = root @ unmimicked
+    return at_events @ unmimicked, integrals @ unmimicked, root.T @ root
+
+
+def _directions(
+    renewals: Sequence[Estimation], own: Sequence[Intervals], j: int
+) -> tuple[Array, Array, Array]:
+    """The same for each g and then for what could mimic it, with a root of their variance."""
     process, rows = renewals[j].process, own[j]
     first, last = (
         marginal_hazard(process, ages, rows.covariates) for ages in (rows.start_age, rows.end_age)
@@ -112,15 +127,12 @@ def _moments(
     lever = (_mills(z) - z)[:, None]
     g = -lever * np.column_stack([_mills(score(k)) for k in range(len(own)) if k != j])
     slopes = hazard_slopes(process, ages, rows.covariates[where], 0)
-    mimics = np.column_stack([slopes, lever, lever * ndtr(z)[:, None]])
-    n, root = len(nodes), np.sqrt(weights)[:, None]
-    basis, to_basis = span(mimics[:n] * root)
-    g -= mimics @ (to_basis @ (basis.T @ (g[:n] * root)))
+    values, n = np.column_stack([g, slopes, lever, lever * ndtr(z)[:, None]]), len(nodes)
 
-    at_events, integrals = np.zeros((2, len(rows), g.shape[1]))
-    at_events[ended] = g[n:]
-    np.add.at(integrals, nodes, g[:n] * weights[:, None])
-    return at_events, integrals, (g[:n].T * weights) @ g[:n]
+    at_events, integrals = np.zeros((2, len(rows), values.shape[1]))
+    at_events[ended] = values[n:]
+    np.add.at(integrals, nodes, values[:n] * weights[:, None])
+    return at_events, integrals, np.linalg.qr(values[:n] * np.sqrt(weights)[:, None], mode="r")
 
 
 def _mills(z: Array) -> Array:

@@ -1,15 +1,20 @@
-"""A type's fitted marginal density, beside the gaps that were seen."""
+"""The fitted density of a type's gaps, beside the gaps that were seen.
+
+Under dependence that is not the marginal's, since a gap is drawn afresh at each event of another
+type. So the marginal hazard is multiplied by what the other ages did to it, on average.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import log_ndtr
 
 from carp.model.intervals import Intervals
 from carp.model.jet import Array
 from carp.model.process import Process
 
 POINTS = 300
+AGES, MOST_AT_RISK = 30, 120  # at which that average is taken, and over how many intervals
 
 
 class GapDensity(NamedTuple):
@@ -34,5 +39,24 @@ def gap_density(process: Process, intervals: Intervals, j: int) -> GapDensity:
     heights, edges = np.histogram(np.log(ended), bins, weights=mass)
     grid = np.linspace(edges[0], edges[-1], POINTS)
     ages = np.tile(np.exp(grid)[:, None], len(usual))
-    fitted = np.gradient(ndtr(process.scores(ages, usual)[:, j]), grid)
+    rises = np.diff(-log_ndtr(-process.scores(ages, usual)[:, j]), prepend=0.0)
+    if process.model.n_theta:
+        coarse = (grid[:: POINTS // AGES] + grid[POINTS // AGES - 1 :: POINTS // AGES]) / 2
+        ratios = np.array([_hazard_ratio(process, intervals, j, np.exp(x) / shift) for x in coarse])
+        if (known := np.isfinite(ratios)).any():
+            rises *= np.interp(grid, coarse[known], ratios[known])
+    fitted = -np.gradient(np.exp(-rises.cumsum()), grid)
     return GapDensity(np.exp(edges), heights / np.diff(edges), np.exp(grid), fitted)
+
+
+def _hazard_ratio(process: Process, intervals: Intervals, j: int, age: Array) -> float:
+    """The mean of h_j over its marginal hazard, in the intervals that pass through their `age`."""
+    (rows,) = np.nonzero((intervals.start_age[:, j] < age) & (age <= intervals.end_age[:, j]))
+    if not len(rows):
+        return np.nan
+    rows = rows[:: 1 + len(rows) // MOST_AT_RISK]
+    first, locations = intervals.start_age[rows], process.locations(intervals.covariates[rows])
+    ages = first + (age[rows] - first[:, j])[:, None]
+    joint = process.log_subdensities(ages, locations)[:, j] - process.log_survival(ages, locations)
+    apart = process.log_densities(ages, locations) - log_ndtr(-process.scores(ages, locations))
+    return float(np.exp(joint - apart[:, j]).mean())

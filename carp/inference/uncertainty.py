@@ -27,6 +27,7 @@ from carp.model.jet import Array, Jet
 from carp.model.process import Model, Process
 
 SHORT = 500  # events; with fewer, a second peak is looked for
+LONG, SHARP = 2000, 0.03  # with so many events and so small an error of tau, tempering is idle
 GREATEST_Z = 6.0  # tau = 0.997
 MOST_HALVINGS = 30
 
@@ -149,6 +150,9 @@ def _summits(estimation: Estimation, intervals: Intervals) -> list[Estimation]:
     """Tempered fits from the maximum and from afresh, the highest first."""
     process = estimation.process
     if not process.model.n_theta:
+        return [estimation]
+    long = estimation.n_events >= LONG and not estimation.perfect
+    if long and max(tau.se for tau in wald_kendall_taus(estimation)) < SHARP:
         return [estimation]
     starts: list[Process | None] = [] if estimation.perfect else [process]
     starts += [None] * (estimation.perfect or estimation.n_events < SHORT)

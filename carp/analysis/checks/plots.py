@@ -70,8 +70,8 @@ def _intensity(curves: pd.DataFrame, unit: str | None, panel: Axes, j: int, name
     observed, estimated = (kept[f"{series}[{name}]"] for series in ("observed", "estimated"))
     draw_counts(panel, kept["time"], observed, estimated, COLOURS[j])
     panel.set(xlabel=with_unit("Time", unit), ylabel="Cumulative events")
-    panel.locator_params(nbins=5)
-    panel.legend(loc="upper left")
+    panel.locator_params(nbins=4)
+    _legend(panel, j)
 
 
 def _quantiles(residuals: Residuals, panel: Axes, j: int, name: str) -> None:
@@ -103,5 +103,11 @@ def _density(residuals: Residuals, unit: str | None, panel: Axes, j: int, name: 
     panel.plot(density.gaps, density.fitted, color=COLOURS[j], label="Fitted")
     log_scale(panel, "x")
     panel.set(xlabel=with_unit("Gap", unit), ylabel="Density of log gap")
+    _legend(panel, j)
+
+
+def _legend(panel: Axes, j: int) -> None:
+    """Once for all the types, with room made for it."""
     if j == 0:
-        panel.legend(loc="upper left", handlelength=1)
+        panel.set_ylim(top=1.25 * panel.get_ylim()[1])
+        panel.legend(loc="upper left", fontsize=7, handlelength=1.3, borderpad=0, labelspacing=0.2)

@@ -19,12 +19,14 @@ def test_residuals_of_independent_renewal_are_cumulative_hazards(log):
         np.testing.assert_allclose(found, expected, atol=1e-4)
 
 
-def test_the_tests_are_those_of_scipy_and_statsmodels(fitted):
+def test_the_statistics_are_those_of_scipy_and_statsmodels(fitted):
     residuals = fitted.residuals()
     for name, own in residuals.table.groupby("type"):
         row = residuals.tests.loc[name]
         ljung_box = acorr_ljungbox(stats.expon.cdf(own["residual"]), lags=[10]).iloc[0]
-        assert row["ks_p"] == pytest.approx(stats.kstest(own["residual"], "expon").pvalue)
+        plain = stats.kstest(own["residual"], "expon")
+        assert row["ks"] == pytest.approx(plain.statistic)
+        assert row["ks_p"] < plain.pvalue
         assert row[["ljung_box", "ljung_box_p"]].tolist() == pytest.approx(ljung_box.tolist())
 
 
@@ -35,7 +37,7 @@ def test_residuals_pass_the_true_model_and_expose_wrong_ones(fitted, renewals):
     bimodal = rng.choice([0.5, 1.5], 500) * rng.lognormal(0, 0.05, 500)
     tests = carp.fit(renewals(drifting, bimodal)).residuals().tests
     assert tests.loc["A", "ljung_box_p"] < 1e-6
-    assert tests.loc["B", "ks_p"] < 1e-6
+    assert tests.loc["B", ["ks_p", "shape_p"]].max() < 1e-6
 
 
 def test_cumulative_intensity_follows_the_counts(fitted):

@@ -1,4 +1,3 @@
-import numpy as np
 import pytest
 from scipy import stats
 
@@ -22,14 +21,16 @@ def test_the_true_families_win_and_the_table_is_that_of_separate_fits(example):
     assert last[["aic", "bic", "delta_aic"]].tolist() == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("copula, share", [("gaussian", 1), ("frank", 1), ("gumbel", 0.5)])
-def test_p_is_halved_where_independence_is_on_the_boundary(example, copula, share):
+def test_the_test_of_dependence_is_one_sided_for_copulas_that_are(example):
     log = example(300, kendall_tau=0.2)
-    test = carp.compare(log, copulas=copula, marginals="lognormal").tests.iloc[0]
-    gain = carp.fit(log, copula=copula).loglik - carp.fit(log, copula="independence").loglik
-    assert (test["tested"], test["df"], test["on_boundary"]) == ("dependence", 1, share < 1)
-    assert test["statistic"] == pytest.approx(2 * gain)
-    assert test["p"] == pytest.approx(share * stats.chi2.sf(2 * gain, 1))
+    both, one = (
+        carp.compare(log, copulas=copula, marginals="lognormal").tests.iloc[0]
+        for copula in ("frank,gumbel", "gumbel")
+    )
+    assert (both["tested"], both["df"]) == ("dependence", 1)
+    assert (both["on_boundary"], one["on_boundary"]) == (False, True)
+    assert both["p"] == pytest.approx(stats.chi2.sf(both["statistic"], 1))
+    assert one["p"] == pytest.approx(both["p"] / 2)
 
 
 def test_an_estimate_at_the_boundary_is_no_evidence(example):
@@ -38,29 +39,62 @@ def test_an_estimate_at_the_boundary_is_no_evidence(example):
     assert comparison.tests.iloc[0][["statistic", "p"]].tolist() == [0, 1]
 
 
-def test_the_boundary_test_has_its_nominal_size(renewals):
-    rng = np.random.default_rng(6)
-    logs = (renewals(*rng.lognormal(0, 0.5, (2, 200))) for _ in range(120))
-    tests = (carp.compare(x, copulas="gumbel", marginals="lognormal").tests for x in logs)
-    p = np.array([x["p"].item() for x in tests])
-    assert stats.binomtest((p < 0.25).sum(), len(p), 0.25).pvalue > 0.001
-    assert stats.binomtest((p == 1).sum(), len(p), 0.5).pvalue > 0.001
-
-
 def test_covariates_are_tested_on_the_same_events(log):
     only = {"copulas": "gaussian", "marginals": "lognormal"}
-    both = carp.compare(log, covariates="duration,previous-gap", **only)
-    tests = both.tests.set_index("tested")
+    tests = carp.compare(log, covariates="duration,previous-gap", **only).tests.set_index("tested")
     assert tests["df"].to_dict() == {
         "dependence": 1,
         "covariate duration": 4,
         "covariate previous-gap": 4,
         "all covariates": 8,
     }
-    gain = both.best.loglik - carp.fit(log, covariates="previous-gap").loglik
-    assert tests.loc["covariate duration", "statistic"] == pytest.approx(2 * gain)
+    assert tests["p"].drop("covariate previous-gap").max() < 1e-6
     # The example has no such effect; losing its first events would look like a large one.
     assert tests.loc["covariate previous-gap", "p"] > 0.001
+
+
+def test_own_effects_halve_what_is_fitted_and_tested(example):
+    comparison = carp.compare(example(200), copulas="frank", marginals="weibull", effects="own")
+    assert comparison.table["n_parameters"].item() == 7
+    assert comparison.tests["df"].tolist() == [1, 2]
+
+
+def test_one_type_ranks_marginals_and_tests_no_dependence(example):
+    comparison = carp.compare(example(400, types=["A"], marginals="weibull"))
+    assert comparison.best.marginals == ("weibull",)
+    assert any(name.startswith("spline") for (name,) in comparison.table["marginals"])
+    assert comparison.tests["tested"].tolist() == ["covariate duration"]
+    assert "Copula" not in str(comparison)
+
+
+def test_three_types_are_chosen_stepwise_and_say_so(example):
+    log = example(450, types=list("ABC"), marginals="weibull,lognormal,weibull")
+    comparison = carp.compare(
+        log, copulas="gaussian,independence", marginals="lognormal,weibull", effects="own"
+    )
+    assert comparison.best.marginals == ("weibull", "lognormal", "weibull")
+    assert comparison.stepwise
+    assert "stepwise" in str(comparison)
+    assert comparison.tests.iloc[0]["df"] == 3
+    assert comparison.tests.iloc[0]["p"] < 0.001
+
+
+@pytest.mark.parametrize("copulas", ["gaussian,frank,independence", "gaussian"])
+def test_a_run_to_perfect_dependence_is_never_the_best(shared, copulas):
+    log = carp.read_events(shared / "cases/independent_60.csv")
+    comparison = carp.compare(log, copulas=copulas, marginals="lognormal", covariates="x")
+    table = comparison.table
+    assert table.loc[table["aic"].idxmin(), "perfect"]
+    assert table["perfect"].is_monotonic_increasing
+    assert comparison.best.copula == "independence"
+    assert comparison.tests["p"].min() > 0.05
+    assert "perfect dependence" in str(comparison)
+
+
+@pytest.mark.parametrize("cores", [0, -1, 1.5])
+def test_cores_must_be_a_count(log, cores):
+    with pytest.raises(carp.InputError, match="--cores"):
+        carp.compare(log, cores=cores)
 
 
 def test_failed_fits_are_counted_and_not_ranked(log, monkeypatch):

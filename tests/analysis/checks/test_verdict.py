@@ -1,0 +1,52 @@
+"""The verdict of the checks, and the cautions about dependence."""
+
+import numpy as np
+import pytest
+
+import carp
+from carp.inference.gap_density import gap_density
+
+
+def test_a_wrong_marginal_fails_and_the_remedy_passes(example):
+    log = example(600, marginals="weibull,lognormal")
+    wrong = carp.fit(log)
+    assert wrong.check.passed is False
+    assert "The gaps of 'A' depart" in wrong.check.text
+    assert wrong.check.text in wrong.warnings
+    assert carp.fit(log, marginals="spline").check.passed
+
+
+def test_a_short_log_says_what_it_cannot_show(example):
+    fit = carp.fit(example(24, seed=3, kendall_tau=0.0), covariates="none")
+    assert "only a large misfit would show" in fit.check.text
+    assert any("too short to say" in text for text in fit.warnings)
+    assert carp.fit(example(12), copula="independence", covariates="none").check.passed is None
+
+
+def test_true_dependence_draws_no_caution(fitted):
+    assert not any("dependence" in text for text in fitted.warnings)
+
+
+def test_dependence_that_rests_on_the_marginal_is_named(shared):
+    log = carp.read_events(
+        shared / "data/usgs_2020_02.csv.xz", types=["earthquake", "quarry blast"]
+    )
+    (text,) = [x for x in carp.fit(log).warnings if "rests on the marginals" in x]
+    assert "tau is -0.84" in text
+    assert "gives 0.02" in text
+
+
+def test_the_fitted_density_is_that_of_the_gaps_under_strong_dependence(example):
+    fit = carp.fit(example(3000, kendall_tau=0.7))
+    for j in range(2):
+        edges, heights, gaps, fitted = gap_density(fit.estimation.process, fit.intervals, j)
+        middles = np.log(edges[1:] * edges[:-1]) / 2
+        seen = np.average(middles, weights=heights)
+        assert np.average(np.log(gaps), weights=fitted) == pytest.approx(seen, abs=0.015)
+
+
+@pytest.mark.parametrize("types, marginals, panels", [("A", "spline2", 4), ("ABCD", "weibull", 12)])
+def test_the_plot_has_panels_for_every_type(example, types, marginals, panels):
+    log = example(120, types=list(types))
+    fit = carp.fit(log, copula="independence", marginals=marginals, covariates="none")
+    assert len(fit.plot().axes) == panels
