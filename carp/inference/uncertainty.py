@@ -28,6 +28,7 @@ from carp.model.process import Model, Process
 
 SHORT = 500  # events; with fewer, a second peak is looked for
 LONG, SHARP = 2000, 0.03  # with so many events and so small an error of tau, tempering is idle
+VAGUE, VAGUE_POSITIVE = 0.7, 0.5  # widths of tau's interval, if it can and cannot be negative
 GREATEST_Z = 6.0  # tau = 0.997
 MOST_HALVINGS = 30
 
@@ -97,9 +98,10 @@ class Uncertainty:
 
     @property
     def undetermined(self) -> tuple[bool, ...]:
-        """For each pair, whether tau's interval takes up over half of its range."""
-        half = 0.5 if self._peak.process.model.copula.includes_lower_bound else 1.0
-        return tuple(tau.upper - tau.lower > half for tau in self.kendall_taus)
+        """For each pair, whether tau's interval is too wide to say anything."""
+        one_sided = self._peak.process.model.copula.includes_lower_bound
+        widest = VAGUE_POSITIVE if one_sided else VAGUE
+        return tuple(tau.upper - tau.lower > widest for tau in self.kendall_taus)
 
     def draws(self, count: int, rng: np.random.Generator) -> Array:
         """(count, parameters): vectors that the log leaves plausible."""

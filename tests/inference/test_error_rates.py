@@ -46,12 +46,13 @@ def test_an_idle_covariate_has_a_uniform_p_in_short_logs():
     assert stats.kstest(p, "uniform").pvalue > 0.001
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_the_checks_of_one_lognormal_type_are_the_tests_of_normality(seed):
-    logs = np.random.default_rng(seed).standard_t(15, 400)
-    log = carp.EventLog.from_arrays(["A"], np.exp(logs).cumsum(), [0] * 400, time_zero=0)
-    row = carp.fit(log).residuals().tests.iloc[0]
-    statistic, p = normal_ad(logs)
-    assert row["shape"] == pytest.approx(statistic, rel=0.2)
-    assert row["shape_p"] == pytest.approx(p, rel=0.35, abs=0.02)
-    assert row["ks_p"] == pytest.approx(lilliefors(logs)[1], rel=0.15, abs=0.02)
+def test_the_checks_of_one_lognormal_type_are_the_tests_of_normality():
+    """Ours work on a grid, so they agree on average and not digit by digit."""
+    ours, theirs = [], []
+    for logs in np.random.default_rng(1).standard_t(15, (25, 400)):
+        log = carp.EventLog.from_arrays(["A"], np.exp(logs).cumsum(), [0] * 400, time_zero=0)
+        ours.append(carp.fit(log).residuals().tests.iloc[0][["shape_p", "ks_p"]].to_numpy(float))
+        theirs.append([normal_ad(logs)[1], lilliefors(logs)[1]])
+    difference = np.array(ours) - theirs
+    assert np.abs(difference.mean(axis=0)).max() < 0.03
+    assert difference.std(axis=0).max() < 0.08

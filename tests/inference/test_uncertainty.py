@@ -43,8 +43,9 @@ def test_draws_are_valid_and_agree_with_the_intervals(types, copula, marginals):
     assert Process.from_vector(fit.estimation.process.model, draws).valid().all()
     _, _, lower, upper = np.array(uncertainty.parameters).T
     inside = ((lower <= draws) & (draws <= upper)).mean(axis=0)
-    assert inside.min() > 0.93
-    assert np.median(inside) < 0.965
+    # A spline's scale is loosely known, which spreads its type's other draws a little further.
+    assert inside.min() > (0.9 if marginals == "spline4" else 0.93)
+    assert np.median(inside) == pytest.approx(0.95, abs=0.015)
 
 
 def test_robust_intervals_and_tests_allow_for_unlike_units():

@@ -7,17 +7,17 @@ import carp
 from carp.inference.gap_density import gap_density
 
 
-def test_a_wrong_marginal_fails_and_the_remedy_passes(example):
+def test_a_wrong_marginal_fails_and_the_right_one_passes(example):
     log = example(600, marginals="weibull,lognormal")
     wrong = carp.fit(log)
     assert wrong.check.passed is False
     assert "The gaps of 'A' depart" in wrong.check.text
     assert wrong.check.text in wrong.warnings
-    assert carp.fit(log, marginals="spline").check.passed
+    assert carp.fit(log, marginals="weibull,lognormal").check.passed
 
 
 def test_a_short_log_says_what_it_cannot_show(example):
-    fit = carp.fit(example(24, seed=3, kendall_tau=0.0), covariates="none")
+    fit = carp.fit(example(24, kendall_tau=0.0), covariates="none")
     assert "only a large misfit would show" in fit.check.text
     assert any("too short to say" in text for text in fit.warnings)
     assert carp.fit(example(12), copula="independence", covariates="none").check.passed is None
