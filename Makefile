@@ -30,7 +30,9 @@ lint: .venv/.development
 	$(PY) -m snakefmt --check Snakefile workflow
 
 benchmark: setup
-	for name in fit run workflow scaling; do OMP_NUM_THREADS=1 $(PY) -m benchmarks.$$name || exit; done
+	for name in release fit many_types reading workflow scaling; do \
+	  OMP_NUM_THREADS=1 $(PY) -m benchmarks.$$name || exit; \
+	done
 
 # Twice, since the report quotes tables of the opt-in studies that are kept with the reference.
 reference: setup

@@ -25,8 +25,6 @@ from snakemake_interface_executor_plugins.settings import ExecutorSettingsBase
 from carp.run import slurm
 from carp.run.progress import NOTICE
 
-common_settings = plugin.common_settings
-
 
 @dataclass
 class ExecutorSettings(ExecutorSettingsBase):

@@ -72,3 +72,9 @@ def test_on_windows_the_answer_is_wsl(tmp_path):
     )
     assert done.returncode == 2
     assert "use WSL" in done.stderr and "Traceback" not in done.stderr
+
+
+def test_our_executor_does_not_break_snakemake_where_another_carp_comes_first(tmp_path):
+    (tmp_path / "carp.py").touch()
+    command = [sys.executable, "-m", "snakemake", "--version"]
+    assert subprocess.run(command, cwd=tmp_path, capture_output=True).returncode == 0
