@@ -132,7 +132,8 @@ def _directions(
     at_events, integrals = np.zeros((2, len(rows), values.shape[1]))
     at_events[ended] = values[n:]
     np.add.at(integrals, nodes, values[:n] * weights[:, None])
-    return at_events, integrals, np.linalg.qr(values[:n] * np.sqrt(weights)[:, None], mode="r")
+    root = np.linalg.qr(values[:n] * np.sqrt(weights)[:, None], mode="r")
+    return at_events, integrals, np.asarray(root)
 
 
 def _mills(z: Array) -> Array:

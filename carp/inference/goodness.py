@@ -93,7 +93,7 @@ class Goodness:
         With `restart`, a stretch of observation begins at the marginal hazard of its first age.
         """
         rows, rise = self.intervals, self.increments[:, j]
-        opens, offset = np.append(True, rows.kind[:-1] == j), np.zeros(len(rows))
+        opens, offset = np.append(True, rows.kind[:-1] == j), np.zeros_like(rise)
         if restart:
             carried = np.isclose(rows.start_age[1:, j], rows.end_age[:-1, j], rtol=1e-9, atol=0)
             opens[1:] |= ~carried

@@ -2,6 +2,7 @@
 
 import zlib
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -49,6 +50,7 @@ class Case:
         for time, kind in zip(np.split(times, count), np.split(kinds, count), strict=True):
             end = rng.uniform(*FOLLOW_UP, self.units) if fleet else time[:, -1]
             unit, event = np.nonzero(time <= end[:, None])
+            details: dict[str, Any]
             if fleet:
                 x = rng.normal(size=self.units)
                 details = {"time_zero": 0.0, "end": end, "unit_covariates": {"x": x}}

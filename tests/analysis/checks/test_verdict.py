@@ -20,7 +20,7 @@ def test_a_short_log_says_what_it_cannot_show(example):
     fit = carp.fit(example(24, kendall_tau=0.0), covariates="none")
     assert "only a large misfit would show" in fit.check.text
     assert any("too short to say" in text for text in fit.warnings)
-    assert carp.fit(example(12), copula="independence", covariates="none").check.passed is None
+    assert carp.fit(example(7, types=["A"]), covariates="none").check.passed is None
 
 
 def test_true_dependence_draws_no_caution(fitted):
