@@ -13,10 +13,11 @@ from carp.model.intervals import CENSORED, Intervals
 from carp.model.jet import Array
 from carp.model.likelihood import Likelihood
 from carp.model.marginals import MOST_DF, Marginal, Spline
+from carp.model.marginals.spline import distinct_gaps
 from carp.model.process import Effects, Model, Process
 from carp.model.stack import Stack
 
-EVENTS_FOR_EACH_DF = 10  # of a spline that chooses its own
+GAPS_FOR_EACH_DF = 8  # distinct ones, for a spline that chooses its own
 
 # glibc takes a large array from the system and returns it each time, so every pass over one would
 # fault in fresh pages. Freeing a block this size raises the threshold for that, for good.
@@ -91,7 +92,7 @@ def with_knots(model: Model, intervals: Intervals) -> Model:
         if not isinstance(marginal, Spline) or marginal.knots:
             continue
         log_gaps = np.log(intervals.end_age[intervals.kind == j, j])
-        most = min(max(len(log_gaps) // EVENTS_FOR_EACH_DF, 1), MOST_DF)
+        most = min(max(len(distinct_gaps(log_gaps)) // GAPS_FOR_EACH_DF, 1), MOST_DF)
         choices = [marginal.df] if marginal.df else range(1, most + 1)
         splines = list(dict.fromkeys(Spline.through(log_gaps, df) for df in choices))
         marginals[j] = ranked(splines, intervals, j, model.effects)[0]

@@ -14,6 +14,7 @@ from carp.model.totals import Totals
 
 QUASI_NOISE = 0.02  # how far a quasi-Monte Carlo likelihood may jump as rows reorder their limits
 SAME_PEAK = 0.1  # the squared distance, in standard errors, within which two climbs have met
+CLEARLY = 2.0  # in the log-likelihood
 PATIENCE = 12  # evaluations before a climb may be given up, as too slow to overtake a known peak
 
 
@@ -61,7 +62,7 @@ class Search:
             np.concatenate([start[sets] for start in starts]),
             self.coordinates.lower,
             FINE if thorough else ROUTINE,
-            noise=QUASI_NOISE if model.types > model.copula.exact_up_to + 1 else 0.0,
+            noise=QUASI_NOISE if model.rough else 0.0,
             distant=thorough,
         )
         while climb.going.any():
@@ -71,11 +72,13 @@ class Search:
                 climb.settle(np.flatnonzero(climb.going & perfect))
             if len(starts) > 1:
                 climb.going &= ~_outdone(climb, len(sets))
-        # The earliest of equals is kept, and a climb that failed wins only if all did.
+        # The earliest of equals is kept. A peak beats a climb that failed, unless a thorough search
+        # has seen that it is clearly not the highest point.
+        margin = CLEARLY if thorough else np.inf
         for rows in np.arange(len(owner)).reshape(len(starts), -1):
             converged, was = climb.converged[rows], best.converged[sets]
-            higher = (climb.value[rows] - 1e-6 > best.value[sets]) | ~np.isfinite(best.value[sets])
-            wins = np.where(converged == was, higher, converged)
+            needed = np.where(converged == was, 1e-6, np.where(converged, -margin, margin))
+            wins = (climb.value[rows] - best.value[sets] > needed) | ~np.isfinite(best.value[sets])
             self.evaluations[sets] += climb.evaluations[rows]
             for name, kept in best._asdict().items():
                 kept[sets[wins]] = getattr(climb, name)[rows[wins]]

@@ -18,6 +18,7 @@ Z95 = 1.959963984540054
 class Estimation:
     """The maximum of a likelihood. `covariance` is in the order of `process.vector()`.
 
+    If the fit is `perfect`, it is no peak and the covariance means nothing.
     For a stack of fits every field has a leading axis, and `estimation[i]` is one of them.
     """
 

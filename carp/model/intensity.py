@@ -37,7 +37,7 @@ def increments(process: Process, intervals: Intervals) -> Array:
 def _integrate(process: Process, ages: Array, length: Array, locations: Array) -> Array:
     result = np.zeros(ages.shape)
     owner = np.arange(len(ages))
-    rough = process.model.types > process.model.copula.exact_up_to
+    rough = process.model.rough
     for halvings in range(MOST_HALVINGS + 1):
         where = locations[owner]
         ends = process.log_survival(np.stack([ages, ages + length[:, None]]), where)

@@ -8,6 +8,10 @@ An interval that ends in an event of type d contributes
 and one that ends because observation stopped contributes S(a_i^-) / S(a_{i-1}), all under the
 covariates in force during the interval. Any gap exceeds an age of zero, so such a type drops out:
 with two types, the denominator is the marginal survival function of the one still waiting.
+
+The formulas are written in each age's standardised residual r. The density f_d of the gap w is that
+of r times (dr / d log w) / w. That factor is `stretch` for a spline, and for any other family a
+constant of the parameters, which `evaluate` adds once for all events.
 """
 
 from collections.abc import Callable, Iterator, Sequence

@@ -89,6 +89,11 @@ class Model:
     def n_shape(self) -> int:
         return sum(marginal.n_shape for marginal in self.marginals)
 
+    @property
+    def rough(self) -> bool:
+        """Whether its survival function can be a quasi-Monte Carlo mean."""
+        return self.types > self.copula.exact_up_to
+
     def free(self, covariates: int) -> Mask:
         """(types, covariates): which entries of B are parameters."""
         if self.effects is None:
@@ -228,7 +233,9 @@ class Process:
         """log P(every gap exceeds its age), or that of the others when the `given` one ends."""
         model, stack = self.model, scores.shape[:-1]
         scores = scores.reshape(-1, model.types)
-        theta = np.broadcast_to(self.theta, (*stack, model.n_theta)).reshape(len(scores), -1)
+        theta = np.broadcast_to(self.theta, (*stack, model.n_theta)).reshape(
+            len(scores), model.n_theta
+        )
         # Any gap exceeds an age of zero, so rows are grouped by which of their ages are not.
         patterns, result = (
             (scores != -np.inf) @ (1 << np.arange(model.types)),

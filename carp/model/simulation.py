@@ -105,7 +105,7 @@ def _first(waits: Array) -> tuple[Array, Indices]:
     for j in range(1, waits.shape[1]):  # quicker than a reduction over so short an axis
         kind[waits[:, j] < wait] = j
         wait = np.minimum(wait, waits[:, j])
-    return wait, kind
+    return np.maximum(wait, 0), kind  # a wait far shorter than the age can round below zero
 
 
 def simulate(

@@ -8,6 +8,7 @@ from scipy import optimize, stats
 
 from carp.errors import InputError
 from carp.estimation.engine import estimate, estimate_stack
+from carp.estimation.starts import starts
 from carp.model.copulas import copulas_for
 from carp.model.intervals import CENSORED, Intervals
 from carp.model.likelihood import Likelihood
@@ -154,3 +155,42 @@ def test_a_spline_takes_gaps_with_few_distinct_values():
 def test_a_model_that_does_not_exist_is_refused_with_a_remedy(copula, types, remedy):
     with pytest.raises(InputError, match=remedy):
         Model.named(copula, ["lognormal"] * types)
+
+
+def test_a_spline_that_chooses_does_not_chase_rounded_gaps():
+    gaps = np.random.default_rng(3).geometric(0.5, 300)
+    jittered = gaps + np.random.default_rng(4).uniform(0, 1e-5, 300)
+    for each in (gaps, jittered):
+        fit = estimate(Model.named("independence", ["spline"]), renewals(each))
+        assert fit.process.model.marginals[0].name == "spline1"
+
+
+def test_a_peak_far_below_a_point_that_the_search_reached_is_not_called_the_maximum(monkeypatch):
+    rows, model = simulated(2, 1, 300).intervals(0), Model.named("gaussian")
+    evaluate = Likelihood.evaluate
+
+    def with_a_spike(self, points, sets):
+        """A high point at one start, from which every step leads down."""
+        totals = evaluate(self, points, sets)
+        totals.value[points[:, -1] == start] += 1e6
+        return totals
+
+    start = starts(Likelihood(model, rows), None)[1][0, -1]
+    assert estimate(model, rows, thorough=True).converged
+    monkeypatch.setattr(Likelihood, "evaluate", with_a_spike)
+    assert not estimate(model, rows, thorough=True).converged
+
+
+@pytest.mark.parametrize("seed", [6, 11])
+def test_three_gaussian_types_converge_though_censored_ends_are_rough(seed):
+    model = Model.named("gaussian", ["lognormal"] * 3)
+    process = Process(model, np.ones(3), np.full(3, 0.5), np.empty((3, 0)), 0.8)
+    new = simulate(process, np.random.default_rng(seed), np.empty((100, 26, 0, 3)))
+    time, end = new.time, 2.5
+    opened = np.c_[np.zeros(100), time[:, :-1]]
+    after = np.where(np.isnan(new.ages), time[..., None], new.ages)
+    start = np.concatenate([np.zeros((100, 1, 3)), after[:, :-1]], axis=1)[opened < end]
+    length = (np.minimum(time, end) - opened)[opened < end]
+    kind = np.where(time < end, new.kind, CENSORED)[opened < end]
+    rows = Intervals(start, start + length[:, None], kind, start[:, :0])
+    assert estimate(model, rows, thorough=True).converged

@@ -8,6 +8,7 @@ from carp.estimation.covariance import interval_scores
 from carp.estimation.engine import estimate
 from carp.model.copulas import COPULAS, copulas_for, orthant
 from carp.model.intensity import increments
+from carp.model.intervals import Intervals
 from carp.model.marginals import NAMED, Spline
 from carp.model.process import Model, Process
 from carp.model.simulation import draw_event, next_event, open_uniforms, simulate
@@ -181,3 +182,16 @@ def test_each_row_may_have_a_process_of_its_own():
     for i in (0, 1):
         alone = next_event(stack[i], ages[:1], x[:1], uniforms[:1])
         assert (wait[i], kind[i]) == pytest.approx((alone[0][0], alone[1][0]))
+
+
+@pytest.mark.parametrize("copula", ["independence", "gaussian", "gumbel"])
+@pytest.mark.parametrize("types", [2, 3])
+def test_a_type_that_is_far_overdue_has_an_exact_wait(copula, types):
+    model = Model.named(copula, ["gamma"] * types)
+    theta = model.copula.from_kendall_tau(0.2)
+    process = Process(model, np.ones(types), np.full(types, 0.2), np.empty((types, 0)), theta)
+    ages = np.tile([0, 200, 1.0][:types], (300, 1))
+    assert process.scores(ages, process.mu).max() > 50
+    wait, _ = draw_event(process, ages, ages[:, :0], np.random.default_rng(14))
+    rise = total_increments(process, Intervals(ages, ages + wait[:, None], None, ages[:, :0]))
+    assert stats.kstest(rise, "expon").pvalue > 1e-3

@@ -6,9 +6,11 @@ import numpy as np
 
 from carp.analysis.fit.parameters import parameter_names
 from carp.analysis.solution import Solution
-from carp.estimation.engine import estimate
+from carp.estimation.engine import GAPS_FOR_EACH_DF, estimate
 from carp.estimation.result import Estimation
 from carp.events.log import EventLog
+from carp.model.coordinates import LEAST_SLOPE
+from carp.model.marginals.spline import distinct_gaps
 
 NOT_CONVERGED = (
     "THE FIT DID NOT CONVERGE. These numbers are where the search stopped, not estimates. Look "
@@ -35,6 +37,30 @@ def estimation_warnings(estimation: Estimation) -> list[str]:
             "have no peak short of it, so the estimates and AIC are not to be trusted. A short log "
             "can do this by chance: give a longer one, fewer --covariates or --copula independence."
         )
+    return warnings
+
+
+def spline_warnings(solution: Solution) -> list[str]:
+    """Where a spline has more freedom than its gaps can fix, or a slope is on its floor."""
+    process, rows, warnings = solution.process, solution.intervals, []
+    for j, (marginal, shape) in enumerate(process.margins()):
+        if not marginal.n_shape:
+            continue
+        name, df = solution.types[j], marginal.n_shape + 1
+        gaps = np.log(rows.end_age[rows.kind == j, j])
+        if (distinct := len(distinct_gaps(gaps))) < GAPS_FOR_EACH_DF * df:
+            warnings.append(
+                f"Type {name!r} has {len(gaps):,} gaps, {distinct:,} of them distinct, for a "
+                f"spline of {df} degrees of freedom. It will follow chance and rounding, which "
+                "flatters its AIC. --marginals spline chooses no more than the gaps can fix."
+            )
+        (flat,) = (marginal.weights(shape) < 1.001 * LEAST_SLOPE * process.scale[j]).nonzero()
+        if len(flat):
+            slopes = ", ".join(f"slope{k + 1}" for k in flat)
+            warnings.append(
+                f"The spline of type {name!r} is as flat as it may be in places ({slopes}), as "
+                "between two modes. Standard errors hold it there."
+            )
     return warnings
 
 

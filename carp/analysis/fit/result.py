@@ -16,7 +16,12 @@ from carp.analysis.backtest.result import Backtest, backtest
 from carp.analysis.checks.cautions import cautions
 from carp.analysis.checks.verdict import Verdict, check
 from carp.analysis.families import choose_model
-from carp.analysis.fit.caveats import NOT_CONVERGED, estimation_warnings, tie_warnings
+from carp.analysis.fit.caveats import (
+    NOT_CONVERGED,
+    estimation_warnings,
+    spline_warnings,
+    tie_warnings,
+)
 from carp.analysis.fit.mean_count import mean_count_table
 from carp.analysis.fit.parameters import Dependence, Estimates, named_estimates
 from carp.analysis.fit.problem import Problem, pose
@@ -330,7 +335,9 @@ def solved(problem: Problem, estimation: Estimation, *, wald: bool = False) -> F
         warnings.warn(NOT_CONVERGED, RuntimeWarning, stacklevel=3)
     events, design, intervals, notes, robust = problem
     solution = Solution(events, design, intervals, estimation, robust)
-    return Fit(solution, (*estimation_warnings(estimation), *notes), wald)
+    return Fit(
+        solution, (*estimation_warnings(estimation), *spline_warnings(solution), *notes), wald
+    )
 
 
 def load(path: str | Path) -> Fit:

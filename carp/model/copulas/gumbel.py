@@ -15,6 +15,7 @@ from carp.model.copulas.base import Jets
 from carp.model.copulas.independence import Independence
 from carp.model.jet import Array, Jet, Values, patched, where
 from carp.model.special import (
+    NEGLIGIBLE,
     exp,
     expm1,
     log,
@@ -81,7 +82,9 @@ class Gumbel(Archimedean):
         log_x, target = loglog_normal_cdf(Jet(given)).value, -np.log(probability)
         excess = np.maximum(theta - 1, 1e-30)
         x, log_ratio = np.exp(log_x), log_x - np.log(excess)
-        growth = np.log(wrightomega((x + target) / excess + log_ratio)) - log_ratio
+        y = (x + target) / excess + log_ratio
+        floor = np.maximum(y, NEGLIGIBLE)  # below which omega(y) is e^y
+        growth = np.log(wrightomega(floor)) + (y - floor) - log_ratio
         # That difference loses the digits of a small L, and a Newton step restores them.
         rise = np.exp(log_x + growth)
         growth -= (excess * growth - rise * np.expm1(-growth) - target) / (rise + excess)

@@ -18,7 +18,6 @@ class Marginal(ABC):
     """
 
     name: str
-    shape_follows_scale = False
     n_shape = 0  # the parameters of the warp
     knots: tuple[float, ...] = ()
 

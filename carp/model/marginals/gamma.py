@@ -9,7 +9,7 @@ from scipy import special
 
 from carp.model.jet import Array, Jet, Mask, Values, composed
 from carp.model.marginals.base import Marginal
-from carp.model.special import exp, normal_quantile
+from carp.model.special import FAR, exp, normal_quantile
 
 SMALLEST = 1e-280  # a tail below this is about to underflow, and is computed as a logarithm
 STEP = 1e-4  # relative; rounding and truncation errors of the second difference balance here
@@ -17,7 +17,6 @@ STEP = 1e-4  # relative; rounding and truncation errors of the second difference
 
 class Gamma(Marginal):
     name = "gamma"
-    shape_follows_scale = True
 
     def log_density(self, residual: Jet, precision: Jet) -> Jet:
         p = precision.value
@@ -46,7 +45,10 @@ class Gamma(Marginal):
         x[below] = special.gammaincinv(shape[below], tail[below])
         x[~below] = special.gammainccinv(shape[~below], tail[~below])
         with np.errstate(divide="ignore"):
-            return precision * np.log(x / shape)
+            log_x = np.asarray(np.log(x))
+        if (far := (z > FAR) & np.isfinite(z)).any():
+            log_x[far] = _far_quantile(shape[far], special.log_ndtr(-z[far]))
+        return precision * (log_x - np.log(shape))
 
     def normal_score(self, residual: Jet, precision: Jet) -> Jet:
         """P has no closed-form derivative in its shape, so that one is a central difference."""
@@ -80,6 +82,15 @@ def _log_tail(shape: Array, log_x: Array) -> tuple[Array, Mask]:
             k = shape[rows]
             log_tail[rows] = k * log_x[rows] - x[rows] - special.gammaln(k) + formula(k, x[rows])
     return log_tail, below
+
+
+def _far_quantile(shape: Array, log_tail: Array) -> Array:
+    """log x, by Newton's method on an upper tail that is about to underflow and nearly linear."""
+    x = special.gammainccinv(shape, special.ndtr(-FAR))
+    for _ in range(8):
+        here, log_x = _log_tail(shape, np.log(x))[0], np.log(x)
+        x = x + (here - log_tail) * np.exp(here - (shape - 1) * log_x + x + special.gammaln(shape))
+    return np.log(x)
 
 
 def _far_lower_tail(shape: Array, x: Array) -> Array:

@@ -17,6 +17,7 @@ from carp.model.jet import Array, Indices
 from carp.model.marginals.lognormal import Lognormal
 
 MOST_DF = 8
+RESOLUTION = 1e-3  # log gaps within this share of their range count as equal
 MOST_STEPS = 60  # in inverting a cubic; bisection alone needs no more
 
 
@@ -34,11 +35,11 @@ class Spline(Lognormal):
     def through(cls, log_gaps: Array, df: int) -> Spline:
         """Knots at equally spaced quantiles. Too few distinct gaps give fewer knots."""
         levels = np.linspace(0, 1, df + 1)
-        distinct = np.unique(log_gaps.round(9))
+        distinct = distinct_gaps(log_gaps)
         if df == 1 or len(distinct) < 3:
             return cls(1, (0.0, 1.0))
         knots = np.quantile(log_gaps, levels)
-        if np.diff(knots).min() < 1e-6 * np.ptp(knots):
+        if np.diff(knots).min() < RESOLUTION * np.ptp(knots):
             knots = np.quantile(distinct, np.linspace(0, 1, min(df + 1, len(distinct))))
         return cls(len(knots) - 1, tuple(knots.tolist()))
 
@@ -108,6 +109,14 @@ class Spline(Lognormal):
         distance = np.where(finite, log_age - self._origins[piece], 0)
         value = _cubic(_chosen(self._mixed(shape), piece), distance, slope)
         return value if slope else np.where(finite, value, log_age)
+
+
+def distinct_gaps(log_gaps: Array) -> Array:
+    """One of each group of log gaps that count as equal, in rising order."""
+    if not len(log_gaps) or not np.ptp(log_gaps) > 0:
+        return log_gaps[:1]
+    cells = ((log_gaps - log_gaps.min()) / np.ptp(log_gaps) / RESOLUTION).round()
+    return log_gaps[np.unique(cells, return_index=True)[1]]
 
 
 def _chosen(pieces: Array, piece: Indices) -> Array:
