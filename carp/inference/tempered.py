@@ -56,4 +56,8 @@ def clustered(fit: Estimation, intervals: Intervals) -> Clustered:
     influence, units = (scores - scores.mean(axis=0)) @ fit.covariance, len(firsts)
     squares = influence**2
     df = 2 * squares.sum(axis=0) ** 2 / (units * squares.var(axis=0) + 1e-300)
-    return Clustered(influence.T @ influence * units / (units - 1), np.clip(df, 1, units - 1))
+    covariance = influence.T @ influence * units / (units - 1)
+    if fit.at_boundary:  # theta's variance is then the profile's, and no inverse information
+        covariance[-1] = covariance[:, -1] = fit.covariance[-1]
+        df[-1] = units
+    return Clustered(covariance, np.clip(df, 1, units - 1))
