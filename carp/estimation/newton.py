@@ -24,9 +24,10 @@ SHORTEST = 0.5**40  # share of a step that a line search tries
 class Climb:
     """The climb of function i from `points[i]`. `evaluate` takes points, and whose each is.
 
-    A function that jumps by up to `noise` may fall that far in a step. From a `distant` start full
-    steps often fail, so each line search then begins near the length at which the last one ended.
-    And a step far from a peak goes at most halfway to a bound, where a lower peak may trap it.
+    A function that jumps by up to `noise` may fall that far in a step near its peak. From a
+    `distant` start full steps often fail, so each line search then begins near the length at which
+    the last one ended. And a step far from a peak goes at most halfway to a bound, where a lower
+    peak may trap it.
     """
 
     def __init__(
@@ -58,7 +59,8 @@ class Climb:
         trial = _moved(self.point[which], length[:, None] * self.step[which], self.lower)
         there = self.evaluate(trial, which)
         self.evaluations[which] += 1
-        enough = self.value[which] + 1e-4 * length * self.gain[which] - self.noise
+        gain = self.gain[which]
+        enough = self.value[which] + 1e-4 * length * gain - self.noise * (gain < 1)
         better = (there.value >= enough) & _finite(there)
         moved = which[better]
         self.rise[moved] = there.value[better] - self.value[moved]

@@ -6,16 +6,16 @@ with mean m_k, cut off there, and the log of the ratio of densities is then
     psi(e) = sum over k of m_k^2 / 2 - m_k e_k + log(1 - Phi(t_k - m_k)),
 
 which is concave. For any point, there are means that make it the peak of psi, and so give a bound
-for rejection. A few iterations move that point to where few proposals are rejected.
+for rejection. Newton's method finds the point whose bound is lowest, a saddle of psi.
 """
 
 import numpy as np
-from scipy.special import log_ndtr, ndtri_exp
+from scipy.special import erfcx, log_ndtr, ndtri_exp
 
 from carp.model.jet import Array
-from carp.model.special import LOG_ROOT_TWO_PI, log_normal_tail
 
-ITERATIONS = 3
+MOST_STEPS = 50
+TOLERANCE = 1e-3
 ROUNDS = 30
 LOWEST = -40.0  # as a limit, no different from -inf
 
@@ -47,17 +47,26 @@ def draw_above(limits: Array, correlations: Array, rng: np.random.Generator) -> 
 
 def tilt(a: Array, c: Array) -> tuple[Array, Array]:
     """The means (rows, K), and the most that psi - |m|^2 / 2 then reaches, for c (rows, K, K)."""
-    rows, size = a.shape
-    mean, peak, t = np.zeros((3, rows, size))
-    for _ in range(ITERATIONS):
-        for k in range(size):
-            t[:, k] = a[:, k] - np.vecdot(c[:, k], peak)
-            peak[:, k] = mean[:, k] + _hazard(t[:, k] - mean[:, k])
-        mean = np.zeros((rows, size))
-        for k in range(size - 1, 0, -1):
-            mean += c[:, k] * _hazard(t[:, k] - mean[:, k])[:, None]
+    size = a.shape[1]
+    factor = c + np.eye(size)
+    coupling = factor @ factor.mT - np.eye(size)
+    # At the saddle, s = t - m solves s + coupling . hazard(s) = a. Each row stops by its own rule.
+    s, rows = np.array(a), np.flatnonzero(np.isfinite(a.sum(axis=1) + coupling.sum(axis=(1, 2))))
+    for _ in range(MOST_STEPS):
+        here, matrix = s[rows], coupling[rows]
+        hazard = _hazard(here)
+        excess = here + np.vecdot(matrix, hazard[:, None]) - a[rows]
+        slope = np.clip(hazard * (hazard - here), 0, 1 - 1e-9)
+        step = np.linalg.solve(np.eye(size) + matrix * slope[:, None], excess[..., None])[..., 0]
+        s[rows] = here - step
+        if not len(rows := rows[np.abs(step * slope).max(axis=1) > TOLERANCE]):
+            break
+    peak = np.vecdot(factor.mT, _hazard(s)[:, None])
+    t, mean = a - np.vecdot(c, peak[:, None]), np.zeros(a.shape)
+    for k in range(size - 1, 0, -1):
+        mean += c[:, k] * _hazard(t[:, k] - mean[:, k])[:, None]
     return mean, (log_ndtr(mean - t) - mean * peak).sum(axis=1)
 
 
 def _hazard(z: Array) -> Array:
-    return np.exp(-z * z / 2 - LOG_ROOT_TWO_PI - log_normal_tail(z))
+    return np.sqrt(2 / np.pi) / erfcx(z / np.sqrt(2))

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
-from scipy.special import ndtri
+from scipy.special import logsumexp, ndtri
 
 from carp.model.copulas import COPULAS
 from carp.model.jet import Jet
@@ -119,6 +119,18 @@ def test_many_types_in_high_precision(name, tau, scores):
     tolerance = 1e-8 if base != name else {3: 1e-6, 4: 1e-4, 6: 3e-3}[len(scores)]
     ours = log_conditional(name, scores, theta)[0], log_survival(name, scores, theta)[0]
     assert ours == pytest.approx(expected, abs=tolerance)
+
+
+@pytest.mark.parametrize("rho", [-0.2, -0.32, -0.333])
+@pytest.mark.parametrize("limit", [0.0, 1.0, 3.0])
+def test_orthants_near_a_singular_matrix(rho, limit):
+    """Against importance sampling from the corner, at which the density falls off exponentially."""
+    cov = np.full((4, 4), rho) + (1 - rho) * np.eye(4)
+    rate = (limit + np.sqrt(1 + 3 * rho)) / (1 + 3 * rho)
+    excess = stats.expon.ppf(stats.qmc.Sobol(4, rng=0).random(2**14)) / rate
+    terms = stats.multivariate_normal(cov=cov).logpdf(limit + excess) + rate * excess.sum(axis=1)
+    expected = logsumexp(terms) - np.log(len(terms)) - 4 * np.log(rate)
+    assert log_survival("gaussian", [limit] * 4, [rho] * 6) == pytest.approx(expected, abs=0.03)
 
 
 @pytest.mark.parametrize("rho", [-0.95, -0.3, 0.6, 0.99])
