@@ -1,9 +1,15 @@
-"""Copy the small outputs of a full run to results/reference. See `make reference`."""
+"""Copy the small outputs of a full run to results/reference. See `make reference`.
+
+An opt-in study that the run lacks keeps its present tables, unless its settings have changed. The
+manifest lists those under `carried_over`.
+"""
 
 import shutil
 from pathlib import Path
 
+from carp.atomic import write_text
 from carp.errors import InputError
+from carp.paper.recorded import AUDITED
 from carp.paper.verify import files_are_whole, tables_follow
 from carp.resources import REFERENCE
 from carp.run.config import settings
@@ -11,33 +17,46 @@ from carp.run.digest import file_digest
 from carp.run.manifest import NAME, read_manifest, write_manifest
 from carp.run.script import run
 
-KEPT = (
-    *("audit.csv", "claims.csv", "explanations.csv", "findings.csv", "tables/*.csv"),
-    *("figures/audit.svg", "seeds/*.csv", "validation/*.csv"),
-    *("calibration/estimates.csv", "calibration/cells.csv", "sensitivity/*.csv"),
-)
-OPT_IN = ("calibration", "sensitivity", "seeds", "validation")
+KEPT = ("*.csv", "tables/*.csv", "figures/audit.svg")
+
+# The files of each opt-in study, and the settings on which they rest.
+OPT_IN = {
+    "calibration": (("estimates.csv", "cells.csv"), ("truth", "calibration")),
+    "sensitivity": (("claims.csv", "cells.csv"), (*AUDITED, "seed", "sensitivity")),
+    "seeds": (("counts.csv", "verdicts.csv"), (*AUDITED, "seed", "seeds")),
+    "validation": (("rates.csv",), ("validation",)),
+}
 
 
 def main(folder: Path) -> None:
-    manifest = read_manifest(folder)
-    manifest["config"]["out"] = settings()["out"]
-    if manifest["config"] != settings():
+    manifest, wanted = read_manifest(folder), settings()
+    manifest["config"]["out"] = wanted["out"]
+    if manifest["config"] != wanted:
         raise InputError(f"{folder} was not run with config/paper.yaml as it stands.")
     for check in (files_are_whole, tables_follow):
         if problems := check(folder, manifest).problems:
             raise InputError("\n".join(problems))
-    if lacking := [x for x in OPT_IN if not list(folder.glob(f"{x}/*.csv"))]:
-        raise InputError(
-            f"{folder} lacks the results of: {', '.join(lacking)}. Run `make reference`."
-        )
-    names = sorted(path.relative_to(folder) for pattern in KEPT for path in folder.glob(pattern))
-    shutil.rmtree(REFERENCE, ignore_errors=True)
-    for name in names:
-        (REFERENCE / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(folder / name, REFERENCE / name)
-    outputs = {name.as_posix(): file_digest(REFERENCE / name) for name in names}
-    write_manifest(manifest | {"excerpt": True, "outputs": outputs}, REFERENCE / NAME)
+    files = {path.relative_to(folder): path for pattern in KEPT for path in folder.glob(pattern)}
+    before, carried = read_manifest(REFERENCE)["config"], []
+    for study, (names, keys) in OPT_IN.items():
+        own = [Path(study, name) for name in names]
+        if all((folder / name).is_file() for name in own):
+            files |= {name: folder / name for name in own}
+        elif any(before.get(key, wanted[key]) != wanted[key] for key in keys):
+            raise InputError(f"The settings of `{study}` have changed. Run `make reference`.")
+        elif all((REFERENCE / name).is_file() for name in own):
+            files |= {name: REFERENCE / name for name in own}
+            carried.append(study)
+            print(f"{folder} has no {study}, so the reference keeps its own.")
+        else:
+            print(f"Neither {folder} nor the reference has {study}. `make reference` makes it.")
+    texts = {name: path.read_text(encoding="utf-8") for name, path in sorted(files.items())}
+    shutil.rmtree(REFERENCE)
+    for name, text in texts.items():
+        write_text(REFERENCE / name, text)
+    outputs = {name.as_posix(): file_digest(REFERENCE / name) for name in texts}
+    excerpt = {"excerpt": True, "carried_over": carried, "outputs": outputs}
+    write_manifest(manifest | excerpt, REFERENCE / NAME)
 
 
 if __name__ == "__main__":

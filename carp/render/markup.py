@@ -7,7 +7,7 @@ and `[text](badge:tone)`. Raw HTML is shown as text.
 import html
 import re
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from latex2mathml.converter import convert
@@ -52,12 +52,14 @@ def parser() -> MarkdownIt:
     return md
 
 
+@lru_cache(maxsize=4096, typed=True)
 def inline_html(text: str) -> str:
     if isinstance(text, Markdown):
         return parser().renderInline(text)
     return html.escape(printable(text))
 
 
+@lru_cache(maxsize=4096, typed=True)  # badges and labels recur throughout a report
 def inline_latex(text: str) -> str:
     if isinstance(text, Markdown):
         return _latex(SyntaxTreeNode(parser().parseInline(text)), ())

@@ -54,6 +54,7 @@ def tally(audit: pd.DataFrame, claims: pd.DataFrame) -> dict[str, float]:
         "claims": claims.verdict != "not checkable",
         "claims_hold": claims.verdict.isin(HOLDING),
         "claims_fail": claims.verdict.isin(FAILING),
+        "claims_fail_on_our_scale": claims.verdict.isin(FAILING) & claims.on_our_scale,
     }
     misfit = {"compared": len(z), "rms_z": float(np.sqrt(np.mean(z**2))) if len(z) else np.nan}
     return {name: int(rows.sum()) for name, rows in counted.items()} | misfit

@@ -16,7 +16,7 @@ from carp.paper.results import Results
 OUTCOMES = ("supports", "contradicts", "unresolved")
 CLAIM = (
     *("claim", "section", "statement", "verdict", "evidence"),
-    *("borderline", "measure", "size", *OUTCOMES, "own_tables", "own_tables_size"),
+    *("borderline", "measure", "size", "on_our_scale", *OUTCOMES, "own_tables", "own_tables_size"),
 )
 COMPARISON = ("claim", "where", "value", "se", "should_be", "bound", "outcome")
 
@@ -46,8 +46,9 @@ def claim_tables(claims: Sequence[Claim], printed: Mapping[str, Claim]) -> dict[
     for claim in claims:
         own = printed.get(claim.key)
         judged = claim.verdict, claim.evidence, claim.borderline, claim.measure, claim.size
+        scaled = any(comparison.bound for comparison in claim.comparisons)
         theirs = (own.verdict, own.size) if own else ("", "")
-        rows.append((*claim[:3], *judged, *map(claim.tally, OUTCOMES), *theirs))
+        rows.append((*claim[:3], *judged, scaled, *map(claim.tally, OUTCOMES), *theirs))
     comparisons = [
         (claim.key, *c[:3], "above" if c.sign > 0 else "below", c.bound, c.outcome)
         for claim in claims

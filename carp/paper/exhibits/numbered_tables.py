@@ -1,5 +1,6 @@
 """Tables 1 to 7 for the page, from the frames that their CSV files hold."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -128,7 +129,8 @@ def _estimates(run: Reproduction, model: str, frame: pd.DataFrame) -> Table:
     fit, rows = run.fits[model], list[list[object] | None]()
     meanings = _meanings(model, fit) if in_papers_terms(fit) else {}
     for row in frame.to_dict("records"):
-        name, digits = row["parameter"], 3 if row["se"] >= 0.001 else None
+        name, se = row["parameter"], row["se"]
+        digits = 3 if se >= 0.001 else -math.floor(math.log10(se)) if se > 1e-7 else None
         numbers = [Number(row[end], digits) for end in ("estimate", "lower", "upper")]
         if meanings:
             rows += [None] if name == "scale2" else []

@@ -36,20 +36,24 @@ def mse_panels(mse: pd.DataFrame, titles: Mapping[str, str], names: Mapping[str,
     if mse.mse.isna().all():
         return blank_figure("This run's grid has no sample sizes under this truth.")
     figure, axes = new_figure(3, 3, height=4.0, sharex=True)
+    # Fixed margins, since solving for them takes as long as the drawing.
+    figure.set_layout_engine(None)
+    figure.subplots_adjust(left=0.13, right=0.975, bottom=0.17, top=0.9, wspace=0.45, hspace=0.35)
+    curves = dict(list(mse.dropna(subset="mse").groupby(["parameter", "model"])))
     for panel, (parameter, title) in zip(axes.flat, titles.items(), strict=True):
         panel.set_title(title)
         for k, (model, name) in enumerate(names.items()):
-            own = mse[(mse.parameter == parameter) & (mse.model == model)].dropna(subset="mse")
+            own = curves.get((parameter, model), mse.iloc[:0])
             look = {"color": COLOURS[k], "marker": MARKERS[k], "linestyle": DASHES[k]}
             panel.plot(own.n, own.mse, label=name, markerfacecolor="white", linewidth=1, **look)
             reach = np.exp(2 * own.mse_mc_se / own.mse)
             panel.vlines(own.n, own.mse / reach, own.mse * reach, COLOURS[k], linewidth=0.8)
         log_scale(panel, "x")
         log_scale(panel, "y")
-        panel.set_xticks(sizes := sorted(set(mse.n)), map(str, sizes))
+    axes[-1, 0].set_xticks(sizes := sorted(set(mse.n)), map(str, sizes))  # which all panels share
     axes[-1, 1].set_xlabel("Sample size n (events)")
     axes[1, 0].set_ylabel("Mean squared error")
-    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="lower center", ncols=2)
     return figure
 
 

@@ -60,7 +60,10 @@ def _on_claims(claims: pd.DataFrame, by_seed: pd.DataFrame, counts: pd.DataFrame
     tested = f"the {span(counts.claims, 0)} claims that we can test"
     if not counts.claims_fail.max():
         return f"{main}, and it contradicts none of {tested}."
-    return f"{main}, but **{span(counts.claims_fail, 0)} of {tested} overstate or fail**."
+    text = f"{main}, but **{span(counts.claims_fail, 0)} of {tested} do not hold as worded**"
+    if counts.claims_fail_on_our_scale.max():
+        text += f", {span(counts.claims_fail_on_our_scale, 0)} of them by a scale of our choosing"
+    return f"{text}."
 
 
 def _on_numbers(counts: pd.DataFrame, seeds: int) -> str:
@@ -78,7 +81,7 @@ def _on_numbers(counts: pd.DataFrame, seeds: int) -> str:
 def _on_misfit(counts: pd.DataFrame, calibration: pd.DataFrame) -> str:
     if counts.rms_z.isna().any():
         return ""
-    size = f"the root mean square of their $z$ is {span(counts.rms_z)}, where 1 is expected"
+    size = f"their $z$-scores have a root mean square of {span(counts.rms_z)} where 1 is expected"
     if counts.rms_z.min() > LOOSE:
         text = f"**Even the near ones are no exact match**: {size}"
     else:
