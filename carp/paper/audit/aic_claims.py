@@ -135,7 +135,8 @@ def aic_claims(aics: Aics) -> list[Claim]:
             "5.2",
             "Where covariates are idle, models with and without them fit alike.",
             IDLE_COST,
-            tuple(cost._replace(bound=ALIKE, sign=-1) for cost in idle),
+            # Only a misprint makes this cost negative, and that must not pass for alike.
+            tuple(alike(x) if aics.printed else x._replace(bound=ALIKE, sign=-1) for x in idle),
         ),
         Claim(
             "idle-cost-nothing",

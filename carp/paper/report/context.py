@@ -73,7 +73,7 @@ def report_context(
         "log_cells": Counter(audit[audit.item.isin(verdict_tables.OF_THE_LOG)].verdict),
         "differing": list(_differing(run, once, findings)),
         "claims": _claims(claims, stored["comparisons"]),
-        "explanations": stored["explanations"].to_dict("records"),
+        "explanations": _explanations(stored["explanations"], stored["seed_verdicts"]),
         "findings": findings.fillna("").to_dict("records"),
         "passed": list(stored["checks"].rule[stored["checks"].findings == 0]),
         "study": _study(run, base),
@@ -105,6 +105,15 @@ def _claims(claims: pd.DataFrame, comparisons: pd.DataFrame) -> dict[str, Any]:
             for why, own in unchecked.groupby("evidence", sort=False)
         },
     }
+
+
+def _explanations(tried: pd.DataFrame, by_seed: pd.DataFrame) -> list[dict[Any, Any]]:
+    """Each with its outcome under the recorded `seeds`."""
+    outcomes = by_seed.set_index("name").filter(like="seed ")
+    return [
+        row | {"seeds": list(outcomes[outcomes.index == f"explanation: {name}"].to_numpy().flat)}
+        for name, row in zip(tried.explanation, tried.to_dict("records"), strict=True)
+    ]
 
 
 def _differing(

@@ -1,6 +1,6 @@
 """The audit's stored tables, laid out for the page."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -73,7 +73,7 @@ def claims(found: pd.DataFrame, badges: Sequence[Badge]) -> Table:
         "Table A2",
         "The paper's claims in our words, with the section that makes each.",
         [heads("Claim", "Verdict", "Size of the effect", "Its tables")],
-        rows,
+        _spaced(rows),
         "plpl",
         [*notes, *_borderline_note(tested)],
         badges,
@@ -131,7 +131,7 @@ def explanations(tried: pd.DataFrame, badges: Sequence[Badge]) -> Table:
         "Table A3",
         "Explanations of the cells that do not agree.",
         [heads("Explanation", "Values fitted", "Cells met", "Off by", "Outcome")],
-        rows,
+        _spaced(rows),
         "prrrl",
         ["The offset is our mean AIC minus the published one.", *_borderline_note(tried)],
         [Badge("Fitted after the fact", "warning"), *badges],
@@ -148,7 +148,9 @@ def errata(findings: pd.DataFrame) -> Table:
         "Table E",
         "Errata to arXiv 2103.15611v1, in order of consequence.",
         [heads("", "Place", "Printed", "Should be", "How sure")],
-        [[k, *(Markdown(sentence(x[key])) for key in texts)] for k, x in enumerate(listed, 1)],
+        _spaced(
+            [k, *(Markdown(sentence(x[key])) for key in texts)] for k, x in enumerate(listed, 1)
+        ),
         "rpppp",
         data="findings.csv",
         rule="audit",
@@ -208,6 +210,11 @@ def _size(claim: Any) -> str:
     tallies = {"for": "supports", "against": "contradicts", "unresolved": "unresolved"}
     counted = [f"{claim[key]} {word}" for word, key in tallies.items() if claim[key]]
     return f"{text}. Comparisons: {', '.join(counted)}." if len(counted) > 1 else f"{text}."
+
+
+def _spaced(rows: Iterable[Sequence[Any]]) -> list[Sequence[Any] | None]:
+    """With a gap between rows, which would run together where their text wraps."""
+    return [line for row in rows for line in (None, row)][1:]
 
 
 def _borderline_note(rows: pd.DataFrame) -> list[str]:
