@@ -70,10 +70,10 @@ def _on_numbers(counts: pd.DataFrame, seeds: int) -> str:
     if not counts.cells.max():
         return "It has none of the paper's mean AICs."
     return (
-        f"{f'Under each of {seeds} seeds, of' if seeds else 'Of'} the {span(counts.cells, 0)} "
-        f"distinct mean AICs that we can check, **{span(counts.near, 0)} are within {CLOSE:.1%} or "
-        f"Monte Carlo error of ours and {span(counts.differs, 0)} differ**, and "
-        f"{span(counts.contrasts_agree, 0)} of the {span(counts.contrasts, 0)} differences between "
+        f"{f'Under each of {seeds} seeds, ' if seeds else 'With this seed, '}"
+        f"**{span(counts.near, 0)} of {span(counts.cells, 0)} distinct mean AICs are within "
+        f"{CLOSE:.1%} or Monte Carlo error of ours and {span(counts.differs, 0)} differ**, and "
+        f"{span(counts.contrasts_agree, 0)} of {span(counts.contrasts, 0)} differences between "
         "models have the published size."
     )
 
@@ -90,8 +90,8 @@ def _on_misfit(counts: pd.DataFrame, calibration: pd.DataFrame) -> str:
         distance = calibration.distance.iloc[0]
         fits = "misses" if chdtrc(freedom, distance) < 0.05 else "fits"
         text += (
-            f", and the covariates' law, which the paper omits and we had to fit, {fits} the very "
-            f"cells that it was fitted to ($\\chi^2 = {distance:.1f}$ on {freedom} degrees of "
+            f", and the covariates' law, which the paper omits and we had to fit, {fits} the "
+            f"cells it was fitted to ($\\chi^2 = {distance:.1f}$ on {freedom} degrees of "
             "freedom)"
         )
     return f"{text}."
