@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from carp.errors import InputError
+from carp.events.log import EventLog
 from carp.events.questions import Question
 from carp.events.read import read_events
 from carp.paper.published import load
 from carp.paper.stand_in import stand_in
 from carp.run.addresses import whole
 from carp.run.script import run
-from carp.study.geyser import analyse
+from carp.study.geyser import Fits, analyse
 
 OF_THE_MODEL = ("centre", "marginals", "effects", "robust")
 BESIDE_READ = ("types", "covariates")  # reading options that a config holds under `geyser` itself
@@ -32,7 +33,7 @@ def main(geyser: dict[str, Any], seed: int, fits: list[Path]) -> None:
     options = {key: geyser[key] for key in BESIDE_READ} | geyser["read"]
     try:
         events = read_events(source, **options)
-        results = analyse(events, geyser["covariates"], **{x: geyser[x] for x in OF_THE_MODEL})
+        results = _fitted(events, geyser)
     except Question as question:
         question.spell = lambda further: _as_config(geyser, {**options, **further})
         question.text += "\nPut the line that fits in a file, and give that to --config."
@@ -48,6 +49,16 @@ def main(geyser: dict[str, Any], seed: int, fits: list[Path]) -> None:
     for path in fits:
         results[path.stem].save(path)
     print(events, *results["mln"].warnings, sep="\n")
+
+
+def _fitted(events: EventLog, geyser: Mapping[str, Any]) -> Fits:
+    """A refusal names the log and repeats the reader's warnings, which may hold its cause."""
+    try:
+        return analyse(events, geyser["covariates"], **{x: geyser[x] for x in OF_THE_MODEL})
+    except InputError as error:
+        names = ", ".join(geyser["logs"]) or "the simulated log"
+        warnings = "".join(f"\nWarning: {text}" for text in events.warnings)
+        raise InputError(f"Cannot fit {names}. {error}{warnings}") from None
 
 
 def _as_config(geyser: Mapping[str, Any], options: Mapping[str, Any]) -> str:

@@ -143,6 +143,7 @@ def test_a_bad_log_stops_the_run_with_its_cause_and_log(project):
     (project.root / "log.csv").write_text("time,type\n1,a\nsoon,b\n3,a\n")
     output = project.reproduce("--geyser-data", "log.csv", "--cores", 1, status=2)
     assert "log.csv" in output and "logs/geyser_fits.log" in output
+    assert "soon" in output
     assert not project.batches()
 
 
