@@ -1,6 +1,8 @@
 import pandas as pd
 import pytest
 
+from carp.analysis.checks.verdict import FALSE_ALARMS
+from carp.resources import REFERENCE
 from carp.study.validation.cases import CASES
 from carp.study.validation.targets import MEASURES, summarise, verdict
 from carp.study.validation.trial import run_case
@@ -22,3 +24,11 @@ def test_a_miss_is_named_with_its_figure():
     assert table["mc_error"][0] == pytest.approx((0.1 * 0.9 / 99) ** 0.5, abs=1e-6)
     assert "1 of 2 targets" in verdict(table)
     assert "False effect at 5%, n60-weibull-tau0: 10.0%" in verdict(table)
+
+
+def test_the_output_quotes_every_miss_of_the_reference_run():
+    table = pd.read_csv(REFERENCE / "validation" / "rates.csv")
+    missed = table[table["met"] == "no"]
+    assert set(table["case"]) == set(CASES)
+    assert missed["measure"].tolist() == [MEASURES["false_alarm"]]
+    assert round(missed["rate"].item(), 3) == FALSE_ALARMS

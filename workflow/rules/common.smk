@@ -77,6 +77,12 @@ def calibrated_covariates(wildcards):
     return json.dumps(read_manifest(REFERENCE)["config"]["covariates"], sort_keys=True)
 
 
+def validation_trials(wildcards):
+    from carp.study.validation.cases import CASES  # only this rule needs the model loaded
+
+    return expand(rules.validate_case.output.rows, case=CASES)
+
+
 def calibration_settings(wildcards):
     """Without the covariates' means and sds, which are its result."""
     form = {key: SETTINGS["covariates"][key] for key in ("law", "redraw")}

@@ -3,12 +3,6 @@
 VALIDATION_MINUTES = 5 + SETTINGS["validation"]["logs"] // 25
 
 
-def validation_trials(wildcards):
-    from carp.study.validation.cases import CASES  # only this rule needs the model loaded
-
-    return expand(rules.validate_case.output.rows, case=CASES)
-
-
 rule validate_case:
     output:
         rows="validation/trials/{case}.csv",
