@@ -157,7 +157,7 @@ class Likelihood:
             keys = model.among(range(coordinates.theta.start, coordinates.size), term.types)
             for start in range(0, len(wanted), at_once):
                 members = wanted[start : start + at_once]
-                point, chosen = points[members], row_of[members]
+                point, chosen = points[members], _as_slice(row_of[members])
                 rows = Rows(present[chosen], term.columns, [x[chosen] for x in term.designs])
                 ages = [
                     Age(
@@ -190,3 +190,8 @@ class Likelihood:
         if block.role == "event" and marginals[j := types[0]].n_shape:
             slopes = self.stack.design(block, j, marginals[j], coordinates.free[j], slope=True)
             yield Term(+1, stretch, block, (j,), [coordinates.slopes[j]], [slopes])
+
+
+def _as_slice(rows: Indices) -> Indices | slice:
+    """Consecutive rows need no copy."""
+    return slice(rows[0], rows[-1] + 1) if (rows[1:] - rows[:-1] == 1).all() else rows

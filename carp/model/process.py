@@ -176,10 +176,11 @@ class Process:
     def locations(self, covariates: Array) -> Array:
         """mu + B x, for covariates (..., covariates); the result is (..., types)."""
         # Not a matrix product, whose rounding would depend on how many rows are stacked.
-        effects = np.zeros((*covariates.shape[:-1], 1))
-        for k in range(covariates.shape[-1]):
-            effects = effects + covariates[..., k, None] * self.coefficients[..., k]
-        return self.mu + effects
+        zero, columns = np.zeros(covariates.shape[:-1]), range(covariates.shape[-1])
+        return self.mu + _by_type(
+            sum((covariates[..., k] * self.coefficients[..., j, k] for k in columns), zero)
+            for j in range(self.model.types)
+        )
 
     def residuals(self, ages: Array, locations: Array) -> Array:
         """The e_j at which the gaps equal these ages (..., types); -inf for an age of zero."""
@@ -259,4 +260,6 @@ class Process:
 
 
 def _by_type(columns: Iterator[Array]) -> Array:
-    return np.stack(list(columns), axis=-1)
+    """(..., types), with each type's values side by side in memory, which NumPy is quicker on."""
+    rows = np.array(list(columns))
+    return rows.transpose(*range(1, rows.ndim), 0)

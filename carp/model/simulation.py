@@ -8,12 +8,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import log_ndtr, ndtri_exp, softmax
+from scipy.special import softmax
 
 from carp.model.copulas import correlations
 from carp.model.intervals import Intervals
 from carp.model.jet import Array, Indices
 from carp.model.process import Process
+from carp.model.special import log_normal_tail, normal_quantile
 from carp.model.stack import Stack
 from carp.model.truncated_normal import draw_above
 from carp.model.waiting import wait_quantile
@@ -97,7 +98,7 @@ def _one_waits(ages: Array) -> bool:
 
 def _beyond(scores: Array, uniforms: Array) -> Array:
     """Normal scores, given that they exceed these."""
-    return -ndtri_exp(log_ndtr(-scores) + np.log(uniforms))
+    return -normal_quantile(log_normal_tail(scores) + np.log(uniforms))
 
 
 def _first(waits: Array) -> tuple[Array, Indices]:
@@ -125,29 +126,25 @@ def simulate(
     `gap_marks` take the gap just completed instead.
     """
     series, events, types = len(marks), marks.shape[1] - 1, marks.shape[3]
+    # Series are the last axis here, as NumPy is several times slower along a short one.
     time, kind = np.empty((events, series)), np.empty((events, series), dtype=np.intp)
-    covariates = np.empty((events, series, marks.shape[2] * types))
-    history = np.empty((events, series, types))
-    ages, current = np.zeros((series, types)), marks[:, 0].reshape(series, -1)
+    covariates = np.array(marks.transpose(1, 2, 3, 0), dtype=float, order="C")
+    history, ages = np.empty((events, types, series)), np.zeros((types, series))
     for i in range(events):
+        state = ages.T, covariates[i].reshape(-1, series).T
         if isinstance(uniforms, np.random.Generator):
-            time[i], kind[i] = draw_event(process, ages, current, uniforms)
+            time[i], kind[i] = draw_event(process, *state, uniforms)
         else:
-            time[i], kind[i] = next_event(process, ages, current, uniforms[:, i])
-        renewed = kind[i, :, None] == np.arange(types)
-        ages = ages + time[i, :, None]
-        recorded = marks[:, i + 1]
-        if gap_marks:
-            recorded = recorded.copy()
-            recorded[:, list(gap_marks)] = ages[:, None]
+            time[i], kind[i] = next_event(process, *state, np.asfortranarray(uniforms[:, i]))
+        waiting, ages = kind[i] != np.arange(types)[:, None], ages + time[i]
+        covariates[i + 1, list(gap_marks)] = ages
         if not redraw_all:
-            recorded = np.where(renewed[:, None], recorded, current.reshape(recorded.shape))
-        covariates[i] = current = recorded.reshape(series, -1)
-        history[i] = ages = np.where(renewed, 0, ages)
+            covariates[i + 1] = np.where(waiting, covariates[i], covariates[i + 1])
+        history[i] = ages = ages * waiting
     for j in range(types):
-        history[..., j][~np.logical_or.accumulate(kind == j)] = np.nan
-    parts = time.cumsum(axis=0), kind, covariates, history
-    return Histories(*(np.ascontiguousarray(part.swapaxes(0, 1)) for part in parts))
+        history[:, j][~np.logical_or.accumulate(kind == j)] = np.nan
+    parts = time.cumsum(axis=0), kind, covariates[1:].reshape(events, -1, series), history
+    return Histories(*(np.ascontiguousarray(np.moveaxis(part, -1, 0)) for part in parts))
 
 
 def open_uniforms(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:

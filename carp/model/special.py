@@ -9,6 +9,7 @@ LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
 
 # Below this, 1 + exp(x) is 1 in double precision, so a function that tends to x has reached it.
 NEGLIGIBLE = -40.0
+HIGH = 3.0  # a normal score above which the log of its CDF loses digits to rounding
 FAR = 30.0  # a normal score beyond which a tail is about to underflow, and is taken as a logarithm
 
 
@@ -97,9 +98,10 @@ def log_normal_density(z: Jet) -> Jet:
 
 def log_normal_tail(z: Values) -> Values:
     """log(1 - Phi(z)) to 1e-16, absolutely. SciPy's keeps relative digits, at twice the cost."""
-    if not np.asarray(z > FAR).any():
-        return np.log(special.ndtr(-z))
-    return np.where(z > FAR, special.log_ndtr(-z), np.log(special.ndtr(-np.minimum(z, FAR))))
+    value = np.asarray(np.log(special.ndtr(-np.minimum(z, FAR))))
+    if (far := np.asarray(z > FAR)).any():
+        value[far] = special.log_ndtr(-np.asarray(z)[far])
+    return value
 
 
 def log_normal_survival(z: Jet) -> Jet:
@@ -115,16 +117,13 @@ def log_normal_survival(z: Jet) -> Jet:
 
 def loglog_normal_cdf(z: Jet) -> Jet:
     """log(-log Phi(z))."""
-    size = np.abs(z.value)
-    tail = special.ndtr(-np.minimum(size, FAR))
-    log_cdf = np.where(z.value > 0, np.log1p(-tail), np.log(tail))
-    if (far := np.asarray(size > FAR)).any():
-        # Up there, -log Phi(z) is 1 - Phi(z) to the last digit.
-        log_tail = special.log_ndtr(-size)
-        log_cdf = np.where(z.value < -FAR, log_tail, log_cdf)
-        value = np.where(far & (z.value > 0), log_tail, np.log(-log_cdf))
-    else:
-        value = np.log(-log_cdf)
+    log_cdf = log_normal_tail(-np.minimum(z.value, HIGH))
+    value = np.asarray(np.log(-log_cdf))
+    if (high := np.asarray(z.value > HIGH)).any():
+        upper = np.asarray(z.value)[high]
+        # Beyond 9, -log Phi(z) is 1 - Phi(z) to the last digit, and only that cannot underflow.
+        log_cdf[high] = near = special.log_ndtr(np.minimum(upper, 9))
+        value[high] = np.where(upper > 9, special.log_ndtr(-upper), np.log(-near))
 
     def derivatives() -> tuple[Values, Values]:
         slope = -np.exp(-0.5 * z.value**2 - LOG_ROOT_TWO_PI - log_cdf - value)
