@@ -12,14 +12,10 @@ if TYPE_CHECKING:
     from carp.analysis.fit.result import Fit
 
 
-def _assignments(_: click.Context, __: click.Parameter, items: tuple[str, ...]) -> dict[str, float]:
+def _assignments(_: click.Context, __: click.Parameter, items: tuple[str, ...]) -> dict[str, str]:
     values = {}
     for item in items:
-        name, _equals, value = item.rpartition("=")
-        try:
-            values[name] = float(value)
-        except ValueError:
-            name = ""
+        name, _equals, values[name] = item.rpartition("=")
         if not name:
             raise click.BadParameter(f"{item!r} should be a name, = and a number, as in Daisy=1.5.")
     return values
@@ -42,7 +38,7 @@ def _assignments(_: click.Context, __: click.Parameter, items: tuple[str, ...]) 
     multiple=True,
     callback=_assignments,
     metavar="NAME=VALUE",
-    help="A covariate, as in 'duration of Daisy=0.07'. May be repeated.",
+    help="A covariate, as in 'duration of Daisy=0.07' or site=north. May be repeated.",
 )
 @model_options.level_option
 @click.option("--plug-in", is_flag=True, help="Take the estimates as exact.")
@@ -60,8 +56,8 @@ def _assignments(_: click.Context, __: click.Parameter, items: tuple[str, ...]) 
 def command(
     at: str | None,
     for_unit: str | None,
-    ages: dict[str, float],
-    values: dict[str, float],
+    ages: dict[str, str],
+    values: dict[str, str],
     level: float,
     plug_in: bool,
     holdout: float | None,

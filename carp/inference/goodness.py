@@ -20,10 +20,10 @@ from scipy.special import chdtrc, ndtr
 
 from carp.estimation.result import Estimation
 from carp.inference.hazards import ages_within, hazard_slopes, marginal_hazard, span
+from carp.inference.serial import autocorrelation, ljung_box
 from carp.model.intervals import Intervals
 from carp.model.jet import Array, Indices
 
-LAGS = 10
 NODES = 600  # for each type, evenly spaced along its cumulative intensity
 NULL_DRAWS = 4000
 # Probabilities at which X is taken: evenly for its largest value, and crowded towards the tails,
@@ -77,15 +77,10 @@ class Goodness:
 
     def autocorrelation(self, j: int) -> Array:
         """Of 1 - exp(-residual), from lag 1."""
-        z = -np.expm1(-self.residuals(j))
-        z -= z.mean()
-        lags = range(1, min(LAGS, max(1, len(z) // 5)) + 1)
-        return np.array([z[lag:] @ z[:-lag] for lag in lags]) / (z @ z)
+        return autocorrelation(-np.expm1(-self.residuals(j)))
 
     def ljung_box(self, j: int) -> tuple[float, float]:
-        r, n = self.autocorrelation(j), int((self.intervals.kind == j).sum())
-        statistic = n * (n + 2) * (r**2 / (n - 1 - np.arange(len(r)))).sum()
-        return float(statistic), float(chdtrc(len(r), statistic))
+        return ljung_box(-np.expm1(-self.residuals(j)))
 
     def _clock(self, j: int, *, restart: bool) -> Array:
         """Its reading at the start of each interval.

@@ -237,7 +237,7 @@ class Fit(Summarised):
         *,
         unit: str | None = None,
         ages: Mapping[str, float] | None = None,
-        covariates: Mapping[str, float] | None = None,
+        covariates: Mapping[str, float | str] | None = None,
         level: float = 0.9,
         plug_in: bool = False,
         rng: Seed = 0,

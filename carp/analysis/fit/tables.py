@@ -97,7 +97,7 @@ def dependence_table(types: Sequence[str], dependence: Sequence[Dependence]) -> 
 def _estimates(solution: Solution, estimates: Estimates) -> Table:
     named = estimates.parameters
     rows: list[Sequence[Any] | None] = [_estimate(*item) for item in named.items()]
-    if len(solution.types) == 2:
+    if len(solution.types) == 2 and solution.process.model.n_theta:
         rows += [None, _estimate(KENDALL_TAU, estimates.dependence[0].kendall_tau)]
     joined = ", and the copula joins the errors e" * (len(solution.types) > 1)
     notes = [f"The log of a type's gap is mu + B x + scale e{joined}."]

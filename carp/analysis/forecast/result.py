@@ -60,7 +60,7 @@ def forecast(
     at: Any,
     unit: str | None,
     ages: Mapping[str, float],
-    covariates: Mapping[str, float],
+    covariates: Mapping[str, float | str],
     level: float,
     plug_in: bool,
     rng: np.random.Generator,

@@ -29,14 +29,14 @@ def state_at(
     at: Any,
     unit: str | None,
     given_ages: Mapping[str, float],
-    given_values: Mapping[str, float],
+    given_values: Mapping[str, float | str],
 ) -> State:
     """The log's state, except where ages or covariates are given."""
     events, design = solution.events, solution.design
     now, index = _moment(events, at, unit)
     labels, (ages, values) = design.labels(events.types), design.state(events, index, now)
     ages = _replaced(ages, events.types, given_ages, "--age")
-    values = _replaced(values, labels, given_values, "--given")
+    values = _replaced(values, labels, _as_numbers(solution, given_values), "--given")
     for name, age in zip(events.types, ages, strict=True):
         if not age >= 0:
             cause = "cannot be negative" if age < 0 else "is unknown, as it has had no event"
@@ -90,7 +90,7 @@ def _moment(events: EventLog, at: Any, unit: str | None) -> tuple[float, int]:
 
 
 def _replaced(
-    values: Array, names: Sequence[str], given: Mapping[str, float], option: str
+    values: Array, names: Sequence[str], given: Mapping[str, float | str], option: str
 ) -> Array:
     for key, value in given.items():
         name = find_name(key, names)
@@ -98,6 +98,35 @@ def _replaced(
             raise InputError(f"{option} names {key!r}. The fit has {quoted(names) or 'none'}.")
         values[names.index(name)] = read_number(value, option)
     return values
+
+
+def _as_numbers(solution: Solution, given: Mapping[str, float | str]) -> dict[str, float | str]:
+    """A level of a text covariate sets every indicator of that covariate."""
+    events, design = solution.events, solution.design
+    labels = design.labels(events.types)
+    texts: dict[str, tuple[Sequence[str], dict[str, str]]] = {}  # levels, and each one's label
+    for label, (regressor, _) in zip(labels, design.places, strict=True):
+        if levels := events.levels.get(regressor.covariate):
+            name = regressor.covariate + label.removeprefix(regressor.name)
+            level = regressor.name.removeprefix(f"{regressor.covariate}=")
+            texts.setdefault(name, (levels, {}))[1][level] = label
+    indicators = {x: (name, level) for name, (_, own) in texts.items() for level, x in own.items()}
+    numbers: dict[str, float | str] = {}
+    for key, value in given.items():
+        label = find_name(key, [*labels, *texts]) or key
+        if label in indicators and read_number(value, "--given") == 1:
+            label, value = indicators[label]
+        elif label in indicators:
+            name, level = indicators[label]
+            raise InputError(f"--given {key!r} can only be 1. Name a level, as in {name}={level}.")
+        if label not in texts:
+            numbers[key] = value
+            continue
+        known, own = texts[label]
+        if (chosen := find_name(str(value), known)) is None:
+            raise InputError(f"--given {label!r} has no level {value!r}. It has {quoted(known)}.")
+        numbers |= {x: float(level == chosen) for level, x in own.items()}
+    return numbers
 
 
 def _surprise(solution: Solution, ages: Array, x: Array) -> list[str]:

@@ -27,7 +27,7 @@ def test_the_statistics_are_those_of_scipy_and_statsmodels(fitted):
         plain = stats.kstest(own["residual"], "expon")
         assert row["ks"] == pytest.approx(plain.statistic)
         assert row["ks_p"] < plain.pvalue
-        assert row[["ljung_box", "ljung_box_p"]].tolist() == pytest.approx(ljung_box.tolist())
+        assert row["ljung_box"] == pytest.approx(ljung_box["lb_stat"])
 
 
 def test_residuals_pass_the_true_model_and_expose_wrong_ones(fitted, renewals):

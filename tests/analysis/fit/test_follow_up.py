@@ -256,3 +256,19 @@ def test_a_group_without_events_has_no_finite_effect():
     details = {"units": log.units, "end": log.end, "time_zero": 0, "unit_covariates": {"x": spared}}
     log = carp.EventLog.from_arrays(log.types, log.time, log.kind, unit=log.unit, **details)
     assert any("no finite estimate" in text for text in carp.fit(log, covariates="x").warnings)
+
+
+def test_a_forecast_at_another_level_leaves_the_units_own():
+    frame = fleet(90).to_frame()
+    frame["site"] = np.array(["east", "north", "west"])[pd.factorize(frame["unit"])[0] % 3]
+    log = carp.read_events(frame[["time", "type", "unit", "site"]], time_zero=0)
+    fit, unit = carp.fit(log, covariates="site"), frame["unit"][frame["site"] == "west"].iloc[0]
+
+    def given(**values):
+        return list(fit.forecast(unit=unit, covariates=values, plug_in=True).covariates.values())
+
+    assert given(site="north") == given(**{"site=north": 1}) == [1, 0]
+    assert given(site="east") == [0, 0]
+    for wrong in ({"site": "south"}, {"site=north": 5}):
+        with pytest.raises(carp.InputError, match="level"):
+            given(**wrong)

@@ -86,7 +86,7 @@ def test_a_download_has_a_size_limit(server, monkeypatch):
         (b"Access denied\nPlease sign in first\n", "holds no times"),
         (b"", "reply is empty"),
         (LOG + b"3", "broken off"),
-        (gzip.compress(LOG)[:-6], "cut short"),
+        (gzip.compress(LOG, mtime=0)[:-6], "cut short"),
     ],
 )
 def test_a_reply_that_is_no_log_is_not_cached_and_spoils_no_copy(content, message, server):
