@@ -18,8 +18,10 @@ quick: setup
 
 setup: .venv/.runtime
 
+# Many tests start carp, which would else be compiled each time where Python may not cache bytecode.
 test: .venv/.development
-	$(PY) -m pytest --numprocesses 2 --dist loadgroup $(ARGS)
+	@$(PY) -m compileall -q carp scripts
+	OMP_NUM_THREADS=1 $(PY) -m pytest --numprocesses 2 --dist loadgroup $(ARGS)
 
 lint: .venv/.development
 	$(PY) -m ruff check .

@@ -58,7 +58,8 @@ def checked_out(folder: Path) -> Path:
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
     for source in (folder, ROOT):
-        compileall.compile_dir(source / "carp", quiet=1)
+        for package in ("carp", "scripts"):
+            compileall.compile_dir(source / package, quiet=1)
     return folder
 
 

@@ -15,6 +15,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("slow") and not os.environ.get("CARP_TEST_SLOW"):
+        pytest.skip("set CARP_TEST_SLOW")
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder beside the checkout that holds the paper's source and the real event logs."""

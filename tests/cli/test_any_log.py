@@ -18,6 +18,7 @@ def visible(folder):
     return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", page)).split())
 
 
+@pytest.mark.slow
 def test_three_types_have_a_matrix_and_no_single_tau(carp):
     carp("simulate --types A,B,C --events 400 --tau 0.6 --out log.csv")
     record = json.loads(carp("fit log.csv --json --effects own").stdout)

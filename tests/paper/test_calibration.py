@@ -11,6 +11,7 @@ from carp.run.config import settings
 TRUTH = np.array([0.5, 2.5, 0.2, 0.7])
 
 
+@pytest.mark.slow
 def test_the_search_recovers_known_values_and_shows_which_is_weak():
     paper, chosen, rng = load(), settings(), np.random.default_rng(0)
     published = np.array(list(named_cells(paper, chosen["calibration"]["cells"]).values()))

@@ -31,6 +31,7 @@ use rule * from carp as carp_*
 """
 
 
+@pytest.mark.slow
 def test_as_a_module_under_environment_modules_it_gives_the_same_tables(project, finished):
     """There, `python` is some other program, and libraries come through PYTHONPATH."""
     site = project.root / "site"

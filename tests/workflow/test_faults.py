@@ -23,6 +23,7 @@ def assert_finishes_alike(project, finished, *words):
     return output
 
 
+@pytest.mark.slow
 def test_after_sigkill_the_whole_run_is_as_if_undisturbed(project, finished):
     process = project.start(*project.words("--cores", 1))
     project.wait_for(process, lambda: len(project.batches()) >= 3)
@@ -43,6 +44,7 @@ def test_ctrl_c(project, finished):
 
 
 def test_a_second_run_in_the_same_folder_is_refused(project):
+    project.env["OMP_NUM_THREADS"] = "2"
     project.configure(replicates=5000, batch_size=5000)
     first = project.start(*project.words(*SUMMARIES))
     try:
@@ -64,6 +66,7 @@ def test_a_fit_job_uses_the_one_thread_that_it_asks_for(project):
                     return len(list((job / "task").iterdir()))
         return 0
 
+    project.env["OMP_NUM_THREADS"] = "2"
     project.configure(replicates=5000, batch_size=5000)
     process = project.start(*project.words("--cores", 2, "--", "tables/aic.csv"))
     try:
@@ -73,6 +76,7 @@ def test_a_fit_job_uses_the_one_thread_that_it_asks_for(project):
         process.communicate()
 
 
+@pytest.mark.slow
 def test_a_write_that_fails_half_way_leaves_no_batch(project):
     """A limit on the size of files stands in for a full disk."""
 

@@ -65,6 +65,7 @@ def test_the_pdf_compiles_with_nothing_overflowing(finished):
     assert (finished.out / "logs" / "pdf.log").read_text() == ""
 
 
+@pytest.mark.slow
 def test_snakemakes_own_report_has_the_captions_and_spares_ours(finished, tmp_path):
     mine = finished.copy(tmp_path)
     mine.reproduce("--", "--report")
@@ -125,6 +126,7 @@ def test_a_supplied_log_replaces_every_trace_of_the_stand_in(finished, tmp_path)
     assert "FAILED" not in mine.run("verify", "out")
 
 
+@pytest.mark.slow
 def test_a_real_log_and_no_tex(finished, tmp_path, shared):
     mine, tools = finished.copy(tmp_path), tmp_path / "tools"
     tools.mkdir()
