@@ -18,7 +18,7 @@ CLAIMS = (
 )
 LITTLE = 6  # in AIC: its bound for the cost of idle covariates
 NEW_TABLES = ("extras", "explanations", "explained", "checks", "findings")
-NEW_COLUMNS = ("same_as", "z", "borderline")
+NEW_COLUMNS = ("same_as", "z", "borderline", "counted_as")
 
 # Its findings came from the published numbers alone, so every run wrote these same bytes.
 FINDINGS = "c7b2252588646f7d972ac909d9b6036f436b648d76a8daa25df48119ce313c39"

@@ -12,12 +12,16 @@ import pandas as pd
 from carp.run.manifest import read_manifest
 
 AUDITED = ("replicates", "extras", "truth", "grid", "covariates", "explanations")
+CALIBRATED = ("truth", "covariates", "calibration")
 
 # By the stem of its copy in a run: the file, the settings on which it rests, and its first column.
 SOURCES = {
     "seed_counts": ("seeds/counts.csv", AUDITED, "seed"),
     "seed_verdicts": ("seeds/verdicts.csv", AUDITED, "name"),
-    "calibration": ("calibration/estimates.csv", ("truth", "covariates", "calibration"), "value"),
+    "calibration": ("calibration/estimates.csv", CALIBRATED, "value"),
+    "calibration_cells": ("calibration/cells.csv", CALIBRATED, "cell"),
+    "sensitivity_claims": ("sensitivity/claims.csv", (*AUDITED, "sensitivity"), "design"),
+    "sensitivity_cells": ("sensitivity/cells.csv", (*AUDITED, "sensitivity"), "design"),
 }
 
 

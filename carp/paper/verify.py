@@ -27,7 +27,10 @@ from carp.study.scenarios import COPULA_OF, Study
 SAME_STREAMS = 0.01
 OTHER_STREAMS = 4.5
 RECOMPUTED = 1e-7  # relative; the files hold ten digits
-EXACT = ("verdict", "basis", "outcome", "scenario", "model", "parameter", "same_as", "own_tables")
+EXACT = (
+    *("verdict", "basis", "counted_as", "outcome"),
+    *("scenario", "model", "parameter", "same_as", "own_tables"),
+)
 
 
 class Outcome(NamedTuple):

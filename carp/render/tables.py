@@ -92,7 +92,7 @@ def caption_line(label: str, caption: str, badges: Sequence[Badge]) -> Markdown:
 
 def source_line(data: str, rule: str) -> Markdown:
     parts = [f"Data: [{escape(data)}]({data})."] if data else []
-    return Markdown(" ".join(parts + ([f"Rule: `{rule}`."] if rule else [])))
+    return Markdown(" ".join(parts + ([f"Made by the workflow rule `{rule}`."] if rule else [])))
 
 
 def cell_text(cell: Any) -> str:

@@ -6,14 +6,16 @@ from pathlib import Path
 
 import pytest
 
+from carp.paper.recorded import SOURCES
 from carp.resources import REFERENCE
 from carp.run.config import settings
 from scripts import audit, documents, geyser_fits
 
 MEASURES = ("aic", "contrasts", "performance", "efficiency", "extras", "failures")
 AUDIT = (
-    *("audit", "claims", "comparisons", "explanations", "findings", "checks"),
-    *("seed_counts", "seed_verdicts", "calibration", *(f"table{k}" for k in range(1, 8))),
+    *("audit", "claims", "comparisons", "explanations", "explained", "findings", "checks"),
+    *SOURCES,
+    *(f"table{k}" for k in range(1, 8)),
 )
 FIGURES = ("audit", "mean_count", *(f"figure{k}" for k in range(1, 8)))
 

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 
+from carp.paper.audit.quotes import QUOTES
 from carp.paper.published import aic_cells, load
 from carp.run.config import settings
 
@@ -26,6 +27,13 @@ def rows(source, number):
 
 def numeric(source, number):
     return [row for row in rows(source, number) if re.fullmatch(NUMBER, row[-1])]
+
+
+def test_each_quotation_is_word_for_word_from_one_sentence(source):
+    sentences = " ".join(source.replace("\\Bvec", "B").split()).split(". ")
+    for quote in QUOTES.values():
+        pattern = ".*".join(map(re.escape, quote.split(" … ")))
+        assert any(re.search(pattern, sentence) for sentence in sentences), quote
 
 
 def test_table1(source):

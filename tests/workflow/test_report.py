@@ -40,7 +40,7 @@ def test_the_html_needs_no_network_and_every_link_leads_somewhere(finished):
         assert f'id="{link[1:]}"' in text if link[0] == "#" else (finished.out / link).is_file()
     rules = "".join(path.read_text() for path in Path("workflow/rules").glob("*.smk"))
     for exhibit in re.findall("<figure.*?</figure>", text, re.DOTALL):
-        assert f"rule {re.search('Rule: <code>(.*?)</code>', exhibit)[1]}:" in rules
+        assert f"rule {re.search('rule <code>(.*?)</code>', exhibit)[1]}:" in rules
 
 
 def test_the_report_opens_with_the_verdict_and_admits_to_being_reduced(finished):

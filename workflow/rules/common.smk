@@ -69,7 +69,8 @@ def other_seeds_files(wildcards):
 
 def recorded_digests(wildcards):
     """The audit quotes these tables of the reference run: see carp/paper/recorded.py."""
-    files = sorted([*REFERENCE.glob("seeds/*.csv"), *REFERENCE.glob("calibration/*.csv")])
+    studies = "seeds", "calibration", "sensitivity"
+    files = sorted(path for study in studies for path in REFERENCE.glob(f"{study}/*.csv"))
     return [json.dumps(read_manifest(REFERENCE)["config"]), *map(file_digest, files)]
 
 

@@ -2,7 +2,11 @@
 #
 # A job takes longer to import its libraries than to do this work, so each writes many files.
 
-REPORTED = (*STUDY_KEYS, "geyser", "calibration")
+REPORTED = (*STUDY_KEYS, "geyser", "calibration", "sensitivity")
+RECORDED = (
+    *("seed_counts", "seed_verdicts", "calibration", "calibration_cells"),
+    *("sensitivity_claims", "sensitivity_cells"),
+)
 OF_A_SUPPLIED_LOG = ["mean_count"] if LOGS else []
 
 
@@ -18,7 +22,7 @@ rule audit:
         explained=shown("tables/explained.csv", "Audit"),
         findings=shown("findings.csv", "Audit"),
         checks="tables/checks.csv",
-        recorded=expand("recorded/{name}.csv", name=["seed_counts", "seed_verdicts", "calibration"]),
+        recorded=expand("recorded/{name}.csv", name=RECORDED),
         csv=[shown(f"tables/table{number}.csv", "Tables") for number in range(1, 8)],
         tex=expand("tables/table{number}.tex", number=range(1, 8)),
         mse=shown("tables/mse.csv", "Simulation study"),

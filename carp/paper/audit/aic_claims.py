@@ -5,14 +5,13 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from carp.paper.audit.rules import ALIKE, ROUNDING, SUBSTANTIAL, Claim, Comparison
+from carp.paper.audit.rules import ALIKE, LEAST_N, ROUNDING, SUBSTANTIAL, Claim, Comparison
 from carp.paper.design import printed_study
 from carp.paper.labels import FAMILY_NAMES, model_words, setting
 from carp.paper.published import FACTOR_OF, Cell, Paper, aic_cells
 from carp.paper.results import Results
 from carp.study.scenarios import GENERATORS, MODELS, Row
 
-LEAST_N = 200  # the paper's smallest sample size, of which it makes a claim apart
 LEAD = "AIC of the wrong family minus the true one"
 IDLE_COST = "AIC with idle covariates minus without"
 
@@ -49,7 +48,7 @@ class Aics(NamedTuple):
 
     def compare(self, row: Row, model: str, minus: str) -> Comparison:
         where = f"{row_words(row)}, {model_words(model)} minus {model_words(minus)}"
-        return Comparison(where, *self.difference(row, model, minus))
+        return Comparison(where, *self.difference(row, model, minus), row=row)
 
     def lead(self, row: Row) -> Comparison:
         return self.compare(row, row.scenario.rival_model, row.scenario.true_model)
@@ -172,7 +171,8 @@ def steps(
         for low, high in itertools.pairwise(sorted(own, key=lambda row: float(row.level))):
             before, after = measure(low), measure(high)
             where = f"{after.where}, against {setting(factor, low.level)}"
-            yield Comparison(where, after.value - before.value, math.hypot(before.se, after.se))
+            change, se = after.value - before.value, math.hypot(before.se, after.se)
+            yield Comparison(where, change, se, row=high, start=low)
 
 
 def row_words(row: Row) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import partial
 
 from carp.paper.audit.aic_claims import Aics, aic_claims, alike, row_words, steps
-from carp.paper.audit.rules import STANDARD_ERRORS, Claim, Comparison
+from carp.paper.audit.rules import ALIKE_PER_EVENT, STANDARD_ERRORS, Claim, Comparison
 from carp.paper.labels import model_words, scenario_words
 from carp.paper.published import Paper, symbol
 from carp.paper.results import Results
@@ -97,6 +97,12 @@ def _on_other_models(results: Results) -> list[Claim]:
         where = f"{scenario_words(scenario)}, {model_words(model)} minus {model_words(minus)}"
         return Comparison(where, *results.difference(scenario, model, minus))
 
+    def per_event(scenario: Scenario) -> Comparison:
+        """Both models have as many parameters, so AIC differs by twice the log-likelihood."""
+        where, value, se = compare(scenario, "mln", "frank")[:3]
+        twice = 2 * scenario.n
+        return Comparison(where, abs(value) / twice, se / twice, ALIKE_PER_EVENT, -1)
+
     return [
         Claim(
             "beats-renewal",
@@ -119,8 +125,8 @@ def _on_other_models(results: Results) -> list[Claim]:
         Claim(
             "frank-like-gaussian",
             "7",
-            "With the same margins, the Frank and Gaussian copulas differ negligibly.",
-            "Size of the difference in AIC",
-            tuple(alike(compare(x, "mln", "frank")) for x in results.extras("frank")),
+            "With the same margins, an event is about as likely under Frank as under Gaussian.",
+            "Size of the difference in log-likelihood per event",
+            tuple(map(per_event, results.extras("frank"))),
         ),
     ]

@@ -9,6 +9,7 @@ from carp.paper.published import FACTOR_OF
 
 # From the best evidence to none. `shared` is `predicted` in a scenario that was used to calibrate.
 BASES = ("independent", "predicted", "shared", "choice", "calibration")
+USED = ("choice", "calibration")  # in our design
 
 
 def named(audit: pd.DataFrame) -> pd.DataFrame:
@@ -35,6 +36,7 @@ def distinct(audit: pd.DataFrame) -> pd.DataFrame:
 def tally(audit: pd.DataFrame, claims: pd.DataFrame) -> dict[str, float]:
     """Every count that the report's conclusion uses.
 
+    The `unused` cells had no part in our design.
     `rms_z` is over the `compared` printed values that do not differ. The paper prints some
     quantities several times, and each different value is a comparison of its own.
     """
@@ -43,12 +45,18 @@ def tally(audit: pd.DataFrame, claims: pd.DataFrame) -> dict[str, float]:
     near = named(audit[audit.item.isin(FACTOR_OF) & audit.verdict.isin(["agrees", "close"])])
     z = near.drop_duplicates(["quantity", "published"]).z.to_numpy(dtype=float)
     resolved = contrasts[contrasts.reproduced.abs() > STANDARD_ERRORS * contrasts.mc_se]
+    unused = cells[~cells.grade.isin(USED)]
     counted = {
         "cells": cells.verdict != "not checkable",
         **{verdict: cells.verdict == verdict for verdict in ("agrees", "close", "differs")},
-        "near": cells.verdict.isin(["agrees", "close"]),
+        "unused": unused.verdict != "not checkable",
+        **{f"unused_{x}": unused.verdict == x for x in ("agrees", "close", "differs")},
+        "unused_differs_table4": (unused.verdict == "differs") & (unused.item == "table4"),
         "contrasts": contrasts.verdict != "not checkable",
         "contrasts_agree": contrasts.verdict == "agrees",
+        "contrasts_differ": contrasts.verdict == "differs",
+        "contrasts_differ_in_sign": (resolved.verdict == "differs")
+        & (resolved.reproduced * resolved.published < 0),
         "contrasts_resolved": resolved.verdict.notna(),
         "contrasts_same_sign": resolved.reproduced * resolved.published > 0,
         "claims": claims.verdict != "not checkable",

@@ -66,7 +66,7 @@ def explain(
     for scenario in results.extras("one-draw"):
         ratio, se = results.measure("extras", "value", scenario, "variance ratio", "mln")
         trials = [] if math.isnan(ratio) else _one_draw(results, max(ratio, 0), levels)
-        supposes = "The covariates were drawn once for all replicates"
+        supposes = "Each scenario had one draw of the covariates, for all its replicates"
         if trials:
             supposes += (
                 f", which adds {100 * ratio:z.1f}% (standard error {100 * se:.1f}) of one "
@@ -74,7 +74,10 @@ def explain(
             )
         size = results.study.size(scenario)
         rows.append(Explanation("one-draw", "close", supposes, 0, size, *_outcome(trials)))
-        every += trials
+        shared = _shared_draw(levels) if trials else []
+        supposes = "All scenarios shared one draw, which shifts their cells together"
+        rows.append(Explanation("shared-draw", "close", supposes, 1, size, *_outcome(shared)))
+        every += trials + shared
     return {
         "explanations": pd.DataFrame(rows, columns=Explanation._fields),
         "explained": pd.DataFrame(every, columns=Trial._fields),
@@ -123,8 +126,33 @@ def _one_draw(results: Results, ratio: float, levels: Iterable[Entry]) -> list[T
                 (x.tolerance / STANDARD_ERRORS) ** 2 + ratio * results.study.replicates * x.mc_se**2
             ),
         )
+        for x in _movable(levels)
+        if x.verdict == "close"
+    ]
+
+
+def _shared_draw(levels: Iterable[Entry]) -> list[Trial]:
+    """One shift, in units of each cell's error, fitted by least squares.
+
+    It must also move the cells that agree, so those are tried with the close ones.
+    """
+    cells = _movable(levels)
+    shift = sum(x.z for x in cells) / len(cells)
+    errors = [x.tolerance / STANDARD_ERRORS for x in cells]
+    return [
+        Trial("shared-draw", x.item, x.cell, x.published, x.reproduced - shift * se, x.mc_se, se)
+        for x, se in zip(cells, errors, strict=True)
+    ]
+
+
+def _movable(levels: Iterable[Entry]) -> list[Entry]:
+    """The distinct cells that depend on the covariates, and agree or are close."""
+    return [
+        x
         for x in levels
-        if x.verdict == "close" and x.basis in ("predicted", "calibration") and not x.same_as
+        if x.verdict in ("agrees", "close")
+        and x.basis in ("predicted", "calibration")
+        and not x.same_as
     ]
 
 

@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 from carp.paper.labels import span
+from carp.study.scenarios import Row
 
 STANDARD_ERRORS = 3
 CLOSE = 0.005
@@ -20,6 +21,10 @@ NUDGE = 2
 # The one scale for the paper's words, in AIC. Between the two marks a difference is slight.
 ALIKE = 2  # the penalty for one parameter: "similar", "negligible", "extremely small"
 SUBSTANTIAL = 10  # the usual mark beyond which a model has no support
+LEAST_N = 200  # the paper's smallest sample size, of which it makes a claim apart
+
+# A density has no sample size. This is ALIKE in log-likelihood per event, where it is most lenient.
+ALIKE_PER_EVENT = ALIKE / (2 * LEAST_N)
 
 # The variance that printing two means to one decimal adds to their difference.
 ROUNDING = 2 * 0.1**2 / 12
@@ -68,6 +73,8 @@ class Comparison(NamedTuple):
     bound: float = 0
     sign: int = 1
     standard_errors: float = STANDARD_ERRORS
+    row: Row | None = None  # of Tables 2 to 5
+    start: Row | None = None  # for a change, the row that it starts from
 
     @property
     def outcome(self) -> str:
@@ -99,6 +106,10 @@ class Claim(NamedTuple):
         return "holds where resolved" if supported else "unresolved"
 
     @property
+    def on_our_scale(self) -> bool:
+        return any(comparison.bound for comparison in self.comparisons)
+
+    @property
     def borderline(self) -> bool:
         """Whether nudging any one comparison changes the verdict."""
         nudged = (
@@ -121,7 +132,8 @@ class Claim(NamedTuple):
         values = [c.value for c in self.comparisons if not math.isnan(c.value)]
         if not values:
             return ""
-        return span(values, 1 if max(map(abs, values)) >= 1.25 else 2)
+        largest = max(map(abs, values))
+        return span(values, 1 if largest >= 1.25 else 2 if largest >= 0.05 else 3)
 
     @property
     def evidence(self) -> str:

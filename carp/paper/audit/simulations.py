@@ -6,9 +6,11 @@ from typing import Any
 import pandas as pd
 
 from carp.paper.audit.claims import simulation_claims
+from carp.paper.audit.counts import graded
 from carp.paper.audit.explanations import explain
 from carp.paper.audit.mean_aics import SimulationAudit
 from carp.paper.audit.own_tables import printed_claims
+from carp.paper.audit.quotes import QUOTES
 from carp.paper.audit.rules import Claim, Entry
 from carp.paper.published import Paper
 from carp.paper.results import Results
@@ -17,6 +19,7 @@ OUTCOMES = ("supports", "contradicts", "unresolved")
 CLAIM = (
     *("claim", "section", "statement", "verdict", "evidence"),
     *("borderline", "measure", "size", "on_our_scale", *OUTCOMES, "own_tables", "own_tables_size"),
+    "quote",
 )
 COMPARISON = ("claim", "where", "value", "se", "should_be", "bound", "outcome")
 
@@ -33,8 +36,9 @@ def judge(
     """
     aics = SimulationAudit(paper, results, settings["calibration"]["cells"])
     levels, claims = list(aics.levels()), [*simulation_claims(paper, results), *more[1]]
+    audit = pd.DataFrame([*levels, *aics.contrasts(), *more[0]], columns=Entry._fields)
     return {
-        "audit": pd.DataFrame([*levels, *aics.contrasts(), *more[0]], columns=Entry._fields),
+        "audit": audit.assign(counted_as=graded(audit).grade),
         **claim_tables(claims, printed_claims(paper)),
         **explain(paper, results, settings.get("explanations", ()), levels),
     }
@@ -46,9 +50,9 @@ def claim_tables(claims: Sequence[Claim], printed: Mapping[str, Claim]) -> dict[
     for claim in claims:
         own = printed.get(claim.key)
         judged = claim.verdict, claim.evidence, claim.borderline, claim.measure, claim.size
-        scaled = any(comparison.bound for comparison in claim.comparisons)
+        tallies = map(claim.tally, OUTCOMES)
         theirs = (own.verdict, own.size) if own else ("", "")
-        rows.append((*claim[:3], *judged, scaled, *map(claim.tally, OUTCOMES), *theirs))
+        rows.append((*claim[:3], *judged, claim.on_our_scale, *tallies, *theirs, QUOTES[claim.key]))
     comparisons = [
         (claim.key, *c[:3], "above" if c.sign > 0 else "below", c.bound, c.outcome)
         for claim in claims

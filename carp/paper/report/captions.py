@@ -1,5 +1,7 @@
 """The report's figures, with their captions."""
 
+from carp.analysis.log.gaps import shown_covariate
+from carp.estimation.design import PREVIOUS_GAP
 from carp.paper.audit.rules import CLOSE
 from carp.paper.exhibits.badges import SIMULATED, reduced_badges
 from carp.paper.reproduction import Reproduction
@@ -14,17 +16,26 @@ _INTENSITY = (
     "Cumulative intensity under the fit of {}, against the count of events, in total and by type. "
     "The lower row shows their difference."
 )
-OF_THE_LOG = {
-    1: ("Box plots of gaps and covariates", "Gaps, and any other covariate, by type.", "gaps"),
-    2: (
-        "Scatter plots of gap against covariate",
-        "Each completed gap against the covariate of its unit, or of the event that opened it.",
-        "gaps",
-    ),
-    3: ("A timeline of events", "The first events of the log. Any bar is a duration.", "gaps"),
-    6: ("Cumulative intensity under the first model", _INTENSITY.format("Table 6"), "intensity"),
-    7: ("Cumulative intensity under the second model", _INTENSITY.format("Table 7"), "intensity"),
-}
+
+
+def _of_the_log(run: Reproduction) -> dict[int, tuple[str, str, str]]:
+    """By number: the text in place of the picture, the caption, and the data file."""
+    events, event = run.events, "eruption" if run.simulated else "event"
+    covariate = shown_covariate(events, run.fits["mln"].covariates)
+    boxes, against = f"Gaps and {covariate}", f"the {covariate} in force when it ended"
+    bars = ""
+    if covariate == events.duration:
+        bars = f" Each bar spans one {event}, from start to end."
+        boxes, against = "Gaps and durations", f"the duration of the {event} that opened it"
+    elif covariate == PREVIOUS_GAP:
+        boxes, against = "Gaps", "the one before it"
+    return {
+        1: ("Box plots by type", f"{boxes}, by type.", "gaps"),
+        2: ("Scatter plots by type", f"Each completed gap against {against}.", "gaps"),
+        3: ("A timeline of events", f"The first {event}s of the log.{bars}", "gaps"),
+        6: ("Cumulative intensity, first model", _INTENSITY.format("Table 6"), "intensity"),
+        7: ("Cumulative intensity, second model", _INTENSITY.format("Table 7"), "intensity"),
+    }
 
 
 def figures(run: Reproduction) -> dict[str, Figure]:
@@ -37,7 +48,7 @@ def figures(run: Reproduction) -> dict[str, Figure]:
 
     found = [
         numbered(number, alt, caption, origin, f"geyser/{data}.csv", "geyser_figures")
-        for number, (alt, caption, data) in OF_THE_LOG.items()
+        for number, (alt, caption, data) in _of_the_log(run).items()
     ]
     found += [
         numbered(
@@ -50,11 +61,12 @@ def figures(run: Reproduction) -> dict[str, Figure]:
         "The grey band holds 95% of the logs simulated with the same follow-up."
     )
     alt, source = "Mean cumulative counts", ("geyser/mean_count.csv", "geyser_figures")
-    found.append(Figure("mean_count", "Figure M", caption, "figures/mean_count", alt, (), *source))
+    found.append(Figure("mean_count", "Figure B", caption, "figures/mean_count", alt, (), *source))
     caption = Markdown(
         "Each distinct mean AIC of Tables 2 to 5 against the published one. A mark agrees if its "
         f"bar reaches zero. The axis is linear in the grey band of {CLOSE:.1%} and "
-        "logarithmic outside."
+        "logarithmic outside. MLN is the paper's bivariate lognormal model, and the copula "
+        "model has Gumbel dependence. $B$ holds the covariates' effects."
     )
     alt = "A dot for each of the distinct mean AICs, at its percentage difference from the paper's"
     found.append(

@@ -7,14 +7,16 @@ all, and a claim is said to hold only if it does under every one.
 from collections.abc import Mapping
 
 import pandas as pd
-from scipy.special import chdtrc
 
 from carp.paper.audit.counts import tally
+from carp.paper.audit.geyser_claims import STATEMENTS
 from carp.paper.audit.rules import CLOSE, HOLDING
 from carp.paper.labels import span
+from carp.paper.report.covariate_law import lack_of_fit
 from carp.render.documents import listed
 from carp.render.text import Markdown
 
+# This choice of four is ours, as the report says.
 MAIN = {
     "true-model-wins": "the true model fits best",
     "grows-with-n": "its lead grows with the data",
@@ -51,47 +53,54 @@ def _on_claims(claims: pd.DataFrame, by_seed: pd.DataFrame, counts: pd.DataFrame
     ]
     if len(held) == len(MAIN):
         main = (
-            "**The paper's main conclusions hold in our simulations** (the true model fits best, "
-            "by more with more data or dependence, and covariates help where they matter)"
+            "**The simulation study's four main findings hold** (the true model fits best, by more "
+            "with more data and more dependence, and covariates help)"
         )
     else:
-        main = f"**This run bears out {len(held)} of the paper's {len(MAIN)} main conclusions**"
+        main = f"**This run bears out {len(held)} of the simulation study's four main findings**"
         main += f" ({listed(held)})" if held else ""
-    tested = f"the {span(counts.claims, 0)} claims that we can test"
-    if not counts.claims_fail.max():
-        return f"{main}, and it contradicts none of {tested}."
-    text = f"{main}, but **{span(counts.claims_fail, 0)} of {tested} do not hold as worded**"
-    if counts.claims_fail_on_our_scale.max():
-        text += f", {span(counts.claims_fail_on_our_scale, 0)} of them by a scale of our choosing"
+    if (ours[list(STATEMENTS)] == "not checkable").all():
+        main += " and **the geyser analysis is unchecked**"
+    scaled = counts.claims_fail_on_our_scale
+    firm = counts.claims_fail - scaled
+    text = f"{main}; of {span(counts.claims, 0)} claims tested, we contradict "
+    text += f"{span(firm, 0) if firm.max() else 'none'} as worded"
+    if scaled.max():
+        text += f" and {span(scaled, 0)} on a scale of our choosing"
     return f"{text}."
 
 
 def _on_numbers(counts: pd.DataFrame, seeds: int) -> str:
     if not counts.cells.max():
         return "It has none of the paper's mean AICs."
+
+    def part(column: str, words: str) -> str:
+        return f", {span(counts[column], 0)} {words}" if counts[column].max() else ""
+
     return (
-        f"{f'Under each of {seeds} seeds, ' if seeds else 'With this seed, '}"
-        f"**{span(counts.near, 0)} of {span(counts.cells, 0)} distinct mean AICs are within "
-        f"{CLOSE:.1%} or Monte Carlo error of ours and {span(counts.differs, 0)} differ**, and "
-        f"{span(counts.contrasts_agree, 0)} of {span(counts.contrasts, 0)} differences between "
-        "models have the published size."
+        f"{f'Over {seeds} seeds' if seeds else 'With this seed'}, of {span(counts.unused, 0)} mean "
+        f"AICs not used in our design, **{span(counts.unused_agrees, 0)} agree, "
+        f"{span(counts.unused_close, 0)} are only within {CLOSE:.1%} and "
+        f"{span(counts.unused_differs, 0)} differ**{part('unused_differs_table4', 'in Table 4')}; "
+        f"of {span(counts.contrasts, 0)} differences between models, "
+        f"**{span(counts.contrasts_differ, 0)} differ**"
+        f"{part('contrasts_differ_in_sign', 'in sign')}."
     )
 
 
 def _on_misfit(counts: pd.DataFrame, calibration: pd.DataFrame) -> str:
     if counts.rms_z.isna().any():
         return ""
-    size = f"their $z$-scores have a root mean square of {span(counts.rms_z)} where 1 is expected"
+    cells = f"the {span(counts.compared, 0)} printed means that do not differ"
+    size = f"their root mean square $z$ is {span(counts.rms_z)}"
     if counts.rms_z.min() > LOOSE:
-        text = f"**Even the near ones are no exact match**: {size}"
+        text = f"**Even {cells} are no exact match**: {size}, not 1"
     else:
-        text = f"The near ones show no clear misfit at this run's precision: {size}"
-    if len(calibration) and (freedom := int(calibration.degrees_of_freedom.iloc[0])):
-        distance = calibration.distance.iloc[0]
-        fits = "misses" if chdtrc(freedom, distance) < 0.05 else "fits"
+        text = f"At this run's precision, {cells} show no clear misfit: {size}"
+    if fit := lack_of_fit(calibration):
         text += (
-            f", and the covariates' law, which the paper omits and we had to fit, {fits} the "
-            f"cells it was fitted to ($\\chi^2 = {distance:.1f}$ on {freedom} degrees of "
+            f", and the covariate law that we had to fit {'misses' if fit['misses'] else 'meets'} "
+            f"its targets ($\\chi^2 = {fit['distance']:.1f}$ on {fit['freedom']} degrees of "
             "freedom)"
         )
     return f"{text}."

@@ -11,6 +11,7 @@ from carp.analysis.fit.tables import dependence_table, log_facts
 from carp.analysis.log.gaps import shown_covariate
 from carp.estimation.design import PREVIOUS_GAP
 from carp.paper.exhibits.badges import SIMULATED
+from carp.paper.published import symbol
 from carp.paper.reproduction import Reproduction
 from carp.paper.stand_in import first_sd
 from carp.render.tables import Head, Number, Table, heads
@@ -37,9 +38,8 @@ def log_section(run: Reproduction) -> dict[str, Any]:
         "shown": covariate.replace(PREVIOUS_GAP, "previous gap"),
         "warnings": _warnings(run.fits, titles),
         "correlations": summary.rank_correlation.dropna(),
-        "summary": _summary(run, summary, covariate),
         "first_sd": first_sd(run.paper),
-        "dependence": _dependence(mln) if len(events.types) > 2 else None,
+        "strayed": _strayed(run) if run.simulated else {},
         "rho": np.asarray(mln.estimation.process.theta).item() if pair else None,
         "Sigma": _matrix(geyser.covariance(mln)) if pair else None,
         "B": {
@@ -49,6 +49,26 @@ def log_section(run: Reproduction) -> dict[str, Any]:
             for model, fit in run.fits.items()
         },
         "misses": {model: geyser.largest_miss(fit) for model, fit in run.fits.items()},
+    }
+
+
+def log_tables(run: Reproduction) -> dict[str, Table | None]:
+    mln, events = run.fits["mln"], run.events
+    covariate = shown_covariate(events, mln.covariates)
+    return {
+        "summary": _summary(run, geyser.describe(events, covariate), covariate),
+        "dependence": _dependence(mln) if len(events.types) > 2 else None,
+    }
+
+
+def _strayed(run: Reproduction) -> dict[str, Markdown]:
+    """The stand-in's inputs from Table 6 that lie outside the intervals of its fit."""
+    fitted = geyser.estimates(run.fits["mln"])
+    return {
+        name: Markdown(f"${symbol(name)} = {value:.3f}$")
+        for name, (value, *_) in run.paper["table6"].items()
+        if name in fitted and name != "tau"
+        if not fitted[name].lower <= value <= fitted[name].upper
     }
 
 
@@ -62,7 +82,7 @@ def _warnings(fits: geyser.Fits, titles: Mapping[str, str]) -> list[str]:
 def _dependence(fit: Fit) -> Table:
     table = dependence_table(fit.types, fit.dependence)
     caption = f"CARP-MLN: {table.caption}"
-    return replace(table, label="Table K", caption=caption, data="tables/table6.csv", rule="audit")
+    return replace(table, caption=caption, data="tables/table6.csv", rule="audit")
 
 
 def _summary(run: Reproduction, summary: Any, covariate: str) -> Table:
@@ -84,7 +104,7 @@ def _summary(run: Reproduction, summary: Any, covariate: str) -> Table:
     labels = f"Gap ({unit})" if unit else "Gap", geyser.covariate_label(run.events, covariate)
     return Table(
         "log-summary",
-        "Table D",
+        "",
         "The stand-in beside the paper's data." if run.simulated else "The log in brief.",
         [
             [Head("", 2), *(Head(escape(label), 2) for label in labels)],

@@ -41,7 +41,7 @@ def selection(run: Reproduction) -> Table:
         previous = factor
     return Table(
         "selection",
-        "Table S2",
+        "",
         "The true family's lead in mean AIC, and how often it has the lower AIC.",
         [
             [Head(""), Head("Copula truth", 2), Head("MLN truth", 2)],
@@ -73,7 +73,7 @@ def accuracy(run: Reproduction, scenarios: list[Scenario]) -> Table:
             rows.append(cells)
     return Table(
         "accuracy",
-        "Table S3",
+        "",
         Markdown(f"Bias, and the coverage of 95% intervals, at $n = {scenarios[0].n}$."),
         [
             [Head("", 2), *(Head(f"{name} fit", 2) for name in MODEL_NAMES.values())],
@@ -106,7 +106,7 @@ def other_models(run: Reproduction) -> Table | None:
         return None
     return Table(
         "other-models",
-        "Table S1",
+        "",
         "Scenarios that the paper's last section speaks of and does not simulate.",
         [heads("Truth", "Rival", "Excess AIC", "Replicates")],
         rows,
@@ -126,7 +126,7 @@ def failures(run: Reproduction) -> Table:
     counts = failed.groupby(["scenario", "model", "failure"]).size().reset_index()
     return Table(
         "failures",
-        "Table S4",
+        "",
         "Fits that failed. They were not redrawn.",
         [heads("Scenario", "Model", "Cause", "Fits")],
         [

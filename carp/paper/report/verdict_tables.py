@@ -1,6 +1,6 @@
-"""The audit's stored tables, laid out for the page."""
+"""The audit's stored tables, laid out for the page. The report numbers those that it shows."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -17,7 +17,7 @@ OF_THE_LOG = ("table1", "table6", "table7", "section2", "section6")
 GRADE_NAMES = {
     "independent": "independent of the covariates",
     "predicted": "predicted from fitted covariates",
-    "shared": "predicted, on the data of that fit",
+    "shared": "shares a scenario with a fitted cell",
     "choice": "used to choose $\\sigma_2$'s meaning",
     "calibration": "used to fit the covariates",
 }
@@ -34,7 +34,7 @@ def counts(audit: pd.DataFrame, badges: Sequence[Badge]) -> Table:
 
     return Table(
         "counts",
-        "Table A1",
+        "",
         "Verdicts on the published numbers, each quantity counted once.",
         [heads("", *(verdict_badge(verdict).markdown for verdict in VERDICTS), "Borderline")],
         [
@@ -47,7 +47,9 @@ def counts(audit: pd.DataFrame, badges: Sequence[Badge]) -> Table:
         "prrrrr",
         [
             "The five kinds of mean AIC run from the best evidence to the worst: the last two are "
-            "none. A verdict is borderline if another seed could well give another."
+            "none. A quantity that the paper prints more than once has the worst kind of any of "
+            "its places, which is the data file's last column. A verdict is borderline if another "
+            "seed could well give another."
         ],
         badges,
         "audit.csv",
@@ -55,23 +57,27 @@ def counts(audit: pd.DataFrame, badges: Sequence[Badge]) -> Table:
     )
 
 
-def claims(found: pd.DataFrame, badges: Sequence[Badge]) -> Table:
-    """Those that could be tested."""
+def claims(found: pd.DataFrame, printed: Mapping[str, str], badges: Sequence[Badge]) -> Table:
+    """Those that could be tested. `printed` has the size of each in the paper's own tables."""
     tested = found[found.verdict != "not checkable"]
     rows = [
         [
-            f"{x['statement']} ({x['section']})",
+            Markdown(f"{quoted(x)} *Our test:* {escape(x['statement'])}"),
             verdict_badge(x["verdict"], x["borderline"]),
-            sentence(_size(x)),
+            Markdown(sentence(_size(x, printed.get(x["claim"])))),
             None if pd.isna(x["own_tables"]) else verdict_badge(x["own_tables"]),
         ]
         for x in tested.to_dict("records")
     ]
-    notes = ["The last column judges the claim by the paper's own printed numbers."]
+    notes = [
+        "The last column judges the claim by the paper's own printed numbers, apart from the cases "
+        "that it excepts. Our results are held to the claim there too. The doubted cells are those "
+        "that the errata name."
+    ]
     return Table(
         "claims",
-        "Table A2",
-        "The paper's claims in our words, with the section that makes each.",
+        "",
+        "The paper's claims in its own words, and how we test each.",
         [heads("Claim", "Verdict", "Size of the effect", "Its tables")],
         _spaced(rows),
         "plpl",
@@ -103,7 +109,7 @@ def differences(paper: Paper, audit: pd.DataFrame, badges: Sequence[Badge]) -> T
         previous = first.item
     return Table(
         "contrasts",
-        "Table A4",
+        "",
         "Differences in mean AIC between two models fitted to the same data.",
         [heads("Table", "Models", "Paper", "Ours", "Verdict")],
         rows,
@@ -128,7 +134,7 @@ def explanations(tried: pd.DataFrame, badges: Sequence[Badge]) -> Table:
     ]
     return Table(
         "explanations",
-        "Table A3",
+        "",
         "Explanations of the cells that do not agree.",
         [heads("Explanation", "Values fitted", "Cells met", "Off by", "Outcome")],
         _spaced(rows),
@@ -145,7 +151,7 @@ def errata(findings: pd.DataFrame) -> Table:
     texts = ("where", "printed", "should_be", "how_sure")
     return Table(
         "errata-list",
-        "Table E",
+        "",
         "Errata to arXiv 2103.15611v1, in order of consequence.",
         [heads("", "Place", "Printed", "Should be", "How sure")],
         _spaced(
@@ -172,7 +178,7 @@ def seeds(by_seed: pd.DataFrame) -> Table:
     ]
     caption = "The counts under each seed, as recorded with the reference run."
     header, source = [heads("Seed", *columns.values())], ("recorded/seed_counts.csv", "seeds")
-    return Table("seeds", "Table A5", caption, header, rows, "lrrrrrr", (), (), *source)
+    return Table("seeds", "", caption, header, rows, "lrrrrrr", (), (), *source)
 
 
 def log_cells(audit: pd.DataFrame) -> Table | None:
@@ -191,9 +197,7 @@ def log_cells(audit: pd.DataFrame) -> Table | None:
     ]
     caption = "The published numbers that rest on the paper's log."
     header = [heads("Number", "Paper", "Ours", "Verdict")]
-    return Table(
-        "log-cells", "Table A6", caption, header, rows, "prrl", (), (), "audit.csv", "audit"
-    )
+    return Table("log-cells", "", caption, header, rows, "prrl", (), (), "audit.csv", "audit")
 
 
 def _log_cell_words(cell: str) -> str:
@@ -203,10 +207,15 @@ def _log_cell_words(cell: str) -> str:
     return escape(cell.replace("_", " ").replace("mln", "MLN").replace("aic", "AIC"))
 
 
-def _size(claim: Any) -> str:
+def quoted(claim: Any) -> Markdown:
+    sections = f"Section{'s' if ',' in claim['section'] else ''} {claim['section']}"
+    return Markdown(f"“{claim['quote']}” ({sections}).")
+
+
+def _size(claim: Any, printed: str | None) -> str:
     text = f"{claim['measure']}: {claim['size']}"
-    if not pd.isna(claim["own_tables"]):
-        text += f" (the paper's: {claim['own_tables_size']})"
+    if printed:
+        text += f" (the paper's: {printed})"
     tallies = {"for": "supports", "against": "contradicts", "unresolved": "unresolved"}
     counted = [f"{claim[key]} {word}" for word, key in tallies.items() if claim[key]]
     return f"{text}. Comparisons: {', '.join(counted)}." if len(counted) > 1 else f"{text}."

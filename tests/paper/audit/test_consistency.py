@@ -35,7 +35,6 @@ CORRECTIONS = {
     "same-process-same-mean": TIED,
     "cost-of-idle-parameters": [("table5", "copula", "zero", [2485.1, 2480.5, 2492.9, 2489.0])],
     "one-symbol-for-the-end": [("statements", "end_of_study", "4", "kappa")],
-    "stated-tau": [("section5", "eta", 3, 0.293)],
     "mean-gap-follows-from-fit": [("table6", "mu1", 0, 1.2), ("table6", "mu2", 0, 1.85)],
     "interval-of-tau": [
         ("table6", "tau", [-0.069, -0.120, -0.018]),
@@ -54,6 +53,7 @@ CORRECTIONS = {
     ],
 }
 SPOILT = {
+    "stated-tau": [("section5", "eta", 3, 0.32)],
     "aic-gap-matches-eta": [("section6", "copula", "aic", 5160.5)],
     "counts-and-span": [("section2", "events", 0, 680)],
     "trend-in-n": [("table2", "1000", 2, 3651.4)],
@@ -109,10 +109,30 @@ def test_the_one_cell_that_supports_a_claim_is_not_said_to_contradict_it():
 
 def test_a_claim_that_the_tables_contradict_is_an_erratum_until_they_bear_it_out():
     def on_dependence(findings):
-        return findings[findings.printed.str.contains("grows with the dependence")]
+        return findings[findings.printed.str.contains("stronger dependence")]
 
-    assert "-2.9" in on_dependence(listed()).should_be.item()  # (3445.6 - 3439.7) - 8.8
+    erratum = on_dependence(listed())
+    assert "-2.9" in erratum.shown.item()  # (3445.6 - 3439.7) - 8.8
+    assert (
+        erratum.should_be.item() == "Text and Table 3 disagree at $\\tau = 0.55$; recheck that row"
+    )
+    assert erratum.how_sure.item() != "Certain"
     assert on_dependence(listed(("table3", "0.55", 0, 3450.0))).empty
+
+
+def test_a_claim_that_every_number_contradicts_is_reworded_and_an_opinion_is_no_erratum():
+    def remedies(*edits):
+        return list(listed(*edits).query("check == 'claims-fit-own-tables'").should_be)
+
+    _, reworded = remedies()
+    assert reworded.endswith("raises the mean AIC by 3.9 to 4.2”")
+    assert remedies(("table5", "mln", "zero", 0, 2573.4))[1].endswith("by 3.9 to 4.7”")
+
+
+def test_the_rows_to_rerun_are_those_that_no_other_table_confirms():
+    assert found(load(), "trend-in-sigma")[0].should_be == "Rerun $\\sigma = 0.35, 0.30, 0.20$"
+    one_off = edited(("table4", TABLE4 | {"0.3": [x + 90 for x in TABLE4["0.3"]]}))
+    assert found(one_off, "trend-in-sigma")[0].should_be == "Rerun $\\sigma = 0.30$"
 
 
 def test_errata_are_whole_and_slips_of_notation_come_last():

@@ -50,19 +50,18 @@ def test_every_verdict_that_the_five_seeds_change_is_marked(stored):
 
 
 def test_a_verdict_that_changes_becomes_borderline(stored):
-    other = stored | {"claims": stored["claims"].replace({"verdict": {"mixed": "fails"}})}
-    compared = compare_seeds({1: stored, 2: other})["verdicts"]
+    claims = stored["claims"]
+    other = claims.assign(verdict=claims.verdict.mask(claims.claim == "alike-under-mln", "fails"))
+    compared = compare_seeds({1: stored, 2: stored | {"claims": other}})["verdicts"]
     assert list(compared.name[compared.changes]) == ["claim: alike-under-mln"]
     marked = mark_changes(stored, compared)["claims"]
-    assert list(marked.claim[marked.borderline != stored["claims"].borderline]) == [
-        "alike-under-mln"
-    ]
+    assert list(marked.claim[marked.borderline != claims.borderline]) == ["alike-under-mln"]
 
 
 def test_a_record_is_quoted_only_for_its_own_settings():
     def sizes(**config):
         return [len(table) > 0 for table in recorded(settings(config), REFERENCE).values()]
 
-    assert sizes(seed=7) == [True, True, True]
-    assert sizes(replicates=50) == [False, False, True]
-    assert sizes(covariates={"law": "uniform"}) == [False, False, False]
+    assert sizes(seed=7) == [True] * 6
+    assert sizes(replicates=50) == [False, False, True, True, False, False]
+    assert sizes(covariates={"law": "uniform"}) == [False] * 6

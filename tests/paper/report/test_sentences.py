@@ -60,15 +60,14 @@ def test_no_label_is_a_key(usual):
 
 
 def test_the_counts_and_the_misfit_follow_the_mean_aics(report, altered, usual):
-    assert "Even the near ones are no exact match" in usual
+    assert "44 to 45 printed means that do not differ are no exact match" in usual
+    assert "The 39 quantities that agree or are close have 45 different" in usual
     assert "print 64 means of 52 distinct" in usual and "Of the 30 distinct ones" in usual
     far = report(summaries=altered(aic=lambda x: x.assign(aic=2 * x.aic)), edit=one_seed)
-    assert (
-        "0 of 52 distinct mean AICs are within 0.5% or Monte Carlo error of ours and 52 differ"
-        in far
-    )
-    assert "-scores have a" not in far and "In Table 3, 12 cells differ" in far
-    assert "Under each of" not in far and "no record of these settings under other seeds" in far
+    assert "of 40 mean AICs not used in our design, 0 agree, 0 are only within 0.5% and 40" in far
+    assert "root mean square" not in opening(far) and "In Table 3, 12 cells differ" in far
+    assert "Over 5 seeds" in usual and "Over 5 seeds" not in far
+    assert "With this seed" in far and "no record of these settings under other seeds" in far
 
     def vague(table):
         return table.assign(aic_mc_se=5 * table.aic_mc_se)
@@ -79,11 +78,12 @@ def test_the_counts_and_the_misfit_follow_the_mean_aics(report, altered, usual):
 
 
 def test_the_main_conclusions_and_signs_follow_the_contrasts(report, altered, usual):
-    assert "main conclusions hold" in usual
+    assert "four main findings hold" in usual and "analysis is unchecked" in usual
     flipped = altered(contrasts=lambda x: x.assign(difference=-x.difference))
     text = report(summaries=flipped, edit=one_seed)
-    assert "3 of them by a scale" in usual and "3 of them by a scale" not in text
-    assert "bears out 0 of the paper's 4 main conclusions" in text
+    assert "1 as worded and 3 on a scale" in usual and "1 as worded and 3 on" not in text
+    assert ", 5 in sign" in usual and ", 25 in sign" in text
+    assert "bears out 0 of the simulation study's four main findings" in text
     before, after = (int(re.search(r"(\d+) of those have the pub", x)[1]) for x in (usual, text))
     assert before + after == 30 != 2 * before
 
@@ -97,17 +97,21 @@ def test_the_closing_claims_and_the_explanations_follow_their_scenarios(report, 
 
     text = report(summaries=altered(extras=changed), edit=one_seed)
     for words, was, now in [
-        ("independent renewal processes. (7)", "holds", "fails"),
-        ("true margins fits better. (5.2, 7)", "holds", "fails"),
-        ("differ negligibly. (7)", "fails", "holds"),
+        ("independent renewal processes.", "holds", "fails"),
+        ("true margins fits better.", "holds", "fails"),
+        ("as under Gaussian.", "mixed", "holds"),
     ]:
         assert f"{words} {was}" in usual and f"{words} {now}" in text
     for start, end, was, now in [
         ("b22=0.15.", "Table 4:", "fails", "survives"),
-        ("The close cells:", "The offset", "survives", "fails"),
+        ("The close cells: each", "The close cells", "survives", "fails"),
     ]:
         assert was in between(usual, start, end) and now in between(text, start, end)
-    for start, end in [("minus its own is", ". "), ("a reader to whom", "alike")]:
+    for start, end in [
+        ("minus its own is", ". "),
+        ("one event, which differs by", ". "),
+        ("adds up to", "in AIC"),
+    ]:
         assert between(usual, start, end) != between(text, start, end)
 
 
@@ -117,17 +121,61 @@ def test_the_headline_allows_for_every_seed_and_the_calibration(report, usual):
             pd.read_csv(folder / f"{name}.csv")
             for name in ("seed_counts", "seed_verdicts", "calibration")
         )
-        counts.loc[1, "differs"] = 20
+        counts.loc[1, "unused_differs"] = 20
         verdicts.loc[verdicts.name == "claim: grows-with-n", "seed 2"] = "mixed"
         verdicts.loc[verdicts.name == "explanation: one-draw", ["seed 1", "seed 2"]] = "fails"
         counts.to_csv(folder / "seed_counts.csv", index=False)
         verdicts.to_csv(folder / "seed_verdicts.csv", index=False)
-        fit.assign(distance=3.0).to_csv(folder / "calibration.csv", index=False)
+        fit.assign(distance=3.0, searched_from=0).to_csv(folder / "calibration.csv", index=False)
+        laws = pd.read_csv(folder / "sensitivity_claims.csv")
+        laws.loc[0, "verdict"] = "fails"
+        laws.to_csv(folder / "sensitivity_claims.csv", index=False)
 
     text = report(edit=others)
-    assert "bears out 3 of the paper's 4" in text and "to 20 differ" in text
+    assert "bears out 3 of the simulation" in text and "to 20 differ" in text
     assert "survives under 3 of 5" in text and "survives under 3 of 5" not in usual
-    assert "misses the cells it" in usual and "fits the cells it" in text
+    for was, now in [
+        ("misses its targets", "meets its targets"),
+        ("It is 20.8, so the law is at best near", "It is 3.0, so these cells do not tell"),
+        ("14 get the same verdict", "13 get the same verdict"),
+    ]:
+        assert was in usual and now in text
+    assert "deviation is weakly identified" in usual and "weakly identified" not in text
+
+
+def test_a_shared_draw_survives_only_if_the_cells_are_off_together(report, altered, usual):
+    def shifted(table):
+        audit = pd.read_csv(REFERENCE / "audit.csv").query("same_as.isna()")
+        printed = audit.set_index(audit.reproduced.round(3)).published
+        theirs = table.aic.round(3).map(printed.groupby(level=0).first())
+        return table.assign(aic=theirs + 5 * table.aic_mc_se)
+
+    text = report(summaries=altered(aic=shifted), edit=one_seed)
+    row = "all scenarios shared one draw", "The offset"
+    assert "fails" in between(usual, *row) and "survives" in between(text, *row)
+
+
+def test_our_tables_are_numbered_in_order_and_the_counts_follow_the_stored_column(report):
+    kinds = []
+
+    def read(folder):
+        audit = pd.read_csv(folder / "audit.csv").head(64).query("same_as.isna()")
+        kinds.extend(audit.counted_as.value_counts()[["shared", "choice", "calibration"]])
+
+    text = report(edit=read)
+    labels = dict.fromkeys(re.findall(r"Table A(\d+)\. [A-Z]", text))
+    assert list(labels) == [str(k) for k in range(1, 12)]
+    rows = "with a fitted cell", "meaning", "used to fit the covariates"
+    shown = [re.search(rf"{row} (\d+) (\d+) (\d+)", text).groups() for row in rows]
+    assert [sum(map(int, counts)) for counts in shown] == kinds == [8, 4, 8]
+
+
+def test_what_the_stand_in_misses_follows_table_6(report, usual, monkeypatch):
+    paper = load()
+    paper["table6"]["eta"][0], paper["table6"]["b22"][0] = 0.0, 0.075
+    monkeypatch.setattr(reproduction, "load", lambda: paper)
+    counts = [between(x, "intervals miss", "which went in").count("=") for x in (usual, report())]
+    assert counts == [3, 1] and "reverses their order" in usual
 
 
 def test_the_report_reads_the_stored_audit(report):
@@ -145,6 +193,10 @@ def test_what_is_said_of_the_papers_tables_follows_them(report, usual, monkeypat
     monkeypatch.setattr(reproduction, "load", lambda: paper)
     text = report(edit=one_seed)
     assert "own tables contradict 7 of" in usual and "own tables contradict 5 of" in text
+    assert "2 of these conflicts are firm: 3 vanish" in usual and "is firm: 2 vanish" in text
+    assert "5.9 in the paper and by 9.8" in usual and "that our run upholds" not in text
+    assert "3.6 to 7.9 without the doubted" in usual and "3.6 to 7.9 without the" not in text
+    assert "would add \N{MINUS SIGN}20.5" in usual and "would add \N{MINUS SIGN}20.5" not in text
     assert "In Table 2, 1 cell differs" in usual and "In Table 2" not in text
     assert "at most 4.6 apart" in usual and "at most 15.4 apart" in text
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from carp.estimation.result import Z95
 from carp.paper.audit.consistency.finding import Check, Finding, Sure
+from carp.paper.labels import span
 from carp.paper.published import TABLE_OF, Paper, implied_sds, standard_error, symbol
 
 ROUNDING = 0.0015  # two values printed to three decimals, and one derived from them
@@ -150,11 +151,16 @@ def mean_gap_follows_from_fit(paper: Paper) -> Iterator[Finding]:
             for j, raw, _, reported in breaches
         )
         centreds = " and ".join(f"{centred:.0f} h" for _, _, centred, _ in breaches)
+        printed = "; ".join(
+            f"$\\mu_{j} = {table[f'mu{j}'][0]}$ and a mean gap of {reported} h"
+            for j, _, _, reported in breaches
+        )
         yield Finding(
-            "Tables 6 and 7, $\\mu_1$ and $\\mu_2$",
+            "Table 6 and Section 2",
             "Table 6 does not give the reported mean gaps",
-            "Locations at a duration of zero",
-            "Locations at the mean durations, or the text should say what the covariates were",
+            printed,
+            "These conflict unless the durations were centred. If they were, add “Durations were "
+            "centred at their means”",
             Sure.LIKELY,
             f"With durations as recorded, its estimates imply mean gaps of {raws}.",
             f"The durations were centred. That gives about {centreds}.",
@@ -175,8 +181,8 @@ def precision_of_effects(paper: Paper) -> Iterator[Finding]:
                 f"{sd} h",
                 f"About {np.mean(implied):.1f} h",
                 Sure.POSSIBLE,
-                f"They are {ratios[0]:.1f} and {ratios[1]:.1f} times as wide as a regression on a "
-                f"covariate with sd {sd} h would give. This check is approximate.",
+                f"The intervals of its two effects are {span(ratios)} times as wide as a "
+                f"regression on a covariate with sd {sd} h would give. This check is approximate.",
                 "The covariate was not fitted as recorded. Only the original data can settle it.",
                 [("section2", "duration_sd", k)],
             )
@@ -219,7 +225,10 @@ CHECKS = (
     Check("Each estimate lies inside its interval", estimate_within_interval),
     Check("Each interval lies inside the parameter space", interval_within_family),
     Check("Section 6 quotes what Tables 6 and 7 imply", text_follows_from_tables),
-    Check("The two geyser AICs differ by the evidence for $\\eta$", aic_gap_matches_eta),
+    Check(
+        "The gap between the two geyser AICs is near the Wald statistic for $\\eta = 0$",
+        aic_gap_matches_eta,
+    ),
     Check("The intervals for $B$ match the spread of the durations", precision_of_effects),
     Check("The text ranks the durations as their means do", longer_eruptions),
     Check("Both geysers' counts and mean gaps span the same period", counts_and_span),

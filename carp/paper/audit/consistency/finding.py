@@ -13,7 +13,6 @@ class Sure(StrEnum):
     LIKELY = "Likely"
     CAUSE_UNKNOWN = "Error likely, cause unknown"
     POSSIBLE = "Possible"
-    WORDING = "Depends on our scale"
 
 
 class Finding(NamedTuple):

@@ -70,19 +70,22 @@ def trend_in_sigma(paper: Paper) -> Iterator[Finding]:
         copied = all(
             value == cells[cell._replace(item="table2", level=str(n))] for cell, value, _ in found
         )
+        # A row that another table confirms is not the one to run again.
+        doubted = [x for x in paper["table4"] if (x != level) == copied]
+        rows = ", ".join(f"{float(x):.2f}" for x in doubted)
         yield Finding(
             "Table 4",
             f"The row for $\\sigma = {level}$ does not belong with the other three",
-            "Four rows of one design",
-            f"Run again: the row for $\\sigma = {level}$ is ${min(gaps):+.0f}$ to "
-            f"${max(gaps):+.0f}$ off the line of the others",
+            f"A row for $\\sigma = {level}$ that is ${min(gaps):+.0f}$ to ${max(gaps):+.0f}$ off "
+            "the line of the others" + (", and is also in Table 2" if copied else ""),
+            f"Rerun $\\sigma = {rows}$",
             Sure.CAUSE_UNKNOWN,
             "Mean AIC moves with $2n \\log \\sigma$, plus a slight drift. The other rows follow "
             f"that, and this one is ${min(gaps):+.0f}$ to ${max(gaps):+.0f}$ off their line in "
             f"{len(found)} of 4 columns."
             + (f" Those cells repeat Table 2 at $n = {n}$ digit for digit." if copied else ""),
             "The other three rows were simulated under another design." if copied else "",
-            [c.place for c in cells if c.item == "table4" and (c.level != level) == copied],
+            [c.place for c in cells if c.item == "table4" and c.level in doubted],
         )
 
 
@@ -129,7 +132,10 @@ def same_process_same_mean(paper: Paper) -> Iterator[Finding]:
                 f"Within about {2 * se:.0f} of each other",
                 Sure.CAUSE_UNKNOWN,
                 f"The cells at {row_words(low)} and at {row_words(high)} describe the same "
-                f"process and the same fit. They are {spread / se:.0f} standard errors apart.",
+                f"process and the same fit. They are {spread / se:.0f} standard errors apart. "
+                f"We take that error to be {se:.1f}: minus twice a normal log-likelihood has "
+                f"variance $2n$, and each cell is a mean of {design['replicates']}. The true "
+                "error is a little larger.",
                 reach=2,
             )
 
@@ -190,10 +196,10 @@ def stated_tau(paper: Paper) -> Iterator[Finding]:
             f"\\eta = {eta}": 2 / math.pi * math.atan(eta / design["sigma"]),
         }
         for stated, value in implied.items():
-            if abs(value - tau) > 0.005:
+            if abs(value - tau) > 0.01:  # two decimals, rounded or cut off
                 yield Finding(
                     "Section 5.1",
-                    "A setting does not round to its stated $\\tau$",
+                    "A setting does not give its stated $\\tau$",
                     f"$\\tau = {tau}$ for ${stated}$",
                     f"$\\tau = {value:.2f}$",
                     Sure.CERTAIN,
@@ -208,5 +214,5 @@ CHECKS = (
     Check("The models tie when both are true", tie_at_independence),
     Check("Cells for the same process and fit agree", same_process_same_mean),
     Check("Four idle parameters cost about 4 in AIC", cost_of_idle_parameters),
-    Check("Each $\\alpha$ and $\\eta$ gives its stated $\\tau$", stated_tau),
+    Check("Each $\\alpha$ and $\\eta$ gives its stated $\\tau$, to within 0.01", stated_tau),
 )

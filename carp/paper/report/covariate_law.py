@@ -1,0 +1,75 @@
+"""What the report says of the fitted covariates, from the reference run's opt-in studies."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc
+
+from carp.paper.audit.counts import distinct
+from carp.paper.labels import cell_words, item_words, span
+from carp.paper.published import Paper, aic_cells
+from carp.render.tables import Number, Table, heads
+from carp.render.text import Markdown
+
+MOMENTS = {"mean": "mean", "sd": "standard deviation"}
+
+
+def lack_of_fit(estimates: pd.DataFrame) -> dict[str, Any] | None:
+    """The calibration's chi-square. `weak` are the values whose interval reaches the search's."""
+    if not len(estimates) or not (freedom := int(estimates.degrees_of_freedom.iloc[0])):
+        return None
+    distance = estimates.distance.iloc[0]
+    at_edge = np.isclose(estimates.lower, estimates.searched_from) | np.isclose(
+        estimates.upper, estimates.searched_to
+    )
+    return {
+        "distance": distance,
+        "freedom": freedom,
+        "misses": chdtrc(freedom, distance) < 0.05,
+        "weak": [
+            row | {"type": row["value"][-1], "moment": MOMENTS[row["value"][:-1]]}
+            for row in estimates[at_edge].to_dict("records")
+        ],
+    }
+
+
+def other_laws(stored: Mapping[str, pd.DataFrame]) -> dict[str, Any] | None:
+    """How far the verdicts move over the designs of the sensitivity study."""
+    claims, cells = stored["sensitivity_claims"], stored["sensitivity_cells"]
+    if not len(claims):
+        return None
+    agreeing = [(distinct(own).verdict == "agrees").sum() for _, own in cells.groupby("design")]
+    return {
+        "laws": claims.design.nunique(),
+        "claims": claims.claim.nunique(),
+        "steady": int((claims.groupby("claim").verdict.nunique() == 1).sum()),
+        "agreeing": span(agreeing, 0),
+    }
+
+
+def residuals(paper: Paper, fitted: pd.DataFrame) -> Table | None:
+    if not len(fitted):
+        return None
+    cells = {str(cell): cell for cell in aic_cells(paper)}
+    rows = [
+        [
+            Markdown(f"{item_words(cells[x['cell']].item)}, {cell_words(cells[x['cell']])}"),
+            Number(x["published"]),
+            Number(x["fitted"]),
+            Number(x["fitted"] - x["published"], 1, x["se"]),
+        ]
+        for x in fitted.to_dict("records")
+    ]
+    return Table(
+        "calibration",
+        "",
+        "The mean AICs to which the covariates' law was fitted, on a seed of its own.",
+        [heads("Cell", "Paper", "Fitted", "Residual")],
+        rows,
+        "prrr",
+        ["Standard errors are in parentheses."],
+        data="recorded/calibration_cells.csv",
+        rule="calibrate",
+    )
