@@ -101,13 +101,14 @@ class EventLog:
     ) -> Self:
         """Sort events that need no parsing, such as simulated ones, into a log.
 
-        `unit` holds any labels, or indices into `units`. `end`, `time_zero` and each of
-        `unit_covariates` are one number for all units, one for each, or a mapping or Series by
-        label, which may name units without events. `details` are any other attributes.
+        `kind` holds names from `types`, or indices into them. `unit` holds any labels, or indices
+        into `units`. `end`, `time_zero` and each of `unit_covariates` are one number for all
+        units, one for each, or a mapping or Series by label, which may name units without events.
+        `details` are any other attributes.
         """
-        times = np.asarray(time, dtype=float)
-        kinds = np.asarray(kind, dtype=np.intp)
-        values = {name: np.asarray(x, dtype=float) for name, x in (covariates or {}).items()}
+        times = _numbers(time, "time")
+        kinds = _number_kinds(kind, types)
+        values = {name: _numbers(x, name) for name, x in (covariates or {}).items()}
         labels = np.zeros_like(kinds) if unit is None else unit
         if any(np.shape(x) != (times.size,) for x in (times, kinds, labels, *values.values())):
             raise InputError("time, kind, unit and each covariate need one value for each event.")
@@ -119,8 +120,6 @@ class EventLog:
 
         if not np.isfinite(times).all():
             raise InputError("Every time must be a finite number.")
-        if ((kinds < 0) | (kinds >= len(types))).any():
-            raise InputError(f"Every kind must be an index from 0 to {len(types) - 1}.")
         if (times > ends[series]).any():
             raise InputError("The end of a unit cannot come before its last event.")
         if (times < zeros[series]).any() or (ends < zeros).any():
@@ -228,6 +227,11 @@ class EventLog:
         ]
         return f"Columns: {'; '.join(parts)}." if self.columns else ""
 
+    def describe_rows(self) -> str:
+        """What became of the rows that were read."""
+        fates = (f"{n:,} {fate}" for fate, n in self.accounting.items() if fate != "rows read")
+        return f"{self.accounting.get('rows read', len(self)):,} rows read: {', '.join(fates)}"
+
     def to_time(self, value: Any) -> float:
         """Place a timestamp, read in the log's time zone, or a number on the log's time axis."""
         return self._axis.locate(value)
@@ -275,6 +279,31 @@ class EventLog:
     @property
     def _axis(self) -> Axis:
         return Axis(self.origin, self.timezone, self.time_unit)
+
+
+def _numbers(values: ArrayLike, what: str) -> NDArray[np.float64]:
+    try:
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"`{what}` takes numbers. `carp.read_events` also reads text.") from None
+
+
+def _number_kinds(kind: ArrayLike, types: Sequence[str]) -> NDArray[np.intp]:
+    """Each event's type as an index into `types`, from its name or its index."""
+    given = np.asarray(kind)
+    if given.dtype.kind in "biuf":
+        index = given.astype(float)
+    else:
+        known: dict[object, int] = {x: i for i in range(len(types)) for x in (str(i), i)}
+        if set(types) & set(given.flat):
+            known = {name: i for i, name in enumerate(types)}
+        index = np.reshape([known.get(x, -1) for x in given.flat], given.shape)
+    if not (valid := np.isin(index, range(len(types)))).all():
+        raise InputError(
+            f"Every kind must be one of {quoted(types)}, or an index from 0 to {len(types) - 1}; "
+            f"not {given[~valid].tolist()[0]!r}."
+        )
+    return index.astype(np.intp)
 
 
 def constant_in_units(

@@ -72,7 +72,10 @@ _START_WORDS = {"start", "started", "begin", "began", "onset", "from", "entry", 
 _END_WORDS = set(
     _ranked("end ended stop stopped finish finished fixed until to exit resolved tstop tend t1")
 )
-_GAP_WORDS = {"gap", "gaps", "gaptime", "interval", "waiting", "wait", "between", "interarrival"}
+_GAP_WORDS = set(
+    _ranked("gap gaps gaptime timegap interval waiting wait between interarrival tbf ttf")
+)
+_GAP_PHRASE = re.compile(r"(since|after|from)(the)?(last|prev|prior)|to(next|failure)")
 _UNIT_NAME = re.compile(
     r"(node|machine|system|subject|patient|device|asset|unit|vehicle|engine|person|serial|case|)"
     r"(id|no|nr|num|number|name|code|)"
@@ -141,7 +144,7 @@ def is_end_name(header: str) -> bool:
 
 
 def is_gap_name(header: str) -> bool:
-    return not _GAP_WORDS.isdisjoint(words(header)) or stem(header) in ("timegap", "tbf")
+    return not _GAP_WORDS.isdisjoint(words(header)) or bool(_GAP_PHRASE.search(stem(header)))
 
 
 def is_unit_name(header: str) -> bool:

@@ -172,6 +172,8 @@ def _account_for_untimed(
     wordy = ~time.str.contains(r"\p{N}") | time.str.match(r"\D*\pL\PL+\pL\D*\d{0,3}\D*$")
     comment = line.str.match("#|//|```") & ~is_missing(rows.iloc[:, 0])
     header = rows[columns.time[0]] == columns.time[0]
+    remark = comment | header | line.str.match(rf"{_SUMMARY}\b")
+    eventful |= ~remark & ~is_missing(time) & _are_like_events(rows, table, columns, timed)
     marker = ~blank & ~eventful & (wordy | comment | header)
     missing = ~blank & ~marker & is_missing(time)
     unreadable = ~blank & ~marker & ~missing
@@ -196,3 +198,21 @@ def _account_for_untimed(
             ledger.warn(
                 f"{table.name}: left out {counted(count, noun)}{detail}: {cited(line[chosen])}."
             )
+
+
+def _are_like_events(
+    rows: pd.DataFrame, table: Table, columns: Layout, timed: pd.Series
+) -> pd.Series:
+    """Which of these rows hold, beside their time, what the `timed` rows do and no marker would."""
+    alike = pd.Series(False, rows.index)
+    for column in rows.columns.difference(columns.time):
+        cells, usual = rows[column], as_text(table.cells[column][timed])
+        fitting = cells.isin(usual.unique())
+        if looks_numeric(usual.head(100)).mean() >= 0.5:
+            fitting |= looks_numeric(cells)
+        elif column == columns.kind:
+            # The only row of its type; but spaces also split "NEXT SEGMENT" into two cells.
+            one_word = ~(cells + rows[columns.time[0]]).str.contains(" ")
+            fitting |= one_word & (cells.str.isupper() <= usual.str.isupper().any())
+        alike |= fitting & ~is_missing(cells)
+    return alike

@@ -33,6 +33,10 @@ def test_a_log_is_read_only_and_leaves_its_input_writable():
     [
         ({"time": [1, np.nan]}, "finite"),
         ({"kind": [0, 2]}, "index from 0 to 1"),
+        ({"kind": [0, 0.7]}, "not 0.7"),
+        ({"kind": [0, np.nan]}, "not nan"),
+        ({"kind": ["a", "c"]}, "one of 'a', 'b'.*not 'c'"),
+        ({"time": [1, "soon"]}, "`time` takes numbers"),
         ({"covariates": {"x": [1]}}, "one value for each"),
         ({"end": 1.5}, "before its last event"),
         ({"duration": "x"}, "not one of the covariates"),
@@ -98,3 +102,10 @@ def test_indices_keep_their_meaning_and_units_may_lack_events():
     log = EventLog.from_arrays(**arrays, unit=[9, 7], end=ends, time_zero=0)
     assert (log.units, log.unit.tolist()) == (("7", "8", "9"), [0, 2])
     assert log.until(1.5).end.tolist() == [1.5] * 3
+
+
+@pytest.mark.parametrize("holder", [list, np.array, pd.Series, pd.Categorical])
+def test_kinds_may_be_names(holder):
+    log = EventLog.from_arrays(["seal", "belt"], [1, 2, 3], holder(["belt", "seal", "belt"]))
+    assert log.kind.tolist() == [1, 0, 1]
+    assert EventLog.from_arrays(["1", "0"], [1, 2], holder(["1", "0"])).kind.tolist() == [0, 1]

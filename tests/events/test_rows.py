@@ -90,3 +90,22 @@ def test_a_serial_number_or_a_missing_value_is_no_conflict(write):
 def test_a_spreadsheets_formula_guard_is_no_part_of_a_name(tmp_path):
     (tmp_path / "log.csv").write_text("time,type\n1,'=1+1\n2,'tis\n3,'=1+1\n4,'tis\n")
     assert set(read_events(tmp_path / "log.csv").types) == {"=1+1", "'tis"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time,type\n1,a\nsoon,b\n3,a\n",
+        "time,load\n1,5.5\nsoon,2.5\n3,7.5\n",
+        "unit,time\nA,1\nA,soon\nA,3\n",
+    ],
+)
+def test_a_word_for_the_time_of_a_real_row_is_an_error(text, write):
+    with pytest.raises(InputError, match=r"row 3 \('soon'\)"):
+        read_events(write(text))
+    assert read_events(write(text), skip_unreadable=True).accounting["unreadable"] == 1
+
+
+def test_a_marker_that_spaces_split_is_still_a_marker(write):
+    log = read_events(write("time type\n1 a\nNEXT SEGMENT\n3 a\n4 b\n"))
+    assert log.accounting["marker"] == 1

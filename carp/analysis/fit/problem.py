@@ -1,12 +1,14 @@
 """A log made ready to fit, checked once for all the models that will be tried on it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from carp.analysis.diagnosis import log_warnings, require_estimable, require_log
 from carp.errors import InputError
 from carp.estimation.design import Design, choose_design
 from carp.events.log import EventLog
+from carp.events.questions import Question
 from carp.model.intervals import Intervals
 
 
@@ -27,14 +29,30 @@ def pose(
     robust: bool = False,
 ) -> Problem:
     require_log(events)
-    design, left_out = choose_design(events, covariates, centre=centre, effects=effects)
+    with _showing_what_was_read(events):
+        design, left_out = choose_design(events, covariates, centre=centre, effects=effects)
     history = design.history(events)
     intervals = history.known()
-    require_estimable(events, design, intervals)
-    if robust and intervals.unit[0] == intervals.unit[-1]:
-        raise InputError(
-            "--robust compares units, and only one enters the likelihood. Leave it out, or name "
-            "the column of units with --unit."
-        )
+    with _showing_what_was_read(events, design.terms):
+        require_estimable(events, design, intervals)
+        if robust and intervals.unit[0] == intervals.unit[-1]:
+            raise InputError(
+                "--robust compares units, and only one enters the likelihood. Leave it out, or "
+                "name the column of units with --unit."
+            )
     warnings = (*events.warnings, *left_out, *log_warnings(events, design, history))
     return Problem(events, design, intervals, warnings, robust)
+
+
+@contextmanager
+def _showing_what_was_read(events: EventLog, terms: Sequence[str] = ()) -> Iterator[None]:
+    """A log that cannot be fitted has often been misread, so its errors say how it was read."""
+    try:
+        yield
+    except InputError as error:
+        if events.columns:
+            read = f"\n{events.describe_columns(terms)}\n{events.describe_rows()}."
+            error.args = (f"{error.args[0]}{read}",)
+            if isinstance(error, Question):
+                error.text += read
+        raise

@@ -36,12 +36,6 @@ def fit_summary(
     return Summary(f"{alarm}CARP fit, {kind}", facts, tuple(tables), warnings)
 
 
-def row_accounting(events: EventLog) -> str:
-    """What became of the rows that were read."""
-    fates = (f"{n:,} {fate}" for fate, n in events.accounting.items() if fate != "rows read")
-    return f"{events.accounting.get('rows read', len(events)):,} rows read: {', '.join(fates)}"
-
-
 def follow_up(events: EventLog) -> str:
     """How the units were watched, in a phrase; nothing for a log of events alone."""
     units, parts = len(events.units), []
@@ -74,7 +68,7 @@ def log_facts(solution: Solution) -> tuple[str, ...]:
     if watched := follow_up(events):
         facts.append(f"Follow-up: {watched}")
     if events.accounting.get("rows read", len(events)) != len(events):
-        facts.append(row_accounting(events))
+        facts.append(events.describe_rows())
     facts.append(f"Time unit: {events.time_unit or 'as in the log'}")
     how = " (centred)" * bool(design.centres.any()) + " (own effects only)" * bool(design.effects)
     return (*filter(None, facts), f"Covariates: {', '.join(design.covariates) or 'none'}{how}")

@@ -10,7 +10,7 @@ import pandas as pd
 
 from carp.analysis.checks import plots as fit_plots
 from carp.analysis.fit.parameters import KENDALL_TAU
-from carp.analysis.fit.tables import follow_up, row_accounting
+from carp.analysis.fit.tables import follow_up
 from carp.analysis.forecast.plots import forecast_figure
 from carp.analysis.log import plots as event_plots
 from carp.analysis.log.gaps import gaps, shown_covariate
@@ -63,7 +63,7 @@ def write_report(analysis: Analysis, folder: Path) -> None:
         "opening": opening(analysis),
         "columns": events.describe_columns(fit._design.terms),
         "follow_up": follow_up(events),
-        "rows": row_accounting(events),
+        "rows": events.describe_rows(),
         "warnings": list(dict.fromkeys((*analysis.comparison.warnings, *fit.warnings))),
         "figures": figures,
         "tables": tables,

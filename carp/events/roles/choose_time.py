@@ -1,11 +1,12 @@
 """The time of each row: an instant, one end of an interval, or a gap."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from carp.errors import InputError
-from carp.events.ledger import quoted
+from carp.events.columns.event_times import read_times
+from carp.events.ledger import Ledger
 from carp.events.names import (
     STATUS_NAMES,
     TIME_NAMES,
@@ -17,12 +18,12 @@ from carp.events.names import (
     words,
 )
 from carp.events.questions import Reading
+from carp.events.roles.choose_clock import ask_for_time, choose_clock
 from carp.events.roles.decision import BY_NAME, Decision
-from carp.events.roles.evidence import endings, series
+from carp.events.roles.evidence import endings, order, series
 from carp.events.roles.evidence.intervals import Pair, find_pairs
 from carp.events.roles.evidence.survey import Series
 from carp.events.roles.evidence.time_columns import likely_times, named_time
-from carp.model.copulas import MOST_TYPES
 
 
 def find_time(case: Decision) -> None:
@@ -33,37 +34,37 @@ def find_time(case: Decision) -> None:
     pair = None if layout.gaps or len(time) > 1 or layout.event_end else _pair(case, time, told)
     if pair and _settle(case, pair, time, told):
         return
-    by_name = len(time) > 1 or (bool(time) and stem(time[0]) in TIME_NAMES)
-    if time and not (told or by_name) and survey.holds(time[0]) == "number":
-        rows = survey.in_file_order(survey.units(layout.unit))
-        if layout.duration and endings.is_counter(survey, time[0], rows):
-            case.set_aside.add(time.pop())
-        elif not unit_in(time[0]) and time[0] not in likely_times(case.table, case.free):
-            time = []
-    if not time:
-        columns = case.free + layout.roles.get("duration", [])
-        raise _which_time(case, "no column is clearly the time of the events.", columns)
+    if time and not told and len(time) == 1:
+        time = _plausible(case, time[0])
     layout.time = time
-    if not told:
-        layout.reasons["time"] = BY_NAME if by_name else "the only column of times"
+    if not told and len(time) > 1 and not options.gaps:
+        layout.reasons["time"] = BY_NAME
+    elif not told:
+        column, reason = choose_clock(case, time[0] if time else None)
+        case.take("time", reason, time=[column])
+    time = layout.time
     if layout.start in time:
         raise InputError("--start-column and --time-column must name different columns.")
     if not told and layout.unit and case.free and case.series.fixes(survey.values(*time)):
-        raise _which_time(case, f"{time[0]!r} never changes within a unit.", case.free)
+        others = likely_times(case.table, case.free)
+        raise ask_for_time(case, f"{time[0]!r} never changes within a unit.", others)
 
 
-def _which_time(case: Decision, problem: str, columns: Sequence[str]) -> InputError:
-    times = likely_times(case.table, columns)
-    if not times:
-        return InputError(
-            f"{case.table.name}: {problem} The model needs a time for each event. If one of "
-            f"{quoted(case.table.cells)} holds it, name that with --time-column."
+def _plausible(case: Decision, guess: str) -> list[str]:
+    """The guess, unless it is a number with no usual name that has another part to play."""
+    layout, survey = case.layout, case.survey
+    if stem(guess) in TIME_NAMES or survey.holds(guess) != "number":
+        return [guess]
+    if guess in case.covariates:
+        rest = named_time(
+            case.table, [x for x in case.free if x not in case.covariates], case.options
         )
-    readings = [Reading(f"{x!r} holds the times", {"time_column": x}) for x in times[:3]]
-    rising = (not (np.diff(case.survey.values(x)) < 0).any() for x in times)
-    if 1 < len(times) == case.table.cells.shape[1] <= MOST_TYPES and all(rising):
-        readings.insert(0, Reading("each type has a column of times", {"types": times}))
-    return case.question(problem, *readings)
+        return _plausible(case, rest[0]) if rest else []
+    rows = survey.in_file_order(survey.units(layout.unit))
+    if layout.duration and endings.is_counter(survey, guess, rows):
+        case.set_aside.add(guess)
+        return []
+    return [guess] if unit_in(guess) or guess in likely_times(case.table, case.free) else []
 
 
 def _pair(case: Decision, time: list[str], told: bool) -> Pair | None:
@@ -168,15 +169,20 @@ def find_gaps(case: Decision) -> None:
         return None
     counted = any(endings.is_counter(survey, x, by_row) for x in case.free)
     time = layout.time[0]
-    if is_gap_name(time) or series.look_like_gaps(
-        survey, by_time.unit, case.kinds, by_time.time, counted=counted
-    ):
+    unsorted = order.look_like_gaps(by_time.unit, case.kinds, by_time.time, counted=counted)
+    if (is_gap_name(time) or unsorted) and not _are_timestamps(case):
         raise case.question(
             f"{time!r} may hold gaps rather than times.",
             Reading(f"{time!r} is the time since the previous row", {"gaps": True}),
             Reading(f"{time!r} is when each event happened", {"gaps": False}),
         )
     return None
+
+
+def _are_timestamps(case: Decision) -> bool:
+    """Whether the numbers are Unix times, spreadsheet dates or the like."""
+    table = replace(case.table, cells=case.table.cells[case.layout.time].copy())
+    return read_times(table, case.layout, case.options, Ledger()).dated
 
 
 def _proportional(first: np.ndarray, second: np.ndarray) -> bool:

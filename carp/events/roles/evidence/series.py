@@ -133,41 +133,6 @@ def _is_even(unit: Codes) -> bool:
     return bool(sizes.mean() >= 1.5 and sizes.std() <= 0.8 * sizes.mean())
 
 
-def look_like_gaps(
-    survey: Survey, unit: Codes, kind: Codes, time: Values, *, counted: bool
-) -> bool:
-    """Whether times go up and down in rows that were not merely shuffled.
-
-    `counted` says that some column numbers each unit's rows in the order of the file.
-    """
-    if not (time[np.isfinite(time)] >= 0).all():
-        return False
-    for grouping in (unit, crossed(unit, kind)):
-        earlier, later = survey.in_file_order(grouping).steps
-        change = time[later] - time[earlier]
-        if len(change) < 5 or min(np.mean(change < 0), np.mean(change > 0)) < 0.15:
-            return False
-    if unit.any() and (counted or np.count_nonzero(np.diff(unit)) <= 1.1 * unit.max()):
-        return True
-    # Shuffled times lie evenly over the period watched, whereas gaps gather about their mean.
-    known = np.isfinite(time)
-    series = Series(unit[known], time[known])
-    if unit.any():
-        inner = ~series.last
-        share = (series.time / series.extreme(np.fmax, series.time)[series.unit].clip(1e-300))[
-            inner
-        ]
-        return bool(len(share) and _is_uneven(share) and not 0.4 < share.mean() < 0.6)
-    times = np.sort(series.time)
-    offset = len(times) >= 40 and not _is_uneven((times - times[0]) / np.ptp(times))
-    return _is_uneven(times / times[-1]) and not offset
-
-
-def _is_uneven(shares: Values) -> bool:
-    distance = np.abs(np.sort(shares) - (np.arange(len(shares)) + 0.5) / len(shares)).max()
-    return bool(distance > max(1.2 / np.sqrt(len(shares)), 0.1))
-
-
 def grid_shares(series: Series) -> float:
     """The share of gaps that are one step of a grid on which all times lie; 0 if there is none."""
     gaps = series.gaps[series.gaps > 0]
