@@ -152,6 +152,11 @@ def is_unit_name(header: str) -> bool:
     return bool(match and match[1]) or words(header)[-1:] == ["id"]
 
 
+def is_censoring_name(header: str) -> bool:
+    """Whether a "yes" under this header may say that there was no event."""
+    return any(word.startswith(("cens", "suspen")) for word in words(header))
+
+
 def is_count_name(header: str) -> bool:
     return bool(_COUNT_NAME.fullmatch(stem(header)))
 

@@ -90,12 +90,7 @@ def choose_clock(case: Decision, guess: str | None) -> tuple[str, str]:
     reason = BY_NAME if named else ONLY_ONE
     sure = bool(guess) and guess not in case.covariates
     if guess and sure and not gaps and (_is_instant(case, guess) or clocks.rises(guess)):
-        # Dates that belong to the units, such as when each was installed, are no clock.
-        if not clocks.describes_units(guess):
-            return guess, reason
-        rivals = [x for x in clocks.rivals(guess) if is_gap_name(x) or clocks.rises(x)]
-        if rivals:
-            raise ask_for_time(case, f"{guess!r} never changes within a unit.", [*rivals, guess])
+        _check_clock(clocks, guess, timely=named or _has_time_unit(guess))
         return guess, reason
 
     rivals = clocks.rivals(guess)
@@ -127,6 +122,24 @@ def choose_clock(case: Decision, guess: str | None) -> tuple[str, str]:
     columns.sort(key=lambda x: ((x in rising) == bool(gaps), x not in gap_named))
     dated = [x for x in likely_times(case.table, clocks.columns) if survey.is_dated(x)]
     raise ask_for_time(case, UNCLEAR, list(dict.fromkeys([*([] if gaps else dated), *columns])))
+
+
+def _check_clock(clocks: Clocks, guess: str, *, timely: bool) -> None:
+    """Ask if dates or rising numbers may be something else, such as a day of purchase or a cost."""
+    case, survey = clocks.case, clocks.survey
+    if clocks.describes_units(guess):
+        dated = [x for x in clocks.columns if survey.is_dated(x) and not clocks.describes_units(x)]
+        rivals = dated + [x for x in clocks.rivals(guess) if is_gap_name(x) or clocks.rises(x)]
+        if rivals:
+            raise ask_for_time(case, f"{guess!r} never changes within a unit.", [*rivals, guess])
+    elif not timely and survey.holds(guess) == "number" and case.options.gaps is None:
+        rivals = [x for x in clocks.rivals(guess) if is_gap_name(x)]
+        steps = np.diff(survey.values(guess))
+        steps[steps < 0] = np.nan  # where the next unit begins
+        sides = (y for x in map(survey.values, rivals) for y in (x[1:], x[:-1]))
+        agreeing = max((np.isclose(steps, x, rtol=0.05).sum() for x in sides), default=0)
+        if rivals and agreeing <= np.isfinite(steps).sum() / 2:
+            raise ask_for_time(case, UNCLEAR, [*rivals, guess])
 
 
 def ask_for_time(case: Decision, problem: str, times: Sequence[str]) -> InputError:

@@ -9,9 +9,11 @@ from carp.events.columns.layout import Layout
 from carp.events.ledger import quoted
 from carp.events.names import (
     CENSOR_WORDS,
+    NO_WORDS,
     STATUS_NAMES,
     YES_WORDS,
     folded,
+    is_censoring_name,
     usual,
 )
 from carp.events.questions import Reading
@@ -26,9 +28,7 @@ def find_status(case: Decision) -> None:
     """Which rows have no event."""
     layout, survey, options = case.layout, case.survey, case.options
     if layout.status or options.censored:
-        return _check_status(
-            case,
-        )
+        return _check_status(case)
     free = [x for x in case.free if x not in case.covariates]
     columns = [x for x in (layout.kind, *free) if x and survey.is_discrete(x)]
     if not layout.unit and not layout.start and not layout.indicators:
@@ -71,6 +71,9 @@ def find_status(case: Decision) -> None:
             words = []  # rows with no time are no events in any case
         flag, named = endings.is_flag(survey, column), bool(usual([column], STATUS_NAMES))
         ending = endings.usual_ending(survey, column, within)
+        if flag and ending is None and is_censoring_name(column):
+            choices += [(column, x) for x in _either_way(survey, column)]
+            continue
         if flag and named and layout.start and ending in (None, *words) and words:
             return _censor(case, column, words, BY_NAME)
         if ending is not None and not endings.is_counter(survey, column, within):
@@ -99,7 +102,7 @@ def find_status(case: Decision) -> None:
             ):
                 named_types = {"type_column": column, "types": survey.labels(column).among()}
                 readings.append(Reading(f"every row is an event, of its {column!r}", named_types))
-            readings.append(case.ignoring("every row is an event", *(x for x, _ in choices)))
+            readings.append(case.ignoring("every row is an event", *dict(choices)))
         text = f"rows with {quoted(values)} in {column!r} may be no events"
         text += ": only the last row of a unit has such a value." if markers else "."
         case.doubt = case.question(text, *readings)
@@ -143,10 +146,13 @@ def _check_status(case: Decision) -> None:
         return [name for name in names if folded(name) in wanted]
 
     column = layout.status or layout.kind
-    if not layout.status and not (column and present(column)):
+    if not layout.status:
         holding = [x for x in case.free if present(x)]
-        marking = [x.column for x in endings.find_markers(survey, holding, case.series)]
-        column = next(iter(marking or (holding if len(holding) == 1 else ())), column)
+        typed = [column] if column and present(column) else []
+        markers = endings.find_markers(survey, typed + holding, case.series)
+        marking = [x.column for x in markers if not typed or {*x.values} & {*present(x.column)}]
+        likeliest = [x for x in typed if x in marking] or marking or typed
+        column = next(iter(likeliest or (holding if len(holding) == 1 else ())), column)
     if column is None:
         raise InputError(
             f"{case.table.name}: name the column that --censored is about with --status; the "
@@ -163,7 +169,12 @@ def _check_status(case: Decision) -> None:
         layout.kind = None
     elif not layout.status:
         _censor(case, column, values, "")
-    for marker in endings.find_markers(survey, [column], case.series):
+    markers = endings.find_markers(survey, [column], case.series)
+    unsure = not (options.censored or markers) and is_censoring_name(column)
+    if unsure and endings.is_flag(survey, column) and _either_way(survey, column)[1:]:
+        readings = (censoring(case, column, x) for x in _either_way(survey, column))
+        raise case.question(f"either value of {column!r} may mean no event.", *readings)
+    for marker in markers:
         if forgotten := [x for x in marker.values if x not in (*values, *marker.doubtful)]:
             text = f"{quoted(forgotten)} in {column!r} occurs only in the last row of a unit"
             if not options.censored:
@@ -204,6 +215,13 @@ def _find_unticked_ends(case: Decision, within: Series) -> bool:
 
 def _is_status_name(column: str, layout: Layout) -> bool:
     return column == layout.kind or bool(usual([column], STATUS_NAMES))
+
+
+def _either_way(survey: Survey, column: str) -> list[list[str]]:
+    """A flag's "yes" and its "no": "censored" is 1 for no event in some tables, 0 in others."""
+    no = _censor_words(survey, column)
+    yes = [x for x in survey.labels(column).among() if x not in no]
+    return [yes, no] if {x.casefold() for x in no} <= NO_WORDS else [no]
 
 
 def _censor_words(survey: Survey, column: str) -> list[str]:

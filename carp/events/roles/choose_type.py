@@ -5,12 +5,14 @@ import numpy as np
 from carp.errors import InputError
 from carp.events.ledger import counted, quoted
 from carp.events.names import (
+    STATUS_NAMES,
     TYPE_NAMES,
     YES_WORDS,
     is_count_name,
     usual,
 )
 from carp.events.questions import Reading
+from carp.events.roles.choose_status import censoring
 from carp.events.roles.decision import Decision
 from carp.events.roles.evidence import endings, series
 from carp.events.roles.evidence.survey import Rows, Series, crossed
@@ -52,6 +54,8 @@ def find_type(case: Decision) -> None:
         codes = survey.labels(layout.kind).codes
         if not layout.unit or options.types or (layout.censored and not layout.status):
             return
+        if not layout.status:
+            _check_named_type(case, layout.kind)
         arm = layout.status and case.series.fixes(codes)
         arm = arm or (layout.status and endings.is_flag(survey, layout.kind) and _agree(case))
         if not (arm or endings.is_counter(survey, layout.kind, case.series)):
@@ -84,6 +88,15 @@ def find_type(case: Decision) -> None:
     idle = [x for x in found if len(survey.labels(x).among(~events)) <= 1]
     words = [x for x in idle if survey.holds(x) == "text" and not endings.is_flag(survey, x)]
     sure = words if len(words) == 1 and (not layout.status or len(idle) == 1) else []
+    if sure and case.numeric and not layout.status and usual(sure, STATUS_NAMES):
+        column = sure[0]
+        values = survey.labels(column).among()
+        raise case.question(
+            f"{column!r} may tell events from other rows, or hold their types.",
+            *(censoring(case, column, [x]) for x in sorted(values, reverse=True)[:3]),
+            Reading(f"{column!r} holds the types", {"type_column": column}),
+            single,
+        )
     if sure and (layout.status or not layout.start):
         return case.take("type", "the only column of a few words that recur", kind=sure[0])
     if layout.status and (layout.start or usual([layout.status], TYPE_NAMES)):
@@ -95,6 +108,23 @@ def find_type(case: Decision) -> None:
         readings = [Reading(f"{x!r} holds the types", {"type_column": x}) for x in found[:3]]
         raise case.question(f"{quoted(found)} may hold the types of event.", *readings, single)
     return None
+
+
+def _check_named_type(case: Decision, column: str) -> None:
+    """Ask if the type never changes within a unit, as a make or a model does not."""
+    survey, within = case.survey, case.series
+    if survey.levels(column) < 2 or len(within.gaps) < 20:
+        return
+    if within.fixes(survey.labels(column).codes):
+        events = np.ones(survey.size, bool)
+        free = [x for x in case.free if x not in case.covariates and survey.is_discrete(x)]
+        others = [x for x in free if _may_hold_types(case, x, events)][:2]
+        raise case.question(
+            f"{column!r} never changes within a unit, so it may describe units and not events.",
+            *(Reading(f"{x!r} holds the types", {"type_column": x}) for x in others),
+            Reading("all events are of one type", {"type_column": "none"}),
+            Reading(f"{column!r} holds the types", {"type_column": column}),
+        )
 
 
 def _agree(case: Decision) -> bool:

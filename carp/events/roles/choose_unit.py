@@ -11,7 +11,7 @@ from carp.events.names import (
 from carp.events.questions import Reading
 from carp.events.roles.decision import BY_NAME, Decision
 from carp.events.roles.evidence import endings, series
-from carp.events.roles.evidence.survey import Series, Survey
+from carp.events.roles.evidence.survey import Series, Survey, crossed
 from carp.model.copulas import MOST_TYPES
 
 
@@ -23,6 +23,8 @@ def find_unit(case: Decision) -> None:
     singles = [group[0] for group in groups if len(group) == 1]
     layout.pooled = [x for x in singles if pooling or _names_things(survey, x)]
     if not case.seek_unit:
+        if layout.reasons.get("unit") == BY_NAME:
+            _check_named_unit(case, singles)
         return
     if (closed := _unit_with_endings(case, groups)) is not None:
         return case.take("unit", "a status marks the last row of each", unit=closed)
@@ -59,15 +61,40 @@ def find_unit(case: Decision) -> None:
     best, shown = ranked[0], signs[ranked[0]]
     typed = layout.kind or layout.indicators or not case.alone or not case.seek_type
     if len(named_only) == 1 and shown[1:] and (typed or survey.levels(best[0]) > 6):
-        return case.take("unit", f"{BY_NAME}, and {shown[0]}", unit=list(best))
+        case.take("unit", f"{BY_NAME}, and {shown[0]}", unit=list(best))
+        return _check_named_unit(case, [x for x in singles if x not in best])
     raise case.question(
         f"{quoted(best)} may tell independent series apart ({'; '.join(shown)}).",
-        *(
-            Reading(f"each {' and '.join(map(repr, x))} is a series", {"unit": list(x)})
-            for x in ranked[:3]
-        ),
+        *map(_as_unit, ranked[:3]),
         Reading("all rows are one series", {"unit": ["none"]}),
     )
+
+
+def _check_named_unit(case: Decision, columns: Sequence[str]) -> None:
+    """Ask if a column with a unit's name, such as a ward or a technician, mixes several series."""
+    layout, survey = case.layout, case.survey
+    unit, time = survey.units(layout.unit), survey.values(*layout.time)
+    for column in columns:
+        both = [*layout.unit, column]
+        if survey.levels(column) <= MOST_TYPES or survey.units(both).max() + 1 < 2 * (
+            unit.max() + 1
+        ):
+            continue
+        if endings.is_counter(survey, column, case.series) or case.has_types(column):
+            continue
+        nested = survey.units(both).max() == survey.units([column]).max()
+        kinds = crossed(unit, case.kinds) if nested else case.kinds
+        shown = series.signs_of_series(survey, [column], time, kinds, may_be_gaps=case.numeric)
+        telling = {series.RESTARTS, series.REGULAR, *([series.GROUPED] if layout.gaps else [])}
+        if shown[1:] and telling & set(shown):
+            raise case.question(
+                f"{column!r} may tell independent series apart ({'; '.join(shown)}).",
+                *map(_as_unit, [[column], layout.unit] + ([] if nested else [both])),
+            )
+
+
+def _as_unit(columns: Sequence[str]) -> Reading:
+    return Reading(f"each {' and '.join(map(repr, columns))} is a series", {"unit": list(columns)})
 
 
 def _unit_with_endings(case: Decision, groups: Sequence[tuple[str, ...]]) -> list[str] | None:
@@ -93,7 +120,7 @@ def _is_plainly_type(case: Decision, group: Sequence[str], signs: Sequence[str])
         return False
     if case.options.types:
         return case.has_types(group[0])
-    most = 2 if BY_NAME in signs or "times start again with each" in signs else MOST_TYPES
+    most = 2 if BY_NAME in signs or series.RESTARTS in signs else MOST_TYPES
     words = [x for x in case.free if survey.holds(x) == "text" and survey.recurs(x)]
     return words == [group[0]] and survey.levels(group[0]) <= most
 

@@ -9,6 +9,7 @@ from carp.events.names import (
     DURATION_NAMES,
     TYPE_NAMES,
     find_name,
+    is_unit_name,
     unit_named,
     usual,
 )
@@ -64,7 +65,9 @@ def _follow_options(case: Decision) -> None:
         if found := usual(set(case.free) - timing, DURATION_NAMES):
             case.take("duration", BY_NAME, duration=found)
     if case.seek_unit and (found := usual(case.free, ["unit"])):
-        if all(map(unit_named, table.sample(found).unique())):
+        names = table.sample(found).unique()
+        others = [x for x in case.free if is_unit_name(x) and x != found]
+        if all(map(unit_named, names)) or (others and table.cells[found].nunique() == 1):
             case.set_aside.add(found)
         else:
             case.take("unit", BY_NAME, unit=[found])

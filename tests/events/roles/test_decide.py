@@ -128,3 +128,65 @@ def test_durations_from_a_start_and_an_end(clean, assert_is_clean):
 def test_numeric_codes_of_types_are_asked_about(clean):
     table = pd.DataFrame({"time": clean["time"], "zork": [1, 2] * 15})
     assert offered(table) == [{"type_column": "zork"}, {"type_column": "none"}]
+
+
+@pytest.fixture
+def pumps():
+    """Twelve pumps with eight failures each, and the gaps before them."""
+    rng = np.random.default_rng(4)
+    gaps = (100 * rng.weibull(3, (12, 8))).round(1)
+    table = pd.DataFrame({"pump": np.repeat([f"P-{i:02}" for i in range(12)], 8)})
+    return table.assign(
+        time=gaps.cumsum(axis=1).ravel().round(1),
+        type=rng.choice(["belt", "seal"], 96),
+        gap=gaps.ravel(),
+    )
+
+
+@pytest.mark.parametrize(
+    "decoy",
+    [
+        {"unit": np.repeat(["north", "south", "east"], 32)},
+        {"unit": "km"},
+        {"site id": np.repeat([1, 2, 3], 32)},
+        {"technician id": np.random.default_rng(1).integers(1, 9, 96)},
+    ],
+)
+def test_the_name_of_a_unit_does_not_outrank_the_series_within_it(decoy, pumps):
+    assert offered(pumps.assign(**decoy))[0] == {"unit": ["pump"]}
+
+
+def test_a_type_that_describes_units_is_asked_about(pumps):
+    table = pumps.assign(failure=pumps["type"], type=np.repeat(["Mk1", "Mk2"], 48))
+    assert offered(table, unit="pump")[0] == {"type_column": "failure"}
+
+
+def test_a_day_of_purchase_is_not_the_time(pumps):
+    bought = pd.Timestamp("2020-01-01") + pd.to_timedelta(np.repeat(range(12), 8), "D")
+    table = pumps[["pump", "type"]].assign(date=bought)
+    table["broke"] = bought + pd.to_timedelta(pumps["time"], "D")
+    assert offered(table)[0] == {"time_column": "broke", "unit": ["pump"]}
+
+
+def test_rising_numbers_beside_gaps_are_the_time_only_if_they_are_their_sum(pumps):
+    table = pumps.rename(columns={"time": "zork"})
+    assert read_events(table, unit="pump").columns["time"] == "zork"
+    table["zork"] = np.random.default_rng(1).exponential(9, 96).cumsum()
+    assert offered(table, unit="pump")[0] == {"time_column": "gap", "gaps": True}
+
+
+def test_a_flag_named_censored_is_offered_both_ways(pumps):
+    table = pumps[["gap"]].assign(censored=np.resize([0, 0, 1], 96))
+    for options in ({}, {"status": "censored"}):
+        readings = offered(table, gaps=True, **options)
+        assert [x["censored"] for x in readings[:2]] == [["1"], ["0"]]
+
+
+def test_a_status_in_words_is_not_taken_for_types(pumps):
+    table = pumps[["gap"]].assign(status=np.resize(["F", "F", "S"], 96))
+    assert offered(table, gaps=True)[0] == {"status": "status", "censored": ["S"]}
+
+
+def test_censored_values_belong_to_the_column_that_ends_units(fleet, assert_is_fleet):
+    table = fleet.assign(type=(fleet["type"] == "valve").astype(int))
+    assert_is_fleet(read_events(table, censored=0, time_zero=0))

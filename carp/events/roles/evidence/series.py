@@ -10,6 +10,9 @@ from carp.events.names import is_count_name, is_unit_name, unit_in, unit_named
 from carp.events.roles.evidence.endings import find_bounds
 from carp.events.roles.evidence.survey import Codes, Series, Survey, Values, crossed
 
+RESTARTS = "times start again with each"
+GROUPED = "its rows stand together"
+REGULAR = "gaps are more regular within each"
 _MOST_CANDIDATES = 12
 _MANY = 7  # more labels than the model has types
 
@@ -82,9 +85,9 @@ def signs_of_series(
     few = units < _MANY and _is_even(unit) and size >= 20
     labelled = named or numbered or few or all(survey.holds(x) == "text" for x in group)
     signs = {
-        "times start again with each": restarts,
-        "its rows stand together": grouped and not restarts and (labelled or units >= _MANY),
-        "gaps are more regular within each": gain > max(noise, 0.2) and labelled,
+        RESTARTS: restarts,
+        GROUPED: grouped and not restarts and (labelled or units >= _MANY),
+        REGULAR: gain > max(noise, 0.2) and labelled,
         "events coincide unless it tells them apart": parted and labelled,
         "its values look like serial numbers": len(group) == 1 and numbered and _is_even(unit),
         "each has an end of its own": _has_own_end(survey, group, Series(unit, time)),
