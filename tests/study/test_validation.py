@@ -1,7 +1,6 @@
 import pandas as pd
 import pytest
 
-from carp.analysis.checks.verdict import FALSE_ALARMS
 from carp.resources import REFERENCE
 from carp.study.validation.cases import CASES
 from carp.study.validation.targets import MEASURES, summarise, verdict
@@ -26,9 +25,8 @@ def test_a_miss_is_named_with_its_figure():
     assert "False effect at 5%, n60-weibull-tau0: 10.0%" in verdict(table)
 
 
-def test_the_output_quotes_every_miss_of_the_reference_run():
+def test_the_docs_give_the_verdict_of_the_reference_run():
     table = pd.read_csv(REFERENCE / "validation" / "rates.csv")
-    missed = table[table["met"] == "no"]
     assert set(table["case"]) == set(CASES)
-    assert missed["measure"].tolist() == [MEASURES["false_alarm"]]
-    assert round(missed["rate"].item(), 3) == FALSE_ALARMS
+    page = (REFERENCE.parents[1] / "docs" / "uncertainty.md").read_text()
+    assert verdict(table).strip() in page

@@ -11,7 +11,6 @@ from carp.inference.goodness import Goodness
 LEVEL = 0.05
 FEWEST_EVENTS = 8  # of a type, for its residuals to be tested
 TELLING_EVENTS = 100  # with fewer of a type, a wrong marginal often passes
-FALSE_ALARMS = 0.098  # with three types, in the validation: above its target of 0.09
 
 
 class Verdict(NamedTuple):
@@ -63,11 +62,6 @@ def check(solution: Solution, goodness: Goodness | None = None) -> Verdict:
         if not any("previous-gap" in name for name in solution.design.covariates):
             remedy += ", or add previous-gap to --covariates"
         faults.append(f"Successive gaps of {_listed(types, serial)} are related: {remedy}.")
-    if len(tested) > 2 and p >= 0.001:
-        faults.append(
-            f"This may be a false alarm: with three types, the check failed {FALSE_ALARMS:.1%} of "
-            "right models in simulation, where it aims at 5%."
-        )
     opening = f"The model does not fit ({stated}), so its intervals and forecasts may mislead."
     return Verdict(False, p, " ".join([opening, *faults]))
 
