@@ -30,6 +30,8 @@ _OPTIONS: dict[str, tuple[str, str | None, str]] = {
     "end": ("--end", "TIME|COLUMN", "When the watching of each unit ended."),
     "start_column": ("--start-column", "COLUMN", "Rows are intervals from this to their time."),
     "gaps": ("--gaps/--no-gaps", None, "Times are gaps since the unit's previous row."),
+    "once": ("--once", "A,B", "Types of event that do not recur."),
+    "terminal": ("--terminal", "NAME", "The type, or column of 0 and 1, that ends a unit."),
     "timezone": ("--timezone", "ZONE", "The zone of local times, such as America/Denver."),
     "start": ("--from", "TIME", "Leave out events before this time."),
     "until": ("--until", "TIME", "Leave out events after this time."),

@@ -12,6 +12,7 @@ from carp.errors import InputError
 from carp.events.axis import Axis
 from carp.events.ledger import quoted
 from carp.events.names import find_name
+from carp.events.once import final_times, once_types
 from carp.events.terms import Spells, Term, logged
 from carp.events.units import for_each_unit, number_units
 
@@ -53,6 +54,8 @@ class EventLog:
         levels: For a covariate of text, its levels. Its values are indices into them.
         columns: The column, or list of columns, taken for each role, and those "ignored".
         reasons: Why, for each role that no option settled.
+        once: The types that do not recur, the terminal one included, in the order of `types`.
+        terminal: The type whose event ends a unit, such as death.
     """
 
     types: tuple[str, ...]
@@ -75,6 +78,8 @@ class EventLog:
     levels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     columns: Mapping[str, str | list[str]] = field(default_factory=dict)
     reasons: Mapping[str, str] = field(default_factory=dict)
+    once: tuple[str, ...] = ()
+    terminal: str | None = None
 
     def __post_init__(self) -> None:
         if len(self.time_zero) != len(self.units) and np.isnan(self.time_zero).all():
@@ -97,6 +102,8 @@ class EventLog:
         covariates: Mapping[str, ArrayLike] | None = None,
         unit_covariates: Mapping[str, Any] | None = None,
         duration: str | None = None,
+        once: Sequence[str] = (),
+        terminal: str | None = None,
         **details: Any,
     ) -> Self:
         """Sort events that need no parsing, such as simulated ones, into a log.
@@ -131,18 +138,28 @@ class EventLog:
         constant = constant_in_units(marks, series, len(names)) | constant
         values |= {name: x[series] for name, x in constant.items()}
         order = np.lexsort((kinds, times, series))
+        times, kinds, series = times[order], kinds[order], series[order]
+        if once := once_types(types, once, terminal):
+            ends = np.fmin(ends, final_times(types, times, kinds, series, names, once, terminal))
+        if terminal and np.isnan(zeros).any():
+            raise InputError(
+                f"A terminal type needs a time zero, and unit {names[np.isnan(zeros).argmax()]!r} "
+                "has none. Say when each unit was new with --time-zero."
+            )
         details.setdefault("accounting", {"rows read": times.size, "events": times.size})
         return cls(
             types=tuple(types),
-            time=times[order],
-            kind=kinds[order],
-            unit=series[order],
+            time=times,
+            kind=kinds,
+            unit=series,
             units=tuple(names),
             end=ends,
             time_zero=zeros,
             covariates={name: x[order] for name, x in values.items()},
             unit_covariates=constant,
             duration=duration,
+            once=tuple(once),
+            terminal=terminal,
             **details,
         )
 

@@ -46,11 +46,14 @@ class Options:
     gaps: bool | None = None
     end_column: str | None = None
     ignore: Any = None
+    once: Any = None
+    terminal: str | None = None
 
     def __post_init__(self) -> None:
         self.types = _names(self.types) or None
         self.unit = _names(self.unit) or None
-        self.ignore = _names(self.ignore)
+        self.ignore, self.once = _names(self.ignore), _names(self.once)
+        self.terminal = None if self.terminal is None else str(self.terminal).strip()
         self.censored = None if self.censored is None else _names(self.censored, blanks=True)
         if self.gaps and self.start_column:
             raise InputError("--gaps and --start-column exclude each other. Give one of them.")

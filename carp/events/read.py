@@ -66,6 +66,8 @@ def read_events(
     gaps: bool | None = None,
     end_column: str | None = None,
     ignore: str | Sequence[str] | None = None,
+    once: str | Sequence[str] | None = None,
+    terminal: str | None = None,
 ) -> EventLog:
     """Read and check a log of events. Look at the `warnings` of the result.
 
@@ -107,6 +109,9 @@ def read_events(
         gaps: Whether each time is the gap since the unit's previous row.
         end_column: When each event ended, which gives its duration.
         ignore: Columns that play no role, whatever they look like.
+        once: Types that do not recur.
+        terminal: The type whose event ends its unit: a value of the type or status column, or a
+            column of 0 and 1. It needs a time zero, and comes last among the types.
 
     Raises:
         InputError: Naming the file, the row, the cause and the remedy. Where the table can be
@@ -140,7 +145,11 @@ def _read(layouts: Sequence[tuple[Table, Layout]], options: Options, ledger: Led
     rows, axis = period.join(parts, names, options)
 
     named_by_file = {table.label for table, layout in layouts if layout.kind is None}
+    rows, options = _with_terminal_rows(rows, options, ledger)
     types = choose_types(rows[rows["event"]], options.types, named_by_file, ledger)["type"]
+    if options.terminal in types.cat.categories:
+        recurring = types.cat.categories.drop(options.terminal)
+        types = types.cat.reorder_categories([*recurring, options.terminal])
     rows["event"] = rows.index.isin(types.index)
     rows, axis = period.place(rows, axis, names, options, ledger)
     events = rows[rows["event"]].assign(type=types)
@@ -168,10 +177,25 @@ def _read(layouts: Sequence[tuple[Table, Layout]], options: Options, ledger: Led
         options,
         duration=covariates.duration,
         levels=covariates.levels,
+        once=options.once,
+        terminal=options.terminal,
         **columns_read(layouts),
     )
     warn_of_overlong_durations(log, ledger)
     return handle_outages(log, options, ledger)
+
+
+def _with_terminal_rows(
+    rows: pd.DataFrame, options: Options, ledger: Ledger
+) -> tuple[pd.DataFrame, Options]:
+    """A row that holds both an event and its unit's terminal event becomes two rows."""
+    if options.terminal is None:
+        return rows, options
+    second = rows[rows["also_terminal"]].assign(type=options.terminal)
+    ledger.rows_read += len(second)
+    if options.types and options.terminal not in options.types:
+        options = replace(options, types=[*options.types, options.terminal])
+    return pd.concat([rows, second], ignore_index=True), options
 
 
 def _layouts(

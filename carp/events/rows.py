@@ -57,6 +57,12 @@ def read_rows(table: Table, columns: Layout, options: Options, ledger: Ledger) -
     censored = eventless.loc[rows.index]
     if column := columns.status or (columns.censored and columns.kind):
         censored |= as_labels(table.cells[column]).loc[rows.index].isin(columns.censored)
+    if options.terminal:
+        ending = _terminal_rows(table, columns, options.terminal).loc[rows.index]
+        both = ending & ~censored & (rows["type"] != "") & bool(columns.terminal and columns.status)
+        rows = rows.assign(also_terminal=both)
+        rows["type"] = rows["type"].mask(ending & ~both, options.terminal)
+        censored &= ~ending
     unticked = (rows["type"] == "") & bool(columns.indicators) & ~censored
     if columns.unticked_ends:
         censored, unticked = censored | unticked, unticked & False
@@ -73,6 +79,16 @@ def read_rows(table: Table, columns: Layout, options: Options, ledger: Ledger) -
     if columns.gaps:
         rows, others["time_zero"] = _summed(rows, table), rows.assign(whole=0.0)
     return replace(times, moments=rows, others=others)
+
+
+def _terminal_rows(table: Table, columns: Layout, name: str) -> pd.Series:
+    if columns.terminal:
+        cells = table.text(columns.terminal)
+        return ~is_missing(cells) & ~cells.str.fullmatch(_UNTICKED)
+    ending = pd.Series(False, table.cells.index)
+    for column in filter(None, (columns.status, columns.kind)):
+        ending |= as_labels(table.cells[column]) == name
+    return ending
 
 
 def _types(table: Table, columns: Layout) -> pd.Series:

@@ -44,7 +44,7 @@ def read_covariates(
     used = [duration] if duration and options.covariates is None else []
     frames: list[pd.DataFrame] = []
     for number, (table, layout) in enumerate(tables):
-        own = rows[rows["table"] == number]
+        own = rows[rows["table"] == number].drop_duplicates("row")
         own = own.set_index(own["row"].to_numpy()).assign(place=own.index)
         cells = table.cells.loc[own.index]
         # Only a row with an interval needs values of its own where it has no event.

@@ -15,6 +15,7 @@ class Layout:
     status: str | None = None
     censored: list[str] = field(default_factory=list)  # values of `status`, else of `kind`
     unticked_ends: bool = False  # whether rows that no indicator ticks tell when units ended
+    terminal: str | None = None  # a column that marks terminal events
     end: str | None = None  # of each unit
     time_zero: str | None = None
     duration: str | None = None
@@ -37,6 +38,7 @@ class Layout:
             "type": [*self.indicators.values()] or [self.kind],
             "unit": self.unit,
             "status": [self.status],
+            "terminal": [self.terminal],
             "end": [self.end],
             "time_zero": [self.time_zero],
             "duration": [self.duration],

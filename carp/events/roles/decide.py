@@ -50,6 +50,7 @@ def _follow_options(case: Decision) -> None:
     layout.unit = [x for name in options.unit or () if (x := column(name, "--unit"))]
     layout.status = column(options.status, "--status")
     layout.start = column(options.start_column, "--start-column")
+    layout.terminal = column(options.terminal, "--terminal", needed=False)
     layout.gaps = bool(options.gaps)
     layout.duration = column(options.duration_column, "--duration-column", needed=case.alone)
     layout.event_end = column(options.end_column, "--end-column", needed=case.alone)
