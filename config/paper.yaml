@@ -13,15 +13,15 @@ truth:
   sigma: 0.25
   mu: [1.0, 1.5]
   B: [[1.5, 0.0], [0.0, 0.1]]
-  # What the paper simulates with at each nominal tau. Eta is for sigma = 0.25 and scales with it.
+  # What the paper simulates with at each nominal tau. Eta is for sigma = 0.25.
   dependence:
     - { tau: 0.0, alpha: 1.0, eta: 0.0 }
     - { tau: 0.11, alpha: 1.12, eta: 0.0443 }
     - { tau: 0.33, alpha: 1.5, eta: 0.1445 }
     - { tau: 0.55, alpha: 2.22, eta: 0.299 }
 
-# One factor at a time departs from the base scenario.
 grid:
+  cross: false # one factor at a time departs from the base scenario; true runs every combination
   generators: [copula, mln]
   n: [200, 500, 1000, 2000] # Table 2, Figures 4 and 5
   tau: [0.0, 0.11, 0.33, 0.55] # Table 3
@@ -35,6 +35,19 @@ covariates:
   redraw: own
   mean: [0.416, 2.81]
   sd: [0.219, 0.22]
+
+# The other things that the paper leaves open, each with its alternative.
+choices:
+  sigma2: cholesky # or marginal
+  start: conditional # or time-zero
+  eta: scaled # or fixed
+
+# The thresholds behind the verdicts. Changing one refits nothing.
+audit:
+  alike: 2 # a difference in AIC that counts as similar: the penalty for one parameter
+  substantial: 10 # the usual difference in AIC beyond which a model has no support
+  close: 0.005 # a relative difference that counts as close
+  z: 3 # standard errors within which two numbers agree
 
 # Designs that Table 4's rows may have come from. Each was fitted to that table after the fact.
 explanations:

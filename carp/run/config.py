@@ -21,9 +21,6 @@ DEFAULTS = ROOT / "config" / "paper.yaml"
 QUICK = ROOT / "config" / "quick.yaml"
 SCHEMA = ROOT / "workflow" / "schemas" / "config.schema.yaml"
 
-# Giving one of these sections replaces all of it; the others are filled in key by key.
-REPLACED = ("grid", "sensitivity")
-
 
 def read_config(path: Path) -> Settings:
     """A config file, checked, with the paths of its logs taken from its own folder."""
@@ -43,8 +40,9 @@ def settings(*configs: Mapping[str, Any], source: str = "the config") -> Setting
     merged = dict(_ours(DEFAULTS))
     for config in configs:
         for key, value in conform(config, _ours(SCHEMA)).items():
-            fills_in = isinstance(merged.get(key), dict) and isinstance(value, Mapping)
-            merged[key] = merged[key] | dict(value) if fills_in and key not in REPLACED else value
+            are_sections = isinstance(merged.get(key), dict) and isinstance(value, Mapping)
+            fills_in = are_sections and not _replaces(key, value)
+            merged[key] = merged[key] | dict(value) if fills_in else value
     try:
         # A config that Snakemake read has dates, and the reader's options want them as text.
         merged = json.loads(json.dumps(merged, default=str, allow_nan=False), parse_float=_number)
@@ -53,6 +51,8 @@ def settings(*configs: Mapping[str, Any], source: str = "the config") -> Setting
     problems = map(_explain, jsonschema.Draft202012Validator(_ours(SCHEMA)).iter_errors(merged))
     if text := "\n".join(f"In {source}: {problem}" for problem in dict.fromkeys(problems)):
         raise InputError(f"{text}\nThe keys are described in {DEFAULTS.with_name('README.md')}.")
+    if merged["audit"]["alike"] > merged["audit"]["substantial"]:
+        raise InputError(f"In {source}: audit.alike must not be larger than audit.substantial.")
     merged["geyser"]["logs"] = [locate(log, Path()) for log in merged["geyser"]["logs"]]
     return merged
 
@@ -67,6 +67,14 @@ def require_logs(chosen: Settings) -> None:
 def locate(log: str, folder: Path) -> str:
     """A log's path made absolute, since jobs run in the results folder."""
     return log if is_address(log) else str((folder / Path(log).expanduser()).resolve())
+
+
+def _replaces(key: str, section: Mapping[str, Any]) -> bool:
+    """Whether a section replaces the earlier one as a whole, and is not filled in key by key.
+
+    A grid that only sets `cross` lists no levels, so it keeps the earlier ones.
+    """
+    return key == "sensitivity" or (key == "grid" and section.keys() != {"cross"})
 
 
 @cache

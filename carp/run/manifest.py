@@ -20,6 +20,13 @@ FORMAT = 2  # in format 1 the config has fewer keys, and the audit fewer columns
 NAME = "manifest.json"
 LIBRARIES = ("numpy", "scipy", "pandas", "matplotlib", "jinja2", "snakemake")
 
+# What releases 0.1.0 and 0.2.0 did, before these were settings that a manifest records.
+FORMERLY_FIXED = {
+    "grid": {"cross": False},
+    "choices": {"sigma2": "cholesky", "start": "conditional", "eta": "scaled"},
+    "audit": {"alike": 2, "substantial": 10, "close": 0.005, "z": 3},
+}
+
 Manifest = dict[str, Any]
 
 
@@ -53,6 +60,7 @@ def write_manifest(manifest: Manifest, path: Path) -> None:
 
 
 def read_manifest(folder: Path) -> Manifest:
+    """A run's manifest. The config of an earlier release gains the keys of FORMERLY_FIXED."""
     path = folder / NAME
     remedy = "Repeat the `carp reproduce` command that made this folder."
     try:
@@ -68,6 +76,8 @@ def read_manifest(folder: Path) -> Manifest:
         if version > FORMAT:
             raise InputError(f"{path} has format {version}, from a newer carp. Upgrade carp.")
         if all(isinstance(manifest.get(key), dict) for key in ("config", "outputs")):
+            for section, values in FORMERLY_FIXED.items():
+                manifest["config"][section] = values | manifest["config"].get(section, {})
             return manifest
     raise InputError(f"{path} is not a manifest of carp's. Delete it. {remedy}")
 

@@ -16,9 +16,29 @@ def test_a_users_grid_replaces_the_papers():
     assert (chosen["truth"]["sigma"], chosen["truth"]["n"]) == (0.3, 1000)
 
 
+def test_a_grid_that_only_asks_for_crossing_keeps_the_earlier_levels():
+    crossed = {"grid": {"cross": True}}
+    assert settings(crossed)["grid"] == settings()["grid"] | {"cross": True}
+    assert settings({"grid": {"n": [300]}}, crossed)["grid"] == {"n": [300], "cross": True}
+
+
+def described_keys(schema):
+    for key, part in schema.get("properties", {}).items():
+        yield key, part.get("description")
+        yield from described_keys(part)
+        yield from described_keys(part.get("items", {}))
+
+
+def test_every_key_has_a_description():
+    keys = described_keys(yaml.safe_load(SCHEMA.read_text()))
+    assert not [key for key, description in keys if not description]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("audit: {alike: 12}", "audit.alike must not be larger than audit.substantial"),
+        ("choices: {start: zero}", "'zero' is not one of ['conditional', 'time-zero']"),
         ("replicats: 10", "unknown key 'replicats'. Did you mean 'replicates'"),
         ("grid: {n: [100], sigam: [1]}", "'grid.sigam'. Did you mean 'sigma'"),
         ("replicates: many", "replicates: 'many' is not of type 'integer'"),

@@ -3,165 +3,374 @@ description: A run of the workflow, after config/paper.yaml has filled in the ke
 type: object
 additionalProperties: false
 required:
-  [out, seed, replicates, batch_size, pdf, extras, truth, grid, covariates, explanations, geyser,
-   calibration, sensitivity, seeds, validation]
+  [out, seed, replicates, batch_size, pdf, extras, truth, grid, covariates, choices, audit,
+   explanations, geyser, calibration, sensitivity, seeds, validation]
 properties:
-  out: { description: The results folder., type: string, minLength: 1 }
-  seed: { description: The root of every random stream., $ref: "#/$defs/seed" }
-  replicates: { description: Data sets a scenario., $ref: "#/$defs/replicates" }
-  batch_size: { description: Replicates a fit job. It changes no result., type: integer, minimum: 1 }
-  pdf: { description: Compile report.tex if TeX is installed., type: boolean }
-  extras: { description: Run the scenarios that grid.extras names., type: boolean }
+  out:
+    description: The folder that the results are written to.
+    type: string
+    minLength: 1
+  seed:
+    description: The seed from which every random stream of the run is derived.
+    $ref: "#/$defs/seed"
+  replicates:
+    description: >-
+      The number of data sets simulated in each scenario. Raising it reuses every full batch.
+    $ref: "#/$defs/replicates"
+  batch_size:
+    description: The largest number of replicates stored in one batch file. It changes no result.
+    type: integer
+    minimum: 1
+  pdf:
+    description: Whether to compile report.tex to a PDF, if TeX is installed.
+    type: boolean
+  extras:
+    description: >-
+      Whether to run the scenarios that `grid.extras` names. With `false`, only the paper's own
+      scenarios are run.
+    type: boolean
   truth:
-    description: The base scenario.
+    description: The base scenario. Each of Tables 2 to 5 varies one of its values.
     type: object
     additionalProperties: false
     required: [n, tau, sigma, mu, B, dependence]
     properties:
-      n: { description: Events a data set., $ref: "#/$defs/n" }
-      tau: { description: Kendall's tau., $ref: "#/$defs/tau" }
-      sigma: { description: The paper's sigma1 and sigma2., $ref: "#/$defs/sigma" }
-      mu: { description: The baseline locations., $ref: "#/$defs/by_type" }
-      B: { description: "Covariate effects, a row for each type.", $ref: "#/$defs/B" }
+      n:
+        description: The number of events in a data set.
+        $ref: "#/$defs/n"
+      tau:
+        description: Kendall's tau between the two types' gaps, from 0 to 0.95.
+        $ref: "#/$defs/tau"
+      sigma:
+        description: The common value of the paper's scale parameters, sigma1 and sigma2.
+        $ref: "#/$defs/sigma"
+      mu:
+        description: The location of each type's log gap when the covariates are zero.
+        $ref: "#/$defs/by_type"
+      B:
+        description: The effects of the covariates on the log gaps, with a row for each type.
+        $ref: "#/$defs/B"
       dependence:
-        description: Alpha and eta (at sigma = 0.25) for a nominal tau. Any other tau is met exactly.
+        description: >-
+          The values of alpha and eta that the paper uses for each of its rounded values of tau. For
+          a tau that is not listed, they are computed to give that tau exactly.
         type: array
         items:
           type: object
           additionalProperties: false
           required: [tau, alpha, eta]
           properties:
-            tau: { $ref: "#/$defs/tau" }
-            alpha: { type: number, minimum: 1 }
-            eta: { type: number }
+            tau:
+              description: The rounded value of Kendall's tau.
+              $ref: "#/$defs/tau"
+            alpha:
+              description: The parameter of the Gumbel copula.
+              type: number
+              minimum: 1
+            eta:
+              description: >-
+                The off-diagonal Cholesky entry of the MLN model when sigma is 0.25. `choices.eta`
+                says what it is at another sigma.
+              type: number
   grid:
-    description: The levels of each factor. A factor left out is not varied, and its table is empty.
+    description: >-
+      The levels of each factor of the simulation study. A grid that lists levels replaces the
+      paper's whole grid, and a factor that it leaves out is not varied.
     type: object
     additionalProperties: false
     anyOf: [{ required: [n] }, { required: [tau] }, { required: [sigma] }, { required: [B] }]
     properties:
+      cross:
+        description: >-
+          Whether to run every combination of the levels, as `--full-grid` does. Otherwise one factor
+          at a time departs from the base scenario, as in the paper.
+        type: boolean
       generators:
-        description: The true models; both if left out.
+        description: >-
+          The models that generate the data: `copula`, `mln` or both. Both are used if it is left out.
         $ref: "#/$defs/levels"
         items: { enum: [copula, mln] }
-      n: { description: Rows of Table 2., $ref: "#/$defs/levels", items: { $ref: "#/$defs/n" } }
-      tau: { description: Rows of Table 3., $ref: "#/$defs/levels", items: { $ref: "#/$defs/tau" } }
+      n:
+        description: The sample sizes, which are the rows of Table 2 and the axis of Figures 4 and 5.
+        $ref: "#/$defs/levels"
+        items: { $ref: "#/$defs/n" }
+      tau:
+        description: The values of Kendall's tau, which are the rows of Table 3.
+        $ref: "#/$defs/levels"
+        items: { $ref: "#/$defs/tau" }
       sigma:
-        description: Rows of Table 4.
+        description: The values of the scale, which are the rows of Table 4.
         $ref: "#/$defs/levels"
         items: { $ref: "#/$defs/sigma" }
-      B: { description: Rows of Table 5., $ref: "#/$defs/levels", items: { enum: [nonzero, zero] } }
+      B:
+        description: >-
+          The rows of Table 5. `nonzero` uses `truth.B`, and `zero` gives the covariates no effect.
+        $ref: "#/$defs/levels"
+        items: { enum: [nonzero, zero] }
       extras:
-        description: Scenarios beyond the paper's, which test its closing claims and our explanations.
+        description: >-
+          Our own scenarios, which test the paper's closing claims and our explanations of its tables.
+          They are any of `renewal`, `margins`, `frank`, `table4` and `one-draw`.
         $ref: "#/$defs/levels"
         items: { enum: [renewal, margins, frank, table4, one-draw] }
-  covariates: { description: How simulated covariates are drawn., $ref: "#/$defs/design" }
+  covariates:
+    description: How the simulated covariates are drawn, which the paper does not say.
+    type: object
+    additionalProperties: false
+    required: [law, redraw, mean, sd]
+    properties: &covariates
+      law:
+        description: The distribution of each type's covariate, `lognormal` or `uniform`.
+        enum: [lognormal, uniform]
+      redraw:
+        description: >-
+          Which covariates an event draws anew. With `own` it draws that of its own type, and with
+          `all` it draws both.
+        enum: [own, all]
+      mean:
+        description: The mean of each type's covariate.
+        $ref: "#/$defs/positive_by_type"
+      sd:
+        description: The standard deviation of each type's covariate.
+        $ref: "#/$defs/positive_by_type"
+  choices:
+    description: The other things that the paper leaves open about its simulations.
+    type: object
+    additionalProperties: false
+    required: [sigma2, start, eta]
+    properties: &choices
+      sigma2:
+        description: >-
+          What sigma2 means when the MLN model generates the data. With `cholesky` it is the diagonal
+          entry of the Cholesky factor. With `marginal` it is type 2's marginal scale, so that both
+          generators have the same margins; the correlation stays the same.
+        enum: [cholesky, marginal]
+      start:
+        description: >-
+          Where the likelihood of a simulated data set starts. With `conditional` it starts once each
+          type has had an event. With `time-zero` it starts at time zero and includes every event.
+        enum: [conditional, time-zero]
+      eta:
+        description: >-
+          What happens to the MLN model's eta when sigma is not 0.25, as in Table 4. With `scaled` it
+          is proportional to sigma, which keeps tau the same. With `fixed` it keeps its value, so
+          that tau changes.
+        enum: [scaled, fixed]
+  audit:
+    description: The thresholds behind the audit's verdicts. Changing one refits nothing.
+    type: object
+    additionalProperties: false
+    required: [alike, substantial, close, z]
+    properties:
+      alike:
+        description: >-
+          The largest difference in mean AIC that counts as "similar" or "negligible". The default is
+          the penalty for one parameter.
+        $ref: "#/$defs/positive"
+      substantial:
+        description: The smallest difference in mean AIC that counts as substantial.
+        $ref: "#/$defs/positive"
+      close:
+        description: >-
+          The largest relative difference at which a number that does not agree with the published
+          one is still called close.
+        type: number
+        minimum: 0
+      z:
+        description: >-
+          How many standard errors a difference must exceed to count as more than Monte Carlo error.
+        $ref: "#/$defs/positive"
   explanations:
-    description: Other designs that the rows of Table 4 may have come from.
+    description: >-
+      Other designs that the rows of Table 4 may have come from. The extra scenarios `table4` try
+      each of them.
     $ref: "#/$defs/levels"
     items:
       type: object
       additionalProperties: false
       required: [name, fitted]
       properties:
-        name: { description: A name for its scenarios., type: string, pattern: "^[a-z0-9-]+$" }
-        fitted: { description: How many values were fitted to the table., type: integer, minimum: 0 }
-        B: { description: In place of truth.B., $ref: "#/$defs/B" }
-        mean: { description: In place of covariates.mean., $ref: "#/$defs/positive_by_type" }
+        name:
+          description: A name for the design, in lower-case letters, digits and hyphens.
+          type: string
+          pattern: "^[a-z0-9-]+$"
+        fitted:
+          description: How many of the design's values were fitted to the published table.
+          type: integer
+          minimum: 0
+        B:
+          description: Covariate effects to use in place of `truth.B`.
+          $ref: "#/$defs/B"
+        mean:
+          description: Covariate means to use in place of `covariates.mean`.
+          $ref: "#/$defs/positive_by_type"
   geyser:
-    description: The data analysis.
+    description: The analysis of an event log, which is Section 6 of the paper.
     type: object
     additionalProperties: false
     required: [logs, types, covariates, centre, marginals, effects, robust, read]
     properties:
       logs:
-        description: Files or https addresses; none for simulated data.
+        description: >-
+          The event logs, as https addresses or as paths from the config's folder. With none, a
+          simulated log is analysed.
         type: array
         items: { type: string, minLength: 1 }
       types:
-        description: The types to analyse, in order; alphabetical if null.
+        description: >-
+          The one to six event types to analyse, in order. With `null`, all are taken in alphabetical
+          order.
         type: [array, "null"]
         items: { type: [string, number] }
         minItems: 1
         maxItems: 6
       covariates:
-        description: Columns, or previous-gap. If null, the duration or else the previous gap.
+        description: >-
+          The covariates, as columns or `previous-gap`, or `[]` for none. With `null`, the duration
+          is used. A log without durations then uses the previous gap, or no covariate if it has
+          time zeros.
         type: [array, "null"]
         items: { type: string }
-      centre: { description: Subtract each type's mean from its covariates., type: boolean }
+      centre:
+        description: Whether to subtract each type's mean from its covariates.
+        type: boolean
       marginals:
-        description: CARP-copula's marginal family, or one for each type.
+        description: >-
+          CARP-copula's marginal family, or a list with one for each type. A family is `lognormal`,
+          `weibull`, `loglogistic`, `gamma`, `spline`, or a spline with its degrees of freedom, such
+          as `spline4`. CARP-MLN's marginals are always lognormal.
         type: [string, array]
         pattern: &marginal "^(lognormal|weibull|loglogistic|gamma|spline[0-9]*)$"
         items: { type: string, pattern: *marginal }
         minItems: 1
         maxItems: 6
-      effects: { description: Whose covariates act on a type's gap., enum: [all, own] }
-      robust: { description: Cluster standard errors by unit., type: boolean }
+      effects:
+        description: >-
+          With `all`, a type's gap depends on the covariates of every type. With `own`, it depends
+          on its own type's only.
+        enum: [all, own]
+      robust:
+        description: Whether to use standard errors that are clustered by unit.
+        type: boolean
       read:
-        description: Further keyword arguments of carp.read_events, which checks them all.
+        description: >-
+          How to read the logs. Any keyword argument of `carp.read_events` can be given here, such
+          as `timezone`.
         type: object
         properties:
-          status: { description: The column that tells events from other rows., type: [string, "null"] }
+          status:
+            description: The column that tells events from other rows.
+            type: [string, "null"]
           censored:
             description: The values that mark a row with no event.
             type: [array, string, number, boolean, "null"]
-          end: { description: "When follow-up ended: a time or a column." }
-          time_zero: { description: "When every type was new: a time or a column." }
-          start_column: { description: The column of each interval's start., type: [string, "null"] }
-          gaps: { description: Times are gaps since the unit's previous row., type: boolean }
-          unit: { description: "The columns that name a series, or none.", type: [string, array, "null"] }
-          ignore: { description: Columns that play no role., type: [string, array, "null"] }
-          # Declared as text so that a name such as `no` or `2020` stays as it is typed.
-          time_column: { type: [string, "null"] }
-          date_column: { type: [string, "null"] }
-          type_column: { type: [string, "null"] }
-          duration_column: { type: [string, "null"] }
-          end_column: { type: [string, "null"] }
-          sheet: { type: [string, "null"] }
-          time_format: { type: [string, "null"] }
-          separator: { type: [string, "null"] }
-          encoding: { type: [string, "null"] }
+          end:
+            description: When follow-up ended, as a time or a column.
+          time_zero:
+            description: When every type was new, as a time or a column.
+          start_column:
+            description: The column that holds the start of each interval.
+            type: [string, "null"]
+          gaps:
+            description: Whether each time is the gap since the unit's previous row.
+            type: boolean
+          unit:
+            description: The columns that say which unit a row belongs to, or `none`.
+            type: [string, array, "null"]
+          ignore:
+            description: Columns that play no role.
+            type: [string, array, "null"]
+          # These are declared as text so that a name such as `no` or `2020` stays as it is typed.
+          time_column:
+            description: The column that holds each event's time.
+            type: [string, "null"]
+          date_column:
+            description: The column that holds the date, if the time of day has a column of its own.
+            type: [string, "null"]
+          type_column:
+            description: The column that holds each event's type.
+            type: [string, "null"]
+          duration_column:
+            description: The column that holds each event's duration.
+            type: [string, "null"]
+          end_column:
+            description: The column that holds the time at which each event ended.
+            type: [string, "null"]
+          sheet:
+            description: The sheet to read from a workbook.
+            type: [string, "null"]
+          time_format:
+            description: The format in which the times are written.
+            type: [string, "null"]
+          separator:
+            description: The character between the columns of a text file.
+            type: [string, "null"]
+          encoding:
+            description: The character encoding of a text file.
+            type: [string, "null"]
   calibration:
-    description: The opt-in fit of the covariates' means and sds to published cells.
+    description: >-
+      The opt-in `calibration` study, which fits the covariates' means and standard deviations to
+      some of the published mean AICs.
     type: object
     additionalProperties: false
     required: [seed, replicates, cells, lower, upper]
     properties:
-      seed: { description: A seed apart from the study's., $ref: "#/$defs/seed" }
-      replicates: { description: Data sets at each trial of the last round., $ref: "#/$defs/replicates" }
+      seed:
+        description: The calibration's own seed, which keeps its data apart from the study's.
+        $ref: "#/$defs/seed"
+      replicates:
+        description: The number of data sets at each trial design of the search's last round.
+        $ref: "#/$defs/replicates"
       cells:
-        description: The cells used, named as in audit.csv.
+        description: "The four to ten published cells to fit, each named as `item: cell` of audit.csv."
         $ref: "#/$defs/levels"
         items: { type: string }
         minItems: 4
         maxItems: 10
-      lower: { description: The least values allowed., $ref: "#/$defs/moments" }
-      upper: { description: The greatest values allowed., $ref: "#/$defs/moments" }
+      lower:
+        description: The lower ends of the search.
+        $ref: "#/$defs/moments"
+      upper:
+        description: The upper ends of the search.
+        $ref: "#/$defs/moments"
   sensitivity:
-    description: Other covariate designs, by name, for the opt-in sensitivity run.
+    description: >-
+      The alternatives that the opt-in `sensitivity` study runs, by name. Each gives the keys of
+      `covariates` and `choices` that it changes, such as `{ start: time-zero }`. Giving this section
+      replaces all of it.
     type: object
     minProperties: 1
     propertyNames: { pattern: "^(?!default$)[a-z0-9-]+$" }
-    additionalProperties: { $ref: "#/$defs/design" }
+    additionalProperties:
+      type: object
+      minProperties: 1
+      additionalProperties: false
+      properties:
+        <<: [*covariates, *choices]
   seeds:
-    description: Seeds besides `seed`, for the opt-in rule that repeats the audit.
+    description: The seeds, besides `seed`, under which the opt-in `seeds` study repeats the audit.
     $ref: "#/$defs/levels"
     items: { $ref: "#/$defs/seed" }
   validation:
-    description: The opt-in measurement of how often carp's own conclusions are right.
+    description: The opt-in `validation` study, which measures how often carp's conclusions are right.
     type: object
     additionalProperties: false
     required: [logs, seed]
     properties:
-      logs: { description: Simulated logs a case., $ref: "#/$defs/replicates" }
-      seed: { description: The root of their random streams., $ref: "#/$defs/seed" }
+      logs:
+        description: The number of simulated logs in each case.
+        $ref: "#/$defs/replicates"
+      seed:
+        description: The seed from which their random streams are derived.
+        $ref: "#/$defs/seed"
 $defs:
   seed: { type: integer, minimum: 0 }
   replicates: { type: integer, minimum: 2, maximum: 10000000 }
   n: { type: integer, minimum: 20, maximum: 1000000 }
   tau: { type: number, minimum: 0, maximum: 0.95 }
   sigma: { type: number, exclusiveMinimum: 0, maximum: 5 }
+  positive: { type: number, exclusiveMinimum: 0 }
   levels: { type: array, minItems: 1, uniqueItems: true }
   by_type: { type: array, items: { type: number }, minItems: 2, maxItems: 2 }
   B: { type: array, items: { $ref: "#/$defs/by_type" }, minItems: 2, maxItems: 2 }
@@ -171,14 +380,9 @@ $defs:
     additionalProperties: false
     required: [mean, sd]
     properties:
-      mean: { $ref: "#/$defs/positive_by_type" }
-      sd: { $ref: "#/$defs/positive_by_type" }
-  design:
-    type: object
-    additionalProperties: false
-    required: [law, redraw, mean, sd]
-    properties:
-      law: { description: The family of each type's covariate., enum: [lognormal, uniform] }
-      redraw: { description: Whose covariate an event draws anew., enum: [own, all] }
-      mean: { description: The mean for each type., $ref: "#/$defs/positive_by_type" }
-      sd: { description: The sd for each type., $ref: "#/$defs/positive_by_type" }
+      mean:
+        description: The bound on the mean of each type's covariate.
+        $ref: "#/$defs/positive_by_type"
+      sd:
+        description: The bound on the standard deviation of each type's covariate.
+        $ref: "#/$defs/positive_by_type"
