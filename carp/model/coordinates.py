@@ -1,13 +1,14 @@
-"""Coordinates in which every standardised residual is linear in the parameters.
+"""The optimiser's coordinates, in which every standardised residual is linear in the parameters.
 
-Type j's residual (log age - mu_j - B[j] . x) / scale_j is written as
+Type j's residual (log age - mu_j - B[j] . x - loading_j Z) / scale_j is written as
 
-    precision_j * (log age - its mean) - c_j0 - c_j . (x - its mean) / its sd.
+    precision_j * (log age - its mean) - c_j0 - c_j . (x - its mean) / its sd - c_jZ Z.
 
-The optimiser works on (precision_j, c_j0, c_j) for each type, and then the copula's coordinates
-for theta. In these the log-likelihood is nearly concave, its Hessian is a weighted cross-product of
-fixed matrices, and nothing depends on the units of time or of a covariate. A spline has several
-slopes in place of the precision: the weights of its basis functions, over the scale.
+A point holds (precision_j, c_j0, c_j) for each type in turn, then each c_jZ if there is a frailty,
+and last the copula's coordinates for theta. In these coordinates the log-likelihood is nearly
+concave, its Hessian is a weighted cross-product of fixed matrices, and nothing depends on the units
+of time or of a covariate. A spline has several slopes in place of the precision: the weights of its
+basis functions, divided by the scale.
 """
 
 import numpy as np
@@ -31,8 +32,10 @@ class Coordinates:
         for marginal, free in zip(model.marginals, self.free, strict=True):
             self.slopes.append(slice(first, first + 1 + marginal.n_shape))
             self.blocks.append(slice(first, first := self.slopes[-1].stop + 1 + int(free.sum())))
-        self.size = first + model.n_theta
-        self.theta = slice(first, self.size)
+        # The last two blocks of a point lie where they do in a vector of parameters.
+        self.layout = model.layout(int(self.free.sum()))
+        self.loadings, self.theta = self.layout.loadings, self.layout.theta
+        self.size = self.theta.stop
         self.lower = np.full(self.size, -np.inf)
         self.lower[self.theta] = model.copula.least_coordinate
         for marginal, slopes in zip(model.marginals, self.slopes, strict=True):
@@ -40,9 +43,9 @@ class Coordinates:
                 self.lower[slopes] = LEAST_SLOPE
 
     def points(self, process: Process) -> Array:
-        """(sets, size), from one process or from one for each set."""
-        stack, points = self.stack, np.empty((len(self.stack), self.size))
-        intercepts = process.locations(stack.mean) - stack.log_gap_mean
+        """The point of each set, as (sets, size), from one process or from one for each set."""
+        stack, points = self.stack, np.zeros((len(self.stack), self.size))
+        intercepts = process.given(0.0).locations(stack.mean) - stack.log_gap_mean
         for j, (marginal, shape) in enumerate(process.margins()):
             block, slopes = self.blocks[j], self.slopes[j]
             points[:, slopes] = marginal.weights(shape)
@@ -50,24 +53,28 @@ class Coordinates:
             effects = process.coefficients[..., j, :] * stack.sd
             points[:, slopes.stop + 1 : block.stop] = effects[:, self.free[j]]
             points[:, block] /= process.scale[..., j, None]
+        if process.model.frailty:
+            points[:, self.loadings] = process.loadings / process.scale
         points[:, self.theta] = self.model.copula.to_coordinate(process.theta)
         return points
 
     def thetas(self, points: Array) -> Array:
+        """The copula's parameters at each point."""
         return self.model.copula.from_coordinate(Jet(points[:, self.theta])).value
 
     def parameters(self, points: Array) -> tuple[Process, Array]:
-        """The processes, and (sets, size, size) the derivatives of their `vector()` in the points.
+        """The process at each set's point, and the Jacobians of their `vector()` in the points.
 
-        Each parameter of a margin is an offset plus its scale times a linear form in the point.
+        Every parameter before theta is an offset, plus its type's scale times a linear form in the
+        point. That scale is one over another linear form, whose coefficients are in `shares`.
         """
-        stack, types = self.stack, self.model.types
+        stack, layout = self.stack, self.layout
         forms, offsets = np.zeros((len(points), self.size, self.size)), np.zeros(points.shape)
-        offsets[:, :types] = stack.log_gap_mean
-        shares = np.zeros((self.theta.start, self.size))  # the form of each parameter's precision
-        effect, shape = 2 * types, self.theta.start - self.model.n_shape
+        offsets[:, layout.mu] = stack.log_gap_mean
+        shares = np.zeros((self.theta.start, self.size))
+        effect, shape = layout.effects.start, layout.shape.start
         for j, (marginal, slopes) in enumerate(zip(self.model.marginals, self.slopes, strict=True)):
-            own = [j, types + j]
+            own = [j, layout.scale.start + j]
             forms[:, j, slopes.stop] = 1
             for column, k in enumerate(np.flatnonzero(self.free[j]), start=slopes.stop + 1):
                 forms[:, j, column] = -stack.mean[:, k] / stack.sd[:, k]
@@ -78,11 +85,14 @@ class Coordinates:
                 forms[:, shape, column] = 1
                 own.append(shape)
                 shape += 1
+            if self.model.frailty:
+                own.append(layout.loadings.start + j)
+                forms[:, own[-1], own[-1]] = 1
             shares[own, slopes] = marginal.shares
         margins = slice(self.theta.start)
         scales = 1 / (shares * points[:, None]).sum(axis=2)
         linear = (forms[:, margins] * points[:, None]).sum(axis=2)
-        linear[:, types : 2 * types] = 1
+        linear[:, layout.scale] = 1
         forms[:, margins] -= (scales * linear)[..., None] * shares
         forms[:, margins] *= scales[..., None]
         theta = self.model.copula.from_coordinate(Jet.variable(points[:, self.theta], 0))

@@ -18,18 +18,22 @@ _NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
 
 
 def increments(process: Process, intervals: Intervals) -> Array:
-    """(intervals, types): H_j(t_i) - H_j(t_{i-1}).
+    """The rise of each type's cumulative intensity H_j over each interval, as (intervals, types).
 
-    There is no closed form by type, but there is for the sum. That tells the Gauss-Legendre rule
-    which stretches to halve, and the result is scaled to it. Where S is itself a quasi-Monte Carlo
-    mean, the rule is the more exact of the two, and is halved only where they differ widely.
+    Each type's intensity is integrated by the Gauss-Legendre rule. Their sum has a closed form,
+    the fall in log S. A stretch is halved until the two agree, and the result is then scaled to
+    the closed form. Where S is a quasi-Monte Carlo mean, the rule is the more exact of the two, so
+    it is not scaled, and a stretch is halved only if they differ widely.
     """
     result = np.zeros(intervals.start_age.shape)
-    length = (intervals.end_age - intervals.start_age).min(axis=1)
-    positive = np.flatnonzero(length > 0)
+    # A type that has had its only event keeps the age of zero, and so does not measure the length.
+    spent = intervals.end_age == 0
+    length = np.where(spent, np.inf, intervals.end_age - intervals.start_age).min(axis=1)
+    positive = np.flatnonzero((length > 0) & ~spent.all(axis=1))
     for start in range(0, len(positive), BLOCK):
         rows = positive[start : start + BLOCK]
-        locations = process.locations(intervals.covariates[rows])
+        # With an infinite location, a type's gap exceeds every age.
+        locations = np.where(spent[rows], np.inf, process.locations(intervals.covariates[rows]))
         result[rows] = _integrate(process, intervals.start_age[rows], length[rows], locations)
     return result
 

@@ -1,17 +1,12 @@
-"""The log-likelihood of the paper's Section 4, for any number of types, with its derivatives.
+"""The log-likelihood with its gradient and Hessian, computed quickly for the optimiser.
 
-An interval that ends in an event of type d contributes
+The mathematics is in `formulas`, and `Process.log_contributions` applies it in the plain way. Here
+the same formulas are applied to blocks of intervals that need the same one, and to many data sets
+at once.
 
-    L_i = D_d(a_i^-) / S(a_{i-1}),
-    D_d = f_d(its age) P(every other gap > its age | this gap),
-
-and one that ends because observation stopped contributes S(a_i^-) / S(a_{i-1}), all under the
-covariates in force during the interval. Any gap exceeds an age of zero, so such a type drops out:
-with two types, the denominator is the marginal survival function of the one still waiting.
-
-The formulas are written in each age's standardised residual r. The density f_d of the gap w is that
-of r times (dr / d log w) / w. That factor is `stretch` for a spline, and for any other family a
-constant of the parameters, which `evaluate` adds once for all events.
+The formulas give the density of a standardised residual r. The density of the gap w is that times
+(dr / d log w) / w. For a spline that derivative varies, and is a term of its own, `log_slope`. For
+any other family it is one over the scale, which `add_jacobians` adds once for all the events.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -21,9 +16,9 @@ import numpy as np
 
 from carp.model.coordinates import Coordinates
 from carp.model.copulas import Copula
+from carp.model.formulas import Age, log_subdensity, log_survival
 from carp.model.intervals import Intervals
 from carp.model.jet import Array, Indices, Jet
-from carp.model.marginals import Marginal
 from carp.model.process import Model, Process
 from carp.model.special import log
 from carp.model.stack import Block, Stack
@@ -32,47 +27,16 @@ from carp.model.totals import Rows, Totals
 TILE = 8192  # intervals taken at once, so that their arrays stay in the cache
 
 
-class Age(NamedTuple):
-    """One type's age in each interval, as a standardised residual of that type's marginal."""
-
-    marginal: Marginal
-    residual: Jet
-    precision: Jet
-
-    def log_density(self) -> Jet:
-        return self.marginal.log_density(self.residual, self.precision)
-
-    def log_survival(self) -> Jet:
-        return self.marginal.log_survival(self.residual, self.precision)
-
-    def score(self) -> Jet:
-        return self.marginal.normal_score(self.residual, self.precision)
-
-
-def event(copula: Copula, theta: Sequence[Jet], own: Age, *others: Age) -> Jet:
-    """log D_d, with the density that of the residual."""
-    if not (others and theta):
-        return own.log_density() + survival(copula, theta, *others)
-    scores = [other.score() for other in others]
-    return own.log_density() + copula.log_conditional_survival(own.score(), scores, theta)
-
-
-def survival(copula: Copula, theta: Sequence[Jet], *ages: Age) -> Jet:
-    """log S."""
-    if len(ages) > 1 and theta:
-        return copula.log_survival([age.score() for age in ages], theta)
-    return sum((age.log_survival() for age in ages), Jet(0.0))
-
-
-def stretch(copula: Copula, theta: Sequence[Jet], slope: Age) -> Jet:
-    """The log of a spline residual's slope in the log of the gap. In padding, that slope is 0."""
+def log_slope(copula: Copula, theta: Sequence[Jet], slope: Age) -> Jet:
+    """The log of a spline residual's derivative in the log gap. In padding that derivative is 0."""
     return log(slope.residual + (slope.residual.value == 0))
 
 
+# For each role of a block: the sign with which its formula enters the log-likelihood, and that.
 FORMULAS: dict[str, tuple[int, Callable[..., Jet]]] = {
-    "event": (+1, event),
-    "censored": (+1, survival),
-    "start": (-1, survival),
+    "event": (+1, log_subdensity),
+    "censored": (+1, log_survival),
+    "start": (-1, log_survival),
 }
 
 
@@ -189,7 +153,7 @@ class Likelihood:
         )
         if block.role == "event" and marginals[j := types[0]].n_shape:
             slopes = self.stack.design(block, j, marginals[j], coordinates.free[j], slope=True)
-            yield Term(+1, stretch, block, (j,), [coordinates.slopes[j]], [slopes])
+            yield Term(+1, log_slope, block, (j,), [coordinates.slopes[j]], [slopes])
 
 
 def _as_slice(rows: Indices) -> Indices | slice:

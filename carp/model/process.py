@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import combinations
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import accumulate, combinations, pairwise
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from carp.errors import InputError
+from carp.model import formulas
 from carp.model.copulas import COPULAS, MOST_TYPES, Copula, copulas_for
-from carp.model.jet import Array, Jet, Mask, Values
+from carp.model.intervals import CENSORED, Intervals
+from carp.model.jet import Array, Indices, Jet, Mask, Values
 from carp.model.marginals import NAMED, Marginal, Spline
 
 T = TypeVar("T")
@@ -20,13 +22,25 @@ Effects = tuple[tuple[bool, ...], ...]
 AT_ONCE = 2048  # rows of a survival function, each of which may take a hundred nodes
 
 
+class Layout(NamedTuple):
+    """Where each block of parameters lies in `Process.vector()`, and so in a covariance matrix."""
+
+    mu: slice
+    scale: slice
+    effects: slice  # the free entries of B, row by row
+    shape: slice  # the slopes of each spline in turn
+    loadings: slice  # of the frailty
+    theta: slice  # the copula's parameters
+
+
 @dataclass(frozen=True)
 class Model:
-    """A marginal family for each type, and the copula that joins them."""
+    """A marginal family for each type, the copula that joins them, and whether units differ."""
 
     marginals: tuple[Marginal, ...]
     copula: Copula
     effects: Effects | None = None  # (types, covariates): the entries of B that are not held at 0
+    frailty: bool = False  # each unit has a standard normal Z, which shifts all its log gaps
 
     def __post_init__(self) -> None:
         if not 1 <= self.types <= MOST_TYPES:
@@ -47,8 +61,10 @@ class Model:
         copula: str,
         marginals: Sequence[str] = ("lognormal", "lognormal"),
         effects: Effects | None = None,
+        frailty: bool = False,
     ) -> Model:
-        return cls(tuple(NAMED[name] for name in marginals), COPULAS[copula], effects)
+        """The model with the families of these names."""
+        return cls(tuple(NAMED[name] for name in marginals), COPULAS[copula], effects, frailty)
 
     def to_record(self) -> dict[str, Any]:
         """Plain data, from which `from_record` gives this model back."""
@@ -57,6 +73,7 @@ class Model:
             "marginals": [marginal.name for marginal in self.marginals],
             "knots": [list(marginal.knots) for marginal in self.marginals],
             "effects": self.effects and [list(row) for row in self.effects],
+            "frailty": self.frailty,
         }
 
     @classmethod
@@ -67,7 +84,7 @@ class Model:
             for name, knots in zip(names, record.get("knots", [()] * len(names)), strict=True)
         )
         mask = tuple(tuple(map(bool, row)) for row in effects) if effects else None
-        return cls(marginals, COPULAS[record["copula"]], mask)
+        return cls(marginals, COPULAS[record["copula"]], mask, bool(record.get("frailty")))
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Families are compared by identity, so another process must look up its own.
@@ -90,6 +107,10 @@ class Model:
         return sum(marginal.n_shape for marginal in self.marginals)
 
     @property
+    def n_loadings(self) -> int:
+        return self.types if self.frailty else 0
+
+    @property
     def rough(self) -> bool:
         """Whether its survival function can be a quasi-Monte Carlo mean."""
         return self.types > self.copula.exact_up_to
@@ -100,6 +121,11 @@ class Model:
             return np.ones((self.types, covariates), dtype=bool)
         return np.array(self.effects, dtype=bool).reshape(self.types, covariates)
 
+    def layout(self, n_effects: int) -> Layout:
+        """The place of each block of parameters, when B has this many free entries."""
+        sizes = self.types, self.types, n_effects, self.n_shape, self.n_loadings, self.n_theta
+        return Layout(*(slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))))
+
     def among(self, theta: Sequence[T], types: Sequence[int]) -> Sequence[T]:
         """The copula's parameters for these types alone, in this order."""
         if not self.copula.pairwise:
@@ -109,10 +135,11 @@ class Model:
 
 @dataclass(frozen=True, eq=False)
 class Process:
-    """g_j(log W_j) = mu_j + B[j] . x + scale_j e_j, with the residuals e_j joined by the copula.
+    """g_j(log W_j) = mu_j + B[j] . x + loading_j Z + scale_j e_j, with the e_j joined by a copula.
 
-    The warp g_j is the identity, except for a spline. Leading axes make a stack of processes,
-    which broadcasts against the leading axes of the ages and covariates that methods take.
+    The transformation g_j is the identity, except for a spline. Z is a unit's frailty, if the model
+    has one. Leading axes make a stack of processes, which broadcasts against the leading axes of
+    the ages and covariates that the methods take.
     """
 
     model: Model
@@ -121,10 +148,12 @@ class Process:
     coefficients: Array  # B: (..., types, covariates)
     theta: Values  # (..., n_theta): the copula's parameters. One number stands for all
     shape: Array = field(default_factory=lambda: np.ones(0))  # (..., n_shape): the splines'
+    loadings: Values = 0.0  # (..., n_loadings): the frailty's. One number stands for all
 
     def __post_init__(self) -> None:
-        stack = self.mu.shape[:-1]
-        for name, size in (("theta", self.model.n_theta), ("shape", self.model.n_shape)):
+        stack, model = self.mu.shape[:-1], self.model
+        sizes = {"theta": model.n_theta, "shape": model.n_shape, "loadings": model.n_loadings}
+        for name, size in sizes.items():
             given = np.asarray(getattr(self, name), dtype=float)
             if given.shape != (*stack, size):
                 given = np.broadcast_to(given if given.size and size else 1.0, (*stack, size))
@@ -134,25 +163,54 @@ class Process:
         """Some of a stack. A single process is the same in every row."""
         if self.mu.ndim == 1:
             return self
-        parts = self.mu, self.scale, self.coefficients, self.theta, self.shape
+        parts = self.mu, self.scale, self.coefficients, self.theta, self.shape, self.loadings
         return Process(self.model, *(part[rows] for part in parts))
 
+    @property
+    def layout(self) -> Layout:
+        """Where each block of parameters lies in `vector()`."""
+        return self.model.layout(int(self._free.sum()))
+
+    @property
+    def _free(self) -> Mask:
+        return self.model.free(self.coefficients.shape[-1])
+
     def vector(self) -> Array:
-        """mu, scale, the free entries of B by rows, shape and theta: the order of covariances."""
-        effects = self.coefficients[..., self.model.free(self.coefficients.shape[-1])]
-        return np.concatenate([self.mu, self.scale, effects, self.shape, self.theta], axis=-1)
+        """All the parameters along the last axis, in the order of `Layout`."""
+        effects = self.coefficients[..., self._free]
+        blocks = self.mu, self.scale, effects, self.shape, self.loadings, self.theta
+        return np.concatenate(blocks, axis=-1)
 
     @classmethod
     def from_vector(cls, model: Model, vector: Array) -> Process:
-        theta = vector.shape[-1] - model.n_theta
-        cuts = [model.types, 2 * model.types, theta - model.n_shape, theta]
-        mu, scale, effects, shape, rest = np.split(vector, cuts, axis=-1)
-        free = model.free(
-            len(model.effects[0]) if model.effects else effects.shape[-1] // model.types
+        """The inverse of `vector`."""
+        n_effects = vector.shape[-1] - model.layout(0).theta.stop
+        mu, scale, effects, shape, loadings, theta = (
+            vector[..., block] for block in model.layout(n_effects)
         )
+        free = model.free(len(model.effects[0]) if model.effects else n_effects // model.types)
         coefficients = np.zeros((*mu.shape[:-1], *free.shape))
         coefficients[..., free] = effects
-        return cls(model, mu, scale, coefficients, rest, shape)
+        return cls(model, mu, scale, coefficients, theta, shape, loadings)
+
+    def owners(self) -> Indices:
+        """The type to which each parameter belongs, for all of `vector()` before the copula's."""
+        model, types = self.model, np.arange(self.model.types)
+        shapes = types.repeat([marginal.n_shape for marginal in model.marginals])
+        effects = np.nonzero(self._free)[0]
+        return np.concatenate([types, types, effects, shapes, types[: model.n_loadings]])
+
+    def given(self, z: Values) -> Process:
+        """The process of a unit whose frailty is z. An array of values gives a stack.
+
+        The result has no frailty. A process without a frailty is returned as it is.
+        """
+        if not self.model.frailty:
+            return self
+        mu = self.mu + self.loadings * np.expand_dims(z, -1)
+        coefficients = np.broadcast_to(self.coefficients, (*mu.shape, self.coefficients.shape[-1]))
+        scale, model = np.broadcast_to(self.scale, mu.shape), replace(self.model, frailty=False)
+        return Process(model, mu, scale, coefficients, self.theta, self.shape)
 
     def valid(self) -> Mask:
         """Whether each process of a stack lies in the parameter space."""
@@ -175,6 +233,8 @@ class Process:
 
     def locations(self, covariates: Array) -> Array:
         """mu + B x, for covariates (..., covariates); the result is (..., types)."""
+        if self.model.frailty:
+            raise ValueError("This process has a frailty. Fix its value with `given(z)` first.")
         # Not a matrix product, whose rounding would depend on how many rows are stacked.
         zero, columns = np.zeros(covariates.shape[:-1]), range(covariates.shape[-1])
         return self.mu + _by_type(
@@ -214,49 +274,76 @@ class Process:
     def log_densities(self, ages: Array, locations: Array) -> Array:
         """The log of each type's marginal density, at ages (..., types) that are all positive."""
         residuals, precision = self.residuals(ages, locations), 1 / self.scale
-        return np.log(precision / ages) + _by_type(
+        return self._log_jacobians(ages) + _by_type(
             marginal.log_density(Jet(residuals[..., j]), Jet(precision[..., j])).value
-            + marginal.log_slope(np.log(ages[..., j]), shape)
-            for j, (marginal, shape) in enumerate(self.margins())
+            for j, marginal in enumerate(self.model.marginals)
         )
 
     def log_survival(self, ages: Array, locations: Array) -> Array:
         """log S(ages): the log probability that every gap exceeds its age."""
-        return self._log_outlasting(self.scores(ages, locations))
+        return self._evaluate(formulas.log_survival, ages, locations, [0])[..., 0]
 
     def log_subdensities(self, ages: Array, locations: Array) -> Array:
-        """log D_j(ages) = log(-dS/dv_j) for each type j, at ages that are all positive."""
-        scores = self.scores(ages, locations)
-        outlasting = _by_type(self._log_outlasting(scores, j) for j in range(self.model.types))
-        return self.log_densities(ages, locations) + outlasting
+        """log D_j(ages) = log(-dS/da_j) for each type j. It is -inf for a type of age zero."""
+        every_type = range(self.model.types)
+        terms = self._evaluate(formulas.log_subdensity, ages, locations, every_type)
+        return terms + self._log_jacobians(np.where(ages == 0, 1, ages))
 
-    def _log_outlasting(self, scores: Array, given: int | None = None) -> Array:
-        """log P(every gap exceeds its age), or that of the others when the `given` one ends."""
-        model, stack = self.model, scores.shape[:-1]
-        scores = scores.reshape(-1, model.types)
-        theta = np.broadcast_to(self.theta, (*stack, model.n_theta)).reshape(
-            len(scores), model.n_theta
+    def log_contributions(self, intervals: Intervals) -> Array:
+        """Each interval's log-likelihood: log D_d or log S at its end, less log S at its start.
+
+        A stack of processes with `mu` of shape (k, 1, types) gives (k, intervals).
+        """
+        locations = self.locations(intervals.covariates)
+        by_type = self.log_subdensities(intervals.end_age, locations)
+        event = by_type[..., np.arange(len(intervals)), intervals.kind]
+        censored = intervals.kind == CENSORED
+        end = self.log_survival(intervals.end_age * censored[:, None], locations)
+        return np.where(censored, end, event) - self.log_survival(intervals.start_age, locations)
+
+    def _log_jacobians(self, ages: Array) -> Array:
+        """The log of each residual's derivative in its age."""
+        log_ages = np.log(ages)
+        result = -np.log(self.scale) - log_ages
+        for j, (marginal, shape) in enumerate(self.margins()):
+            result[..., j] += marginal.log_slope(log_ages[..., j], shape)
+        return result
+
+    def _evaluate(
+        self, formula: Callable[..., Jet], ages: Array, locations: Array, leading: Sequence[int]
+    ) -> Array:
+        """(..., leading): one of the `formulas`, with each of the `leading` types put first."""
+        model, residuals = self.model, self.residuals(ages, locations)
+        stack = residuals.shape[:-1]
+        residuals, precisions, theta = (
+            np.broadcast_to(x, (*stack, x.shape[-1])).reshape(residuals[..., 0].size, x.shape[-1])
+            for x in (residuals, 1 / self.scale, self.theta)
         )
-        # Any gap exceeds an age of zero, so rows are grouped by which of their ages are not.
-        patterns, result = (
-            (scores != -np.inf) @ (1 << np.arange(model.types)),
-            np.zeros(len(scores)),
-        )
-        for pattern in np.flatnonzero(np.bincount(patterns)):
-            types = [j for j in range(model.types) if pattern >> j & 1 and j != given]
-            group = np.flatnonzero((patterns == pattern) & bool(types))
-            for start in range(0, len(group), AT_ONCE):
-                rows = group[start : start + AT_ONCE]
-                # As columns, so that quasi-Monte Carlo gives every row the same points.
-                z, rho = ([Jet(x[:, None]) for x in part[rows].T] for part in (scores, theta))
-                others = [z[j] for j in types]
-                if given is None:
-                    jet = model.copula.log_survival(others, model.among(rho, types))
-                else:
-                    among = model.among(rho, [given, *types])
-                    jet = model.copula.log_conditional_survival(z[given], others, among)
-                result[rows] = jet.value[:, 0]
-        return result.reshape(stack)
+        result = np.zeros((len(residuals), len(leading)))
+        for rows, types in _alike(residuals != -np.inf):
+            # As columns, so that quasi-Monte Carlo gives every row the same points.
+            r, p, rho = (
+                [Jet(x[:, None]) for x in part[rows].T] for part in (residuals, precisions, theta)
+            )
+            waiting = {j: formulas.Age(model.marginals[j], r[j], p[j]) for j in types}
+            for k, first in enumerate(leading):
+                if formula is formulas.log_subdensity and first not in types:
+                    result[rows, k] = -np.inf
+                    continue
+                order = [first] * (first in types) + [j for j in types if j != first]
+                jet = formula(model.copula, model.among(rho, order), *(waiting[j] for j in order))
+                result[rows, k] = np.ravel(jet.value)
+        return result.reshape(*stack, len(leading))
+
+
+def _alike(positive: Mask) -> Iterator[tuple[Indices, list[int]]]:
+    """Batches of rows that have the same types of positive age, each with those types."""
+    patterns = positive @ (1 << np.arange(positive.shape[1]))
+    for pattern in np.flatnonzero(np.bincount(patterns)):
+        group = np.flatnonzero(patterns == pattern)
+        types = np.flatnonzero(positive[group[0]]).tolist()
+        for start in range(0, len(group), AT_ONCE):
+            yield group[start : start + AT_ONCE], types
 
 
 def _by_type(columns: Iterator[Array]) -> Array:
