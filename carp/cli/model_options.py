@@ -62,7 +62,10 @@ def covariate_options(command: Command) -> Command:
     command = click.option("--effects", type=click.Choice(["all", "own"]), help=effects)(command)
     centre = "Subtract its mean from each covariate."
     command = click.option("--centre", is_flag=True, default=None, help=centre)(command)
-    covariates = "Columns, previous-gap, log(NAME) or none [the duration, if there is one]."
+    covariates = (
+        "Columns, log(NAME), none, or from a unit's past: previous-gap, recent-gaps, event-number, "
+        "elapsed, or cycle(P) where P is a number, day, week or year [the duration, if any]."
+    )
     return click.option("--covariates", metavar="NAME,...", help=covariates)(command)
 
 
@@ -83,12 +86,12 @@ def refuse_beside_saved_fit(options: dict[str, Any]) -> None:
 
 def events_of(options: dict[str, Any]) -> "EventLog":
     """The log that a command was given."""
-    from carp.estimation.design import is_previous_gap, split_names
+    from carp.estimation.design import split_names
 
     names = None if options["covariates"] is None else split_names(options["covariates"])
     if names and [name.casefold() for name in names] == ["none"]:
         names = []
-    return read_log(dict(options), names and [x for x in names if not is_previous_gap(x)])
+    return read_log(dict(options), names)
 
 
 def fit_of(options: dict[str, Any]) -> "Fit":

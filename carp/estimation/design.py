@@ -8,31 +8,33 @@ import numpy as np
 from numpy.typing import NDArray
 
 from carp.errors import InputError
+from carp.estimation.histories import find_history, history_values
 from carp.events.log import EventLog
-from carp.events.names import words
-from carp.events.terms import Term, logged
-from carp.model.intervals import Intervals, between_events, completed_gaps, latest, within_spells
+from carp.events.terms import Term
+from carp.model.history import PREVIOUS_GAP as PREVIOUS_GAP
+from carp.model.history import History
+from carp.model.intervals import Intervals, between_events, latest, within_spells
 from carp.model.jet import Array, Indices
 
-PREVIOUS_GAP = "previous-gap"
-LOG_PREVIOUS_GAP = f"log({PREVIOUS_GAP})"
 MOST_TERMS = 100  # far more suggest a column of names, and would exhaust the memory
 
 
 class Regressor(NamedTuple):
-    """A covariate, or one level of a covariate of text.
+    """One term of a covariate: the covariate itself, a level of text, or the sine of a cycle.
 
     Attributes:
-        name: That of its `Term`.
-        covariate: The covariate that brings it.
-        source: "event" has a value for each type, that of its latest event. "shared" has too, but
-            they are always equal, so one enters. "unit" and "spell" have a single value, which
-            events do not change.
+        name: The name of the term.
+        covariate: The covariate that it belongs to.
+        source: Where its values come from. With "event", each type has a value, that of its latest
+            event. With "shared" those values are always equal, so only one enters. With "unit" or
+            "spell" there is a single value, which events do not change.
+        own_only: Whether a type's value enters only its own gap, whatever `--effects` says.
     """
 
     name: str
     covariate: str
     source: Literal["event", "shared", "unit", "spell"] = "event"
+    own_only: bool = False
 
     @property
     def external(self) -> bool:
@@ -41,13 +43,18 @@ class Regressor(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """The value of regressor k for type j is number `k * types + j`; x holds those in `columns`."""
+    """The covariates x of a fit.
+
+    The value of regressor k for type j has the number `k * types + j`. The columns of x are the
+    values whose numbers are in `columns`.
+    """
 
     regressors: tuple[Regressor, ...]
     columns: tuple[int, ...]
     centres: Array  # (columns,): subtracted from the values
     types: int
     own_effects: bool = False  # a type's gap ignores what the other types' events record
+    once: tuple[int, ...] = ()  # the types that do not recur
 
     @property
     def covariates(self) -> tuple[str, ...]:
@@ -71,10 +78,17 @@ class Design:
     def effects(self) -> tuple[tuple[bool, ...], ...] | None:
         """(types, columns): the free entries of B; None if all are."""
         free = tuple(
-            tuple(regressor.source != "event" or owner == j for regressor, owner in self.places)
+            tuple(self._enters(regressor, owner, j) for regressor, owner in self.places)
             for j in range(self.types)
         )
-        return free if self.own_effects and not np.all(free) else None
+        return None if np.all(free) else free
+
+    def _enters(self, regressor: Regressor, owner: int, j: int) -> bool:
+        """Whether the value that type `owner` has of this regressor enters the gap of type j."""
+        if regressor.source == "event" and owner == j and j in self.once:
+            return False  # the value changes only when the type's one gap is over
+        restricted = regressor.source == "event" and (self.own_effects or regressor.own_only)
+        return owner == j or not restricted
 
     def groups(self) -> dict[str, list[int]]:
         """The columns of x that each covariate brings."""
@@ -86,17 +100,36 @@ class Design:
         return [x.name if x.external else f"{x.name} of {types[j]}" for x, j in self.places]
 
     def history(self, events: EventLog) -> Intervals:
-        """Every interval in which a unit was watched. Unknown ages and covariates are NaN."""
-        terms = [term(events, name) for name in self.terms]
+        """Every interval in which a unit was followed up. Unknown ages and covariates are NaN."""
+        terms = [_term(events, regressor) for regressor in self.regressors]
         recorded = [k for k, regressor in enumerate(self.regressors) if not regressor.external]
-        rows, spell = _cut(events, marks(events, [self.terms[k] for k in recorded]))
+        marks = np.column_stack(
+            [np.empty((len(events), 0)), *(terms[k].by_event for k in recorded)]
+        )
+        rows, spell = _cut(events, marks)
         x = np.empty((len(rows), len(self.columns)))
         for i, (k, j) in enumerate(divmod(column, self.types) for column in self.columns):
             if k in recorded:
                 x[:, i] = rows.covariates[:, recorded.index(k) * self.types + j]
             else:
                 x[:, i] = _external(terms[k], rows.unit, spell)
-        return replace(rows, covariates=x - self.centres)
+        x = np.where(np.isnan(x), self.initial(events, events.time_zero)[rows.unit], x)
+        return replace(rows, covariates=np.where(np.isinf(x), np.nan, x - self.centres))
+
+    def histories(self, events: EventLog) -> list[tuple[History, int, list[int]]]:
+        """Each covariate from a unit's past, with a type and its columns of x for that type."""
+        columns: dict[tuple[str, int], list[int]] = {}
+        for i, (regressor, j) in enumerate(self.places):
+            columns.setdefault((regressor.covariate, j), []).append(i)
+        found = ((find_history(events, name), j, own) for (name, j), own in columns.items())
+        return [(history, j, own) for history, j, own in found if history]
+
+    def initial(self, events: EventLog, time_zero: Array) -> Array:
+        """(units, columns): the uncentred x that its past gives a new unit; NaN for the rest."""
+        x = np.full((len(time_zero), len(self.columns)), np.nan)
+        for history, _, columns in self.histories(events):
+            x[:, columns] = history.initial(time_zero)
+        return x
 
     def intervals(self, events: EventLog) -> Intervals:
         """The intervals that enter the likelihood."""
@@ -115,30 +148,31 @@ class Design:
             spell = np.flatnonzero((events.spells.unit == unit) & (events.spells.start <= now))
         values = np.full(len(self.columns), np.nan)
         for i, (regressor, j) in enumerate(self.places):
-            held = term(events, regressor.name)
+            held = _term(events, regressor)
             if not regressor.external:
                 values[i] = newest(held.by_event)[j]
             elif regressor.source == "unit" or len(spell):
                 values[i] = _external(held, np.array([unit]), spell[-1:])[0]
+        values = np.where(np.isnan(values), self.initial(events, events.time_zero)[unit], values)
         return now - np.fmax(newest(events.time), events.time_zero[unit]), values
 
 
 def term(events: EventLog, name: str) -> Term:
-    """As `EventLog.term`, which does not know the gaps."""
-    if name not in (PREVIOUS_GAP, LOG_PREVIOUS_GAP):
-        return events.term(name)
-    history = (events.time, events.kind, events.unit, len(events.types), events.time_zero)
-    gaps = Term(PREVIOUS_GAP, completed_gaps(*history).astype(float, copy=False))
-    return gaps if name == PREVIOUS_GAP else gaps.logarithm()
+    """The values of a covariate from a column or from a unit's past. Of a cycle, its sine."""
+    history = find_history(events, name)
+    return _term(events, Regressor(history.terms[0] if history else name, name))
 
 
-def marks(events: EventLog, terms: Sequence[str]) -> Array:
-    """(events, terms): the values that each event records."""
-    return np.column_stack([np.empty((len(events), 0)), *(term(events, x).by_event for x in terms)])
+def _term(events: EventLog, regressor: Regressor) -> Term:
+    history = find_history(events, regressor.covariate)
+    if history is None:
+        return events.term(regressor.name)
+    column = history.terms.index(regressor.name)
+    return Term(regressor.name, history_values(events, history)[:, column].astype(float))
 
 
 def is_follow_up(events: EventLog) -> bool:
-    """Whether the log says when units were new or watched, beyond when they ended."""
+    """Whether the log says when units were new or followed up, beyond when they ended."""
     return events.spells is not None or bool(np.isfinite(events.time_zero).any())
 
 
@@ -154,13 +188,15 @@ def choose_design(
         raise InputError(f"--effects {effects!r} should be all or own.")
     types, regressors, columns, centres, warnings = len(events.types), [], [], [], []
     for k, asked in enumerate(_resolve(events, covariates)):
-        values = term(events, asked.name)
+        values = _term(events, asked)
         regressor = _sourced(asked, values, events)
         if regressor.external:
             own = [np.asarray(values.by_spell if values.by_unit is None else values.by_unit)]
         else:
             own = [values.by_event[events.kind == j] for j in range(types)]
-        used = [j for j, x in enumerate(own) if np.isfinite(x).any()]
+        own = [x[np.isfinite(x)] for x in own]
+        used = [j for j, x in enumerate(own) if len(x)]
+        is_history = find_history(events, asked.covariate) is not None
         if not used:
             raise InputError(f"No value of {asked.name!r} is known. Leave it out of --covariates.")
         if len(used) < len(own):
@@ -168,28 +204,45 @@ def choose_design(
             warnings.append(
                 f"{asked.name!r} is known only for {known}, and enters for no other type."
             )
-        elif len(own) > 1 and _same_for_all_types(events, values.by_event):
+        elif len(own) > 1 and not is_history and _same_for_all_types(events, values.by_event):
             used, regressor = used[:1], regressor._replace(source="shared")
             warnings.append(
                 f"{asked.name!r} is always the same for every type, as a property of a unit is, so "
                 f"it enters once, as that of {events.types[0]!r}."
             )
+        if regressor.source == "event":
+            used = _able_to_act(events, regressor, used, effects)
         regressors.append(regressor)
         columns += [k * types + j for j in used]
-        centres += [np.nanmean(own[j]) if centre else 0.0 for j in used]
-    means = np.array(centres, dtype=float)
-    return Design(tuple(regressors), tuple(columns), means, types, effects == "own"), warnings
+        centres += [own[j].mean() if centre else 0.0 for j in used]
+    means, once = np.array(centres, dtype=float), tuple(map(events.types.index, events.once))
+    return Design(tuple(regressors), tuple(columns), means, types, effects == "own", once), warnings
+
+
+def _able_to_act(
+    events: EventLog, regressor: Regressor, owners: list[int], effects: str
+) -> list[int]:
+    """Those of these types whose value of a regressor can affect some gap.
+
+    A type that occurs once has a single gap, throughout which its own values are constant or
+    unknown. Only its event number tells the other types something, and only if the unit goes on.
+    """
+    history = find_history(events, regressor.covariate)
+    is_count = history is not None and "event-number" in history.name
+    tells_others = is_count and effects == "all" and len(events.types) > 1
+    unable = (events.terminal,) if tells_others else events.once
+    if able := [j for j in owners if events.types[j] not in unable]:
+        return able
+    raise InputError(
+        f"{regressor.covariate!r} changes only at events of types that occur once, so here it can "
+        "affect no gap. Leave it out of --covariates."
+    )
 
 
 def split_names(names: str | Sequence[str]) -> list[str]:
     """A list of names, which may come as one string with commas."""
     items = names.split(",") if isinstance(names, str) else names
     return [name for item in items if (name := str(item).strip())]
-
-
-def is_previous_gap(name: str) -> bool:
-    """Whether this names the previous gap or its logarithm, which no column holds."""
-    return words(logged(name) or name) == words(PREVIOUS_GAP)
 
 
 def _resolve(events: EventLog, covariates: str | Sequence[str] | None) -> list[Regressor]:
@@ -201,9 +254,10 @@ def _resolve(events: EventLog, covariates: str | Sequence[str] | None) -> list[R
         return []
     regressors = []
     for name in asked:
-        if is_previous_gap(name):
-            gap = LOG_PREVIOUS_GAP if logged(name) else PREVIOUS_GAP
-            regressors.append(Regressor(gap, gap))
+        if history := find_history(events, name):
+            regressors += [
+                Regressor(x, history.name, "event", history.own_only) for x in history.terms
+            ]
             continue
         covariate, terms = events.term(name).name, events.effect_names(name)
         if len(terms) > MOST_TERMS:
@@ -251,6 +305,6 @@ def _cut(events: EventLog, recorded: Array) -> tuple[Intervals, Indices]:
         start = np.where(np.isnan(events.time_zero), -np.inf, events.time_zero)
         stop = events.end.copy()
         np.fmax.at(stop, events.unit, events.time)
-        watched = np.flatnonzero(stop > start)
-        spells = watched, start[watched], stop[watched]
+        followed = np.flatnonzero(stop > start)
+        spells = followed, start[followed], stop[followed]
     return within_spells(*history, events.time_zero, spells, types)

@@ -1,19 +1,21 @@
-"""A fitted process in motion, for simulations, the bootstrap and forecasts.
+"""A fitted process run forward in time, for simulations, the bootstrap and forecasts.
 
-The model says nothing of how covariates arise. Here a new event takes those of a random observed
-event of its type, except that `previous-gap` is the gap just completed, and a covariate that never
-changes within a unit keeps its value. A covariate of spells follows the course that was observed.
+A covariate from a unit's past is updated at each event. The model does not say how the others
+arise, so a new event takes those of a random observed event of its type. A covariate that never
+changes within a unit keeps its value, and one of spells follows the course that was observed.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from carp.estimation.design import LOG_PREVIOUS_GAP, PREVIOUS_GAP, Design
+from carp.estimation.design import Design
 from carp.events.log import EventLog
 from carp.inference.plan import Plan
+from carp.model.history import History
 from carp.model.intervals import CENSORED, Intervals
 from carp.model.jet import Array, Indices
 from carp.model.process import Process
@@ -38,9 +40,9 @@ class Dynamics:
     pools: tuple[Array, ...]  # for each type, the x in force just after its events
     renews: NDArray[np.bool_]  # (types, columns): which columns an event of each type replaces
     external: NDArray[np.bool_]  # (columns,): those of a unit or a spell
-    is_gap: NDArray[np.bool_]
-    is_logged: NDArray[np.bool_]  # of the gaps, those that enter as logarithms
-    centres: Array
+    histories: Sequence[tuple[History, int, list[int]]] = ()  # as from `Design.histories`
+    centres: Array = field(default_factory=lambda: np.empty(0))  # subtracted from x
+    typical: Array | float = 0.0  # stands in for a value of x that is not yet known
 
     @classmethod
     def observed(
@@ -48,19 +50,18 @@ class Dynamics:
     ) -> Self:
         """With the covariates that these intervals of the log show."""
         types, x, external = np.arange(design.types), intervals.covariates, design.external
-        names = np.array([regressor.name for regressor, _ in design.places], dtype=object)
-        is_logged = names == LOG_PREVIOUS_GAP
-        is_gap = (names == PREVIOUS_GAP) | is_logged
-        changes = np.diff(x, axis=0)[np.diff(intervals.unit) == 0].any(axis=0) | is_gap
+        changes = np.diff(x, axis=0)[np.diff(intervals.unit) == 0].any(axis=0)
         owned = types[:, None] == np.array([owner for _, owner in design.places])
         opener = np.where(intervals.opened_by < 0, -1, events.kind[intervals.opened_by])
         pools = tuple(x[opener == j] if (opener == j).any() else x for j in types)
         renews = owned & changes & ~external
-        return cls(process, pools, renews, external, is_gap, is_logged, design.centres)
+        histories = design.histories(events)
+        return cls(process, pools, renews, external, histories, design.centres, x.mean(axis=0))
 
     def draw(self, ages: Array, x: Array, rng: np.random.Generator) -> tuple[Array, Indices]:
         """The wait for the next event and its type."""
-        # Feedback through `previous-gap` can overflow. Such a series has no further event.
+        x = np.where(np.isfinite(x), x, self.typical)
+        # Feedback from a unit's past can overflow. Such a series has no further event.
         with np.errstate(all="ignore"):
             wait, kind = draw_event(self.process, ages, x, rng)
         return np.where(np.isnan(wait), np.inf, np.maximum(wait, 0)), kind
@@ -70,17 +71,17 @@ class Dynamics:
     ) -> tuple[Array, Array]:
         """The ages and covariates just after events of these types, from those just before."""
         own = kind[:, None] == np.arange(ages.shape[1])
-        if x.shape[1]:
-            recorded = np.empty_like(x)
-            for j, pool in enumerate(self.pools):
-                recorded[own[:, j]] = pool[rng.integers(len(pool), size=own[:, j].sum())]
-            if self.is_gap.any():
-                gap = ages[own][:, None]
-                with np.errstate(divide="ignore"):
-                    gap = np.where(self.is_logged, np.log(gap), gap)
-                recorded = np.where(self.is_gap, gap - self.centres, recorded)
-            x = np.where(self.renews[kind], recorded, x)
-        return np.where(own, 0.0, ages), x
+        recorded = np.empty_like(x)
+        for j, pool in enumerate(self.pools if x.shape[1] else ()):
+            recorded[own[:, j]] = pool[rng.integers(len(pool), size=own[:, j].sum())]
+        after = np.where(self.renews[kind], recorded, x)
+        for history, j, columns in self.histories:
+            cells, centres = np.ix_(own[:, j], columns), self.centres[columns]
+            with np.errstate(all="ignore"):
+                after[cells] = (
+                    history.update(x[cells] + centres, ages[own[:, j], j, None]) - centres
+                )
+        return np.where(own, 0.0, ages), after
 
     def run(self, plan: Plan, rng: np.random.Generator) -> Paths:
         """Step all the series of a plan together.

@@ -4,7 +4,6 @@ After every event all gaps are drawn afresh, given that they exceed their ages. 
 is the next event, and the others are discarded, as the model says.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -59,14 +58,14 @@ def next_event(
     if not model.n_theta:
         scores = _beyond(process.scores(ages, locations), uniforms)
     elif _one_waits(ages):
-        # The waiting type's gap comes from its marginal law, and the other's from the copula.
+        # The waiting type's gap comes from its marginal, and the other's from the copula.
         scores, second_waits = process.scores(ages, locations), ages[:, 1] > ages[:, 0]
         waiting = _beyond(np.maximum(scores[:, 0], scores[:, 1]), uniforms[:, 0])
         renewed = model.copula.conditional_quantile(waiting, uniforms[:, 1], process.theta[..., 0])
         scores[:, 0] = np.where(second_waits, renewed, waiting)
         scores[:, 1] = np.where(second_waits, waiting, renewed)
     else:
-        # The wait comes from its own law, and the type from the intensities at its end.
+        # The wait comes from its own distribution, and the type from the intensities at its end.
         wait = wait_quantile(process, ages, locations, uniforms[:, 0])
         with np.errstate(all="ignore"):
             chances = softmax(process.log_subdensities(ages + wait[:, None], locations), axis=1)
@@ -114,7 +113,6 @@ def simulate(
     uniforms: Array | np.random.Generator,
     marks: Array,
     *,
-    gap_marks: Sequence[int] = (),
     redraw_all: bool = False,
 ) -> Histories:
     """Step many series together, from ages of zero.
@@ -122,8 +120,7 @@ def simulate(
     With `uniforms` (series, events, types), inside (0, 1), each series depends on its own alone. A
     generator may stand in their place. `marks` is (series, events + 1, m, types): row 0 holds the
     covariates at the start, and row i what event i would record if it were of each type. An event
-    replaces its own type's covariates, or with `redraw_all` every type's. The marks listed in
-    `gap_marks` take the gap just completed instead.
+    replaces its own type's covariates, or with `redraw_all` every type's.
     """
     series, events, types = len(marks), marks.shape[1] - 1, marks.shape[3]
     # Series are the last axis here, as NumPy is several times slower along a short one.
@@ -137,7 +134,6 @@ def simulate(
         else:
             time[i], kind[i] = next_event(process, *state, np.asfortranarray(uniforms[:, i]))
         waiting, ages = kind[i] != np.arange(types)[:, None], ages + time[i]
-        covariates[i + 1, list(gap_marks)] = ages
         if not redraw_all:
             covariates[i + 1] = np.where(waiting, covariates[i], covariates[i + 1])
         history[i] = ages = ages * waiting

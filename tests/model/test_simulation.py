@@ -104,16 +104,6 @@ def test_without_dependence_or_covariates_gaps_follow_their_marginal():
     assert stats.kstest(gaps, stats.lognorm(0.5, scale=np.exp(1.5)).cdf).pvalue > 1e-3
 
 
-def test_a_gap_mark_is_the_latest_completed_gap():
-    process = Process(
-        Model.named("gaussian"), np.ones(2), np.full(2, 0.3), -0.1 * np.eye(2), theta=0.2
-    )
-    uniforms = open_uniforms(np.random.default_rng(5), (1, 40, 2))
-    history = simulate(process, uniforms, np.ones((1, 41, 1, 2)), gap_marks=[0])
-    own = history.kind[0] == 1
-    assert history.covariates[0, own, 1][1:] == pytest.approx(np.diff(history.time[0, own]))
-
-
 @pytest.mark.parametrize("scale", [0.01, 5.0])
 @pytest.mark.parametrize("copula", ["gaussian", "gumbel"])
 def test_extreme_scales_are_fitted(copula, scale):

@@ -70,7 +70,8 @@ def log_facts(solution: Solution) -> tuple[str, ...]:
     if events.accounting.get("rows read", len(events)) != len(events):
         facts.append(events.describe_rows())
     facts.append(f"Time unit: {events.time_unit or 'as in the log'}")
-    how = " (centred)" * bool(design.centres.any()) + " (own effects only)" * bool(design.effects)
+    own_only = design.own_effects and bool(design.effects)
+    how = " (centred)" * bool(design.centres.any()) + " (own effects only)" * own_only
     return (*filter(None, facts), f"Covariates: {', '.join(design.covariates) or 'none'}{how}")
 
 

@@ -37,7 +37,7 @@ def simulate_example(
     process = _process(types, copula, marginals, kendall_tau, mu, scale, effects)
     durations = np.linspace([0.05, 0.1], [0.35, 0.6], 1001).round(4)[:, like]
     own, none = np.eye(len(types), dtype=bool), np.zeros(len(types), dtype=bool)
-    dynamics = Dynamics(process, (durations,) * len(types), own, none, none, none, 0 * mu)
+    dynamics = Dynamics(process, (durations,) * len(types), own, none)
     counts = share(n_events, n_units)
     x = np.tile(durations.mean(axis=0), (n_units, 1))
     paths = run(dynamics, Plan.from_new(len(types), x, counts), rng)
@@ -66,8 +66,8 @@ def simulate_fleet(
         types, copula, marginals, kendall_tau, 1 + order / 5, 0.4 + 0 * order, effects
     )
     x, ends = np.arange(n_units)[:, None] % 2.0, rng.uniform(1, 12, n_units).round(2)
-    never, no = np.zeros((len(types), 1), dtype=bool), np.zeros(1, dtype=bool)
-    dynamics = Dynamics(process, (x,) * len(types), never, ~no, no, no, np.zeros(1))
+    never = np.zeros((len(types), 1), dtype=bool)
+    dynamics = Dynamics(process, (x,) * len(types), never, np.ones(1, dtype=bool))
     plan = Plan.from_new(len(types), x, np.full(n_units, 3 * len(types)), ends)
     return simulated_log(
         types,

@@ -5,15 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from carp.estimation.design import PREVIOUS_GAP, term
+from carp.estimation.design import term
 from carp.events.log import EventLog
+from carp.model.history import PREVIOUS_GAP
 from carp.model.intervals import latest
 from carp.model.jet import Array
 
 
 def shown_covariate(events: EventLog, covariates: Sequence[str]) -> str:
     """The covariate that the figures show: the first one fitted, else what the log has."""
-    return next(iter(covariates), events.duration or PREVIOUS_GAP)
+    drawable = (name for name in covariates if not name.startswith("cycle("))
+    return next(drawable, events.duration or PREVIOUS_GAP)
 
 
 def gaps(events: EventLog, covariate: str) -> pd.DataFrame:

@@ -8,7 +8,8 @@ import numpy as np
 
 from carp.analysis.solution import Solution
 from carp.errors import InputError
-from carp.estimation.design import Design, is_follow_up, is_previous_gap
+from carp.estimation.design import Design, is_follow_up
+from carp.estimation.histories import find_history
 from carp.events.limits import LIMITS
 from carp.events.log import SIMULATED, EventLog
 from carp.events.terms import Spells, Values, logged
@@ -25,7 +26,7 @@ def simulate_fit(
     events, design = solution.events, solution.design
     as_watched = is_follow_up(events) and n_events is None
     plan = _as_watched(solution, n_units) if as_watched else _by_count(solution, n_events, n_units)
-    paths = run(solution.dynamics, plan, rng)
+    paths = run(solution.dynamics, _without_a_past(solution, plan), rng)
     rows, happened = paths.intervals, paths.intervals.kind != CENSORED
 
     details: dict[str, Any] = {}
@@ -132,6 +133,17 @@ def _as_watched(solution: Solution, n_units: int | None) -> Plan:
     return plan.take(_spread(len(plan), n_units))
 
 
+def _without_a_past(solution: Solution, plan: Plan) -> Plan:
+    """The plan with every covariate from a unit's past as it is in a unit that is new at time 0.
+
+    A simulated log has plain numbers for times, so its cycles begin at time 0.
+    """
+    design, x = solution.design, plan.x.copy()
+    for history, _, columns in design.histories(replace(solution.events, origin=None)):
+        x[:, columns] = history.initial(np.zeros(1)) - design.centres[columns]
+    return replace(plan, x=x)
+
+
 def _spread(available: int, wanted: int) -> Indices:
     """Units to copy: in turn, or evenly spaced if fewer, as a log may be sorted by its groups."""
     return (
@@ -148,7 +160,7 @@ def _raw(
     values = x + design.centres
     columns: dict[str, Values] = {}
     for regressor in design.regressors:
-        if regressor.source not in sources or is_previous_gap(regressor.name):
+        if regressor.source not in sources or find_history(events, regressor.covariate):
             continue
         place = {j: i for i, (other, j) in enumerate(design.places) if other == regressor}
         # Where one column enters for all types, they share it; else a type without one has none.

@@ -1,0 +1,73 @@
+"""The covariates of `carp.model.history`, as they apply to one event log."""
+
+import numpy as np
+import pandas as pd
+
+from carp.errors import InputError
+from carp.events.log import EventLog
+from carp.events.names import SECONDS, find_name, unit_named
+from carp.events.terms import logged
+from carp.model.history import (
+    HISTORIES,
+    PREVIOUS_GAP,
+    Cycle,
+    History,
+    Logarithm,
+    Past,
+    history_name,
+)
+from carp.model.intervals import completed_gaps
+from carp.model.jet import Array
+
+# Cycles count from this midnight, which began both a week (on a Monday) and a year.
+CYCLES_BEGIN = pd.Timestamp("2001-01-01")
+
+
+def find_history(events: EventLog, typed: str) -> History | None:
+    """The covariate from a unit's past that this names; None if it names a column or nothing.
+
+    A column of the same name wins, except that `previous-gap` has always meant the computed gap.
+    """
+    name = history_name(typed)
+    if name is None:
+        return None
+    plain = logged(name) or name
+    column = find_name(typed, events.covariates) or find_name(plain, events.covariates)
+    # `find_name` ignores brackets, but a column called "cycle" is not "cycle(day)".
+    if column and plain != PREVIOUS_GAP and ("(" not in plain or history_name(column) == plain):
+        return None
+    if plain == name:
+        return HISTORIES.get(name) or _cycle(events, name)
+    if plain not in HISTORIES or plain == "recent-gaps":
+        raise InputError(
+            f"{plain!r} can be negative, so it has no logarithm. Give it in --covariates as it is."
+        )
+    return Logarithm(HISTORIES[plain])
+
+
+def history_values(events: EventLog, history: History) -> Array:
+    """(events, terms): the values of each event's own type just after that event."""
+    time, kind, unit, types = events.time, events.kind, events.unit, len(events.types)
+    origin = np.fmin(events.time_zero[unit], time[np.searchsorted(unit, unit)])
+    gaps = completed_gaps(time, kind, unit, types, events.time_zero)
+    with np.errstate(divide="ignore"):
+        return history.values(Past(time, unit * types + kind, gaps, time - origin))
+
+
+def _cycle(events: EventLog, name: str) -> Cycle:
+    """The cycle that "cycle(P)" names, with its period in the log's unit of time."""
+    period = name.removeprefix("cycle(").removesuffix(")")
+    seconds, start = SECONDS[events.time_unit or "hours"], 0.0
+    if events.origin is not None:
+        start = (CYCLES_BEGIN - events.origin.tz_localize(None)).total_seconds() / seconds
+    if calendar := unit_named(period):
+        if events.time_unit is None:
+            raise InputError(
+                f"{name} needs the unit of the log's times. Give it with --time-unit, or give the "
+                "period as a number, as in cycle(24)."
+            )
+        return Cycle(name, SECONDS[calendar] / seconds, start)
+    length = float(pd.to_numeric(period, errors="coerce"))
+    if not 0 < length < np.inf:
+        raise InputError(f"The period in {name} should be a positive number, day, week or year.")
+    return Cycle(name, length, start)

@@ -1,0 +1,176 @@
+"""Covariates that come from a unit's own past.
+
+Each has a value for every type of event. The value is taken at the type's latest event, or at the
+unit's time zero before the type has had one. A fit reads the values off the log with `values` and
+`initial`. A simulation starts from those, and calls `update` at each event that it draws.
+"""
+
+import re
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from carp.model.jet import Array, Indices
+
+PREVIOUS_GAP = "previous-gap"
+MEMORY = 0.8  # the weight that `recent-gaps` keeps at each event
+
+
+class Past(NamedTuple):
+    """The events of a log, sorted by unit and time. Each array has an entry for each event."""
+
+    time: Array
+    series: Indices  # a number that the events of one type in one unit share
+    gap: Array  # the gap that the event completes; NaN if its start is unknown
+    elapsed: Array  # the time since the unit's time zero, or else since its first event
+
+
+class History(ABC):
+    """A covariate from a unit's past. Its values have a column for each of its `terms`.
+
+    A value that is not finite is unknown.
+    """
+
+    name: str
+    own_only = True  # whether a type's value enters no other type's gap
+
+    @property
+    def terms(self) -> list[str]:
+        """The names of the numbers that get an effect each."""
+        return [self.name]
+
+    def initial(self, time_zero: Array) -> Array:
+        """(units, terms): the values before a type's first event, in units new at these times."""
+        return np.full((len(time_zero), 1), np.nan)
+
+    @abstractmethod
+    def values(self, past: Past) -> Array:
+        """(events, terms): the values of each event's own type just after that event."""
+
+    @abstractmethod
+    def update(self, before: Array, gap: Array) -> Array:
+        """The values after events that complete these gaps, which come as one column."""
+
+
+class PreviousGap(History):
+    """The type's latest completed gap."""
+
+    name, own_only = PREVIOUS_GAP, False
+
+    def values(self, past: Past) -> Array:
+        return past.gap[:, None]
+
+    def update(self, before: Array, gap: Array) -> Array:
+        return gap
+
+
+class EventNumber(History):
+    """One more than the number of events that the type has had in this unit."""
+
+    name, own_only = "event-number", False
+
+    def initial(self, time_zero: Array) -> Array:
+        return np.ones((len(time_zero), 1))
+
+    def values(self, past: Past) -> Array:
+        order = np.argsort(past.series, kind="stable")
+        series = past.series[order]
+        earlier = np.arange(len(series)) - np.searchsorted(series, series)
+        return earlier[np.argsort(order), None] + 2.0
+
+    def update(self, before: Array, gap: Array) -> Array:
+        return before + 1
+
+
+class Elapsed(History):
+    """The time from the unit's time zero, or else its first event, to the type's latest event."""
+
+    name = "elapsed"
+
+    def initial(self, time_zero: Array) -> Array:
+        return np.zeros((len(time_zero), 1))
+
+    def values(self, past: Past) -> Array:
+        return past.elapsed[:, None]
+
+    def update(self, before: Array, gap: Array) -> Array:
+        return before + gap
+
+
+class RecentGaps(History):
+    """An exponentially weighted mean of the type's log gaps, which starts at the first of them."""
+
+    name = "recent-gaps"
+
+    def values(self, past: Past) -> Array:
+        means, latest = [], dict[int, float]()
+        for series, new in zip(past.series.tolist(), np.log(past.gap).tolist(), strict=True):
+            old = latest.get(series, np.nan)
+            latest[series] = MEMORY * old + (1 - MEMORY) * new if old > -np.inf else new
+            means.append(latest[series])
+        return np.array(means)[:, None]
+
+    def update(self, before: Array, gap: Array) -> Array:
+        new = np.log(gap)
+        return np.where(np.isnan(before), new, MEMORY * before + (1 - MEMORY) * new)
+
+
+@dataclass
+class Cycle(History):
+    """The sine and cosine of the time of the type's latest event."""
+
+    name: str
+    period: float
+    start: float = 0.0  # a time at which a cycle begins
+
+    @property
+    def terms(self) -> list[str]:
+        return [f"sin {self.name}", f"cos {self.name}"]
+
+    def initial(self, time_zero: Array) -> Array:
+        angle = 2 * np.pi * (time_zero - self.start) / self.period
+        return np.column_stack([np.sin(angle), np.cos(angle)])
+
+    def values(self, past: Past) -> Array:
+        return self.initial(past.time)
+
+    def update(self, before: Array, gap: Array) -> Array:
+        turns = np.arctan2(before[:, 0], before[:, 1]) / (2 * np.pi)
+        return self.initial(self.start + turns * self.period + gap[:, 0])
+
+
+class Logarithm(History):
+    """The logarithm of another. That of zero is minus infinity, and so counts as unknown."""
+
+    def __init__(self, inner: History) -> None:
+        self.inner, self.name, self.own_only = inner, f"log({inner.name})", inner.own_only
+
+    def initial(self, time_zero: Array) -> Array:
+        with np.errstate(divide="ignore"):
+            return np.log(self.inner.initial(time_zero))
+
+    def values(self, past: Past) -> Array:
+        return np.log(self.inner.values(past))
+
+    def update(self, before: Array, gap: Array) -> Array:
+        return np.log(self.inner.update(np.exp(before), gap))
+
+
+HISTORIES = {x.name: x for x in (PreviousGap(), EventNumber(), Elapsed(), RecentGaps())}
+HISTORY_NAMES = (*HISTORIES, "cycle(P)")
+
+
+def history_name(typed: str) -> str | None:
+    """The standard spelling of a covariate from a unit's past, or None if this names none.
+
+    For example, "Event number" gives "event-number", and "log( elapsed )" gives "log(elapsed)".
+    The period of a cycle is not checked here.
+    """
+    text = typed.strip().casefold()
+    if call := re.fullmatch(r"(log|cycle)\s*\((.+)\)", text):
+        inner = history_name(call[2]) if call[1] == "log" else call[2].strip()
+        return inner and f"{call[1]}({inner})"
+    letters = re.sub(r"[\W_]", "", text)
+    return next((name for name in HISTORIES if name.replace("-", "") == letters), None)
