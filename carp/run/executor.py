@@ -25,10 +25,15 @@ from snakemake_interface_executor_plugins.settings import ExecutorSettingsBase
 from carp.run import slurm
 from carp.run.progress import NOTICE
 
+# How many times Snakemake's --latency-wait a job must have been stuck before it is cancelled. That
+# is five minutes in our profile, in which SLURM's backfill scheduler looks at it ten times.
+PATIENCE = 5
+UNREMARKABLE = "PENDING", "RUNNING", "COMPLETING", "CONFIGURING"
+
 
 @dataclass
 class ExecutorSettings(ExecutorSettingsBase):
-    """No options of its own. Snakemake hands an executor only those, so it fetches the plugin's."""
+    """Fetches the SLURM plugin's options, as Snakemake hands an executor only its own."""
 
     def __post_init__(self) -> None:
         from snakemake.cli import parse_args
@@ -47,8 +52,8 @@ class ExecutorSettings(ExecutorSettingsBase):
 class Executor(plugin.Executor):
     def __init__(self, workflow: Any, logger: Any) -> None:
         workflow.executor_settings = workflow.executor_settings.slurm
-        self._missed_since: dict[str, float] = {}
-        self._silence = ""
+        self._first_seen: dict[str, tuple[slurm.Status, float]] = {}
+        self._said: set[str] = set()
         for rule in workflow.rules:
             if workflow.is_local(rule):
                 rule.restart_times = 0  # retries are for the mishaps of a cluster
@@ -57,7 +62,7 @@ class Executor(plugin.Executor):
     # Submitting
 
     def additional_general_args(self) -> str:
-        """None, so the job runs in its batch step, and not under `srun` and one more Snakemake."""
+        """Add no options, so that a job runs in its batch step and not under a second Snakemake."""
         return ""
 
     def get_python_executable(self) -> str:
@@ -70,7 +75,7 @@ class Executor(plugin.Executor):
         return f"touch {shlex.quote(str(self._receipt(job)))}"
 
     def get_account_arg(self, job: Any) -> Iterator[str]:
-        """No guess and no check: SLURM knows the default account, and says why it refuses one."""
+        """Pass the account unchecked. SLURM knows the default one, and says why it refuses one."""
         account = not self.executor_settings.no_account and job.resources.get("slurm_account")
         yield f" -A {shlex.quote(str(account))}" if account else ""
 
@@ -89,21 +94,53 @@ class Executor(plugin.Executor):
     async def check_active_jobs(
         self, active_jobs: list[SubmittedJobInfo]
     ) -> AsyncIterator[SubmittedJobInfo]:
-        statuses = await asyncio.to_thread(self._statuses, active_jobs) if active_jobs else {}
-        for info in active_jobs:
-            status = statuses.get(info.external_jobid or "")
-            if status is None or not (status.ended or (status.stuck and self._withdraw(info))):
-                yield info
-            elif status.state == slurm.COMPLETED:
-                self.report_job_success(info)
-                if not self.executor_settings.keep_successful_logs:
-                    with suppress(OSError):
-                        _slurm_log(info).unlink()
-            else:
-                self._report_end(info, status)
+        if not active_jobs:
+            return
+        waiting = {str(info.external_jobid): info for info in active_jobs}
+        try:
+            known = slurm.statuses(self.run_uuid, waiting, self._submitted_job_clusters)
+            for number, info in list(waiting.items()):
+                if self._settle(info, number, known.get(number, slurm.VANISHED)):
+                    del waiting[number]
+        except slurm.NoAnswer as error:
+            self._notify(f"Waiting for SLURM to answer. {error}")
+        for info in waiting.values():
+            yield info
+
+    def _settle(self, info: SubmittedJobInfo, number: str, status: slurm.Status) -> bool:
+        """Report a job's success or failure to Snakemake. Return False if it is still awaited."""
+        if status.state == "COMPLETED" or self._receipt(info.job).exists():
+            self.report_job_success(info)
+            if not self.executor_settings.keep_successful_logs:
+                with suppress(OSError):
+                    _slurm_log(info).unlink()
+            return True
+
+        now = time.monotonic()
+        previous, since = self._first_seen.get(number, (status, now))
+        since = since if status == previous else now
+        self._first_seen[number] = status, since
+        latency = self.workflow.execution_settings.latency_wait
+        if status == slurm.VANISHED:
+            given_up = now - since > latency  # its receipt may be slow to appear
+        else:
+            given_up = status.ended or (status.stuck and now - since > PATIENCE * latency)
+
+        if given_up:
+            # Were SLURM's answers wrong, this copy and the next would write the same file.
+            slurm.cancel(self.run_uuid, self._submitted_job_clusters, number)
+            self._report_end(info, status)
+        elif status.needs_a_person:
+            self._notify(
+                f"SLURM job {number} is {status}, and waits for a person. Run `scontrol release "
+                f"{number}`, or ask an administrator. If you cancel it, carp tries again."
+            )
+        elif not status.ended and str(status) not in UNREMARKABLE:
+            self._notify(f"Waiting for jobs that SLURM shows as {status}.")
+        return given_up
 
     async def sleep(self) -> None:
-        """In short naps, since the end of the run waits for this."""
+        """Pause between checks, in short steps so that the end of the run is not delayed."""
         pause = min(
             self.executor_settings.init_seconds_before_status_checks,
             self.workflow.remote_execution_settings.seconds_between_status_checks,
@@ -113,46 +150,16 @@ class Executor(plugin.Executor):
             await asyncio.sleep(0.2)
 
     def cancel_jobs(self, active_jobs: list[SubmittedJobInfo]) -> None:
-        """By name, since that list lacks the jobs that are being submitted or checked."""
+        """Cancel by name, since `active_jobs` lacks those that are being submitted or checked."""
         self._job_submission_executor.shutdown(cancel_futures=True)
         try:
-            slurm.cancel(f"--name={self.run_uuid}", self._submitted_job_clusters)
+            slurm.cancel(self.run_uuid, self._submitted_job_clusters)
         except slurm.NoAnswer as error:
             self._notify(f"Jobs may be left: run `scancel --name={self.run_uuid}`. {error}")
-
-    def _statuses(self, jobs: list[SubmittedJobInfo]) -> dict[str, slurm.Status]:
-        """From the controller, else from accounting, else from the job's own receipt."""
-        clusters = self._submitted_job_clusters
-        try:
-            known = slurm.queued(self.run_uuid, clusters)
-        except slurm.NoAnswer as error:
-            if str(error) != self._silence:
-                self._notify(f"Waiting for SLURM to answer. {error}")
-            self._silence = str(error)
-            return {}
-        self._silence = ""
-        by_number = {str(info.external_jobid): info.job for info in jobs}
-        if forgotten := by_number.keys() - known.keys():
-            known |= slurm.accounted(forgotten, clusters)
-        now = time.monotonic()
-        self._missed_since = {x: self._missed_since.get(x, now) for x in by_number.keys() - known}
-        for number, since in self._missed_since.items():
-            if self._receipt(by_number[number]).exists():
-                known[number] = slurm.Status(slurm.COMPLETED)
-            elif now - since > self.workflow.execution_settings.latency_wait:
-                known[number] = slurm.Status(slurm.VANISHED, "unknown to squeue and sacct")
-        return known
 
     def _receipt(self, job: Any) -> Path:
         """The file that a job makes last of all."""
         return Path(self.tmpdir, f"{job.jobid}-{job.attempt}.finished")
-
-    def _withdraw(self, info: SubmittedJobInfo) -> bool:
-        try:
-            slurm.cancel(str(info.external_jobid), self._submitted_job_clusters)
-        except slurm.NoAnswer:
-            return False
-        return True
 
     # Failing
 
@@ -178,7 +185,10 @@ class Executor(plugin.Executor):
         self.workflow.scheduler.error_callback(job)
 
     def _notify(self, message: str) -> None:
-        self.logger.warning(NOTICE + " ".join(message.split()))
+        """Show a message while the run goes on, unless it has been shown before."""
+        if message not in self._said:
+            self._said.add(message)
+            self.logger.warning(NOTICE + " ".join(message.split()))
 
 
 def _slurm_log(info: SubmittedJobInfo) -> Path:

@@ -1,81 +1,104 @@
-"""What SLURM says about a job, and what follows from it: wait, try again, or give up."""
+"""What SLURM says about a job, and what follows from it: wait, try again, or give up.
 
+Waiting is the safe choice. A job that is wrongly given up stops a run that would have finished.
+"""
+
+import os
 import re
 import subprocess
 from collections.abc import Collection
-from dataclasses import dataclass
+from contextlib import suppress
+from typing import NamedTuple
 
 from carp.run.script import BAD_INPUT
 
-COMPLETED = "COMPLETED"
-VANISHED = "VANISHED"  # our word, for a job that SLURM no longer knows and that did not finish
-_ENDED = {
-    *(COMPLETED, VANISHED, "BOOT_FAIL", "CANCELLED", "DEADLINE", "FAILED", "NODE_FAIL"),
-    *("OUT_OF_MEMORY", "PREEMPTED", "REVOKED", "TIMEOUT"),
-}
-# Why a job that was accepted would wait for ever. A full or drained cluster is no such reason.
-_NEVER_STARTS = re.compile(
-    r"Partition(Config|TimeLimit|NodeLimit)|BadConstraints|Invalid(Account|QOS)|MaxMemPerLimit"
-    r"|(Account|QOS)NotAllowed|(QOS|Assoc)(Max\w+Per(Job|Node)|Min)\w*"
+_SQUEUE = "squeue --all --states=all --format=%i|%T|%r|%P"
+_SACCT = "sacct --allclusters --allocations --parsable2 --format=JobIDRaw,State"
+
+# VANISHED is our own word, for a job that did not finish and that SLURM no longer knows.
+_ENDED = "COMPLETED|VANISHED|CANCELLED|FAILED|TIMEOUT|OUT_OF_MEMORY|PREEMPTED|DEADLINE|.*_FAIL"
+# The job's own request breaks a limit, and no change in the cluster's load or health mends that.
+_NEVER_STARTS = (
+    r"PartitionTimeLimit|MaxMemPerLimit|(Account|QOS)NotAllowed"
+    r"|(QOS|Assoc)(Max\w+Per(Job|Node)|Min)\w*"
 )
-_HELD_AFTER_A_FAULT = re.compile(r"SPECIAL_EXIT|requeued.held|JobHoldMaxRequeue")
-_PASSING_REFUSAL = re.compile(r"(?i)timed out|unable to contact|temporarily|try again|backup")
+_HELD_AFTER_A_FAULT = "SPECIAL_EXIT|requeued.held|JobHoldMaxRequeue"
+_HELD_FOR_A_PERSON = "JobHeld|ReservationDeleted|RESV_DEL_HOLD"
 
 
-@dataclass(frozen=True)
-class Status:
-    words: str  # such as "CANCELLED by 0"
+class Status(NamedTuple):
+    """A job's state, such as "CANCELLED by 0", the reason for it, and the job's partitions."""
+
+    state: str
     reason: str = ""
-
-    @property
-    def state(self) -> str:
-        return self.words.partition(" ")[0].rstrip("+")
+    partitions: str = ""
 
     @property
     def ended(self) -> bool:
-        return self.state in _ENDED
+        return bool(re.match(_ENDED, self.state))
 
     @property
     def hopeless(self) -> bool:
-        return self.state == "PENDING" and bool(_NEVER_STARTS.fullmatch(self.reason))
+        """Whether the job waits for a reason that cannot pass.
+
+        A job in several partitions shows the reason of one while another may yet run it.
+        """
+        blocked = self.state == "PENDING" and re.fullmatch(_NEVER_STARTS, self.reason)
+        return bool(blocked) and "," not in self.partitions
 
     @property
     def stuck(self) -> bool:
-        """Still in the queue, which it will not leave by itself."""
-        return self.hopeless or bool(_HELD_AFTER_A_FAULT.search(str(self)))
+        """Whether the job will not leave the queue unless it is cancelled."""
+        return self.hopeless or bool(re.search(_HELD_AFTER_A_FAULT, str(self)))
+
+    @property
+    def needs_a_person(self) -> bool:
+        return bool(re.search(_HELD_FOR_A_PERSON, str(self)))
 
     def __str__(self) -> str:
-        return self.words if self.reason in ("", "None") else f"{self.words} ({self.reason})"
+        return self.state if self.reason in ("", "None") else f"{self.state} ({self.reason})"
+
+
+VANISHED = Status("VANISHED", "unknown to squeue and sacct")
 
 
 class NoAnswer(Exception):
     """A command of SLURM's failed. The message is its own."""
 
 
-def queued(name: str, clusters: Collection[str]) -> dict[str, Status]:
-    """The jobs of this name that the controller knows. It forgets one minutes after its end."""
-    options = ["--states=all", "--all", f"--name={name}", "--format=%i|%T|%r"]
-    return _statuses(_ask("squeue", "--noheader", *options, clusters=clusters))
+def statuses(name: str, jobs: Collection[str], clusters: Collection[str]) -> dict[str, Status]:
+    """The status of each job of this name that `squeue` or `sacct` knows, by its number.
+
+    Where they disagree, a job is live if either says so. `squeue` forgets a job minutes after its
+    end. `sacct` lags behind, and some clusters do not have it.
+    """
+    selection = f"--name={name}", "--noheader"
+    queue = _ask(*_SQUEUE.split(), *selection, *_where(clusters))
+    accounts = ""
+    with suppress(NoAnswer):
+        accounts = _ask(*_SACCT.split(), *selection, f"--jobs={','.join(jobs)}")
+
+    # In a federation, REVOKED is the record left behind by a job that runs on another cluster. In
+    # the queue it counts only if nothing else is known. Accounting keeps it for ever, so not there.
+    rows = [line.strip().split("|") for line in queue.splitlines()]
+    rows += [line.strip().split("|") for line in accounts.splitlines() if "REVOKED" not in line]
+    records = [(job, Status(*fields)) for job, *fields in rows if fields]
+    records.sort(key=lambda record: (record[1].state == "REVOKED", record[1].ended))
+    return dict(reversed(records))
 
 
-def accounted(jobs: Collection[str], clusters: Collection[str]) -> dict[str, Status]:
-    """The ends that accounting has recorded. It lags behind, and some clusters have none."""
-    options = ["--allocations", f"--jobs={','.join(jobs)}", "--format=JobIDRaw,State"]
+def cancel(name: str, clusters: Collection[str], *jobs: str) -> None:
+    """Cancel these jobs, or else all jobs of this name. One that has ended already is no error."""
     try:
-        found = _statuses(_ask("sacct", "--noheader", "--parsable2", *options, clusters=clusters))
-    except NoAnswer:
-        return {}
-    return {job: status for job, status in found.items() if status.ended}
-
-
-def cancel(selection: str, clusters: Collection[str]) -> None:
-    """`selection` is a job's number, or --name=NAME."""
-    _ask("scancel", selection, clusters=clusters)
+        _ask("scancel", f"--name={name}", *_where(clusters), *jobs)
+    except NoAnswer as error:
+        if not re.search("Invalid job id|already complet", str(error)):
+            raise
 
 
 def may_pass(refusal: str) -> bool:
-    """Whether the controller was out of reach, and did not object to the job."""
-    return bool(_PASSING_REFUSAL.search(refusal))
+    """Whether `sbatch` failed because the controller was out of reach, and not over the job."""
+    return bool(re.search("(?i)timed out|unable to contact|temporarily|try again|backup", refusal))
 
 
 def would_fail_again(status: Status, log: str) -> bool:
@@ -88,17 +111,20 @@ def would_fail_again(status: Status, log: str) -> bool:
     return not re.search(of_the_node, log)
 
 
-def _ask(*command: str, clusters: Collection[str]) -> str:
-    where = [f"--clusters={','.join(sorted(clusters))}"] if clusters else []
+def _where(clusters: Collection[str]) -> list[str]:
+    """The option that looks for jobs on the clusters to which `sbatch` sent them."""
+    names = ",".join(clusters) or os.getenv("SBATCH_CLUSTERS")
+    return [f"--clusters={names}"] if names else []
+
+
+def _ask(*command: str) -> str:
+    """The output of a command, run without the user's variables that would filter its jobs."""
+    filters = "SQUEUE_", "SACCT_", "SCANCEL_"
+    unfiltered = {key: value for key, value in os.environ.items() if not key.startswith(filters)}
     try:
-        done = subprocess.run([*command, *where], capture_output=True, text=True, timeout=120)
+        done = subprocess.run(command, env=unfiltered, capture_output=True, text=True, timeout=120)
     except (OSError, subprocess.TimeoutExpired) as error:
-        raise NoAnswer(str(error)) from None
+        raise NoAnswer(error) from None
     if done.returncode:
         raise NoAnswer(done.stderr.strip())
     return done.stdout
-
-
-def _statuses(table: str) -> dict[str, Status]:
-    rows = ([cell.strip() for cell in line.split("|", 2)] for line in table.splitlines())
-    return {job: Status(*rest) for job, *rest in rows if rest}

@@ -14,7 +14,7 @@ TRACEBACK = "Traceback (most recent call last):\n  ...\n"
     "words",
     [
         *("CANCELLED by 0", "CANCELLED+", "TIMEOUT", "OUT_OF_MEMORY", "NODE_FAIL", "PREEMPTED"),
-        *("BOOT_FAIL", "DEADLINE", "REVOKED", "FAILED"),
+        *("BOOT_FAIL", "DEADLINE", "FAILED"),
     ],
 )
 def test_every_mishap_is_an_end_and_worth_another_try(words):
@@ -29,7 +29,10 @@ def test_every_mishap_is_an_end_and_worth_another_try(words):
         ("SUSPENDED", "None", False, False),
         ("REQUEUED", "None", False, False),
         ("PENDING", "Priority", False, False),
+        ("REVOKED", "None", False, False),
         ("PENDING", "JobHeldUser", False, False),
+        ("PENDING", "InvalidQOS", False, False),
+        ("PENDING", "PartitionConfig", False, False),
         ("PENDING", "QOSMaxJobsPerUserLimit", False, False),
         ("PENDING", "ReqNodeNotAvail, Reserved for maintenance", False, False),
         ("PENDING", "launch failed requeued held", True, False),

@@ -17,7 +17,7 @@ pytestmark = [
     pytest.mark.xdist_group("slurm"),
     pytest.mark.skipif(not os.environ.get("CARP_TEST_SLURM"), reason="set CARP_TEST_SLURM"),
 ]
-HURRY = ("--seconds-between-status-checks", 1, "--latency-wait", 20)
+HURRY = ("--seconds-between-status-checks", 1, "--latency-wait", 5)
 AIC = "tables/aic.csv"
 ONE_JOB = {"replicates": 3, "grid": {"n": [200], "generators": ["mln"]}}
 
