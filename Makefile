@@ -4,6 +4,13 @@ UV_VERSION := 0.13.15
 PY := .venv/bin/python
 UV := $(PY) -m uv
 
+# Snakemake's SLURM plugin cannot be imported without `which`, so ours comes last on the path.
+export PATH := $(PATH):$(CURDIR)/workflow/bin
+# uv stops if it cannot write its cache, which is in the home folder.
+ifeq ($(shell test -w "$$HOME" && echo yes),)
+export UV_CACHE_DIR ?= $(CURDIR)/.venv/cache
+endif
+
 ifeq ($(OS),Windows_NT)
 $(error The workflow needs Linux or macOS. On Windows, use WSL: run `wsl --install`, and `make` inside it)
 endif

@@ -1,4 +1,6 @@
 import os
+import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -30,6 +32,25 @@ def shared():
         )
         (pytest.fail if os.environ.get("CARP_REQUIRE_SHARED") else pytest.skip)(reason)
     return folder
+
+
+def require_tex(engine, *files):
+    """Skip unless TeX has this engine and these files. Debian splits it into many packages."""
+    if not shutil.which(engine):
+        pytest.skip(f"needs {engine}")
+    for name in files:
+        if subprocess.run(["kpsewhich", name], capture_output=True).returncode:
+            pytest.skip(f"needs TeX's {name}")
+
+
+@pytest.fixture(scope="session")
+def pdflatex():
+    require_tex("pdflatex", "booktabs.sty", "lmodern.sty")
+
+
+@pytest.fixture(scope="session")
+def lualatex(pdflatex):
+    require_tex("lualatex", "luaotfload-main.lua", "fontspec.sty")
 
 
 @pytest.fixture(scope="session")

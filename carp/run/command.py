@@ -12,7 +12,7 @@ from typing import Any
 from carp.errors import InputError
 from carp.resources import ROOT
 from carp.run.lock import STATE
-from carp.run.system import available_cores
+from carp.run.system import available_cores, supply_cache, supply_which
 
 PROFILES = ROOT / "workflow" / "profiles"
 CONFIG = Path(STATE, "carp-config.json")
@@ -53,7 +53,12 @@ class Command:
 
 
 def snakemake_command(folder: Path, request: Request) -> Command:
-    """The command that runs the workflow in `folder`, on the settings in its CONFIG."""
+    """The command that runs the workflow in `folder`, on the settings in its CONFIG.
+
+    This also gives the environment what Snakemake needs of it.
+    """
+    supply_which()
+    supply_cache(folder / STATE / "cache")
     extra = list(request.extra)
     words = ["--workflow-profile", str(PROFILES / "default")]
     if request.profile:

@@ -10,9 +10,7 @@ from carp.render.text import OTHER_SCRIPT
 from carp.resources import ROOT
 from carp.run.typesetting import REQUIRED, attempt, closing_lines, typeset
 
-pytestmark = pytest.mark.skipif(
-    not (shutil.which("pdflatex") and shutil.which("lualatex")), reason="needs TeX"
-)
+pytestmark = pytest.mark.usefixtures("pdflatex")
 
 
 def document(folder, body="Text"):
@@ -53,6 +51,7 @@ def test_a_missing_font_is_named(tmp_path, monkeypatch, hidden, named):
         compile_pdf(document(tmp_path))
 
 
+@pytest.mark.usefixtures("lualatex")
 @pytest.mark.parametrize("lost", ["fontspec", "luaotfload"])
 def test_lualatex_without_its_packages_gives_way_to_pdflatex(tmp_path, monkeypatch, lost):
     monkeypatch.setattr("carp.render.pdf.ENGINES", ("pdflatex", "lualatex"))

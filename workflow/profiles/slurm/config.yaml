@@ -6,3 +6,5 @@ local-cores: 2
 retries: 2 # each attempt asks for twice the memory and time of the one before
 latency-wait: 60 # seconds for a file to appear on a shared file system
 seconds-between-status-checks: 15
+# All but source-cache, which Snakemake keeps in the home folder. Many nodes cannot write there.
+shared-fs-usage: [persistence, input-output, software-deployment, sources, storage-local-copies]
