@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from carp.paper.audit.rules import Thresholds
 from carp.paper.design import is_reduced
 from carp.paper.published import load
 from carp.paper.results import Results
@@ -24,7 +25,7 @@ def main(
         )
         for name, design in designs.items()
     }
-    frames = sensitivity(paper, results, settings["calibration"]["cells"])
+    frames = sensitivity(paper, results, settings["calibration"]["cells"], Thresholds.of(settings))
     write_csv(frames["claims"], claims)
     write_csv(frames["cells"], cells)
     context = {

@@ -5,7 +5,6 @@ from pathlib import Path
 import pandas as pd
 
 from carp.paper.audit.counts import distinct
-from carp.paper.audit.rules import CLOSE
 from carp.paper.exhibits.badges import reduced_badges
 from carp.paper.exhibits.plots import audit_panels, mse_panels
 from carp.paper.labels import MODEL_NAMES, item_words, row_label
@@ -21,14 +20,14 @@ TITLES = {
 }
 
 
-def main(mse: Path, audit: Path, replicates: int, figures: list[Path]) -> None:
+def main(mse: Path, audit: Path, replicates: int, close: float, figures: list[Path]) -> None:
     paper, table = load(), pd.read_csv(mse, dtype={"mse": float, "mse_mc_se": float})
     names = {model: f"{name} fit" for model, name in MODEL_NAMES.items()}
     for path in figures:
         if path.stem in TRUTH:
             figure = mse_panels(table[table.generator == TRUTH[path.stem]], TITLES, names)
         else:
-            figure = audit_panels(_marks(paper, pd.read_csv(audit)), 100 * CLOSE)
+            figure = audit_panels(_marks(paper, pd.read_csv(audit)), 100 * close)
         for badge in reduced_badges(paper, replicates):
             stamp(figure, badge.text)
         save_figure(figure, path)

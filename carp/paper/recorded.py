@@ -11,7 +11,7 @@ import pandas as pd
 
 from carp.run.manifest import read_manifest
 
-AUDITED = ("replicates", "extras", "truth", "grid", "covariates", "explanations")
+AUDITED = ("replicates", "extras", "truth", "grid", "covariates", "explanations", "audit")
 CALIBRATED = ("truth", "covariates", "calibration")
 
 # By the stem of its copy in a run: the file, the settings on which it rests, and its first column.

@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from carp.analysis.fit.result import load as load_fit
 from carp.events.log import EventLog
+from carp.paper.audit.rules import Thresholds
 from carp.paper.design import is_reduced
 from carp.paper.published import Paper, load
 from carp.paper.results import Results
@@ -31,6 +32,10 @@ class Reproduction:
     @property
     def events(self) -> EventLog:
         return self.fits["mln"].events
+
+    @property
+    def limits(self) -> Thresholds:
+        return Thresholds.of(self.settings)
 
     @property
     def simulated(self) -> bool:

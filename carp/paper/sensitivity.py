@@ -8,7 +8,7 @@ from carp.paper.audit.claims import simulation_claims
 from carp.paper.audit.counts import distinct
 from carp.paper.audit.mean_aics import SimulationAudit
 from carp.paper.audit.own_tables import printed_claims
-from carp.paper.audit.rules import VERDICTS
+from carp.paper.audit.rules import VERDICTS, Thresholds
 from carp.paper.audit.simulations import claim_tables
 from carp.paper.exhibits.badges import verdict_badge
 from carp.paper.published import Paper
@@ -17,14 +17,14 @@ from carp.render.tables import Number, Table, heads
 
 
 def sensitivity(
-    paper: Paper, designs: Mapping[str, Results], calibrated: Sequence[str]
+    paper: Paper, designs: Mapping[str, Results], calibrated: Sequence[str], limits: Thresholds
 ) -> dict[str, pd.DataFrame]:
     """The tables `claims` and `cells`, with the design in their first column."""
     claims, cells = {}, {}
     for name, results in designs.items():
-        tested = [claim for claim in simulation_claims(paper, results) if claim.comparisons]
-        claims[name] = claim_tables(tested, printed_claims(paper))["claims"]
-        cells[name] = pd.DataFrame(SimulationAudit(paper, results, calibrated).levels())
+        tested = [claim for claim in simulation_claims(paper, results, limits) if claim.comparisons]
+        claims[name] = claim_tables(tested, printed_claims(paper, limits))["claims"]
+        cells[name] = pd.DataFrame(SimulationAudit(paper, results, calibrated, limits).levels())
     return {
         key: pd.concat(parts, names=["design", None]).reset_index("design")
         for key, parts in (("claims", claims), ("cells", cells))

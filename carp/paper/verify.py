@@ -1,6 +1,6 @@
 """Checking a results folder: against its manifest, against its own rows, against the reference."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,12 +9,10 @@ import pandas as pd
 
 from carp.analysis.fit.result import load as load_fit
 from carp.errors import InputError
-from carp.paper import format_1
-from carp.paper.audit.claims import simulation_claims
-from carp.paper.audit.geysers import audit_geysers
 from carp.paper.audit.whole import AT_TOP, audit_run
 from carp.paper.exhibits.numbers import numbers
 from carp.paper.published import load
+from carp.paper.releases import Release
 from carp.paper.reproduction import Reproduction
 from carp.paper.results import Results
 from carp.run.digest import file_digest
@@ -29,7 +27,7 @@ OTHER_STREAMS = 4.5
 RECOMPUTED = 1e-7  # relative; the files hold ten digits
 EXACT = (
     *("verdict", "basis", "counted_as", "outcome"),
-    *("scenario", "model", "parameter", "same_as", "own_tables"),
+    *("scenario", "model", "parameter", "same_as", "own_tables", "counts"),
 )
 
 
@@ -63,8 +61,10 @@ def tables_follow(folder: Path, manifest: Manifest) -> Outcome:
     if manifest.get("excerpt"):
         return Outcome("recomputing the tables, as this excerpt has no replicate rows", [], True)
     summary = "the tables and the audit, recomputed from the replicate rows and saved fits"
+    release = Release.of(manifest["format"])
+    settings = release.settings(manifest["config"])
     try:
-        study = Study(manifest["config"])
+        study = Study(settings)
         summaries = summarise(folder, study)
         fits = {model: load_fit(folder / "geyser" / f"{model}.json") for model in COPULA_OF}
     except InputError as error:
@@ -72,18 +72,15 @@ def tables_follow(folder: Path, manifest: Manifest) -> Outcome:
     # The audit read the summaries as stored, and a small difference magnifies their last digits.
     stored = {stem: _read(folder / "tables" / f"{stem}.csv") for stem in summaries}
     read = {x: y if _difference(stored[x], y) else stored[x] for x, y in summaries.items()}
-    run = Reproduction(manifest["config"], Results(study, read), fits, load())
+    run = Reproduction(settings, Results(study, read), fits, load())
     by_seed = _read(folder / "recorded" / "seed_verdicts.csv")
     tables = summaries | audit_run(run, by_seed if "name" in by_seed else by_seed.assign(name=""))
     tables |= numbers(run, tables["audit"])
     problems = []
-    if manifest["format"] == 1:
-        on_the_log = audit_geysers(run.paper, run.events, simulated=run.simulated)[1]
-        claims = [*simulation_claims(run.paper, run.results), *on_the_log]
-        tables, findings = format_1.as_format_1(tables, claims), folder / "findings.csv"
-        if not findings.is_file() or file_digest(findings) != format_1.FINDINGS:
-            problems.append("findings.csv is not what its release found in the paper")
-    for stem, frame in tables.items():
+    for name, digest in release.checksums.items():
+        if not (folder / name).is_file() or file_digest(folder / name) != digest:
+            problems.append(f"{name} is not what its release found in the paper")
+    for stem, frame in release.tables(tables).items():
         name = f"{stem}.csv" if stem in AT_TOP else f"tables/{stem}.csv"
         if (cause := _difference(_read(folder / name), frame)) is not None:
             problems.append(f"{name} does not follow from the replicate rows and fits: {cause}")
@@ -92,7 +89,8 @@ def tables_follow(folder: Path, manifest: Manifest) -> Outcome:
 
 def matches_reference(folder: Path, manifest: Manifest, reference: Path) -> Outcome:
     """Compare the scenarios that both runs have. A scenario's name fixes all of its content."""
-    ours, theirs = manifest["config"], read_manifest(reference)["config"]
+    recorded = read_manifest(reference)
+    ours, theirs = manifest["config"], recorded["config"]
     same_streams = all(ours[key] == theirs[key] for key in ("seed", "replicates"))
     shared = Study(ours).models.keys() & Study(theirs).models.keys()
     if not shared:
@@ -122,7 +120,7 @@ def matches_reference(folder: Path, manifest: Manifest, reference: Path) -> Outc
             f"{expected[i]:.7g} in the reference"
             for i in both.index[~((value - expected).abs() <= limit * se)]
         ]
-    if _same_stand_in(ours, theirs):
+    if _same_stand_in(manifest, recorded):
         for name in ("tables/table6.csv", "tables/table7.csv"):
             stored = pd.read_csv(reference / name)
             slack = SAME_STREAMS * stored.se.to_numpy()
@@ -137,9 +135,11 @@ def matches_reference(folder: Path, manifest: Manifest, reference: Path) -> Outc
     return Outcome(f"{count} results against the reference run, within {within}", problems)
 
 
-def _same_stand_in(ours: Mapping[str, Any], theirs: Mapping[str, Any]) -> bool:
-    """Format 1 had another stand-in, and fewer keys under `geyser`."""
-    return all(ours[key] == theirs[key] for key in ("seed", "geyser"))
+def _same_stand_in(ours: Manifest, theirs: Manifest) -> bool:
+    """Whether two runs analysed the same simulated log. Each release drew it in its own way."""
+    keys = "seed", "replicates", "geyser"
+    same_settings = all(ours["config"][key] == theirs["config"][key] for key in keys)
+    return same_settings and ours["format"] == theirs["format"]
 
 
 def _read(path: Path) -> pd.DataFrame:

@@ -16,7 +16,7 @@ from carp.resources import PACKAGE, ROOT
 from carp.run.digest import file_digest
 from carp.version import __version__
 
-FORMAT = 2  # in format 1 the config has fewer keys, and the audit fewer columns
+FORMAT = 3  # carp/paper/releases.yaml says how the folders of earlier formats differ
 NAME = "manifest.json"
 LIBRARIES = ("numpy", "scipy", "pandas", "matplotlib", "jinja2", "snakemake")
 

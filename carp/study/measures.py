@@ -27,6 +27,9 @@ GROUPS = {
     "effect": ("b11", "b12", "b21", "b22"),
 }
 
+QUANTILES = {"least": 0, "lower": 0.025, "median": 0.5, "upper": 0.975, "greatest": 1}
+BINS = 24
+
 EXTRA_COLUMNS = ("scenario", "purpose", "measure", "model", "value", "value_mc_se", "fits")
 
 Fits = dict[str, dict[str, Array]]  # by model and column, a value for each replicate; NaN if failed
@@ -62,6 +65,7 @@ def summarise(folder: Path, study: Study) -> dict[str, pd.DataFrame]:
         "contrasts": _contrasts,
         "performance": _performance,
         "efficiency": _efficiency,
+        "spread": _spread,
     }
     tables: dict[str, list[dict[str, Any]]] = {name: [] for name in measures}
     failures, extras = [], []
@@ -100,6 +104,18 @@ def _aic(scenario: Scenario, fits: Fits) -> Iterator[dict[str, Any]]:
             **_with_error("beats_other_family", _least(values, [aic[rival] for rival in rivals])),
             **_with_error("chosen", _least(values, list(aic.values()))),
         }
+
+
+def _spread(scenario: Scenario, fits: Fits) -> Iterator[dict[str, Any]]:
+    """How the AIC varies between replicates. `counts` is a histogram from least to greatest."""
+    for model, fit in fits.items():
+        aic = fit["aic"][~np.isnan(fit["aic"])]
+        if len(aic) < 2:
+            yield {"model": model, **dict.fromkeys([*QUANTILES, "counts"])}
+            continue
+        quantiles = dict(zip(QUANTILES, np.quantile(aic, list(QUANTILES.values())), strict=True))
+        counts = np.histogram(aic, BINS)[0]
+        yield {"model": model, **quantiles, "counts": " ".join(map(str, counts))}
 
 
 def _contrasts(scenario: Scenario, fits: Fits) -> Iterator[dict[str, Any]]:

@@ -11,7 +11,7 @@ from carp.resources import REFERENCE
 from carp.run.config import settings
 from scripts import audit, documents, geyser_fits
 
-MEASURES = ("aic", "contrasts", "performance", "efficiency", "extras", "failures")
+MEASURES = ("aic", "contrasts", "performance", "efficiency", "spread", "extras", "failures")
 AUDIT = (
     *("audit", "claims", "comparisons", "explanations", "explained", "findings", "checks"),
     *SOURCES,

@@ -25,7 +25,7 @@ STUDY_KEYS = (
     *("seed", "replicates", "batch_size", "extras"),
     *("truth", "grid", "covariates", "explanations"),
 )
-MEASURES = ("aic", "contrasts", "performance", "efficiency", "extras", "failures")
+MEASURES = ("aic", "contrasts", "performance", "efficiency", "spread", "extras", "failures")
 SUMMARIES = expand("tables/{measure}.csv", measure=MEASURES)
 FITS = expand("geyser/{model}.json", model=["mln", "copula"])
 

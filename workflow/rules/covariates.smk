@@ -72,7 +72,7 @@ rule sensitivity:
     conda:
         ENVIRONMENT
     params:
-        settings=chosen(*STUDY_KEYS, "calibration", "sensitivity"),
+        settings=chosen(*STUDY_KEYS, "audit", "calibration", "sensitivity"),
         code=code_digest("sensitivity", templates=True),
         python=PYTHON,
     shell:

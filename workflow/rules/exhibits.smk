@@ -2,7 +2,7 @@
 #
 # A job takes longer to import its libraries than to do this work, so each writes many files.
 
-REPORTED = (*STUDY_KEYS, "geyser", "calibration", "sensitivity")
+REPORTED = (*STUDY_KEYS, "audit", "geyser", "calibration", "sensitivity")
 RECORDED = (
     *("seed_counts", "seed_verdicts", "calibration", "calibration_cells"),
     *("sensitivity_claims", "sensitivity_cells"),
@@ -83,7 +83,9 @@ rule study_figures:
     params:
         python=PYTHON,
         replicates=SETTINGS["replicates"],
+        close=SETTINGS["audit"]["close"],
         code=code_digest("study_figures"),
     shell:
         "{params.python} -m scripts.study_figures --mse {input.mse:q} --audit {input.audit:q}"
-        " --replicates {params.replicates} --figures {output.svg:q} > {log:q} 2>&1"
+        " --replicates {params.replicates} --close {params.close} --figures {output.svg:q}"
+        " > {log:q} 2>&1"

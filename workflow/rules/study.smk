@@ -69,7 +69,7 @@ rule seeds:
         ENVIRONMENT
     params:
         python=PYTHON,
-        settings=chosen(*STUDY_KEYS, "calibration", "seeds"),
+        settings=chosen(*STUDY_KEYS, "audit", "calibration", "seeds"),
         code=code_digest("seeds"),
     shell:
         "{params.python} -m scripts.seeds --settings {params.settings:q} --tables {output:q} > {log:q} 2>&1"

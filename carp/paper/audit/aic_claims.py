@@ -5,15 +5,16 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from carp.paper.audit.rules import ALIKE, LEAST_N, ROUNDING, SUBSTANTIAL, Claim, Comparison
+from carp.paper.audit.rules import LEAST_N, ROUNDING, Claim, Comparison, Thresholds
 from carp.paper.design import printed_study
 from carp.paper.labels import FAMILY_NAMES, model_words, setting
 from carp.paper.published import FACTOR_OF, Cell, Paper, aic_cells
 from carp.paper.results import Results
 from carp.study.scenarios import GENERATORS, MODELS, Row
 
-LEAD = "AIC of the wrong family minus the true one"
-IDLE_COST = "AIC with idle covariates minus without"
+LEAD = "Mean AIC of the wrong model minus that of the true one"
+NULL_COST = "Mean AIC with the covariates minus that without them"
+SIZE = "Size of the difference in mean AIC"
 
 
 class Aics(NamedTuple):
@@ -51,30 +52,30 @@ class Aics(NamedTuple):
         return Comparison(where, *self.difference(row, model, minus), row=row)
 
     def lead(self, row: Row) -> Comparison:
+        """The true model's advantage: the wrong model's mean AIC minus its own."""
         return self.compare(row, row.scenario.rival_model, row.scenario.true_model)
 
 
-def aic_claims(aics: Aics) -> list[Claim]:
-    """The paper excepts n = 200 from the first claim and tau = 0 from the third. Our results are
-    held to both there too, and its own tables are not.
+def aic_claims(aics: Aics, limits: Thresholds) -> list[Claim]:
+    """The claims about mean AICs, each with its comparisons.
+
+    The paper leaves n = 200 out of the first claim and tau = 0 out of the third. Its own tables
+    are judged without those cases, and our results with them.
     """
     leads = {row: aics.lead(row) for row in aics.distinct}
     by_b = [row for row in aics.rows if row.factor == "B"]
-    real, idle = (
-        [
-            aics.compare(row, *pair[:: -1 if effects else 1])
-            for row in by_b
-            if row.scenario.has_effects == effects
-            for pair in (("mln", "mln-noB"), ("copula", "copula-noB"))
-        ]
-        for effects in (True, False)
-    )
+    gains, costs = [], []
+    for row, model in itertools.product(by_b, ("mln", "copula")):
+        if row.scenario.has_effects:
+            gains.append(aics.compare(row, f"{model}-noB", model))
+        else:
+            costs.append(aics.compare(row, model, f"{model}-noB"))
     dependent = [row for row in aics.rows if row.scenario.tau > 0]
-    return [
+    claims = [
         Claim(
             "true-model-wins",
             "5.2",
-            "With dependence, the true family has the lower mean AIC.",
+            "With dependence, the true model has the lower mean AIC.",
             LEAD,
             tuple(
                 lead
@@ -85,36 +86,42 @@ def aic_claims(aics: Aics) -> list[Claim]:
         Claim(
             "grows-with-n",
             "5.2",
-            "The true family's lead grows with the sample size.",
-            "Growth of the lead in AIC from one size to the next",
+            "The true model's advantage grows with the sample size.",
+            "Growth of the advantage in mean AIC from one sample size to the next",
             tuple(steps(aics.rows, "n", aics.lead)),
         ),
         Claim(
             "grows-with-tau",
             "5.2",
-            "The true family's lead grows with the dependence.",
-            "Growth of the lead in AIC from one tau to the next",
+            "The true model's advantage grows with the dependence.",
+            "Growth of the advantage in mean AIC from one Kendall's tau to the next",
             tuple(steps(dependent if aics.printed else aics.rows, "tau", aics.lead)),
         ),
         Claim(
             "alike-at-least-n",
             "5.2",
-            f"With {LEAST_N} events, the two families fit alike.",
-            "Size of the difference in AIC",
-            tuple(alike(lead) for row, lead in leads.items() if row.scenario.n == LEAST_N),
+            f"With {LEAST_N} events, the two models fit alike.",
+            SIZE,
+            tuple(
+                within(lead, limits.alike)
+                for row, lead in leads.items()
+                if row.scenario.n == LEAST_N
+            ),
         ),
         Claim(
             "tie-at-independence",
             "5.2",
-            "Without dependence, the two families fit alike.",
-            "Size of the difference in AIC",
-            tuple(alike(lead) for row, lead in leads.items() if row.scenario.tau == 0),
+            "Without dependence, the two models fit alike.",
+            SIZE,
+            tuple(
+                within(lead, limits.alike) for row, lead in leads.items() if row.scenario.tau == 0
+            ),
         ),
         Claim(
             "best-of-four",
             "5.2",
-            "Of the four models, with and without covariates, the true one has the least mean AIC.",
-            "AIC of another model minus the true one",
+            "Of the four fits, with and without covariates, the true one has the lowest mean AIC.",
+            "Mean AIC of another fit minus that of the true one",
             tuple(
                 aics.compare(row, model, row.scenario.true_model)
                 for row in by_b
@@ -125,41 +132,48 @@ def aic_claims(aics: Aics) -> list[Claim]:
         Claim(
             "covariates-help",
             "5.2, 7",
-            "Where covariates matter, using them helps substantially.",
-            "AIC without covariates minus with",
-            tuple(gain._replace(bound=SUBSTANTIAL) for gain in real),
+            "Where covariates have an effect, including them helps substantially.",
+            "Mean AIC without the covariates minus that with them",
+            tuple(gain._replace(bound=limits.substantial) for gain in gains),
         ),
         Claim(
             "idle-cost-little",
             "5.2",
-            "Where covariates are idle, models with and without them fit alike.",
-            IDLE_COST,
-            # Only a misprint makes this cost negative, and that must not pass for alike.
-            tuple(alike(x) if aics.printed else x._replace(bound=ALIKE, sign=-1) for x in idle),
+            "Where covariates have no effect, including them costs little.",
+            NULL_COST,
+            # Only a misprint makes this cost negative, so a printed one is judged by its size.
+            tuple((within if aics.printed else below)(cost, limits.similar) for cost in costs),
         ),
         Claim(
             "idle-cost-nothing",
             "7",
-            "Idle covariates do not raise the AIC.",
-            IDLE_COST,
-            tuple(cost._replace(sign=-1) for cost in idle),
+            "Covariates with no effect do not raise the AIC.",
+            NULL_COST,
+            tuple(below(cost, 0) for cost in costs),
         ),
         Claim(
             "alike-under-mln",
             "7",
-            "On bivariate lognormal data, the two families fit alike.",
-            "AIC of the copula model minus MLN",
+            "On bivariate lognormal data, the two models fit alike.",
+            "Mean AIC of the copula model minus that of MLN",
             tuple(
-                lead._replace(bound=ALIKE, sign=-1)
+                below(lead, limits.alike)
                 for row, lead in leads.items()
                 if row.scenario.generator == "mln" and row.scenario.tau > 0
             ),
         ),
     ]
+    return [claim.judged_at(limits.z) for claim in claims]
 
 
-def alike(difference: Comparison) -> Comparison:
-    return difference._replace(value=abs(difference.value), bound=ALIKE, sign=-1)
+def below(difference: Comparison, bound: float) -> Comparison:
+    """The comparison that supports a claim if this difference is less than `bound`."""
+    return difference._replace(bound=bound, sign=-1)
+
+
+def within(difference: Comparison, bound: float) -> Comparison:
+    """The same, for the size of the difference."""
+    return below(difference._replace(value=abs(difference.value)), bound)
 
 
 def steps(

@@ -1,12 +1,12 @@
-"""Every claim that simulation can test. Those here have no table of the paper's behind them."""
+"""Every claim that simulation can test, including those for which the paper prints no numbers."""
 
 import itertools
 import math
 from collections.abc import Iterable
 from functools import partial
 
-from carp.paper.audit.aic_claims import Aics, aic_claims, alike, row_words, steps
-from carp.paper.audit.rules import ALIKE_PER_EVENT, STANDARD_ERRORS, Claim, Comparison
+from carp.paper.audit.aic_claims import Aics, aic_claims, below, row_words, steps, within
+from carp.paper.audit.rules import Claim, Comparison, Thresholds
 from carp.paper.labels import model_words, scenario_words
 from carp.paper.published import Paper, symbol
 from carp.paper.results import Results
@@ -16,15 +16,15 @@ from carp.study.scenarios import MODELS, Row, Scenario
 COMPARABLE = tuple(itertools.chain(*GROUPS.values()))
 
 
-def simulation_claims(paper: Paper, results: Results) -> list[Claim]:
-    """In the order of the paper's sections."""
+def simulation_claims(paper: Paper, results: Results, limits: Thresholds) -> list[Claim]:
+    """The claims with their comparisons, in the order of the paper's sections."""
     claims = [
-        *aic_claims(Aics.ours(results)),
+        *aic_claims(Aics.ours(results), limits),
         *_on_accuracy(results),
-        _on_replicates(results, paper["section5"]["replicates"]),
-        *_on_other_models(results),
+        _on_replicates(results, paper["section5"]["replicates"], limits),
+        *_on_other_models(results, limits),
     ]
-    return sorted(claims, key=lambda claim: claim.section)
+    return sorted((claim.judged_at(limits.z) for claim in claims), key=lambda claim: claim.section)
 
 
 def _on_accuracy(results: Results) -> list[Claim]:
@@ -49,7 +49,7 @@ def _on_accuracy(results: Results) -> list[Claim]:
             "mse-falls-with-n",
             "5.2",
             "The MSE of every parameter falls as the sample grows.",
-            "Change in log MSE from one size to the next",
+            "Change in log MSE from one sample size to the next",
             tuple(
                 step._replace(sign=-1)
                 for model, name in itertools.product(MODELS[:2], COMPARABLE)
@@ -59,40 +59,45 @@ def _on_accuracy(results: Results) -> list[Claim]:
         Claim(
             "true-model-more-accurate",
             "5.2",
-            "The true family estimates every parameter better, at every sample size.",
-            "Log MSE ratio, wrong family over true",
+            "The true model estimates every parameter better, at every sample size.",
+            "Log MSE ratio, wrong model over true",
             ratios(COMPARABLE),
         ),
         Claim(
             "largest-for-scale",
             "5.2",
-            "That gain is largest for the scale parameters (compared on the marginal scale).",
+            "The true model's gain in accuracy is largest for the scale parameters.",
             "Log MSE ratio of the scales minus that of the locations or effects",
             ratios(("scale over location", "scale over effect")),
         ),
     ]
 
 
-def _on_replicates(results: Results, theirs: int) -> Claim:
-    """A standard deviation from m values has a relative error of 1 / sqrt(2 m)."""
+def _on_replicates(results: Results, theirs: int, limits: Thresholds) -> Claim:
+    """Whether the paper's number of replicates is enough to compare the two models.
+
+    The quantity judged is itself a standard deviation, which from m values has a relative error of
+    1 / sqrt(2 m).
+    """
     aics, found = Aics.ours(results), []
     for row in aics.distinct:
         scenario, lead = row.scenario, aics.lead(row)
         fits = results.record("contrasts", scenario, scenario.rival_model, scenario.true_model)[
             "fits"
         ]
-        reach = STANDARD_ERRORS * lead.se * math.sqrt(fits / theirs)
-        found.append(alike(Comparison(lead.where, reach, reach / math.sqrt(2 * max(fits, 1)))))
+        reach = limits.z * lead.se * math.sqrt(fits / theirs)
+        error = reach / math.sqrt(2 * max(fits, 1))
+        found.append(below(Comparison(lead.where, reach, error), limits.alike))
     return Claim(
         "enough-replicates",
         "5.2",
-        f"More than {theirs} replicates would not change how the two families compare.",
-        f"Three standard errors of their difference in AIC, with {theirs}",
+        f"More than {theirs} replicates would not change how the two models compare.",
+        f"{limits.z:g} standard errors of their difference in mean AIC, with {theirs} replicates",
         tuple(found),
     )
 
 
-def _on_other_models(results: Results) -> list[Claim]:
+def _on_other_models(results: Results, limits: Thresholds) -> list[Claim]:
     def compare(scenario: Scenario, model: str, minus: str) -> Comparison:
         where = f"{scenario_words(scenario)}, {model_words(model)} minus {model_words(minus)}"
         return Comparison(where, *results.difference(scenario, model, minus))
@@ -101,14 +106,14 @@ def _on_other_models(results: Results) -> list[Claim]:
         """Both models have as many parameters, so AIC differs by twice the log-likelihood."""
         where, value, se = compare(scenario, "mln", "frank")[:3]
         twice = 2 * scenario.n
-        return Comparison(where, abs(value) / twice, se / twice, ALIKE_PER_EVENT, -1)
+        return within(Comparison(where, value / twice, se / twice), limits.alike_per_event)
 
     return [
         Claim(
             "beats-renewal",
             "7",
             "CARP improves on traditional models, which we take for independent renewal processes.",
-            "AIC of renewal, with or without covariates, minus CARP",
+            "Mean AIC of renewal processes, with or without covariates, minus that of CARP",
             tuple(
                 compare(scenario, rival, scenario.generator)
                 for scenario in results.extras("renewal")
@@ -119,13 +124,13 @@ def _on_other_models(results: Results) -> list[Claim]:
             "copula-for-other-margins",
             "5.2, 7",
             "On data that are not lognormal, the copula model with the true margins fits better.",
-            "AIC of MLN minus the copula model, on Weibull or gamma gaps",
+            "Mean AIC of MLN minus that of the copula model, on Weibull or gamma gaps",
             tuple(compare(x, "mln", f"copula-{x.marginal}") for x in results.extras("margins")),
         ),
         Claim(
             "frank-like-gaussian",
             "7",
-            "With the same margins, an event is about as likely under Frank as under Gaussian.",
+            "With the same margins, the Frank and Gaussian copulas give nearly the same density.",
             "Size of the difference in log-likelihood per event",
             tuple(map(per_event, results.extras("frank"))),
         ),

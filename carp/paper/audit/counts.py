@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from carp.paper.audit.mean_aics import SHARED
-from carp.paper.audit.rules import FAILING, HOLDING, STANDARD_ERRORS
+from carp.paper.audit.rules import FAILING, HOLDING
 from carp.paper.published import FACTOR_OF
 
 # From the best evidence to none. `shared` is `predicted` in a scenario that was used to calibrate.
@@ -44,7 +44,7 @@ def tally(audit: pd.DataFrame, claims: pd.DataFrame) -> dict[str, float]:
     cells, contrasts = once[once.item.isin(FACTOR_OF)], once[once.item == "contrast"]
     near = named(audit[audit.item.isin(FACTOR_OF) & audit.verdict.isin(["agrees", "close"])])
     z = near.drop_duplicates(["quantity", "published"]).z.to_numpy(dtype=float)
-    resolved = contrasts[contrasts.reproduced.abs() > STANDARD_ERRORS * contrasts.mc_se]
+    resolved = contrasts[contrasts.reproduced.abs() > contrasts.tolerance]
     unused = cells[~cells.grade.isin(USED)]
     counted = {
         "cells": cells.verdict != "not checkable",

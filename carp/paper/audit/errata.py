@@ -12,7 +12,7 @@ from carp.paper.audit.consistency import examine
 from carp.paper.audit.consistency.finding import Finding, Sure
 from carp.paper.audit.own_tables import printed_claims
 from carp.paper.audit.quotes import QUOTES
-from carp.paper.audit.rules import FAILING, Claim, Comparison
+from carp.paper.audit.rules import FAILING, Claim, Comparison, Thresholds
 from carp.paper.labels import item_words, plural, setting, span
 from carp.paper.published import FACTOR_OF, Paper, without
 
@@ -29,16 +29,18 @@ COLUMNS = (
 )
 
 
-def errata(paper: Paper) -> dict[str, pd.DataFrame]:
+def errata(paper: Paper, limits: Thresholds) -> dict[str, pd.DataFrame]:
     """`findings`, the gravest first, and `checks`, which also lists those that the paper passes."""
-    examined, claims = examine(paper), printed_claims(paper)
+    examined, claims = examine(paper), printed_claims(paper, limits)
     ranked = []
     for check, findings in examined.items():
         for finding in findings:
-            upset, text = consequence(claims, printed_claims(without(paper, finding.numbers)))
+            upset, text = consequence(
+                claims, printed_claims(without(paper, finding.numbers), limits)
+            )
             reach = finding.reach or len(finding.numbers)
             ranked.append(((upset, reach), check.key, finding, text))
-    contradicted = list(_contradicted(sound_claims(paper)))
+    contradicted = list(_contradicted(sound_claims(paper, limits)))
     ranked += [((1, 0), TEXT_KEY, x, "") for x in contradicted]
     ranked.sort(key=lambda entry: (not entry[2].notation, entry[0]), reverse=True)
     rows = [
@@ -56,10 +58,10 @@ def errata(paper: Paper) -> dict[str, pd.DataFrame]:
     }
 
 
-def sound_claims(paper: Paper) -> dict[str, Claim]:
+def sound_claims(paper: Paper, limits: Thresholds) -> dict[str, Claim]:
     """The claims on the printed tables, without the numbers that any finding doubts."""
     findings = (finding for found in examine(paper).values() for finding in found)
-    return printed_claims(without(paper, [place for x in findings for place in x.numbers]))
+    return printed_claims(without(paper, [place for x in findings for place in x.numbers]), limits)
 
 
 def consequence(printed: Mapping[str, Claim], rest: Mapping[str, Claim]) -> tuple[int, str]:

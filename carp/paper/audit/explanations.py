@@ -1,7 +1,7 @@
 """Explanations of the cells that do not agree, each put to the test of its own scenarios.
 
 All were thought of after seeing the published values, so none changes a verdict. One survives if it
-puts every cell that it is meant for within three standard errors.
+puts every cell that it is meant for within `z` standard errors.
 """
 
 import math
@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from carp.paper.audit.rules import NUDGE, STANDARD_ERRORS, Entry, error_of_difference
+from carp.paper.audit.rules import NUDGE, Entry, error_of_difference
 from carp.paper.published import FACTOR_OF, Cell, Paper, aic_cells, contrast_name
 from carp.paper.results import Results
 from carp.study.scenarios import Scenario
@@ -52,7 +52,11 @@ class Explanation(NamedTuple):
 
 
 def explain(
-    paper: Paper, results: Results, tried: Iterable[Mapping[str, Any]], levels: Sequence[Entry]
+    paper: Paper,
+    results: Results,
+    tried: Iterable[Mapping[str, Any]],
+    levels: Sequence[Entry],
+    z: float,
 ) -> dict[str, pd.DataFrame]:
     """The tables `explanations` and `explained`. `tried` is the config's `explanations`."""
     rows, every = [], []
@@ -61,11 +65,11 @@ def explain(
             trials = _other_design(paper, results, design["name"], scenarios)
             name, fitted, size = design["name"], design["fitted"], results.study.size(scenarios[0])
             supposes = _supposed(design)
-            rows.append(Explanation(name, "table4", supposes, fitted, size, *_outcome(trials)))
+            rows.append(Explanation(name, "table4", supposes, fitted, size, *_outcome(trials, z)))
             every += trials
     for scenario in results.extras("one-draw"):
         ratio, se = results.measure("extras", "value", scenario, "variance ratio", "mln")
-        trials = [] if math.isnan(ratio) else _one_draw(results, max(ratio, 0), levels)
+        trials = [] if math.isnan(ratio) else _one_draw(results, max(ratio, 0), levels, z)
         supposes = "Each scenario had one draw of the covariates, for all its replicates"
         if trials:
             supposes += (
@@ -73,10 +77,10 @@ def explain(
                 "replicate's variance"
             )
         size = results.study.size(scenario)
-        rows.append(Explanation("one-draw", "close", supposes, 0, size, *_outcome(trials)))
-        shared = _shared_draw(levels) if trials else []
+        rows.append(Explanation("one-draw", "close", supposes, 0, size, *_outcome(trials, z)))
+        shared = _shared_draw(levels, z) if trials else []
         supposes = "All scenarios shared one draw, which shifts their cells together"
-        rows.append(Explanation("shared-draw", "close", supposes, 1, size, *_outcome(shared)))
+        rows.append(Explanation("shared-draw", "close", supposes, 1, size, *_outcome(shared, z)))
         every += trials + shared
     return {
         "explanations": pd.DataFrame(rows, columns=Explanation._fields),
@@ -112,7 +116,7 @@ def _other_design(
     return [x for x in trials if not math.isnan(x.reproduced)]
 
 
-def _one_draw(results: Results, ratio: float, levels: Iterable[Entry]) -> list[Trial]:
+def _one_draw(results: Results, ratio: float, levels: Iterable[Entry], z: float) -> list[Trial]:
     """The `close` cells that covariates can move, with the variance that one draw would add."""
     return [
         Trial(
@@ -122,23 +126,21 @@ def _one_draw(results: Results, ratio: float, levels: Iterable[Entry]) -> list[T
             x.published,
             x.reproduced,
             x.mc_se,
-            math.sqrt(
-                (x.tolerance / STANDARD_ERRORS) ** 2 + ratio * results.study.replicates * x.mc_se**2
-            ),
+            math.sqrt((x.tolerance / z) ** 2 + ratio * results.study.replicates * x.mc_se**2),
         )
         for x in _movable(levels)
         if x.verdict == "close"
     ]
 
 
-def _shared_draw(levels: Iterable[Entry]) -> list[Trial]:
+def _shared_draw(levels: Iterable[Entry], z: float) -> list[Trial]:
     """One shift, in units of each cell's error, fitted by least squares.
 
     It must also move the cells that agree, so those are tried with the close ones.
     """
     cells = _movable(levels)
     shift = sum(x.z for x in cells) / len(cells)
-    errors = [x.tolerance / STANDARD_ERRORS for x in cells]
+    errors = [x.tolerance / z for x in cells]
     return [
         Trial("shared-draw", x.item, x.cell, x.published, x.reproduced - shift * se, x.mc_se, se)
         for x, se in zip(cells, errors, strict=True)
@@ -156,14 +158,16 @@ def _movable(levels: Iterable[Entry]) -> list[Entry]:
     ]
 
 
-def _outcome(trials: Sequence[Trial]) -> tuple[int, int, float, float, float, int, int, str, bool]:
+def _outcome(
+    trials: Sequence[Trial], z: float
+) -> tuple[int, int, float, float, float, int, int, str, bool]:
     cells = [trial for trial in trials if trial.item in FACTOR_OF]
     contrasts = [trial for trial in trials if trial.item not in FACTOR_OF]
     if not cells:
         return 0, 0, math.nan, math.nan, math.nan, 0, 0, "not checkable", False
 
     def within(among: Sequence[Trial], nudge: float = 0) -> int:
-        return sum(trial.miss(nudge) <= STANDARD_ERRORS for trial in among)
+        return sum(trial.miss(nudge) <= z for trial in among)
 
     off = [trial.reproduced - trial.published for trial in cells]
     survives, *nudged = (within(cells, by) == len(cells) for by in (0, -NUDGE, NUDGE))

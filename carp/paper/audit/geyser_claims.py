@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from carp.estimation.result import Z95
 from carp.paper.audit.rules import Claim, Comparison
 
 # Section, statement and measure.
@@ -32,4 +33,5 @@ STATEMENTS = {
 
 
 def worded(key: str, comparisons: Iterable[Comparison]) -> Claim:
-    return Claim(key, *STATEMENTS[key], tuple(comparisons), simulated=False)
+    """A claim about the geysers. It rests on one log, so it is judged by 95% intervals."""
+    return Claim(key, *STATEMENTS[key], tuple(comparisons), simulated=False).judged_at(Z95)

@@ -12,7 +12,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from carp.analysis.fit.result import fit
 from carp.analysis.log.gaps import gaps
-from carp.estimation.result import Z95
 from carp.events.log import EventLog
 from carp.events.names import SECONDS
 from carp.paper.audit.geyser_claims import STATEMENTS, worded
@@ -67,9 +66,12 @@ def recognise(paper: Paper, events: EventLog) -> Original | None:
 
 
 def audit_geysers(
-    paper: Paper, events: EventLog, *, simulated: bool
+    paper: Paper, events: EventLog, close: float, *, simulated: bool
 ) -> tuple[list[Entry], list[Claim]]:
-    """The paper's log is fitted afresh, so that the config's covariates and order do not matter."""
+    """The verdicts on the geyser numbers and claims. `close` is the threshold of that name.
+
+    The paper's log is fitted afresh, so that the config's covariates and order do not matter.
+    """
     original = None if simulated else recognise(paper, events)
     if original is None or original.events.duration is None:
         reason = "needs the paper's log; " + (
@@ -91,9 +93,11 @@ def audit_geysers(
     for number in printed_numbers(paper):
         key = number.item, number.cell
         if number.item in TABLE_OF.values():
-            entries += [_entry(number, values[name][key], f", {name} durations") for name in fits]
+            entries += [
+                _entry(number, values[name][key], close, f", {name} durations") for name in fits
+            ]
         else:
-            entries.append(_entry(number, values["raw"][key]))
+            entries.append(_entry(number, values["raw"][key], close))
     return entries, _claims(fits["raw"])
 
 
@@ -145,14 +149,14 @@ def _reproduced(original: Original, fits: Fits) -> dict[tuple[str, str], float]:
     return values
 
 
-def _entry(number: Printed, ours: float, variant: str = "") -> Entry:
+def _entry(number: Printed, ours: float, close: float, variant: str = "") -> Entry:
     """Nothing here is simulated, so the only error allowed is the rounding of the print."""
     item, cell, published = number.item, number.cell + variant, number.value
     if math.isnan(ours):
         return unchecked(item, cell, published, "independent", "the log lacks this value")
     tolerance = 0.5001 * 10**-number.decimals
     reason = f"off by {ours - published:+z.{number.decimals + 1}f}; rounding allows {tolerance:.1g}"
-    judged = verdict(published, ours, tolerance)
+    judged = verdict(published, ours, tolerance, close)
     return Entry(item, cell, published, ours, 0.0, "independent", judged, reason, tolerance)
 
 
@@ -171,17 +175,13 @@ def _claims(fits: Fits) -> list[Claim]:
         if pair != copula.marginals
     }
     found = {
-        "stronger-at-grotto": [
-            Comparison(where, *x, standard_errors=Z95) for where, x in correlations.items()
-        ],
+        "stronger-at-grotto": [Comparison(where, *x) for where, x in correlations.items()],
         "longer-waits": [
-            Comparison(f"{model}, {name}", *named[model][name][:2], standard_errors=Z95)
+            Comparison(f"{model}, {name}", *named[model][name][:2])
             for model in fits
             for name in ("b11", "b22")
         ],
-        "negative-dependence": [
-            Comparison("mln, rho", *named["mln"]["rho"][:2], sign=-1, standard_errors=Z95)
-        ],
+        "negative-dependence": [Comparison("mln, rho", *named["mln"]["rho"][:2], sign=-1)],
         "mln-fits-better": [Comparison("copula minus mln", copula.aic - mln.aic, 0)],
         "copula-follows-counts": [
             Comparison("mln minus copula", largest_miss(mln) - largest_miss(copula), 0)

@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterable, Iterator
 
 from carp.paper.audit.rules import (
     NUDGE,
-    STANDARD_ERRORS,
     Entry,
+    Thresholds,
     error_of_difference,
     unchecked,
     verdict,
@@ -21,7 +21,10 @@ SHARED = "shares its scenario with a calibration cell, so it is weak evidence"
 class SimulationAudit:
     """Tables 2 to 5 against a run. `calibrated` names the cells that gave the covariates."""
 
-    def __init__(self, paper: Paper, results: Results, calibrated: Collection[str]) -> None:
+    def __init__(
+        self, paper: Paper, results: Results, calibrated: Collection[str], limits: Thresholds
+    ) -> None:
+        self.limits = limits
         self.paper = paper
         self.published = aic_cells(paper)
         self.results = results
@@ -35,9 +38,10 @@ class SimulationAudit:
         return self._linked((self._contrast(*pair), pair) for pair in contrasts(self.paper))
 
     def basis(self, *cells: Cell) -> str:
-        """A zero B keeps the covariates out of the data, and so out of the expected AIC.
+        """How far a cell, or a difference between two, is evidence.
 
-        Under MLN truth, the level of those cells is what settled the meaning of sigma2.
+        With B = 0 the covariates do not affect the data, so the cell is independent of how we drew
+        them. Under MLN truth, though, those cells are what settled the meaning of sigma2.
         """
         if cells[0].level == "zero":
             return "choice" if len(cells) == 1 and cells[0].generator == "mln" else "independent"
@@ -82,7 +86,7 @@ class SimulationAudit:
             return unchecked(item, name, published, basis, "fewer than two fits succeeded")
         theirs = self.paper["section5"]["replicates"]
         error = error_of_difference(se, fits, theirs, paired=len(cells) > 1)
-        z, tolerance = (ours - published) / error, STANDARD_ERRORS * error
+        z, tolerance = (ours - published) / error, self.limits.z * error
         reason = f"{ours - published:+.1f}"
         if len(cells) == 1:
             reason += f" ({ours / published - 1:+.2%})"
@@ -92,7 +96,8 @@ class SimulationAudit:
         if is_reduced(self.paper, self.results.study.replicates):
             reason += f"; weak: a reduced run of {self.results.study.replicates} replicates"
         judged, *nudged = (
-            verdict(published, ours + by * se, tolerance) for by in (0, -NUDGE, NUDGE)
+            verdict(published, ours + by * se, tolerance, self.limits.close)
+            for by in (0, -NUDGE, NUDGE)
         )
         entry = Entry(item, name, published, ours, se, basis, judged, reason, tolerance)
-        return entry._replace(z=z, borderline=set(nudged) != {judged})
+        return entry._replace(z=z, borderline=set(nudged) != {judged}, scenario=scenario.name)

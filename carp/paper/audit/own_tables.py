@@ -2,20 +2,19 @@
 
 import math
 
-from carp.estimation.result import Z95
 from carp.paper.audit.aic_claims import Aics, aic_claims
 from carp.paper.audit.geyser_claims import worded
-from carp.paper.audit.rules import Claim, Comparison
+from carp.paper.audit.rules import Claim, Comparison, Thresholds
 from carp.paper.labels import item_words
 from carp.paper.published import TABLE_OF, Paper, standard_error, symbol
 
 
-def printed_claims(paper: Paper) -> dict[str, Claim]:
-    """Those that a printed number bears on, by key. A number that is unknown counts for nothing."""
+def printed_claims(paper: Paper, limits: Thresholds) -> dict[str, Claim]:
+    """The claims that printed numbers can test, by key. A number that is NaN is left out."""
 
     def estimate(item: str, name: str, sign: int = 1) -> Comparison:
         row, where = paper[item][name], f"{item_words(item)}, ${symbol(name)}$"
-        return Comparison(where, row[0], standard_error(row), 0, sign, Z95)
+        return Comparison(where, row[0], standard_error(row), sign=sign)
 
     text = paper["section6"]
     on_the_geysers = {
@@ -26,7 +25,10 @@ def printed_claims(paper: Paper) -> dict[str, Claim]:
         ],
         "mln-fits-better": [Comparison("Section 6", text["copula"]["aic"] - text["mln"]["aic"], 0)],
     }
-    claims = [*aic_claims(Aics.theirs(paper)), *(worded(*x) for x in on_the_geysers.items())]
+    claims = [
+        *aic_claims(Aics.theirs(paper), limits),
+        *(worded(*x) for x in on_the_geysers.items()),
+    ]
     return {
         claim.key: claim._replace(
             comparisons=tuple(c for c in claim.comparisons if not math.isnan(c.value + c.se))

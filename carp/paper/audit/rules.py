@@ -1,33 +1,50 @@
-"""How a published number or a claim gets its verdict. These rules are fixed here and nowhere else.
+"""How a published number or a claim gets its verdict.
 
-A claim is a set of comparisons. Each supports it if it lies more than three standard errors on the
-claimed side of a bound, and contradicts it if it lies as far on the other.
+A claim is a set of comparisons. One supports the claim if it lies more than `z` standard errors on
+the claimed side of a bound, and contradicts it if it lies as far on the other side.
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from carp.paper.labels import span
 from carp.study.scenarios import Row
 
-STANDARD_ERRORS = 3
-CLOSE = 0.005
 VERDICTS = ("agrees", "close", "differs", "not checkable")
 HOLDING, FAILING = ("holds", "holds where resolved"), ("mixed", "fails")
 
 # A verdict is borderline if moving our value by this many of its Monte Carlo errors changes it.
 NUDGE = 2
 
-# The one scale for the paper's words, in AIC. Between the two marks a difference is slight.
-ALIKE = 2  # the penalty for one parameter: "similar", "negligible", "extremely small"
-SUBSTANTIAL = 10  # the usual mark beyond which a model has no support
-LEAST_N = 200  # the paper's smallest sample size, of which it makes a claim apart
-
-# A density has no sample size. This is ALIKE in log-likelihood per event, where it is most lenient.
-ALIKE_PER_EVENT = ALIKE / (2 * LEAST_N)
+LEAST_N = 200  # the paper's smallest sample size, about which it makes a separate claim
 
 # The variance that printing two means to one decimal adds to their difference.
 ROUNDING = 2 * 0.1**2 / 12
+
+
+class Thresholds(NamedTuple):
+    """The config's `audit` section, which turns the paper's words into numbers."""
+
+    alike: float  # two models fit alike if their mean AICs are within this
+    substantial: float  # a difference in mean AIC beyond this is substantial
+    close: float  # a number is close if it is within this share of the published one
+    z: float  # a difference beyond this many standard errors is not simulation error
+    similar: float  # the most that covariates with no effect may add to a "similar" mean AIC
+
+    @classmethod
+    def of(cls, settings: Mapping[str, Any]) -> "Thresholds":
+        """The paper sets "similar" against "substantial", so one threshold divides the two.
+
+        Only the settings of an earlier release give `similar` a value of its own.
+        """
+        chosen = settings["audit"]
+        return cls(**{"similar": chosen["substantial"], **chosen})
+
+    @property
+    def alike_per_event(self) -> float:
+        """`alike` as a log-likelihood per event, at the sample size where that is most lenient."""
+        return self.alike / (2 * LEAST_N)
 
 
 class Entry(NamedTuple):
@@ -45,13 +62,15 @@ class Entry(NamedTuple):
     same_as: str = ""  # the first row, as "item: cell", with the same simulated quantity
     z: float = math.nan  # ours minus theirs, in standard errors of the difference
     borderline: bool = False
+    scenario: str = ""  # the name of the scenario that was simulated for it
 
 
-def verdict(published: float, reproduced: float, tolerance: float) -> str:
+def verdict(published: float, reproduced: float, tolerance: float, close: float) -> str:
+    """`tolerance` is the largest difference that agrees, and `close` a share of `published`."""
     difference = abs(reproduced - published)
     if difference <= tolerance:
         return "agrees"
-    return "close" if difference <= CLOSE * abs(published) else "differs"
+    return "close" if difference <= close * abs(published) else "differs"
 
 
 def unchecked(item: str, cell: str, published: float, basis: str, reason: str) -> Entry:
@@ -60,7 +79,11 @@ def unchecked(item: str, cell: str, published: float, basis: str, reason: str) -
 
 
 def error_of_difference(se: float, ours: int, theirs: int, *, paired: bool = False) -> float:
-    """Their mean is taken to have our spread between replicates, over their number of them."""
+    """The standard error of our mean minus the paper's.
+
+    The paper gives no errors, so its replicates are assumed to vary as much as ours do. `ours` and
+    `theirs` are the numbers of replicates. A `paired` value is a difference of two printed means.
+    """
     return math.sqrt(se**2 * (1 + ours / theirs) + (ROUNDING if paired else 0))
 
 
@@ -72,7 +95,7 @@ class Comparison(NamedTuple):
     se: float
     bound: float = 0
     sign: int = 1
-    standard_errors: float = STANDARD_ERRORS
+    standard_errors: float = math.nan  # how far from the bound it must lie: see Claim.judged_at
     row: Row | None = None  # of Tables 2 to 5
     start: Row | None = None  # for a change, the row that it starts from
 
@@ -83,6 +106,8 @@ class Comparison(NamedTuple):
 
 
 class Claim(NamedTuple):
+    """A statement of the paper, with the comparisons that test it."""
+
     key: str
     section: str
     statement: str
@@ -90,6 +115,11 @@ class Claim(NamedTuple):
     comparisons: tuple[Comparison, ...]
     lacks: str = "this run lacks the scenarios"
     simulated: bool = True  # whether the standard errors are Monte Carlo ones
+
+    def judged_at(self, z: float) -> "Claim":
+        """The same claim, with each comparison decided at `z` standard errors."""
+        judged = (comparison._replace(standard_errors=z) for comparison in self.comparisons)
+        return self._replace(comparisons=tuple(judged))
 
     def tally(self, outcome: str) -> int:
         return sum(comparison.outcome == outcome for comparison in self.comparisons)
@@ -107,6 +137,7 @@ class Claim(NamedTuple):
 
     @property
     def on_our_scale(self) -> bool:
+        """Whether the verdict rests on a threshold of ours, and not on a sign alone."""
         return any(comparison.bound for comparison in self.comparisons)
 
     @property

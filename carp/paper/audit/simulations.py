@@ -11,7 +11,7 @@ from carp.paper.audit.explanations import explain
 from carp.paper.audit.mean_aics import SimulationAudit
 from carp.paper.audit.own_tables import printed_claims
 from carp.paper.audit.quotes import QUOTES
-from carp.paper.audit.rules import Claim, Entry
+from carp.paper.audit.rules import Claim, Entry, Thresholds
 from carp.paper.published import Paper
 from carp.paper.results import Results
 
@@ -30,17 +30,19 @@ def judge(
     results: Results,
     more: tuple[Sequence[Entry], Sequence[Claim]] = ((), ()),
 ) -> dict[str, pd.DataFrame]:
-    """`audit`, `claims`, `comparisons`, `explanations` and `explained`.
+    """The tables `audit`, `claims`, `comparisons`, `explanations` and `explained`.
 
     `more` holds entries and claims to list after those on the simulations.
     """
-    aics = SimulationAudit(paper, results, settings["calibration"]["cells"])
-    levels, claims = list(aics.levels()), [*simulation_claims(paper, results), *more[1]]
+    limits = Thresholds.of(settings)
+    aics = SimulationAudit(paper, results, settings["calibration"]["cells"], limits)
+    levels, claims = list(aics.levels()), [*simulation_claims(paper, results, limits), *more[1]]
     audit = pd.DataFrame([*levels, *aics.contrasts(), *more[0]], columns=Entry._fields)
+    audit.insert(len(audit.columns) - 1, "counted_as", graded(audit).grade)
     return {
-        "audit": audit.assign(counted_as=graded(audit).grade),
-        **claim_tables(claims, printed_claims(paper)),
-        **explain(paper, results, settings.get("explanations", ()), levels),
+        "audit": audit,
+        **claim_tables(claims, printed_claims(paper, limits)),
+        **explain(paper, results, settings.get("explanations", ()), levels, limits.z),
     }
 
 

@@ -12,7 +12,7 @@ AT_TOP = ("audit", "claims", "explanations", "findings")  # the others lie in ta
 
 
 def audit_run(run: Reproduction, by_seed: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """By the stem of each one's file. `by_seed` holds the verdicts under other seeds, if any."""
-    geysers = audit_geysers(run.paper, run.events, simulated=run.simulated)
+    """The audit's tables, by file name. `by_seed` holds the verdicts under other seeds, if any."""
+    geysers = audit_geysers(run.paper, run.events, run.limits.close, simulated=run.simulated)
     tables = judge(run.paper, run.settings, run.results, geysers)
-    return mark_changes(tables, by_seed) | errata(run.paper)
+    return mark_changes(tables, by_seed) | errata(run.paper, run.limits)

@@ -2,7 +2,6 @@
 
 from carp.analysis.log.gaps import shown_covariate
 from carp.estimation.design import PREVIOUS_GAP
-from carp.paper.audit.rules import CLOSE
 from carp.paper.exhibits.badges import SIMULATED, reduced_badges
 from carp.paper.reproduction import Reproduction
 from carp.render.documents import Figure
@@ -64,7 +63,7 @@ def figures(run: Reproduction) -> dict[str, Figure]:
     found.append(Figure("mean_count", "Figure B", caption, "figures/mean_count", alt, (), *source))
     caption = Markdown(
         "Each distinct mean AIC of Tables 2 to 5 against the published one. A mark agrees if its "
-        f"bar reaches zero. The axis is linear in the grey band of {CLOSE:.1%} and "
+        f"bar reaches zero. The axis is linear in the grey band of {run.limits.close:.1%} and "
         "logarithmic outside. MLN is the paper's bivariate lognormal model, and the copula "
         "model has Gumbel dependence. $B$ holds the covariates' effects."
     )

@@ -10,7 +10,7 @@ import pandas as pd
 
 from carp.paper.audit.counts import tally
 from carp.paper.audit.geyser_claims import STATEMENTS
-from carp.paper.audit.rules import CLOSE, HOLDING
+from carp.paper.audit.rules import HOLDING
 from carp.paper.labels import span
 from carp.paper.report.covariate_law import lack_of_fit
 from carp.render.documents import listed
@@ -28,14 +28,14 @@ MAIN = {
 LOOSE = 1.3
 
 
-def conclusion(stored: Mapping[str, pd.DataFrame]) -> list[Markdown]:
+def conclusion(stored: Mapping[str, pd.DataFrame], close: float) -> list[Markdown]:
     """From the audit's tables, and those of `carp.paper.recorded`."""
     ours = pd.DataFrame([tally(stored["audit"], stored["claims"])])
     by_seed = stored["seed_counts"]
     counts = pd.concat([ours, by_seed]) if len(by_seed) else ours
     sentences = (
         _on_claims(stored["claims"], stored["seed_verdicts"], counts),
-        _on_numbers(counts, len(by_seed)),
+        _on_numbers(counts, len(by_seed), close),
         _on_misfit(counts, stored["calibration"]),
     )
     return [Markdown(text) for text in sentences if text]
@@ -70,7 +70,7 @@ def _on_claims(claims: pd.DataFrame, by_seed: pd.DataFrame, counts: pd.DataFrame
     return f"{text}."
 
 
-def _on_numbers(counts: pd.DataFrame, seeds: int) -> str:
+def _on_numbers(counts: pd.DataFrame, seeds: int, close: float) -> str:
     if not counts.cells.max():
         return "It has none of the paper's mean AICs."
 
@@ -80,7 +80,7 @@ def _on_numbers(counts: pd.DataFrame, seeds: int) -> str:
     return (
         f"{f'Over {seeds} seeds' if seeds else 'With this seed'}, of {span(counts.unused, 0)} mean "
         f"AICs not used in our design, **{span(counts.unused_agrees, 0)} agree, "
-        f"{span(counts.unused_close, 0)} are only within {CLOSE:.1%} and "
+        f"{span(counts.unused_close, 0)} are only within {close:.1%} and "
         f"{span(counts.unused_differs, 0)} differ**{part('unused_differs_table4', 'in Table 4')}; "
         f"of {span(counts.contrasts, 0)} differences between models, "
         f"**{span(counts.contrasts_differ, 0)} differ**"

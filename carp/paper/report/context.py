@@ -44,12 +44,13 @@ def report_context(
         "paper": run.paper,
         "version": __version__,
         "rules": rules,
+        "limits": run.limits,
         "badge": verdict_badge,
         "worded": lambda text: Markdown(sentence(text)),
         "figures": figures(run),
         "quoted": verdict_tables.quoted,
         "tables": paper_tables(run, stored) | _our_tables(run, stored, own["sizes"]),
-        "conclusion": conclusion(stored),
+        "conclusion": conclusion(stored, run.limits.close),
         "departures": list(map(Markdown, departures(run.paper, run.settings, calibrated))),
         "is_calibrated": run.settings["covariates"] == calibrated,
         "counts": tally(audit, claims),
@@ -65,7 +66,7 @@ def report_context(
         "calibration": Counter(levels[levels.basis == "calibration"].verdict),
         "log_cells": Counter(audit[audit.item.isin(verdict_tables.OF_THE_LOG)].verdict),
         "differing": list(_differing(run, once, findings)),
-        "claims": _claims(claims, stored["comparisons"]),
+        "claims": _claims(claims, stored["comparisons"], run.limits.alike),
         "own_tables": own,
         "frank": _frank(run),
         "explanations": _explanations(stored),
@@ -108,12 +109,10 @@ def _base_scenarios(run: Reproduction) -> list[Scenario]:
     return [scenario for scenario in wanted if scenario in run.results.study.models]
 
 
-def _claims(claims: pd.DataFrame, comparisons: pd.DataFrame) -> dict[str, Any]:
+def _claims(claims: pd.DataFrame, comparisons: pd.DataFrame, alike: float) -> dict[str, Any]:
     """`on_our_scale` are the failing claims that a wider mark for "alike" in AIC would save."""
     failing = claims[claims.verdict.isin(rules.FAILING)]
-    against = comparisons[
-        (comparisons.outcome == "contradicts") & (comparisons.bound == rules.ALIKE)
-    ]
+    against = comparisons[(comparisons.outcome == "contradicts") & (comparisons.bound == alike)]
     unchecked = claims[claims.verdict == "not checkable"]
     return {
         "failing": failing.to_dict("records"),

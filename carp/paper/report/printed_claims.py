@@ -16,8 +16,10 @@ from carp.render.text import Markdown
 
 def own_tables(run: Reproduction, claims: pd.DataFrame, findings: pd.DataFrame) -> dict[str, Any]:
     """How many claims they contradict, and for what reasons. `sizes` is by claim."""
-    printed, sound = printed_claims(run.paper), sound_claims(run.paper)
-    whole = {x.key: x for x in aic_claims(Aics.theirs(run.paper)._replace(printed=False))}
+    printed, sound = printed_claims(run.paper, run.limits), sound_claims(run.paper, run.limits)
+    whole = {
+        x.key: x for x in aic_claims(Aics.theirs(run.paper)._replace(printed=False), run.limits)
+    }
     against = [sound[key] for key, claim in printed.items() if claim.verdict in FAILING]
     standing = [claim for claim in against if claim.verdict in FAILING]
     firm = [claim for claim in standing if not claim.on_our_scale]

@@ -8,7 +8,9 @@ import pytest
 
 from carp.paper.audit.consistency import CHECKS, examine
 from carp.paper.audit.errata import errata
+from carp.paper.audit.rules import Thresholds
 from carp.paper.published import load
+from carp.run.config import settings
 
 
 def edited(*edits):
@@ -78,7 +80,7 @@ def test_spoiling_a_value_raises_a_finding(key):
 
 
 def listed(*edits):
-    return errata(edited(*edits))["findings"]
+    return errata(edited(*edits), Thresholds.of(settings()))["findings"]
 
 
 def consequence(findings, check):
@@ -97,14 +99,14 @@ def test_a_consequence_comes_from_the_claims_that_use_the_number():
     mended = ("table2", "200", 1, 701.0)
     harmless, harmful = (listed(mended, ("table2", "2000", 3, x)) for x in (7294.8, 7134.8))
     assert "contradicts" not in consequence(harmless, "trend-in-n")
-    assert "true family has the lower mean AIC" in consequence(harmful, "trend-in-n")
+    assert "true model has the lower mean AIC" in consequence(harmful, "trend-in-n")
     assert not harmless.matters[harmless.check == "trend-in-n"].item()
     assert harmful.check[0] == "trend-in-n"
 
 
 def test_the_one_cell_that_supports_a_claim_is_not_said_to_contradict_it():
     text = consequence(listed(), "cost-of-idle-parameters")
-    assert "supports the claim of Section 7 that idle covariates do not raise" in text
+    assert "supports the claim of Section 7 that covariates with no effect do not raise" in text
 
 
 def test_a_claim_that_the_tables_contradict_is_an_erratum_until_they_bear_it_out():

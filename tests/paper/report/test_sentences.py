@@ -81,7 +81,7 @@ def test_the_main_conclusions_and_signs_follow_the_contrasts(report, altered, us
     assert "four main findings hold" in usual and "analysis is unchecked" in usual
     flipped = altered(contrasts=lambda x: x.assign(difference=-x.difference))
     text = report(summaries=flipped, edit=one_seed)
-    assert "1 as worded and 3 on a scale" in usual and "1 as worded and 3 on" not in text
+    assert "1 as worded and 2 to 3 on a scale" in usual and "1 as worded and 2 to 3 on" not in text
     assert ", 5 in sign" in usual and ", 25 in sign" in text
     assert "bears out 0 of the simulation study's four main findings" in text
     before, after = (int(re.search(r"(\d+) of those have the pub", x)[1]) for x in (usual, text))
@@ -99,7 +99,7 @@ def test_the_closing_claims_and_the_explanations_follow_their_scenarios(report, 
     for words, was, now in [
         ("independent renewal processes.", "holds", "fails"),
         ("true margins fits better.", "holds", "fails"),
-        ("as under Gaussian.", "mixed", "holds"),
+        ("nearly the same density.", "mixed", "holds"),
     ]:
         assert f"{words} {was}" in usual and f"{words} {now}" in text
     for start, end, was, now in [
@@ -181,7 +181,9 @@ def test_what_the_stand_in_misses_follows_table_6(report, usual, monkeypatch):
 def test_the_report_reads_the_stored_audit(report):
     def reworded(folder):
         path = folder / "claims.csv"
-        path.write_text(path.read_text().replace("Idle covariates do not", "Stored words do not"))
+        path.write_text(
+            path.read_text().replace("Covariates with no effect do not", "Stored words do not")
+        )
 
     assert "Stored words do not raise the AIC" in report(edit=reworded)
 
@@ -192,7 +194,7 @@ def test_what_is_said_of_the_papers_tables_follows_them(report, usual, monkeypat
     paper["table3"]["0.33"][2:] = 3600.0, 3606.9
     monkeypatch.setattr(reproduction, "load", lambda: paper)
     text = report(edit=one_seed)
-    assert "own tables contradict 7 of" in usual and "own tables contradict 5 of" in text
+    assert "own tables contradict 6 of" in usual and "own tables contradict 4 of" in text
     assert "2 of these conflicts are firm: 3 vanish" in usual and "is firm: 2 vanish" in text
     assert "5.9 in the paper and by 9.8" in usual and "that our run upholds" not in text
     assert "3.6 to 7.9 without the doubted" in usual and "3.6 to 7.9 without the" not in text
