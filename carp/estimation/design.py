@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,7 @@ from carp.events.log import EventLog
 from carp.events.terms import Term
 from carp.model.history import PREVIOUS_GAP as PREVIOUS_GAP
 from carp.model.history import History
-from carp.model.intervals import Intervals, between_events, latest, within_spells
+from carp.model.intervals import Intervals, between_events, within_spells
 from carp.model.jet import Array, Indices
 
 MOST_TERMS = 100  # far more suggest a column of names, and would exhaust the memory
@@ -135,26 +135,42 @@ class Design:
         """The intervals that enter the likelihood."""
         return self.history(events).known()
 
-    def state(self, events: EventLog, unit: int, now: float) -> tuple[Array, Array]:
-        """A unit's ages and uncentred covariates just after `now`, NaN where they are unknown."""
-        past = np.flatnonzero((events.unit == unit) & (events.time <= now))
+    def state(self, events: EventLog, unit: Any, now: Any) -> tuple[Array, Array]:
+        """A unit's ages and uncentred covariates just after `now`, NaN where they are unknown.
 
-        def newest(values: Array) -> Array:
-            held = latest(values[past], events.kind[past], events.unit[past], self.types)
-            return held[-1] if len(past) else np.full(self.types, np.nan)
-
-        spell = np.empty(0, dtype=np.intp)
-        if events.spells is not None:
-            spell = np.flatnonzero((events.spells.unit == unit) & (events.spells.start <= now))
-        values = np.full(len(self.columns), np.nan)
+        Arrays of units and of times give a row for each.
+        """
+        newest = latest_events(events, unit, now)
+        values = self.initial(events, events.time_zero)[unit]
         for i, (regressor, j) in enumerate(self.places):
             held = _term(events, regressor)
-            if not regressor.external:
-                values[i] = newest(held.by_event)[j]
-            elif regressor.source == "unit" or len(spell):
-                values[i] = _external(held, np.array([unit]), spell[-1:])[0]
-        values = np.where(np.isnan(values), self.initial(events, events.time_zero)[unit], values)
-        return now - np.fmax(newest(events.time), events.time_zero[unit]), values
+            if regressor.source == "unit":
+                values[..., i] = _external(held, unit, unit)
+            elif regressor.source == "spell" and (spells := events.spells):
+                spell = _last_row(spells.unit, spells.start, unit, now)
+                values[..., i] = np.where(spell < 0, np.nan, _external(held, unit, spell))
+            else:
+                values[..., i] = np.where(
+                    newest[..., j] < 0, values[..., i], held.by_event[newest[..., j]]
+                )
+        renewed = np.where(newest < 0, events.time_zero[unit, None], events.time[newest])
+        return np.expand_dims(now, -1) - renewed, values
+
+
+def latest_events(events: EventLog, unit: Any, now: Any) -> Indices:
+    """(..., types): the index of each type's latest event in a unit up to `now`; -1 if none."""
+    found = []
+    for j in range(len(events.types)):
+        own = np.flatnonzero(events.kind == j)
+        found.append(np.append(own, -1)[_last_row(events.unit[own], events.time[own], unit, now)])
+    return np.stack(found, axis=-1)
+
+
+def _last_row(units: Indices, times: Array, unit: Any, now: Any) -> Indices:
+    """Of rows sorted by unit and time, a unit's last up to `now`; -1 if it has none."""
+    # Complex numbers sort by their real part first, which makes one key of unit and time.
+    row = np.searchsorted(units + 1j * times, unit + 1j * now, side="right") - 1
+    return np.where(np.append(units, -1)[row] == unit, row, -1)
 
 
 def term(events: EventLog, name: str) -> Term:
