@@ -5,14 +5,13 @@ import math
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 
 from carp.errors import InputError
 from carp.events.cells.duration_text import read_duration
-from carp.events.cells.timestamp_text import from_datetimes, read_timestamps
+from carp.events.cells.timestamp_text import from_datetimes, read_timestamps, zone_named
 from carp.events.names import SECONDS
 
 _EPOCH = dt.datetime(1970, 1, 1)
@@ -28,7 +27,7 @@ def to_utc(wall: np.ndarray, timezone: str) -> tuple[np.ndarray, np.ndarray]:
     seconds, doubtful = placed.as_unit("s").asi8.astype(float), placed.isna()
     # pandas also gives up on the years before standard time, which are in no doubt.
     for i in np.flatnonzero(doubtful):
-        moment = (_EPOCH + dt.timedelta(seconds=wall[i])).replace(tzinfo=ZoneInfo(timezone))
+        moment = (_EPOCH + dt.timedelta(seconds=wall[i])).replace(tzinfo=zone_named(timezone))
         seconds[i] = moment.timestamp()
         doubtful[i] = moment.replace(fold=1).timestamp() != seconds[i]
     return seconds, doubtful
@@ -133,7 +132,7 @@ class Axis:
             seconds = round(self.origin.timestamp() + t * self._seconds)
             try:
                 moment = _EPOCH.replace(tzinfo=dt.UTC) + dt.timedelta(seconds=seconds)
-                local = moment.astimezone(ZoneInfo(self.timezone)) if self.timezone else moment
+                local = moment.astimezone(zone_named(self.timezone)) if self.timezone else moment
             except OverflowError:  # a far quantile of a heavy-tailed forecast
                 return "after the year 9999" if t > 0 else "before the year 1"
             return local.replace(tzinfo=None).isoformat(" ")

@@ -18,3 +18,8 @@ def check_size(name: str, **sizes: int) -> None:
                 f"{name} is too large: it holds more than {LIMITS[measure]:,} {measure}. "
                 "Export only the columns, types and period that you need."
             )
+
+
+def check_shape(name: str, rows: int, columns: int) -> None:
+    """Refuse a table that has more rows, columns or cells than allowed."""
+    check_size(name, rows=rows, columns=columns, cells=rows * columns)

@@ -1,7 +1,6 @@
 """From what the user gave (paths, addresses, DataFrames, or collections of them) to tables."""
 
 import hashlib
-import io
 import os
 import re
 from collections.abc import Iterator, Mapping
@@ -10,14 +9,15 @@ from typing import Any
 from urllib.parse import unquote
 
 import pandas as pd
-import pyarrow as pa
-import pyarrow.parquet as pq
 
 from carp.errors import InputError
+from carp.events.files.arrow import from_arrow, read_arrow_file
 from carp.events.files.decoding import decode
 from carp.events.files.delimited import split_text
 from carp.events.files.download import download, public_name
 from carp.events.files.geysertimes import mend_comments
+from carp.events.files.r_data import is_r_data, read_r_data
+from carp.events.files.statistical import read_statistical_file
 from carp.events.files.table import Table, from_frame, from_grid
 from carp.events.files.unpack import unpack
 from carp.events.files.workbook import is_workbook, read_sheets
@@ -36,9 +36,7 @@ def load_tables(given: Any, options: Options, ledger: Ledger) -> tuple[list[Tabl
     for label, source in _flatten(given, None):
         if isinstance(source, pd.DataFrame | pd.Series):
             name = f"DataFrame {label or len(sources) + 1}"
-            frame = pd.DataFrame(source)
-            check_size(name, rows=len(frame), columns=frame.shape[1], cells=frame.size)
-            found = _with_rows(name, [from_frame(name, frame, name)])
+            found = _with_rows(name, [from_frame(name, pd.DataFrame(source), name)])
             content = _fingerprint(found[0].cells)
         else:
             name, content, found = _load(os.fsdecode(source), options, ledger)
@@ -63,22 +61,13 @@ def _flatten(given: Any, label: str | None) -> Iterator[tuple[str | None, Any]]:
     elif isinstance(given, str | os.PathLike | pd.DataFrame | pd.Series):
         yield label, given
     elif hasattr(given, "__arrow_c_stream__"):
-        yield label, _from_arrow(pa.table(given))
+        yield label, from_arrow(given)
     else:
         kind = type(given)
         raise InputError(
             "A log is a path, an https address, or a table of pandas, Polars or Arrow, not "
             f"{kind.__module__}.{kind.__name__}. Collect a lazy table first."
         )
-
-
-def _from_arrow(table: pa.Table) -> pd.DataFrame:
-    # pandas takes neither the string views of Polars nor its unsigned dictionaries.
-    text = (pa.types.is_dictionary, pa.types.is_string_view)
-    columns = [
-        pa.array(x.to_pylist()) if any(test(x.type) for test in text) else x for x in table.columns
-    ]
-    return pa.table(columns, names=table.column_names).to_pandas()
 
 
 def split_by_type(table: Table, options: Options) -> list[Table]:
@@ -109,7 +98,7 @@ def _load(source: str, options: Options, ledger: Ledger) -> tuple[str, bytes, li
         timed = (has_time_column(x, options) or likely_times(x, list(x.cells)) for x in tables)
         if remote and not options.time_format and not any(timed):
             raise InputError(
-                f"{name} holds no times: it begins {content[:60].decode(errors='replace')!r}. "
+                f"{name} holds no times: its columns are {quoted(tables[0].cells)[:200]}. "
                 "Check the address, or save the file and give its path."
             )
         return tables
@@ -147,8 +136,12 @@ def _read_file(name: str) -> bytes:
 
 def _parse(name: str, content: bytes, options: Options, ledger: Ledger) -> list[Table]:
     label = type_named_by(unquote(name) if "://" in name else name)
-    if content.startswith(b"PAR1"):
-        return [from_frame(name, _read_parquet(name, content), label)]
+    if content.startswith((b"PAR1", b"ARROW1")):
+        return [from_frame(name, read_arrow_file(name, content), label)]
+    if is_r_data(content):
+        return [read_r_data(name, content, label, options.sheet)]
+    if table := read_statistical_file(name, content, label):
+        return [table]
     if is_workbook(content):
         return _choose_sheets(
             name, read_sheets(name, content, options.sheet, ledger), options, ledger
@@ -156,28 +149,6 @@ def _parse(name: str, content: bytes, options: Options, ledger: Ledger) -> list[
     text = mend_comments(name, decode(name, content, options.encoding, ledger), ledger)
     grid = split_text(name, text, options.separator, ledger)
     return [from_grid(name, grid, label, options.time_column)]
-
-
-def _read_parquet(name: str, content: bytes) -> pd.DataFrame:
-    try:
-        file = pq.ParquetFile(io.BytesIO(content))
-        about = file.metadata
-        check_size(
-            name,
-            rows=about.num_rows,
-            columns=about.num_columns,
-            cells=about.num_rows * about.num_columns,
-            bytes=sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups)),
-        )
-        # A dictionary can repeat one long text in every row, which no size above reveals.
-        batches, size = [], 0
-        for batch in file.iter_batches(batch_size=1024):
-            size += batch.nbytes
-            check_size(name, bytes=size)
-            batches.append(batch)
-        return pa.Table.from_batches(batches, file.schema_arrow).to_pandas()
-    except (pa.ArrowException, OSError) as error:
-        raise InputError(f"{name} is a damaged Parquet file ({error}). Export it again.") from error
 
 
 def _choose_sheets(

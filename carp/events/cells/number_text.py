@@ -7,7 +7,7 @@ from carp.errors import InputError
 from carp.events.ledger import cited
 
 _MISSING = (
-    r"(?i)|-+|\?+|\.|\x{2013}|\x{2014}|<?na>?|n/a|n\.a\.|nan|nat|null|none|missing|unknown"
+    r"(?i)|-+|\?+|\.[a-z_]?|\x{2013}|\x{2014}|<?na>?|n/a|n\.a\.|nan|nat|null|none|missing|unknown"
     r"|#(n/a|div/0!|value!|ref!|num!|name\?|null!)"
 )
 

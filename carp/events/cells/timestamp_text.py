@@ -32,7 +32,7 @@ CLOCK = (
     r" *(?:(?P<half>[ap])\.?m\.?)?"
     r" *(?P<zone>(?:utc|gmt)?[+-]\d\d?(?::?\d\d)?|[a-z]{1,5})?"
 )
-_TIMESTAMP = rf"(?i)^{_WEEKDAY}(?P<date>{_DATE})(?:(?:t|_|,? +(?:at )?){CLOCK})?$"
+_TIMESTAMP = rf"(?i)^{_WEEKDAY}(?P<date>{_DATE})(?:(?:t|_|:|,? +(?:at )?){CLOCK})?$"
 _COMPACT = r"^(\d{4})(\d\d)(\d\d)[T _]?(\d\d)(\d\d)(\d\d)?"
 _YEAR_AFTER_CLOCK = r"^(\D+\d\d?) (\d\d:\S+(?: [A-Z]+)?) (\d{4})$"  # as Unix `date` writes
 _EPOCH = dt.date(1970, 1, 1)
@@ -41,8 +41,26 @@ _EPOCH = dt.date(1970, 1, 1)
 def looks_dated(cells: pd.Series) -> pd.Series:
     # Straight to Arrow: pandas would parse this long pattern anew at each of many calls.
     text = pc.replace_substring_regex(pa.array(plain(cells)), _YEAR_AFTER_CLOCK, r"\1 \3 \2")
-    dated = pc.match_substring_regex(text, _TIMESTAMP).fill_null(False)
+    dated = pc.match_substring_regex(text, rf"{_TIMESTAMP}|^\d{{8}}T\d{{4}}").fill_null(False)
     return pd.Series(np.asarray(dated, bool), cells.index)
+
+
+def zone_named(name: str) -> dt.tzinfo | None:
+    """The zone of a name such as "America/Denver" or "UTC+05:30"."""
+    return pd.Timestamp(0, tz=name).tzinfo if re.match("UTC[+-]", name) else ZoneInfo(name)
+
+
+def zone_of(cells: pd.Series) -> str | None:
+    """The name of a datetime column's zone, from whichever library the zone comes."""
+    zone = cells.dt.tz
+    if zone is None:
+        return None
+    if region := re.search(r"[A-Z]\w+(/[A-Z][\w+-]*)+", str(zone).rpartition("zoneinfo/")[2]):
+        return region[0]
+    offset = zone.utcoffset(None)
+    if offset is None:
+        return getattr(zone, "key", None) or getattr(zone, "zone", None)
+    return str(dt.timezone(offset))
 
 
 def from_datetimes(cells: pd.Series) -> pd.DataFrame:
@@ -167,7 +185,7 @@ def _offset(zone: str, days: pd.Series, timezone: str | None) -> float | None:
     if timezone and days.notna().any():
         year = (_EPOCH + dt.timedelta(days.max())).year
         for month in (1, 7):
-            moment = dt.datetime(year, month, 1, tzinfo=ZoneInfo(timezone))
+            moment = dt.datetime(year, month, 1, tzinfo=zone_named(timezone))
             if moment.tzname() == zone:
                 return (moment.utcoffset() or dt.timedelta()).total_seconds()
     return None

@@ -1,6 +1,7 @@
 """The time of each row of a table: a timestamp, however it is stored, or a plain number."""
 
 import re
+import time
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -8,16 +9,25 @@ import pandas as pd
 
 from carp.errors import InputError
 from carp.events.cells.number_text import is_missing, looks_numeric, read_numbers
-from carp.events.cells.timestamp_text import from_datetimes, read_timestamps
+from carp.events.cells.timestamp_text import from_datetimes, read_timestamps, zone_of
 from carp.events.columns.date_and_clock import EXCEL_1970, EXCEL_RANGE, carry_dates_down, time_cells
 from carp.events.columns.layout import Layout
 from carp.events.files.table import Table, as_text
 from carp.events.ledger import Ledger, cited
 from carp.events.names import SECONDS, unit_in, unit_named, words
 from carp.events.options import Options
+from carp.events.questions import Question, Reading
 
 _BEYOND_A_DAY = r"\d+ days?\b|(2[5-9]|[3-9]\d|\d{3,}):\d\d:\d\d"
 _ELAPSED = r"^(?:(\d+) days?,? *)?(?:(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?))?$"
+# When each program's clock begins, in seconds from 1970, and its ticks in a second.
+_EPOCHS = {
+    "sas": (-315_619_200, 1),  # 1 January 1960
+    "spss": (-12_219_379_200, 1),  # 14 October 1582
+    "stata": (-315_619_200, 1000),
+    "unix": (0, 1),
+}
+_MOST_DAYS = 1e6  # SAS and Stata count dates in days, so smaller numbers are not seconds
 
 
 @dataclass(frozen=True)
@@ -29,7 +39,7 @@ class Times:
     unit: str | None = None
     timezone: str | None = None
     others: dict[str, pd.DataFrame] = field(default_factory=dict)  # further moments, by role
-    numbers: str | None = None  # what numeric cells stood for: "unix" or "excel"
+    numbers: str | None = None  # what numeric cells stood for, such as "unix" or "excel"
 
 
 def read_times(table: Table, columns: Layout, options: Options, ledger: Ledger) -> Times:
@@ -43,16 +53,15 @@ def read_times(table: Table, columns: Layout, options: Options, ledger: Ledger) 
         unit = options.time_unit or "hours"
         return _plain(cells / pd.Timedelta(seconds=1) / SECONDS[unit], unit)
     if cells.dtype.kind == "M":
-        times = Times(from_datetimes(cells), timezone=getattr(cells.dt.tz, "key", None))
-    elif options.time_format and options.time_format not in ("number", "unix", "excel"):
+        times = Times(from_datetimes(cells), timezone=zone_of(cells))
+    elif options.time_format and options.time_format not in ("number", "excel", *_EPOCHS):
         times = Times(_by_format(as_text(cells), options.time_format))
     elif options.time_format or (numeric and not _are_compact_dates(table, header)):
         numbers = read_numbers(cells, where, options.decimal, columns.decimal)
         meaning = options.time_format or _meaning(numbers.dropna(), header, where, ledger)
         if meaning == "number":
             return _plain(numbers, unit_in(header) or options.time_unit)
-        moments = _from_unix(cells, numbers, header) if meaning == "unix" else _excel(numbers)
-        times = Times(moments, numbers=meaning)
+        times = Times(_on_clock(meaning, cells, numbers, header), numbers=meaning)
     else:
         text = as_text(cells)
         if len(columns.time) == 1 and table.sample(header).str.match(_BEYOND_A_DAY).any():
@@ -145,6 +154,8 @@ def _meaning(numbers: pd.Series, header: str, where: str, ledger: Ledger) -> str
     if named & {"unix", "posix"} or header == "eruption_time_epoch":
         return "unix"
     if (calendar or "epoch" in named) and numbers.median() > 1e8:
+        if "epoch" not in named:
+            _doubt_unix(numbers, where, ledger, usual=bool(named & {"timestamp", "utc"}))
         return "unix"
     if unit_in(header) or numbers.empty or not numbers.between(*EXCEL_RANGE).all():
         return "number"
@@ -162,6 +173,41 @@ def _meaning(numbers: pd.Series, header: str, where: str, ledger: Ledger) -> str
         "give --time-format excel."
     )
     return "number"
+
+
+def _doubt_unix(numbers: pd.Series, where: str, ledger: Ledger, *, usual: bool) -> None:
+    """Other programs count from before 1970, so their times lie in the future as Unix times."""
+    last = numbers.nlargest(1).reset_index(drop=True)
+    seconds = {name: _on_clock(name, last, last, "")["whole"][0] for name in _EPOCHS}
+    next_year = time.time() + SECONDS["years"]
+    possible = [name for name in _EPOCHS if 0 < seconds[name] < next_year]
+    if possible and "unix" not in possible:
+        readings = (
+            Reading(f"the last time is on {_day(seconds[name])}", {"time_format": name})
+            for name in (*sorted(possible, key=seconds.__getitem__, reverse=True), "unix")
+            if np.isfinite(seconds[name])
+        )
+        raise Question(f"{where} holds numbers that lie in the future as Unix times.", readings)
+    if not usual:
+        ledger.warn(
+            f"{where} was read as Unix times, which count from 1970. Confirm that with "
+            "--time-format unix, or give sas, spss, stata or number instead."
+        )
+
+
+def _day(seconds: float) -> np.datetime64:
+    return np.datetime64(int(seconds // 86400), "D")
+
+
+def _on_clock(program: str, cells: pd.Series, numbers: pd.Series, header: str) -> pd.DataFrame:
+    """The moments that numbers stand for on the clock of a program."""
+    if program == "unix":
+        return _from_unix(cells, numbers, header)
+    if program == "excel":
+        return _excel(numbers)
+    epoch, per_second = _EPOCHS[program]
+    seconds = numbers * 86400 if numbers.abs().max() < _MOST_DAYS else numbers / per_second
+    return _moments(seconds // 1 + epoch, (seconds % 1).round(6), absolute=False)
 
 
 def _excel(days: pd.Series) -> pd.DataFrame:

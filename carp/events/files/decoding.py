@@ -20,9 +20,32 @@ _SAMPLE_BYTES = 2**16
 _STRAY_BYTES = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
 }
+# How the files begin that are most often mistaken for a table that carp reads.
+_OTHER_FORMATS = {
+    b"%PDF": "a PDF document",
+    b"SQLite format 3": "an SQLite database",
+    b"\x00\x01\x00\x00Standard": "an Access database",
+    b"\x89HDF": "an HDF5 file",
+    b"MATLAB 5": "a MATLAB file",
+    b"MATLAB 7": "a MATLAB file",
+    b"\x93NUMPY": "a NumPy array",
+    b"\x80\x04\x95": "a Python pickle",
+    b"\x80\x05\x95": "a Python pickle",
+    b"**COMPRESSED**": "a SAS CPORT file",
+    b"FEA1": "a Feather file of version 1",
+    b"Obj\x01": "an Avro file",
+    b"7z\xbc\xaf": "a 7z archive",
+    b"Rar!\x1a": "a RAR archive",
+    b"\x89PNG": "a PNG image",
+    b"\xff\xd8\xff": "a JPEG image",
+}
 
 
 def decode(name: str, content: bytes, encoding: str | None, ledger: Ledger) -> str:
+    """The text of a file, which is refused if it is binary or a document."""
+    for opening, kind in _OTHER_FORMATS.items():
+        if content.startswith(opening):
+            raise _no_table(name, kind)
     encoding = encoding or _marked(content)
     try:
         text = content.decode(encoding or "utf-8")
@@ -74,9 +97,16 @@ def _guess(content: bytes) -> tuple[str, str]:
 
 def _require_text(name: str, sample: str) -> None:
     controls = len(re.findall(r"[\x01-\x08\x0e-\x19]", sample))
-    document = re.match(r"\s*(%PDF|<!doctype|<html|<\?xml|\[?\s*\{\s*\")", sample, re.IGNORECASE)
-    if document or controls > len(sample) / 50:
-        raise InputError(
-            f"{name} is not a table: it begins {sample[:20]!r}. Give a CSV, TSV, Excel or "
-            "Parquet file. Of the commands, only forecast and simulate take a saved fit."
-        )
+    if controls > len(sample) / 50 or sample.count("\x00") > 0.9 * len(sample):
+        raise _no_table(name, "a binary file of an unknown format")
+    if re.match(r"(?i)\s*(<!doctype|<html|<\?xml)", sample):
+        raise _no_table(name, "a web page or an XML document")
+    if re.match(r"\s*\[?\s*\{\s*\"", sample):
+        raise _no_table(name, "JSON (only `carp forecast` and `carp simulate` take a saved fit)")
+
+
+def _no_table(name: str, kind: str) -> InputError:
+    return InputError(
+        f"{name} is not a table that carp reads: it is {kind}. Give a CSV, Excel, Parquet, "
+        "Feather, Stata, SAS, SPSS or R file."
+    )

@@ -15,7 +15,7 @@ from carp.errors import InputError
 from carp.events.cells.number_text import looks_numeric
 from carp.events.cells.timestamp_text import looks_dated
 from carp.events.ledger import Ledger
-from carp.events.limits import check_size
+from carp.events.limits import check_shape, check_size
 
 _SEPARATORS = "\t;|,"  # The comma is last: in a tie it is a decimal comma.
 _ROWS_AT_ONCE = 2_000
@@ -61,7 +61,7 @@ def to_grid(name: str, rows: Iterable[list[str]]) -> pd.DataFrame:
     # Arrow holds text in a tenth of the memory that Python does.
     while batch := list(islice(rows, _ROWS_AT_ONCE)):
         height, width = height + len(batch), max(width, *map(len, batch))
-        check_size(name, rows=height, columns=width, cells=height * width)
+        check_shape(name, height, width)
         batches.append(pa.array(batch, pa.list_(pa.large_string())))
     index = pd.RangeIndex(1, height + 1)
     if not width:

@@ -9,6 +9,7 @@ from carp.errors import InputError
 from carp.events.cells.number_text import looks_numeric
 from carp.events.cells.timestamp_text import looks_dated
 from carp.events.ledger import cited, quoted
+from carp.events.limits import check_shape
 from carp.events.names import TIME_NAMES, find_name, stem, tidy, unit_in, unit_named
 
 SAMPLE_ROWS = 200
@@ -28,6 +29,7 @@ class Table:
     typed_durations: bool = False  # free text, in which a bare number has no known unit
     unread: list[str] = field(default_factory=list)  # columns that were dropped on loading
     left_out: dict[str, int] = field(default_factory=dict)
+    codes: dict[str, dict[str, str]] = field(default_factory=dict)  # behind a column's value labels
 
     def text(self, column: str) -> pd.Series:
         return as_text(self.cells[column])
@@ -67,6 +69,7 @@ def as_labels(cells: pd.Series, *, whole: bool = True) -> pd.Series:
 
 def from_frame(name: str, frame: pd.DataFrame, label: str) -> Table:
     """A DataFrame as a table, its rows counted from 1."""
+    check_shape(name, *frame.shape)
     if frame.index.dtype.kind in "Mm" or any(frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     columns = {}
@@ -74,7 +77,10 @@ def from_frame(name: str, frame: pd.DataFrame, label: str) -> Table:
         if isinstance(cells.dtype, pd.ArrowDtype) and cells.dtype.kind in "Mm":
             cells = cells.array.__arrow_array__().to_pandas()
         if cells.dtype.kind not in "iufMm":
-            cells = as_text(cells).str.strip()
+            try:
+                cells = as_text(cells).str.strip()
+            except (ValueError, TypeError, NotImplementedError):  # bytes or lists
+                cells = pd.Series("", cells.index, "str")
         columns[header] = cells.array
     return Table(name, pd.DataFrame(columns, index=pd.RangeIndex(1, len(frame) + 1)), label)
 

@@ -6,7 +6,7 @@ import re
 import zipfile
 
 import pandas as pd
-from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
 from carp.errors import InputError
 from carp.events.files.delimited import to_grid
@@ -39,16 +39,22 @@ def read_sheets(
             if hidden := [title for title in titles if title not in shown]:
                 ledger.warn(f"{name}: left out the hidden sheet {quoted(hidden)}. --sheet chooses.")
             titles = shown
-        grids = {}
-        for title in titles:
-            rows = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
-            grids[title] = to_grid(name, ([_text(cell) for cell in row] for row in rows))
+        grids = {title: _grid(name, book.get_sheet_by_name(title)) for title in titles}
     except (CalamineError, zipfile.BadZipFile) as error:
         raise InputError(
             f"{name} cannot be opened as a workbook ({error}). Save it again, without a "
             "password, as xlsx or CSV."
         ) from error
     return grids
+
+
+def _grid(name: str, sheet: CalamineSheet) -> pd.DataFrame:
+    """The cells of a sheet. A cell that is merged down several rows gives its value to each."""
+    rows = sheet.to_python(skip_empty_area=False)
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        for row in rows[top + 1 : bottom + 1]:
+            row[left : left + 1] = rows[top][left : left + 1]
+    return to_grid(name, ([_text(cell) for cell in row] for row in rows))
 
 
 def _check_extent(name: str, content: bytes) -> None:

@@ -1,0 +1,69 @@
+"""Parquet and Feather files, and the tables of Arrow and Polars."""
+
+import io
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from carp.errors import InputError
+from carp.events.limits import check_shape, check_size
+
+_ROWS_AT_ONCE = 1024
+
+
+def read_arrow_file(name: str, content: bytes) -> pd.DataFrame:
+    """The table in a Parquet or Feather file, whose stated size is checked before it is read."""
+    is_parquet = content.startswith(b"PAR1")
+    try:
+        if is_parquet:
+            file = pq.ParquetFile(io.BytesIO(content))
+            about, schema = file.metadata, file.schema_arrow
+            groups = map(about.row_group, range(about.num_row_groups))
+            check_size(name, bytes=sum(group.total_byte_size for group in groups))
+            rows, batches = about.num_rows, file.iter_batches(batch_size=_ROWS_AT_ONCE)
+        else:
+            from pyarrow.dataset import IpcFileFormat
+
+            file = IpcFileFormat().make_fragment(pa.py_buffer(content))
+            schema = file.physical_schema
+            rows, batches = file.count_rows(), file.to_batches(batch_size=_ROWS_AT_ONCE)
+        check_shape(name, rows, len(schema))
+        return _to_pandas(name, batches, schema)
+    except (pa.ArrowException, OSError) as error:
+        kind = "Parquet" if is_parquet else "Feather"
+        raise InputError(f"{name} is a damaged {kind} file ({error}). Export it again.") from error
+
+
+def from_arrow(given: Any) -> pd.DataFrame:
+    """A table of any library that can pass its columns to Arrow."""
+    if hasattr(given, "cast") and isinstance(given.schema, dict):
+        # Polars has integers of 128 bits, which Arrow cannot take.
+        given = given.cast({x: str for x, kind in given.schema.items() if "128" in str(kind)[:7]})
+    table = pa.table(given)
+    return _to_pandas("The table", table.to_batches(100 * _ROWS_AT_ONCE), table.schema)
+
+
+def _to_pandas(name: str, batches: Iterable[pa.RecordBatch], schema: pa.Schema) -> pd.DataFrame:
+    # A dictionary can repeat one long text in every row, which only its decoding reveals.
+    decoded, size = [], 0
+    for batch in batches:
+        decoded.append(pa.table(list(map(_plain, batch.columns)), schema.names))
+        size += decoded[-1].nbytes
+        check_size(name, bytes=size)
+    if not decoded:
+        return pd.DataFrame()
+    return pa.concat_tables(decoded).replace_schema_metadata(schema.metadata).to_pandas()
+
+
+def _plain(column: pa.Array) -> pa.Array:
+    """A column in a type that pandas takes. Lists and bytes can play no role, and are emptied."""
+    if pa.types.is_dictionary(column.type):
+        return _plain(column.dictionary).take(column.indices)
+    if pa.types.is_string_view(column.type):
+        return column.cast(pa.large_string())
+    if pa.types.is_nested(column.type) or "binary" in str(column.type):
+        return pa.nulls(len(column))
+    return column
