@@ -1,15 +1,17 @@
-"""Tests of a fit's time-rescaled residuals that allow for the estimates.
+"""Tests of whether a fit's time-rescaled residuals are standard exponential.
 
-A type's clock R is its cumulative intensity since its last event, and its residuals are the
-readings at its events: standard exponentials, if the model holds. With S(r) = exp(-r),
+Let R be the rise in a type's cumulative intensity H since its last event, and S(r) = exp(-r). Then
 
     X(r) = sum over events of psi_r(R) - integral of psi_r(R) dH,
     psi_r(R) = S(r) / S(R) for R <= r, and 0 beyond,
 
-is n times the residuals' empirical distribution function less the exponential, and it also takes
-residuals that are censored. It is a normal process in a long log. Estimation takes from psi its
-projection on the slopes of the log hazards, so the covariance of X is the integral of the products
-of what is left. Tests that ignore this almost never reject.
+is n times the difference between the residuals' empirical distribution function and the
+exponential one. Written in this way, it also takes censored residuals. In a long log X is a
+Gaussian process.
+
+The parameters were estimated from the same events, which makes X smaller. Tests that ignore this
+almost never reject. Estimation removes from psi its projection on the derivatives of the log
+hazards, so the covariance of X is the integral of the products of what is left.
 """
 
 from dataclasses import dataclass
@@ -20,7 +22,8 @@ from scipy.special import chdtrc, ndtr
 
 from carp.estimation.result import Estimation
 from carp.inference.hazards import ages_within, hazard_slopes, marginal_hazard, span
-from carp.inference.serial import autocorrelation, ljung_box
+from carp.inference.ordering import canonical_order
+from carp.inference.residuals import Rescaled, rescaled, unrounded
 from carp.model.intervals import Intervals
 from carp.model.jet import Array, Indices
 
@@ -30,25 +33,29 @@ NULL_DRAWS = 4000
 # which Anderson and Darling's weights favour, for its mean square.
 EVEN = np.arange(1, 50) / 50
 CROWDED = np.sin(np.linspace(0, np.pi / 2, 42)[2:-2]) ** 2
+LARGEST = 50.0  # a residual is cut off here, where its exponential cannot overflow
 OVERSHOOT = 0.5826  # of a Brownian path's maximum over that on a grid, in sd of a step (Siegmund)
 
 
 @dataclass(frozen=True, eq=False)
 class Goodness:
-    """The tests of one fit. `increments` (intervals, types) are the rises of each H_j."""
+    """The tests of one fit without a frailty. None depends on the order of the units.
+
+    `increments` (intervals, types) are the rises of each type's cumulative intensity.
+    """
 
     estimation: Estimation
     intervals: Intervals
     increments: Array
 
-    def residuals(self, j: int) -> Array:
-        """Type j's, with the clock running on from one unit into the next."""
-        return np.diff(self.increments[:, j].cumsum()[self.intervals.kind == j], prepend=0.0)
+    def residuals(self, j: int) -> Rescaled:
+        """The residuals of type j as they are tested, which allows for rounded times."""
+        return rescaled(self.intervals, self._rises[:, j], j)
 
     def shape(self, j: int) -> tuple[float, float]:
-        """Anderson and Darling's statistic and its p. The clock restarts with each unit."""
-        first = self._clock(j, restart=True)
-        last, limits = first + self.increments[:, j], -np.log1p(-CROWDED)
+        """Anderson and Darling's statistic for type j, and its p-value."""
+        first = self._clock(j, from_age=True)
+        last, limits = first + self._rises[:, j], -np.log1p(-CROWDED)
         process = np.empty(len(limits))
         ended = np.sort(last[self.intervals.kind == j])
         for k, r in enumerate(limits):
@@ -62,11 +69,16 @@ class Goodness:
         return statistic, quadratic_form_p(steadied, np.linalg.eigvalsh(root.T @ root))
 
     def kolmogorov_smirnov(self, j: int) -> tuple[float, float]:
-        """The distance of `residuals` from the exponential law, and its p."""
-        uniform = np.sort(-np.expm1(-self.residuals(j)))
-        n = len(uniform)
-        distance = float(np.abs(uniform - (np.arange(n) + 0.5) / n).max() + 0.5 / n)
-        root = self._null_root(j, self._clock(j, restart=False), -np.log1p(-EVEN)) / np.sqrt(n)
+        """The largest absolute value of X / n for type j, and its p-value."""
+        residuals = self.residuals(j)
+        order, at_risk = residuals.at_risk()
+        values, complete = residuals.value[order].clip(max=LARGEST), residuals.complete[order]
+        # X just before and just after each residual. It jumps by 1 at a complete one.
+        after = np.exp(-values) * (len(values) - np.cumsum(np.exp(values) * ~complete))
+        after -= at_risk - 1
+        n = complete.sum()
+        distance = float(np.abs([after - complete, after]).max() / n)
+        root = self._null_root(j, self._clock(j, from_age=False), -np.log1p(-EVEN)) / np.sqrt(n)
         # A sample's steps fall short of the limit's largest value by 1 / (6 sqrt n).
         reach = distance * np.sqrt(n) + 1 / (6 * np.sqrt(n)) - OVERSHOOT * np.sqrt(EVEN[0])
         normals = np.random.default_rng(0).standard_normal((NULL_DRAWS, len(EVEN)))
@@ -75,23 +87,21 @@ class Goodness:
         bound = 2 * ndtr(-reach / (np.linalg.norm(root, axis=0) + 1e-300)).sum()
         return distance, float(min(simulated, bound))
 
-    def autocorrelation(self, j: int) -> Array:
-        """Of 1 - exp(-residual), from lag 1."""
-        return autocorrelation(-np.expm1(-self.residuals(j)))
+    @cached_property
+    def _rises(self) -> Array:
+        return unrounded(self.estimation.process, self.intervals, self.increments)
 
-    def ljung_box(self, j: int) -> tuple[float, float]:
-        return ljung_box(-np.expm1(-self.residuals(j)))
+    def _clock(self, j: int, *, from_age: bool) -> Array:
+        """The value of R for type j at the start of each interval.
 
-    def _clock(self, j: int, *, restart: bool) -> Array:
-        """Its reading at the start of each interval.
-
-        With `restart`, a stretch of observation begins at the marginal hazard of its first age.
+        R starts from zero in each unit. With `from_age`, a stretch of follow-up that begins within
+        a gap starts instead from the marginal cumulative hazard at that age.
         """
         rows, rise = self.intervals, self.increments[:, j]
-        opens, offset = np.append(True, rows.kind[:-1] == j), np.zeros_like(rise)
-        if restart:
-            carried = np.isclose(rows.start_age[1:, j], rows.end_age[:-1, j], rtol=1e-9, atol=0)
-            opens[1:] |= ~carried
+        opens = np.append(True, (rows.kind[:-1] == j) | (np.diff(rows.unit) != 0))
+        offset = np.zeros_like(rise)
+        if from_age:
+            opens[1:] |= ~np.isclose(rows.start_age[1:, j], rows.end_age[:-1, j], rtol=1e-9, atol=0)
             offset = marginal_hazard(self.estimation.process, rows.start_age, rows.covariates)[:, j]
         before = rise.cumsum() - rise
         opened = np.maximum.accumulate(np.where(opens, np.arange(len(rows)), 0))
@@ -110,13 +120,13 @@ class Goodness:
 
     @cached_property
     def _nodes(self) -> list[tuple[Indices, Array]]:
-        """For each type, each node's interval and the rise of H_j from the start of that."""
-        nodes = []
-        for rise in self.increments.T:
+        """For each type, the interval of each node and the rise of H from its start to the node."""
+        nodes, order = [], canonical_order(self.intervals)
+        for rise in self.increments[order].T:
             total = np.append(0, rise.cumsum())
             at = (np.arange(NODES) + 0.5) / NODES * total[-1]
             rows = np.clip(total.searchsorted(at) - 1, 0, len(rise) - 1)
-            nodes.append((rows, at - total[rows]))
+            nodes.append((order[rows], at - total[rows]))
         return nodes
 
     @cached_property

@@ -1,19 +1,57 @@
-"""Ljung and Box's test that uniform numbers are independent, with its law in a short series."""
+"""Portmanteau tests of whether successive residuals of a unit are related."""
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import chdtrc
 
+from carp.inference.residuals import Rescaled
 from carp.model.jet import Array
 
 LAGS = 10
 NULL_DRAWS = 6000
-LONG = 400  # from this length, the statistic's law is taken as chi-squared
+LONG = 400  # from this length, the statistic is referred to chi-squared
+FEWEST_PAIRS = 10  # of residuals in the same unit, for a lag to be tested in a fleet
+
+
+class Serial(NamedTuple):
+    """Autocorrelations from lag 1, the standard error of the first, and the test of them all."""
+
+    autocorrelation: Array
+    se: float
+    statistic: float
+    p: float
+
+
+def serial_test(residuals: Rescaled) -> Serial:
+    """Ljung and Box's test for a single series, and its analogue within the units of a fleet."""
+    if residuals.unit[0] != residuals.unit[-1]:
+        return _within_units(residuals)
+    series = -np.expm1(-residuals.value)
+    return Serial(autocorrelation(series), len(series) ** -0.5, *ljung_box(series))
+
+
+def _within_units(residuals: Rescaled) -> Serial:
+    """Only residuals of the same unit are paired, so the order of the units does not matter.
+
+    Each residual is replaced by its Wilcoxon score, which a censored one has too. The sum of
+    products at each lag is divided by its own empirical standard error.
+    """
+    survival, unit = residuals.survival(), residuals.unit
+    scores = np.where(residuals.complete, 1 - 2 * survival, 1 - survival)
+    lags = range(1, LAGS + 1)
+    products = [(scores[k:] * scores[:-k])[unit[k:] == unit[:-k]] for k in lags]
+    products = [x for x in products if np.count_nonzero(x) >= FEWEST_PAIRS]
+    if not products:
+        return Serial(np.empty(0), np.nan, np.nan, np.nan)
+    sums, errors = np.array([(x.sum(), np.linalg.norm(x)) for x in products]).T
+    statistic, total = float(((sums / errors) ** 2).sum()), scores @ scores
+    return Serial(sums / total, errors[0] / total, statistic, float(chdtrc(len(sums), statistic)))
 
 
 def autocorrelation(series: Array) -> Array:
-    """(..., lags), from lag 1."""
+    """The sample autocorrelations along the last axis, from lag 1."""
     z = series - series.mean(axis=-1, keepdims=True)
     lags = range(1, min(LAGS, max(1, z.shape[-1] // 5)) + 1)
     products = [np.vecdot(z[..., lag:], z[..., :-lag]) for lag in lags]

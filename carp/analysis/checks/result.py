@@ -1,15 +1,10 @@
-"""Time-rescaled residuals: H_j between consecutive events of type j.
-
-If the model is right they are independent standard exponentials. Each type's clock runs on from one
-unit into the next, and past intervals that were left out. Dropping the unfinished stretches instead
-would favour short residuals.
-"""
+"""The residuals of a fit and their tests, as the user receives them."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from scipy.special import betaincinv
+from scipy.special import gammaincinv
 
 from carp.analysis.checks.tables import residual_summary
 from carp.analysis.checks.verdict import FEWEST_EVENTS, Verdict, check
@@ -18,6 +13,8 @@ from carp.analysis.summarised import Summarised
 from carp.estimation.result import Z95
 from carp.inference.gap_density import GapDensity, gap_density
 from carp.inference.goodness import Goodness
+from carp.inference.residuals import Rescaled, rescaled
+from carp.inference.serial import serial_test
 from carp.model.jet import Array
 from carp.render.summary import Summary
 
@@ -27,17 +24,20 @@ class Residuals(Summarised):
     """The residuals of a fit, and tests of them.
 
     Attributes:
-        table: A row for each event used: `time`, `type`, `residual`, and `expected`, the
-            exponential quantile of its rank within its type. A residual of that rank lies
-            between `lower` and `upper` 95% of the time.
-        tests: A row for each type: `n`, `mean`, two tests of the exponential law (Anderson and
-            Darling's `shape` with `shape_p`, and the Kolmogorov-Smirnov distance `ks` with
-            `ks_p`), `ljung_box` on all the lags with `ljung_box_p`, and `autocorrelation_limit`,
-            which 95% of autocorrelations stay within by chance. A p that cannot be had is NaN.
+        table: A row for each event used, with its `time`, `type` and `residual`. `expected` is the
+            exponential quantile of the residual's rank within its type. In a fleet that rank
+            comes from the Kaplan-Meier estimate, since each unit's last residual is censored. A
+            residual of that rank lies between `lower` and `upper` about 95% of the time.
+        tests: A row for each type. `n` counts its events, and `mean` is its cumulative intensity
+            for each event. Two tests ask whether the residuals are exponential: Anderson and
+            Darling's (`shape`, `shape_p`) and Kolmogorov and Smirnov's (`ks`, `ks_p`).
+            `ljung_box` and `ljung_box_p` test their autocorrelations within units. By chance, an
+            autocorrelation exceeds `autocorrelation_limit` at most 5% of the time. A test that
+            cannot be made is NaN.
         autocorrelation: Of 1 - exp(-residual), by lag, with a column for each type.
         warnings: What the reader should know about these residuals.
         verdict: The tests taken together.
-        densities: For the plot, if any marginal is a spline: each type's fitted law and its gaps.
+        densities: For the plot, if any marginal is a spline: each type's fitted density and gaps.
     """
 
     table: pd.DataFrame
@@ -59,19 +59,22 @@ def residuals(solution: Solution) -> Residuals:
     tests, correlations = {}, {}
     for j, name in enumerate(types):
         own = np.flatnonzero(rows.kind == j)
-        residual[own] = values = goodness.residuals(j)
-        quantiles[:, own[np.argsort(values)]] = _order_statistics(len(own))
-        r = goodness.autocorrelation(j)
+        plain, serial = (
+            rescaled(rows, solution.increments[:, j], j),
+            serial_test(goodness.residuals(j)),
+        )
+        residual[own], quantiles[:, own] = plain.value[plain.complete], _quantiles(plain)
+        r = serial.autocorrelation
         correlations[name] = pd.Series(r, index=np.arange(len(r)) + 1)
-        tests[name] = {"n": len(own), "mean": values.mean()}
+        tests[name] = {"n": len(own), "mean": plain.value.sum() / len(own)}
         testable = verdict.passed is not None and len(own) >= FEWEST_EVENTS
         for key, test in (
             ("shape", goodness.shape),
             ("ks", goodness.kolmogorov_smirnov),
-            ("ljung_box", goodness.ljung_box),
+            ("ljung_box", lambda _, serial=serial: serial[2:]),
         ):
             tests[name][key], tests[name][f"{key}_p"] = test(j) if testable else (np.nan, np.nan)
-        tests[name]["autocorrelation_limit"] = Z95 / np.sqrt(len(own))
+        tests[name]["autocorrelation_limit"] = Z95 * serial.se
     columns = {
         "time": rows.stop,
         "type": pd.Categorical.from_codes(rows.kind, pd.Index(types)),
@@ -89,10 +92,14 @@ def residuals(solution: Solution) -> Residuals:
     )
 
 
-def _order_statistics(n: int) -> Array:
-    """The k-th smallest of n uniforms is Beta(k, n + 1 - k). In a long log it is interpolated."""
-    rank = np.arange(1, n + 1)
-    outer = np.geomspace(1, n, 2000).round()
-    knots = np.union1d(outer, n + 1 - outer)
-    ends = betaincinv(knots, n + 1 - knots, np.array([[0.025], [0.975]]))
-    return -np.log1p(-np.vstack([(rank - 0.5) / n, *(np.interp(rank, knots, x) for x in ends)]))
+def _quantiles(residuals: Rescaled) -> Array:
+    """(3, events): the expected value of each complete residual given its rank, and its limits.
+
+    The k-th smallest is a sum of k exponentials, each divided by the number then at risk. The
+    limits are those of the gamma distribution with the same mean and variance.
+    """
+    order, at_risk = residuals.at_risk()
+    steps = residuals.complete[order] / at_risk
+    mean, variance = np.cumsum([steps, steps**2], axis=1)[:, np.argsort(order)[residuals.complete]]
+    limits = gammaincinv(mean**2 / variance, np.array([[0.025], [0.975]])) * variance / mean
+    return np.vstack([-np.log(residuals.survival()[residuals.complete]), limits])

@@ -7,6 +7,7 @@ import numpy as np
 
 from carp.analysis.solution import Solution
 from carp.inference.goodness import Goodness
+from carp.inference.serial import serial_test
 
 LEVEL = 0.05
 FEWEST_EVENTS = 8  # of a type, for its residuals to be tested
@@ -42,10 +43,10 @@ def check(solution: Solution, goodness: Goodness | None = None) -> Verdict:
         return Verdict(None, np.nan, "A gap is too far out for the fit to be checked. Is it real?")
 
     goodness = goodness or Goodness(estimation, solution.intervals, solution.increments)
-    each = np.array([(goodness.shape(j)[1], goodness.ljung_box(j)[1]) for j in tested])
+    each = np.array([(goodness.shape(j)[1], serial_test(goodness.residuals(j)).p) for j in tested])
     with np.errstate(divide="ignore"):
-        corrected = -np.expm1(each.size * np.log1p(-each))  # Sidak's
-    p = float(corrected.min())
+        corrected = -np.expm1(np.isfinite(each).sum() * np.log1p(-each))  # Sidak's
+    p = float(np.nanmin(corrected))
     stated = "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
     if p >= LEVEL:
         return Verdict(True, p, f"The checks find no misfit ({stated}).{_limits(types, counts)}")

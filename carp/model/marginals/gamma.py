@@ -12,6 +12,9 @@ from carp.model.marginals.base import Marginal
 from carp.model.special import FAR, exp, normal_quantile
 
 SMALLEST = 1e-280  # a tail below this is about to underflow, and is computed as a logarithm
+# Up to this x, SciPy's upper tail takes 50 times as long as usual. So does its lower tail from
+# x = 1, where it is computed from the upper one.
+SLOW_UP_TO = 1.1
 STEP = 1e-4  # relative; rounding and truncation errors of the second difference balance here
 
 
@@ -71,10 +74,11 @@ class Gamma(Marginal):
 
 def _log_tail(shape: Array, log_x: Array) -> tuple[Array, Mask]:
     """The log of the tail on the side of x, and whether that is the lower one."""
-    x, tail = np.exp(log_x), np.empty(len(log_x))
-    # Below x = 1 SciPy's upper tail is many times slower than one minus its lower tail.
-    below = x < np.maximum(shape, 1)
-    tail[below] = special.gammainc(shape[below], x[below])
+    x, tail = np.exp(log_x), np.zeros(len(log_x))
+    below = x < np.maximum(shape, SLOW_UP_TO)
+    # These rows get a tail of zero for now, which sends them to the series below.
+    slow = below & (x > np.maximum(shape, 1))
+    tail[below & ~slow] = special.gammainc(shape[below & ~slow], x[below & ~slow])
     tail[~below] = special.gammaincc(shape[~below], x[~below])
     log_tail = np.log(np.maximum(tail, SMALLEST))
     if (far := tail < SMALLEST).any():
