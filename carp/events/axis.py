@@ -11,6 +11,7 @@ import pandas as pd
 
 from carp.errors import InputError
 from carp.events.cells.duration_text import read_duration
+from carp.events.cells.text_type import TEXT
 from carp.events.cells.timestamp_text import from_datetimes, read_timestamps, zone_named
 from carp.events.names import SECONDS
 
@@ -37,7 +38,7 @@ def read_moment(
     value: Any, timezone: str | None, where: str, day_first: bool | None = None
 ) -> tuple[float, float]:
     """One typed timestamp as whole seconds since 1970 and a fraction."""
-    text = pd.Series([str(value).strip()], index=[1], dtype="str")
+    text = pd.Series([str(value).strip()], index=[1], dtype=TEXT)
     try:
         moments = read_timestamps(text, where, day_first=day_first, timezone=timezone)
         whole, fraction, absolute = moments.iloc[0]

@@ -9,6 +9,7 @@ import pandas as pd
 
 from carp.errors import InputError
 from carp.events.axis import Axis, is_short_number
+from carp.events.cells.text_type import TEXT
 from carp.events.columns.layout import Layout
 from carp.events.files.table import Table, as_labels
 from carp.events.ledger import Ledger, counted, listed, quoted
@@ -50,7 +51,7 @@ def follow_units(
             f"{counted(len(extra), 'unit')} with no row in the log were taken to have had no "
             f"events: {listed(map(repr, extra), len(extra))}."
         )
-    units = pd.Index(in_natural_order([*present, *extra]), dtype="str")
+    units = pd.Index(in_natural_order([*present, *extra]), dtype=TEXT)
     rows = rows.assign(number=units.get_indexer(rows["unit"]))
     watch = _Watch(rows, units, tables, axis)
     zero, end = (watch.bound(role, given.get(role, np.nan)) for role in ("time_zero", "end"))

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from carp.events.assemble import assemble, columns_read
+from carp.events.cells.text_type import TEXT
 from carp.events.checks import period
 from carp.events.checks.outages import handle_outages
 from carp.events.checks.repeats import drop_repeats
@@ -163,7 +164,7 @@ def _read(layouts: Sequence[tuple[Table, Layout]], options: Options, ledger: Led
     # Without a time zero or a row that ends it, a unit is no more than its events.
     if options.time_zero is None:
         rows = rows[rows["event"] | rows["closes"] | rows["censored"]]
-    rows = rows.assign(type=types.astype("str").reindex(rows.index).fillna(rows["type"]))
+    rows = rows.assign(type=types.astype(TEXT).reindex(rows.index).fillna(rows["type"]))
     covariates = read_covariates(rows, layouts, axis, options, ledger)
     watch = follow_units(rows, covariates.values, layouts, axis, options, ledger)
     events, marks = drop_repeats(events, covariates, layouts, options, ledger)

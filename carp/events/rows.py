@@ -7,6 +7,7 @@ import pandas as pd
 
 from carp.errors import InputError
 from carp.events.cells.number_text import is_missing, looks_numeric, plain
+from carp.events.cells.text_type import TEXT, begins_with, contains, matches
 from carp.events.columns.date_and_clock import time_cells
 from carp.events.columns.event_times import Times, read_other_times, read_times
 from carp.events.columns.layout import Layout
@@ -84,7 +85,7 @@ def read_rows(table: Table, columns: Layout, options: Options, ledger: Ledger) -
 def _terminal_rows(table: Table, columns: Layout, name: str) -> pd.Series:
     if columns.terminal:
         cells = table.text(columns.terminal)
-        return ~is_missing(cells) & ~cells.str.fullmatch(_UNTICKED)
+        return ~is_missing(cells) & ~matches(cells, _UNTICKED)
     ending = pd.Series(False, table.cells.index)
     for column in filter(None, (columns.status, columns.kind)):
         ending |= as_labels(table.cells[column]) == name
@@ -94,10 +95,10 @@ def _terminal_rows(table: Table, columns: Layout, name: str) -> pd.Series:
 def _types(table: Table, columns: Layout) -> pd.Series:
     if columns.kind:
         return as_labels(table.cells[columns.kind], whole=columns.kind == columns.status)
-    types = pd.Series("" if columns.indicators else table.label, table.cells.index, "str")
+    types = pd.Series("" if columns.indicators else table.label, table.cells.index, TEXT)
     for name, column in columns.indicators.items():
         cells = table.text(column)
-        ticked = ~is_missing(cells) & ~cells.str.fullmatch(_UNTICKED)
+        ticked = ~is_missing(cells) & ~matches(cells, _UNTICKED)
         twice = ticked & (types != "")
         if twice.any():
             raise InputError(
@@ -141,8 +142,8 @@ def _without_totals(events: pd.DataFrame, table: Table, ledger: Ledger) -> pd.Da
     """A sum below a column of plain numbers reads as a time, so its label must give it away."""
     totals = {}
     for row, cells in table.cells.loc[events.index[-3:]].apply(as_text).iterrows():
-        label = cells[(cells != "") & ~looks_numeric(cells.astype("str"))].head(1).astype("str")
-        if label.str.fullmatch(rf"{_SUMMARY}:?").any():
+        label = cells[(cells != "") & ~looks_numeric(cells.astype(TEXT))].head(1).astype(TEXT)
+        if matches(label, rf"{_SUMMARY}:?").any():
             column, word = label.index[0], label.iloc[0]
             # A word that recurs is a kind of event, such as a total failure.
             if (table.text(column) == word).sum() == 1:
@@ -183,12 +184,12 @@ def _account_for_untimed(
         eventful = events["type"][~timed].isin(set(events["type"][timed].unique()) - {""})
     else:
         eventful = is_missing(time) & is_missing(rows[columns.time[0]])
-        eventful &= ~line.str.match(rf"{_SUMMARY}\b")
+        eventful &= ~begins_with(line, rf"{_SUMMARY}\b")
     # "NEXT SEGMENT" and "part 2 begins" are markers; "2008-13-45" and "about 25.4" are mistakes.
-    wordy = ~time.str.contains(r"\p{N}") | time.str.match(r"\D*\pL\PL+\pL\D*\d{0,3}\D*$")
-    comment = line.str.match("#|//|```") & ~is_missing(rows.iloc[:, 0])
+    wordy = ~contains(time, r"\p{N}") | begins_with(time, r"\D*\pL\PL+\pL\D*\d{0,3}\D*$")
+    comment = begins_with(line, "#|//|```") & ~is_missing(rows.iloc[:, 0])
     header = rows[columns.time[0]] == columns.time[0]
-    remark = comment | header | line.str.match(rf"{_SUMMARY}\b")
+    remark = comment | header | begins_with(line, rf"{_SUMMARY}\b")
     eventful |= ~remark & ~is_missing(time) & _are_like_events(rows, table, columns, timed)
     marker = ~blank & ~eventful & (wordy | comment | header)
     missing = ~blank & ~marker & is_missing(time)
@@ -228,7 +229,7 @@ def _are_like_events(
             fitting |= looks_numeric(cells)
         elif column == columns.kind:
             # The only row of its type; but spaces also split "NEXT SEGMENT" into two cells.
-            one_word = ~(cells + rows[columns.time[0]]).str.contains(" ")
+            one_word = ~contains(cells + rows[columns.time[0]], " ")
             fitting |= one_word & (cells.str.isupper() <= usual.str.isupper().any())
         alike |= fitting & ~is_missing(cells)
     return alike

@@ -11,7 +11,7 @@ Status = Literal["exact", "approximate", "bound", "unitless", "unreadable"]
 
 BOUND = (
     r"[<>≤≥+]|\b(?:plus|less|more|over|under|least|most|up to|longer|shorter)\b"
-    r"|[\da-z] ?(?:-|\u2013|~|\bto\b|\bor\b) ?\d"
+    r"|[\da-z] ?(?:-|~|\bto\b|\bor\b|" + "\N{EN DASH}" + r") ?\d"
 )
 _APPROXIMATE = re.compile(
     r"[~≈?]|ish\b|\b(about|around|approx(imately)?|nearly|almost|roughly|circa|ca|est)\b\.?"

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from carp.errors import InputError
+from carp.events.cells.text_type import TEXT, contains, matches
 from carp.events.ledger import cited
 
 _MISSING = (
@@ -22,24 +23,24 @@ _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 def is_missing(cells: pd.Series) -> pd.Series:
     """Which cells say that there is no value."""
-    return cells.str.fullmatch(_MISSING) if cells.dtype == "str" else cells.isna()
+    return matches(cells, _MISSING) if cells.dtype == TEXT else cells.isna()
 
 
 def plain(cells: pd.Series) -> pd.Series:
     """Text with ASCII for its full-width digits, no-break spaces and minus signs."""
-    foreign = ~cells.str.isascii()
+    foreign = contains(cells, "[^[:ascii:]]")
     if not foreign.any():
         return cells
     return cells.mask(foreign, cells[foreign].str.normalize("NFKC").str.replace("\u2212", "-"))
 
 
 def looks_numeric(cells: pd.Series) -> pd.Series:
-    return plain(cells).str.fullmatch(f"(?:{'|'.join(_PATTERNS.values())})")
+    return matches(plain(cells), f"(?:{'|'.join(_PATTERNS.values())})")
 
 
 def decimal_mark(cells: pd.Series) -> str | None:
     """The decimal mark, if some cells show it and none contradicts them."""
-    point, comma = (plain(cells).str.fullmatch(pattern) for pattern in _PATTERNS.values())
+    point, comma = (matches(plain(cells), pattern) for pattern in _PATTERNS.values())
     shown = {".": (point & ~comma).any(), ",": (comma & ~point).any()}
     return None if shown["."] == shown[","] else "." if shown["."] else ","
 
@@ -52,7 +53,7 @@ def read_numbers(cells: pd.Series, where: str, decimal: str | None, hint: str | 
     """
     if cells.dtype.kind in "iuf":
         values = pd.Series(cells.to_numpy(float, na_value=np.nan), cells.index)
-    elif cells.dtype != "str":
+    elif cells.dtype != TEXT:
         values = pd.Series(np.nan, cells.index)
     elif decimal:
         values = _with_mark(plain(cells), decimal)
@@ -80,13 +81,13 @@ def read_numbers(cells: pd.Series, where: str, decimal: str | None, hint: str | 
 
 def _grouped_by_points(numbers: pd.Series) -> pd.Series:
     """The likes of "1.005", if all else in the column is a whole number below a thousand."""
-    grouped = numbers.str.fullmatch(r"[+-]?[1-9]\d{0,2}\.\d{3}")
-    small = numbers.str.fullmatch(r"[+-]?[1-9]\d{0,2}")
+    grouped = matches(numbers, r"[+-]?[1-9]\d{0,2}\.\d{3}")
+    small = matches(numbers, r"[+-]?[1-9]\d{0,2}")
     return numbers[grouped & (small.any() and (grouped | small | (numbers == "0")).all())]
 
 
 def _with_mark(cells: pd.Series, mark: str) -> pd.Series:
-    digits = cells.where(cells.str.fullmatch(_PATTERNS[mark]))
+    digits = cells.where(matches(cells, _PATTERNS[mark]))
     for separator in " '" + ("," if mark == "." else "."):
         digits = digits.str.replace(separator, "", regex=False)
     values = digits.str.replace(",", ".", regex=False).astype("float64[pyarrow]")

@@ -16,6 +16,7 @@ import pyarrow.compute as pc
 
 from carp.errors import InputError
 from carp.events.cells.number_text import plain
+from carp.events.cells.text_type import TEXT, contains
 from carp.events.ledger import cited
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -39,10 +40,8 @@ _EPOCH = dt.date(1970, 1, 1)
 
 
 def looks_dated(cells: pd.Series) -> pd.Series:
-    # Straight to Arrow: pandas would parse this long pattern anew at each of many calls.
-    text = pc.replace_substring_regex(pa.array(plain(cells)), _YEAR_AFTER_CLOCK, r"\1 \3 \2")
-    dated = pc.match_substring_regex(text, rf"{_TIMESTAMP}|^\d{{8}}T\d{{4}}").fill_null(False)
-    return pd.Series(np.asarray(dated, bool), cells.index)
+    text = plain(cells).str.replace(_YEAR_AFTER_CLOCK, r"\1 \3 \2", regex=True)
+    return contains(text, rf"{_TIMESTAMP}|^\d{{8}}T\d{{4}}")
 
 
 def zone_named(name: str) -> dt.tzinfo | None:
@@ -81,7 +80,8 @@ def read_timestamps(
     cells: pd.Series, where: str, *, day_first: bool | None, timezone: str | None
 ) -> pd.DataFrame:
     """The moments in a column of text; `whole` is NaN where a cell is none."""
-    for kind in (pa.timestamp("ns"), pa.timestamp("ns", "UTC")):
+    # Not in nanoseconds: before release 23, Arrow wraps a distant date round without an error.
+    for kind in (pa.timestamp("us"), pa.timestamp("us", "UTC")):
         try:
             clean = pa.array(cells).cast(kind)  # ISO 8601 throughout, which is many times faster
         except pa.ArrowInvalid:
@@ -94,7 +94,7 @@ def read_timestamps(
     fields = pc.extract_regex(pa.array(text), _TIMESTAMP)
 
     def field(name: str) -> pd.Series:
-        return pd.Series(pd.array(pc.struct_field(fields, name), "str"), cells.index).fillna("")
+        return pd.Series(pd.array(pc.struct_field(fields, name), TEXT), cells.index).fillna("")
 
     def number(digits: pd.Series) -> pd.Series:
         return digits.mask(digits == "", "0").astype("float64[pyarrow]").astype(float)

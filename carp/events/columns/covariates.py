@@ -11,6 +11,7 @@ import pandas as pd
 from carp.errors import InputError
 from carp.events.axis import Axis
 from carp.events.cells.number_text import is_missing, looks_numeric, read_numbers
+from carp.events.cells.text_type import TEXT, matches
 from carp.events.columns.event_durations import durations_of
 from carp.events.columns.layout import Layout
 from carp.events.files.table import Table, as_labels, as_text
@@ -70,7 +71,7 @@ def read_covariates(
                 if len(unknown := as_text(cells[column][found.isna() & needed])):
                     if required:
                         ledger.warn(f"{where}: no value in {cited(unknown)}. {UNKNOWN_POLICY}")
-                    elif found.dtype != "str":
+                    elif found.dtype != TEXT:
                         gappy.append(f"{column!r} ({counted(len(unknown), 'row')})")
             used += [name] if required else []
         if gappy:
@@ -132,19 +133,19 @@ def _values(
     cells: pd.Series, where: str, layout: Layout, options: Options, required: bool
 ) -> pd.Series | None:
     """Numbers, or the labels of a column of text; None if it is neither, and not `required`."""
-    if cells.dtype == "str":
+    if cells.dtype == TEXT:
         counts = cells.value_counts()
-        spellings = pd.Series(counts.index, dtype="str")
+        spellings = pd.Series(counts.index, dtype=TEXT)
         filled = ~is_missing(spellings)
         truth = spellings.str.lower().map(_TRUTH)
         numeric = looks_numeric(spellings) | truth.notna()
-        other = counts[(filled & ~numeric & ~spellings.str.fullmatch(_BOUND)).to_numpy()]
+        other = counts[(filled & ~numeric & ~matches(spellings, _BOUND)).to_numpy()]
         # Grades such as "0", "1-2" and "3" are text, but a few words among numbers are slips.
         graded = len(counts) <= 10 and len(other) and other.min() >= 3
         if graded or counts[numeric.to_numpy()].sum() < other.sum() / 4:
             return _labels(cells, len(counts), where, required)
         if truth.notna().any():
-            cells = cells.str.lower().map(_TRUTH).fillna(cells).astype("str")
+            cells = cells.str.lower().map(_TRUTH).fillna(cells).astype(TEXT)
     try:
         values = read_numbers(cells, where, options.decimal, layout.decimal)
     except InputError:
@@ -152,7 +153,7 @@ def _values(
             raise
         return None
     unknown = as_text(cells[values.isna()])
-    bad = ~is_missing(unknown) & ~unknown.str.fullmatch(_BOUND)
+    bad = ~is_missing(unknown) & ~matches(unknown, _BOUND)
     if not required:
         return None if bad.any() or values.isna().all() else values
     if bad.any():
@@ -166,7 +167,7 @@ def _values(
 def _labels(cells: pd.Series, levels: int, where: str, required: bool) -> pd.Series | None:
     if levels <= min(_MOST_LEVELS, max(len(cells) / 2, 2)):
         labels = as_labels(cells)
-        return labels.mask(is_missing(labels) & ~labels.str.fullmatch("(?i)none|unknown"))
+        return labels.mask(is_missing(labels) & ~matches(labels, "(?i)none|unknown"))
     if required:
         raise InputError(
             f"{where} holds {levels:,} different texts, such as {cited(cells.head(2))}: too many "
@@ -178,7 +179,7 @@ def _labels(cells: pd.Series, levels: int, where: str, required: bool) -> pd.Ser
 
 def _coded(labels: pd.Series, name: str, ledger: Ledger) -> tuple[pd.Series, tuple[str, ...]]:
     """Text as indices into its levels, of which each goes by its commonest spelling."""
-    labels = labels.dropna().astype("str").reindex(labels.index)
+    labels = labels.dropna().astype(TEXT).reindex(labels.index)
     commonest: dict[str, str] = {}
     meaning = {x: commonest.setdefault(folded(x), x) for x in labels.value_counts().index}
     for spelling, level in meaning.items():

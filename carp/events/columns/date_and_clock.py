@@ -4,6 +4,7 @@ import pandas as pd
 
 from carp.errors import InputError
 from carp.events.cells.number_text import is_missing, looks_numeric
+from carp.events.cells.text_type import TEXT, begins_with, contains, matches
 from carp.events.columns.layout import Layout
 from carp.events.files.table import Table
 from carp.events.ledger import Ledger, cited, counted
@@ -22,11 +23,11 @@ def time_cells(table: Table, columns: Layout) -> pd.Series:
         clock = _time_of_day(parts[1], table.name, columns.time)
     else:
         date = parts[0] + "-" + parts[1] + "-" + parts[2]
-        if len(parts) == 4 and parts[3].str.contains(":").any():
+        if len(parts) == 4 and contains(parts[3], ":").any():
             clock = parts[3]
         else:
             padded = [part.str.replace(r"^(\d)($|\.)", r"0\1\2", regex=True) for part in parts[3:]]
-            hour, minute, second = [*padded, *[pd.Series("00", date.index, "str")] * 3][:3]
+            hour, minute, second = [*padded, *[pd.Series("00", date.index, TEXT)] * 3][:3]
             clock = hour + ":" + minute + ":" + second
     joined = (date + " " + clock).str.strip()
     return joined.mask(is_missing(parts[0]) | is_missing(clock), "")
@@ -38,7 +39,7 @@ def carry_dates_down(table: Table, columns: Layout, ledger: Ledger) -> None:
         return
     date, clock = (table.text(column) for column in columns.time)
     stated = date.where(date != "")
-    lacking = stated.isna() & clock.str.match(r"\d") & stated.ffill().notna()
+    lacking = stated.isna() & begins_with(clock, r"\d") & stated.ffill().notna()
     # Where dates recur, an empty one is merely unknown.
     if lacking.sum() >= len(date) / 4 and stated.dropna().is_unique:
         table.cells[columns.time[0]] = date.mask(lacking, stated.ffill())
@@ -51,9 +52,9 @@ def carry_dates_down(table: Table, columns: Layout, ledger: Ledger) -> None:
 def _date(cells: pd.Series) -> pd.Series:
     cells = cells.str.replace(r"[T ]00:00(:00)?$", "", regex=True)
     cells = cells.str.replace(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", regex=True)
-    serial = cells[cells.str.fullmatch(r"[0-9]{5}")].astype(int)
+    serial = cells[matches(cells, r"[0-9]{5}")].astype(int)
     serial = serial[serial.between(*EXCEL_RANGE)]
-    dates = pd.to_datetime(serial - EXCEL_1970, unit="D").astype("str")
+    dates = pd.to_datetime(serial - EXCEL_1970, unit="D").astype(TEXT)
     return dates.reindex(cells.index).fillna(cells)
 
 
@@ -62,13 +63,13 @@ def _time_of_day(cells: pd.Series, name: str, headers: list[str]) -> pd.Series:
     if len(digits) <= len(cells) / 2:
         return cells.str.removeprefix("0 days ")
     # A spreadsheet's time of day is a fraction of one, with many decimals.
-    if digits.str.fullmatch(r"0([.,][0-9]+)?|[0-9.,]+[eE]-0?[2-9]").all() and (
+    if matches(digits, r"0([.,][0-9]+)?|[0-9.,]+[eE]-0?[2-9]").all() and (
         digits.str.len().max() > 6
     ):
         milliseconds = (digits.str.replace(",", ".").astype(float) * 86_400_000).round()
         clock = pd.to_datetime(milliseconds.clip(upper=86_399_999), unit="ms")
         return clock.dt.strftime("%H:%M:%S.%f").reindex(cells.index).fillna(cells)
-    if not digits.str.fullmatch(r"([01]?\d|2[0-3])?[0-5]\d|\d").all() or digits.str.len().max() < 4:
+    if not matches(digits, r"([01]?\d|2[0-3])?[0-5]\d|\d").all() or digits.str.len().max() < 4:
         raise InputError(
             f"{name} has dates in {headers[0]!r} and numbers in {headers[1]!r}. Say which is the "
             "time of the events with --time-column, or write times of day as 14:30."

@@ -10,6 +10,7 @@ from carp.errors import InputError
 from carp.events.axis import Axis
 from carp.events.cells.duration_text import read_duration
 from carp.events.cells.number_text import is_missing, read_numbers
+from carp.events.cells.text_type import contains
 from carp.events.columns.layout import Layout
 from carp.events.files.table import Table, as_text
 from carp.events.ledger import UNKNOWN_POLICY, Ledger, cited
@@ -74,7 +75,7 @@ def _read_column(
 
     # Among "3m 16s" and "~4m", a bare "4" is surely not the default of hours.
     bare = values >= 0
-    mostly_typed = table.typed_durations or typed.str.contains(r"\d *[a-zA-Z]").sum() > bare.sum()
+    mostly_typed = table.typed_durations or contains(typed, r"\d *[a-zA-Z]").sum() > bare.sum()
     default = axis.unit if axis.origin is None and axis.unit else "hours"
     unit = stated or (None if mostly_typed else default)
     values = values.where(bare) * (SECONDS[unit] / target if unit else np.nan)

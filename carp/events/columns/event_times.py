@@ -9,6 +9,7 @@ import pandas as pd
 
 from carp.errors import InputError
 from carp.events.cells.number_text import is_missing, looks_numeric, read_numbers
+from carp.events.cells.text_type import begins_with, contains, matches
 from carp.events.cells.timestamp_text import from_datetimes, read_timestamps, zone_of
 from carp.events.columns.date_and_clock import EXCEL_1970, EXCEL_RANGE, carry_dates_down, time_cells
 from carp.events.columns.layout import Layout
@@ -64,10 +65,10 @@ def read_times(table: Table, columns: Layout, options: Options, ledger: Ledger) 
         times = Times(_on_clock(meaning, cells, numbers, header), numbers=meaning)
     else:
         text = as_text(cells)
-        if len(columns.time) == 1 and table.sample(header).str.match(_BEYOND_A_DAY).any():
+        if len(columns.time) == 1 and begins_with(table.sample(header), _BEYOND_A_DAY).any():
             unit = options.time_unit or "hours"
             return _plain(_elapsed_seconds(text) / SECONDS[unit], unit)
-        if len(columns.time) == 1 and table.sample(header).str.match(r"\d\d?:\d\d").mean() > 0.5:
+        if len(columns.time) == 1 and begins_with(table.sample(header), r"\d\d?:\d\d").mean() > 0.5:
             raise InputError(
                 f"{where} has times of day but no dates: {cited(text.head(1))}. Name the column "
                 "of dates with --date-column."
@@ -122,7 +123,7 @@ def _elapsed_seconds(text: pd.Series) -> pd.Series:
 def _warn_of_bare_dates(text: pd.Series, whole: pd.Series, where: str, ledger: Ledger) -> None:
     seconds = whole % 86400
     midnight = text[seconds == 0]
-    bare = midnight[~midnight.str.contains(r"\d[:h]\d\d|\d\d\.00\b|0000")]
+    bare = midnight[~contains(midnight, r"\d[:h]\d\d|\d\d\.00\b|0000")]
     if len(bare) and (seconds > 0).any():
         ledger.warn(f"{where}: no time of day in {cited(bare)}, so midnight was taken.")
 
@@ -144,7 +145,7 @@ def _are_compact_dates(table: Table, header: str) -> bool:
     cells = table.sample(header)
     cells = cells[looks_numeric(cells)]
     date = r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(([01]\d|2[0-3])([0-5]\d){1,2})?"
-    return not unit_in(header) and bool(cells.str.fullmatch(date).all())
+    return not unit_in(header) and bool(matches(cells, date).all())
 
 
 def _meaning(numbers: pd.Series, header: str, where: str, ledger: Ledger) -> str:
@@ -222,7 +223,7 @@ def _from_unix(cells: pd.Series, numbers: pd.Series, header: str) -> pd.DataFram
     if unit := unit_in(header) or unit_named(header):
         per_second = max(round(1 / SECONDS[unit]), 1)
     text = as_text(cells)[numbers.notna()]
-    if size > 2**53 and text.str.fullmatch(r"-?[1-8]?\d{1,18}").all():
+    if size > 2**53 and matches(text, r"-?[1-8]?\d{1,18}").all():
         ticks = text.astype("int64[pyarrow]").astype("int64")  # too many digits for a float
     else:
         ticks = numbers.dropna()

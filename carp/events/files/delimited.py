@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 
 from carp.errors import InputError
 from carp.events.cells.number_text import looks_numeric
+from carp.events.cells.text_type import TEXT, contains
 from carp.events.cells.timestamp_text import looks_dated
 from carp.events.ledger import Ledger
 from carp.events.limits import check_shape, check_size
@@ -68,7 +69,7 @@ def to_grid(name: str, rows: Iterable[list[str]]) -> pd.DataFrame:
         return pd.DataFrame(index=index)
     padded = pc.list_slice(pa.chunked_array(batches), 0, width, return_fixed_size_list=True)
     columns = (pc.utf8_trim_whitespace(pc.list_element(padded, j)) for j in range(width))
-    return pd.DataFrame({j: pd.array(x, dtype="str") for j, x in enumerate(columns)}, index=index)
+    return pd.DataFrame({j: pd.array(x, dtype=TEXT) for j, x in enumerate(columns)}, index=index)
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -86,7 +87,7 @@ def _find_separator(lines: list[str]) -> str:
     best = max(_SEPARATORS, key=agreement)
     if agreement(best) > len(lines) / 4:
         return best
-    cells = pd.Series(lines, dtype="str").str.strip(' "')
+    cells = pd.Series(lines, dtype=TEXT).str.strip(' "')
     if (looks_dated(cells) | looks_numeric(cells)).any():
         return "\t"  # one column
     return " " if agreement(" ") > len(lines) / 2 else best
@@ -97,7 +98,7 @@ def _refuse_swallowed_rows(name: str, grid: pd.DataFrame, separator: str) -> Non
     whole_row = rf"\n(?:[^\n]*{re.escape(separator)}){{{max(grid.shape[1] - 1, 1)}}}"
     for _, cells in grid.items():
         long = cells[cells.str.contains("\n", regex=False)]
-        swallowed = long[long.str.contains(whole_row) & long.str.contains(r"\n.*\d")]
+        swallowed = long[contains(long, whole_row) & contains(long, r"\n.*\d")]
         if len(swallowed):
             raise InputError(
                 f"{name}, row {swallowed.index[0]}: a quotation mark opens a cell that takes in "

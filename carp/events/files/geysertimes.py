@@ -7,6 +7,7 @@ import pandas as pd
 
 from carp.events.cells.duration_text import BOUND
 from carp.events.cells.number_text import is_missing, looks_numeric
+from carp.events.cells.text_type import TEXT, contains, matches
 from carp.events.files.table import Table, as_text
 from carp.events.ledger import Ledger, counted
 from carp.events.names import find_name
@@ -76,13 +77,11 @@ def primary_reports(table: Table, options: Options, ledger: Ledger) -> Table:
 
     def text(name: str) -> pd.Series:
         column = columns.get(name.lower())
-        return as_text(kept[column]) if column else pd.Series("", kept.index, "str")
+        return as_text(kept[column]) if column else pd.Series("", kept.index, TEXT)
 
     geyser = text("geyser")
     chosen = geyser.isin([x for x in geyser.unique() if find_name(x, options.types or [x])])
-    flagged = {
-        flag: int((chosen & text(flag).str.fullmatch("(?i)1|true")).sum()) for flag in _FLAGS
-    }
+    flagged = {flag: int((chosen & matches(text(flag), "(?i)1|true")).sum()) for flag in _FLAGS}
     if notes := [
         f"{counted(n, 'row')} {_FLAGS[flag]} ({flag})" for flag, n in flagged.items() if n
     ]:
@@ -90,7 +89,7 @@ def primary_reports(table: Table, options: Options, ledger: Ledger) -> Table:
 
     # The export also turns ">4m" into 240 seconds, so the observer's words have the last say.
     typed, seconds = text("duration"), text("duration_seconds")
-    stated = seconds.str.fullmatch(r"0*[1-9]\d*(\.\d+)?") & ~typed.str.lower().str.contains(BOUND)
+    stated = matches(seconds, r"0*[1-9]\d*(\.\d+)?") & ~contains(typed.str.lower(), BOUND)
     sign = text("duration_modifier").str.replace(r"[^<>+~]", "", regex=True)
     duration = typed.mask(stated, sign + seconds + " s").replace("0", "")
 

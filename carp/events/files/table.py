@@ -7,6 +7,7 @@ import pandas as pd
 
 from carp.errors import InputError
 from carp.events.cells.number_text import looks_numeric
+from carp.events.cells.text_type import TEXT, begins_with, matches
 from carp.events.cells.timestamp_text import looks_dated
 from carp.events.ledger import cited, quoted
 from carp.events.limits import check_shape
@@ -50,7 +51,7 @@ class Table:
 
 
 def as_text(cells: pd.Series) -> pd.Series:
-    text = cells.astype("str").fillna("")
+    text = cells.astype(TEXT).fillna("")
     return text.str.removesuffix(".0") if cells.dtype.kind == "f" else text
 
 
@@ -58,11 +59,11 @@ def as_labels(cells: pd.Series, *, whole: bool = True) -> pd.Series:
     """Cells as the names of types, units or levels; with `whole`, "251.0" is "251"."""
     codes, distinct = pd.factorize(cells, use_na_sentinel=False)
     names = as_text(pd.Series(distinct))
-    odd = ~names.str.fullmatch(r"[!-~]+( [!-~]+)*")
-    names[odd] = names[odd].map(tidy).astype("str")
+    odd = ~matches(names, r"[!-~]+( [!-~]+)*")
+    names[odd] = names[odd].map(tidy).astype(TEXT)
     # A leading ' is how a CSV file tells a spreadsheet that this is no formula.
     names = names.str.replace(r"^'([=+\-@])", r"\1", regex=True)
-    if whole and not names.str.fullmatch(r"-?\d+[.,]\d*[1-9]\d*").any():
+    if whole and not matches(names, r"-?\d+[.,]\d*[1-9]\d*").any():
         names = names.str.replace(r"^(-?\d+)[.,]0$", r"\1", regex=True)
     return pd.Series(names.array.take(codes), cells.index)
 
@@ -140,7 +141,7 @@ def _find_header(rows: pd.DataFrame, time_column: str | None) -> tuple[int, int]
     first = int((timed & (width >= width[timed].quantile(0.25, "lower"))).idxmax())
     length = rows.notna().sum(axis=1)
     fit = wordy & (length >= length[first]) & (width >= width[first] - 1)
-    fit &= (rows.index < first) & ~rows[0].fillna("").str.match("```|sep=")
+    fit &= (rows.index < first) & ~begins_with(rows[0].fillna(""), "```|sep=")
     if fit.any():
         header = int(width[fit][::-1].idxmax())
         return header, header + 1

@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from carp.events.cells.text_type import TEXT, matches
 from carp.events.names import is_count_name, is_unit_name, unit_in, unit_named
 from carp.events.roles.evidence.endings import find_bounds
 from carp.events.roles.evidence.survey import Codes, Series, Survey, Values, crossed
@@ -105,9 +106,9 @@ def _spread(gaps: Values) -> float:
 
 def _looks_numbered(survey: Survey, column: str) -> bool:
     """Whether labels are such as "P-07", many words, or many whole numbers that fill a range."""
-    names = pd.Series(survey.labels(column).among(), dtype="str")
+    names = pd.Series(survey.labels(column).among(), dtype=TEXT)
     if survey.holds(column) == "text":
-        coded = names.str.fullmatch(r"\pL[\pL\W_]*\d[\w-]*").all()
+        coded = matches(names, r"\pL[\pL\W_]*\d[\w-]*").all()
         return len(names) >= (3 if coded else _MANY)
     numbers = pd.to_numeric(names, errors="coerce")
     if len(names) < 5 or unit_in(column) or unit_named(column):

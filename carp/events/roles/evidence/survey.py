@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from carp.errors import InputError
 from carp.events.cells.number_text import decimal_mark, is_missing
+from carp.events.cells.text_type import TEXT, contains
 from carp.events.columns.event_times import read_times
 from carp.events.columns.layout import Layout
 from carp.events.files.table import Table, as_labels
@@ -97,7 +98,7 @@ class Survey:
     def __init__(self, table: Table, options: Options) -> None:
         self.table, self._options = table, options
         cells = table.cells
-        text = [table.sample(column) for column in cells if cells[column].dtype == "str"]
+        text = [table.sample(column) for column in cells if cells[column].dtype == TEXT]
         self.decimal = decimal_mark(pd.concat(text, ignore_index=True)) if text else None
         # Markers and repeated headers would pass for rare labels.
         filled = sum(cells[x].ne("").fillna(False).to_numpy(bool) & cells[x].notna() for x in cells)
@@ -128,7 +129,7 @@ class Survey:
     def _is_discrete(self, column: str) -> bool:
         """Whether a column holds words or whole numbers, as labels are."""
         if self.holds(column) == "number":
-            return not self.table.sample(column).str.contains(r"[.,]\d*[1-9]").any()
+            return not contains(self.table.sample(column), r"[.,]\d*[1-9]").any()
         return self.holds(column) == "text"
 
     def levels(self, column: str) -> int:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from carp.errors import InputError
 from carp.events.cells.number_text import is_missing, looks_numeric
+from carp.events.cells.text_type import begins_with, contains
 from carp.events.cells.timestamp_text import looks_dated
 from carp.events.files.table import Table
 from carp.events.names import (
@@ -120,16 +121,14 @@ def named_time(table: Table, columns: Sequence[str], options: Options) -> list[s
 def holds(table: Table, column: str) -> str:
     """What most cells hold: "timestamp", "date", "clock", "elapsed", "number" or "text"."""
     cells = table.sample(column)
-    cells = cells[cells.str.contains(r"\p{N}")] if len(cells) < 5 else cells[~is_missing(cells)]
+    cells = cells[contains(cells, r"\p{N}")] if len(cells) < 5 else cells[~is_missing(cells)]
     if looks_dated(cells).mean() >= 0.5:
-        timed = cells.str.contains(r"\d[T _]+(?:at )?\d\d?[:.h]\d\d") & ~cells.str.endswith(
-            "00:00:00"
-        )
+        timed = contains(cells, r"\d[T _]+(?:at )?\d\d?[:.h]\d\d") & ~cells.str.endswith("00:00:00")
         return "timestamp" if timed.any() else "date"
-    if cells.str.match(r"(?:\d+ days?,? )?\d+:\d\d").mean() >= 0.5:
+    if begins_with(cells, r"(?:\d+ days?,? )?\d+:\d\d").mean() >= 0.5:
         return (
             "elapsed"
-            if cells.str.match(r"[1-9]\d* day|2[5-9]:|[3-9]\d:|\d{3,}:").any()
+            if begins_with(cells, r"[1-9]\d* day|2[5-9]:|[3-9]\d:|\d{3,}:").any()
             else "clock"
         )
     return "number" if looks_numeric(cells).mean() >= 0.5 else "text"
