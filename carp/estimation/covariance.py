@@ -17,7 +17,7 @@ from carp.model.totals import Totals
 Evaluate = Callable[[Array, Indices], Totals]
 
 
-class Peaks(NamedTuple):
+class Maxima(NamedTuple):
     """Where the search of each set ended."""
 
     point: Array
@@ -26,29 +26,29 @@ class Peaks(NamedTuple):
     converged: Mask
 
 
-def observed_covariance(evaluate: Evaluate, coordinates: Coordinates, peaks: Peaks) -> Array:
-    """In the optimiser's coordinates, with those on a bound held fixed. NaN without a peak.
+def observed_covariance(evaluate: Evaluate, coordinates: Coordinates, maxima: Maxima) -> Array:
+    """The inverse observed information in the optimiser's coordinates; NaN if a search failed.
 
-    If theta is on its bound, the slope there is not zero and the curvature may have either sign.
-    Its error is then the distance at which the profile likelihood has fallen as far as at the end
-    of a 95% Wald interval, over 1.96.
+    Coordinates on a bound are held fixed. If theta is on its bound, the slope there is not zero and
+    the curvature may have either sign. Its standard error is then chosen so that the 95% Wald
+    interval ends where the 95% profile-likelihood interval does.
     """
-    held = peaks.point == coordinates.lower
-    information = holding(-peaks.hessian, held)
-    peaked = peaks.converged & (np.linalg.slogdet(information)[0] > 0)
+    held = maxima.point == coordinates.lower
+    information = holding(-maxima.hessian, held)
+    found = maxima.converged & (np.linalg.slogdet(information)[0] > 0)
     covariance = np.full(information.shape, np.nan)
-    covariance[peaked] = np.linalg.inv(information[peaked]) * ~held[peaked, None]
-    if len(sets := np.flatnonzero(peaked & held[:, coordinates.theta].any(axis=1))):
-        covariance[sets, -1, -1] = (_profile_limits(evaluate, coordinates, peaks, sets) / Z95) ** 2
+    covariance[found] = np.linalg.inv(information[found]) * ~held[found, None]
+    if len(sets := np.flatnonzero(found & held[:, coordinates.theta].any(axis=1))):
+        covariance[sets, -1, -1] = (_profile_limits(evaluate, coordinates, maxima, sets) / Z95) ** 2
     return covariance
 
 
 def _profile_limits(
-    evaluate: Evaluate, coordinates: Coordinates, peaks: Peaks, sets: Indices
+    evaluate: Evaluate, coordinates: Coordinates, maxima: Maxima, sets: Indices
 ) -> Array:
     """How far theta can rise from its bound before the profile likelihood drops by 1.92."""
-    peak, bound = peaks.point[sets], coordinates.lower[-1]
-    point, held = peak.copy(), peak == coordinates.lower
+    maximum, bound = maxima.point[sets], coordinates.lower[-1]
+    point, held = maximum.copy(), maximum == coordinates.lower
     inside, outside = np.zeros(len(sets)), np.full(len(sets), np.inf)
     distance = coordinates.stack.events[sets].sum(axis=1) ** -0.5
     i = np.arange(len(sets))
@@ -60,8 +60,10 @@ def _profile_limits(
         step, definite = solve_definite(holding(-here.hessian, held[i]), pull)
         gain = (pull * step).sum(axis=1)
         near: Mask = definite & (gain < 10) & np.isfinite(here.value)
-        point[i] = np.where(near[:, None], np.maximum(point[i] + step, coordinates.lower), peak[i])
-        excess = peaks.value[sets[i]] - (here.value + gain / 2) - Z95**2 / 2
+        point[i] = np.where(
+            near[:, None], np.maximum(point[i] + step, coordinates.lower), maximum[i]
+        )
+        excess = maxima.value[sets[i]] - (here.value + gain / 2) - Z95**2 / 2
         slope = here.gradient[:, -1] + (here.hessian[:, -1] * step).sum(axis=1)
         short = near & ~(excess > 0)
         inside[i], outside[i] = (
@@ -76,7 +78,7 @@ def _profile_limits(
         if not len(i := i[~done]):
             break
     point[:, -1] = bound + distance
-    return (coordinates.thetas(point) - coordinates.thetas(peak))[:, -1]
+    return (coordinates.thetas(point) - coordinates.thetas(maximum))[:, -1]
 
 
 def interval_scores(process: Process, intervals: Intervals) -> Array:

@@ -1,14 +1,17 @@
 """Maximum likelihood on a stack of data sets: what the study and a user's fit both call."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
-from carp.estimation.peaks import Search
+from carp.estimation.multistart import Search
+from carp.estimation.penalties import Penalty
 from carp.estimation.result import Estimation
-from carp.estimation.starts import starts
+from carp.estimation.starts import frailty_starts, starts
 from carp.model.copulas import COPULAS
+from carp.model.frailty import likelihood_of
 from carp.model.intervals import CENSORED, Intervals
 from carp.model.jet import Array
 from carp.model.likelihood import Likelihood
@@ -18,6 +21,7 @@ from carp.model.process import Effects, Model, Process
 from carp.model.stack import Stack
 
 GAPS_FOR_EACH_DF = 8  # distinct ones, for a spline that chooses its own
+NO_GAIN = 1e-3  # a frailty that adds less than this to the log-likelihood is taken as zero
 
 # glibc takes a large array from the system and returns it each time, so every pass over one would
 # fault in fresh pages. Freeing a block this size raises the threshold for that, for good.
@@ -30,7 +34,7 @@ def estimate(
     *,
     thorough: bool = False,
     near: Process | None = None,
-    penalty: float = 0.0,
+    penalty: Penalty | None = None,
     progress: Callable[[], object] | None = None,
 ) -> Estimation:
     """`estimate_stack` for a stack of one."""
@@ -46,40 +50,88 @@ def estimate_stack(
     *,
     thorough: bool = False,
     near: Process | None = None,
-    penalty: float = 0.0,
+    penalty: Penalty | None = None,
     progress: Callable[[], object] | None = None,
 ) -> Estimation:
-    """Maximise the likelihood of each set, from `near` if given and then from least squares.
+    """Maximise the likelihood of each set of intervals.
 
-    A set's search stops at the first start that converges, or if `thorough` tries them all, and to
-    a finer tolerance. `penalty` times `dependence.log_determinant` is added to the log-likelihood.
-    `progress` is called after each evaluation. Splines without knots get them from all the sets.
+    Args:
+        model: Splines without knots get them from all the sets together.
+        sets: The data sets.
+        thorough: Try every start, to a finer tolerance. Otherwise a set's search stops at the first
+            start that converges.
+        near: A process to start from first.
+        penalty: What to add to the log-likelihood, if anything.
+        progress: Called after each evaluation.
+
+    Returns:
+        A stack of fits, one for each set.
     """
     stack = Stack.of(sets)
     # A trial step may overflow. It then has no finite value, and the line search retreats.
     with np.errstate(all="ignore"):
         model = with_knots(model, stack.intervals)
-        search = Search(Likelihood(model, stack), penalty=penalty, progress=progress)
-        given = []
-        if near is not None and near.model.marginals == model.marginals:
-            given = [search.coordinates.points(near)]
-        if thorough:
-            search.climb([*given, *_starts(search.likelihood)], thorough=True)
-        elif given:
-            search.climb(given, thorough=False)
-        if not (thorough or search.best.converged.all()):
-            for start in _starts(search.likelihood):
-                search.climb([start], thorough=False)
+        search = Search(
+            likelihood_of(model, stack),
+            penalty=penalty,
+            to_the_edge=not model.frailty,
+            progress=progress,
+        )
+        if near is not None and near.model.marginals != model.marginals:
+            near = None
+        if model.frailty:
+            _maximise_with_frailty(search, near, thorough)
+        else:
+            _maximise(search, near, _starts(search.likelihood), thorough)
         return search.result()
 
 
-def _starts(likelihood: Likelihood) -> list[Array]:
-    model = likelihood.model
-    if not model.n_theta or (model.types == 2 and not model.n_shape):
-        return starts(likelihood, None)
-    # Least squares is then far from the peak, and the fit under independence is cheap.
-    apart = estimate_stack(replace(model, copula=COPULAS["independence"]), likelihood.stack)
-    return starts(likelihood, apart.process)
+def _maximise(
+    search: Search, near: Process | None, others: Iterable[Array], thorough: bool
+) -> None:
+    """Run from `near` and the other starts: all at once if `thorough`, or else until one works."""
+    given = [] if near is None else [search.coordinates.points(near)]
+    if thorough:
+        search.maximise([*given, *others], thorough=True)
+        return
+    for start in chain(given, others):
+        search.maximise([start], thorough=False)
+        if search.best.converged.all():
+            return
+
+
+def _maximise_with_frailty(search: Search, near: Process | None, thorough: bool) -> None:
+    """Look for a maximum with a frailty, and compare it with the fit without one.
+
+    The likelihood is the same for loadings of either sign, so its slope in them is zero at zero.
+    The fit without a frailty is therefore a stationary point, which is no use as a start. It is the
+    estimate if it is a local maximum and no other is higher.
+    """
+    likelihood, penalty = search.likelihood, search.penalty
+    plain = estimate_stack(
+        replace(likelihood.model, frailty=False),
+        likelihood.stack,
+        thorough=thorough,
+        penalty=penalty,
+        progress=search.progress,
+    )
+    zero = search.coordinates.points(plain.process)
+    usable = near if near is not None and near.loadings.any() else None
+    _maximise(search, usable, frailty_starts(likelihood, zero), thorough)
+    kept_from_zero = penalty is not None and penalty.frailty > 0
+    clearly_higher = search.best.converged & (search.best.value > plain.objective + NO_GAIN)
+    if not (kept_from_zero or clearly_higher.all()):
+        search.maximise([zero], thorough=True, gain=-NO_GAIN)
+
+
+def _starts(likelihood: Likelihood) -> Iterator[Array]:
+    """The starts of a model without a frailty. They are worked out only when first needed."""
+    model, margins = likelihood.model, None
+    if model.n_theta and (model.types > 2 or model.n_shape):
+        # Least squares is then far from the maximum, and the fit under independence is cheap.
+        apart = replace(model, copula=COPULAS["independence"])
+        margins = estimate_stack(apart, likelihood.stack).process
+    yield from starts(likelihood, margins)
 
 
 def with_knots(model: Model, intervals: Intervals) -> Model:

@@ -1,6 +1,7 @@
 """Newton's method with a line search and lower bounds, on a stack of smooth functions.
 
-Each takes its own steps and stops by its own rule. They share only the calls that evaluate them.
+Each function has a run of its own, which takes its own steps and stops by its own rule. The runs
+share only the calls that evaluate their functions.
 """
 
 from collections.abc import Callable
@@ -17,17 +18,22 @@ from carp.model.totals import Totals
 # about 0.001, with a Hessian that gives standard errors to about 1%.
 FINE, ROUTINE = 1e-5, 1e-3
 MOST_STEPS = 200
-FAR_BELOW = 3.0  # a climb that rose by more in its latest step is still far from a peak
+FAR_BELOW = 3.0  # a run that rose by more in its latest step is still far from a maximum
 SHORTEST = 0.5**40  # share of a step that a line search tries
 
 
-class Climb:
-    """The climb of function i from `points[i]`. `evaluate` takes points, and whose each is.
+class NewtonRuns:
+    """Runs of Newton's method, of which run i maximises function i from `points[i]`.
 
-    A function that jumps by up to `noise` may fall that far in a step near its peak. From a
-    `distant` start full steps often fail, so each line search then begins near the length at which
-    the last one ended. And a step far from a peak goes at most halfway to a bound, where a lower
-    peak may trap it.
+    Args:
+        evaluate: Takes points and the number of each point's function, and returns their totals.
+        points: The starting points.
+        lower: The lower bound of each coordinate.
+        tolerance: FINE or ROUTINE.
+        noise: How far the function may jump. Near a maximum, a step may lower it by that much.
+        distant: The starts may be far from a maximum, where full steps often fail. Each line search
+            then begins near the length at which the last one ended. An early step also goes at
+            most halfway to a bound, where a lower local maximum might trap it.
     """
 
     def __init__(
@@ -47,7 +53,7 @@ class Climb:
         self.going, self.converged = _finite(here), np.zeros(count, dtype=bool)
         self.evaluations, self._steps = np.ones(count, dtype=np.intp), np.zeros(count)
         self.rise = np.full(count, np.inf)  # in the latest step
-        # The next step, twice the rise that it promises, and whether it aims at a peak.
+        # The next step, twice the rise that it promises, and whether it aims at a maximum.
         self.step, self.gain = np.zeros(points.shape), np.zeros(count)
         self.concave, self._length = np.zeros(count, dtype=bool), np.ones(count)
         self._aim(np.flatnonzero(self.going))
@@ -75,13 +81,14 @@ class Climb:
         self._aim(moved)
         self.going &= (self._steps < MOST_STEPS) & (self._length > SHORTEST)
 
-    def settle(self, which: Indices) -> None:
-        """End these climbs where they are, as if at a peak."""
+    def stop(self, which: Indices) -> None:
+        """End these runs where they are, and count them as converged."""
         for i in which[~self.concave[which]]:
             self.hessian[i] = -_positive_definite(-self.hessian[i])
         self.converged[which], self.going[which] = True, False
 
     def _aim(self, which: Indices) -> None:
+        """Work out the next step of these runs. If it is short enough, take it and end the run."""
         gradient, hessian, point = self.gradient[which], self.hessian[which], self.point[which]
         room = point - self.lower
         if self.distant:
@@ -98,7 +105,11 @@ class Climb:
 
 
 def solve_definite(matrices: Array, vectors: Array) -> tuple[Array, Mask]:
-    """The solution of each system, and whether its matrix is positive definite, as it must be."""
+    """Solve each linear system. A solution holds only if its matrix is positive definite.
+
+    Returns:
+        The solutions, and whether each matrix is positive definite.
+    """
     solutions, definite = np.empty(vectors.shape), np.empty(len(vectors), dtype=bool)
     for i in range(len(vectors)):
         _, solutions[i], failed = dposv(matrices[i], vectors[i])
@@ -121,7 +132,7 @@ def _moved(point: Array, step: Array, lower: Array) -> Array:
 
 
 def _steps(gradient: Array, hessian: Array, room: Array) -> tuple[Array, Mask]:
-    """Newton steps that lower each coordinate by at most its `room`, and which aim at a peak."""
+    """Newton steps that lower no coordinate by more than its `room`, and where it is concave."""
     step, concave = solve_definite(-hessian, gradient)
     blocked = ((step < -room) | ((room == 0) & (gradient <= 0))).any(axis=1)
     for i in np.flatnonzero(blocked | ~concave):
@@ -138,7 +149,7 @@ def _guarded_step(
     while True:
         pull, failed = np.where(held, 0, gradient - model @ step), True
         if held.any() and not step.any():
-            # On a bound, it is a peak if it is one in the other coordinates.
+            # On a bound, the point is a maximum if it is one in the other coordinates.
             _, rest, failed = dposv(holding(information, held), pull)
         if failed:
             _, rest, _ = dposv(holding(model, held), pull)
@@ -152,7 +163,7 @@ def _guarded_step(
 
 
 def _positive_definite(information: Array) -> Array:
-    """Away from a peak, turn each direction of the wrong curvature round, so that steps climb."""
+    """The matrix with its negative eigenvalues made positive, so that Newton steps go uphill."""
     size = np.sqrt(np.abs(np.diag(information)) + 1e-12)
     size = size[:, None] * size
     values, vectors = np.linalg.eigh(information / size)

@@ -18,7 +18,7 @@ Z95 = 1.959963984540054
 class Estimation:
     """The maximum of a likelihood. `covariance` is in the order of `process.vector()`.
 
-    If the fit is `perfect`, it is no peak and the covariance means nothing.
+    If the fit is `perfect`, it is no true maximum and the covariance means nothing.
     For a stack of fits every field has a leading axis, and `estimation[i]` is one of them.
     """
 
@@ -36,6 +36,17 @@ class Estimation:
         chosen = (np.broadcast_to(x, len(covariance))[rows] for x in numbers)
         plain = (x if x.ndim else x.item() for x in chosen)
         return Estimation(self.process[rows], covariance[rows], *plain)
+
+    @property
+    def objective(self) -> Values:
+        """What was maximised: the log-likelihood, plus the penalty if there was one."""
+        return self.loglik + self.penalty
+
+    @property
+    def zero_frailty(self) -> Values:
+        """Whether the model has a frailty whose estimate is zero, which is a boundary."""
+        zero = ~self.process.loadings.any(axis=-1) & self.process.model.frailty
+        return zero if zero.ndim else bool(zero)
 
     @property
     def aic(self) -> Values:

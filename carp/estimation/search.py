@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from carp.estimation.engine import estimate, ranked, with_knots
-from carp.estimation.peaks import Search
+from carp.estimation.multistart import Search
 from carp.estimation.result import Estimation
 from carp.estimation.starts import starts
 from carp.model.copulas import COPULAS
@@ -30,6 +30,7 @@ def fit_families(
     intervals: Intervals,
     *,
     effects: Effects | None = None,
+    frailty: bool = False,
     cores: int | None = None,
     progress: Progress | None = None,
 ) -> list[Estimation]:
@@ -47,7 +48,9 @@ def fit_families(
     tried: list[Estimation] = []
 
     def fit(families: Iterable[str], margins: Iterable[Sequence[Marginal]]) -> list[Estimation]:
-        models = [Model(tuple(m), COPULAS[c], effects) for c, m in product(families, margins)]
+        models = [
+            Model(tuple(m), COPULAS[c], effects, frailty) for c, m in product(families, margins)
+        ]
         before = len(tried)
 
         def advance(done: int, total: int) -> None:
@@ -78,7 +81,7 @@ def fit_models(
     """Thorough fits, in the order of `models`. They do not depend on `cores`; None is all."""
     groups: dict[object, list[Model]] = {}
     for model in dict.fromkeys(models):
-        groups.setdefault((model.marginals, model.effects), []).append(model)
+        groups.setdefault((model.marginals, model.effects, model.frailty), []).append(model)
     cost = len(intervals) * len(models) * max(intervals.end_age.shape[1] - 1, 1) ** 2
     if cores == 1 or len(groups) < 2 or cost < WORTH_A_PROCESS:
         stack = Stack.of(intervals)
@@ -106,10 +109,13 @@ def _neighbours(models: Sequence[Model], intervals: Intervals | Stack) -> list[E
         if not model.n_theta:
             fits.append(independent)
             continue
+        if model.frailty:
+            fits.append(estimate(replace(alone, copula=model.copula), stack, thorough=True))
+            continue
         with np.errstate(all="ignore"):
             likelihood = Likelihood(replace(alone, copula=model.copula), stack)
             search = Search(likelihood, to_the_edge=stack.events.sum() > SHORT)
-            search.climb(starts(likelihood, independent.process), thorough=True)
+            search.maximise(starts(likelihood, independent.process), thorough=True)
             fits.append(search.result()[0])
     return fits
 

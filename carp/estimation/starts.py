@@ -1,5 +1,6 @@
-"""Points to climb from."""
+"""Starting points for the optimiser."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -10,14 +11,16 @@ from carp.model.likelihood import Likelihood
 from carp.model.marginals import Marginal
 from carp.model.process import Model, Process
 
-# Kendall's tau at each start. A real log can have a second, higher peak at strong dependence.
+# Kendall's tau at each start. A real log can have a second, higher maximum at strong dependence.
 STARTS = (0.25, 0.7, -0.5, 0.9)
 STARTS_OF_MANY = (0.05, 0.6)  # for three or more types
 FARTHEST_SCORE = 40
+FIRST_LOADING = 0.5  # of a frailty, in units of each type's scale
+WEAK_TAU = 0.05
 
 
 def starts(likelihood: Likelihood, margins: Process | None) -> list[Array]:
-    """Several degrees of dependence, with the margins of this fit or else of least squares."""
+    """Starts at several degrees of dependence, with the given margins or those of least squares."""
     coordinates, model = likelihood.coordinates, likelihood.model
     points = (
         _least_squares(likelihood)
@@ -26,6 +29,28 @@ def starts(likelihood: Likelihood, margins: Process | None) -> list[Array]:
     )
     is_theta = np.arange(coordinates.size) >= coordinates.theta.start
     return [np.where(is_theta, theta, points) for theta in _thetas(model)]
+
+
+def frailty_starts(likelihood: Likelihood, plain: Array) -> Iterator[Array]:
+    """Starts for a model with a frailty, from the points of the fits without one.
+
+    A frailty that speeds up all types alike is mistaken for dependence when it is left out. So the
+    first start has equal loadings and almost no dependence. The second keeps the dependence, and
+    has loadings in the direction in which the likelihood curves upwards most.
+    """
+    coordinates, model = likelihood.coordinates, likelihood.model
+    copula, loadings = model.copula, coordinates.loadings
+    start = plain.copy()
+    start[:, loadings] = FIRST_LOADING
+    start[:, coordinates.theta] = copula.to_coordinate(copula.from_kendall_tau(WEAK_TAU))
+    yield start
+    if model.types > 1:
+        curvature = np.nan_to_num(likelihood.evaluate(plain).hessian[:, loadings, loadings])
+        direction = np.linalg.eigh(curvature)[1][..., -1]
+        start = plain.copy()
+        # Of its two signs, take the one nearer to the first start, so that the runs can meet.
+        start[:, loadings] = direction * np.copysign(FIRST_LOADING, direction.sum(axis=1))[:, None]
+        yield start
 
 
 def _thetas(model: Model) -> list[float]:
@@ -41,7 +66,7 @@ def _thetas(model: Model) -> list[float]:
 
 
 def _least_squares(likelihood: Likelihood) -> Array:
-    """(sets, size): each type's log gaps regressed on the covariates in force when they ended."""
+    """Each set's point from regressing each type's log gaps on the covariates at their ends."""
     coordinates, stack = likelihood.coordinates, likelihood.stack
     points = np.zeros((len(stack), coordinates.size))
     for j, marginal in enumerate(likelihood.model.marginals):
@@ -76,9 +101,10 @@ def _least_squares(likelihood: Likelihood) -> Array:
 
 
 def _widened(marginal: Marginal, scale: Array, farthest: Array) -> Array:
-    """One age can lie so far out in a light tail that its derivatives lose their digits.
+    """The scale, increased until the largest residual has a normal score within FARTHEST_SCORE.
 
-    It need not be a completed gap: it may be censored, or under a covariate that then changed.
+    Further out in a light tail, its derivatives would lose their digits. That residual need not be
+    a completed gap's: it may be censored, or under a covariate that then changed.
     """
     farthest = np.nan_to_num(farthest, posinf=0)
     while (far := marginal.to_normal(farthest / scale, 1 / scale) > FARTHEST_SCORE).any():

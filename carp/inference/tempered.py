@@ -11,6 +11,7 @@ import numpy as np
 
 from carp.estimation.covariance import interval_scores
 from carp.estimation.engine import estimate
+from carp.estimation.penalties import Penalty
 from carp.estimation.result import Estimation
 from carp.model.intervals import Intervals
 from carp.model.jet import Array, Indices
@@ -25,7 +26,9 @@ class Clustered(NamedTuple):
 
 
 def tempered(model: Model, intervals: Intervals, near: Process | None = None) -> Estimation:
-    return estimate(model, intervals, near=near, penalty=PENALTY)
+    return estimate(
+        model, intervals, near=near, penalty=Penalty(PENALTY) if model.n_theta else None
+    )
 
 
 def height(fit: Estimation) -> float:
@@ -35,11 +38,7 @@ def height(fit: Estimation) -> float:
 
 def owners(process: Process) -> Indices:
     """The type of each parameter before the copula's, in the order of `vector`."""
-    model = process.model
-    types = np.arange(model.types)
-    effects = np.nonzero(model.free(process.coefficients.shape[-1]))[0]
-    shapes = types.repeat([marginal.n_shape for marginal in model.marginals])
-    return np.concatenate([types, types, effects, shapes])
+    return process.owners()
 
 
 def event_counts(intervals: Intervals) -> Indices:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from carp.estimation.result import Z95, Estimation
-from carp.model.jet import Jet, Values
+from carp.model.jet import Array, Jet, Values
+from carp.model.process import Process
 
 
 class Estimate(NamedTuple):
@@ -25,12 +26,18 @@ def wald(value: Values, se: Values, bounds: tuple[float, float] = (-np.inf, np.i
 
 def wald_parameters(estimation: Estimation) -> list[Estimate]:
     """Every parameter, in the order of `process.vector()`."""
-    model, values = estimation.process.model, estimation.process.vector().T
-    anywhere, positive = (-np.inf, np.inf), (0.0, np.inf)
-    last = [positive] * model.n_shape + [model.copula.bounds] * model.n_theta
-    bounds = [anywhere] * model.types + [positive] * model.types
-    bounds += [anywhere] * (len(values) - len(bounds) - len(last)) + last
-    return list(map(wald, values, _errors(estimation), bounds))
+    values = estimation.process.vector().T
+    return list(map(wald, values, _errors(estimation), parameter_bounds(estimation.process)))
+
+
+def parameter_bounds(process: Process) -> Array:
+    """The least and greatest value of each parameter, as (parameters, 2)."""
+    layout = process.layout
+    bounds = np.tile([-np.inf, np.inf], (layout.theta.stop, 1))
+    bounds[layout.scale, 0] = bounds[layout.shape, 0] = 0
+    bounds[layout.loadings][:1, 0] = 0  # the first type's loading fixes the sign of the frailty
+    bounds[layout.theta] = process.model.copula.bounds
+    return bounds
 
 
 def wald_kendall_taus(estimation: Estimation) -> list[Estimate]:
@@ -39,7 +46,7 @@ def wald_kendall_taus(estimation: Estimation) -> list[Estimate]:
     if not model.n_theta:
         return [wald(tau, tau) for tau in process.kendall_taus().T]
     tau = model.copula.kendall_tau(Jet.variable(process.theta.T, 0))
-    errors = np.abs(tau.gradient[0]) * _errors(estimation)[-model.n_theta :]
+    errors = np.abs(tau.gradient[0]) * _errors(estimation)[process.layout.theta]
     bounds = (0.0 if model.copula.includes_lower_bound else -1.0, 1.0)
     each = [wald(value, se, bounds) for value, se in zip(tau.value, errors, strict=True)]
     return each if model.copula.pairwise else each * len(model.pairs)
@@ -58,15 +65,16 @@ def wald_cholesky(estimation: Estimation) -> tuple[Estimate, Estimate]:
     sigma2 = sqrt(1 - rho^2) s, where s is the marginal scale of type 2.
     """
     s, rho = estimation.process.scale[..., 1], estimation.process.theta[..., 0]
-    root, c = np.sqrt(1 - rho**2), estimation.covariance
+    root, c, layout = np.sqrt(1 - rho**2), estimation.covariance, estimation.process.layout
+    i, k = layout.scale.start + 1, layout.theta.start  # the places of s and rho
 
     def se(by_s: Values, by_rho: Values) -> Values:
-        mixed = 2 * by_s * by_rho * c[..., 3, -1]
-        return np.sqrt(by_s**2 * c[..., 3, 3] + mixed + by_rho**2 * c[..., -1, -1])
+        mixed = 2 * by_s * by_rho * c[..., i, k]
+        return np.sqrt(by_s**2 * c[..., i, i] + mixed + by_rho**2 * c[..., k, k])
 
     return wald(rho * s, se(rho, s)), wald(root * s, se(root, -s * rho / root), (0.0, np.inf))
 
 
 def _errors(estimation: Estimation) -> Values:
-    """(parameters, ...). A spline's slope on its bound has a variance of zero, up to rounding."""
+    """The standard errors (parameters, ...). Rounding can make a variance of zero negative."""
     return np.sqrt(np.maximum(np.diagonal(estimation.covariance, axis1=-2, axis2=-1), 0)).T

@@ -32,6 +32,7 @@ class Coordinates:
         for marginal, free in zip(model.marginals, self.free, strict=True):
             self.slopes.append(slice(first, first + 1 + marginal.n_shape))
             self.blocks.append(slice(first, first := self.slopes[-1].stop + 1 + int(free.sum())))
+        self.intercepts = [slopes.stop for slopes in self.slopes]  # the places of the c_j0
         # The last two blocks of a point lie where they do in a vector of parameters.
         self.layout = model.layout(int(self.free.sum()))
         self.loadings, self.theta = self.layout.loadings, self.layout.theta

@@ -41,7 +41,16 @@ FORMULAS: dict[str, tuple[int, Callable[..., Jet]]] = {
 
 
 class Term(NamedTuple):
-    """One of the formulas above, with the intervals that it applies to."""
+    """One of the formulas, with the intervals to which it applies.
+
+    Attributes:
+        sign: +1 for a numerator of the likelihood, and -1 for a denominator.
+        formula: A function of the copula, its parameters and the ages.
+        block: The intervals.
+        types: The types whose ages the formula takes, in its order.
+        columns: For each of those types, the coordinates on which its residual depends.
+        designs: For each, the matrices that take those coordinates to the residuals.
+    """
 
     sign: int
     formula: Callable[..., Jet]
@@ -73,25 +82,53 @@ class Likelihood:
         inside = self.model.copula.admits(coordinates.thetas(points))
         for slopes in coordinates.slopes:
             inside &= points[:, slopes].min(axis=1) > 0
-        value, gradient, hessian = totals = Totals.zeros(*points.shape)
-        for term, members, rows, jet in self._jets(points, np.where(inside, sets, -1), derivatives):
-            for total, part in zip(totals, rows.summed(jet, coordinates.size), strict=True):
-                total[members] += term.sign * part
-        hessian += hessian.mT
-
-        # The density of a gap w is that of its residual, times its slope in log w, over w.
-        # Except for a spline, that slope is the precision.
-        value -= stack.log_gap_sums[sets].sum(axis=1)
-        for j, k in self._precisions():
-            events, precision = stack.events[sets, j], np.where(inside, points[:, k], 1)
-            value += events * np.log(precision)
-            gradient[:, k] += events / precision
-            hessian[:, k, k] -= events / precision**2
-        value[~inside] = -np.inf
+        totals = self.sum_terms(points, np.where(inside, sets, -1), derivatives)
+        totals.value[:] -= stack.log_gap_sums[sets].sum(axis=1)
+        self.add_jacobians(totals, np.where(inside[:, None], points, 1), stack.events[sets])
+        totals.value[~inside] = -np.inf
         return totals
 
+    def sum_terms(self, points: Array, sets: Indices, derivatives: bool) -> Totals:
+        """The sum of the terms: the log-likelihood of the residuals. A set of -1 is skipped."""
+        totals = Totals.zeros(*points.shape)
+        for term, members, rows, jet in self._jets(points, sets, derivatives):
+            for total, part in zip(totals, rows.summed(jet, self.coordinates.size), strict=True):
+                total[members] += term.sign * part
+        totals.hessian[:] += totals.hessian.mT
+        return totals
+
+    def add_jacobians(self, totals: Totals, points: Array, events: Array) -> None:
+        """Add log(1 / scale) for each of the `events` (points, types), except under a spline."""
+        value, gradient, hessian = totals
+        for j, k in self._precisions():
+            value += events[:, j] * np.log(points[:, k])
+            gradient[:, k] += events[:, j] / points[:, k]
+            hessian[:, k, k] -= events[:, j] / points[:, k] ** 2
+
+    def jet(self, term: Term, residuals: Sequence[Jet], points: Array, derivatives: bool) -> Jet:
+        """A term's formula at these residuals (points, intervals), without its sign.
+
+        With `derivatives`, the jet's variables are the residuals, numbered up to -1, and the
+        coordinates that enter the formula directly, numbered by their place in a point.
+        """
+        model, coordinates = self.model, self.coordinates
+
+        def variable(given: Jet, key: int) -> Jet:
+            return Jet.variable(given.value, key) if derivatives else given
+
+        def coordinate(key: int) -> Jet:
+            return variable(Jet(points[:, key, None]), key)
+
+        ages = [
+            Age(model.marginals[j], variable(residuals[k], k), coordinate(term.columns[k].start))
+            for k, j in enumerate(term.types, -len(term.types))
+        ]
+        keys = model.among(range(coordinates.theta.start, coordinates.size), term.types)
+        theta = [model.copula.from_coordinate(coordinate(k)) for k in keys if len(ages) > 1]
+        return term.formula(model.copula, theta, *ages)
+
     def interval_gradients(self, points: Array) -> Array:
-        """(intervals, size): each interval's part of its set's gradient."""
+        """Each interval's part of its set's gradient, as (intervals, size)."""
         stack = self.stack
         gradients = np.zeros((len(stack.intervals), self.coordinates.size))
         for term, members, rows, jet in self._jets(points, np.arange(len(points)), True):
@@ -108,44 +145,33 @@ class Likelihood:
     def _jets(
         self, points: Array, sets: Indices, derivatives: bool
     ) -> Iterator[tuple[Term, Indices, Rows, Jet]]:
-        """Each term, for a tile of the points at a time. A set of -1 is skipped."""
-        model, coordinates = self.model, self.coordinates
-
-        def variable(value: Array, key: int) -> Jet:
-            return Jet.variable(value, key) if derivatives else Jet(value)
-
+        """Each term, for a few of the points at a time. A set of -1 is skipped."""
+        if self.model.frailty:
+            raise ValueError("This model has a frailty. Use `frailty.likelihood_of`.")
         for term in self.terms:
             row_of, present = term.block.row_of[sets], term.block.present
             (wanted,) = ((row_of >= 0) & (sets >= 0)).nonzero()
-            at_once = max(TILE // present.shape[1] >> max(len(term.types) - 3, 0), 1)
-            keys = model.among(range(coordinates.theta.start, coordinates.size), term.types)
+            # Beyond three types, each further one about doubles the arrays of a formula.
+            tile = TILE // 2 ** max(len(term.types) - 3, 0)
+            at_once = max(tile // present.shape[1], 1)
             for start in range(0, len(wanted), at_once):
                 members = wanted[start : start + at_once]
                 point, chosen = points[members], _as_slice(row_of[members])
                 rows = Rows(present[chosen], term.columns, [x[chosen] for x in term.designs])
-                ages = [
-                    Age(
-                        model.marginals[j],
-                        variable((point[:, None, own] @ rows.designs[k])[:, 0], k),
-                        variable(point[:, own.start, None], own.start),
-                    )
-                    for k, (j, own) in enumerate(
-                        zip(term.types, term.columns, strict=True), -len(term.types)
-                    )
+                residuals = [
+                    Jet((point[:, None, own] @ design)[:, 0])
+                    for own, design in zip(term.columns, rows.designs, strict=True)
                 ]
-                theta = [
-                    model.copula.from_coordinate(variable(point[:, k, None], k))
-                    for k in (keys if len(ages) > 1 else ())
-                ]
-                yield term, members, rows, term.formula(model.copula, theta, *ages)
+                yield term, members, rows, self.jet(term, residuals, point, derivatives)
 
     def _precisions(self) -> Iterator[tuple[int, int]]:
-        """Each type that has a single slope, and where that stands in a point."""
+        """Each type that is not a spline, and the place of its precision in a point."""
         for j, slopes in enumerate(self.coordinates.slopes):
             if not self.model.marginals[j].n_shape:
                 yield j, slopes.start
 
     def _terms(self, block: Block) -> Iterator[Term]:
+        """The block's own term, and for a spline's events also that of its slope."""
         marginals, coordinates, types = self.model.marginals, self.coordinates, block.types
         designs = [self.stack.design(block, j, marginals[j], coordinates.free[j]) for j in types]
         yield Term(
@@ -157,5 +183,5 @@ class Likelihood:
 
 
 def _as_slice(rows: Indices) -> Indices | slice:
-    """Consecutive rows need no copy."""
+    """The rows as a slice if they are consecutive, since indexing by a slice makes no copy."""
     return slice(rows[0], rows[-1] + 1) if (rows[1:] - rows[:-1] == 1).all() else rows

@@ -17,7 +17,7 @@ from carp.model.intervals import CENSORED, Intervals
 from carp.model.jet import Array, Indices, Mask
 from carp.model.marginals import Marginal
 
-# The ages at which an event occurred, at which watching stopped, or at which an interval began.
+# The ages at which an event occurred, at which follow-up stopped, or at which an interval began.
 Role = Literal["event", "censored", "start"]
 
 LONGEST_ROW = 4096  # a longer one is cut, so that its arrays stay in the cache
@@ -25,6 +25,8 @@ LONGEST_ROW = 4096  # a longer one is cut, so that its arrays stay in the cache
 
 @dataclass(frozen=True, eq=False)
 class Block:
+    """The intervals of every set that need the same formula of the same types."""
+
     role: Role
     types: tuple[int, ...]  # those whose age is not zero; an event's own comes first
     row_of: Indices  # (sets,): each set's row, or -1 if it has none here
@@ -59,18 +61,26 @@ class Stack:
 
     @classmethod
     def of(cls, sets: Intervals | Sequence[Intervals] | Stack) -> Stack:
+        """A stack of these sets of intervals, or of this one set."""
         if isinstance(sets, Stack):
             return sets
         if isinstance(sets, Intervals):
             return cls(sets, np.array([0, len(sets)]))
-        columns = zip(*((x.start_age, x.end_age, x.kind, x.covariates) for x in sets), strict=True)
-        return cls(Intervals(*map(np.concatenate, columns)), np.cumsum([0, *map(len, sets)]))
+        columns = zip(
+            *((x.start_age, x.end_age, x.kind, x.covariates, x.unit) for x in sets), strict=True
+        )
+        start_age, end_age, kind, covariates, unit = map(np.concatenate, columns)
+        return cls(
+            Intervals(start_age, end_age, kind, covariates, unit=unit),
+            np.cumsum([0, *map(len, sets)]),
+        )
 
     def __len__(self) -> int:
         return len(self.counts)
 
     @cached_property
     def blocks(self) -> list[Block]:
+        """The ends of the intervals and then their starts, grouped by the formula they need."""
         rows, bits = self.intervals, 1 << np.arange(self.types)
         blocks: list[Block] = []
         for ages, kind in ((rows.end_age, rows.kind + 1), (rows.start_age, 0)):
@@ -92,9 +102,9 @@ class Stack:
     def design(
         self, block: Block, j: int, marginal: Marginal, free: Mask, *, slope: bool = False
     ) -> Array:
-        """(rows, width, length): the matrices that take type j's coordinates to its residuals.
+        """The matrices (rows, width, length) that take type j's coordinates to its residuals.
 
-        With `slope`, to the residuals' derivatives in the log of the age.
+        With `slope`, they give the derivatives of the residuals in the log of the age.
         """
         key = j, marginal.knots, free.tobytes(), slope
         if key not in block.designs:
@@ -118,21 +128,32 @@ class Stack:
         return block.designs[key]
 
     def _sums(self, values: Array) -> Array:
-        """(sets, k) from (k, intervals)."""
+        """The sums (sets, k) of values (k, intervals) within each set."""
         sums, filled = np.zeros((len(self), len(values))), self.counts > 0
         starts = (self.counts.cumsum() - self.counts)[filled]
         sums[filled] = np.add.reduceat(values, starts, axis=1).T
         return sums
 
     def _padded(self, role: Role, types: tuple[int, ...], chosen: Indices) -> Iterator[Block]:
+        """Blocks of the chosen intervals: one for each padded length that some set has."""
         edges = np.searchsorted(chosen, np.cumsum([0, *self.counts]))
         for skipped in range(0, np.diff(edges).max(), LONGEST_ROW):
             count = np.clip(np.diff(edges) - skipped, 0, LONGEST_ROW)
-            grain = np.maximum(1 << np.frexp(count)[1] >> 4, np.where(count > 4, 16, 4))
-            lengths = -(-count // grain) * grain
+            lengths = _padded_length(count)
             for length in np.unique(lengths[count > 0]):
                 here, place = lengths == length, np.arange(length)
                 last = count[here, None] - 1
                 rows = chosen.take(edges[:-1][here, None] + skipped + np.minimum(place, last))
                 row_of = np.where(here, here.cumsum() - 1, -1)
                 yield Block(role, types, row_of, rows, (place <= last).astype(float))
+
+
+def _padded_length(count: Indices) -> Indices:
+    """Each count rounded up, so that sets of about the same size can share a block.
+
+    It is rounded to a multiple of 4 up to 4, and of 16 up to 255. Beyond that it is rounded to a
+    sixteenth of the next power of two, so the padding is at most an eighth of a long row.
+    """
+    binary_digits = np.frexp(count)[1]
+    multiple = np.maximum(2**binary_digits // 16, np.where(count > 4, 16, 4))
+    return (count + multiple - 1) // multiple * multiple

@@ -8,6 +8,7 @@ from scipy import optimize, stats
 
 from carp.errors import InputError
 from carp.estimation.engine import estimate, estimate_stack
+from carp.estimation.penalties import Penalty
 from carp.estimation.starts import starts
 from carp.model.copulas import copulas_for
 from carp.model.intervals import CENSORED, Intervals
@@ -105,7 +106,7 @@ def test_effects_that_are_held_at_zero_are_no_parameters():
 
 def test_a_penalised_fit_maximises_the_likelihood_plus_the_penalty():
     rows, model = simulated(2, 1, 60).intervals(0).without_covariates(), Model.named("gaussian")
-    fit, plain = estimate(model, rows, thorough=True, penalty=2.0), Likelihood(model, rows)
+    fit, plain = estimate(model, rows, thorough=True, penalty=Penalty(2.0)), Likelihood(model, rows)
 
     def loss(x):
         return -plain(Process.from_vector(model, x)) - 2 * np.log(1 - x[-1] ** 2)

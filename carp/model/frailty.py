@@ -1,0 +1,222 @@
+"""A frailty: each unit has a standard normal Z, which adds loading_j Z to its log gaps of type j.
+
+A unit's likelihood is the integral over z of phi(z) L(z), where L(z) is its likelihood given
+Z = z. The integral is taken by adaptive quadrature: for each unit, the nodes are centred on the
+mode of the integrand and scaled by its curvature there. With E the mean over the unit's posterior
+distribution of Z, the score is E[score given z], and the Hessian is E[Hessian given z] plus the
+posterior variance of the score (Louis, 1982).
+"""
+
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from carp.model.intervals import Intervals
+from carp.model.jet import Array, Indices, Jet, Values
+from carp.model.likelihood import Likelihood
+from carp.model.process import Model, Process
+from carp.model.stack import Stack
+from carp.model.totals import Totals
+from carp.model.units import Units, batches
+
+# A batch of units moves on to the next number of nodes while its mean error exceeds the tolerance.
+NODES = (7, 11, 17, 27, 45, 81, 161, 321, 641)
+TOLERANCE = 1e-4
+ROUGH_TOLERANCE = 1e-2  # where the integrand is itself a quasi-Monte Carlo mean
+POSTERIOR_NODES = 161
+NEAR_MODE = (
+    0.1  # posterior standard deviations; after so short a step the mode is known well enough
+)
+LONGEST_STEP = 2.0  # prior standard deviations
+MOST_STEPS = 50
+LEAST_CURVATURE = 0.5  # the prior's is 1, and only a late entry or a changed covariate lowers it
+NEGLIGIBLE = 1e-15  # a posterior weight
+FARTHEST_SCORE = 8.0
+
+
+class Posterior(NamedTuple):
+    """The distribution of each unit's Z given its history, as (units, nodes) values and weights."""
+
+    nodes: Array
+    weights: Array
+
+    def mean(self) -> Array:
+        """Each unit's posterior mean."""
+        return np.vecdot(self.nodes, self.weights)
+
+    def quantile(self, probability: Values) -> Array:
+        """Each unit's quantile. The last axis of `probability`, if it has one, runs over units."""
+        # Normal scores are nearly linear in z. With an offset for each unit, one call serves all.
+        below = self.weights.cumsum(axis=1) - self.weights / 2
+        scores, wanted = (
+            ndtri(np.clip(p, 0, 1)).clip(-FARTHEST_SCORE, FARTHEST_SCORE)
+            for p in (below, probability)
+        )
+        offsets = 3 * FARTHEST_SCORE * np.arange(len(below))
+        return np.interp(wanted + offsets, (scores + offsets[:, None]).ravel(), self.nodes.ravel())
+
+    def draw(self, rng: np.random.Generator) -> Array:
+        """One random value for each unit."""
+        return self.quantile(rng.random(len(self.nodes)))
+
+
+class FrailUnits(Units):
+    """A batch of units whose frailties are integrated out.
+
+    It remembers its modes and its number of nodes, as the optimiser's points lie close together.
+    """
+
+    modes: Values = 0.0
+    level = 0  # in NODES
+
+    def totals(self, point: Array) -> Totals:
+        """Each unit's marginal log-likelihood with its derivatives, without the Jacobians."""
+        intercepts, loadings = self.coordinates.intercepts, self.coordinates.loadings
+        tolerance = ROUGH_TOLERANCE if self.likelihood.model.rough else TOLERANCE
+        mode, sd = self.locate(point)
+        while True:
+            z, weights, value, scores, jets = self.integrate(point, mode, sd, NODES[self.level])
+            # Integrating by parts, E[g] = 0 and E[(z - mode) g] = -1 for the slope g of the log
+            # integrand. How far the nodes miss these two values measures the error of the rule.
+            slope = weights * (point[loadings] @ scores[:, intercepts] - z)
+            error = np.hypot(sd * slope.sum(axis=1), np.vecdot(z - mode[:, None], slope) + 1)
+            if not error.mean() > tolerance or self.level == len(NODES) - 1:
+                break
+            self.level += 1
+
+        # A loading's derivatives are z times those of its type's intercept.
+        scores[:, loadings] = z[:, None] * scores[:, intercepts]
+        hessian, first, second = self.hessians(
+            jets, np.array([weights.T * z.T**k for k in range(3)])
+        )
+        hessian[:, loadings] = first[:, intercepts]
+        hessian[..., loadings] = first[..., intercepts]
+        hessian[:, loadings, loadings] = second[:, intercepts][..., intercepts]
+        gradient = np.vecdot(scores, weights[:, None])
+        scores -= gradient[..., None]
+        return Totals(value, gradient, hessian + (scores * weights[:, None]) @ scores.mT)
+
+    def integrate(
+        self, point: Array, mode: Array, sd: Array, count: int
+    ) -> tuple[Array, Array, Array, Array, list[Jet]]:
+        """Apply the rule of `count` nodes.
+
+        Returns:
+            The nodes and their posterior weights, both (units, nodes); the log of each unit's
+            integral; and the scores and jets of `conditional`.
+        """
+        standard, log_weights = _rule(count)
+        z = mode[:, None] + sd[:, None] * standard
+        values, scores, jets = self.conditional(point, z.T)
+        terms = np.where(np.isnan(values), -np.inf, values - z**2 / 2 + log_weights)
+        largest = terms.max(axis=1)
+        weights = np.exp(terms - largest[:, None])
+        weights[weights < NEGLIGIBLE] = 0
+        total = weights.sum(axis=1)
+        scores = np.where(weights[:, None] > 0, scores, 0)
+        return z, weights / total[:, None], largest + np.log(sd * total), scores, jets
+
+    def locate(self, point: Array) -> tuple[Array, Array]:
+        """The mode of each unit's integrand, and the standard deviation that its curvature implies.
+
+        This is Newton's method, with a step halved whenever it leads downhill.
+        """
+        z, step = np.zeros((2, len(self)))
+        z += self.modes
+        best, curvature = np.full(len(self), -np.inf), np.ones(len(self))
+        for _ in range(MOST_STEPS):
+            trial = z + step
+            value, slope, second = self.along_frailty(point, trial)
+            value -= trial**2 / 2
+            better = (value >= best) & np.isfinite(slope + second)
+            z, best = np.where(better, trial, z), np.where(better, value, best)
+            curvature = np.where(better, np.maximum(1 - second, LEAST_CURVATURE), curvature)
+            newton = ((slope - z) / curvature).clip(-LONGEST_STEP, LONGEST_STEP)
+            step = np.where(better, newton, step / 2)
+            if (step**2 * curvature < NEAR_MODE**2).all():
+                break
+        self.modes = np.where(np.isfinite(best), z + step, 0)
+        return z + step, curvature**-0.5
+
+
+class FrailtyLikelihood(Likelihood):
+    """The marginal log-likelihood of a model with a frailty. Intervals must be sorted by unit."""
+
+    def __init__(self, model: Model, intervals: Intervals | Stack) -> None:
+        super().__init__(model, intervals)
+        self.batches = [
+            [FrailUnits(*batch) for batch in batches(self, s)] for s in range(len(self.stack))
+        ]
+
+    def sum_terms(self, points: Array, sets: Indices, derivatives: bool) -> Totals:
+        totals = Totals.zeros(*points.shape)
+        for i in np.flatnonzero(sets >= 0):
+            for units in self.batches[sets[i]]:
+                for total, by_unit in zip(totals, units.totals(points[i]), strict=True):
+                    total[i] += by_unit.sum(axis=0)
+        return totals
+
+
+def likelihood_of(model: Model, intervals: Intervals | Stack) -> Likelihood:
+    """The likelihood of any model, with or without a frailty."""
+    return (FrailtyLikelihood if model.frailty else Likelihood)(model, intervals)
+
+
+def posterior(process: Process, intervals: Intervals, n_units: int) -> Posterior:
+    """The distribution of each unit's Z given these intervals, taking the parameters as known.
+
+    Row u is that of unit number u. A unit without intervals keeps the standard normal prior.
+    """
+    standard, log_weights = _rule(POSTERIOR_NODES)
+    nodes, weights = (
+        np.tile(x, (n_units, 1)) for x in (standard, np.exp(log_weights - standard**2 / 2))
+    )
+    if process.model.frailty and len(intervals):
+        likelihood = FrailtyLikelihood(process.model, intervals)
+        (point,) = likelihood.coordinates.points(process)
+        with np.errstate(all="ignore"):
+            for units in likelihood.batches[0]:
+                found = units.integrate(point, *units.locate(point), POSTERIOR_NODES)
+                nodes[units.numbers], weights[units.numbers] = found[:2]
+    return Posterior(nodes, weights)
+
+
+def conditional(process: Process, intervals: Intervals, z: Array) -> tuple[Process, Intervals]:
+    """The process and the intervals when each unit's frailty is known to be its entry in `z`.
+
+    The frailty becomes a last covariate, whose coefficients are the loadings.
+    """
+    model = process.model
+    if not model.frailty:
+        return process, intervals
+    effects = model.effects and tuple((*row, True) for row in model.effects)
+    known = replace(
+        process,
+        model=replace(model, effects=effects, frailty=False),
+        coefficients=np.concatenate([process.coefficients, process.loadings[..., None]], axis=-1),
+    )
+    covariates = np.column_stack([intervals.covariates, z[intervals.unit]])
+    return known, replace(intervals, covariates=covariates)
+
+
+@cache
+def _rule(count: int) -> tuple[Array, Array]:
+    """The nodes t and log weights of a rule for the integral of f(t) / sqrt(2 pi).
+
+    It is the trapezoidal rule after the substitution t = 4 sinh(u / 4), which spreads the outer
+    nodes to reach a long tail. More nodes are both closer together and reach further. Gauss-Hermite
+    nodes close up too slowly for a unit without events, whose integrand can end in a steep cliff.
+    The rule is scaled so that it gives the standard normal's mass and variance exactly.
+    """
+    reach = (
+        2 * count**0.27
+    )  # 3.4 with 7 nodes and 9.5 with 321, which balanced the errors in trials
+    u = np.linspace(-reach, reach, count)
+    nodes, weights = 4 * np.sinh(u / 4), np.cosh(u / 4)
+    for _ in range(3):
+        normal = weights * np.exp(-(nodes**2) / 2)
+        nodes /= np.sqrt(normal @ nodes**2 / normal.sum())
+    return nodes, np.log(weights / (weights @ np.exp(-(nodes**2) / 2)))
