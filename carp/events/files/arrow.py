@@ -19,7 +19,7 @@ def read_arrow_file(name: str, content: bytes) -> pd.DataFrame:
     is_parquet = content.startswith(b"PAR1")
     try:
         if is_parquet:
-            file = pq.ParquetFile(io.BytesIO(content))
+            file = _open_parquet(content)
             about, schema = file.metadata, file.schema_arrow
             groups = map(about.row_group, range(about.num_row_groups))
             check_size(name, bytes=sum(group.total_byte_size for group in groups))
@@ -34,7 +34,18 @@ def read_arrow_file(name: str, content: bytes) -> pd.DataFrame:
         return _to_pandas(name, batches, schema)
     except (pa.ArrowException, OSError) as error:
         kind = "Parquet" if is_parquet else "Feather"
-        raise InputError(f"{name} is a damaged {kind} file ({error}). Export it again.") from error
+        raise InputError(
+            f"{name} is a damaged {kind} file, or has a column that Arrow cannot hold ({error}). "
+            "Export it again, with only the columns that you need."
+        ) from error
+
+
+def _open_parquet(content: bytes) -> pq.ParquetFile:
+    try:
+        return pq.ParquetFile(io.BytesIO(content))
+    except pa.ArrowNotImplementedError:
+        # Polars notes types, such as Int128, that Arrow lacks. Parquet's own types still serve.
+        return pq.ParquetFile(io.BytesIO(content.replace(b"ARROW:schema", b"ARROW:unused")))
 
 
 def from_arrow(given: Any) -> pd.DataFrame:
