@@ -9,7 +9,18 @@ from carp.errors import InputError
 from carp.version import __version__
 
 # Each is the function `command` of the module of that name, in the order that --help lists them.
-COMMANDS = ("reproduce", "verify", "replay", "fit", "compare", "forecast", "report", "simulate")
+COMMANDS = (
+    "reproduce",
+    "verify",
+    "replay",
+    "diff",
+    "archive",
+    "fit",
+    "compare",
+    "forecast",
+    "report",
+    "simulate",
+)
 
 
 class BadInput(click.ClickException):

@@ -7,7 +7,7 @@ import click
 
 @click.command("replay")
 @click.argument("folder", metavar="DIR", type=click.Path(file_okay=False, path_type=Path))
-@click.argument("name", metavar="SCENARIO")
+@click.argument("name", metavar="SCENARIO|CELL")
 @click.argument("replicate", type=int)
 @click.option(
     "--events",
@@ -17,14 +17,19 @@ import click
 def command(folder: Path, name: str, replicate: int, events: Path | None) -> None:
     """Regenerate one replicate, refit it, and compare with its stored rows.
 
-    SCENARIO is the name of a folder in DIR/replicates, or a part of it that only one has, such as
-    copula-n200-. Replicates count from 1. Exits with 1 if the rows differ.
+    CELL is a row of DIR/audit.csv, written as "ITEM: CELL", such as "table2: n=200, truth=copula,
+    fit=mln". SCENARIO is the name of a folder in DIR/replicates, or a part that no other name has,
+    such as copula-n200-. Replicates count from 1. The exit status is 1 if the rows differ.
     """
     from carp.atomic import write_text
     from carp.run.manifest import read_manifest
+    from carp.study.cells import scenario_of_cell
     from carp.study.replay import TOLERANCE, event_log, find_scenario, replay
 
-    study, scenario = find_scenario(read_manifest(folder)["config"], name)
+    settings = read_manifest(folder)["config"]
+    if ":" in name:
+        name = scenario_of_cell(folder, settings, name)
+    study, scenario = find_scenario(settings, name)
     rows = replay(folder, study, scenario, replicate)
     click.echo(f"{scenario.name}, replicate {replicate} (simulated, seed {study.seed})\n")
     shown = rows[rows.column.isin(["aic", "tau", "failure"]) | ~rows.agree]

@@ -1,4 +1,4 @@
-"""`carp verify`: check a results folder."""
+"""`carp verify`: check a results folder or an archive."""
 
 from pathlib import Path
 
@@ -8,14 +8,16 @@ COLOURS = {"ok": "green", "skipped": "yellow", "FAILED": "red"}
 
 
 @click.command("verify")
-@click.argument("folder", metavar="DIR", type=click.Path(file_okay=False, path_type=Path))
+@click.argument("folder", metavar="DIR|FILE.zip", type=click.Path(path_type=Path))
 def command(folder: Path) -> None:
-    """Check a results folder against its manifest and the reference run.
+    """Check a results folder, or its archive, against its manifest and the reference run.
 
     Names each file that is missing or altered, recomputes the tables from the replicate rows, and
-    compares them with results/reference. Exits with 1 on any mismatch.
+    compares them with results/reference. The exit status is 1 on any mismatch. An archive is
+    unpacked in a temporary folder, and none of its code is run.
     """
     from carp.paper.verify import verify
+    from carp.render.text import printable
     from carp.resources import REFERENCE
 
     problems = 0
@@ -23,6 +25,6 @@ def command(folder: Path) -> None:
         word = "FAILED" if outcome.problems else "skipped" if outcome.skipped else "ok"
         click.echo(f"{click.style(word, fg=COLOURS[word])}: {outcome.summary}")
         for problem in outcome.problems:
-            click.echo(f"  {problem}")
+            click.echo(f"  {printable(problem)}")
         problems += len(outcome.problems)
     raise SystemExit(1 if problems else 0)

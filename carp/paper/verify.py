@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from carp.paper.reproduction import Reproduction
 from carp.paper.results import Results
 from carp.run.digest import file_digest
 from carp.run.manifest import Manifest, read_manifest
+from carp.run.unpack import unpack
 from carp.study.measures import summarise
 from carp.study.scenarios import COPULA_OF, Study
 
@@ -40,7 +42,16 @@ class Outcome(NamedTuple):
 
 
 def verify(folder: Path, reference: Path) -> Iterator[Outcome]:
+    """Check a results folder, or an archive of one."""
+    if folder.is_file():
+        with TemporaryDirectory() as scratch:
+            problems = unpack(folder, Path(scratch))
+            yield Outcome("every file of the archive against its RO-Crate checksum", problems)
+            yield from verify(Path(scratch), reference)
+        return
     manifest = read_manifest(folder)
+    if manifest.get("other_source"):
+        yield Outcome("the archive's source, which it says is not what made the run", [], True)
     yield files_are_whole(folder, manifest)
     yield tables_follow(folder, manifest)
     yield matches_reference(folder, manifest, reference)
@@ -66,6 +77,12 @@ def tables_follow(folder: Path, manifest: Manifest) -> Outcome:
     try:
         study = Study(settings)
         summaries = summarise(folder, study)
+        if manifest.get("left_out"):
+            summary = (
+                "the study's summary tables, recomputed from the replicate rows. The audit and "
+                "Tables 2 to 7 were not recomputed, as this archive leaves out the saved fits"
+            )
+            return Outcome(summary, list(_departures(folder, release.tables(summaries))))
         fits = {model: load_fit(folder / "geyser" / f"{model}.json") for model in COPULA_OF}
     except InputError as error:
         return Outcome(summary, [str(error)])
@@ -80,11 +97,15 @@ def tables_follow(folder: Path, manifest: Manifest) -> Outcome:
     for name, digest in release.checksums.items():
         if not (folder / name).is_file() or file_digest(folder / name) != digest:
             problems.append(f"{name} is not what its release found in the paper")
-    for stem, frame in release.tables(tables).items():
+    return Outcome(summary, [*problems, *_departures(folder, release.tables(tables))])
+
+
+def _departures(folder: Path, recomputed: dict[str, pd.DataFrame]) -> Iterator[str]:
+    """A sentence for each stored table that differs from the recomputed one."""
+    for stem, frame in recomputed.items():
         name = f"{stem}.csv" if stem in AT_TOP else f"tables/{stem}.csv"
         if (cause := _difference(_read(folder / name), frame)) is not None:
-            problems.append(f"{name} does not follow from the replicate rows and fits: {cause}")
-    return Outcome(summary, problems)
+            yield f"{name} does not follow from the replicate rows and fits: {cause}"
 
 
 def matches_reference(folder: Path, manifest: Manifest, reference: Path) -> Outcome:

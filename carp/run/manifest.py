@@ -12,8 +12,9 @@ from typing import Any
 
 from carp.atomic import write_text
 from carp.errors import InputError
-from carp.resources import PACKAGE, ROOT
+from carp.resources import ROOT
 from carp.run.digest import file_digest
+from carp.run.source import source_files
 from carp.version import __version__
 
 FORMAT = 3  # carp/paper/releases.yaml says how the folders of earlier formats differ
@@ -50,7 +51,7 @@ def describe_run(
             "processor": _processor(),
             "cores": os.cpu_count(),
         },
-        "inputs": logs | _code(),
+        "inputs": logs | {name: file_digest(path) for name, path in source_files().items()},
         "outputs": {name: file_digest(folder / name) for name in sorted(outputs)},
     }
 
@@ -75,23 +76,17 @@ def read_manifest(folder: Path) -> Manifest:
     if isinstance(manifest, dict) and isinstance(version := manifest.get("format"), int):
         if version > FORMAT:
             raise InputError(f"{path} has format {version}, from a newer carp. Upgrade carp.")
-        if all(isinstance(manifest.get(key), dict) for key in ("config", "outputs")):
+        whole = all(isinstance(manifest.get(key), dict) for key in ("config", "outputs"))
+        if whole and all(map(is_inside, manifest["outputs"])):
             for section, values in FORMERLY_FIXED.items():
                 manifest["config"][section] = values | manifest["config"].get(section, {})
             return manifest
     raise InputError(f"{path} is not a manifest of carp's. Delete it. {remedy}")
 
 
-def _code() -> dict[str, str]:
-    """Every file of the program, named as in the repository."""
-    files = {"Snakefile": ROOT / "Snakefile"}
-    for name in ("carp", "config", "envs", "report", "scripts", "workflow"):
-        top = PACKAGE if name == "carp" else ROOT / name
-        for path in sorted(top.rglob("*")):
-            inside = path.relative_to(top)
-            if path.is_file() and not {"__pycache__", "bundle"} & set(inside.parts):
-                files[f"{name}/{inside.as_posix()}"] = path
-    return {name: file_digest(path) for name, path in files.items()}
+def is_inside(name: str) -> bool:
+    """Whether a file's name, as a manifest or an archive gives it, stays within their folder."""
+    return not Path(name).anchor and ".." not in Path(name).parts
 
 
 def _commit() -> dict[str, Any]:

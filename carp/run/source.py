@@ -1,0 +1,27 @@
+"""The files that make up carp, found in a checkout or in an installed wheel."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from carp.resources import PACKAGE, ROOT
+
+# What a run executes. Its manifest records a checksum of every file at or under these paths.
+PROGRAM = ("Snakefile", "carp", "config", "envs", "report", "scripts", "workflow")
+
+
+def source_files(tops: Iterable[str] = PROGRAM) -> dict[str, Path]:
+    """The files at or under these paths of the repository, by their names in it."""
+    files = {}
+    for name in tops:
+        top = PACKAGE if name == "carp" else ROOT / name
+        for path in [top, *sorted(top.rglob("*"))]:
+            inside = path.relative_to(top)
+            if path.is_file() and not {"__pycache__", "bundle"} & set(inside.parts):
+                files[Path(name, inside).as_posix()] = path
+    return files
+
+
+def log_digests(manifest: Mapping[str, Any]) -> dict[str, str]:
+    """The checksums of a run's inputs other than the program, which are its event logs."""
+    return {name: x for name, x in manifest["inputs"].items() if name.split("/")[0] not in PROGRAM}
