@@ -28,7 +28,7 @@ def test_a_supplied_log_is_left_out_unless_asked_for(finished, tmp_path):
     mine.configure(pdf=False)
     mine.run("simulate", "--events", 200, "--out", "my log.csv")
     mine.reproduce("--geyser-data", "my log.csv")
-    times = pd.read_csv(mine.root / "my log.csv").time
+    times = pd.read_csv(mine.root / "my log.csv")["time (hours)"]
     # A file that held the events would have most of these times, to four decimals or more.
     marks = [f"{time:.6f}"[:-2].encode() for time in times[2:12]]
 
