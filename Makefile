@@ -15,7 +15,7 @@ ifeq ($(OS),Windows_NT)
 $(error The workflow needs Linux or macOS. On Windows, use WSL: run `wsl --install`, and `make` inside it)
 endif
 
-.PHONY: reproduce quick setup test lint benchmark reference lock
+.PHONY: reproduce quick setup test lint docs benchmark reference lock
 
 reproduce: setup
 	@$(PY) -m carp reproduce $(ARGS)
@@ -38,6 +38,11 @@ lint: .venv/.development
 	$(PY) -m snakemake --lint
 	$(PY) -m snakefmt --check Snakefile workflow
 
+# Every page is read afresh, so that the worked examples run on the code as it is now.
+docs: .venv/.documentation
+	OMP_NUM_THREADS=1 $(PY) -m sphinx --quiet --fail-on-warning --fresh-env --conf-dir docs . docs/_build $(ARGS)
+	@echo "The manual is docs/_build/index.html"
+
 benchmark: setup
 	for name in release fit many_types reading workflow scaling; do \
 	  OMP_NUM_THREADS=1 $(PY) -m benchmarks.$$name || exit; \
@@ -53,6 +58,7 @@ reference: setup
 lock: .venv/.uv
 	$(UV) pip compile $(LOCK) pyproject.toml -o envs/requirements.txt
 	$(UV) pip compile $(LOCK) --group dev -c envs/requirements.txt -o envs/requirements-dev.txt
+	$(UV) pip compile $(LOCK) --group docs -c envs/requirements.txt -c envs/requirements-dev.txt -o envs/requirements-docs.txt
 	{ sed '/- pip:/q' envs/conda.yaml; sed -n 's/^\([a-z].*\) \\$$/      - "\1"/p' envs/requirements.txt; } > envs/conda.new
 	mv envs/conda.new envs/conda.yaml
 
@@ -75,4 +81,8 @@ EXPLAIN := { sh envs/prerequisites.sh compiler $(PY); exit 1; }
 
 .venv/.development: .venv/.runtime envs/requirements-dev.txt
 	$(INSTALL) --require-hashes -r envs/requirements-dev.txt || $(EXPLAIN)
+	@touch $@
+
+.venv/.documentation: .venv/.runtime envs/requirements-docs.txt
+	$(INSTALL) --require-hashes -r envs/requirements-docs.txt || $(EXPLAIN)
 	@touch $@
