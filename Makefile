@@ -34,7 +34,7 @@ lint: .venv/.development
 	$(PY) -m ruff check .
 	$(PY) -m ruff format --check .
 	$(PY) -m mypy
-	$(PY) -c 'from importlinter.cli import lint_imports_command as lint; lint()' --no-cache
+	PYTHONPATH=tests $(PY) -c 'from importlinter.cli import lint_imports_command as lint; lint()' --no-cache
 	$(PY) -m snakemake --lint
 	$(PY) -m snakefmt --check Snakefile workflow
 
