@@ -67,7 +67,7 @@ def difference(first: Run, second: Run) -> dict[str, list[Record]]:
 
     Returns:
         Four lists of records. `settings`, `verdicts` and `numbers` hold what differs, and `tables`
-        counts for each file what was compared. docs/audit.md describes their keys.
+        counts for each file what was compared. docs/diff.md describes their keys.
     """
     ours = _settings(first.manifest, second.manifest)
     theirs = _settings(second.manifest, first.manifest)

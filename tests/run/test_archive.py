@@ -78,6 +78,11 @@ def test_the_crate_lists_every_file_and_says_what_it_lacks(archive):
     assert "were not recomputed" in said and "skipped: the archive's source" in said
 
 
+def test_an_archive_of_format_1_is_still_verified():
+    """To keep it small, the stored archive has only the Snakefile of its source."""
+    assert "FAILED" not in carp("verify", Path(__file__).with_name("archive_format_1.zip"))
+
+
 def test_verify_names_what_was_changed_in_an_archive(archive, tmp_path):
     files = members(archive)
     files = forged(files, "tables/aic.csv", files["tables/aic.csv"].replace(b",6,0,", b",5,1,"))
