@@ -18,7 +18,7 @@ from rocrate.rocrate import ROCrate
 from carp.atomic import replacing
 from carp.errors import InputError
 from carp.resources import ROOT
-from carp.run.addresses import is_address
+from carp.run.addresses import is_address, without_secrets
 from carp.run.digest import file_digest
 from carp.run.manifest import NAME, Manifest, read_manifest, write_manifest
 from carp.run.source import log_digests, source_files
@@ -68,6 +68,8 @@ def write_archive(folder: Path, target: Path, *, with_log: bool) -> Manifest:
                 files[name] = _unchanged(folder / log, digest)
     manifest = json.loads(text)
     manifest["config"]["out"] = "rerun"
+    if manifest["format"] == 1:  # release 0.1.0 recorded an address with its password
+        manifest["config"] = without_secrets(manifest["config"])
 
     # All that goes into a wheel, but not a log that was kept beside its config.
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))

@@ -120,6 +120,17 @@ def test_a_manifest_may_not_name_a_file_outside_its_folder(run, tmp_path):
     assert "not a manifest" in carp("verify", tmp_path, status=2)
 
 
+def test_a_password_that_the_first_release_recorded_is_not_passed_on(run, tmp_path, monkeypatch):
+    monkeypatch.setenv("CARP_ADDRESSES", "{}")
+    manifest = read_manifest(run) | {"format": 1, "outputs": {}}
+    manifest["inputs"] = {"https://example.invalid/log.csv": "0"}
+    manifest["config"]["geyser"]["logs"] = ["https://ann:hunter7@example.invalid/log.csv?k=hunter8"]
+    (tmp_path / "manifest.json").write_text(json.dumps(manifest))
+    carp("archive", tmp_path, "--out", tmp_path / "run.zip")
+    stored = b"".join(members(tmp_path / "run.zip").values())
+    assert b"example.invalid/log.csv" in stored and b"hunter" not in stored
+
+
 def test_a_cut_off_archive_is_refused(archive, tmp_path):
     (tmp_path / "cut.zip").write_bytes(archive.read_bytes()[:-100])
     assert "Fetch it again" in carp("verify", tmp_path / "cut.zip", status=2)
