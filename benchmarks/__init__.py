@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 
 class Cost(NamedTuple):
-    """Of a command and its children."""
+    """What a command and its child processes used, in seconds and megabytes, and printed."""
 
     clock: float
     cpu: float
@@ -21,15 +21,17 @@ class Cost(NamedTuple):
 
 
 def peak_megabytes(usage: resource.struct_rusage) -> float:
+    """The largest resident memory in a record of usage, whose unit depends on the system."""
     return usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def carp_cost(arguments: Sequence[object], source: Path | None = None) -> Cost:
-    """Run `carp`, from the checkout `source` if one is given."""
+    """Run the `carp` command and measure it, from the checkout `source` if one is given."""
     return python_cost(["-m", "carp", *arguments], source)
 
 
 def python_cost(arguments: Sequence[object], source: Path | None = None) -> Cost:
+    """Run Python with these arguments in a new process, and measure it."""
     command = [sys.executable, *map(str, arguments)]
     environment = os.environ | ({"PYTHONPATH": str(source)} if source else {})
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
@@ -44,7 +46,7 @@ def python_cost(arguments: Sequence[object], source: Path | None = None) -> Cost
 
 
 def cpu_seconds(work: Callable[[], object], repeats: int = 1) -> float:
-    """The least of some repeats, which is the one that a busy machine disturbed least."""
+    """The CPU time of `work`: the least of its repeats, which other work disturbed least."""
     times = []
     for _ in range(repeats):
         started = time.process_time()

@@ -1,8 +1,9 @@
-"""A fit in a stack, alone, and by SciPy's L-BFGS-B: python -m benchmarks.fit
+"""Time one fit in a stack, alone, and by SciPy's L-BFGS-B: python -m benchmarks.fit
 
-All maximise the same `Likelihood` from the same least-squares start, on the base scenario. Ours
-include standard errors. The baseline has numerical gradients, works on mu, log sigma, B and theta,
-and gets the loosest of a few tolerances that brings it within 0.001 of the maximum.
+A stack is many data sets that are fitted at once, as the workflow does. All three maximise the same
+`Likelihood` from the same least-squares start, on the base scenario. Our times include the standard
+errors. L-BFGS-B uses numerical gradients in mu, log sigma, B and theta, and gets the loosest of a
+few tolerances that brings it within 0.001 of the maximum.
 """
 
 import argparse
@@ -29,6 +30,7 @@ TOLERANCES = (2.2e-9, 1e-10, 1e-11, 1e-12, 1e-14)  # the first is SciPy's defaul
 
 
 def baseline(model: Model, intervals: Intervals, tolerance: float) -> float:
+    """Maximise the likelihood with L-BFGS-B, and return the log-likelihood that it reaches."""
     likelihood = Likelihood(model, intervals)
     start = likelihood.coordinates.parameters(starts(likelihood, None)[0])[0][0].vector()
     start[2:4] = np.log(start[2:4])
@@ -45,6 +47,7 @@ def baseline(model: Model, intervals: Intervals, tolerance: float) -> float:
 
 
 def baseline_seconds(model: Model, intervals: Intervals) -> float:
+    """The CPU time that L-BFGS-B needs to reach the same maximum as carp."""
     best = estimate(model, intervals, thorough=True).loglik - SAME_OPTIMUM
     tolerance = next((x for x in TOLERANCES if baseline(model, intervals, x) > best), None)
     if tolerance is None or estimate(model, intervals).loglik <= best:

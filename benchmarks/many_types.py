@@ -14,6 +14,7 @@ from carp.analysis.log.examples import simulate_example
 
 
 def seconds(types: int, events: int) -> float:
+    """The CPU time of fitting a simulated log with this many types and events."""
     log = simulate_example(events, types="ABCDEF"[:types], rng=np.random.default_rng(types))
 
     def work() -> None:

@@ -36,7 +36,7 @@ def write_log(path: Path, n_events: int) -> None:
 
 
 def measure(small: Path, log: Path, copula: str) -> tuple[float, float, float]:
-    """Seconds to read, seconds to fit, and megabytes for both."""
+    """Return the CPU seconds to read a log, those to fit it, and the megabytes for both."""
     carp.fit(carp.read_events(small), copula=copula)
     resting, started = own_peak(), time.process_time()
     events = carp.read_events(log)
@@ -50,7 +50,8 @@ def own_peak() -> float:
     return peak_megabytes(resource.getrusage(resource.RUSAGE_SELF))
 
 
-def apart(work: Callable[..., Any], *arguments: object) -> Any:
+def in_new_process(work: Callable[..., Any], *arguments: object) -> Any:
+    """Call `work` in a fresh process, whose peak memory is then its own."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         return pool.submit(work, *arguments).result()
 
@@ -64,11 +65,11 @@ def main() -> None:
     print("|--:|--:|--:|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
         small, log = Path(folder, "small.csv"), Path(folder, "log.csv")
-        apart(write_log, small, UNIT_EVENTS)
+        in_new_process(write_log, small, UNIT_EVENTS)
         earlier = [0.0] * 3
         for size in options.sizes:
-            apart(write_log, log, size)
-            costs = apart(measure, small, log, options.copula)
+            in_new_process(write_log, log, size)
+            costs = in_new_process(measure, small, log, options.copula)
             cells = (
                 f"{cost:.2f} | " + (f"{cost / size / each:.2f}" if each else "")
                 for cost, each in zip(costs, earlier, strict=True)

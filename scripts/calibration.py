@@ -1,4 +1,4 @@
-"""Show the calibration: its estimates, how well each is identified, and how well the cells fit."""
+"""Write the calibration's page: its estimates, their intervals, and how well the cells fit."""
 
 from pathlib import Path
 from typing import Any
@@ -48,6 +48,7 @@ def main(settings: dict[str, Any], tables: list[Path], figure: Path, html: Path)
 
 
 def _estimates(frame: pd.DataFrame, configured: list[float]) -> Table:
+    """The table of the fitted means and standard deviations, beside those in the config."""
     rows = [
         [
             label,
@@ -66,6 +67,7 @@ def _estimates(frame: pd.DataFrame, configured: list[float]) -> Table:
 
 
 def _cells(frame: pd.DataFrame) -> Table:
+    """The table of the published mean AICs that were used, beside the fitted ones."""
     words = {str(x): f"{item_words(x.item)}, {cell_words(x)}" for x in aic_cells(load())}
     rows = [
         [Markdown(words[x.cell]), Number(x.published), Number(x.fitted, 1, x.se)]

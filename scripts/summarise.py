@@ -1,4 +1,4 @@
-"""Check the replicate rows and reduce them to performance measures."""
+"""Check the stored replicates, and summarise them as mean AICs, biases and other measures."""
 
 from pathlib import Path
 from typing import Any

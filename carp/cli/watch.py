@@ -47,13 +47,14 @@ def run_workflow(settings: Settings, request: Request, *, verbose: bool) -> int:
             return 0
         if hold.cleared:
             click.echo("Cleared the lock of a run that was killed.", err=True)
-        status = _watch(command, hold, Tracker(folder, Study(settings).batches()), verbose)
+        status = _run_and_report(command, hold, Tracker(folder, Study(settings).batches()), verbose)
     if not status and not command.asks:
         _announce(folder, settings, command.targets)
     return status
 
 
-def _watch(command: Command, hold: Hold, tracker: Tracker, verbose: bool) -> int:
+def _run_and_report(command: Command, hold: Hold, tracker: Tracker, verbose: bool) -> int:
+    """Run Snakemake to its end, explain any failure or interruption, and return the exit status."""
     for name in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(name) is not signal.SIG_IGN:  # as it is under nohup
             signal.signal(name, signal.default_int_handler)
@@ -61,7 +62,7 @@ def _watch(command: Command, hold: Hold, tracker: Tracker, verbose: bool) -> int
         capture = not (command.asks or verbose)
         with started(command.words, hold.descriptor, capture=capture) as process:
             if process.stdout:
-                _follow(process, tracker)
+                _show_progress(process, tracker)
             status = process.wait()
     except KeyboardInterrupt:
         click.echo(f"Interrupted. {RESUME}", err=True)
@@ -75,8 +76,8 @@ def _watch(command: Command, hold: Hold, tracker: Tracker, verbose: bool) -> int
     return 1 if status else 0
 
 
-def _follow(process: "subprocess.Popen[str]", tracker: Tracker) -> None:
-    """A bar in a terminal, and a line for each tenth of the work anywhere else."""
+def _show_progress(process: "subprocess.Popen[str]", tracker: Tracker) -> None:
+    """Show Snakemake's progress: as a bar in a terminal, or else as a line for each tenth."""
     console = Console(stderr=True)
     columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn()
     clock = TimeElapsedColumn(), TextColumn("{task.fields[left]}")
@@ -87,19 +88,24 @@ def _follow(process: "subprocess.Popen[str]", tracker: Tracker) -> None:
             tracker.read(line)
             if line.startswith(NOTICE):
                 console.out(line.rstrip(), highlight=False)
-            if shown == (shown := (tracker.finished, tracker.jobs["total"])):
+            counts = tracker.finished, tracker.jobs["total"]
+            if counts == shown:
                 continue
+            shown = counts
             share = 1.0 if shown[0] == shown[1] else min(tracker.done / tracker.total, 0.99)
             steps = "{} of {} steps".format(*shown)
-            left = _left((time.monotonic() - began) * (1 / share - 1)) if 0.04 < share < 1 else ""
+            elapsed = time.monotonic() - began
+            left = _time_left(elapsed * (1 / share - 1)) if 0.04 < share < 1 else ""
             bar.update(task, description=steps, total=1, completed=share, left=left)
-            if not console.is_terminal and tenths < (tenths := int(10 * share)):
+            if not console.is_terminal and int(10 * share) > tenths:
+                tenths = int(10 * share)
                 click.echo(f"{share:4.0%}  {steps}  {left}".rstrip(), err=True)
         if not tracker.jobs["total"]:
             bar.remove_task(task)
 
 
-def _left(seconds: float) -> str:
+def _time_left(seconds: float) -> str:
+    """The time that remains, in rounded words such as "about 3 min left"."""
     if seconds < 100:
         return f"about {5 * round(seconds / 5) or 5} s left"
     if seconds < 7200:
@@ -108,7 +114,7 @@ def _left(seconds: float) -> str:
 
 
 def _announce(folder: Path, settings: Settings, targets: Sequence[str]) -> None:
-    """An opt-in study has a page or a folder of its own name."""
+    """Print where the results are. An opt-in study has a page or a folder of its own name."""
     studies = [name for name in targets if name.isalpha() and name != "report"]
     places = {
         name: path

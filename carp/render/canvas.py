@@ -55,6 +55,8 @@ Result = TypeVar("Result")
 
 
 def styled(draw: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Decorate a function that draws, so that it runs under carp's Matplotlib style."""
+
     @functools.wraps(draw)
     def in_style(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
         with matplotlib.rc_context(STYLE):
@@ -73,14 +75,14 @@ def new_figure(
 
 @styled
 def blank_figure(why: str) -> Figure:
-    """In the place of a figure that has nothing to show."""
+    """A small figure that holds only a sentence, saying why there is nothing to plot."""
     figure = Figure(figsize=(WIDTH, 0.6))
     figure.text(0.5, 0.5, plain(why, 300), ha="center", va="center", wrap=True)
     return figure
 
 
 def log_scale(panel: Axes, which: str) -> None:
-    """Make the axis "x" or "y" logarithmic, with plain decimals, unless its data reach zero."""
+    """Make the "x" or "y" axis logarithmic, if its data are positive and span a wide range."""
     low, high = getattr(panel.dataLim, f"interval{which}")
     if not 0 < low < high / 6:
         return
@@ -92,7 +94,11 @@ def log_scale(panel: Axes, which: str) -> None:
 
 
 def plain(text: object, longest: int = 40) -> str:
-    """A user's text as a label: never mathematics, nor hidden from a legend, nor endless."""
+    """Make a user's text safe as a label in a plot.
+
+    It is shortened to `longest` characters. Matplotlib will not take it for mathematics, nor hide
+    it from a legend for starting with an underscore.
+    """
     line = printable(text)
     if len(line) > longest:
         line = f"{line[: longest // 2]}\N{HORIZONTAL ELLIPSIS}{line[1 - longest // 2 :]}"
@@ -100,7 +106,7 @@ def plain(text: object, longest: int = 40) -> str:
 
 
 def stamp(figure: Figure, text: str) -> None:
-    """A label inside the picture, so that it stays with a figure that is copied elsewhere."""
+    """Write a label, such as "simulated", inside a figure, so that every copy has it."""
     figure.suptitle(text, x=0.995, ha="right", size=8, weight="bold", color="#8a4b00")
 
 

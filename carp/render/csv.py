@@ -14,11 +14,15 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
 def write_csv(frame: pd.DataFrame, path: str | Path, *, digits: int = 10) -> None:
+    """Write a table atomically, in the form that `csv_text` gives."""
     write_text(path, csv_text(frame, digits=digits))
 
 
 def csv_text(frame: pd.DataFrame, *, digits: int = 10) -> str:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe, its own escape."""
+    """Return a table as CSV, with numbers to `digits` significant figures.
+
+    Text that a spreadsheet would run as a formula gets a leading apostrophe.
+    """
     safe = frame.copy()
     for i, kind in enumerate(frame.dtypes):
         if kind.kind == "O":
@@ -28,9 +32,10 @@ def csv_text(frame: pd.DataFrame, *, digits: int = 10) -> str:
 
 
 def read_csv(path: str | Path, *, text: Iterable[str] = ()) -> pd.DataFrame:
-    """What `write_csv` wrote. Only an empty field is missing: a type may be called NA.
+    """Read a file that `write_csv` wrote.
 
-    The columns named in `text` stay text, whatever they look like.
+    Only an empty field is missing, since a type may be called NA. The columns named in `text` stay
+    text, whatever they look like.
     """
     frame = pd.read_csv(path, keep_default_na=False, na_values=[""], dtype=dict.fromkeys(text, str))
     for name in frame.select_dtypes(exclude=["number", "bool"]):
@@ -39,10 +44,12 @@ def read_csv(path: str | Path, *, text: Iterable[str] = ()) -> pd.DataFrame:
 
 
 def _guarded(value: Any) -> Any:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
     risky = isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value)
     return f"'{value}" if risky else value
 
 
 def _unguarded(value: Any) -> Any:
+    """Remove the apostrophe that `_guarded` added."""
     guarded = isinstance(value, str) and value.startswith("'") and _FORMULA.match(value, 1)
     return value[1:] if guarded else value

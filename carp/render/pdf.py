@@ -33,6 +33,7 @@ class NoPdf(InputError):
 
 
 def tex_engine() -> str | None:
+    """The name of the preferred TeX engine that is installed, or None."""
     return next(filter(shutil.which, ENGINES), None)
 
 
@@ -59,6 +60,7 @@ def compile_pdf(tex: Path, warn: Callable[[str], None] | None = None) -> Path:
 
 
 def _compile(engine: str, tex: Path) -> None:
+    """Compile `tex` with one engine in a scratch folder, and put the PDF beside `tex`."""
     with tempfile.TemporaryDirectory() as scratch:
         # Under a plain name, since TeX reads a file's name as TeX.
         source = Path(shutil.copy(tex, Path(scratch, "report.tex")))
@@ -74,6 +76,7 @@ def _compile(engine: str, tex: Path) -> None:
 
 
 def _run(engine: str, source: Path, original: Path, *more: str) -> str:
+    """Run one pass of TeX on a copy of the `original` document, and return what TeX printed."""
     options = ["-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", *more]
     paths = [str(source.parent), ".", os.environ.get("TEXINPUTS", "")]
     try:
@@ -94,6 +97,7 @@ def _run(engine: str, source: Path, original: Path, *more: str) -> str:
 
 
 def _explain(engine: str, tex: Path, said: str) -> str:
+    """Turn TeX's output into a message that names the missing package or the first error."""
     found = [(m, suffix) for x, suffix in _MISSING.items() if (m := re.search(x, said))]
     if found:
         match, suffix = min(found, key=lambda each: each[0].start())

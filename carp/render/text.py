@@ -37,7 +37,7 @@ class Markdown(str):
 
 
 def printable(text: object) -> str:
-    """On one line, without control characters."""
+    """Return the text on one line, with a space in place of each control character."""
     return _CONTROL.sub(" ", unicodedata.normalize("NFC", str(text)))
 
 

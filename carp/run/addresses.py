@@ -15,31 +15,38 @@ _PASSWORD = re.compile(r"(://[^:/]*):.*@")
 
 
 def is_address(log: str) -> bool:
+    """Whether a log is named by a web address, and not by a path."""
     return "://" in log
 
 
 def without_secrets(settings: dict[str, Any]) -> dict[str, Any]:
-    """The settings that may be shown. Processes started after this can call `whole`."""
+    """Return the settings with passwords and queries removed from the logs' addresses.
+
+    Processes that are started after this call can get an address back with `whole`.
+    """
     logs = [_hide(log) if is_address(log) else log for log in settings["geyser"]["logs"]]
     return settings | {"geyser": settings["geyser"] | {"logs": logs}}
 
 
 def whole(log: str) -> str:
-    """The log as the user gave it."""
-    return _known().get(log, log)
+    """Return a log's address as the user gave it, with any password and query."""
+    return _whole_addresses().get(log, log)
 
 
 def _hide(address: str) -> str:
+    """Return the address without its secrets, and keep the whole one in the environment."""
     from carp.events.files.download import public_name  # slow to import, and seldom needed
 
-    if address in _known() or public_name(address) == address:
+    if address in _whole_addresses() or public_name(address) == address:
         return address
-    # Another query may be another log, so a mark of it stays. Another password is not.
+    # A different query may name a different log, so a hash of it is kept. A password is left out
+    # of the hash, since changing it should rerun nothing.
     mark = hashlib.sha256(_PASSWORD.sub(r"\1@", address).encode()).hexdigest()[:8]
     shown = f"{public_name(address)}#{mark}"
-    os.environ[_WHOLE] = json.dumps(_known() | {shown: address})
+    os.environ[_WHOLE] = json.dumps(_whole_addresses() | {shown: address})
     return shown
 
 
-def _known() -> dict[str, str]:
+def _whole_addresses() -> dict[str, str]:
+    """The whole addresses in the environment, keyed by the form in which they are shown."""
     return json.loads(os.environ.get(_WHOLE, "{}"))

@@ -1,4 +1,4 @@
-"""Snakemake's command line: carp's options, and after them the user's, which win."""
+"""Building Snakemake's command line: carp's options first, then the user's, which override them."""
 
 import io
 import sys
@@ -35,7 +35,7 @@ _ASKING = (
 
 @dataclass(frozen=True)
 class Request:
-    """How the user wants the workflow run. `extra` are the words for Snakemake."""
+    """How the user wants the workflow run. `extra` holds the arguments to pass on to Snakemake."""
 
     cores: int | None = None
     profile: str | None = None
@@ -46,6 +46,15 @@ class Request:
 
 @dataclass(frozen=True)
 class Command:
+    """A command line for Snakemake, and what it will do.
+
+    Attributes:
+        words: The program and its arguments.
+        targets: The files or rules that the user asked for.
+        asks: Whether it runs no jobs, as in a dry run, so that Snakemake's output is the result.
+        unlocks: Whether it only removes the folder's lock.
+    """
+
     words: list[str]
     targets: Sequence[str]
     asks: bool
@@ -74,7 +83,9 @@ def snakemake_command(folder: Path, request: Request) -> Command:
         if given.get(name):
             raise InputError(f"carp cannot pass {remedy}.")
 
-    elsewhere = bool(request.profile or given.get("profile") or _remote(given.get("executor")))
+    elsewhere = bool(
+        request.profile or given.get("profile") or _runs_elsewhere(given.get("executor"))
+    )
     if slurm and not elsewhere:
         raise InputError(f"--{next(iter(slurm))} is for a cluster. Add --profile slurm.")
     if request.cores:
@@ -102,6 +113,7 @@ def snakemake_command(folder: Path, request: Request) -> Command:
 
 
 def _parse(words: Sequence[str]) -> Namespace:
+    """Parse arguments with Snakemake's own parser, turning its complaints into an InputError."""
     from snakemake.cli import parse_args
 
     said = io.StringIO()
@@ -117,12 +129,13 @@ def _parse(words: Sequence[str]) -> Namespace:
     raise InputError(f"Snakemake cannot use these options: {problem}")
 
 
-def _remote(executor: str | None) -> bool:
+def _runs_elsewhere(executor: str | None) -> bool:
+    """Whether this executor sends jobs to other machines."""
     return executor not in (None, "local", "dryrun", "touch")
 
 
 def _profile(name: str) -> str:
-    """One of ours, or else whatever Snakemake makes of the name."""
+    """Resolve a profile's name: a folder, a profile of carp's, or one that Snakemake knows."""
     if Path(name).exists():
         return str(Path(name).absolute())
     if (PROFILES / name).is_dir():

@@ -23,8 +23,8 @@ SCHEMA = ROOT / "workflow" / "schemas" / "config.schema.yaml"
 
 
 def read_config(path: Path) -> Settings:
-    """A config file, checked, with the paths of its logs taken from its own folder."""
-    config = conform(read_yaml(path), _ours(SCHEMA))
+    """Read and check a config file. Relative paths of logs are taken from the file's folder."""
+    config = conform(read_yaml(path), _shipped_yaml(SCHEMA))
     if config is None:
         config = {}
     if not isinstance(config, dict):
@@ -36,10 +36,14 @@ def read_config(path: Path) -> Settings:
 
 
 def settings(*configs: Mapping[str, Any], source: str = "the config") -> Settings:
-    """The defaults overlaid with each config in turn."""
-    merged = dict(_ours(DEFAULTS))
+    """Return a run's complete settings: the defaults, overlaid with each config in turn.
+
+    Raises:
+        InputError: If the result breaks the schema. The message names `source` and the key.
+    """
+    merged = dict(_shipped_yaml(DEFAULTS))
     for config in configs:
-        for key, value in conform(config, _ours(SCHEMA)).items():
+        for key, value in conform(config, _shipped_yaml(SCHEMA)).items():
             are_sections = isinstance(merged.get(key), dict) and isinstance(value, Mapping)
             fills_in = are_sections and not _replaces(key, value)
             merged[key] = merged[key] | dict(value) if fills_in else value
@@ -48,7 +52,8 @@ def settings(*configs: Mapping[str, Any], source: str = "the config") -> Setting
         merged = json.loads(json.dumps(merged, default=str, allow_nan=False), parse_float=_number)
     except ValueError:
         raise InputError(f"In {source}: every number must be finite.") from None
-    problems = map(_explain, jsonschema.Draft202012Validator(_ours(SCHEMA)).iter_errors(merged))
+    validator = jsonschema.Draft202012Validator(_shipped_yaml(SCHEMA))
+    problems = map(_explain, validator.iter_errors(merged))
     if text := "\n".join(f"In {source}: {problem}" for problem in dict.fromkeys(problems)):
         raise InputError(f"{text}\nThe keys are described in {DEFAULTS.with_name('README.md')}.")
     if merged["audit"]["alike"] > merged["audit"]["substantial"]:
@@ -65,7 +70,7 @@ def require_logs(chosen: Settings) -> None:
 
 
 def locate(log: str, folder: Path) -> str:
-    """A log's path made absolute, since jobs run in the results folder."""
+    """Make a log's path absolute, since jobs run in the results folder."""
     return log if is_address(log) else str((folder / Path(log).expanduser()).resolve())
 
 
@@ -78,18 +83,22 @@ def _replaces(key: str, section: Mapping[str, Any]) -> bool:
 
 
 @cache
-def _ours(path: Path) -> Settings:
-    """The C loader is ten times faster, and every start of Snakemake reads these files."""
+def _shipped_yaml(path: Path) -> Settings:
+    """Read one of carp's own YAML files.
+
+    Every start of Snakemake reads these, so this uses the C loader, which is ten times faster.
+    """
     return yaml.load(path.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
 
 
 def _number(text: str) -> float:
-    """200.0 counts as an integer for the schema, so it must be one for the code too."""
+    """Parse a JSON number. The schema counts 200.0 as an integer, so the code must get one."""
     value = float(text)
     return int(value) if value.is_integer() else value
 
 
 def _explain(error: jsonschema.ValidationError) -> str:
+    """Turn a breach of the schema into a sentence that names the key and a remedy."""
     place = ".".join(map(str, error.absolute_path))
     if error.validator == "additionalProperties":
         known = list(error.schema["properties"])

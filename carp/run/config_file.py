@@ -28,6 +28,8 @@ class Bare(str):
 
 
 class _Loader(yaml.SafeLoader):
+    """A YAML loader that limits nesting, and leaves the types of unquoted words undecided."""
+
     depth = 0
 
     def compose_node(self, parent: Any, index: Any) -> Any:
@@ -48,7 +50,7 @@ for _kind in ("int", "float", "bool", "timestamp", "value"):
 
 
 def read_yaml(path: Path) -> Any:
-    """The file's content, with its bare words still to be settled by `conform`."""
+    """Read a YAML file. Unquoted words are returned as `Bare`, for `conform` to give a type."""
     try:
         with path.open("rb") as stream:
             loader = _Loader(stream)
@@ -63,12 +65,15 @@ def read_yaml(path: Path) -> Any:
 
 
 def conform(value: Any, schema: Schema) -> Any:
-    """`value` with names as text and numbers as numbers, wherever the schema asks for one."""
+    """Return `value` with each item converted to the type that the schema asks for."""
     return _conform(value, [schema], schema, 1)
 
 
 def _check(node: yaml.Node, depth: int, values: Iterator[int]) -> None:
-    """Through aliases too, which can nest without end or repeat a list a billion times."""
+    """Refuse repeated keys, and a document that is too deep or too large.
+
+    Aliases are followed, since they can nest without end or repeat a list a billion times.
+    """
     if depth > DEEPEST:
         raise _too_deep(node.start_mark)
     if next(values) > LARGEST:
@@ -97,12 +102,15 @@ def _too_deep(mark: Any = None) -> InputError:
 
 
 def _conform(value: Any, schemas: list[Any], root: Schema, depth: int) -> Any:
+    """Convert one value, and all that it contains, given every schema that applies to it."""
     if depth > DEEPEST:
         raise _too_deep()
     parts = [part for schema in schemas for part in _parts(schema, root)]
     if isinstance(value, Mapping):
         return {
-            str(key): _conform(item, [_of_key(part, str(key)) for part in parts], root, depth + 1)
+            str(key): _conform(
+                item, [_schema_of_key(part, str(key)) for part in parts], root, depth + 1
+            )
             for key, item in value.items()
         }
     kinds = [part.get("type", []) for part in parts]
@@ -117,12 +125,12 @@ def _conform(value: Any, schemas: list[Any], root: Schema, depth: int) -> Any:
     if "string" in wanted:
         return str(value)
     if isinstance(value, Bare) or (isinstance(value, str) and wanted):
-        return _meaning(value)
+        return _parse_scalar(value)
     return value
 
 
 def _parts(schema: Any, root: Schema) -> Iterator[Schema]:
-    """A schema and those that it refers to."""
+    """Yield a schema, and every schema that it refers to or combines."""
     if isinstance(schema, Mapping):
         yield schema
         if "$ref" in schema:
@@ -132,12 +140,16 @@ def _parts(schema: Any, root: Schema) -> Iterator[Schema]:
                 yield from _parts(part, root)
 
 
-def _of_key(schema: Schema, key: str) -> Any:
+def _schema_of_key(schema: Schema, key: str) -> Any:
+    """The schema that applies to one key of a mapping, or None."""
     return schema.get("properties", {}).get(key, schema.get("additionalProperties"))
 
 
-def _meaning(word: str) -> str | int | float:
-    """In decimal: YAML 1.1 would read 010 as 8, and 1:30 as 90."""
+def _parse_scalar(word: str) -> str | int | float:
+    """Read a word as a truth value or a number, or else leave it as text.
+
+    Numbers are decimal. YAML 1.1 would read 010 as 8, and 1:30 as 90.
+    """
     if word.lower() in yaml.SafeLoader.bool_values:
         return yaml.SafeLoader.bool_values[word.lower()]
     with suppress(ValueError):

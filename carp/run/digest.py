@@ -19,15 +19,16 @@ _DRAWING = re.compile(r"(\w+_)?(plots|figures|tables)\.py")
 
 
 def file_digest(path: Path) -> str:
+    """The SHA-256 hash of a file's content, in hexadecimal."""
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def sources(script: str, *, drawing: bool = True) -> list[Path]:
-    """A script, the modules of ours that it imports at any depth, and the data files beside them.
+    """List a script, the modules of ours that it imports at any depth, and their data files.
 
-    Without `drawing`, what only shows results is left out: a fit can plot itself and print its
-    tables, but no fit job asks it to.
+    With `drawing=False`, modules that only display results are left out. A fit can plot itself, but
+    no fit job asks it to, so a change to a plot should refit nothing.
     """
     found = {ROOT / "scripts" / f"{script}.py": None}
     waiting = list(found)
@@ -37,7 +38,7 @@ def sources(script: str, *, drawing: bool = True) -> list[Path]:
                 found[imported] = None
                 waiting.append(imported)
     data = [data for path in found if (data := path.with_suffix(".yaml")).is_file()]
-    return sorted([*found, *data], key=_name)
+    return sorted([*found, *data], key=_path_in_repository)
 
 
 def code_digest(script: str, *, drawing: bool = True, templates: bool = False) -> str:
@@ -49,15 +50,15 @@ def code_digest(script: str, *, drawing: bool = True, templates: bool = False) -
 
 
 def _draws(path: Path) -> bool:
-    """CSV is left in: it is how jobs store their numbers."""
+    """Whether a module only displays results. The CSV module stores numbers, so it does not."""
     package = path.relative_to(PACKAGE).parts[0] if path.is_relative_to(PACKAGE) else ""
     if package == "render":
         return path.name not in ("csv.py", "__init__.py")
     return package in ("analysis", "paper", "study") and bool(_DRAWING.fullmatch(path.name))
 
 
-def _name(path: Path) -> Path:
-    """As in the repository, so that a wheel has the digests of a checkout."""
+def _path_in_repository(path: Path) -> Path:
+    """A file's path as in the repository, so that a wheel has the same digests as a checkout."""
     ours = path.is_relative_to(PACKAGE) and not path.is_relative_to(ROOT / "scripts")
     return path.relative_to(PACKAGE.parent if ours else ROOT)
 
@@ -67,15 +68,16 @@ _source_digest = cache(file_digest)
 
 @cache
 def _imports(path: Path) -> list[Path]:
+    """The files of the modules of ours that this source file imports directly."""
     modules = []
     for module, enclosed, inline, plain in _IMPORT.findall(path.read_text(encoding="utf-8")):
         names = re.findall(r"\w+", enclosed or inline)
         modules += [module or plain, *(f"{module}.{name}" for name in names)]
-    return [file for module in modules for file in _files(module)]
+    return [file for module in modules for file in _module_files(module)]
 
 
-def _files(module: str) -> Iterator[Path]:
-    """The module's file, if it is a module and not a name in one."""
+def _module_files(module: str) -> Iterator[Path]:
+    """Yield the file of a dotted name, or nothing if the name is not that of a module."""
     top, *inner = module.split(".")
     place = _TOPS[top]
     for depth, name in enumerate(inner, start=1):

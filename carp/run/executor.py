@@ -50,6 +50,8 @@ class ExecutorSettings(ExecutorSettingsBase):
 
 
 class Executor(plugin.Executor):
+    """The SLURM plugin's executor, with our own rules for when to wait, retry or give up."""
+
     def __init__(self, workflow: Any, logger: Any) -> None:
         workflow.executor_settings = workflow.executor_settings.slurm
         self._first_seen: dict[str, tuple[slurm.Status, float]] = {}
@@ -84,7 +86,7 @@ class Executor(plugin.Executor):
         return super().get_partition_arg(job) if chosen else ""
 
     def report_job_error(self, job_info: SubmittedJobInfo, msg: str = "", **kwargs: Any) -> None:
-        """The plugin calls this when `sbatch` fails."""
+        """Report that `sbatch` refused a job, with SLURM's reason. The plugin calls this."""
         quoted = re.search(r"The error message was '(.*?)'\.\n\s*sbatch call", msg, re.DOTALL)
         words = quoted[1] if quoted else msg
         self._fail(job_info, f"SLURM refused the job:\n{words}", final=not slurm.may_pass(words))
@@ -158,12 +160,13 @@ class Executor(plugin.Executor):
             self._notify(f"Jobs may be left: run `scancel --name={self.run_uuid}`. {error}")
 
     def _receipt(self, job: Any) -> Path:
-        """The file that a job makes last of all."""
+        """The file that a job creates when it has succeeded, which outlasts SLURM's own record."""
         return Path(self.tmpdir, f"{job.jobid}-{job.attempt}.finished")
 
     # Failing
 
     def _report_end(self, info: SubmittedJobInfo, status: slurm.Status) -> None:
+        """Report a job as failed, with the lines of SLURM's log that say why."""
         how = "can never start" if status.hopeless else "ended"
         lines = [f"SLURM job {info.external_jobid} {how}: {status}."]
         if said := _read(_slurm_log(info)).splitlines():
@@ -175,6 +178,7 @@ class Executor(plugin.Executor):
         self._fail(info, "\n".join(lines), final=slurm.would_fail_again(status, log))
 
     def _fail(self, info: SubmittedJobInfo, message: str, *, final: bool) -> None:
+        """Tell Snakemake that a job failed. If the failure is `final`, the job is not retried."""
         job: Any = info.job
         if not final and job.attempt <= job.restart_times:
             summary = " ".join(message.splitlines()[: 1 if info.external_jobid else 2])

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from carp.run.lock import HELD
 
-# Leads the run's process group, and kills the group when its input closes. The kernel closes that
-# input even if `carp` dies by SIGKILL, which `carp` itself could not answer.
+# This shell leads the run's process group, and kills the group when its input closes. The kernel
+# closes that input even if `carp` dies by SIGKILL, which `carp` itself could not answer.
 _TETHER = "trap '' INT TERM HUP; echo; read line; kill -s KILL 0"
 
 
@@ -18,7 +18,13 @@ _TETHER = "trap '' INT TERM HUP; echo; read line; kill -s KILL 0"
 def started(
     command: Sequence[str], lock: int | None, *, capture: bool
 ) -> Iterator["subprocess.Popen[str]"]:
-    """Run `command`. The folder's `lock` is held until all of the run's processes are dead."""
+    """Start `command` in a process group that is killed when this context ends, or carp dies.
+
+    Args:
+        command: The program and its arguments.
+        lock: The descriptor of the folder's lock. It stays held until the whole group is dead.
+        capture: Whether to read the command's output through a pipe, instead of showing it.
+    """
     with subprocess.Popen(
         ["/bin/sh", "-c", _TETHER],
         stdin=subprocess.PIPE,
@@ -49,7 +55,7 @@ def started(
 
 
 def _environment() -> dict[str, str]:
-    """The user's, with a PYTHONPATH that means the same in the results folder as here."""
+    """The user's environment, with PYTHONPATH made absolute, since jobs start in another folder."""
     environment = os.environ | {HELD: "1", "PYTHONUNBUFFERED": "1"}
     if paths := environment.get("PYTHONPATH"):
         whole = (str(Path(path).absolute()) for path in paths.split(os.pathsep) if path)

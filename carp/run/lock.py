@@ -28,15 +28,23 @@ PATIENCE = 2.0  # seconds in which the processes of a killed run let go
 
 @dataclass(frozen=True)
 class Hold:
+    """A lock that this process holds on a results folder."""
+
     descriptor: int | None  # of the flock; None on a file system without locks
     cleared: bool  # whether an earlier run had left its lock
 
 
 @contextmanager
 def held(folder: Path, *, unlock: bool = False, by_snakemake: bool = False) -> Iterator[Hold]:
-    """Hold the folder. With `unlock`, the user vouches that no other host is working in it.
+    """Lock a results folder for the length of the context, clearing what a dead run left.
 
-    `by_snakemake` says that Snakemake's lock, which is there already, is this process's own.
+    Args:
+        folder: The results folder.
+        unlock: The user vouches that no other host is working in the folder.
+        by_snakemake: Snakemake has locked the folder already, and it is this very process.
+
+    Raises:
+        InputError: If another run is, or may be, working in the folder.
     """
     (folder / STATE).mkdir(parents=True, exist_ok=True)
     with ExitStack() as undo:
@@ -66,6 +74,7 @@ def hold_until_exit(folder: Path) -> None:
 
 
 def _flock(folder: Path) -> int | None:
+    """Take the kernel's lock and return its descriptor, or None if the file system has no locks."""
     import fcntl  # Windows lacks it, and must get as far as being told to use WSL
 
     descriptor = os.open(folder / STATE / "carp.lock", os.O_RDWR | os.O_CREAT, 0o666)
@@ -86,7 +95,10 @@ def _flock(folder: Path) -> int | None:
 
 
 def _record(folder: Path) -> None:
-    """Created exclusively, so that of two hosts that start together only one goes on."""
+    """Record this host and process as the folder's owner.
+
+    The file is created exclusively, so that of two hosts that start together only one goes on.
+    """
     try:
         stream = (folder / RECORD).open("x", encoding="utf-8")
     except FileExistsError:
@@ -100,6 +112,7 @@ def _record(folder: Path) -> None:
 
 
 def _require_dead(folder: Path, *, has_flock: bool) -> None:
+    """Raise an InputError unless the run that left its lock here is known to be dead."""
     try:
         record = json.loads((folder / RECORD).read_bytes())
         host, pid = record["host"], int(record["pid"])
@@ -117,6 +130,7 @@ def _require_dead(folder: Path, *, has_flock: bool) -> None:
 
 
 def _alive(pid: int) -> bool:
+    """Whether a process with this number exists on this host."""
     try:
         os.kill(pid, 0)
     except ProcessLookupError:
@@ -127,6 +141,7 @@ def _alive(pid: int) -> bool:
 
 
 def _clear(folder: Path, *, snakemake_too: bool) -> None:
+    """Remove the half-written files and the locks of a dead run."""
     for partial in folder.rglob(".partial-*"):
         partial.unlink(missing_ok=True)
     if snakemake_too:

@@ -34,7 +34,10 @@ Manifest = dict[str, Any]
 def describe_run(
     folder: Path, settings: dict[str, Any], logs: dict[str, str], outputs: Iterable[str]
 ) -> Manifest:
-    """`logs` are the names and checksums of the event logs, as they were read."""
+    """Build the manifest of a finished run: its settings, versions, machine and checksums.
+
+    `logs` maps the name of each event log to the checksum of what was read.
+    """
     return {
         "format": FORMAT,
         "finished": datetime.now(UTC).isoformat(timespec="seconds"),
@@ -90,7 +93,10 @@ def is_inside(name: str) -> bool:
 
 
 def _commit() -> dict[str, Any]:
-    """From the checkout, or from the record that an install from a git address leaves."""
+    """The git commit of the running code, and whether the code had been modified.
+
+    It comes from the checkout, or from the record that an install from a git address leaves.
+    """
     try:
         if (ROOT / ".git").exists():
             return {"commit": _git("rev-parse", "HEAD"), "modified": bool(_git("status", "-suno"))}

@@ -19,10 +19,11 @@ _PREFIX = "CARP_PREFIX"
 
 @dataclass(frozen=True)
 class Interpreter:
-    """Shell words that start `python` on this copy of the code, ahead of the user's PYTHONPATH.
+    """The start of a shell command that runs `python` on this copy of carp's code.
 
-    Not a `str`, which Snakemake would record as a parameter: moving the environment must not rerun
-    the fits. `prefix` is the results folder, where that is not the working directory.
+    It is not a `str`, because Snakemake would record that as a parameter, and moving the
+    environment would then rerun every fit. `prefix` is the results folder, if that is not the
+    working directory.
     """
 
     python: str
@@ -35,9 +36,10 @@ class Interpreter:
 
 
 def run(main: Callable[..., None]) -> None:
-    """Call `main` with a --flag for each argument. A dict is given as JSON, a list as words.
+    """Call a script's `main` function with the arguments on the command line.
 
-    It runs in the results folder, and its paths are relative to that.
+    Each parameter of `main` becomes a --flag. A dict is given as JSON, and a list as separate
+    words. `main` runs in the results folder, and its paths are relative to that.
     """
     parser = argparse.ArgumentParser(description=sys.modules[main.__module__].__doc__)
     for name, parameter in inspect.signature(main).parameters.items():

@@ -1,4 +1,4 @@
-"""`python -m snakemake`, without two of its costs."""
+"""Run Snakemake as `python -m snakemake` does, but with less garbage collection and polling."""
 
 import gc
 import sys

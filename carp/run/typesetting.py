@@ -1,4 +1,4 @@
-"""The PDF of a run. It is an extra: a run that cannot make it finishes, and says why."""
+"""Compiling a run's PDF. It is optional: a run that cannot make it finishes, and says why."""
 
 import json
 from pathlib import Path
@@ -12,7 +12,10 @@ REQUIRED = 0  # in place of an attempt's number, when the PDF itself is the targ
 
 
 def typeset(tex: Path, attempt: int) -> None:
-    """Compile `tex`, and record what the user should be told."""
+    """Compile `tex` to a PDF, and record any problem for the run's closing message.
+
+    A failure is an error only if `attempt` is REQUIRED.
+    """
     if attempt == REQUIRED:
         compile_pdf(tex)
         return
@@ -27,13 +30,13 @@ def typeset(tex: Path, attempt: int) -> None:
 
 
 def attempt(folder: Path) -> int:
-    """A number that rises while there is no PDF, so that Snakemake tries again."""
+    """A rule parameter that rises with each run that has no PDF, so that Snakemake tries again."""
     last = _outcome(folder).get("attempt", 0)
     return max(1, last if (folder / "report.pdf").exists() else last + 1)
 
 
 def closing_lines(folder: Path, *, wants_pdf: bool) -> str:
-    """Where the report is."""
+    """The message that ends a run: where the report is, and why there is no PDF, if so."""
     lines = []
     if wants_pdf and tex_engine():
         lines += _outcome(folder).get("notes", [])
@@ -46,6 +49,7 @@ def closing_lines(folder: Path, *, wants_pdf: bool) -> str:
 
 
 def _outcome(folder: Path) -> dict[str, Any]:
+    """What `typeset` last recorded in this folder, or nothing."""
     try:
         return json.loads((folder / OUTCOME).read_bytes())
     except (OSError, ValueError):

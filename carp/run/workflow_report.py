@@ -1,4 +1,4 @@
-"""Keeping `snakemake --report` off our reports: by default it too writes report.html."""
+"""Keeping `snakemake --report` from overwriting our report, since both are called report.html."""
 
 import os
 import sys
@@ -12,9 +12,10 @@ OPTIONS = ("--report", "--report-html-path")
 
 
 def redirected(words: Sequence[str], ours: Collection[str], folder: Path) -> list[str]:
-    """The command line, with another name for a report that would land on a file of ours.
+    """Return Snakemake's arguments, with its report renamed if it would overwrite one of ours.
 
-    `ours` are the workflow's outputs, here or in another run's folder.
+    `ours` holds the names of the workflow's outputs. They are protected in `folder`, and in the
+    folder of any other run.
     """
 
     def spared(name: str) -> str:
@@ -39,9 +40,10 @@ def redirected(words: Sequence[str], ours: Collection[str], folder: Path) -> lis
 
 
 def spare(ours: Collection[str], started_in: str, directory: str | Path | None) -> None:
-    """Start Snakemake again if need be, since a Snakefile cannot change its options.
+    """Restart Snakemake with another name for its report, if that would overwrite one of ours.
 
-    Call this from the results folder. `directory` is Snakemake's option of that name.
+    A restart is needed because a Snakefile cannot change Snakemake's options. Call this from the
+    results folder. `directory` is the value of Snakemake's --directory.
     """
     words = redirected(sys.orig_argv[1:], ours, Path.cwd())
     if words == sys.orig_argv[1:]:
