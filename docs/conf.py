@@ -18,8 +18,8 @@ extensions = [
     "myst_parser",
     "sphinx.ext.autodoc",
     "sphinx.ext.napoleon",
-    "sphinx_click",
     # Ours, in _ext:
+    "command_options",
     "config_keys",
     "mathml",
     "navigation",
