@@ -142,7 +142,7 @@ def _simulate(
 ) -> Array:
     """(replicates, cells): AICs at one trial design. Each point has random streams of its own."""
     design = settings["covariates"] | {"mean": point[:2].tolist(), "sd": point[2:].tolist()}
-    trial = {"truth": settings["truth"], "covariates": design}
+    trial = {**settings, "covariates": design}
     places = [(scenario_at(trial, c.generator, c.factor, c.value), c.model) for c in cells]
     models: dict[Scenario, dict[str, None]] = {}
     for scenario, model in places:

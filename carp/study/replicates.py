@@ -33,13 +33,21 @@ def true_values(scenario: Scenario) -> dict[str, float]:
     values["sigma2"] = scenario.sigma
     values["tau"] = process.kendall_taus().item()
     if scenario.generator == "mln":
-        values["eta"] = values.pop("rho") * values["scale2"]
+        rho = values.pop("rho")
+        values["eta"] = rho * values["scale2"]
+        if scenario.sigma2 == "marginal":  # the fits still report the Cholesky entry as sigma2
+            values["sigma2"] *= math.sqrt(1 - rho**2)
     return values
 
 
-def draw(scenario: Scenario, seed: int, replicates: Sequence[int]) -> Histories:
-    """Simulate replicates together, each on a stream keyed by seed, scenario and its number."""
-    content, n = int(scenario.digest, 16), scenario.n
+def draw(
+    scenario: Scenario, seed: int, replicates: Sequence[int], *, from_time_zero: bool = False
+) -> Histories:
+    """Simulate replicates together, each on a stream keyed by seed, scenario and its number.
+
+    With `from_time_zero`, each history opens with a row for time zero, which is not an event.
+    """
+    content, n = scenario.stream_key, scenario.n
 
     def stream(replicate: int) -> Array:
         key = np.random.SeedSequence(seed, spawn_key=(content, replicate))
@@ -53,7 +61,16 @@ def draw(scenario: Scenario, seed: int, replicates: Sequence[int]) -> Histories:
     marks = covariate_values(scenario.design, uniforms[:, n:, None])
     redraw_all = scenario.design.redraw == "all"
     with np.errstate(all="ignore"):  # a truth that overflows shows as failed fits
-        return simulate(true_process(scenario), uniforms[:, :n], marks, redraw_all=redraw_all)
+        drawn = simulate(true_process(scenario), uniforms[:, :n], marks, redraw_all=redraw_all)
+    return _from_time_zero(drawn, marks[:, 0]) if from_time_zero else drawn
+
+
+def _from_time_zero(drawn: Histories, first_covariates: Array) -> Histories:
+    """The histories with a first row for time zero, from which every type's age is known."""
+    ages = np.where(np.isnan(drawn.ages), drawn.time[..., None], drawn.ages)
+    time, kind, ages = (np.insert(x, 0, 0, axis=1) for x in (drawn.time, drawn.kind, ages))
+    covariates = np.concatenate([first_covariates, drawn.covariates], axis=1)
+    return replace(drawn, time=time, kind=kind, covariates=covariates, ages=ages)
 
 
 def run_replicates(
@@ -63,7 +80,7 @@ def run_replicates(
     drawn, stacked = (max(size // scenario.n, 1) for size in (EVENTS_AT_ONCE, EVENTS_IN_A_STACK))
     for start in range(0, len(replicates), drawn):
         numbers = replicates[start : start + drawn]
-        histories = draw(scenario, seed, numbers)
+        histories = draw(scenario, seed, numbers, from_time_zero=scenario.start == "time-zero")
         for part in (slice(k, k + stacked) for k in range(0, len(numbers), stacked)):
             with np.errstate(all="ignore"):
                 by_model = list(fit_models(models, histories[part].stack()))

@@ -1,11 +1,15 @@
-"""The grid of a config as distinct scenarios. Plain Python, so that the Snakefile parses fast."""
+"""The scenarios that a config asks for, and the batches in which their replicates are stored.
+
+This module does not import NumPy, so that Snakemake can read the workflow quickly.
+"""
 
 from __future__ import annotations
 
 import hashlib
+import itertools
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -19,7 +23,7 @@ COPULA_OF = {"mln": "gaussian", "copula": "gumbel"}  # the paper's two families
 FAMILIES = COPULA_OF | {"frank": "frank", "renewal": "independence"}
 
 EVENTS_AT_ONCE = 1_000_000  # that a job simulates together: about 150 MB of arrays
-OPTIONAL = ("marginal", "sharing", "purpose")
+OPTIONAL = ("marginal", "sharing", "purpose", "sigma2", "start")
 ETA_STATED_AT = 0.25  # the sigma for which the config's `dependence` gives eta
 
 
@@ -38,7 +42,7 @@ class Fitted(NamedTuple):
 
 @dataclass(frozen=True)
 class Design:
-    """How covariates are drawn: each type's law, and whose value an event renews."""
+    """How covariates are drawn: their distribution, and whose value an event draws anew."""
 
     law: str
     redraw: str
@@ -52,7 +56,7 @@ class Design:
 
 @dataclass(frozen=True)
 class Scenario:
-    """Everything that decides the law of a data set."""
+    """Everything that decides how a data set is drawn, and which of its events are fitted."""
 
     generator: str
     n: int
@@ -65,6 +69,8 @@ class Scenario:
     marginal: str = "lognormal"  # of both types
     sharing: int = 1  # how many replicates in a row have one draw of the covariates
     purpose: str = ""  # what a scenario beyond the paper's is for
+    sigma2: str = "cholesky"  # as `choices.sigma2`, where that makes a difference
+    start: str = "conditional"  # as `choices.start`
 
     @classmethod
     def of(cls, fields: Mapping[str, Any]) -> Scenario:
@@ -88,9 +94,10 @@ class Scenario:
 
     @property
     def scale(self) -> tuple[float, float]:
-        """The marginal scales. Under MLN, sigma2 is a Cholesky entry and the scale is larger."""
-        stretch = math.sqrt(1 - self.theta**2) if self.generator == "mln" else 1
-        return self.sigma, self.sigma / stretch
+        """The two marginal scales. Where sigma2 is MLN's Cholesky entry, the second is larger."""
+        if self.generator == "mln" and self.sigma2 == "cholesky":
+            return self.sigma, self.sigma / math.sqrt(1 - self.theta**2)
+        return self.sigma, self.sigma
 
     @property
     def true_model(self) -> str:
@@ -108,13 +115,24 @@ class Scenario:
 
     @cached_property
     def json(self) -> str:
-        """This keys the random streams, so an optional field shows only where it is used."""
-        idle = [name for name in OPTIONAL if getattr(self, name) == getattr(Scenario, name)]
-        return json.dumps({k: v for k, v in asdict(self).items() if k not in idle}, sort_keys=True)
+        """The scenario as text, from which its name and its random streams are derived.
+
+        An optional field is left out while it has its default, so adding one changes neither.
+        """
+        fields = asdict(self)
+        for name in OPTIONAL:
+            if fields[name] == getattr(Scenario, name):
+                del fields[name]
+        return json.dumps(fields, sort_keys=True)
 
     @cached_property
     def digest(self) -> str:
         return hashlib.sha256(self.json.encode()).hexdigest()
+
+    @property
+    def stream_key(self) -> int:
+        """Keys the random streams. Where the likelihood starts has no bearing on the data."""
+        return int(replace(self, start=Scenario.start).digest, 16)
 
     @cached_property
     def name(self) -> str:
@@ -138,7 +156,7 @@ class Row(NamedTuple):
 
 
 class Batch(NamedTuple):
-    """One fit job: replicates `first` to `last` of a scenario, counted from 1."""
+    """The content of one batch file: replicates `first` to `last` of a scenario, counted from 1."""
 
     scenario: Scenario
     models: tuple[str, ...]
@@ -159,9 +177,11 @@ class Study:
 
     Attributes:
         rows: The rows of the paper's tables.
-        models: The distinct scenarios of those rows, with the models fitted in each.
-        extras: The scenarios beyond the paper's.
-        scenarios: Both kinds, by name.
+        crossed: With `grid.cross`, the scenario at every combination of the levels, with its
+            level of each factor. Otherwise it is empty.
+        models: The distinct scenarios of both, with the models that are fitted in each.
+        extras: Our own scenarios, which test the paper's closing claims and our explanations.
+        scenarios: All of them, by name.
     """
 
     def __init__(self, settings: Mapping[str, Any]) -> None:
@@ -178,6 +198,14 @@ class Study:
         ]
         # The B factor comes last and fits every model, so a shared scenario ends up with them all.
         self.models = {row.scenario: row.models for row in self.rows}
+        self.crossed = dict(_crossed(settings, generators)) if grid.get("cross") else {}
+        smallest = min((scenario.n for scenario in self.crossed), default=0)
+        for scenario in self.crossed:
+            # Where covariates matter, leaving them out costs more AIC the larger the sample is. So
+            # those two fits, which are the slowest, are made at the smallest sample size only.
+            if scenario.n == smallest or not scenario.has_effects:
+                self.models[scenario] = MODELS
+            self.models.setdefault(scenario, MODELS[:2])
         self.extras = {_extra_scenario(settings, x): x for x in planned(settings, generators)}
         self.scenarios = {scenario.name: scenario for scenario in (*self.models, *self.extras)}
 
@@ -190,43 +218,77 @@ class Study:
         return self.extras[scenario].models if scenario.purpose else self.models[scenario]
 
     def batches(self, scenario: Scenario | None = None) -> Iterator[Batch]:
-        """The fit jobs of one scenario, or of all."""
+        """The batches of one scenario, or of all."""
         for each in self.scenarios.values() if scenario is None else [scenario]:
             size = self.size(each)
             for first in range(1, size + 1, self.batch_size):
                 yield Batch(each, self.fitted(each), first, min(first + self.batch_size - 1, size))
 
 
+def alternatives(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """The settings of each run of the sensitivity study, by name, with `default` first.
+
+    Each has the paper's scenarios only, under the changes that its entry in `sensitivity` lists.
+    """
+    base = {**settings, "extras": False, "grid": settings["grid"] | {"cross": False}}
+    named = {"default": {}, **settings["sensitivity"]}
+    return {name: _changed(base, changes) for name, changes in named.items()}
+
+
 def scenario_at(settings: Mapping[str, Any], generator: str, factor: str, level: Any) -> Scenario:
     """The base scenario with one factor at this level."""
-    truth = dict(settings["truth"])
-    if factor != "B":
-        truth[factor] = level
-    elif level == "zero":
-        truth["B"] = [[0] * len(row) for row in truth["B"]]
+    return _scenario(settings, generator, {factor: level})
+
+
+def _scenario(settings: Mapping[str, Any], generator: str, levels: Mapping[str, Any]) -> Scenario:
+    """The base scenario with some of its factors at other levels."""
+    truth, choices = {**settings["truth"], **levels}, settings.get("choices", {})
+    if "B" in levels:
+        truth["B"] = [[0, 0], [0, 0]] if levels["B"] == "zero" else settings["truth"]["B"]
+    # Rounded, because the last digit of a sine differs between machines and theta keys the streams.
+    theta = round(_theta(truth, generator, fixed_eta=choices.get("eta") == "fixed"), 10)
+    fields = {"generator": generator, "theta": theta, "design": settings["covariates"]}
+    fields["start"] = choices.get("start", Scenario.start)
+    if generator == "mln" and theta:  # elsewhere the two meanings of sigma2 are the same
+        fields["sigma2"] = choices.get("sigma2", Scenario.sigma2)
+    return Scenario.of(truth | fields)
+
+
+def _theta(truth: Mapping[str, Any], generator: str, *, fixed_eta: bool) -> float:
+    """The copula's parameter: from the paper's value for this tau, or else from tau exactly."""
     tau = truth["tau"]
     stated = next((entry for entry in truth["dependence"] if entry["tau"] == tau), None)
     if generator == "copula":
-        theta = stated["alpha"] if stated else 1 / (1 - tau)
-    elif generator == "frank":
-        theta = frank_theta(tau)
-    elif stated:
-        theta = stated["eta"] / math.hypot(ETA_STATED_AT, stated["eta"])
-    else:
-        theta = math.sin(math.pi * tau / 2)
-    # Rounded, because the last digit of a sine differs between machines and theta keys the streams.
-    drawn = {"generator": generator, "theta": round(theta, 10), "design": settings["covariates"]}
-    return Scenario.of(truth | drawn)
+        return stated["alpha"] if stated else 1 / (1 - tau)
+    if generator == "frank":
+        return frank_theta(tau)
+    eta = stated["eta"] if stated else ETA_STATED_AT * math.tan(math.pi * tau / 2)
+    return eta / math.hypot(truth["sigma"] if fixed_eta else ETA_STATED_AT, eta)
+
+
+def _crossed(
+    settings: Mapping[str, Any], generators: Sequence[str]
+) -> Iterator[tuple[Scenario, dict[str, str]]]:
+    """Every combination of the grid's levels. A factor that has none stays at its base value."""
+    base = settings["truth"] | {"B": "nonzero"}
+    levels = [settings["grid"].get(factor, [base[factor]]) for factor in FACTORS]
+    for generator, *values in itertools.product(generators, *levels):
+        chosen = dict(zip(FACTORS, values, strict=True))
+        yield _scenario(settings, generator, chosen), {x: _label(chosen[x]) for x in FACTORS}
 
 
 def _extra_scenario(settings: Mapping[str, Any], extra: Extra) -> Scenario:
-    changed = {
-        part: {key: extra.changes.get(key, value) for key, value in settings[part].items()}
-        for part in ("truth", "covariates")
-    }
+    scenario = _scenario(_changed(settings, extra.changes), extra.generator, {})
     own = {name: extra.changes[name] for name in OPTIONAL if name in extra.changes}
-    scenario = scenario_at(changed, extra.generator, "n", changed["truth"]["n"])
     return replace(scenario, purpose=extra.purpose, **own)
+
+
+def _changed(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings with new values for some keys of `truth`, `covariates` and `choices`."""
+    changed = dict(settings)
+    for section in {"truth", "covariates", "choices"} & settings.keys():
+        changed[section] = {key: changes.get(key, old) for key, old in settings[section].items()}
+    return changed
 
 
 def _label(level: Any) -> str:
