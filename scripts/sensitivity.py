@@ -11,19 +11,20 @@ from carp.paper.sensitivity import cells_by_design, claims_by_design, dependent_
 from carp.render.csv import write_csv
 from carp.render.documents import write_document
 from carp.run.script import run
-from carp.study.scenarios import Study
+from carp.study.scenarios import Study, alternatives
 
 
 def main(
     settings: dict[str, Any], summaries: list[Path], claims: Path, cells: Path, html: Path
 ) -> None:
-    paper, designs = load(), {"default": settings["covariates"], **settings["sensitivity"]}
+    paper, changed = load(), alternatives(settings)
+    designs = {name: each["covariates"] for name, each in changed.items()}
     results = {
         name: Results.read(
-            Study(settings | {"covariates": design, "extras": False}),
+            Study(each),
             [path for path in summaries if path.parent.name == name],
         )
-        for name, design in designs.items()
+        for name, each in changed.items()
     }
     frames = sensitivity(paper, results, settings["calibration"]["cells"], Thresholds.of(settings))
     write_csv(frames["claims"], claims)

@@ -13,6 +13,12 @@ FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 @click.command("reproduce")
 @click.option("--quick", is_flag=True, help="A reduced run: the whole workflow, few replicates.")
+@click.option(
+    "--full-grid",
+    is_flag=True,
+    help="Run every combination of n, tau, sigma, B and generator, and map where each of the "
+    "paper's claims holds. This takes about ten times as long.",
+)
 @click.option("--config", type=FILE, help="A YAML file of settings that replace the paper's.")
 @click.option(
     "--geyser-data",
@@ -24,7 +30,7 @@ FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 @click.option(
     "--out",
     type=click.Path(file_okay=False, path_type=Path),
-    help="The results folder.  [default: results/paper, or results/quick]",
+    help="The results folder.  [default: results/paper, results/quick or results/full-grid]",
 )
 @click.option("--cores", type=click.IntRange(min=1), help="How many cores to use.  [default: all]")
 @click.option("--profile", metavar="NAME", help="'slurm', or a Snakemake profile of your own.")
@@ -34,6 +40,7 @@ FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 @click.argument("extra", metavar="[-- SNAKEMAKE ARGS]", nargs=-1)
 def command(
     quick: bool,
+    full_grid: bool,
     config: Path | None,
     logs: Sequence[str],
     out: Path | None,
@@ -57,7 +64,10 @@ def command(
     from carp.run.config import QUICK, read_config, require_logs, settings
 
     layers: list[dict[str, Any]] = [read_config(QUICK)] if quick else []
+    if full_grid:  # a reduced run must not replace a full one
+        layers += [{"out": "results/full-grid-quick" if quick else "results/full-grid"}]
     layers += [read_config(config)] if config else []
+    layers += [{"grid": {"cross": True}}] if full_grid else []
     layers += [{"geyser": {"logs": list(logs)}}] if logs else []
     layers += [{"out": str(out)}] if out else []
     chosen = settings(*layers)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import fmean
 
-from carp.run import costs
+from carp.run import jobs
 from carp.run.script import BAD_INPUT
 from carp.study.scenarios import Batch
 
@@ -15,7 +15,7 @@ SMALL_JOB, CALIBRATION = 1.5, 600  # seconds
 NOTICE = "Note: "  # starts a line that the user should see while the run goes on
 
 _SILENT = "It wrote nothing: it was killed, ran out of memory, or the disk is full."
-_COUNT = re.compile(r"(fit_batch|calibrate|total) +(\d+)")
+_COUNT = re.compile(r"(fit_\w+|calibrate|total) +(\d+)")
 _FIELD = re.compile(r" {4}(output|jobid|log): (.*?)(?: \(check log file.*)?")
 _FINISHED = re.compile(r"Finished jobid: (\d+) .*")
 _FAILED = re.compile(r"Error in rule (\w+):")
@@ -52,10 +52,10 @@ class Tracker:
 
     def __init__(self, folder: Path, batches: Iterable[Batch]) -> None:
         self.folder = folder
-        self.costs = {batch.path: costs.seconds(batch) for batch in batches}
+        self.costs = {job[0].path: jobs.seconds(job) for job in jobs.fit_jobs(batches)}
         self.typical = fmean(self.costs.values())
         self.missing = {path for path in self.costs if not (folder / path).exists()}
-        self.jobs = {"fit_batch": 0, "calibrate": 0, "total": 0}
+        self.jobs = {"calibrate": 0, "total": 0}  # and the count of each fit rule
         self.finished = 0
         self.done = 0.0
         self.failures: dict[str, Failure] = {}  # by job, unless that is being tried again
@@ -66,8 +66,8 @@ class Tracker:
 
     @property
     def total(self) -> float:
-        """A batch whose file is missing will be run; any other is counted at the typical cost."""
-        fits = self.jobs["fit_batch"]
+        """A job whose first file is missing will be run. Any other counts as a typical job."""
+        fits = sum(count for rule, count in self.jobs.items() if rule.startswith("fit_"))
         known = sum(self.costs[path] for path in self.missing) if fits else 0
         others = (self.jobs["total"] - fits) * SMALL_JOB + self.jobs["calibrate"] * CALIBRATION
         return max(known + (fits - len(self.missing)) * self.typical * bool(fits), 0) + others
@@ -108,7 +108,7 @@ class Tracker:
 
     def _note(self, name: str, value: str) -> None:
         if name == "output":
-            self._output = value
+            self._output = value.partition(", ")[0]
         elif name == "jobid":
             if self._output.startswith("replicates/"):
                 self._cost_of_job[value] = self.costs.get(self._output, self.typical)

@@ -84,8 +84,20 @@ def summarise(folder: Path, study: Study) -> dict[str, pd.DataFrame]:
         for name, measure in measures.items():
             tables[name] += [labels | record for record in measure(scenario, fits)]
     frames = {name: pd.DataFrame(records) for name, records in tables.items()}
+    if study.crossed:
+        frames["grid"] = _grid(study, frames["aic"])
     frames["extras"] = pd.DataFrame(extras, columns=EXTRA_COLUMNS)
     return frames | {"failures": pd.concat(failures, ignore_index=True)}
+
+
+def _grid(study: Study, aic: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the table `aic` for a crossed grid, with every factor's level beside them."""
+    levels = pd.DataFrame(
+        {"scenario": scenario.name, "generator": scenario.generator, **own}
+        for scenario, own in study.crossed.items()
+    )
+    numeric = levels.astype({"n": int, "tau": float, "sigma": float})
+    return numeric.merge(aic.drop(columns=["generator", "n"]), on="scenario")
 
 
 def _aic(scenario: Scenario, fits: Fits) -> Iterator[dict[str, Any]]:

@@ -203,9 +203,8 @@ class Study:
         for scenario in self.crossed:
             # Where covariates matter, leaving them out costs more AIC the larger the sample is. So
             # those two fits, which are the slowest, are made at the smallest sample size only.
-            if scenario.n == smallest or not scenario.has_effects:
-                self.models[scenario] = MODELS
-            self.models.setdefault(scenario, MODELS[:2])
+            fits_all = scenario.n == smallest or not scenario.has_effects
+            self.models.setdefault(scenario, MODELS if fits_all else MODELS[:2])
         self.extras = {_extra_scenario(settings, x): x for x in planned(settings, generators)}
         self.scenarios = {scenario.name: scenario for scenario in (*self.models, *self.extras)}
 

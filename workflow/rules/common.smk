@@ -2,38 +2,43 @@
 
 import json
 import os
+import re
 from pathlib import Path
 
 from carp.resources import REFERENCE
-from carp.run import costs
+from carp.run import jobs
 from carp.run.digest import code_digest, file_digest
 from carp.run.manifest import read_manifest
-from carp.study.scenarios import Batch, Study
+from carp.study.scenarios import Study, alternatives
 
 STUDY = Study(SETTINGS)
-DESIGNS = {"default": SETTINGS["covariates"], **SETTINGS["sensitivity"]}
-STUDIES = {x: Study(SETTINGS | {"covariates": DESIGNS[x], "extras": False}) for x in DESIGNS}
-SCENARIOS = {
-    name: (scenario, study.fitted(scenario))
-    for study in (STUDY, *STUDIES.values())
-    for name, scenario in study.scenarios.items()
-}
+ALTERNATIVES = alternatives(SETTINGS)
+STUDIES = {name: Study(settings) for name, settings in ALTERNATIVES.items()}
+
+# A scenario that several of these studies have is fitted once, in the jobs of the first.
+SCENARIOS, FIRST_JOBS = {}, []
+for study in (STUDY, *STUDIES.values()):
+    new = [next(study.batches(x)) for name, x in study.scenarios.items() if name not in SCENARIOS]
+    SCENARIOS |= {batch.scenario.name: batch for batch in new}
+    FIRST_JOBS += jobs.fit_jobs(new)
+SHARED = jobs.shared_rules(FIRST_JOBS)
+UNSHARED = [job[0].scenario.name for job in FIRST_JOBS if len(job) == 1]
 
 LOGS = SETTINGS["geyser"]["logs"]
 
 STUDY_KEYS = (
     *("seed", "replicates", "batch_size", "extras"),
-    *("truth", "grid", "covariates", "explanations"),
+    *("truth", "grid", "covariates", "choices", "explanations"),
 )
 MEASURES = ("aic", "contrasts", "performance", "efficiency", "spread", "extras", "failures")
-SUMMARIES = expand("tables/{measure}.csv", measure=MEASURES)
+SUMMARIES = expand(
+    "tables/{measure}.csv", measure=[*MEASURES, *(["grid"] if STUDY.crossed else [])]
+)
 FITS = expand("geyser/{model}.json", model=["mln", "copula"])
 
 
 wildcard_constraints:
-    scenario=r"[^/]+",
     design=r"[a-z0-9-]+",
-    seed=r"\d+",
     first=r"\d+",
     last=r"\d+",
 
@@ -48,8 +53,30 @@ def chosen(*keys):
     return as_json({key: SETTINGS[key] for key in keys})
 
 
-def batch_of(wildcards):
-    return Batch(*SCENARIOS[wildcards.scenario], int(wildcards.first), int(wildcards.last))
+def job_of(members, wildcards):
+    """The batches of a fit job. `members` are the names of its scenarios, or patterns for them."""
+    replicates = {"first": int(wildcards.first), "last": int(wildcards.last)}
+    return tuple(SCENARIOS[name.format(**wildcards)]._replace(**replicates) for name in members)
+
+
+def of_job(members, function):
+    """Turn a function of a fit job into a function of its wildcards."""
+    return lambda wildcards: function(job_of(members, wildcards))
+
+
+def of_attempt(members, function):
+    """The same for a resource, which grows with each attempt."""
+    return lambda wildcards, attempt: function(job_of(members, wildcards), attempt)
+
+
+def scenarios_as_json(job):
+    return json.dumps(
+        {x.scenario.name: {"fields": json.loads(x.scenario.json), "models": x.models} for x in job}
+    )
+
+
+def seed_of_folder(wildcards):
+    return int(Path(wildcards.folder).name or SETTINGS["seed"])
 
 
 def batch_files(study):
@@ -57,9 +84,9 @@ def batch_files(study):
 
 
 def design_settings(wildcards):
-    study = {key: SETTINGS[key] for key in STUDY_KEYS}
-    design = {"covariates": DESIGNS[wildcards.design], "extras": False}
-    return json.dumps(study | design, sort_keys=True)
+    return json.dumps(
+        {key: ALTERNATIVES[wildcards.design][key] for key in STUDY_KEYS}, sort_keys=True
+    )
 
 
 def other_seeds_files(wildcards):
@@ -87,7 +114,7 @@ def validation_trials(wildcards):
 def calibration_settings(wildcards):
     """Without the covariates' means and sds, which are its result."""
     form = {key: SETTINGS["covariates"][key] for key in ("law", "redraw")}
-    rest = {key: SETTINGS[key] for key in ("truth", "calibration")}
+    rest = {key: SETTINGS[key] for key in ("truth", "choices", "calibration")}
     return json.dumps(rest | {"covariates": form}, sort_keys=True)
 
 

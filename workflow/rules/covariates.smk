@@ -61,7 +61,7 @@ use rule summarise as summarise_design with:
 
 rule sensitivity:
     input:
-        expand(rules.summarise_design.output, design=DESIGNS),
+        expand(rules.summarise_design.output, design=ALTERNATIVES),
     output:
         claims="sensitivity/claims.csv",
         cells="sensitivity/cells.csv",
