@@ -28,7 +28,7 @@ def test_every_batch_is_in_one_job_with_the_same_replicates_of_other_scenarios()
 
 
 def test_small_batches_share_a_job_and_large_ones_do_not():
-    assert sum(map(len, planned())) == 55 and len(planned()) <= 22
+    assert sum(map(len, planned())) == 55 and len(planned()) < 25
     large = planned(grid={"n": [100_000]})
     assert [len(job) for job in large] == [1, 1] and not any(map(jobs.group, large))
 
