@@ -1,4 +1,4 @@
-"""Starting a job cheaply. A run has about sixty, and most spend more on imports than on work."""
+"""Starting a job cheaply. A run has about thirty, and some spend more on imports than on work."""
 
 import atexit
 import gc

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from carp.errors import InputError
+from carp.memory import reuse_freed_arrays
 from carp.version import __version__
 
 # Each is the function `command` of the module of that name, in the order that --help lists them.
@@ -45,3 +46,4 @@ class Commands(click.Group):
 @click.version_option(__version__, prog_name="carp")
 def main() -> None:
     """Reproduce and audit the CARP geyser paper, or fit its model to your own event log."""
+    reuse_freed_arrays()

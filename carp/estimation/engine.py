@@ -23,10 +23,6 @@ from carp.model.stack import Stack
 GAPS_FOR_EACH_DF = 8  # distinct ones, for a spline that chooses its own
 NO_GAIN = 1e-3  # a frailty that adds less than this to the log-likelihood is taken as zero
 
-# glibc takes a large array from the system and returns it each time, so every pass over one would
-# fault in fresh pages. Freeing a block this size raises the threshold for that, for good.
-np.empty(30 << 20, dtype=np.uint8)
-
 
 def estimate(
     model: Model,

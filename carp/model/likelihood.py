@@ -24,7 +24,7 @@ from carp.model.special import log
 from carp.model.stack import Block, Stack
 from carp.model.totals import Rows, Totals
 
-TILE = 8192  # intervals taken at once, so that their arrays stay in the cache
+TILE = 24_576  # intervals taken at once: enough to outweigh Python's overhead, and fit the cache
 
 
 def log_slope(copula: Copula, theta: Sequence[Jet], slope: Age) -> Jet:

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import special
 
+from carp.model.interpolation import interpolated
 from carp.model.jet import Jet, Values
 
 LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
@@ -39,6 +40,7 @@ def softplus(x: Jet) -> Jet:
     )
 
 
+@interpolated
 def log_softplus(x: Jet) -> Jet:
     """log log(1 + e^x)."""
     t = np.maximum(x.value, NEGLIGIBLE)
@@ -74,6 +76,7 @@ def log_exprel(x: Jet) -> Jet:
     return x.chain(np.maximum(t, 0) + np.log(rise / size), derivatives)
 
 
+@interpolated
 def log_exprel_of_exp(x: Jet) -> Jet:
     """log((e^y - 1) / y) at y = e^x."""
     y = np.exp(np.maximum(x.value, NEGLIGIBLE))
@@ -81,6 +84,7 @@ def log_exprel_of_exp(x: Jet) -> Jet:
     return x.chain(y - np.log(ratio), lambda: (ratio - 1, ratio * (1 + y - ratio)))
 
 
+@interpolated
 def log_inverse_cloglog(x: Jet) -> Jet:
     """log(1 - exp(-e^x)): the log of one minus a probability p, from x = log(-log p)."""
     t = np.maximum(x.value, NEGLIGIBLE)
@@ -104,6 +108,7 @@ def log_normal_tail(z: Values) -> Values:
     return value
 
 
+@interpolated
 def log_normal_survival(z: Jet) -> Jet:
     """log(1 - Phi(z))."""
     value = log_normal_tail(z.value)
@@ -115,6 +120,7 @@ def log_normal_survival(z: Jet) -> Jet:
     return z.chain(value, derivatives)
 
 
+@interpolated
 def loglog_normal_cdf(z: Jet) -> Jet:
     """log(-log Phi(z))."""
     log_cdf = log_normal_tail(-np.minimum(z.value, HIGH))

@@ -16,9 +16,11 @@ NOTICE = "Note: "  # starts a line that the user should see while the run goes o
 
 _SILENT = "It wrote nothing: it was killed, ran out of memory, or the disk is full."
 _COUNT = re.compile(r"(fit_\w+|calibrate|total) +(\d+)")
-_FIELD = re.compile(r" {4}(output|jobid|log): (.*?)(?: \(check log file.*)?")
+_FIELD = re.compile(r" {4,}(output|jobid|log): (.*?)(?: \(check log file.*)?")
 _FINISHED = re.compile(r"Finished jobid: (\d+) .*")
 _FAILED = re.compile(r"Error in rule (\w+):")
+_GROUP_FAILED = re.compile(r" {4}(message: .*|jobs:)")  # Snakemake gives it no heading
+_LISTS_JOBS = re.compile(r" +(jobs|rule \w+):")
 _RETRIED = re.compile(r"Trying to restart job (\d+)\.")
 _NOISE = re.compile(
     r"\[\w{3} \w{3} .*\]|Building DAG|Complete log|Shutting down|Exiting because| {4}input: "
@@ -30,13 +32,14 @@ class Failure:
     rule: str
     job: str = ""
     said: list[str] = field(default_factory=list)  # by the executor
-    logs: list[str] = field(default_factory=list)  # the rule's, and then any of the scheduler's
+    logs: list[str] = field(default_factory=list)  # of the job, or of each job in a group
 
     def explain(self, folder: Path) -> tuple[str, bool]:
         """The cause with the logs to read, and whether bad input was to blame."""
-        paths = [path for name in self.logs if (path := folder / name).is_file()]
-        own = folder / self.logs[0] if self.logs else None
-        text = own.read_text(errors="replace").strip() if own and own.is_file() else ""
+        # The jobs of a group take turns, so the one that failed wrote the latest log.
+        written = [path for name in self.logs if (path := folder / name).is_file()]
+        paths = sorted(written, key=lambda path: path.stat().st_mtime_ns)[-1:]
+        text = "".join(path.read_text(errors="replace").strip() for path in paths)
         if bad_input := BAD_INPUT in text:
             cause = [text.partition(BAD_INPUT)[2]]
         else:
@@ -78,6 +81,10 @@ class Tracker:
             self.recent.clear()  # what came before is Snakemake's banner
         if line and not _NOISE.match(line):
             self.recent.append(line[:400])
+        if self._failing and self._failing.job and not line.startswith(" "):
+            self._failing = None
+        if not self._failing and _GROUP_FAILED.fullmatch(line):
+            self._failing = Failure("fit_batch")
         if self._failing:
             self._note_failure(self._failing, line)
         elif match := _COUNT.fullmatch(line):
@@ -95,21 +102,19 @@ class Tracker:
     def _note_failure(self, failure: Failure, line: str) -> None:
         """Snakemake gives the executor's message, of any length, then the job and its files."""
         match = _FIELD.fullmatch(line)
-        if match and match[1] == "jobid":
+        if match and match[1] == "jobid" and not failure.job:
             failure.job = match[2]
             self.failures[failure.job] = failure
-        elif not failure.job:
+        elif match and match[1] == "log" and failure.job:
+            failure.logs.append(match[2].partition(", ")[0])
+        elif not failure.job and not _LISTS_JOBS.fullmatch(line):
             failure.said.append(line.removeprefix("    message: "))
-        elif match and match[1] == "log":
-            failure.logs = match[2].split(", ")
-            self._failing = None
-        elif not line.startswith(" "):
-            self._failing = None
 
     def _note(self, name: str, value: str) -> None:
         if name == "output":
             self._output = value.partition(", ")[0]
         elif name == "jobid":
+            self.failures.pop(value, None)  # a job of a group that is being tried again
             if self._output.startswith("replicates/"):
                 self._cost_of_job[value] = self.costs.get(self._output, self.typical)
             elif self._output.startswith("calibration/"):

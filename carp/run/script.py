@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Any, get_args, get_origin
 
 from carp.errors import InputError
+from carp.memory import reuse_freed_arrays
 from carp.resources import ROOT
 
 BAD_INPUT = "Bad input: "
@@ -50,6 +51,7 @@ def run(main: Callable[..., None]) -> None:
         parser.add_argument(f"--{name}", required=True, **options)
     prefix = os.environ.pop(_PREFIX, "")
     arguments = parser.parse_args([word.removeprefix(prefix) for word in sys.argv[1:]])
+    reuse_freed_arrays()
     try:
         os.chdir(prefix or ".")
         main(**vars(arguments))

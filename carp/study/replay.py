@@ -11,7 +11,7 @@ from carp.errors import InputError
 from carp.study.batches import HEADER, checked_rows
 from carp.study.columns import COLUMNS, PARAMETERS
 from carp.study.replicates import draw, run_replicates
-from carp.study.scenarios import Scenario, Study
+from carp.study.scenarios import Scenario, Study, alternatives
 
 TOLERANCE = 1e-3  # in AIC, and for an estimate or its error in standard errors
 
@@ -22,8 +22,8 @@ def find_scenario(settings: Mapping[str, Any], name: str) -> tuple[Study, Scenar
     A sensitivity design's scenario needs its whole name.
     """
     study = Study(settings)
-    for design in settings["sensitivity"].values():
-        if name in (other := Study({**settings, "covariates": design})).scenarios:
+    for changed in alternatives(settings).values():
+        if name in (other := Study(changed)).scenarios:
             return other, other.scenarios[name]
     exact = [key for key in study.scenarios if name in (key, key.rpartition("-")[0])]
     partly = [key for key in study.scenarios if name in key]

@@ -10,6 +10,7 @@ from scipy.special import ndtri
 from carp.estimation.engine import estimate_stack
 from carp.estimation.result import Estimation
 from carp.inference.wald import wald_cholesky, wald_kendall_tau, wald_parameters
+from carp.model.interpolation import interpolation
 from carp.model.jet import Array
 from carp.model.process import Model, Process
 from carp.model.simulation import Histories, open_uniforms, simulate
@@ -17,7 +18,7 @@ from carp.model.stack import Stack
 from carp.study.columns import PARAMETERS, Record
 from carp.study.scenarios import EVENTS_AT_ONCE, FAMILIES, Design, Fitted, Scenario
 
-EVENTS_IN_A_STACK = 100_000  # that are fitted together
+EVENTS_IN_A_STACK = 200_000  # that are fitted together
 
 
 def true_process(scenario: Scenario) -> Process:
@@ -58,6 +59,8 @@ def draw(
         row[:] = stream(replicate)
         if (shared := scenario.covariate_stream(replicate)) != replicate:
             row[n:] = stream(shared)[n:]
+    # The simulation steps all replicates at once, which is quickest if they are adjacent in memory.
+    uniforms = np.moveaxis(np.moveaxis(uniforms, 0, -1).copy(), -1, 0)
     marks = covariate_values(scenario.design, uniforms[:, n:, None])
     redraw_all = scenario.design.redraw == "all"
     with np.errstate(all="ignore"):  # a truth that overflows shows as failed fits
@@ -68,9 +71,13 @@ def draw(
 def _from_time_zero(drawn: Histories, first_covariates: Array) -> Histories:
     """The histories with a first row for time zero, from which every type's age is known."""
     ages = np.where(np.isnan(drawn.ages), drawn.time[..., None], drawn.ages)
-    time, kind, ages = (np.insert(x, 0, 0, axis=1) for x in (drawn.time, drawn.kind, ages))
-    covariates = np.concatenate([first_covariates, drawn.covariates], axis=1)
-    return replace(drawn, time=time, kind=kind, covariates=covariates, ages=ages)
+    return replace(
+        drawn,
+        time=np.insert(drawn.time, 0, 0, axis=1),
+        kind=np.insert(drawn.kind, 0, 0, axis=1),
+        ages=np.insert(ages, 0, 0, axis=1),
+        covariates=np.concatenate([first_covariates, drawn.covariates], axis=1),
+    )
 
 
 def run_replicates(
@@ -82,7 +89,7 @@ def run_replicates(
         numbers = replicates[start : start + drawn]
         histories = draw(scenario, seed, numbers, from_time_zero=scenario.start == "time-zero")
         for part in (slice(k, k + stacked) for k in range(0, len(numbers), stacked)):
-            with np.errstate(all="ignore"):
+            with np.errstate(all="ignore"), interpolation():
                 by_model = list(fit_models(models, histories[part].stack()))
             for replicate, records in zip(numbers[part], zip(*by_model, strict=True), strict=True):
                 place: Record = {"scenario": scenario.name, "replicate": replicate}
