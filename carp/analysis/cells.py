@@ -24,3 +24,13 @@ def p_value(p: float) -> str | Number:
 
 def percent(share: float) -> str | Number:
     return Number(share) if math.isnan(share) else f"{share:.1%}"
+
+
+def stated(p: float) -> str:
+    """A p-value as it stands in a sentence."""
+    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
+
+
+def listed(items: Sequence[str], word: str = "and") -> str:
+    """The items as they stand in a sentence: "A, B and C"."""
+    return f"{', '.join(items[:-1])} {word} {items[-1]}" if len(items) > 1 else "".join(items)

@@ -3,14 +3,15 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from carp.analysis.checks.explanations import Screening, screen
+from carp.analysis.fit.problem import Problem
 from carp.estimation.design import Design
 from carp.estimation.result import Estimation
 from carp.events.log import SIMULATED, EventLog
 from carp.inference.dynamics import Dynamics
+from carp.inference.goodness import Goodness
 from carp.inference.uncertainty import Uncertainty, uncertainty
-from carp.model.intensity import increments
 from carp.model.intervals import Intervals
-from carp.model.jet import Array
 from carp.model.process import Process
 
 
@@ -35,10 +36,20 @@ class Solution:
         """The warning that every result of a simulated log carries."""
         return (SIMULATED,) if SIMULATED in self.events.warnings else ()
 
+    @property
+    def problem(self) -> Problem:
+        """The log and covariates of this fit, from which other models can be fitted."""
+        return Problem(self.events, self.design, self.intervals, (), self.robust)
+
     @cached_property
-    def increments(self) -> Array:
-        """(intervals, types): the rise of each cumulative intensity."""
-        return increments(self.process, self.intervals)
+    def goodness(self) -> Goodness:
+        """The residuals and their tests."""
+        return Goodness.of(self.estimation, self.intervals)
+
+    @cached_property
+    def screening(self) -> Screening:
+        """The tests of a frailty, a trend and cycles in this log."""
+        return screen(self.problem, self.process.model.frailty)
 
     @cached_property
     def dynamics(self) -> Dynamics:

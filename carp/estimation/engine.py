@@ -143,24 +143,34 @@ def with_knots(model: Model, intervals: Intervals) -> Model:
         most = min(max(len(distinct_gaps(log_gaps)) // GAPS_FOR_EACH_DF, 1), MOST_DF)
         choices = [marginal.df] if marginal.df else range(1, most + 1)
         splines = list(dict.fromkeys(Spline.through(log_gaps, df) for df in choices))
-        marginals[j] = ranked(splines, intervals, j, model.effects)[0]
+        marginals[j] = splines[0]
+        if len(splines) > 1:
+            (marginals[j],) = ranked(splines, intervals, j, model.effects)[
+                0
+            ].process.model.marginals
     return replace(model, marginals=tuple(marginals))
 
 
 def ranked(
     marginals: Sequence[Marginal], intervals: Intervals, j: int, effects: Effects | None
-) -> list[Marginal]:
-    """These marginals, from the lowest AIC for type j as a renewal process of its own."""
-    if len(marginals) == 1:
-        return list(marginals)
-    kind = np.where(intervals.kind == j, 0, CENSORED)
-    ages = intervals.start_age[:, [j]], intervals.end_age[:, [j]]
-    alone = Stack.of(Intervals(*ages, kind, intervals.covariates))
+) -> list[Estimation]:
+    """Fit type j alone with each of these marginals, and sort the fits from the lowest AIC.
 
-    def aic(marginal: Marginal) -> float:
-        fit = estimate(
-            Model((marginal,), COPULAS["independence"], effects and (effects[j],)), alone
-        )
-        return fit.aic if fit.converged else np.inf
+    Every choice of a marginal for a single type is made here.
+    """
+    own = alone(intervals, j, effects)
+    stack = Stack.of(own[(own.kind == 0) | (own.end_age[:, 0] > own.start_age[:, 0])])
+    fits = (estimate(Model((marginal,), COPULAS["independence"]), stack) for marginal in marginals)
+    return sorted(fits, key=lambda fit: fit.aic if fit.converged else np.inf)
 
-    return sorted(marginals, key=aic)
+
+def alone(intervals: Intervals, j: int, effects: Effects | None) -> Intervals:
+    """Type j's own history and covariates, in which the other types' events are censored breaks."""
+    x = intervals.covariates
+    return replace(
+        intervals,
+        start_age=intervals.start_age[:, [j]],
+        end_age=intervals.end_age[:, [j]],
+        kind=np.where(intervals.kind == j, 0, CENSORED),
+        covariates=x if effects is None else x[:, list(effects[j])],
+    )

@@ -34,10 +34,14 @@ def fit_families(
     cores: int | None = None,
     progress: Progress | None = None,
 ) -> list[Estimation]:
-    """Every model that was tried. With three or more types they are chosen stepwise.
+    """Fit every combination of these families, or choose among them stepwise where that is slow.
 
-    First each type takes the marginal that is best for it alone, and each copula is tried with
-    those. Under the best copula, each type then tries its runner-up, and keeps it if AIC falls.
+    In a stepwise choice, each type first takes the marginal that is best for it alone, and each
+    copula is tried with those. Under the best copula, each type then tries its runner-up, and keeps
+    it if the AIC falls. A frailty changes which marginal is best, so then a type tries them all.
+
+    Returns:
+        The fit of every model that was tried.
     """
     types = intervals.end_age.shape[1]
     placed = (Model.named("independence", [name] * types, effects) for name in marginals)
@@ -60,15 +64,24 @@ def fit_families(
         tried.extend(fit_models(models, intervals, cores=cores, progress=advance))
         return tried[before:]
 
-    if types <= 2:
+    if not is_stepwise(types, len(marginals), frailty):
         return fit(copulas, product(*choices))
-    choices = [ranked(each, intervals, j, effects) for j, each in enumerate(choices)]
+    choices = [
+        [x.process.model.marginals[0] for x in ranked(each, intervals, j, effects)]
+        for j, each in enumerate(choices)
+    ]
     best = min(fit(copulas, [[each[0] for each in choices]]), key=_merit)
     for j, each in enumerate(choices):
         model = best.process.model
-        rivals = [(*model.marginals[:j], x, *model.marginals[j + 1 :]) for x in each[1:2]]
+        others = each[1:] if frailty else each[1:2]
+        rivals = [(*model.marginals[:j], x, *model.marginals[j + 1 :]) for x in others]
         best = min([best, *fit([model.copula.name], rivals)], key=_merit)
     return tried
+
+
+def is_stepwise(types: int, marginals: int, frailty: bool) -> bool:
+    """Whether there are too many combinations of marginals to fit them all."""
+    return (types > 2 and marginals > 1) or (frailty and types == 2 and marginals > 2)
 
 
 def fit_models(

@@ -17,9 +17,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtrc, erfcx, ndtr
 
+from carp.estimation.engine import alone
 from carp.estimation.result import Estimation
 from carp.inference.hazards import FARTHEST, ages_within, hazard_slopes, marginal_hazard, span
-from carp.inference.renewal import alone
 from carp.model.intervals import Intervals
 from carp.model.jet import Array
 from carp.model.process import Effects
@@ -120,7 +120,8 @@ def _directions(
     def score(k: int) -> Array:
         fitted = renewals[k].process
         locations = fitted.locations(own[k].covariates[where])
-        z = fitted.scores(own[k].start_age[where] + wait, locations)[:, 0]
+        waiting = own[k].end_age[where] > 0  # a type that has had its one event stays at age 0
+        z = fitted.scores((own[k].start_age[where] + wait) * waiting, locations)[:, 0]
         return np.clip(z, -FARTHEST, FARTHEST)
 
     z = score(j)

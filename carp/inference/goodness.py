@@ -16,14 +16,17 @@ hazards, so the covariance of X is the integral of the products of what is left.
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from scipy.special import chdtrc, ndtr
 
+from carp.estimation.engine import estimate
 from carp.estimation.result import Estimation
 from carp.inference.hazards import ages_within, hazard_slopes, marginal_hazard, span
 from carp.inference.ordering import canonical_order
-from carp.inference.residuals import Rescaled, rescaled, unrounded
+from carp.inference.residuals import Rescaled, given_frailty, rescaled, unrounded
+from carp.model.intensity import increments
 from carp.model.intervals import Intervals
 from carp.model.jet import Array, Indices
 
@@ -47,6 +50,14 @@ class Goodness:
     estimation: Estimation
     intervals: Intervals
     increments: Array
+
+    @classmethod
+    def of(cls, estimation: Estimation, intervals: Intervals) -> Self:
+        """The tests of any fit. One with a frailty is fitted again, given a draw of it."""
+        if estimation.process.model.frailty:
+            process, intervals = given_frailty(estimation.process, intervals)
+            estimation = estimate(process.model, intervals, near=process)
+        return cls(estimation, intervals, increments(estimation.process, intervals))
 
     def residuals(self, j: int) -> Rescaled:
         """The residuals of type j as they are tested, which allows for rounded times."""

@@ -29,7 +29,8 @@ def ages_within(process: Process, intervals: Intervals, j: int, shares: Array) -
     scores[:, j] = np.clip(-ndtri_exp(-(low + shares * (high - low))), -FARTHEST, FARTHEST)
     wait = process.gaps(scores, process.locations(x))[:, j] - first[:, j]
     length = intervals.end_age[:, j] - first[:, j]
-    return first + np.clip(wait, 1e-12 * length, length)[:, None]
+    waiting = intervals.end_age > 0  # a type that has had its one event stays at age 0
+    return first + np.clip(wait, 1e-12 * length, length)[:, None] * waiting
 
 
 def hazard_slopes(process: Process, ages: Array, covariates: Array, j: int) -> Array:

@@ -1,45 +1,28 @@
 """Each type fitted alone, as under independence, with the marginal that suits it best."""
 
-from dataclasses import replace
+from collections.abc import Iterable
 
-import numpy as np
-
-from carp.estimation.engine import estimate
+from carp.estimation.engine import ranked
 from carp.estimation.result import Estimation
-from carp.model.intervals import CENSORED, Intervals
-from carp.model.process import Effects, Model
+from carp.model.intervals import Intervals
+from carp.model.marginals import NAMED
+from carp.model.process import Effects
 
-FAMILIES = ("lognormal", "weibull", "loglogistic")
-FLEXIBLE, FLEXIBLE_FROM = "spline4", 50  # also tried for a type with this many events
-ENOUGH_EVENTS = 2000  # to choose a family by; a longer log is thinned for the choice
-
-
-def alone(intervals: Intervals, j: int, effects: Effects | None) -> Intervals:
-    """Type j's own history and covariates, in which the other types' events are censored breaks."""
-    x = intervals.covariates
-    return replace(
-        intervals,
-        start_age=intervals.start_age[:, [j]],
-        end_age=intervals.end_age[:, [j]],
-        kind=np.where(intervals.kind == j, 0, CENSORED),
-        covariates=x if effects is None else x[:, list(effects[j])],
-    )
+FAMILIES = ("lognormal", "weibull", "loglogistic", "spline4")  # those that the tests choose among
+SPLINE_FROM = 50  # the fewest events of a type for which a spline is tried
 
 
-def best_renewals(intervals: Intervals, effects: Effects | None) -> list[Estimation]:
-    """For each type, the one-type fit of lowest BIC. It has not converged only if none did."""
-    return [_best(alone(intervals, j, effects)) for j in range(intervals.start_age.shape[1])]
+def best_renewals(
+    intervals: Intervals, effects: Effects | None, families: Iterable[str] = FAMILIES
+) -> list[Estimation]:
+    """For each type, its fit of lowest AIC. That fit has failed to converge only if all have."""
+    best = []
+    for j in range(intervals.start_age.shape[1]):
+        enough = (intervals.kind == j).sum() >= SPLINE_FROM
+        marginals = [NAMED[name] for name in families if enough or "spline" not in name]
+        best.append(ranked(marginals, intervals, j, effects)[0])
+    return best
 
 
-def family_names(renewals: list[Estimation]) -> list[str]:
-    return [fit.process.model.marginals[0].name for fit in renewals]
-
-
-def _best(own: Intervals) -> Estimation:
-    own = own[(own.kind == 0) | (own.end_age[:, 0] > own.start_age[:, 0])]
-    share = ENOUGH_EVENTS / own.n_events
-    sample = own if share > 0.5 else own[np.random.default_rng(0).random(len(own)) < share]
-    names = [*FAMILIES, *[FLEXIBLE] * (own.n_events >= FLEXIBLE_FROM)]
-    fits = (estimate(Model.named("independence", [name]), sample) for name in names)
-    best = min(fits, key=lambda fit: fit.bic if fit.converged else np.inf)
-    return best if sample is own else estimate(best.process.model, own, near=best.process)
+def family_names(renewals: list[Estimation]) -> tuple[str, ...]:
+    return tuple(fit.process.model.marginals[0].name for fit in renewals)

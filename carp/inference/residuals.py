@@ -10,6 +10,7 @@ import numpy as np
 
 from carp.inference.hazards import marginal_hazard
 from carp.inference.ordering import fixed_uniforms
+from carp.model.frailty import conditional, posterior
 from carp.model.intervals import Intervals
 from carp.model.jet import Array, Indices, Mask
 from carp.model.process import Process
@@ -77,3 +78,17 @@ def unrounded(process: Process, intervals: Intervals, increments: Array) -> Arra
             drawn = low - np.log1p(uniforms[rows] * np.expm1(low - high))
             result[rows, j] += drawn - seen
     return result
+
+
+def given_frailty(process: Process, intervals: Intervals) -> tuple[Process, Intervals]:
+    """The process and intervals with one posterior draw of each unit's frailty as a covariate.
+
+    If the model is right, the data and such a draw have the same joint distribution as the data and
+    the true frailties (Waagepetersen, 2006). So a test for known frailties keeps its size, which it
+    would not with their posterior means.
+    """
+    units = intervals.unit.max() + 1
+    numbers, first_rows = np.unique(intervals.unit, return_index=True)
+    uniforms = np.full(units, 0.5)
+    uniforms[numbers] = fixed_uniforms(intervals, seed=2)[first_rows]
+    return conditional(process, intervals, posterior(process, intervals, units).quantile(uniforms))

@@ -6,11 +6,12 @@ from scipy import stats
 from statsmodels.stats.diagnostic import lilliefors, normal_ad
 
 import carp
+from carp.analysis.checks.explanations import screen
+from carp.analysis.comparison.significance import significance
 from carp.analysis.fit.problem import pose
-from carp.estimation.engine import estimate
+from carp.estimation.engine import alone, estimate
 from carp.inference import dependence
-from carp.inference.effects import effect_tests
-from carp.inference.renewal import alone, best_renewals
+from carp.inference.renewal import best_renewals
 from carp.model.process import Model
 from carp.study.validation.cases import Case
 
@@ -41,8 +42,9 @@ def test_dependence_is_found_in_whatever_blocks(monkeypatch):
 
 
 def test_an_idle_covariate_has_a_uniform_p_in_short_logs():
-    logs = drawn(Case("lognormal", 0.33, 40), 60)
-    p = [effect_tests("gaussian", rows, None, [[0, 1]])[0][1].p for rows in logs]
+    logs = Case("lognormal", 0.33, 40).logs(60, np.random.default_rng(1))
+    screenings = (screen(pose(log, "x", centre=False), False, ()) for log in logs)
+    p = [significance(x, ["gaussian"]).set_index("tested")["p"]["covariate x"] for x in screenings]
     assert stats.kstest(p, "uniform").pvalue > 0.001
 
 

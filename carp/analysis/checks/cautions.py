@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from carp.analysis.cells import listed, stated
+from carp.analysis.checks.outliers import find_outlier
 from carp.analysis.solution import Solution
 from carp.estimation.engine import estimate
 from carp.estimation.result import Estimation
-from carp.inference.dependence import dependence_test
-from carp.inference.renewal import best_renewals, family_names
 from carp.inference.uncertainty import Uncertainty
 from carp.inference.wald import wald_kendall_taus
 from carp.model.process import Model
@@ -18,7 +18,13 @@ CLEAR_AIC = 2.0  # a smaller difference does not tell two models apart
 
 
 def cautions(solution: Solution, uncertainty: Uncertainty) -> list[str]:
-    found = [*_too_short(solution, uncertainty), *_rests_on_marginals(solution, uncertainty)]
+    """The warnings about a fit that take further fits to find."""
+    found = [*_too_short(solution, uncertainty), *_doubtful_dependence(solution, uncertainty)]
+    if not uncertainty.perfect and (outlier := find_outlier(solution)):
+        found.append(
+            f"One outlier drives the estimates: {outlier.name}. Without it, {outlier.effect}. "
+            "Check that part of the log."
+        )
     units = len(np.unique(solution.intervals.unit))
     if solution.robust and units < FEW_UNITS:
         found.append(
@@ -40,26 +46,31 @@ def _too_short(solution: Solution, uncertainty: Uncertainty) -> list[str]:
     ]
 
 
-def _rests_on_marginals(solution: Solution, uncertainty: Uncertainty) -> list[str]:
-    """Where an interval excludes independence, see whether that survives other marginals."""
+def _doubtful_dependence(solution: Solution, uncertainty: Uncertainty) -> list[str]:
+    """Where an interval excludes independence, see whether something simpler explains it."""
     taus, model, rows = uncertainty.kendall_taus, solution.process.model, solution.intervals
     claimed = [i for i, tau in enumerate(taus) if uncertainty.perfect or tau.lower * tau.upper > 0]
     if not claimed:
         return []
-    renewals = best_renewals(rows, model.effects)
-    names = family_names(renewals)
-    if names != [marginal.name for marginal in model.marginals]:
-        other = estimate(Model.named(model.copula.name, names, model.effects), rows)
+    screening = solution.screening
+    names = screening.marginals
+    if names != tuple(marginal.name for marginal in model.marginals):
+        other = estimate(Model.named(model.copula.name, names, model.effects, model.frailty), rows)
         if found := _overturned(solution, uncertainty, claimed, other):
             return found
     positive = model.copula.includes_lower_bound
-    p = dependence_test(renewals, rows, model.effects, positive=positive, robust=solution.robust).p
-    if p >= 0.05 and not uncertainty.perfect:
+    _, test = screening.submodels.dependence_test(screening.terms, positive=positive)
+    if not test.p >= 0.05 or uncertainty.perfect:
+        return []
+    if causes := listed([x.finding for x in screening.missing]):
         return [
-            "The dependence may rest on the marginals, or on chance: a test that does not lean on "
-            f"them finds none (p = {p:.2f})."
+            f"The dependence may only reflect that {causes}. A test that allows for this finds no "
+            f"dependence ({stated(test.p)})."
         ]
-    return []
+    return [
+        "The dependence may rest on the marginals, or on chance. A test that relies less on the "
+        f"marginals finds none ({stated(test.p)})."
+    ]
 
 
 def _overturned(

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaincinv
 
+from carp.analysis.checks.misfit import FEWEST_EVENTS
 from carp.analysis.checks.tables import residual_summary
-from carp.analysis.checks.verdict import FEWEST_EVENTS, Verdict, check
+from carp.analysis.checks.verdict import Verdict
 from carp.analysis.solution import Solution
 from carp.analysis.summarised import Summarised
 from carp.estimation.result import Z95
 from carp.inference.gap_density import GapDensity, gap_density
-from carp.inference.goodness import Goodness
 from carp.inference.residuals import Rescaled, rescaled
 from carp.inference.serial import serial_test
 from carp.model.jet import Array
@@ -51,16 +51,16 @@ class Residuals(Summarised):
         return residual_summary(self.tests, self.verdict.text, self.warnings)
 
 
-def residuals(solution: Solution) -> Residuals:
-    rows, types = solution.intervals, solution.types
-    goodness = Goodness(solution.estimation, rows, solution.increments)
-    verdict = check(solution, goodness)
+def residuals(solution: Solution, verdict: Verdict) -> Residuals:
+    """The residuals of a fit whose check gave this verdict."""
+    goodness, types = solution.goodness, solution.types
+    process, rows = goodness.estimation.process, goodness.intervals
     residual, quantiles = np.empty(len(rows)), np.empty((3, len(rows)))
     tests, correlations = {}, {}
     for j, name in enumerate(types):
         own = np.flatnonzero(rows.kind == j)
         plain, serial = (
-            rescaled(rows, solution.increments[:, j], j),
+            rescaled(rows, goodness.increments[:, j], j),
             serial_test(goodness.residuals(j)),
         )
         residual[own], quantiles[:, own] = plain.value[plain.complete], _quantiles(plain)
@@ -81,14 +81,14 @@ def residuals(solution: Solution) -> Residuals:
         "residual": residual,
         **dict(zip(("expected", "lower", "upper"), quantiles, strict=True)),
     }
-    flexible = any(x.name.startswith("spline") for x in solution.process.model.marginals)
+    flexible = any(x.name.startswith("spline") for x in process.model.marginals)
     return Residuals(
         table=pd.DataFrame(columns)[rows.kind >= 0].reset_index(drop=True),
         tests=pd.DataFrame.from_dict(tests, orient="index").rename_axis("type"),
         autocorrelation=pd.DataFrame(correlations).rename_axis("lag"),
         warnings=solution.notice,
         verdict=verdict,
-        densities=[gap_density(solution.process, rows, j) for j in range(len(types)) if flexible],
+        densities=[gap_density(process, rows, j) for j in range(len(types)) if flexible],
     )
 
 

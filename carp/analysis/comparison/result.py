@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from carp.analysis.cells import listed
+from carp.analysis.checks.explanations import options_for
 from carp.analysis.comparison.significance import COLUMNS, method, significance
 from carp.analysis.comparison.tables import ranking_table, tests_table
 from carp.analysis.families import copula_name, marginal_name
@@ -18,7 +20,7 @@ from carp.analysis.summarised import Summarised
 from carp.errors import InputError
 from carp.estimation.design import split_names
 from carp.estimation.result import Estimation
-from carp.estimation.search import fit_families, fit_models
+from carp.estimation.search import fit_families, fit_models, is_stepwise
 from carp.events.log import EventLog
 from carp.model.copulas import COPULAS, copulas_for
 from carp.model.marginals import MARGINALS
@@ -35,9 +37,11 @@ class Comparison(Summarised):
             `loglik`, `aic`, `delta_aic`, `bic`, `kendall_tau` (of two types), `converged`,
             `at_boundary` and `perfect`. Fits that ran to perfect dependence follow the rest,
             without a `delta_aic`. Those that did not converge come last, without numbers.
-        tests: A row for each test: what is `tested`, the `copula` and `marginals` under which,
-            the `statistic`, `df` and `p`, and whether the hypothesis is `on_boundary` of every
-            copula tried, which makes the test one-sided.
+        tests: A row for each test. `tested` is "dependence", "covariate NAME", "all covariates",
+            "frailty", "trend", "daily cycle" or "yearly cycle". Each test allows for those of the
+            last four that are found. The other columns are the `copula` and `marginals` that the
+            test used, its `statistic`, `df` and `p`, and whether the hypothesis is `on_boundary`
+            of the parameter space, which makes the test one-sided.
         best: The fit in the first row.
         warnings: Those of the best fit, and what to know about the ranking.
         stepwise: Whether the marginals were chosen one type at a time.
@@ -69,37 +73,51 @@ def compare(
     centre: bool = False,
     effects: str = "all",
     robust: bool = False,
+    frailty: bool = False,
     cores: int | None = None,
     progress: bool = True,
 ) -> Comparison:
-    """Fit every copula with every choice of marginals; for three or more types, choose stepwise.
+    """Rank families by AIC, and test for dependence, covariates, a frailty, a trend and cycles.
+
+    Every copula is fitted with every choice of marginals. With three or more types, or with a
+    frailty, that would be slow, and the marginals are chosen one type at a time.
 
     Args:
         events: What `read_events` returns.
-        copulas: The families to try; by default all that can join so many types.
-        marginals: The families to try for each type; by default all.
-        covariates: As in `fit`, and the same for every model. So are `centre`, `effects` and
-            `robust`.
-        cores: How many to use at once; by default all. The result does not depend on it.
+        copulas: The families to try. By default, all that can join this number of types.
+        marginals: The families to try for each type. By default, all.
+        covariates: As in `fit`. Every model has the same ones.
+        centre: As in `fit`.
+        effects: As in `fit`.
+        robust: Cluster the errors by unit, in the tests too.
+        frailty: Give every model a frailty. The tests look for one in any case.
+        cores: How many to use at once. By default, all. The result does not depend on it.
         progress: Show a progress bar in a terminal or a notebook.
+
+    Returns:
+        The ranking, the tests and the best fit.
     """
     if cores is not None and (not isinstance(cores, int | np.integer) or cores < 1):
         raise InputError(f"--cores should be a whole number from 1 up, not {cores!r}.")
     problem = pose(events, covariates, centre=centre, effects=effects, robust=robust)
     types = len(events.types)
     joins = _families(copulas, copulas_for(types), partial(copula_name, types=types), "--copula")
-    laws = _families(marginals, MARGINALS, marginal_name, "--marginals")
+    margins = _families(marginals, MARGINALS, marginal_name, "--marginals")
     rows, mask = problem.intervals, problem.design.effects
     with tally("Comparing", show=progress) as advance:
-        results = fit_families(joins, laws, rows, effects=mask, cores=cores, progress=advance)
+        results = fit_families(
+            joins, margins, rows, effects=mask, frailty=frailty, cores=cores, progress=advance
+        )
     ranked = _ranked([*results, *_stand_by(problem, results)])
 
     best, lowest = solved(problem, ranked[0]), ranked[0].aic
     table = pd.DataFrame([_row(result, lowest) for result in ranked])
-    tests = significance(problem, joins) if best.converged else pd.DataFrame([], columns=COLUMNS)
+    tests, how = pd.DataFrame([], columns=COLUMNS), ""
+    if best.converged:
+        tests = significance(best._solution.screening, joins)
+        how = method(tests, best._solution.screening)
     warnings = (*best.warnings, *_ranking_warnings(best, table, tests))
-    stepwise = types > 2 and len(laws) > 1
-    return Comparison(table, tests, best, warnings, stepwise, method(tests, robust=robust))
+    return Comparison(table, tests, best, warnings, is_stepwise(types, len(margins), frailty), how)
 
 
 def _families(
@@ -156,9 +174,17 @@ def _ranking_warnings(best: Fit, table: pd.DataFrame, tests: pd.DataFrame) -> li
         warnings.append(f"{failed} of {len(table)} fits did not converge, and are not ranked.")
     if perfect := int(table["perfect"].sum()):
         warnings.append(
-            f"{perfect} of {len(table)} fits ran to perfect dependence, as a short log's can by "
-            "chance. Their AIC means nothing, so they are listed after the rest."
+            f"{perfect} of {len(table)} fits ran to perfect dependence, where the AIC means "
+            "nothing. They are listed after the rest."
         )
+    missing = best._solution.screening.missing if best.converged else []
+    if missing:
+        warnings.append(
+            f"The tests find that {listed([x.finding for x in missing])}. The tests of dependence "
+            "and of covariates allow for this, but the ranked models do not. To rank models that "
+            f"do, give {options_for(best.covariates, missing)}."
+        )
+        return warnings
     p = tests["p"][tests["tested"] == "dependence"]
     if best.estimation.process.model.n_theta and not best.at_boundary and (p >= 0.05).any():
         warnings.append(

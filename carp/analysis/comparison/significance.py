@@ -4,46 +4,57 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from carp.analysis.fit.problem import Problem
-from carp.inference.dependence import dependence_test
-from carp.inference.effects import effect_tests
-from carp.inference.renewal import best_renewals, family_names
+from carp.analysis.cells import listed
+from carp.analysis.checks.explanations import Screening
+from carp.inference.submodels import FRAILTY
 from carp.model.copulas import COPULAS
 
 COLUMNS = ["tested", "copula", "marginals", "statistic", "df", "p", "on_boundary"]
 
 
-def significance(problem: Problem, copulas: Sequence[str]) -> pd.DataFrame:
-    """Test for dependence of a sign that these copulas can express, and each covariate."""
-    rows, effects, robust = problem.intervals, problem.design.effects, problem.robust
+def significance(screening: Screening, copulas: Sequence[str]) -> pd.DataFrame:
+    """The tests of dependence and of each covariate, followed by those of the screening.
+
+    Dependence is tested in the directions that these copulas can express. A covariate is tested
+    under marginals that were chosen without it. Those chosen with it would flatter it, which
+    doubles the false findings at 30 events.
+    """
+    submodels, terms = screening.submodels, screening.terms
     dependent = [COPULAS[name] for name in copulas if COPULAS[name].parameter]
-    groups = {f"covariate {name}": x for name, x in problem.design.groups().items()}
-    if len(groups) > 1:
-        groups["all covariates"] = list(range(rows.covariates.shape[1]))
-    copula, tests = "gaussian" if dependent else "independence", []
+    copula, rows = "gaussian" if dependent else "independence", []
     if dependent:
-        renewals = best_renewals(rows, effects)
         positive = all(family.includes_lower_bound for family in dependent)
-        test = dependence_test(renewals, rows, effects, positive=positive, robust=robust)
-        tests.append(("dependence", copula, tuple(family_names(renewals)), *test, positive))
-    results = effect_tests(copula, rows, effects, list(groups.values()), robust=robust)
-    for tested, (marginals, test) in zip(groups, results, strict=True):
-        tests.append((tested, copula, marginals, *test, False))
-    return pd.DataFrame(tests, columns=COLUMNS)
+        marginals, test = submodels.dependence_test(terms, positive=positive)
+        rows.append(("dependence", copula, marginals, *test, positive))
+
+    covariates = [name for name in submodels.groups if name in screening.asked]
+    groups = {f"covariate {name}": [name] for name in covariates}
+    if len(covariates) > 1:
+        groups["all covariates"] = covariates
+    for tested, names in groups.items():
+        marginals = submodels.marginals(terms.difference(names))
+        test = submodels.ratio_test(copula, marginals, terms, names)
+        rows.append((tested, copula, marginals, *test, False))
+
+    for x, test in screening.tests.items():
+        rows.append((x.tested, screening.copula, screening.marginals, *test, x.term == FRAILTY))
+    return pd.DataFrame(rows, columns=COLUMNS)
 
 
-def method(tests: pd.DataFrame, *, robust: bool) -> str:
-    """How these tests were made."""
-    dependence = tests["tested"] == "dependence"
+def method(tests: pd.DataFrame, screening: Screening) -> str:
+    """How these tests were made, in words."""
+    dependence = tests[tests["tested"] == "dependence"]
     sentences = ["The tests do not use the ranking, so its choice of a model cannot flatter them."]
-    if dependence.any():
+    if allowed := [f"the {x.tested}" for x in screening.tests if x.term in screening.terms]:
+        sentences.append(f"The other tests allow for {listed(allowed)}.")
+    if len(dependence):
         sentences.append(
-            "Dependence has a score test: does a type's hazard move with another's age?"
+            "Dependence has a score test, of whether a type's hazard moves with another's age."
         )
-    if tests["on_boundary"].any():
+    if dependence["on_boundary"].any():
         sentences.append("It is one-sided, as these copulas express only positive dependence.")
-    if not dependence.all():
-        sentences.append("Covariates have likelihood-ratio tests, corrected for few events.")
-    if robust:
-        sentences.append("Each allows for differences between units.")
+    if len(tests) > len(dependence):
+        sentences.append("Each term has a likelihood-ratio test.")
+    if screening.submodels.robust:
+        sentences.append("Errors are clustered by unit.")
     return " ".join(sentences) if len(tests) else ""

@@ -185,10 +185,12 @@ class Fit(Summarised):
         """Expected against observed counts: a row for each event used and each censored end.
 
         The columns are `time` (on the log's axis), `type` (missing at an end), the totals
-        `estimated` and `observed`, and `estimated[TYPE]` and `observed[TYPE]` for each type.
+        `estimated` and `observed`, and `estimated[TYPE]` and `observed[TYPE]` for each type. With a
+        frailty, the intensity is that given one posterior draw of each unit's frailty.
         """
-        rises = self._solution.increments
-        return cumulative_intensity(self.estimation.process, self.intervals, rises, self.types)
+        checked = self._solution.goodness
+        process, rises = checked.estimation.process, checked.increments
+        return cumulative_intensity(process, checked.intervals, rises, self.types)
 
     def mean_cumulative_count(self, *, rng: Seed = 0) -> pd.DataFrame:
         """Events per unit against the time since each was new, or else entered the likelihood.
@@ -221,7 +223,7 @@ class Fit(Summarised):
         from carp.analysis.checks.result import residuals  # scipy.stats is slow to import
 
         self._require_converged("residuals")
-        return residuals(self._solution)
+        return residuals(self._solution, self.check or check(self._solution))
 
     def plot(self) -> Figure:
         """For each type: the cumulative intensity, the residuals, and a spline's density."""

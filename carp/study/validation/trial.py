@@ -5,7 +5,8 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from carp.analysis.checks.verdict import LEVEL, check
+from carp.analysis.checks.explanations import screen
+from carp.analysis.checks.misfit import LEVEL, misfit
 from carp.analysis.comparison.significance import significance
 from carp.analysis.fit.problem import pose
 from carp.analysis.fit.result import Fit, fit
@@ -34,7 +35,7 @@ def trial(case: Case, log: EventLog, rng: np.random.Generator) -> dict[str, floa
         problem = pose(log, "none" if case == POWER else "x", centre=False)
     except InputError:
         return {"refused": 1}
-    p = significance(problem, list(copulas_for(case.types))).set_index("tested")["p"]
+    p = significance(screen(problem, False), list(copulas_for(case.types))).set_index("tested")["p"]
     row = {
         "refused": 0,
         "dependence_found" if case.tau else "false_dependence": p["dependence"] < LEVEL,
@@ -48,7 +49,7 @@ def trial(case: Case, log: EventLog, rng: np.random.Generator) -> dict[str, floa
         right = fit(log, marginals=case.marginal, covariates="x", progress=False)
         if case.marginal == "weibull" and case.events == 300:
             wrong = fit(log, marginals="lognormal", covariates="x", progress=False)
-            row["misfit_found"] = check(wrong._solution).passed is False
+            row["misfit_found"] = (found := misfit(wrong._solution)) is not None and found.p < LEVEL
     row |= {"not_converged": not right.converged, "perfect": right.estimation.perfect}
     if not right.converged:
         return row

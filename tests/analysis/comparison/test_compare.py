@@ -47,8 +47,9 @@ def test_covariates_are_tested_on_the_same_events(log):
         "covariate duration": 4,
         "covariate previous-gap": 4,
         "all covariates": 8,
+        "trend": 2,
     }
-    assert tests["p"].drop("covariate previous-gap").max() < 1e-6
+    assert tests["p"].drop(["covariate previous-gap", "trend"]).max() < 1e-6
     # The example has no such effect; losing its first events would look like a large one.
     assert tests.loc["covariate previous-gap", "p"] > 0.001
 
@@ -56,14 +57,14 @@ def test_covariates_are_tested_on_the_same_events(log):
 def test_own_effects_halve_what_is_fitted_and_tested(example):
     comparison = carp.compare(example(200), copulas="frank", marginals="weibull", effects="own")
     assert comparison.table["n_parameters"].item() == 7
-    assert comparison.tests["df"].tolist() == [1, 2]
+    assert comparison.tests["df"].tolist() == [1, 2, 2]
 
 
 def test_one_type_ranks_marginals_and_tests_no_dependence(example):
     comparison = carp.compare(example(400, types=["A"], marginals="weibull"))
     assert comparison.best.marginals == ("weibull",)
     assert any(name.startswith("spline") for (name,) in comparison.table["marginals"])
-    assert comparison.tests["tested"].tolist() == ["covariate duration"]
+    assert comparison.tests["tested"].tolist() == ["covariate duration", "trend"]
     assert "Copula" not in str(comparison)
 
 

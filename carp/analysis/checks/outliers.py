@@ -1,0 +1,70 @@
+"""A single event, or a single stretch without events, on which the estimates rest."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from carp.analysis.fit.parameters import parameter_names
+from carp.analysis.solution import Solution
+from carp.estimation.covariance import interval_scores
+from carp.estimation.engine import estimate
+from carp.model.jet import Mask
+
+# Both are moves of an estimate, in standard errors, when an interval is left out.
+WORTH_A_REFIT = 0.5  # by a one-step approximation, which understates a large move
+DECISIVE = 2.0
+
+
+class Outlier(NamedTuple):
+    """Which interval it is, what it does to the estimates, and the fit without it."""
+
+    name: str
+    effect: str
+    without: Solution
+
+
+def find_outlier(solution: Solution) -> Outlier | None:
+    """The most influential interval, if leaving it out moves an estimate decisively."""
+    checked, process = solution.goodness.estimation, solution.process
+    scores = interval_scores(checked.process, solution.goodness.intervals)
+    with np.errstate(all="ignore"):
+        influence = np.abs(scores @ checked.covariance) / np.sqrt(np.diag(checked.covariance))
+    influence = np.nan_to_num(influence, posinf=0).max(axis=1)
+    if influence.max() < WORTH_A_REFIT:
+        return None
+    row = int(influence.argmax())
+    rest = solution.intervals[~_dominated_by(solution, row)]
+    refit = estimate(process.model, rest, near=process)
+    if not refit.converged or refit.perfect:
+        return None
+    # The copula's parameter can jump in any short log, so only the marginals' are watched.
+    before, after = process.vector(), refit.process.vector()
+    moves = (np.abs(after - before) / np.sqrt(np.diag(refit.covariance) + 1e-300))[
+        : process.layout.effects.stop
+    ]
+    if moves.max() < DECISIVE:
+        return None
+    k = moves.argmax()
+    name = parameter_names(process.model, solution.design, solution.types)[k]
+    effect = f"{name} is {after[k]:.3g} instead of {before[k]:.3g}"
+    without = replace(solution, intervals=rest, estimation=refit)
+    return Outlier(_described(solution, row), effect, without)
+
+
+def _dominated_by(solution: Solution, row: int) -> Mask:
+    """This interval, and the next ones while it makes up most of an age, as an outage does."""
+    rows = solution.intervals
+    oldest, length = rows.start_age.max(axis=1), rows.stop[row] - rows.start[row]
+    later = (rows.unit == rows.unit[row]) & (rows.start >= rows.stop[row])
+    spanning = (rows.start - oldest < rows.stop[row] - length / 2) & (oldest < 2 * length)
+    return (later & spanning) | (np.arange(len(rows)) == row)
+
+
+def _described(solution: Solution, row: int) -> str:
+    rows, events = solution.intervals, solution.events
+    start, stop = events.label_time(rows.start[row]), events.label_time(rows.stop[row])
+    where = f" in unit {events.units[rows.unit[row]]!r}" if len(events.units) > 1 else ""
+    if rows.kind[row] < 0:
+        return f"the time without events from {start} to {stop}{where}"
+    return f"the wait from {start} until the {events.types[rows.kind[row]]!r} at {stop}{where}"

@@ -1,0 +1,155 @@
+"""Tests between models of the same intervals that differ in their terms.
+
+A term is a covariate or the frailty. The likelihood-ratio tests compare penalised fits, so that a
+short log cannot run to perfect dependence.
+"""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from scipy.special import chdtrc, fdtrc
+
+from carp.estimation.result import Estimation
+from carp.inference.dependence import Significance, dependence_test
+from carp.inference.renewal import best_renewals, family_names
+from carp.inference.residuals import given_frailty
+from carp.inference.tempered import clustered, event_counts, tempered
+from carp.model.intervals import Intervals
+from carp.model.jet import Mask
+from carp.model.process import Effects, Model, Process
+
+FRAILTY = "--frailty"  # the name of that term, which no covariate has
+
+Terms = frozenset[str]
+Marginals = tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Submodels:
+    """The models that leave out some terms of a largest one. Each is fitted at most once.
+
+    Attributes:
+        intervals: The data, with the covariates of the largest model.
+        free: (types, columns): the entries of B that the largest model estimates.
+        groups: The columns of x that each covariate brings.
+        robust: Whether the tests allow for correlation within units, by a sandwich estimator.
+    """
+
+    intervals: Intervals
+    free: Mask
+    groups: Mapping[str, list[int]]
+    robust: bool
+    _fits: dict[Model, Estimation] = field(default_factory=dict)
+    _renewals: dict[Effects, list[Estimation]] = field(default_factory=dict)
+
+    def effects(self, terms: Collection[str]) -> Effects:
+        """The entries of B that a model with these terms estimates."""
+        columns = [k for name in terms for k in self.groups.get(name, ())]
+        kept = np.isin(np.arange(self.free.shape[1]), columns)
+        return tuple(map(tuple, (self.free & kept).tolist()))
+
+    def renewals(self, terms: Terms) -> list[Estimation]:
+        """Each type's best fit on its own, with these covariates and no frailty."""
+        if (effects := self.effects(terms)) not in self._renewals:
+            self._renewals[effects] = best_renewals(self.intervals, effects)
+        return self._renewals[effects]
+
+    def marginals(self, terms: Terms) -> Marginals:
+        """The families of those fits."""
+        return family_names(self.renewals(terms))
+
+    def fit(self, copula: str, marginals: Marginals, terms: Terms) -> Estimation:
+        """The penalised fit of the model with these families and terms."""
+        model = Model.named(copula, marginals, self.effects(terms), FRAILTY in terms)
+        if model not in self._fits:
+            self._fits[model] = tempered(model, self.intervals, self._start(model))
+        return self._fits[model]
+
+    def ratio_test(
+        self, copula: str, marginals: Marginals, terms: Terms, tested: Collection[str]
+    ) -> Significance:
+        """Test some covariates, or else the frailty, in a model that has the other `terms`."""
+        full = self.fit(copula, marginals, terms.union(tested))
+        reduced = self.fit(copula, marginals, terms.difference(tested))
+        statistic = np.nan
+        if full.converged and reduced.converged:
+            statistic = 2 * max(full.objective - reduced.objective, 0.0)
+        if FRAILTY in tested:
+            return _frailty_test(statistic, len(marginals))
+        return self._covariate_test(statistic, full, np.array(self.effects(tested), dtype=bool))
+
+    def dependence_test(self, terms: Terms, *, positive: bool) -> tuple[Marginals, Significance]:
+        """The score test of independence given these terms, with the marginals that it used.
+
+        A frailty enters as a covariate, drawn from its posterior distribution under independence.
+        The marginals are chosen again given that draw, and if they change, so does the draw.
+        """
+        rows, effects, renewals = self.intervals, self.effects(terms), self.renewals(terms)
+        for _ in range(2 if FRAILTY in terms else 0):
+            marginals = family_names(renewals)
+            null = self.fit("independence", marginals, terms)
+            if not null.converged:
+                return marginals, Significance(np.nan, 1, np.nan)
+            _, rows = given_frailty(null.process, self.intervals)
+            effects = tuple((*row, True) for row in self.effects(terms))
+            renewals = best_renewals(rows, effects)
+            if family_names(renewals) == marginals:
+                break
+        test = dependence_test(renewals, rows, effects, positive=positive, robust=self.robust)
+        return family_names(renewals), test
+
+    def _start(self, model: Model) -> Process | None:
+        """A fit with a frailty is slow, so it starts from the latest one with its marginals."""
+        for other, fit in reversed(self._fits.items() if model.frailty else ()):
+            if other.frailty and other.marginals == model.marginals and fit.converged:
+                process, x = fit.process, self.intervals.covariates.mean(axis=0)
+                kept = process.coefficients * model.free(len(x))
+                return replace(
+                    process,
+                    model=replace(model, marginals=process.model.marginals),
+                    mu=process.mu + (process.coefficients - kept) @ x,
+                    coefficients=kept,
+                    theta=process.theta if other.copula == model.copula else 0.0,
+                )
+        return None
+
+    def _covariate_test(self, statistic: float, full: Estimation, dropped: Mask) -> Significance:
+        """Correct the statistic by Bartlett's factor for normal regression.
+
+        If `robust`, it is also divided by the mean design effect (Rao and Scott, 1984) and is
+        referred to the F distribution.
+        """
+        process, rows = full.process, self.intervals
+        each, events = dropped.sum(axis=1), event_counts(rows)
+        df = int(each.sum())
+        if np.isnan(statistic):
+            return Significance(np.nan, df, np.nan)
+        new_unit = np.diff(rows.unit) != 0
+        changes = np.diff(rows.covariates[:, dropped.any(axis=0)], axis=0)[~new_unit]
+        if process.loadings.any() and not changes.any():
+            # A property of the units is learnt by comparing units, however many events they have.
+            events = np.minimum(events, new_unit.sum() + 1)
+        # Half a parameter more for each type is its share of the copula's.
+        spare = np.maximum(events - np.bincount(process.owners()) + each / 2 - 0.5, 1)
+        statistic *= df / (each * events / spare).sum()
+        if not self.robust:
+            return Significance(statistic, df, float(chdtrc(df, statistic)))
+        sandwich = clustered(full, rows)
+        estimated = process.model.free(dropped.shape[1])
+        tested = process.layout.effects.start + np.flatnonzero(dropped[estimated])
+        block = np.ix_(tested, tested)
+        design_effects = np.linalg.solve(full.covariance[block], sandwich.covariance[block])
+        statistic *= df / np.trace(design_effects)
+        p = fdtrc(df, sandwich.df[tested].mean(), statistic / df)
+        return Significance(statistic, df, float(p))
+
+
+def _frailty_test(statistic: float, types: int) -> Significance:
+    """Refer the likelihood ratio of a frailty to its distribution when there is none.
+
+    With one type that is an equal mixture of zero and chi-squared (Self and Liang, 1987). With more
+    it has no simple form, and is approximated by chi-squared with a degree of freedom for each.
+    """
+    share = 0.5 if types == 1 and statistic > 1e-3 else 1.0
+    return Significance(statistic, types, share * float(chdtrc(types, statistic)))
