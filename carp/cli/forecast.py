@@ -10,6 +10,8 @@ from carp.cli.input_options import log_options
 
 if TYPE_CHECKING:
     from carp.analysis.fit.result import Fit
+    from carp.analysis.forecast.horizon import ExpectedEvents
+    from carp.analysis.forecast.result import Forecast
 
 
 def _assignments(_: click.Context, __: click.Parameter, items: tuple[str, ...]) -> dict[str, str]:
@@ -23,7 +25,16 @@ def _assignments(_: click.Context, __: click.Parameter, items: tuple[str, ...]) 
 
 @click.command("forecast")
 @click.option("--at", metavar="TIME", help="The moment to forecast from [the end of the log].")
-@click.option("--for-unit", metavar="NAME", help="The unit to forecast [that of the last event].")
+@click.option(
+    "--for-unit",
+    metavar="NAME",
+    help="The unit to forecast [that of the last event; with --horizon, all in service].",
+)
+@click.option(
+    "--horizon",
+    metavar="T",
+    help="Forecast the number of events within T: a number in the log's unit, or such as 30days.",
+)
 @click.option(
     "--age",
     "ages",
@@ -56,6 +67,7 @@ def _assignments(_: click.Context, __: click.Parameter, items: tuple[str, ...]) 
 def command(
     at: str | None,
     for_unit: str | None,
+    horizon: str | None,
     ages: dict[str, str],
     values: dict[str, str],
     level: float,
@@ -64,22 +76,31 @@ def command(
     seed: int,
     **options: Any,
 ) -> None:
-    """Say which type comes next, and when each will.
+    """Say which event comes next and when, or how many will come.
 
     LOG is a log, which is fitted first, or a file from `carp fit --save`.
     """
     fit = _fit(options)
-    state: dict[str, Any] = {"unit": for_unit, "ages": ages, "covariates": values}
-    forecast = fit.forecast(at, **state, level=level, plug_in=plug_in, rng=seed)
+    request: dict[str, Any] = {"unit": for_unit, "ages": ages, "covariates": values}
+    request |= {"level": level, "plug_in": plug_in, "rng": seed}
+    forecast: Forecast | ExpectedEvents
+    results: dict[str, Any]
+    if horizon is None:
+        forecast = fit.forecast(at, **request)
+        results = {"unit": forecast.unit, "covariates": forecast.covariates}
+        results["forecast"] = forecast.table.to_dict("index")
+    else:
+        forecast = fit.expected_events(horizon, at, **request)
+        results = {"horizon": forecast.horizon, "by_unit": forecast.by_unit.to_dict("index")}
+        results["expected_events"] = forecast.table.to_dict("index")
     warnings = tuple(dict.fromkeys((*fit.warnings, *forecast.warnings)))
     summary, read = forecast.summary(), fit.events.describe_columns(fit._design.terms)
     summary = replace(summary, facts=tuple(filter(None, (read, *summary.facts))))
     record = {
         "types": fit.types,
-        **{key: getattr(forecast, key) for key in ("at", "unit", "time_unit", "level", "plug_in")},
+        **{key: getattr(forecast, key) for key in ("at", "time_unit", "level", "plug_in")},
         "columns": fit.columns,
-        "covariates": forecast.covariates,
-        "forecast": forecast.table.to_dict("index"),
+        **results,
     }
     if holdout is not None:
         backtest = fit.backtest(holdout, level=level, rng=seed)

@@ -40,7 +40,7 @@ def command(
     """Draw an event log, labelled as simulated, from a saved fit or an example.
 
     FIT is a file from `carp fit --save`. Without it the events are those of two made-up geysers,
-    in hours and with durations, or with --fleet the failures of machines that are watched from new.
+    in hours and with durations, or with --fleet the failures of machines, followed from new.
     The last four options choose the example's families.
     """
     import numpy as np
@@ -66,6 +66,7 @@ def command(
         with output.writing(out):
             write_csv(rows, out, digits=DIGITS)
         click.echo(f"Wrote {len(log):,} simulated events to {out}", err=True)
+    output.warn(log.warnings[1:])  # the first says that it is simulated, as every row does
     if options:
         click.echo(f"Read them with {shlex.join(options)}", err=True)
 
@@ -81,5 +82,5 @@ def _example(
     if not chosen.pop("fleet", False):
         return simulate_example(events or EXAMPLE_EVENTS, n_units=units or 1, rng=rng, **chosen)
     if events:
-        raise InputError("A fleet is watched for set times. Give --units in place of --events.")
+        raise InputError("A fleet is followed for set times. Give --units in place of --events.")
     return simulate_fleet(units or FLEET_UNITS, rng=rng, **chosen)

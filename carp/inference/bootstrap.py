@@ -1,11 +1,12 @@
 """The bootstrap: make the log again, and refit.
 
-The parametric one simulates each unit from the state on which its likelihood was conditioned, and
-watches it as the real one was watched. The clustered one draws whole units with replacement, and so
-does not lean on the model.
+The parametric bootstrap simulates each unit from the state on which its likelihood was conditioned,
+with a new frailty, and follows it up as the real unit was followed. The clustered bootstrap draws
+whole units with replacement, and so does not rely on the model.
 """
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -14,7 +15,7 @@ from carp.estimation.engine import estimate_stack
 from carp.inference.dynamics import Dynamics
 from carp.inference.plan import Plan
 from carp.model.intervals import CENSORED, Intervals
-from carp.model.jet import Array
+from carp.model.jet import Array, Indices
 from carp.model.process import Process
 from carp.model.stack import Stack
 
@@ -26,9 +27,12 @@ def replicas(
     dynamics: Dynamics, intervals: Intervals, count: int, rng: np.random.Generator
 ) -> Iterator[list[Intervals]]:
     """Simulated logs like this one, in batches. One that ran away has no intervals."""
-    plan = Plan.of(intervals, dynamics.external)
+    plan = Plan.of(intervals, dynamics.external, dynamics.resets)
+    units = plan.unit[-1] + 1
     for batch in _batches(count, BATCH // len(intervals)):
-        paths = dynamics.run(plan.take(np.tile(np.arange(len(plan)), batch)), rng)
+        log, series = np.divmod(np.arange(batch * len(plan)), len(plan))
+        processes = dynamics.new_units(batch * units, rng)[log * units + plan.unit[series]]
+        paths = dynamics.run(plan.take(series), rng, processes)
         edges = np.searchsorted(paths.series, len(plan) * np.arange(batch + 1))
         lost = paths.ran_away.reshape(batch, -1).sum(axis=1)
         yield [
@@ -41,11 +45,19 @@ def resamples(
     intervals: Intervals, count: int, rng: np.random.Generator
 ) -> Iterator[list[Intervals]]:
     """Logs of as many units as this one, drawn from its own with replacement, in batches."""
-    unit = np.unique(intervals.unit, return_inverse=True)[1]
-    units, rows = unit[-1] + 1, np.arange(len(intervals))
+    sizes = np.unique(intervals.unit, return_counts=True)[1]
+    units = len(sizes)
     for batch in _batches(count, BATCH // len(intervals)):
         times_drawn = rng.multinomial(units, np.full(units, 1 / units), size=batch)
-        yield [intervals[rows.repeat(times[unit])] for times in times_drawn]
+        yield [_copies(intervals, sizes, np.arange(units).repeat(times)) for times in times_drawn]
+
+
+def _copies(intervals: Intervals, sizes: Indices, drawn: Indices) -> Intervals:
+    """The intervals of the units drawn. Each copy is a unit of its own, with its own frailty."""
+    copy = np.arange(len(drawn)).repeat(sizes[drawn])
+    within = np.arange(len(copy)) - np.searchsorted(copy, copy)
+    first = sizes.cumsum() - sizes
+    return replace(intervals[first[drawn][copy] + within], unit=copy)
 
 
 def refits(near: Process, batches: Iterable[list[Intervals]]) -> Iterator[Array]:

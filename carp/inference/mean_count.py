@@ -1,7 +1,9 @@
 """The mean cumulative count of events per unit, observed and under the model.
 
-Nelson's estimate adds, at each event, one over the number of units then watched. The model's is the
-same statistic of logs simulated under the same watch, so censoring affects both alike.
+Nelson's estimate adds, at each event, one over the number of units then followed up. Where units
+can end, as by death, Ghosh and Lin's estimate multiplies that by the Kaplan-Meier probability of
+not having ended earlier. The model's curve is the same statistic of logs that are simulated with
+the same follow-up, so censoring affects both alike.
 """
 
 from typing import NamedTuple
@@ -10,7 +12,8 @@ import numpy as np
 
 from carp.inference.bootstrap import replicas
 from carp.inference.dynamics import Dynamics
-from carp.model.intervals import Intervals
+from carp.inference.plan import at_risk, has_ended
+from carp.model.intervals import CENSORED, Intervals
 from carp.model.jet import Array, Indices
 
 POINTS = 200
@@ -22,7 +25,7 @@ class MeanCount(NamedTuple):
     """`observed`, `expected` and the ends of the model's 95% band are (times, types)."""
 
     time: Array
-    watched: Indices  # the number of units
+    watched: Indices  # the number of units that are followed up
     observed: Array
     expected: Array
     lower: Array
@@ -33,29 +36,32 @@ class MeanCount(NamedTuple):
 def mean_count(
     dynamics: Dynamics, intervals: Intervals, time_zero: Array, rng: np.random.Generator
 ) -> MeanCount:
-    """Against the time since each unit's time zero, or else since it entered the likelihood."""
+    """The curves against the time since each unit's time zero, or else since its first interval."""
     entry = np.full(len(time_zero), np.inf)
     np.minimum.at(entry, intervals.unit, intervals.start)
     origin = np.where(np.isnan(time_zero), entry, time_zero)
-    start, stop = (np.sort(x - origin[intervals.unit]) for x in (intervals.start, intervals.stop))
-    time = np.linspace(start[0], stop[-1], POINTS + 1)
+    start, stop = (x - origin[intervals.unit] for x in (intervals.start, intervals.stop))
+    time = np.linspace(start.min(), stop.max(), POINTS + 1)
     count = int(np.clip(SIMULATED_INTERVALS // len(intervals), FEWEST_LOGS, MOST_LOGS))
     logs = (rows for batch in replicas(dynamics, intervals, count, rng) for rows in batch)
-    curves = [_nelson(rows, origin, time) for rows in logs if len(rows)]
-    observed = _nelson(intervals, origin, time)
+    curves = [ghosh_lin(rows, dynamics.resets, origin, time) for rows in logs if len(rows)]
+    observed = ghosh_lin(intervals, dynamics.resets, origin, time)
     simulated = np.array(curves or [observed * np.nan])
     lower, upper = np.quantile(simulated, [0.025, 0.975], axis=0, method="weibull")
-    watched = np.searchsorted(start, time) - np.searchsorted(stop, time)
-    watched[0] = np.searchsorted(start, time[0], side="right")
+    followed = at_risk(start, stop, time)
+    followed[0] = (start == time[0]).sum()
     expected = simulated.mean(axis=0)
-    return MeanCount(time, watched, observed, expected, lower, upper, count - len(curves))
+    return MeanCount(time, followed, observed, expected, lower, upper, count - len(curves))
 
 
-def _nelson(rows: Intervals, origin: Array, time: Array) -> Array:
+def ghosh_lin(rows: Intervals, resets: Array, origin: Array, time: Array) -> Array:
+    """(times, types): the mean count by these times. It is Nelson's if no unit ends."""
     start, stop = rows.start - origin[rows.unit], rows.stop - origin[rows.unit]
-    watched = np.searchsorted(np.sort(start), stop) - np.searchsorted(np.sort(stop), stop)
+    ends, deaths = np.unique(stop[has_ended(rows, resets)], return_counts=True)
+    survival = np.cumprod(np.append(1, 1 - deaths / np.maximum(at_risk(start, stop, ends), 1)))
+    happened = rows.kind != CENSORED
+    at = stop[happened]
+    rises = survival[np.searchsorted(ends, at)] / np.maximum(at_risk(start, stop, at), 1)
     steps = np.zeros((len(time) + 1, rows.end_age.shape[1]))
-    ended = rows.kind >= 0
-    place = np.searchsorted(time, stop[ended]), rows.kind[ended]
-    np.add.at(steps, place, 1 / np.maximum(watched[ended], 1))
+    np.add.at(steps, (np.searchsorted(time, at), rows.kind[happened]), rises)
     return steps[:-1].cumsum(axis=0)

@@ -1,26 +1,27 @@
-"""How units were watched, so that simulated ones can be watched in the same way."""
+"""How units were followed up, so that simulated units can be followed up in the same way."""
 
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from carp.model.intervals import CENSORED, Intervals
-from carp.model.jet import Array, Indices
+from carp.model.jet import Array, Indices, Mask
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Series that each start from a state and are watched in windows (start, stop].
+    """Series that each start from a state and are observed in windows (start, stop].
 
     A series ends with its last window. Where that has no stop, it ends with its count of events.
+    The exception is a series whose real unit ended, as by death: see `censoring_times`.
     """
 
     unit: Indices  # (series,)
-    ages: Array  # (series, types)
+    ages: Array  # (series, types); NaN for a type that can no longer occur
     x: Array  # (series, columns)
     counts: Indices  # (series,): the events that were seen
+    ended: Mask  # (series,): whether the real unit ended with its last event
     first: Indices  # (series,): its first window
     last: Indices
     start: Array  # (windows,)
@@ -28,31 +29,33 @@ class Plan:
     held: Array  # (windows, columns): x in each window, of which the external columns count
 
     @classmethod
-    def of(cls, rows: Intervals, external: NDArray[np.bool_], *, restart: bool = True) -> Self:
-        """The watch that gave these intervals.
+    def of(cls, rows: Intervals, external: Mask, resets: Array, *, restart: bool = True) -> Self:
+        """The follow-up that gave these intervals. `external` and `resets` are as in `Dynamics`.
 
-        Ages run on through a hole. But if events fell in it, as where a covariate was unknown,
-        then with `restart` a new series takes up from the state that was observed after it.
+        Ages run on through a hole in the follow-up. But if events fell in it, as where a covariate
+        was unknown, then with `restart` a new series starts from the state observed after it.
         """
+        ages = starting_ages(rows, resets)
+        after = np.where(np.isnan(ages), np.nan, rows.end_age) * resets[rows.kind]
         hole = rows.start[1:] - rows.stop[:-1]
         fresh = rows.unit[1:] != rows.unit[:-1]
         if restart:
-            renewed = rows.kind[:-1, None] == np.arange(rows.end_age.shape[1])
-            run_on = np.where(renewed, 0, rows.end_age[:-1]) + hole[:, None]
-            fresh |= ~np.isclose(run_on, rows.start_age[1:], rtol=1e-6, atol=0).all(axis=1)
+            run_on = after[:-1] + hole[:, None]
+            fresh |= ~np.isclose(run_on, ages[1:], rtol=1e-6, atol=0, equal_nan=True).all(axis=1)
         changed = np.diff(rows.covariates[:, external], axis=0).any(axis=1)
         series = np.flatnonzero(np.append(True, fresh))
         opens = np.flatnonzero(np.append(True, fresh | changed | (hole > 0)))
         closes = np.append(opens[1:], len(rows)) - 1
         first = np.searchsorted(opens, series)
         last = np.append(first[1:], len(opens)) - 1
-        stop = rows.stop[closes]
-        stop[last[rows.kind[closes[last]] != CENSORED]] = np.inf
+        stop, ended = rows.stop[closes], has_ended(rows, resets)[closes[last]]
+        stop[last[(rows.kind[closes[last]] != CENSORED) & ~ended]] = np.inf
         return cls(
             unit=rows.unit[series],
-            ages=rows.start_age[series],
+            ages=ages[series],
             x=rows.covariates[series],
             counts=np.add.reduceat(rows.kind != CENSORED, series),
+            ended=ended,
             first=first,
             last=last,
             start=rows.start[opens],
@@ -62,15 +65,52 @@ class Plan:
 
     @classmethod
     def from_new(cls, types: int, x: Array, counts: Indices, ends: Array | None = None) -> Self:
-        """Units that are new at time 0, and watched until `ends` or else for `counts` events."""
+        """Units that are new at time 0, and are followed until `ends` or for `counts` events."""
         each, zero = np.arange(len(x)), np.zeros(len(x))
         stop = zero + np.inf if ends is None else ends
-        return cls(each, np.zeros((len(x), types)), x, counts, each, each, zero, stop, x)
+        return cls(each, np.zeros((len(x), types)), x, counts, zero > 0, each, each, zero, stop, x)
 
     def __len__(self) -> int:
         return len(self.unit)
 
     def take(self, series: Indices) -> Self:
         """These series, which may repeat."""
-        names = ("unit", "ages", "x", "counts", "first", "last")
+        names = ("unit", "ages", "x", "counts", "ended", "first", "last")
         return replace(self, **{name: getattr(self, name)[series] for name in names})
+
+    def censoring_times(self, rng: np.random.Generator) -> Array:
+        """When the follow-up of each series stops, unless its unit ends first.
+
+        Of a unit that died, the log says only that it would have been censored later. So its time
+        is drawn from the Kaplan-Meier estimate of the age at censoring, beyond its age at death.
+        It is infinite with the probability that the estimate leaves over.
+        """
+        stop = self.stop[self.last]
+        if not self.ended.any():
+            return stop
+        entry = np.nanmax(self.ages, axis=1)
+        time_zero = self.start[self.first] - entry
+        exit_age = stop - time_zero
+        ages, censored = np.unique(exit_age[~self.ended], return_counts=True)
+        uncensored = np.cumprod(np.append(1, 1 - censored / at_risk(entry, exit_age, ages)))
+        level = uncensored[np.searchsorted(ages, exit_age)] * rng.random(len(self))
+        drawn = np.append(ages, np.inf)[np.searchsorted(-uncensored[1:], -level)]
+        return np.where(self.ended, np.maximum(time_zero + drawn, stop), stop)
+
+
+def at_risk(start: Array, stop: Array, times: Array) -> Indices:
+    """The number of the intervals (start, stop] that hold each of these times."""
+    return np.searchsorted(np.sort(start), times) - np.searchsorted(np.sort(stop), times)
+
+
+def has_ended(rows: Intervals, resets: Array) -> Mask:
+    """Whether each interval closes with an event after which no type can occur."""
+    return np.asarray(np.isnan(starting_ages(rows, resets) + resets[rows.kind]).all(axis=1))
+
+
+def starting_ages(rows: Intervals, resets: Array) -> Array:
+    """The ages at the start of each interval, as a simulation holds them.
+
+    They are NaN for a type that has had its one event, to which the likelihood gives an age of 0.
+    """
+    return np.where(np.isnan(np.diag(resets)) & (rows.end_age == 0), np.nan, rows.start_age)

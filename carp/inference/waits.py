@@ -1,4 +1,4 @@
-"""The law of the wait for the next event, and for the next event of each type.
+"""The distribution of the wait for the next event, and for the next event of each type.
 
 From ages a, of which none need be zero, the wait T for the next event has P(T > t) =
 S(a + t) / S(a), and an event at t is of type j with probability D_j(a + t) / sum_k D_k(a + t).
@@ -11,7 +11,6 @@ half of a crowd of waiting paths is dropped and the rest count double, so each d
 same and the quantiles stay unbiased.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -59,23 +58,29 @@ def wait_intervals(
     levels: Array,
     rng: np.random.Generator,
     *,
+    frailties: Array | None = None,
     types: Indices | None = None,
     first: tuple[Array, Indices] | None = None,
 ) -> Waits:
     """The wait from each origin for each type, or for those in `types`.
 
+    The wait is infinite on a path where the type can no longer occur, as after a death.
+
     Args:
         draws: (paths, parameters). Every origin gets a path under each of these vectors.
         ages, x: A row for each origin.
+        frailties: (origins, paths): the Z of each path, if the model has a frailty.
         first: The wait for and the type of each path's first event, if they are drawn already.
     """
     types = np.arange(ages.shape[1]) if types is None else types
     shape = (len(ages), len(draws), len(types))
     arrivals, weights = np.full(shape, np.inf), np.ones(shape)
     origin, path = np.divmod(np.arange(len(ages) * len(draws)), len(draws))
-    processes = Process.from_vector(dynamics.process.model, draws)
+    process = Process.from_vector(dynamics.process.model, draws)[path]
+    if frailties is not None:
+        process = process.given(frailties.ravel())
     ages, x, elapsed = ages[origin], x[origin], np.zeros(len(origin))
-    wait, kind = first or replace(dynamics, process=processes[path]).draw(ages, x, rng)
+    wait, kind = first or dynamics.draw(process, ages, x, rng)
     beyond = np.full((shape[0], shape[2]), np.inf)
     most = min(MOST_EVENTS, max(64, FULL_STEPS * len(draws) // FEWEST_PATHS))
     for step in range(1, most + 1):
@@ -86,22 +91,25 @@ def wait_intervals(
         if doubled:
             beyond = _quantiles(arrivals, weights, levels.max())
         # A path already past the highest quantile cannot change it, which cuts off heavy tails.
-        going = np.flatnonzero((np.isinf(known) & (elapsed[:, None] < beyond[origin])).any(axis=1))
+        waiting = np.isinf(known) & ~np.isnan(ages + dynamics.resets[kind])[:, types]
+        going = np.flatnonzero((waiting & (elapsed[:, None] < beyond[origin])).any(axis=1))
         if doubled and step < most:
             factor = _thinning(origin[going], len(draws) * FULL_STEPS // step)
-            waiting = np.isinf(known[going])
-            weights[origin[going], path[going]] *= np.where(waiting, factor[:, None], 1)
+            weights[origin[going], path[going]] *= np.where(
+                np.isinf(known[going]), factor[:, None], 1
+            )
             going = going[factor > 0]
         origin, path, elapsed = origin[going], path[going], elapsed[going]
         if not len(going) or step == most:
             break
         ages, x = dynamics.renew(ages[going] + wait[going, None], x[going], kind[going], rng)
-        wait, kind = replace(dynamics, process=processes[path]).draw(ages, x, rng)
+        process = process[going]
+        wait, kind = dynamics.draw(process, ages, x, rng)
 
     quantiles = _quantiles(arrivals, weights, levels)
     if not len(origin):
         return Waits(quantiles, quantiles, step)
-    arrivals[origin, path] = np.minimum(arrivals[origin, path], elapsed[:, None])
+    arrivals[origin, path] = np.where(waiting[going], elapsed[:, None], known[going])
     return Waits(quantiles, _quantiles(arrivals, weights, levels), step)
 
 

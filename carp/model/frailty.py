@@ -165,12 +165,14 @@ def likelihood_of(model: Model, intervals: Intervals | Stack) -> Likelihood:
     return (FrailtyLikelihood if model.frailty else Likelihood)(model, intervals)
 
 
-def posterior(process: Process, intervals: Intervals, n_units: int) -> Posterior:
+def posterior(
+    process: Process, intervals: Intervals, n_units: int, n_nodes: int = POSTERIOR_NODES
+) -> Posterior:
     """The distribution of each unit's Z given these intervals, taking the parameters as known.
 
     Row u is that of unit number u. A unit without intervals keeps the standard normal prior.
     """
-    standard, log_weights = _rule(POSTERIOR_NODES)
+    standard, log_weights = _rule(n_nodes)
     nodes, weights = (
         np.tile(x, (n_units, 1)) for x in (standard, np.exp(log_weights - standard**2 / 2))
     )
@@ -179,7 +181,7 @@ def posterior(process: Process, intervals: Intervals, n_units: int) -> Posterior
         (point,) = likelihood.coordinates.points(process)
         with np.errstate(all="ignore"):
             for units in likelihood.batches[0]:
-                found = units.integrate(point, *units.locate(point), POSTERIOR_NODES)
+                found = units.integrate(point, *units.locate(point), n_nodes)
                 nodes[units.numbers], weights[units.numbers] = found[:2]
     return Posterior(nodes, weights)
 

@@ -35,6 +35,7 @@ class History(ABC):
 
     name: str
     own_only = True  # whether a type's value enters no other type's gap
+    is_clock = False  # whether the value depends only on the time of the type's latest event
 
     @property
     def terms(self) -> list[str]:
@@ -87,7 +88,7 @@ class EventNumber(History):
 class Elapsed(History):
     """The time from the unit's time zero, or else its first event, to the type's latest event."""
 
-    name = "elapsed"
+    name, is_clock = "elapsed", True
 
     def initial(self, time_zero: Array) -> Array:
         return np.zeros((len(time_zero), 1))
@@ -124,6 +125,7 @@ class Cycle(History):
     name: str
     period: float
     start: float = 0.0  # a time at which a cycle begins
+    is_clock = True
 
     @property
     def terms(self) -> list[str]:
@@ -145,7 +147,8 @@ class Logarithm(History):
     """The logarithm of another. That of zero is minus infinity, and so counts as unknown."""
 
     def __init__(self, inner: History) -> None:
-        self.inner, self.name, self.own_only = inner, f"log({inner.name})", inner.own_only
+        self.inner, self.name = inner, f"log({inner.name})"
+        self.own_only, self.is_clock = inner.own_only, inner.is_clock
 
     def initial(self, time_zero: Array) -> Array:
         with np.errstate(divide="ignore"):

@@ -1,48 +1,63 @@
 """How often, and how closely, forecasts made at held-out events met the gaps that followed."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from carp.analysis.solution import Solution
 from carp.events.ledger import counted
 from carp.events.log import EventLog
+from carp.inference.plan import starting_ages
 from carp.inference.waits import wait_intervals
+from carp.model.frailty import posterior
 from carp.model.intervals import Intervals
-from carp.model.jet import Array
+from carp.model.jet import Array, Indices, Mask
 
 MOST_FORECASTS = 1000  # shared between the types
 FEWEST_PATHS, MOST_PATHS = 300, 2000  # of a forecast
 WORK = 400_000  # the paths of all a type's forecasts, times the squared number of types
+LONGEST_PAST = 200  # intervals from which a forecast learns its unit's frailty
+NODES = 41  # of the posterior of that frailty
 
 
 def accuracy(
-    refit: Solution, unseen: Intervals, kind: int, levels: Array, rng: np.random.Generator
+    refit: Solution,
+    rows: Intervals,
+    held_out: Mask,
+    kind: int,
+    levels: Array,
+    rng: np.random.Generator,
 ) -> tuple[dict[str, float], list[str]]:
     """Forecast, at held-out events of one type, the gap that each begins.
 
-    A forecast counts if its unit was watched to the end of its interval, whenever the event came.
+    A forecast counts if its unit was followed to the end of its interval, whenever the event came.
     Counting instead the gaps that finished would favour the short ones.
     """
     events, name = refit.events, refit.types[kind]
     own = np.flatnonzero(events.kind == kind)
     following = np.full(len(events), np.inf)
     following[own[:-1]] = np.where(np.diff(events.unit[own]), np.inf, np.diff(events.time[own]))
-    watched = _watched_after(events)
-    at = unseen.opened_by
-    finite = np.isfinite(np.minimum(following, watched)[at])
-    usable = np.flatnonzero((at >= 0) & (events.kind[at] == kind) & finite)
+    followed = _followed_after(events)
+    at = rows.opened_by
+    finite = np.isfinite(np.minimum(following, followed)[at])
+    usable = np.flatnonzero(held_out & (at >= 0) & (events.kind[at] == kind) & finite)
     types = max(len(refit.types), 2)
     count = min(len(usable), MOST_FORECASTS // types)
     record = {"forecasts": 0, "coverage": np.nan, "median_width": np.nan, "median_error": np.nan}
-    if not count:
+    if not count or events.terminal or name in events.once:
         return record, []
 
-    origins = unseen[usable[np.arange(count) * len(usable) // count]]
+    chosen = usable[np.arange(count) * len(usable) // count]
+    origins = rows[chosen]
     paths = int(np.clip(WORK // types**2 // count, FEWEST_PATHS, MOST_PATHS))
     draws = refit.uncertainty.draws(paths, rng)
-    state = origins.start_age, origins.covariates
-    waits = wait_intervals(refit.dynamics, draws, *state, levels, rng, types=np.array([kind]))
+    z = _frailties(refit, rows, chosen, paths, rng) if refit.process.model.frailty else None
+    state = starting_ages(origins, refit.dynamics.resets), origins.covariates
+    waits = wait_intervals(
+        refit.dynamics, draws, *state, levels, rng, frailties=z, types=np.array([kind])
+    )
     quantiles, cut_short = waits.quantiles[..., 0], waits.cut_short.any(axis=(0, 2))
-    horizon = watched[origins.opened_by]
+    horizon = followed[origins.opened_by]
     judged = (quantiles[2] <= horizon) & np.isfinite(quantiles[2]) & ~cut_short
     warnings = []
     if cut_short.any():
@@ -66,8 +81,19 @@ def accuracy(
     return record, warnings
 
 
-def _watched_after(events: EventLog) -> Array:
-    """For how long after each event its unit was watched without a break; inf if it has no end."""
+def _frailties(
+    refit: Solution, rows: Intervals, chosen: Indices, paths: int, rng: np.random.Generator
+) -> Array:
+    """(chosen, paths): draws of Z, given the unit's intervals before each of the chosen ones."""
+    first = np.maximum(np.searchsorted(rows.unit, rows.unit[chosen]), chosen - LONGEST_PAST)
+    earlier = np.concatenate([np.arange(*ends) for ends in zip(first, chosen, strict=True)])
+    past = replace(rows[earlier], unit=np.arange(len(chosen)).repeat(chosen - first))
+    frailty = posterior(refit.process, past, len(chosen), NODES)
+    return frailty.quantile(rng.random((paths, len(chosen)))).T
+
+
+def _followed_after(events: EventLog) -> Array:
+    """For how long after each event its unit was followed without a break; inf with no end."""
     until = np.nan_to_num(events.end, nan=np.inf)[events.unit]
     if (spells := events.spells) is not None:
         continued = (spells.unit[1:] == spells.unit[:-1]) & (spells.start[1:] == spells.stop[:-1])

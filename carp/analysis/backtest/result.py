@@ -17,12 +17,13 @@ from carp.estimation.engine import estimate
 from carp.inference.tempered import tempered
 from carp.inference.wald import Estimate, wald
 from carp.model.copulas import COPULAS
+from carp.model.frailty import likelihood_of
 from carp.model.intervals import Intervals
-from carp.model.jet import Array
-from carp.model.likelihood import Likelihood
-from carp.model.process import Model
+from carp.model.jet import Array, Indices
+from carp.model.process import Model, Process
 from carp.render.summary import Summary
 
+TITLE = "Backtest on later events"
 FEWEST_EVENTS = 20
 BATCHES = 20  # consecutive scores are correlated, and the means of long batches hardly are
 
@@ -31,7 +32,7 @@ BATCHES = 20  # consecutive scores are correlated, and the means of long batches
 class Backtest(Summarised):
     """How a model did on events that it had not seen.
 
-    The rival, `renewal`, has the same marginal families, no dependence and no covariates.
+    The rival, `renewal`, has the same marginal families, and no dependence, covariates or frailty.
 
     Attributes:
         table: A row for each type and `forecaster` ("model" or "renewal"): the number of
@@ -63,26 +64,33 @@ class Backtest(Summarised):
             f"Backtest: fitted to the {self.n_fitted:,} events up to {self.split}, and "
             f"forecasting the {self.n_held_out:,} after."
         )
+        if not self.table["forecasts"].any():
+            scores = score_table(self.log_score, self.gain)
+            scores = replace(scores, caption=f"{caption} {scores.caption}")
+            return Summary(TITLE, (), (scores,), self.warnings)
         judged = accuracy_table(self.table, caption, self.level, self.time_unit)
         tables = judged, score_table(self.log_score, self.gain)
-        return Summary("Backtest on later events", (), tables, self.warnings)
+        return Summary(TITLE, (), tables, self.warnings)
 
 
 def backtest(
     solution: Solution, holdout: float, level: float, rng: np.random.Generator
 ) -> Backtest:
+    """The work of `Fit.backtest`."""
     events, levels = solution.events, interval_levels(level)
-    split, earlier, later = _split(solution, holdout)
+    split, rows = _split(solution, holdout)
+    held_out = rows.stop > split
+    earlier, later = rows[~held_out], rows[held_out]
     model = solution.process.model
     renewal = Model(model.marginals, COPULAS["independence"])
     rivals = {
         "model": (model, solution.design),
         "renewal": (renewal, Design((), (), np.empty(0), model.types)),
     }
-    batches = np.array_split(np.arange(len(later)), BATCHES)
+    batches = np.array_split(np.flatnonzero(held_out), BATCHES)
     scores, records, warnings = {}, {}, []
     for name, (families, design) in rivals.items():
-        seen, unseen = (x if design.columns else x.without_covariates() for x in (earlier, later))
+        seen, whole = (x if design.columns else x.without_covariates() for x in (earlier, rows))
         estimation = estimate(families, seen, thorough=True)
         if families.n_theta and (estimation.perfect or not estimation.converged):
             estimation = tempered(families, seen)
@@ -98,13 +106,18 @@ def backtest(
         refit = replace(
             solution, design=design, intervals=seen, estimation=estimation, robust=False
         )
-        scores[name] = np.array([Likelihood(families, unseen[x])(refit.process) for x in batches])
+        scores[name] = np.array([_log_score(refit.process, whole, x) for x in batches])
         for j, kind in enumerate(events.types):
-            records[kind, name], notes = accuracy(refit, unseen, j, levels, rng)
+            records[kind, name], notes = accuracy(refit, whole, held_out, j, levels, rng)
             warnings += notes * (name == "model")
 
+    if events.terminal:
+        warnings.append(
+            f"With {events.terminal!r} as a terminal type, the next event may never come. So the "
+            "backtest gives the log score, but does not judge forecast intervals."
+        )
     index = pd.MultiIndex.from_product([events.types, list(scores)], names=["type", "forecaster"])
-    sizes = np.array([later[part].n_events for part in batches])
+    sizes = np.array([rows[part].n_events for part in batches])
     return Backtest(
         table=pd.DataFrame([records[key] for key in index], index=index),
         log_score={name: float(total.sum() / later.n_events) for name, total in scores.items()},
@@ -118,8 +131,21 @@ def backtest(
     )
 
 
-def _split(solution: Solution, holdout: float) -> tuple[float, Intervals, Intervals]:
-    """A time, and the intervals before and after it.
+def _log_score(process: Process, rows: Intervals, batch: Indices) -> float:
+    """The log density of a batch of held-out intervals, given all that came before them."""
+    if not process.model.frailty:
+        return float(likelihood_of(process.model, rows[batch])(process))
+    # The units' earlier intervals tell of their frailties.
+    upto = np.arange(np.searchsorted(rows.unit, rows.unit[batch[0]]), batch[-1] + 1)
+    joint, before = (
+        likelihood_of(process.model, rows[part])(process) if len(part) else 0.0
+        for part in (upto, np.setdiff1d(upto, batch))
+    )
+    return float(joint - before)
+
+
+def _split(solution: Solution, holdout: float) -> tuple[float, Intervals]:
+    """The time after which events are held out, and the intervals with a break at that time.
 
     Every unit is censored at that time. Holding out its open interval whole would leave the fit
     with only the short ones.
@@ -139,7 +165,7 @@ def _split(solution: Solution, holdout: float) -> tuple[float, Intervals, Interv
         require_estimable(solution.events, solution.design, earlier)
     except InputError as error:
         raise InputError(f"The backtest cannot fit the earlier events alone. {error}") from None
-    return split, earlier, later
+    return split, rows
 
 
 def _ratio(totals: Array, sizes: Array) -> Estimate:

@@ -19,7 +19,7 @@ def accuracy_table(table: pd.DataFrame, caption: str, level: float, unit: str | 
         "Each forecast is made at an event, for the next of its type. Coverage should be "
         f"{100 * level:g}%. The interval's width and the absolute error are "
         f"medians{f', in {unit}' if unit else ''}. Renewal has the same marginal families, but no "
-        "dependence or covariates."
+        "dependence, covariates or frailty."
     )
     heads = ["Type", "Forecaster", "Forecasts", "Coverage", "Width", "Error"]
     return simple_table("backtest", caption, heads, rows, "llrrrr", [note])

@@ -5,6 +5,7 @@ import pandas as pd
 
 from carp.analysis.solution import Solution
 from carp.errors import InputError
+from carp.inference.dynamics import RUNS_AWAY
 from carp.inference.mean_count import mean_count
 
 
@@ -12,9 +13,8 @@ def mean_count_table(solution: Solution, rng: np.random.Generator) -> pd.DataFra
     counts = mean_count(solution.dynamics, solution.intervals, solution.events.time_zero, rng)
     if counts.ran_away:
         raise InputError(
-            f"The model has no mean count: {counts.ran_away:,} of the logs simulated from it ran "
-            "away, and were stopped at a bound. Try a fit without previous-gap, or other "
-            "--marginals."
+            f"The model has no mean count, as {counts.ran_away:,} of the logs simulated from it "
+            f"were stopped at a bound. {RUNS_AWAY}"
         )
     types, times = len(solution.types), len(counts.time)
     curves = ("observed", "expected", "lower", "upper")

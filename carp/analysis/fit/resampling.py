@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from carp.analysis.log.trends import lost_trends
 from carp.analysis.solution import Solution
 from carp.errors import InputError
 from carp.inference.bootstrap import refits, replicas, resamples
@@ -15,7 +16,7 @@ FAILED = "Bootstrap replicates failed"
 def bootstrap(
     solution: Solution, count: int, rng: np.random.Generator, progress: bool
 ) -> tuple[Array | None, list[str]]:
-    """(replicates, parameters) estimates, and a warning if any failed. None is drawn again."""
+    """(replicates, parameters) estimates, and warnings. A failed replicate is not drawn again."""
     if count < FEWEST:
         raise InputError(f"--bootstrap needs at least {FEWEST} replicates; 1000 is usual.")
     if solution.estimation.perfect:
@@ -35,4 +36,7 @@ def bootstrap(
             f"{FAILED}: {failed} of {count}, too many for an interval. The fitted process runs "
             "away, or the log says too little about it: try fewer --covariates or another --copula."
         )
-    return draws, [f"{FAILED}: {failed} of {count}. The intervals rest on the rest."] * (failed > 0)
+    warnings = [] if solution.robust else lost_trends(solution)
+    if failed:
+        warnings.append(f"{FAILED}: {failed} of {count}. The intervals come from the others.")
+    return draws, warnings

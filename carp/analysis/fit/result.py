@@ -28,6 +28,7 @@ from carp.analysis.fit.problem import Problem, pose
 from carp.analysis.fit.resampling import FAILED, bootstrap
 from carp.analysis.fit.saved import Stored, read_fit, write_fit
 from carp.analysis.fit.tables import fit_summary
+from carp.analysis.forecast.horizon import ExpectedEvents, expected_events
 from carp.analysis.forecast.result import Forecast, forecast
 from carp.analysis.log.simulated import simulate_fit
 from carp.analysis.solution import Solution
@@ -259,6 +260,38 @@ class Fit(Summarised):
         given = ages or {}, covariates or {}
         random = np.random.default_rng(rng)
         return forecast(self._solution, at, unit, *given, level, plug_in, random)
+
+    def expected_events(
+        self,
+        horizon: float | str,
+        at: Any = None,
+        *,
+        unit: str | None = None,
+        ages: Mapping[str, float] | None = None,
+        covariates: Mapping[str, float | str] | None = None,
+        level: float = 0.9,
+        plug_in: bool = False,
+        rng: Seed = 0,
+    ) -> ExpectedEvents:
+        """How many events of each type a unit or the whole fleet will have within a horizon.
+
+        Args:
+            horizon: A length of time: a number in the log's unit, or text such as "30 days".
+            at: When the horizon begins. By default each unit's begins at the end of its own
+                observation.
+            unit: The unit to forecast. By default, all those in service are counted together.
+            ages: For one unit, the time since the last event, by type, in place of the log's.
+            covariates: For one unit, values by name, in place of the log's.
+            level: The probability that a count lies in its interval.
+            plug_in: Take the estimates as exact, which makes the intervals too narrow.
+            rng: Counts are simulated; by default from one seed, so that a forecast repeats.
+
+        Returns:
+            The expected counts with prediction intervals in `table`, and each unit's in `by_unit`.
+        """
+        self._require_converged("a forecast")
+        given, random = (ages or {}, covariates or {}), np.random.default_rng(rng)
+        return expected_events(self._solution, horizon, at, unit, *given, level, plug_in, random)
 
     def backtest(self, holdout: float = 0.25, *, level: float = 0.9, rng: Seed = 0) -> Backtest:
         """Refit without the last `holdout` share of the events, and forecast those."""

@@ -12,6 +12,8 @@ from carp.analysis.forecast.tables import forecast_tables
 from carp.analysis.solution import Solution
 from carp.analysis.summarised import Summarised
 from carp.errors import InputError
+from carp.inference.dynamics import RUNS_AWAY
+from carp.inference.unit_frailties import frailty_draws
 from carp.inference.waits import Waits, first_event, wait_intervals
 from carp.model.jet import Array
 from carp.model.process import Process
@@ -27,9 +29,10 @@ class Forecast(Summarised):
     """What follows one moment.
 
     Attributes:
-        table: A row for each type: its `age`; `probability_next`; the `median`, `lower` and
-            `upper` wait for its next event; and those as `median_at`, `lower_at` and `upper_at`,
-            written as the log writes its times.
+        table: A row for each type that can still occur: its `age`; `probability_next`; the
+            `median`, `lower` and `upper` wait for its next event; and those as `median_at`,
+            `lower_at` and `upper_at`, written as the log writes its times. A wait is infinite
+            where the unit dies first.
         at: The moment, as the log would write it.
         unit: The unit that is forecast; None if the log has only one.
         covariates: The values in force.
@@ -37,6 +40,8 @@ class Forecast(Summarised):
         time_unit: The unit of ages and waits.
         plug_in: Whether the estimates were taken as exact.
         warnings: What the reader should know about this forecast.
+        terminal: The type that ends the unit, if there is one. Its `probability_next` is the chance
+            that the unit dies before any other event.
     """
 
     table: pd.DataFrame
@@ -47,12 +52,20 @@ class Forecast(Summarised):
     time_unit: str | None
     plug_in: bool
     warnings: tuple[str, ...]
+    terminal: str | None = None
 
     def summary(self) -> Summary:
         given = ", ".join(f"{name} = {value:.4g}" for name, value in self.covariates.items())
         title = f"Forecast from {self.at}" + (f", unit {self.unit}" if self.unit else "")
         tables = forecast_tables(self.table, self.level, self.time_unit, self.plug_in)
-        return Summary(title, (f"Given {given}",) if given else (), tables, self.warnings)
+        facts = [f"Given {given}"] * bool(given)
+        if self.terminal and len(self.table) > 1:
+            chance = self.table["probability_next"][self.terminal]
+            facts.append(
+                f"The chance that {self.terminal!r} ends the unit before any other event is "
+                f"{chance:.1%}. A wait of 'never' means that the unit has ended by then."
+            )
+        return Summary(title, tuple(facts), tables, self.warnings)
 
 
 def forecast(
@@ -65,28 +78,38 @@ def forecast(
     plug_in: bool,
     rng: np.random.Generator,
 ) -> Forecast:
-    events, levels = solution.events, interval_levels(level)
+    """The work of `Fit.forecast`."""
+    events, design, levels = solution.events, solution.design, interval_levels(level)
     state = state_at(solution, at, unit, ages, covariates)
-    if plug_in:
-        draws = np.tile(solution.process.vector(), (STRATA, 1))
-    else:
-        draws = solution.uncertainty.draws(STRATA, rng)
+    draws = parameter_draws(solution, STRATA, plug_in, rng)
     chances, waits = _simulate(solution, state, draws, levels, rng)
 
-    named = dict(zip(ENDS, waits.quantiles[:, 0], strict=True))
-    moments = {f"{end}_at": [events.label_time(state.now + w) for w in named[end]] for end in ENDS}
-    columns = {"age": state.ages, "probability_next": chances, **named, **moments}
-    labels = solution.design.labels(events.types)
+    now, named = state.now[0], dict(zip(ENDS, waits.quantiles[:, 0], strict=True))
+    moments = {f"{end}_at": [events.label_time(now + w) for w in named[end]] for end in ENDS}
+    columns = {"age": state.ages[0], "probability_next": chances, **named, **moments}
+    table = pd.DataFrame(columns, index=pd.Index(events.types, name="type"))
+    typical = solution.dynamics.typical + design.centres
+    values = np.where(np.isfinite(state.values[0]), state.values[0], typical)
     return Forecast(
-        table=pd.DataFrame(columns, index=pd.Index(events.types, name="type")),
-        at=events.label_time(state.now),
-        unit=events.units[state.unit] if len(events.units) > 1 else None,
-        covariates=dict(zip(labels, state.values.tolist(), strict=True)),
+        table=table.dropna(subset="age"),
+        at=events.label_time(now),
+        unit=events.units[state.unit[0]] if len(events.units) > 1 else None,
+        covariates=dict(zip(design.labels(events.types), values.tolist(), strict=True)),
         level=level,
         time_unit=events.time_unit,
         plug_in=plug_in,
         warnings=(*solution.notice, *state.warnings, *_bound_warnings(solution, waits)),
+        terminal=events.terminal,
     )
+
+
+def parameter_draws(
+    solution: Solution, count: int, plug_in: bool, rng: np.random.Generator
+) -> Array:
+    """(count, parameters): plausible values, or with `plug_in` the estimates in every row."""
+    if plug_in:
+        return np.tile(solution.process.vector(), (count, 1))
+    return solution.uncertainty.draws(count, rng)
 
 
 def interval_levels(level: float) -> Array:
@@ -100,24 +123,26 @@ def _simulate(
     solution: Solution, state: State, draws: Array, levels: Array, rng: np.random.Generator
 ) -> tuple[Array, Waits]:
     """The chance that each type comes next, and the waits."""
-    ages, x = state.ages[None], (state.values - solution.design.centres)[None]
-    processes = Process.from_vector(solution.process.model, draws)
-    rows = ages.repeat(STRATA, axis=0), x.repeat(STRATA, axis=0)
-    waits, chances = first_event(processes, *rows, (np.arange(STRATA) + 0.5) / STRATA)
+    dynamics, ages, x = solution.dynamics, state.ages, state.values - solution.design.centres
+    (z,) = frailty_draws(solution.process, draws, state.past, 1, rng)
+    processes = Process.from_vector(solution.process.model, draws).given(z)
+    start = dynamics.completed(processes, ages.repeat(STRATA, axis=0), x.repeat(STRATA, axis=0))
+    waits, chances = first_event(*start, (np.arange(STRATA) + 0.5) / STRATA)
     sound = np.isfinite(chances).all(axis=1)
     if sound.mean() < 0.99:
         raise InputError(
-            f"At {solution.events.label_time(state.now)} the ages or covariates are too far beyond "
-            "the log's for a forecast. Check --at, --age and --given, or bring the log up to date."
+            f"At {solution.events.label_time(state.now[0])} the ages or covariates are too far "
+            "beyond the log's for a forecast. Check --at, --age and --given, or bring the log up "
+            "to date."
         )
     draws, waits, chances = draws[sound], waits[sound], chances[sound]
     paths = 2 * PATHS // max(len(solution.types), 2)
     uniforms = (np.arange(paths) + rng.random((len(draws), paths))) / paths
-    kind = (rng.permuted(uniforms, axis=1)[..., None] > chances.cumsum(axis=1)[:, None, :-1]).sum(
-        -1
-    )
+    thresholds = chances.cumsum(axis=1)[:, None, :-1]
+    kind = (rng.permuted(uniforms, axis=1)[..., None] > thresholds).sum(axis=-1)
     first, each = (waits.repeat(paths), kind.ravel()), draws.repeat(paths, axis=0)
-    result = wait_intervals(solution.dynamics, each, ages, x, levels, rng, first=first)
+    z = z[sound].repeat(paths)
+    result = wait_intervals(dynamics, each, ages, x, levels, rng, frailties=z, first=first)
     return chances.mean(axis=0), result
 
 
@@ -134,9 +159,6 @@ def _bound_warnings(solution: Solution, waits: Waits) -> list[str]:
                 f"waiting for {name!r}. The table counts those as never arriving; all that is sure "
                 f"of the wait is that {', and '.join(known)}."
             )
-        elif np.isinf(waits.quantiles[:, 0, j]).any():
-            warnings.append(
-                f"On many paths the process runs away before {name!r} comes: a long gap lengthens "
-                "the next, until one never ends. Try a fit without previous-gap."
-            )
+        elif np.isinf(waits.quantiles[:, 0, j]).any() and not solution.events.once:
+            warnings.append(f"On many simulated paths {name!r} never comes. {RUNS_AWAY}")
     return warnings

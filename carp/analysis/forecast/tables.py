@@ -11,9 +11,9 @@ from carp.render.tables import Number, Table
 def forecast_tables(
     table: pd.DataFrame, coverage: float, unit: str | None, plug_in: bool
 ) -> tuple[Table, Table]:
+    """The waits of a `Forecast`, and the moments at which they end."""
     records, level = table.to_dict("index"), f"{100 * coverage:g}%"
     ends = ("median", "lower", "upper")
-    estimates = "are taken as exact" if plug_in else "are uncertain, which the forecast allows for"
     heads = ["Median", f"{level} from", "to"]
     shortest = table["median"].min()
     digits = max(0, 2 - math.floor(math.log10(shortest))) if 0 < shortest < math.inf else 2
@@ -24,12 +24,12 @@ def forecast_tables(
         [
             (
                 *(name, Number(x["age"], digits), percent(x["probability_next"])),
-                *(Number(x[end], digits if x[end] < 1e9 else None) for end in ends),
+                *(_moment(x[end], digits, 1e9) for end in ends),
             )
             for name, x in records.items()
         ],
         "lrrrrr",
-        [f"Age is the time since the type's last event. The estimates {estimates}."],
+        [f"Age is the time since the type's last event. {_estimates(plug_in)}"],
     )
     moments = simple_table(
         "forecast-times",
@@ -41,9 +41,27 @@ def forecast_tables(
     return waits, moments
 
 
-def _moment(label: str, digits: int) -> str | Number:
-    """A timestamp as it is; a number to the decimals that the waits are shown with."""
+def counts_table(table: pd.DataFrame, coverage: float, plug_in: bool) -> Table:
+    """The table of `ExpectedEvents`."""
+    rows = [
+        (name, Number(mean, 1 if mean >= 10 else 2), f"{lower:,}", f"{upper:,}", percent(chance))
+        for name, mean, lower, upper, chance in table.itertuples()
+    ]
+    heads = ["Type", "Expected", f"{100 * coverage:g}% from", "to", "At least one"]
+    note = f"The interval is for the count that will be seen. {_estimates(plug_in)}"
+    caption = "The number of events of each type."
+    return simple_table("expected-events", caption, heads, rows, "lrrrr", [note])
+
+
+def _estimates(plug_in: bool) -> str:
+    how = "are taken as exact" if plug_in else "are uncertain, which the forecast allows for"
+    return f"The estimates {how}."
+
+
+def _moment(label: str | float, digits: int, largest: float = 1e15) -> str | Number:
+    """A timestamp as it is, or a number to the decimals that the waits are shown with."""
     try:
-        return Number(float(label), digits if abs(float(label)) < 1e15 else None)
+        value = float(label)
     except ValueError:
-        return label
+        return str(label)
+    return "never" if value == math.inf else Number(value, digits if abs(value) < largest else None)

@@ -54,7 +54,7 @@ def simulate_fleet(
     kendall_tau: float | None = None,
     rng: np.random.Generator,
 ) -> EventLog:
-    """Machines that are new at time 0 and watched for 1 to 12 years, whose parts fail.
+    """Machines that are new at time 0 and followed for 1 to 12 years, whose parts fail.
 
     mu is 1, 1.2 and so on, and every scale is 0.4. Every other machine has the finish "plain" in
     place of "coated", which lowers the first type's mu by 0.4 and leaves the others alone.

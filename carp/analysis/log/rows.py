@@ -18,6 +18,10 @@ def simulated_rows(log: EventLog) -> tuple[pd.DataFrame, list[str]]:
         frame, options = _follow_up(log), ["--status", "status", "--time-zero", "0"]
     if log.spells is not None:
         options += ["--start-column", header("start"), "--time-column", header("stop")]
+    if once := [name for name in log.once if name != log.terminal]:
+        options += ["--once", ",".join(once)]
+    if log.terminal:
+        options += ["--terminal", log.terminal]
     timed = ("time", "start", "stop") if is_follow_up(log) else ("time",)
     frame = frame.rename(columns={x: header(x) for x in (*timed, log.duration) if x})
     frame.insert(frame.shape[1], "data", "simulated", allow_duplicates=True)

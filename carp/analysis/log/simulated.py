@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from carp.analysis.log.trends import lost_trends
 from carp.analysis.solution import Solution
 from carp.errors import InputError
 from carp.estimation.design import Design, is_follow_up
@@ -13,7 +14,7 @@ from carp.estimation.histories import find_history
 from carp.events.limits import LIMITS
 from carp.events.log import SIMULATED, EventLog
 from carp.events.terms import Spells, Values, logged
-from carp.inference.dynamics import Dynamics, Paths
+from carp.inference.dynamics import RUNS_AWAY, Dynamics, Paths
 from carp.inference.plan import Plan
 from carp.model.intervals import CENSORED
 from carp.model.jet import Array, Indices
@@ -24,20 +25,27 @@ def simulate_fit(
 ) -> EventLog:
     """Each unit starts with all ages zero, under the first covariates of one of the log's."""
     events, design = solution.events, solution.design
-    as_watched = is_follow_up(events) and n_events is None
-    plan = _as_watched(solution, n_units) if as_watched else _by_count(solution, n_events, n_units)
+    if n_events is not None and (events.terminal or len(events.once) == len(events.types)):
+        raise InputError(
+            "These units end, so the number of their events cannot be chosen. Give --units in "
+            "place of --events."
+        )
+    as_followed = is_follow_up(events) and n_events is None
+    plan = (
+        _as_followed(solution, n_units) if as_followed else _by_count(solution, n_events, n_units)
+    )
     paths = run(solution.dynamics, _without_a_past(solution, plan), rng)
     rows, happened = paths.intervals, paths.intervals.kind != CENSORED
 
     details: dict[str, Any] = {}
-    sources = {"unit"} if as_watched else {"unit", "spell"}
+    sources = {"unit"} if as_followed else {"unit", "spell"}
     constant = _raw(events, design, sources, plan.x, np.zeros(len(plan), dtype=np.intp))
     if is_follow_up(events):
         details["time_zero"] = 0.0
-    if as_watched:
+    if as_followed:
         details["end"] = np.zeros(len(plan))
         np.maximum.at(details["end"], paths.series, rows.stop)
-    if as_watched and events.spells is not None:
+    if as_followed and events.spells is not None:
         kept = rows.stop > rows.start
         held = _raw(events, design, {"spell"}, rows.covariates[kept], 0 * rows.kind[kept])
         start, stop = (x[kept].astype(float) for x in (rows.start, rows.stop))
@@ -54,6 +62,9 @@ def simulate_fit(
         levels={name: x for name, x in events.levels.items() if name in design.covariates},
         duration=events.duration if events.duration in values else None,
         time_unit=events.time_unit,
+        once=events.once,
+        terminal=events.terminal,
+        warnings=lost_trends(solution),
         **details,
     )
 
@@ -77,15 +88,13 @@ def require_room(n_units: int, rows_each: float) -> None:
 def run(dynamics: Dynamics, plan: Plan, rng: np.random.Generator) -> Paths:
     paths = dynamics.run(plan, rng)
     if paths.ran_away.any():
-        raise InputError(
-            "The fitted process runs away, and the simulation stopped at its bound: each gap "
-            "lengthens the next until one never ends, or shortens it to nothing. Simulate fewer "
-            "--events, or from a fit without previous-gap."
-        )
+        raise InputError(f"{RUNS_AWAY} Or simulate fewer --events.")
     return paths
 
 
-def simulated_log(types: Sequence[str], paths: Paths, **details: Any) -> EventLog:
+def simulated_log(
+    types: Sequence[str], paths: Paths, warnings: Sequence[str] = (), **details: Any
+) -> EventLog:
     """A unit for each series. `details` are as in `EventLog.from_arrays`."""
     rows, happened = paths.intervals, paths.intervals.kind != CENSORED
     return EventLog.from_arrays(
@@ -94,7 +103,7 @@ def simulated_log(types: Sequence[str], paths: Paths, **details: Any) -> EventLo
         rows.kind[happened],
         unit=paths.series[happened],
         units=[str(number + 1) for number in range(len(paths.ran_away))],
-        warnings=(SIMULATED,),
+        warnings=(SIMULATED, *warnings),
         **details,
     )
 
@@ -111,7 +120,7 @@ def _by_count(solution: Solution, n_events: int | None, n_units: int | None) -> 
     return Plan.from_new(len(events.types), rows.covariates[first[chosen]], counts)
 
 
-def _as_watched(solution: Solution, n_units: int | None) -> Plan:
+def _as_followed(solution: Solution, n_units: int | None) -> Plan:
     """The log's own follow-up, on a clock that starts at each unit's time zero."""
     events, external = solution.events, solution.design.external
     rows = solution.design.history(events)
@@ -121,12 +130,12 @@ def _as_watched(solution: Solution, n_units: int | None) -> Plan:
     typical = solution.intervals.covariates.mean(axis=0)
     rows = replace(
         rows,
-        start_age=np.tile((rows.start - zero)[:, None], len(events.types)),
         covariates=np.where(np.isnan(rows.covariates), typical, rows.covariates),
         start=rows.start - zero,
         stop=rows.stop - zero,
     )
-    plan = Plan.of(rows, external, restart=False)
+    plan = Plan.of(rows, external, solution.dynamics.resets, restart=False)
+    plan = replace(plan, ages=np.tile(plan.start[plan.first, None], len(events.types)))
     if n_units is None:
         return plan
     require_room(n_units, len(rows) / len(plan))
