@@ -9,6 +9,8 @@ from carp.estimation.design import Design, is_follow_up
 from carp.events.ledger import counted, quoted
 from carp.events.log import EventLog
 from carp.events.questions import Question, Reading
+from carp.inference.sandwich import dominant_unit
+from carp.inference.uncertainty import spare_units
 from carp.model.copulas import MOST_TYPES
 from carp.model.intervals import CENSORED, Intervals, latest
 from carp.model.jet import Array, Indices
@@ -16,6 +18,10 @@ from carp.model.jet import Array, Indices
 SPARE_GAPS = 2  # beyond a type's own parameters, or a scale could shrink to zero
 GAPS_PER_PARAMETER = 5  # below this, large-sample intervals are not to be trusted
 MUCH_LOST = 0.2  # of the events
+ONE_UNIT = (
+    "compares units, and only one enters the likelihood. Leave it out, or name the column of units "
+    "with --unit."
+)
 
 
 def require_log(events: EventLog) -> None:
@@ -50,6 +56,42 @@ def require_estimable(events: EventLog, design: Design, intervals: Intervals) ->
                 "model. Check that --time-column names the times of the events."
             )
     _require_informative(intervals.covariates, design.centres, design.labels(events.types))
+
+
+def require_comparable_units(events: EventLog, design: Design, intervals: Intervals) -> None:
+    """Refuse clustered errors where one unit holds nearly all the information on something."""
+    if intervals.unit[0] == intervals.unit[-1]:
+        raise InputError(f"--robust {ONE_UNIT}")
+    if (found := dominant_unit(intervals)) is None:
+        return
+    unit, column = found
+    about, remedy = "the gaps", "Leave out --robust"
+    if column is not None:
+        about = f"the effect of {design.labels(events.types)[column]!r}"
+        remedy = (
+            f"Leave {design.places[column][0].covariate!r} out of --covariates, or drop --robust"
+        )
+    raise InputError(
+        f"--robust compares units, but nearly all that the log says about {about} rests on one "
+        f"unit, {events.units[unit]!r}. Its standard error would be far too small. {remedy}."
+    )
+
+
+def frailty_obstacle(events: EventLog, intervals: Intervals) -> str:
+    """Why this log cannot identify a frailty, as a message; empty if it can."""
+    if intervals.unit[0] == intervals.unit[-1]:
+        return f"--frailty {ONE_UNIT}"
+    if len(events.once) == len(events.types) or np.diff(intervals.unit).all():
+        return (
+            "--frailty needs a type of event that recurs. With one gap of each type in a unit, it "
+            "cannot be told from the scales and the copula. Leave it out."
+        )
+    if spare_units(intervals) < 1:
+        return (
+            "The covariates already give each unit its own mean gap, so nothing is left for "
+            "--frailty. Leave it out, or use fewer --covariates."
+        )
+    return ""
 
 
 def log_warnings(events: EventLog, design: Design, history: Intervals) -> list[str]:

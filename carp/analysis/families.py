@@ -19,12 +19,12 @@ def family(name: str, known: Iterable[str], option: str) -> str:
 
 
 def marginal_name(name: str) -> str:
-    """As `family`, and "spline4" is a spline with four degrees of freedom."""
+    """The marginal family that `name` means. "spline4" has four degrees of freedom."""
     return family(name, NAMED, "--marginals")
 
 
 def copula_name(name: str, types: int) -> str:
-    """As `family`. One type has nothing to join, whatever is asked."""
+    """The copula that `name` means. With one type it is always "independence"."""
     found = family(name, COPULAS, "--copula")
     return "independence" if types == 1 else found
 
@@ -34,8 +34,9 @@ def choose_model(
     marginals: str | Sequence[str],
     types: Sequence[str],
     effects: Effects | None = None,
+    frailty: bool = False,
 ) -> Model:
-    """`marginals` is one family for all types, or one for each in their order."""
+    """The model of these names. `marginals` is one family for all types, or one for each."""
     names = [marginal_name(name) for name in split_names(marginals)]
     if len(names) not in (1, len(types)):
         raise InputError(
@@ -43,4 +44,4 @@ def choose_model(
             f"of {', '.join(map(repr, types))}."
         )
     each = names * len(types) if len(names) == 1 else names
-    return Model.named(copula_name(copula, len(types)), each, effects)
+    return Model.named(copula_name(copula, len(types)), each, effects, frailty)

@@ -11,6 +11,7 @@ from carp.cli.input_options import log_options
 
 @click.command("fit")
 @model_options.family_options
+@model_options.frailty_option
 @model_options.covariate_options
 @model_options.bootstrap_option
 @click.option("--wald", is_flag=True, help="Give plain Wald intervals, as the paper does.")

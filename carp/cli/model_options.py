@@ -30,6 +30,12 @@ level_option = click.option(
 cores_option = click.option(
     "--cores", type=click.IntRange(min=1), metavar="N", help="How many to use at once [all]."
 )
+frailty_option = click.option(
+    "--frailty",
+    is_flag=True,
+    default=None,
+    help="Let units differ: each has a random effect that all its gaps share.",
+)
 bootstrap_option = click.option(
     "--bootstrap",
     "replicates",
@@ -56,7 +62,7 @@ def candidate_options(command: Command) -> Command:
 
 def covariate_options(command: Command) -> Command:
     """Add the options that DESIGN names."""
-    robust = "Cluster the errors by unit."
+    robust = "Cluster the errors by unit, allowing for the leverage of each."
     command = click.option("--robust", is_flag=True, default=None, help=robust)(command)
     effects = "Whose covariates a type's gap depends on: every type's, or its own [all]."
     command = click.option("--effects", type=click.Choice(["all", "own"]), help=effects)(command)
@@ -71,7 +77,7 @@ def covariate_options(command: Command) -> Command:
 
 def given(options: dict[str, Any], *keys: str) -> dict[str, Any]:
     """Those of these options that the user set."""
-    return {key: options[key] for key in keys if options[key] is not None}
+    return {key: options[key] for key in keys if options.get(key) is not None}
 
 
 def refuse_beside_saved_fit(options: dict[str, Any]) -> None:
@@ -97,7 +103,7 @@ def events_of(options: dict[str, Any]) -> "EventLog":
 def fit_of(options: dict[str, Any]) -> "Fit":
     from carp.analysis.fit.result import fit
 
-    model = given(options, "copula", "marginals", *DESIGN)
+    model = given(options, "copula", "marginals", "frailty", *DESIGN)
     with own_alarm():
         return fit(events_of(options), **model, wald=options.get("wald", False))
 

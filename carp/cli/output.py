@@ -48,12 +48,16 @@ def say_columns(fit: "Fit") -> None:
 
 def fit_record(fit: "Fit") -> dict[str, Any]:
     """A fit as `--json` gives it."""
+    frailties = fit.frailties().reset_index() if fit.frailty and fit.converged else None
     return {
         "types": fit.types,
         "copula": fit.copula,
         "marginals": fit.marginals,
         "covariates": fit.covariates,
         "effects": fit.effects,
+        "frailty": fit.frailty,
+        "once": fit.events.once,
+        "terminal": fit.events.terminal,
         "columns": fit.columns,
         "time_unit": fit.events.time_unit,
         "n_events": fit.n_events,
@@ -74,6 +78,7 @@ def fit_record(fit: "Fit") -> dict[str, Any]:
             {"types": types, "kendall_tau": tau._asdict()} for types, tau in fit.dependence
         ],
         "parameters": {name: value._asdict() for name, value in fit.parameters.items()},
+        "frailties": None if frailties is None else frailties.to_dict("records"),
     }
 
 

@@ -1,4 +1,4 @@
-"""The covariance of estimates: from the observed information, or clustered by unit."""
+"""The covariance of estimates from the observed information, and the score of each interval."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from carp.estimation.newton import holding, solve_definite
-from carp.estimation.result import Z95, Estimation
+from carp.estimation.result import Z95
 from carp.model.coordinates import Coordinates
 from carp.model.intervals import Intervals
 from carp.model.jet import Array, Indices, Mask
@@ -82,22 +82,9 @@ def _profile_limits(
 
 
 def interval_scores(process: Process, intervals: Intervals) -> Array:
-    """(intervals, parameters): the derivatives of each interval's log-likelihood in `vector()`."""
+    """The gradient of each interval's log-likelihood in `vector()`, as (intervals, parameters)."""
     likelihood = Likelihood(process.model, intervals)
     points = likelihood.coordinates.points(process)
     _, (jacobian,) = likelihood.coordinates.parameters(points)
     with np.errstate(all="ignore"):
         return np.linalg.solve(jacobian.T, likelihood.interval_gradients(points).T).T
-
-
-def clustered_covariance(estimation: Estimation, intervals: Intervals) -> Array:
-    """The plain sandwich, with scores summed within units. Theta on its bound keeps its error."""
-    scores = interval_scores(estimation.process, intervals)
-    by_unit = np.column_stack([np.bincount(intervals.unit, score) for score in scores.T])
-    influence = by_unit @ estimation.covariance
-    if estimation.at_boundary:
-        influence[:, -1] = 0
-    covariance = influence.T @ influence
-    if estimation.at_boundary:
-        covariance[-1, -1] = estimation.covariance[-1, -1]
-    return covariance

@@ -311,7 +311,22 @@ def _external(values: Term, unit: Indices, spell: Indices) -> Array:
 
 
 def _cut(events: EventLog, recorded: Array) -> tuple[Intervals, Indices]:
-    """The intervals with every mark of every type, and the spell of each if the log has spells."""
+    """The intervals with every mark of every type, and the spell of each if the log has spells.
+
+    After its event, a type that occurs once keeps the age of zero.
+    """
+    if not events.once:
+        return _cut_as_recurrent(events, recorded)
+    # One more mark, which is known from the event of such a type onwards.
+    final = np.where(np.isin(events.types, events.once), 1.0, np.nan)[events.kind]
+    rows, spell = _cut_as_recurrent(events, np.column_stack([recorded, final]))
+    marks, finals = np.hsplit(rows.covariates, [-len(events.types)])
+    start_age, end_age = (np.where(finals == 1, 0, x) for x in (rows.start_age, rows.end_age))
+    return replace(rows, start_age=start_age, end_age=end_age, covariates=marks), spell
+
+
+def _cut_as_recurrent(events: EventLog, recorded: Array) -> tuple[Intervals, Indices]:
+    """As `_cut`, but with every type's age running on after its event."""
     history, types = (events.time, events.kind, events.unit, recorded), len(events.types)
     if not is_follow_up(events):
         return between_events(*history, events.end, types), np.empty(0, dtype=np.intp)

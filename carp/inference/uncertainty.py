@@ -1,10 +1,14 @@
 """Intervals that cover in a short log, and draws of the parameters that agree with them.
 
-They are taken about the tempered fit, each on the scale where it is nearest to exact. A type with
-n events and k parameters has what normal regression would: Student's t for mu and B, chi-squared
-for the scale, and variances raised by n / df, where df = n - k + 1/2. Dependence is normal in
-Fisher's z of sin(pi tau / 2). Last, an interval is stretched to hold the maximum-likelihood
-estimate, and the same interval about any second peak that is nearly as high.
+In a short log the likelihood often rises all the way to perfect dependence, or is highest at a
+frailty of zero. Its curvature then says little. So the intervals are centred on a penalised fit,
+which stays inside those edges, and each is taken on the scale where it is nearest to exact.
+
+A type with n events and k parameters is treated as a normal regression would be. It has Student's t
+for mu and B and chi-squared for the scale, with df = n - k + 1/2, and its variances are raised by
+n / df. Dependence is normal in Fisher's z of sin(pi tau / 2). Last, an interval is stretched to
+hold the maximum-likelihood estimate, and the same interval about any other local maximum that is
+nearly as high.
 """
 
 from dataclasses import dataclass, replace
@@ -13,11 +17,14 @@ from functools import cached_property
 import numpy as np
 from scipy.special import chdtri, ndtr, stdtrit
 
-from carp.estimation.covariance import clustered_covariance
+from carp.estimation.engine import estimate
+from carp.estimation.penalties import Penalty
 from carp.estimation.result import Z95, Estimation
-from carp.inference.tempered import clustered, event_counts, height, owners, tempered
+from carp.inference.sandwich import clustered
+from carp.inference.tempered import PENALTY, event_counts
 from carp.inference.wald import (
     Estimate,
+    parameter_bounds,
     wald_cholesky,
     wald_kendall_taus,
     wald_parameters,
@@ -26,98 +33,107 @@ from carp.model.intervals import Intervals
 from carp.model.jet import Array, Jet
 from carp.model.process import Model, Process
 
-SHORT = 500  # events; with fewer, a second peak is looked for
-LONG, SHARP = 2000, 0.03  # with so many events and so small an error of tau, tempering is idle
+SHORT = 500  # events; with fewer, a second local maximum is looked for
+LONG, SHARP = 2000, 0.03  # with so many events and so small an error of tau, no penalty is needed
 VAGUE, VAGUE_POSITIVE = 0.7, 0.5  # widths of tau's interval, if it can and cannot be negative
 GREATEST_Z = 6.0  # tau = 0.997
 MOST_HALVINGS = 30
 
 
 @dataclass(frozen=True, eq=False)
-class Peak:
-    """A law of the parameters about one peak. Scales enter it as logarithms, and theta as z."""
+class Approximation:
+    """An approximate distribution of the parameters about one local maximum.
+
+    Attributes:
+        process: That maximum.
+        covariance: Of the parameters, with each scale as its logarithm and theta as Fisher's z.
+        df: The degrees of freedom of each parameter: chi-squared for a scale, and otherwise t.
+        inflation: n / df for each type, which is the factor by which its squared scale is too low.
+    """
 
     process: Process
     covariance: Array
-    df: Array  # for each parameter; those of a scale are its chi-squared's
-    inflation: Array  # n / df for each type: the factor by which its squared scale is too low
+    df: Array
+    inflation: Array
 
     def limits(self) -> Array:
-        """(2, parameters): the 95% intervals."""
+        """The lower and upper ends of the 95% intervals, as (2, parameters)."""
         tails = np.array([[0.025], [0.975]])
         errors = np.sqrt(np.diag(self.covariance))
-        return self._vectors(stdtrit(self.df, tails) * errors, self._stretch(tails))
+        return self._vectors(stdtrit(self.df, tails) * errors, self._scale_ratios(tails))
 
     def draws(self, count: int, rng: np.random.Generator) -> Array:
-        """(count, parameters), all inside the parameter space."""
-        model, errors = self.process.model, np.sqrt(np.diag(self.covariance)) + 1e-300
+        """Random vectors (count, parameters), all inside the parameter space."""
+        process, layout = self.process, self.process.layout
+        errors = np.sqrt(np.diag(self.covariance)) + 1e-300
         values, vectors = np.linalg.eigh(self.covariance / errors / errors[:, None])
         normals = rng.standard_normal((count, len(errors))) @ (vectors * values.clip(0) ** 0.5).T
-        stretch = self._stretch(ndtr(normals[:, model.types : 2 * model.types]))
+        ratios = self._scale_ratios(ndtr(normals[:, layout.scale]))
         # A type's other errors grow with its scale, which is what makes them Student's.
-        steps, owner = normals * errors, owners(self.process)
-        steps[:, : len(owner)] *= stretch[:, owner]
-        draws, centre = self._vectors(steps, stretch), self.process.vector()
+        steps = normals * errors
+        steps[:, : layout.theta.start] *= ratios[:, process.owners()]
+        draws, centre = self._vectors(steps, ratios), process.vector()
         # A spline that would fall, or correlations that no matrix has, retreat to the centre.
-        for block in np.split(np.arange(len(centre)), [len(owner) - model.n_shape, len(owner)])[1:]:
+        for block in (layout.shape, layout.theta):
             trial = np.tile(centre, (count, 1))
             trial[:, block] = draws[:, block]
-            for _ in range(MOST_HALVINGS if len(block) else 0):
-                if not (outside := ~Process.from_vector(model, trial).valid()).any():
+            for _ in range(MOST_HALVINGS if block.start < block.stop else 0):
+                if not (outside := ~Process.from_vector(process.model, trial).valid()).any():
                     break
                 trial[outside] = (trial[outside] + centre) / 2
             draws[:, block] = trial[:, block]
         return draws
 
-    def _stretch(self, probabilities: Array) -> Array:
-        """Quantiles of each scale over its estimate."""
-        scales = slice(self.process.model.types, 2 * self.process.model.types)
-        df = self.df[scales]
+    def _scale_ratios(self, probabilities: Array) -> Array:
+        """Quantiles of the ratio of each true scale to its estimate."""
+        df = self.df[self.process.layout.scale]
         return np.sqrt(df * self.inflation / chdtri(df, probabilities))
 
-    def _vectors(self, steps: Array, stretch: Array) -> Array:
-        process, model = self.process, self.process.model
+    def _vectors(self, steps: Array, scale_ratios: Array) -> Array:
+        """The parameters at these steps from the centre, with the scales multiplied instead."""
+        process, model, layout = self.process, self.process.model, self.process.layout
         vectors = process.vector() + steps
-        vectors[:, model.types : 2 * model.types] = process.scale * stretch
-        if count := model.n_theta:
-            z = _fisher(model, process.theta) + steps[:, -count:]
+        vectors[:, layout.scale] = process.scale * scale_ratios
+        if model.n_theta:
+            z = _fisher(model, process.theta) + steps[:, layout.theta]
             z = z.clip(0 if model.copula.includes_lower_bound else -GREATEST_Z, GREATEST_Z)
-            vectors[:, -count:] = model.copula.from_kendall_tau(np.arcsin(np.tanh(z)) * 2 / np.pi)
+            tau = np.arcsin(np.tanh(z)) * 2 / np.pi
+            vectors[:, layout.theta] = model.copula.from_kendall_tau(tau)
         return vectors
 
 
 @dataclass(frozen=True, eq=False)
 class Uncertainty:
-    """Estimates and standard errors are maximum likelihood's; the intervals are as above."""
+    """The estimates and standard errors of maximum likelihood, with the adjusted intervals."""
 
     parameters: list[Estimate]  # in the order of `Process.vector`
     kendall_taus: list[Estimate]  # for each pair
     perfect: bool  # the maximum lay at perfect dependence
     _estimation: Estimation
-    _peak: Peak
+    _approximation: Approximation
 
     @property
     def undetermined(self) -> tuple[bool, ...]:
         """For each pair, whether tau's interval is too wide to say anything."""
-        one_sided = self._peak.process.model.copula.includes_lower_bound
+        one_sided = self._estimation.process.model.copula.includes_lower_bound
         widest = VAGUE_POSITIVE if one_sided else VAGUE
         return tuple(tau.upper - tau.lower > widest for tau in self.kendall_taus)
 
     def draws(self, count: int, rng: np.random.Generator) -> Array:
-        """(count, parameters): vectors that the log leaves plausible."""
-        return self._peak.draws(count, rng)
+        """Random vectors (count, parameters) that the log leaves plausible."""
+        return self._approximation.draws(count, rng)
 
     @cached_property
     def cholesky(self) -> tuple[Estimate, Estimate] | None:
         """The paper's eta and sigma2, for CARP-MLN."""
-        model = self._estimation.process.model
-        if replace(model, effects=None) != Model.named("gaussian"):
+        process = self._estimation.process
+        if not process.model.is_mln:
             return None
-        draws = self.draws(4000, np.random.default_rng(0))
-        scale, rho = draws[:, 3], draws[:, -1]
-        limits = np.quantile([rho * scale, np.sqrt(1 - rho**2) * scale], [0.025, 0.975], axis=1)
+        drawn = Process.from_vector(process.model, self.draws(4000, np.random.default_rng(0)))
+        limits = np.quantile(drawn.cholesky(), [0.025, 0.975], axis=1)
         if self.perfect:
-            limits = np.array([[-1, 0], [1, 1]]) * self.parameters[3].upper
+            largest = self.parameters[process.layout.scale][1].upper
+            limits = np.array([[-largest, 0], [largest, largest]])
         eta, sigma2 = _within(list(wald_cholesky(self._estimation)), limits, self.perfect)
         return eta, sigma2
 
@@ -125,73 +141,112 @@ class Uncertainty:
 def uncertainty(
     estimation: Estimation, intervals: Intervals, *, robust: bool = False
 ) -> Uncertainty:
-    """Of a maximum that converged. With `robust`, errors are clustered by unit."""
-    model, perfect = estimation.process.model, bool(estimation.perfect)
-    peaks = [_peak(fit, intervals, robust) for fit in _summits(estimation, intervals)]
-    each = np.array([peak.limits() for peak in peaks])
+    """The intervals of a fit that converged. With `robust`, errors are clustered by unit."""
+    process, perfect = estimation.process, bool(estimation.perfect)
+    model, layout = process.model, process.layout
+    fits = _penalised_maxima(estimation, intervals)
+    approximations = [_approximate(fit, intervals, robust) for fit in fits]
+    each = np.array([approximation.limits() for approximation in approximations])
     limits = np.array([each[:, 0].min(axis=0), each[:, 1].max(axis=0)])
-    count = len(limits[0]) - model.n_theta
-    limits[0, count - model.n_shape : count].clip(0, out=limits[0, count - model.n_shape : count])
+    limits = limits.clip(*parameter_bounds(process).T)
+    if model.frailty and not _frailty_is_shown(estimation, intervals):
+        low, high = limits[:, layout.loadings]
+        limits[:, layout.loadings] = np.minimum(low, 0), np.maximum(high, 0)
 
     tau_limits = np.zeros((2, len(model.pairs)))
     if model.n_theta:
-        tau_limits += model.copula.kendall_tau(Jet(limits[:, count:])).value
+        tau_limits += model.copula.kendall_tau(Jet(limits[:, layout.theta])).value
     if perfect:
         # The log cannot tell a true limit from a short log's accident, so it rules nothing out.
-        limits[:, count:] = np.array(model.copula.bounds)[:, None]
+        limits[:, layout.theta] = np.array(model.copula.bounds)[:, None]
         tau_limits[:] = [[0.0 if model.copula.includes_lower_bound else -1.0], [1.0]]
-    if robust:
-        estimation = replace(estimation, covariance=clustered_covariance(estimation, intervals))
+    elif robust:
+        estimation = replace(estimation, covariance=clustered(estimation, intervals).covariance)
     with np.errstate(all="ignore"):
         parameters = _within(wald_parameters(estimation), limits, perfect)
         taus = _within(wald_kendall_taus(estimation), tau_limits, perfect)
-    return Uncertainty(parameters, taus, perfect, estimation, peaks[0])
+    return Uncertainty(parameters, taus, perfect, estimation, approximations[0])
 
 
-def _summits(estimation: Estimation, intervals: Intervals) -> list[Estimation]:
-    """Tempered fits from the maximum and from afresh, the highest first."""
-    process = estimation.process
-    if not process.model.n_theta:
-        return [estimation]
+def _penalised_maxima(estimation: Estimation, intervals: Intervals) -> list[Estimation]:
+    """The penalised fits that are nearly as high as the best, the highest first.
+
+    One starts from the estimate. In a short log another starts afresh, and may end elsewhere.
+    """
+    process, model = estimation.process, estimation.process.model
     long = estimation.n_events >= LONG and not estimation.perfect
-    if long and max(tau.se for tau in wald_kendall_taus(estimation)) < SHARP:
+    sharp = long and all(tau.se < SHARP for tau in wald_kendall_taus(estimation))
+    if not model.frailty and (sharp or not model.n_theta):
         return [estimation]
     starts: list[Process | None] = [] if estimation.perfect else [process]
-    starts += [None] * (estimation.perfect or estimation.n_events < SHORT)
-    fits = [x for near in starts if (x := tempered(process.model, intervals, near)).converged]
-    fits.sort(key=lambda fit: -round(height(fit), 3))
-    return [x for x in fits if height(x) > height(fits[0]) - Z95**2 / 2] or [estimation]
+    if estimation.perfect or (model.n_theta and estimation.n_events < SHORT):
+        starts.append(None)
+    tried = (estimate(model, intervals, near=x, penalty=Penalty(PENALTY, PENALTY)) for x in starts)
+    fits = sorted((x for x in tried if x.converged), key=lambda fit: -round(fit.objective, 3))
+    close = [fit for fit in fits if fit.objective > fits[0].objective - Z95**2 / 2]
+    return [_oriented(fit, process) for fit in close] or [estimation]
 
 
-def _peak(fit: Estimation, intervals: Intervals, robust: bool) -> Peak:
-    process, model, owner = fit.process, fit.process.model, owners(fit.process)
-    events, scales = event_counts(intervals), slice(model.types, 2 * model.types)
+def _oriented(fit: Estimation, like: Process) -> Estimation:
+    """The same fit, with Z replaced by -Z if that brings its loadings nearer to those of `like`."""
+    signs = np.ones(len(fit.covariance))
+    signs[like.layout.loadings] = -1 if fit.process.loadings @ like.loadings < 0 else 1
+    process = Process.from_vector(like.model, fit.process.vector() * signs)
+    return replace(fit, process=process, covariance=fit.covariance * signs * signs[:, None])
+
+
+def _frailty_is_shown(estimation: Estimation, intervals: Intervals) -> bool:
+    """Whether zero lies outside the 95% likelihood-ratio region of the loadings."""
+    process = estimation.process
+    without = process.given(0.0)
+    gain = estimation.loglik - estimate(without.model, intervals, near=without).loglik
+    return not estimation.zero_frailty and 2 * gain > chdtri(process.model.types, 0.05)
+
+
+def _approximate(fit: Estimation, intervals: Intervals, robust: bool) -> Approximation:
+    """The distribution about this fit, with the corrections for a short log."""
+    process, model, layout = fit.process, fit.process.model, fit.process.layout
+    events, owner, scales = event_counts(intervals), process.owners(), layout.scale
     spare = np.maximum(events - np.bincount(owner) + 0.5, 1)
     covariance, df = fit.covariance, np.append(spare[owner], np.full(model.n_theta, np.inf))
     if robust:
         covariance, between = clustered(fit, intervals)
         df = np.minimum(df, between)
+    if model.frailty:  # a frailty is seen once in each unit, however many events that has
+        for block in (layout.mu, layout.effects, layout.loadings):
+            df[block] = np.minimum(df[block], max(spare_units(intervals), 1))
 
     inflation = events / spare
     factor = np.append(np.sqrt(inflation)[owner], np.ones(model.n_theta))
     factor[scales] /= process.scale
     if model.n_theta:
         tau = model.copula.kendall_tau(Jet.variable(process.theta, 0))
-        factor[len(owner) :] = tau.gradient[0] * np.pi / 2 / np.cos(tau.value * np.pi / 2)
+        factor[layout.theta] = tau.gradient[0] * np.pi / 2 / np.cos(tau.value * np.pi / 2)
     covariance = covariance * factor * factor[:, None]
     # The chi-squared that has this variance of the log scale; wider if that is itself uncertain.
     widening = (stdtrit(df[scales], 0.975) / Z95) ** 2 if robust else 1.0
     df[scales] = np.maximum(0.5 / (np.diag(covariance)[scales] * widening), 1)
-    return Peak(process, covariance, df, inflation)
+    return Approximation(process, covariance, df, inflation)
+
+
+def spare_units(intervals: Intervals) -> int:
+    """The number of units, less one for mu and one for each covariate that is fixed in a unit."""
+    same_unit = np.diff(intervals.unit) == 0
+    fixed = ~np.diff(intervals.covariates, axis=0)[same_unit].any(axis=0)
+    return int((~same_unit).sum() - fixed.sum())
 
 
 def _fisher(model: Model, theta: Array) -> Array:
+    """Fisher's z of the correlation sin(pi tau / 2)."""
     tau = model.copula.kendall_tau(Jet(theta)).value
     return np.arctanh(np.sin(tau * np.pi / 2).clip(-1 + 1e-15, 1 - 1e-15))
 
 
 def _within(estimates: list[Estimate], limits: Array, perfect: bool) -> list[Estimate]:
-    """At perfect dependence the curvature means nothing, so the interval gives the error."""
+    """The estimates with these limits, which are stretched to hold them.
+
+    At perfect dependence the curvature means nothing, so the width of the interval gives the error.
+    """
     result = []
     for (value, se, _, _), (low, high) in zip(estimates, limits.T.tolist(), strict=True):
         low, high = min(low, value), max(high, value)

@@ -88,7 +88,6 @@ class FrailUnits(Units):
             self.level += 1
 
         # A loading's derivatives are z times those of its type's intercept.
-        scores[:, loadings] = z[:, None] * scores[:, intercepts]
         hessian, first, second = self.hessians(
             jets, np.array([weights.T * z.T**k for k in range(3)])
         )
@@ -106,7 +105,7 @@ class FrailUnits(Units):
 
         Returns:
             The nodes and their posterior weights, both (units, nodes); the log of each unit's
-            integral; and the scores and jets of `conditional`.
+            integral; the scores (units, size, nodes) given each z; and the jets of `conditional`.
         """
         standard, log_weights = _rule(count)
         z = mode[:, None] + sd[:, None] * standard
@@ -117,6 +116,7 @@ class FrailUnits(Units):
         weights[weights < NEGLIGIBLE] = 0
         total = weights.sum(axis=1)
         scores = np.where(weights[:, None] > 0, scores, 0)
+        scores[:, self.coordinates.loadings] = z[:, None] * scores[:, self.coordinates.intercepts]
         return z, weights / total[:, None], largest + np.log(sd * total), scores, jets
 
     def locate(self, point: Array) -> tuple[Array, Array]:
@@ -166,24 +166,41 @@ def likelihood_of(model: Model, intervals: Intervals | Stack) -> Likelihood:
 
 
 def posterior(
-    process: Process, intervals: Intervals, n_units: int, n_nodes: int = POSTERIOR_NODES
+    process: Process,
+    intervals: Intervals,
+    n_units: int,
+    n_nodes: int = POSTERIOR_NODES,
+    covariance: Array | None = None,
 ) -> Posterior:
-    """The distribution of each unit's Z given these intervals, taking the parameters as known.
+    """The distribution of each unit's Z given these intervals.
 
     Row u is that of unit number u. A unit without intervals keeps the standard normal prior.
+
+    The parameters are taken as known, unless their `covariance` is given. Each distribution is then
+    widened by the variance that their errors give its mean (Kass and Steffey, 1989), though not
+    beyond the prior.
     """
     standard, log_weights = _rule(n_nodes)
-    nodes, weights = (
-        np.tile(x, (n_units, 1)) for x in (standard, np.exp(log_weights - standard**2 / 2))
-    )
-    if process.model.frailty and len(intervals):
-        likelihood = FrailtyLikelihood(process.model, intervals)
-        (point,) = likelihood.coordinates.points(process)
+    prior = standard, np.exp(log_weights - standard**2 / 2)
+    result = Posterior(*(np.tile(x, (n_units, 1)) for x in prior))
+    if not (process.model.frailty and len(intervals)):
+        return result
+    likelihood = FrailtyLikelihood(process.model, intervals)
+    points = likelihood.coordinates.points(process)
+    for units in likelihood.batches[0]:
         with np.errstate(all="ignore"):
-            for units in likelihood.batches[0]:
-                found = units.integrate(point, *units.locate(point), n_nodes)
-                nodes[units.numbers], weights[units.numbers] = found[:2]
-    return Posterior(nodes, weights)
+            mode, sd = units.locate(points[0])
+            z, weights, _, scores, _ = units.integrate(points[0], mode, sd, n_nodes)
+        if covariance is not None:
+            centred = z - np.vecdot(z, weights)[:, None]
+            variance = np.vecdot(centred**2, weights)
+            # The gradient of a posterior mean is the posterior covariance of z with the score.
+            _, (jacobian,) = likelihood.coordinates.parameters(points)
+            slopes = np.vecdot(scores, (centred * weights)[:, None]) @ np.linalg.inv(jacobian)
+            widened = np.minimum(variance + np.vecdot(slopes @ covariance, slopes), 1)
+            z = z + centred * (np.sqrt(np.maximum(widened / variance, 1)) - 1)[:, None]
+        result.nodes[units.numbers], result.weights[units.numbers] = z, weights
+    return result
 
 
 def conditional(process: Process, intervals: Intervals, z: Array) -> tuple[Process, Intervals]:

@@ -18,7 +18,10 @@ def _unsaid() -> NDArray:
 
 @dataclass(frozen=True, eq=False)
 class Intervals:
-    """One row for each interval (t_{i-1}, t_i], sorted by unit and time."""
+    """One row for each interval (t_{i-1}, t_i], sorted by unit and time.
+
+    A type that occurs only once has the age of zero, at both ends, after its event.
+    """
 
     start_age: Array  # (n, types): a_{i-1}; one is zero after an event, and all at time zero
     end_age: Array  # (n, types): a_i^-, just before the event that ends the interval
@@ -63,10 +66,11 @@ class Intervals:
         whole, opens, closes = self[row], piece == 0, piece == breaks[row]
         start = np.where(opens, whole.start, times.take(first[row] + piece - 1, mode="clip"))
         stop = np.where(closes, whole.stop, times.take(first[row] + piece, mode="clip"))
-        at_stop = whole.start_age + (stop - whole.start)[:, None]
+        ageing = whole.end_age > 0
+        at_stop = whole.start_age + (stop - whole.start)[:, None] * ageing
         return replace(
             whole,
-            start_age=whole.start_age + (start - whole.start)[:, None],
+            start_age=whole.start_age + (start - whole.start)[:, None] * ageing,
             end_age=np.where(closes[:, None], whole.end_age, at_stop),
             kind=np.where(closes, whole.kind, CENSORED),
             opened_by=np.where(opens, whole.opened_by, -1),
@@ -131,16 +135,16 @@ def within_spells(
     spells: tuple[Indices, Array, Array],
     types: int,
 ) -> tuple[Intervals, Indices]:
-    """As `between_events`, for units that were watched in `spells`; and each interval's spell.
+    """As `between_events`, for units that were followed up in `spells`; and each interval's spell.
 
     `spells` are the unit, start and stop of stretches (start, stop] that do not overlap. Outside
     them ages run on, and an event renews its type but ends no interval. Every age is zero at a
     unit's `time_zero`, which is NaN if it is unknown.
     """
-    watched, start, stop = spells
-    events, count = len(time), len(watched)
+    followed, start, stop = spells
+    events, count = len(time), len(followed)
     # The sort is stable, so at one instant come the events, then a stop, and then a start.
-    times, units = np.concatenate([time, stop, start]), np.concatenate([unit, watched, watched])
+    times, units = np.concatenate([time, stop, start]), np.concatenate([unit, followed, followed])
     source = np.lexsort((times, units))
     times, units, is_event = times[source], units[source], source < events
     kinds = np.append(kind, np.full(2 * count, CENSORED))[source]

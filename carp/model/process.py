@@ -111,12 +111,17 @@ class Model:
         return self.types if self.frailty else 0
 
     @property
+    def is_mln(self) -> bool:
+        """Whether these are the families of the paper's CARP-MLN."""
+        return replace(self, effects=None, frailty=False) == Model.named("gaussian")
+
+    @property
     def rough(self) -> bool:
         """Whether its survival function can be a quasi-Monte Carlo mean."""
         return self.types > self.copula.exact_up_to
 
     def free(self, covariates: int) -> Mask:
-        """(types, covariates): which entries of B are parameters."""
+        """Which entries of B are parameters, as a mask (types, covariates)."""
         if self.effects is None:
             return np.ones((self.types, covariates), dtype=bool)
         return np.array(self.effects, dtype=bool).reshape(self.types, covariates)
@@ -220,10 +225,15 @@ class Process:
         return inside & self.model.copula.admits(self.theta)
 
     def kendall_taus(self) -> Array:
-        """(..., pairs)."""
+        """Kendall's tau of each pair of types, as (..., pairs)."""
         theta = self.theta if self.model.n_theta else 0.0
         taus = self.model.copula.kendall_tau(Jet(theta)).value
         return np.broadcast_to(taus, (*self.mu.shape[:-1], len(self.model.pairs)))
+
+    def cholesky(self) -> tuple[Array, Array]:
+        """The paper's eta and sigma2 of CARP-MLN: the second row of Sigma's Cholesky factor."""
+        scale, rho = self.scale[..., 1], self.theta[..., 0]
+        return rho * scale, np.sqrt(1 - rho**2) * scale
 
     def margins(self) -> Iterator[tuple[Marginal, Array]]:
         """Each type's family, with its part of `shape`."""
@@ -347,6 +357,6 @@ def _alike(positive: Mask) -> Iterator[tuple[Indices, list[int]]]:
 
 
 def _by_type(columns: Iterator[Array]) -> Array:
-    """(..., types), with each type's values side by side in memory, which NumPy is quicker on."""
+    """The columns as an array (..., types). Each stays contiguous in memory, which is faster."""
     rows = np.array(list(columns))
     return rows.transpose(*range(1, rows.ndim), 0)

@@ -21,6 +21,7 @@ TIES_MATTER = 0.5  # standard errors
 
 
 def estimation_warnings(estimation: Estimation) -> list[str]:
+    """Warnings of a search that failed, or that ended on an edge of the parameter space."""
     model = estimation.process.model
     copula = model.copula
     warnings = [] if estimation.converged else [NOT_CONVERGED]
@@ -31,11 +32,17 @@ def estimation_warnings(estimation: Estimation) -> list[str]:
             f"which is independence. The {copula.name} copula cannot express negative "
             f"dependence; the {able} can."
         )
+    if estimation.converged and estimation.zero_frailty:
+        warnings.append(
+            "The estimate of the frailty is at the boundary, 0: the units differ no more than "
+            "chance explains. The other estimates are those of the model without --frailty."
+        )
     if estimation.perfect:
         warnings.append(
             f"The search took {copula.parameter} to almost perfect dependence. The likelihood may "
-            "have no peak short of it, so the estimates and AIC are not to be trusted. A short log "
-            "can do this by chance: give a longer one, fewer --covariates or --copula independence."
+            "have no maximum short of it, so the estimates and AIC are not to be trusted. A short "
+            "log can do this by chance: give a longer one, fewer --covariates or --copula "
+            "independence."
         )
     return warnings
 
@@ -69,7 +76,9 @@ def tie_warnings(solution: Solution) -> list[str]:
     events, design, process = solution.events, solution.design, solution.process
     if not events.ties or solution.estimation.perfect:  # which has no errors to measure by
         return []
-    rows, estimates = design.intervals(_ties_reversed(events)), process.vector()
+    if ((reversed_log := _ties_reversed(events)).kind == events.kind).all():
+        return []
+    rows, estimates = design.intervals(reversed_log), process.vector()
     errors = np.sqrt(np.diag(solution.estimation.covariance))
     # The search from every start, as a fit in the other order would make, is the slower.
     for thorough in (False, True):
@@ -93,6 +102,8 @@ def tie_warnings(solution: Solution) -> list[str]:
 
 
 def _ties_reversed(events: EventLog) -> EventLog:
-    order = np.lexsort((-events.kind, events.time, events.unit))
+    """The log with the events of each instant reversed, except that a terminal one stays last."""
+    terminal = np.array([name == events.terminal for name in events.types])[events.kind]
+    order = np.lexsort((-events.kind, terminal, events.time, events.unit))
     covariates = {name: values[order] for name, values in events.covariates.items()}
     return replace(events, kind=events.kind[order], covariates=covariates)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from carp.analysis.solution import Solution
-from carp.estimation.covariance import clustered_covariance
 from carp.estimation.design import Design
+from carp.inference.sandwich import clustered
 from carp.inference.wald import (
     Estimate,
     wald_cholesky,
@@ -35,6 +35,8 @@ class Dependence(NamedTuple):
 
 
 class Estimates(NamedTuple):
+    """The parameters by name and Kendall's taus, with the method that gave their intervals."""
+
     parameters: dict[str, Estimate]
     dependence: tuple[Dependence, ...]
     method: str  # of the intervals
@@ -42,7 +44,7 @@ class Estimates(NamedTuple):
 
 
 def parameter_names(model: Model, design: Design, types: Sequence[str]) -> list[str]:
-    """In the order of `Process.vector`."""
+    """The name of each parameter, in the order of `Process.vector`."""
     names = [f"{symbol}[{name}]" for symbol in ("mu", "scale") for name in types]
     names += [
         f"B[{name}, {label}]"
@@ -52,6 +54,7 @@ def parameter_names(model: Model, design: Design, types: Sequence[str]) -> list[
     ]
     for name, marginal in zip(types, model.marginals, strict=True):
         names += [f"slope{k + 2}[{name}]" for k in range(marginal.n_shape)]
+    names += [f"frailty[{name}]" for name in types if model.frailty]
     if model.n_theta > 1:
         return names + [f"{model.copula.parameter}[{types[i]}, {types[j]}]" for i, j in model.pairs]
     return names + [str(model.copula.parameter)] * model.n_theta
@@ -62,28 +65,25 @@ def named_estimates(solution: Solution, *, wald: bool, draws: Array | None) -> E
 
     With bootstrap `draws` (replicates, parameters), the errors and intervals are the standard
     deviation and the 2.5% and 97.5% points of the replicates that converged. At perfect
-    dependence those and Wald's would be narrow and wrong, so the adjusted ones stand in.
+    dependence those and Wald's would be far too narrow, so the adjusted ones are given instead.
     """
     estimation, model, types = solution.estimation, solution.process.model, solution.types
     names = parameter_names(model, solution.design, types)
-    is_mln = (
-        model.copula.name == "gaussian" and model.marginals == Model.named("gaussian").marginals
-    )
     if estimation.converged and estimation.perfect:
         wald, draws = False, None
     if wald or draws is not None or not estimation.converged:
         method = WALD
         if solution.robust and estimation.converged:
-            covariance = clustered_covariance(estimation, solution.intervals)
+            covariance = clustered(estimation, solution.intervals).covariance
             estimation = replace(estimation, covariance=covariance)
-        cholesky = wald_cholesky(estimation) if is_mln else ()
+        cholesky = wald_cholesky(estimation) if model.is_mln else ()
         values = [*wald_parameters(estimation), *cholesky, *wald_kendall_taus(estimation)]
     else:
         method, adjusted = ADJUSTED, solution.uncertainty
         values = [*adjusted.parameters, *(adjusted.cholesky or ()), *adjusted.kendall_taus]
     if draws is not None:
-        method, values = BOOTSTRAP, _percentiles(values, model, draws, is_mln)
-    names += ["eta", "sigma2"] * is_mln
+        method, values = BOOTSTRAP, _percentiles(values, model, draws)
+    names += ["eta", "sigma2"] * model.is_mln
     return Estimates(
         dict(zip(names, values, strict=False)),
         tuple(map(Dependence, combinations(types, 2), values[len(names) :])),
@@ -92,14 +92,11 @@ def named_estimates(solution: Solution, *, wald: bool, draws: Array | None) -> E
     )
 
 
-def _percentiles(
-    values: list[Estimate], model: Model, draws: Array, is_mln: bool
-) -> list[Estimate]:
+def _percentiles(values: list[Estimate], model: Model, draws: Array) -> list[Estimate]:
+    """The same estimates, with the standard errors and percentile intervals of these draws."""
     draws = draws[np.isfinite(draws).all(axis=1)]
-    refits, cholesky = Process.from_vector(model, draws), []
-    if is_mln:
-        scale, rho = refits.scale[:, 1], draws[:, -1]
-        cholesky = [rho * scale, np.sqrt(1 - rho**2) * scale]
+    refits = Process.from_vector(model, draws)
+    cholesky = refits.cholesky() if model.is_mln else ()
     drawn = np.column_stack([draws, *cholesky, refits.kendall_taus()])
     spread = np.vstack([drawn.std(axis=0, ddof=1), np.quantile(drawn, [0.025, 0.975], axis=0)])
     return [Estimate(x.estimate, *rest) for x, rest in zip(values, spread.T.tolist(), strict=True)]

@@ -4,7 +4,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from carp.analysis.diagnosis import log_warnings, require_estimable, require_log
+from carp.analysis.diagnosis import (
+    log_warnings,
+    require_comparable_units,
+    require_estimable,
+    require_log,
+)
 from carp.errors import InputError
 from carp.estimation.design import Design, choose_design
 from carp.events.log import EventLog
@@ -13,6 +18,8 @@ from carp.model.intervals import Intervals
 
 
 class Problem(NamedTuple):
+    """A log with its covariates, the intervals that enter the likelihood, and its warnings."""
+
     events: EventLog
     design: Design
     intervals: Intervals
@@ -28,6 +35,7 @@ def pose(
     effects: str = "all",
     robust: bool = False,
 ) -> Problem:
+    """Prepare a log for fitting. The arguments are those of `fit`, and so are the errors."""
     require_log(events)
     with _showing_what_was_read(events):
         design, left_out = choose_design(events, covariates, centre=centre, effects=effects)
@@ -35,11 +43,8 @@ def pose(
     intervals = history.known()
     with _showing_what_was_read(events, design.terms):
         require_estimable(events, design, intervals)
-        if robust and intervals.unit[0] == intervals.unit[-1]:
-            raise InputError(
-                "--robust compares units, and only one enters the likelihood. Leave it out, or "
-                "name the column of units with --unit."
-            )
+        if robust:
+            require_comparable_units(events, design, intervals)
     warnings = (*events.warnings, *left_out, *log_warnings(events, design, history))
     return Problem(events, design, intervals, warnings, robust)
 

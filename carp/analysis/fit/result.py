@@ -15,6 +15,7 @@ import pandas as pd
 from carp.analysis.backtest.result import Backtest, backtest
 from carp.analysis.checks.cautions import cautions
 from carp.analysis.checks.verdict import Verdict, check
+from carp.analysis.diagnosis import frailty_obstacle
 from carp.analysis.families import choose_model
 from carp.analysis.fit.caveats import (
     NOT_CONVERGED,
@@ -22,6 +23,7 @@ from carp.analysis.fit.caveats import (
     spline_warnings,
     tie_warnings,
 )
+from carp.analysis.fit.frailties import unit_frailties
 from carp.analysis.fit.mean_count import mean_count_table
 from carp.analysis.fit.parameters import Dependence, Estimates, named_estimates
 from carp.analysis.fit.problem import Problem, pose
@@ -109,6 +111,11 @@ class Fit(Summarised):
         return "own" if self._design.own_effects else "all"
 
     @property
+    def frailty(self) -> bool:
+        """Whether the model has a frailty."""
+        return self.estimation.process.model.frailty
+
+    @property
     def robust(self) -> bool:
         """Whether errors are clustered by unit."""
         return self._solution.robust
@@ -122,7 +129,8 @@ class Fit(Summarised):
     def parameters(self) -> dict[str, Estimate]:
         """`mu[TYPE]`, `scale[TYPE]`, `B[TYPE, COVARIATE of TYPE]`, and the families' parameters.
 
-        A Gaussian-lognormal fit of two types adds the paper's `eta` and `sigma2`.
+        A frailty adds `frailty[TYPE]`. A Gaussian-lognormal fit of two types adds the paper's `eta`
+        and `sigma2`.
         """
         return dict(self._estimates.parameters)
 
@@ -181,6 +189,23 @@ class Fit(Summarised):
         misfit = [self.check.text] * (self.check.passed is False)
         found = (*misfit, *cautions(solution, solution.uncertainty), *tie_warnings(solution))
         return (*found, *self._notes)
+
+    def frailties(self) -> pd.DataFrame:
+        """Each unit's frailty Z, estimated from its own history.
+
+        Returns:
+            A row for each unit, indexed by its name. `events` is its number of events, `frailty`
+            is the posterior mean of its standard normal Z, and `lower` and `upper` are the ends of
+            a 95% interval. The unit's gaps of a type are exp(`frailty[TYPE]` times Z) times as long
+            as those of a typical unit with the same covariates.
+
+        Raises:
+            InputError: If the model has no frailty, or the fit did not converge.
+        """
+        self._require_converged("frailties")
+        if not self.frailty:
+            raise InputError("This model has no frailty. Fit it again with frailty=True.")
+        return unit_frailties(self._solution)
 
     def cumulative_intensity(self) -> pd.DataFrame:
         """Expected against observed counts: a row for each event used and each censored end.
@@ -333,6 +358,7 @@ def fit(
     covariates: str | Sequence[str] | None = None,
     centre: bool = False,
     effects: str = "all",
+    frailty: bool = False,
     robust: bool = False,
     wald: bool = False,
     progress: bool = True,
@@ -347,7 +373,9 @@ def fit(
             none. By default the duration, if the log has one.
         centre: Subtract from each covariate its mean over each type's events. Only mu changes.
         effects: With "own", a type's gap ignores what the other types' events record.
-        robust: Cluster the errors by unit.
+        frailty: Let units differ. Each has a standard normal Z, and `frailty[TYPE]` times Z is
+            added to its log gaps.
+        robust: Cluster the errors by unit. This is refused if a covariate rests on one unit.
         wald: Give plain Wald intervals, as the paper does. They are too narrow in a short log.
         progress: Show the progress of a long fit in a terminal or a notebook.
 
@@ -358,7 +386,9 @@ def fit(
         RuntimeWarning: If the fit did not converge.
     """
     problem = pose(events, covariates, centre=centre, effects=effects, robust=robust)
-    model = choose_model(copula, marginals, events.types, problem.design.effects)
+    if frailty and (obstacle := frailty_obstacle(events, problem.intervals)):
+        raise InputError(obstacle)
+    model = choose_model(copula, marginals, events.types, problem.design.effects, bool(frailty))
     with pulse("Fitting", "evaluations", show=progress) as step:
         estimation = estimate(model, problem.intervals, thorough=True, progress=step)
     return solved(problem, estimation, wald=wald)

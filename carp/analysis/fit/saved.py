@@ -23,7 +23,7 @@ from carp.model.jet import Array
 from carp.model.process import Model, Process
 from carp.version import __version__
 
-FORMAT = 2
+FORMAT = 3
 CONTENT = "carp fit"
 
 
@@ -84,7 +84,9 @@ def read_fit(path: str | Path) -> Stored:
             f"formats 1 to {FORMAT}. Upgrade carp."
         )
     try:
-        return _stored(_from_format_1(document) if document["format"] == 1 else document)
+        for upgrade in (_from_format_1, _from_format_2)[document["format"] - 1 :]:
+            document = upgrade(document)
+        return _stored(document)
     except (LookupError, TypeError, ValueError, AttributeError) as error:
         cause = f"{error} is missing or unknown" if isinstance(error, KeyError) else error
         raise InputError(f"{path} is a damaged fit ({cause}). {remedy}") from None
@@ -105,6 +107,11 @@ def _from_format_1(document: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def _from_format_2(document: dict[str, Any]) -> dict[str, Any]:
+    """Format 2 had no frailty, and every type recurred."""
+    return document | {"events": document["events"] | {"once": (), "terminal": None}}
+
+
 def _stored(document: dict[str, Any]) -> Stored:
     events, model = _events(document["events"]), Model.from_record(document["model"])
     types = len(events.types)
@@ -114,6 +121,7 @@ def _stored(document: dict[str, Any]) -> Stored:
         centres=_array(document["centres"]),
         types=types,
         own_effects=document["effects"] == "own",
+        once=tuple(map(events.types.index, events.once)),
     )
     intervals, size = design.intervals(events), len(parameter_names(model, design, events.types))
     process = Process.from_vector(model, _array(document["estimates"]).reshape(size))
@@ -159,6 +167,8 @@ def _events_document(events: EventLog) -> dict[str, Any]:
         "spells": None if events.spells is None else _spells_document(events.spells),
         "columns": dict(events.columns),
         "reasons": dict(events.reasons),
+        "once": events.once,
+        "terminal": events.terminal,
     }
 
 
@@ -186,6 +196,8 @@ def _events(stored: dict[str, Any]) -> EventLog:
         columns=dict(stored["columns"]),
         reasons=dict(stored["reasons"]),
         duration=stored["duration"],
+        once=stored["once"],
+        terminal=stored["terminal"],
         origin=origin,
         timezone=stored["timezone"],
         time_unit=stored["time_unit"],

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from carp.analysis.cells import simple_table
+from carp.analysis.fit.frailties import frailty_table, unit_frailties
 from carp.analysis.fit.parameters import ADJUSTED, KENDALL_TAU, WALD, Dependence, Estimates
 from carp.analysis.solution import Solution
 from carp.events.ledger import counted
@@ -19,6 +20,7 @@ from carp.render.tables import Number, Table
 def fit_summary(
     solution: Solution, estimates: Estimates, verdict: str | None, warnings: tuple[str, ...]
 ) -> Summary:
+    """What a fit prints: facts about the log and the model, the estimates, and the warnings."""
     estimation, model = solution.estimation, solution.process.model
     families = (f"{x.name} for {y}" for x, y in zip(model.marginals, solution.types, strict=True))
     facts = (
@@ -33,11 +35,14 @@ def fit_summary(
     tables = [_estimates(solution, estimates)]
     if model.types > 2 and model.n_theta and estimation.converged:
         tables.append(dependence_table(solution.types, estimates.dependence))
+    if model.frailty and estimation.converged and not estimation.zero_frailty:
+        tables.append(frailty_table(unit_frailties(solution)))
+    kind += " with a frailty" * model.frailty
     return Summary(f"{alarm}CARP fit, {kind}", facts, tuple(tables), warnings)
 
 
 def follow_up(events: EventLog) -> str:
-    """How the units were watched, in a phrase; nothing for a log of events alone."""
+    """How the units were followed up, in a phrase; nothing for a log of events alone."""
     units, parts = len(events.units), []
     if zeros := int(np.isfinite(events.time_zero).sum()):
         parts.append(f"{zeros:,} with a time zero")
@@ -65,8 +70,11 @@ def log_facts(solution: Solution) -> tuple[str, ...]:
         events.describe_columns(design.terms),
         f"Events: {counts}{units}; {solution.intervals.n_events:,} enter the likelihood",
     ]
-    if watched := follow_up(events):
-        facts.append(f"Follow-up: {watched}")
+    if events.once:
+        once = (name + " (ends the unit)" * (name == events.terminal) for name in events.once)
+        facts.append(f"Occurs at most once: {', '.join(once)}")
+    if followed := follow_up(events):
+        facts.append(f"Follow-up: {followed}")
     if events.accounting.get("rows read", len(events)) != len(events):
         facts.append(events.describe_rows())
     facts.append(f"Time unit: {events.time_unit or 'as in the log'}")
@@ -95,7 +103,15 @@ def _estimates(solution: Solution, estimates: Estimates) -> Table:
     if len(solution.types) == 2 and solution.process.model.n_theta:
         rows += [None, _estimate(KENDALL_TAU, estimates.dependence[0].kendall_tau)]
     joined = ", and the copula joins the errors e" * (len(solution.types) > 1)
-    notes = [f"The log of a type's gap is mu + B x + scale e{joined}."]
+    frailty = solution.process.model.frailty
+    notes = [f"The log of a type's gap is mu + B x{' + frailty Z' * frailty} + scale e{joined}."]
+    if frailty:
+        notes.append("Each unit has one standard normal Z, which all its gaps share.")
+    if frailty and len(solution.types) > 1:
+        notes.append(
+            "Frailties of the same sign make the types frequent in the same units. The first is "
+            "taken as positive, so if its interval reaches 0, the signs of the others are open."
+        )
     if "eta" in named:
         notes.append("eta and sigma2 restate rho and the second scale in the paper's parameters.")
     if any(name.startswith("slope") for name in named):

@@ -145,7 +145,7 @@ def test_clustered_errors_see_through_copied_events():
     assert carp.fit(log).parameters["mu[A]"].se == pytest.approx(se / 2)
     for wald in (True, False):
         robust = carp.fit(log, robust=True, wald=wald)
-        assert robust.parameters["mu[A]"].se == pytest.approx(se)
+        assert robust.parameters["mu[A]"].se == pytest.approx(se * np.sqrt(200 / 199), rel=0.01)
     resampled = robust.bootstrap(150, rng=1).parameters["mu[A]"]
     assert resampled.se == pytest.approx(se, rel=4 / np.sqrt(300))
 

@@ -28,14 +28,14 @@ def test_format_1_loads_and_is_the_maximum_for_its_events():
     assert fit.forecast().at == "2024-04-02 23:00:00"  # 94 hours on, across a clock change
 
 
-def test_format_1_keeps_its_intervals_and_warnings_through_format_2(tmp_path):
+def test_format_1_keeps_its_intervals_and_warnings_when_saved_again(tmp_path):
     stored = json.loads(FORMAT_1.read_bytes()) | {"bootstrap": None}
     (tmp_path / "old.json").write_text(json.dumps(stored))
     carp.load(tmp_path / "old.json").save(tmp_path / "new.json")
     fit, again = carp.load(tmp_path / "new.json"), json.loads((tmp_path / "new.json").read_bytes())
     reach = 1.959964 * np.sqrt(stored["covariance"][0][0])
     assert fit.parameters["mu[Lower]"].upper == pytest.approx(stored["estimates"][0] + reach)
-    assert again["format"] == 2
+    assert again["format"] == 3
     assert all(again[key] == stored[key] for key in set(stored) - {"format", "version", "events"})
     assert all(again["events"][key] == value for key, value in stored["events"].items())
 
@@ -78,7 +78,7 @@ def test_a_loaded_fit_does_all_that_the_saved_one_did(example, tmp_path):
 @pytest.mark.parametrize(
     "change, message",
     [
-        ({"format": 3}, "Upgrade carp"),
+        ({"format": 4}, "Upgrade carp"),
         ({"content": None}, "not a saved fit"),
         ({"copula": "joe"}, "damaged"),
         ({"estimates": [1, 2]}, "damaged"),
