@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import accumulate, combinations, pairwise
 from typing import Any, NamedTuple, TypeVar
@@ -257,7 +257,8 @@ class Process:
         with np.errstate(divide="ignore"):
             warped: Array = np.log(ages)
         if self.model.n_shape:
-            warped = _by_type(m.warp(warped[..., j], x) for j, (m, x) in enumerate(self.margins()))
+            each = (m.warp(warped[..., j], x) for j, (m, x) in enumerate(self.margins()))
+            warped = _by_type(np.broadcast_arrays(*each))
         return (warped - locations) / self.scale
 
     def scores(self, ages: Array, locations: Array) -> Array:
@@ -356,7 +357,7 @@ def _alike(positive: Mask) -> Iterator[tuple[Indices, list[int]]]:
             yield group[start : start + AT_ONCE], types
 
 
-def _by_type(columns: Iterator[Array]) -> Array:
+def _by_type(columns: Iterable[Array]) -> Array:
     """The columns as an array (..., types). Each stays contiguous in memory, which is faster."""
     rows = np.array(list(columns))
     return rows.transpose(*range(1, rows.ndim), 0)

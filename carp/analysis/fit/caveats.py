@@ -18,11 +18,12 @@ NOT_CONVERGED = (
     "--covariates."
 )
 TIES_MATTER = 0.5  # standard errors
+GREATEST_LOADING = 30  # in scales; up to this, the tests hold the quadrature to its accuracy
 
 
 def estimation_warnings(estimation: Estimation) -> list[str]:
     """Warnings of a search that failed, or that ended on an edge of the parameter space."""
-    model = estimation.process.model
+    process, model = estimation.process, estimation.process.model
     copula = model.copula
     warnings = [] if estimation.converged else [NOT_CONVERGED]
     if estimation.converged and estimation.at_boundary:
@@ -36,6 +37,11 @@ def estimation_warnings(estimation: Estimation) -> list[str]:
         warnings.append(
             "The estimate of the frailty is at the boundary, 0: the units differ no more than "
             "chance explains. The other estimates are those of the model without --frailty."
+        )
+    if model.frailty and (abs(process.loadings) > GREATEST_LOADING * process.scale).any():
+        warnings.append(
+            f"A frailty is over {GREATEST_LOADING} times its type's scale, so each unit keeps "
+            "almost to a schedule of its own. The integral over the frailty is then less exact."
         )
     if estimation.perfect:
         warnings.append(
