@@ -41,7 +41,7 @@ def require_log(events: EventLog) -> None:
 
 def require_estimable(events: EventLog, design: Design, intervals: Intervals) -> None:
     """Raise the first reason why the likelihood can have no single maximum."""
-    needed, used = _parameters(design) + SPARE_GAPS, _used(intervals)
+    needed, used = _parameters(design) + SPARE_GAPS, intervals.event_counts
     if (used < needed).any():
         raise _too_few(events, design, used, needed)
     for j, name in enumerate(events.types):
@@ -107,7 +107,9 @@ def log_warnings(events: EventLog, design: Design, history: Intervals) -> list[s
             f"of the types ({', '.join(events.types)})."
         )
     awaited = _awaited(events).sum(axis=0)
-    for j, (gaps, parameters) in enumerate(zip(_used(intervals), _parameters(design), strict=True)):
+    for j, (gaps, parameters) in enumerate(
+        zip(intervals.event_counts, _parameters(design), strict=True)
+    ):
         name = events.types[j]
         if gaps < GAPS_PER_PARAMETER * parameters:
             warnings.append(
@@ -120,10 +122,6 @@ def log_warnings(events: EventLog, design: Design, history: Intervals) -> list[s
 def _parameters(design: Design) -> Indices:
     """The number of each type's own: mu, the scale and its row of B."""
     return 2 + np.sum(design.effects or np.ones((design.types, len(design.columns)), int), axis=1)
-
-
-def _used(intervals: Intervals) -> Indices:
-    return np.bincount(intervals.kind + 1, minlength=intervals.end_age.shape[1] + 1)[1:]
 
 
 def _unseen(events: EventLog) -> Array:

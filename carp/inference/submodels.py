@@ -12,9 +12,10 @@ from scipy.special import chdtrc, fdtrc
 
 from carp.estimation.result import Estimation
 from carp.inference.dependence import Significance, dependence_test
+from carp.inference.penalised import penalised_fit
 from carp.inference.renewal import best_renewals, family_names
 from carp.inference.residuals import given_frailty
-from carp.inference.tempered import clustered, event_counts, tempered
+from carp.inference.sandwich import clustered
 from carp.model.intervals import Intervals
 from carp.model.jet import Mask
 from carp.model.process import Effects, Model, Process
@@ -63,7 +64,7 @@ class Submodels:
         """The penalised fit of the model with these families and terms."""
         model = Model.named(copula, marginals, self.effects(terms), FRAILTY in terms)
         if model not in self._fits:
-            self._fits[model] = tempered(model, self.intervals, self._start(model))
+            self._fits[model] = penalised_fit(model, self.intervals, self._start(model))
         return self._fits[model]
 
     def ratio_test(
@@ -121,7 +122,7 @@ class Submodels:
         referred to the F distribution.
         """
         process, rows = full.process, self.intervals
-        each, events = dropped.sum(axis=1), event_counts(rows)
+        each, events = dropped.sum(axis=1), rows.event_counts
         df = int(each.sum())
         if np.isnan(statistic):
             return Significance(np.nan, df, np.nan)

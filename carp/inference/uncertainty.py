@@ -18,10 +18,9 @@ import numpy as np
 from scipy.special import chdtri, ndtr, stdtrit
 
 from carp.estimation.engine import estimate
-from carp.estimation.penalties import Penalty
 from carp.estimation.result import Z95, Estimation
+from carp.inference.penalised import penalised_fit
 from carp.inference.sandwich import clustered
-from carp.inference.tempered import PENALTY, event_counts
 from carp.inference.wald import (
     Estimate,
     parameter_bounds,
@@ -181,7 +180,7 @@ def _penalised_maxima(estimation: Estimation, intervals: Intervals) -> list[Esti
     starts: list[Process | None] = [] if estimation.perfect else [process]
     if estimation.perfect or (model.n_theta and estimation.n_events < SHORT):
         starts.append(None)
-    tried = (estimate(model, intervals, near=x, penalty=Penalty(PENALTY, PENALTY)) for x in starts)
+    tried = (penalised_fit(model, intervals, near, frailty=model.frailty) for near in starts)
     fits = sorted((x for x in tried if x.converged), key=lambda fit: -round(fit.objective, 3))
     close = [fit for fit in fits if fit.objective > fits[0].objective - Z95**2 / 2]
     return [_oriented(fit, process) for fit in close] or [estimation]
@@ -206,7 +205,7 @@ def _frailty_is_shown(estimation: Estimation, intervals: Intervals) -> bool:
 def _approximate(fit: Estimation, intervals: Intervals, robust: bool) -> Approximation:
     """The distribution about this fit, with the corrections for a short log."""
     process, model, layout = fit.process, fit.process.model, fit.process.layout
-    events, owner, scales = event_counts(intervals), process.owners(), layout.scale
+    events, owner, scales = intervals.event_counts, process.owners(), layout.scale
     spare = np.maximum(events - np.bincount(owner) + 0.5, 1)
     covariance, df = fit.covariance, np.append(spare[owner], np.full(model.n_theta, np.inf))
     if robust:

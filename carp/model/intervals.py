@@ -47,6 +47,11 @@ class Intervals:
     def n_events(self) -> int:
         return int(np.count_nonzero(self.kind != CENSORED))
 
+    @property
+    def event_counts(self) -> Indices:
+        """The number of events of each type."""
+        return np.bincount(self.kind[self.kind != CENSORED], minlength=self.end_age.shape[1])
+
     def without_covariates(self) -> Intervals:
         return replace(self, covariates=self.covariates[:, :0])
 

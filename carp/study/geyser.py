@@ -26,6 +26,7 @@ def analyse(
     centre: bool,
     marginals: str | Sequence[str] = "lognormal",
     effects: str = "all",
+    frailty: bool = False,
     robust: bool = False,
 ) -> dict[str, Fit]:
     """CARP-MLN, and CARP-copula with these `marginals`, both with the paper's Wald intervals."""
@@ -38,6 +39,7 @@ def analyse(
             covariates=chosen,
             centre=centre,
             effects=effects,
+            frailty=frailty,
             robust=robust,
             wald=True,
         )
@@ -74,6 +76,7 @@ def in_papers_terms(result: Fit) -> bool:
     return (
         result.marginals == ("lognormal", "lognormal")
         and result.effects == "all"
+        and not (result.frailty or result.estimation.process.model.effects)
         and result.estimation.process.coefficients.shape[1] <= MOST_COLUMNS
     )
 

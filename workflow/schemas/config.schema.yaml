@@ -226,9 +226,10 @@ properties:
         maxItems: 6
       covariates:
         description: >-
-          The covariates, as columns or `previous-gap`, or `[]` for none. With `null`, the duration
-          is used. A log without durations then uses the previous gap, or no covariate if it has
-          time zeros.
+          The covariates, or `[]` for none. Each is a column or comes from a unit's past:
+          `previous-gap`, `recent-gaps`, `event-number`, `elapsed` or `cycle(P)`. With `null`, the
+          duration is used. A log without durations then uses the previous gap, or no covariate if
+          it has time zeros.
         type: [array, "null"]
         items: { type: string }
       centre:
@@ -249,6 +250,11 @@ properties:
           With `all`, a type's gap depends on the covariates of every type. With `own`, it depends
           on its own type's only.
         enum: [all, own]
+      frailty:
+        description: >-
+          Whether units differ by a frailty, which is a random effect that all of a unit's gaps
+          share. The paper's models have none.
+        type: boolean
       robust:
         description: Whether to use standard errors that are clustered by unit.
         type: boolean
@@ -264,6 +270,12 @@ properties:
           censored:
             description: The values that mark a row with no event.
             type: [array, string, number, boolean, "null"]
+          once:
+            description: The types of event that do not recur.
+            type: [array, string, number, "null"]
+          terminal:
+            description: The type of event that ends a unit, such as death.
+            type: [string, "null"]
           end:
             description: When follow-up ended, as a time or a column.
           time_zero:

@@ -14,7 +14,7 @@ from carp.analysis.summarised import Summarised
 from carp.errors import InputError
 from carp.estimation.design import Design
 from carp.estimation.engine import estimate
-from carp.inference.tempered import tempered
+from carp.inference.penalised import penalised_fit
 from carp.inference.wald import Estimate, wald
 from carp.model.copulas import COPULAS
 from carp.model.frailty import likelihood_of
@@ -93,7 +93,7 @@ def backtest(
         seen, whole = (x if design.columns else x.without_covariates() for x in (earlier, rows))
         estimation = estimate(families, seen, thorough=True)
         if families.n_theta and (estimation.perfect or not estimation.converged):
-            estimation = tempered(families, seen)
+            estimation = penalised_fit(families, seen)
             warnings.append(
                 "On the earlier events the likelihood has no peak short of perfect dependence, so "
                 "the backtest's fit has a penalty that keeps it from there."

@@ -6,7 +6,6 @@ import numpy as np
 
 from carp.analysis.solution import Solution
 from carp.inference.serial import serial_test
-from carp.inference.tempered import event_counts
 from carp.model.jet import Array
 
 LEVEL = 0.05
@@ -27,7 +26,7 @@ class Misfit(NamedTuple):
 def misfit(solution: Solution) -> Misfit | None:
     """Test each type's residuals, with Sidak's correction. None if the fit cannot be checked."""
     estimation = solution.estimation
-    tested = np.flatnonzero(event_counts(solution.intervals) >= FEWEST_EVENTS)
+    tested = np.flatnonzero(solution.intervals.event_counts >= FEWEST_EVENTS)
     if not estimation.converged or estimation.perfect or not len(tested):
         return None
     goodness = solution.goodness

@@ -9,7 +9,6 @@ from carp.analysis.cells import listed, stated
 from carp.analysis.checks.misfit import FEWEST_EVENTS, LEVEL, misfit
 from carp.analysis.checks.remedies import advice
 from carp.analysis.solution import Solution
-from carp.inference.tempered import event_counts
 from carp.model.jet import Mask
 
 TELLING_EVENTS = 100  # with fewer events of a type, a wrong marginal often passes
@@ -33,7 +32,7 @@ class Verdict(NamedTuple):
 def check(solution: Solution) -> Verdict:
     """Test whether a model fits its log, and if it does not, look for the cause."""
     estimation, types = solution.estimation, solution.types
-    counts = event_counts(solution.intervals)
+    counts = solution.intervals.event_counts
     if not estimation.converged:
         return Verdict(None, np.nan, "The fit did not converge, so it cannot be checked.")
     if estimation.perfect:
