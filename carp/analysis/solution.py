@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from carp.analysis.checks.explanations import Screening, screen
-from carp.analysis.fit.problem import Problem
+from carp.analysis.explanations import Screening, screen
+from carp.analysis.problem import Problem
 from carp.estimation.design import Design
 from carp.estimation.result import Estimation
 from carp.events.log import SIMULATED, EventLog

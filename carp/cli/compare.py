@@ -12,6 +12,7 @@ from carp.cli.input_options import log_options
 @click.command("compare")
 @model_options.candidate_options
 @model_options.covariate_options
+@model_options.frailty_option
 @click.option(
     "--top", type=click.IntRange(min=0), default=10, metavar="N", help="Rows shown; 0 is all [10]."
 )
@@ -28,7 +29,9 @@ def command(top: int, save: Path | None, **options: Any) -> None:
     from carp.analysis.comparison.result import compare
 
     output.spare_inputs(save, options["logs"])
-    choices = model_options.given(options, "copulas", "marginals", "cores", *model_options.DESIGN)
+    choices = model_options.given(
+        options, "copulas", "marginals", "cores", "frailty", *model_options.DESIGN
+    )
     with model_options.own_alarm():
         comparison = compare(model_options.events_of(options), **choices)
     record = {

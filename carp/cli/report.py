@@ -19,6 +19,7 @@ from carp.errors import InputError
 )
 @model_options.candidate_options
 @model_options.covariate_options
+@model_options.frailty_option
 @model_options.bootstrap_option
 @click.option("--at", metavar="TIME", help="The moment to forecast from [the end of the log].")
 @click.option("--for-unit", metavar="NAME", help="The unit to forecast [that of the last event].")
@@ -50,7 +51,9 @@ def command(out: Path, no_pdf: bool, **options: Any) -> None:
     interval_levels(options["level"])
     if (out / "manifest.json").exists():
         raise InputError(f"{out} holds a run of `carp reproduce`. Give another --out.")
-    choices = model_options.given(options, "copulas", "marginals", "cores", *model_options.DESIGN)
+    choices = model_options.given(
+        options, "copulas", "marginals", "cores", "frailty", *model_options.DESIGN
+    )
     with model_options.own_alarm():
         comparison = compare(model_options.events_of(options), **choices)
     output.say_columns(comparison.best)

@@ -10,6 +10,7 @@ from carp.estimation.engine import estimate, ranked, with_knots
 from carp.estimation.multistart import Search
 from carp.estimation.result import Estimation
 from carp.estimation.starts import starts
+from carp.memory import reuse_freed_arrays
 from carp.model.copulas import COPULAS
 from carp.model.intervals import Intervals
 from carp.model.likelihood import Likelihood
@@ -104,13 +105,19 @@ def fit_models(
 
         # Its workers do not import the main module, so a script needs no guard.
         pool = Parallel(min(cores or cpu_count(), len(groups)), return_as="generator")
-        results = pool(delayed(_neighbours)(group, intervals) for group in groups.values())
+        results = pool(delayed(_in_worker)(group, intervals) for group in groups.values())
     fits: dict[Model, Estimation] = {}
     for group, result in zip(groups.values(), results, strict=True):
         fits.update(zip(group, result, strict=True))
         if progress:
             progress(len(fits), len(models))
     return [fits[model] for model in models]
+
+
+def _in_worker(models: Sequence[Model], intervals: Intervals) -> list[Estimation]:
+    """`_neighbours` in a process of carp's own, whose memory allocator it is free to tune."""
+    reuse_freed_arrays()
+    return _neighbours(models, intervals)
 
 
 def _neighbours(models: Sequence[Model], intervals: Intervals | Stack) -> list[Estimation]:

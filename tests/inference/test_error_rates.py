@@ -6,9 +6,9 @@ from scipy import stats
 from statsmodels.stats.diagnostic import lilliefors, normal_ad
 
 import carp
-from carp.analysis.checks.explanations import screen
 from carp.analysis.comparison.significance import significance
-from carp.analysis.fit.problem import pose
+from carp.analysis.explanations import screen
+from carp.analysis.problem import pose
 from carp.estimation.engine import alone, estimate
 from carp.inference import dependence
 from carp.inference.renewal import best_renewals

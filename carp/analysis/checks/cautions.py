@@ -20,7 +20,7 @@ CLEAR_AIC = 2.0  # a smaller difference does not tell two models apart
 def cautions(solution: Solution, uncertainty: Uncertainty) -> list[str]:
     """The warnings about a fit that take further fits to find."""
     found = [*_too_short(solution, uncertainty), *_doubtful_dependence(solution, uncertainty)]
-    if not uncertainty.perfect and (outlier := find_outlier(solution)):
+    if not uncertainty.perfect and (outlier := find_outlier(solution)) and outlier.effect:
         found.append(
             f"One outlier drives the estimates: {outlier.name}. Without it, {outlier.effect}. "
             "Check that part of the log."

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from carp.analysis.fit.parameters import parameter_names
+from carp.analysis.parameter_names import parameter_names
 from carp.analysis.solution import Solution
 from carp.estimation.covariance import interval_scores
 from carp.estimation.engine import estimate
@@ -14,10 +14,11 @@ from carp.model.jet import Mask
 # Both are moves of an estimate, in standard errors, when an interval is left out.
 WORTH_A_REFIT = 0.5  # by a one-step approximation, which understates a large move
 DECISIVE = 2.0
+LARGE = 0.2  # a smaller relative change is not worth a warning, however precise the estimate
 
 
 class Outlier(NamedTuple):
-    """Which interval it is, what it does to the estimates, and the fit without it."""
+    """Which interval it is, any large effect that it has on an estimate, and the fit without it."""
 
     name: str
     effect: str
@@ -38,16 +39,19 @@ def find_outlier(solution: Solution) -> Outlier | None:
     refit = estimate(process.model, rest, near=process)
     if not refit.converged or refit.perfect:
         return None
-    # The copula's parameter can jump in any short log, so only the marginals' are watched.
-    before, after = process.vector(), refit.process.vector()
-    moves = (np.abs(after - before) / np.sqrt(np.diag(refit.covariance) + 1e-300))[
-        : process.layout.effects.stop
-    ]
+    # Only mu, the scales and B count, as the copula's parameter can jump in any short log.
+    counted = slice(process.layout.effects.stop)
+    before, after = process.vector()[counted], refit.process.vector()[counted]
+    moves = np.abs(after - before) / np.sqrt(np.diag(refit.covariance)[counted] + 1e-300)
     if moves.max() < DECISIVE:
         return None
-    k = moves.argmax()
-    name = parameter_names(process.model, solution.design, solution.types)[k]
-    effect = f"{name} is {after[k]:.3g} instead of {before[k]:.3g}"
+    size = np.abs(before)
+    size[process.layout.mu] = 1  # mu has no natural zero, and a change in it is already relative
+    moves[np.abs(after - before) < LARGE * size] = 0
+    effect = ""
+    if moves[k := moves.argmax()] >= DECISIVE:
+        name = parameter_names(process.model, solution.design, solution.types)[k]
+        effect = f"{name} is {after[k]:.3g} instead of {before[k]:.3g}"
     without = replace(solution, intervals=rest, estimation=refit)
     return Outlier(_described(solution, row), effect, without)
 

@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from carp.analysis.cells import listed, stated
-from carp.analysis.checks.explanations import (
+from carp.analysis.checks.misfit import LEVEL, misfit
+from carp.analysis.checks.outliers import find_outlier
+from carp.analysis.explanations import (
     SERIAL,
     SIMPLE,
     Explanation,
@@ -13,8 +15,6 @@ from carp.analysis.checks.explanations import (
     screen,
     with_terms,
 )
-from carp.analysis.checks.misfit import LEVEL, misfit
-from carp.analysis.checks.outliers import find_outlier
 from carp.analysis.solution import Solution
 from carp.estimation.engine import estimate
 from carp.inference.renewal import best_renewals, family_names

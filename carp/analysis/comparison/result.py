@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 
 from carp.analysis.cells import listed
-from carp.analysis.checks.explanations import options_for
 from carp.analysis.comparison.significance import COLUMNS, method, significance
 from carp.analysis.comparison.tables import ranking_table, tests_table
+from carp.analysis.diagnosis import frailty_obstacle
+from carp.analysis.explanations import options_for
 from carp.analysis.families import copula_name, marginal_name
-from carp.analysis.fit.problem import Problem, pose
 from carp.analysis.fit.result import Fit, solved
 from carp.analysis.fit.tables import log_facts
+from carp.analysis.problem import Problem, pose
 from carp.analysis.summarised import Summarised
 from carp.errors import InputError
 from carp.estimation.design import split_names
@@ -100,6 +101,8 @@ def compare(
     if cores is not None and (not isinstance(cores, int | np.integer) or cores < 1):
         raise InputError(f"--cores should be a whole number from 1 up, not {cores!r}.")
     problem = pose(events, covariates, centre=centre, effects=effects, robust=robust)
+    if frailty and (obstacle := frailty_obstacle(events, problem.intervals)):
+        raise InputError(obstacle)
     types = len(events.types)
     joins = _families(copulas, copulas_for(types), partial(copula_name, types=types), "--copula")
     margins = _families(marginals, MARGINALS, marginal_name, "--marginals")

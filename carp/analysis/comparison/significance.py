@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from carp.analysis.cells import listed
-from carp.analysis.checks.explanations import Screening
+from carp.analysis.explanations import Screening
 from carp.inference.submodels import FRAILTY
 from carp.model.copulas import COPULAS
 
@@ -27,11 +27,15 @@ def significance(screening: Screening, copulas: Sequence[str]) -> pd.DataFrame:
         marginals, test = submodels.dependence_test(terms, positive=positive)
         rows.append(("dependence", copula, marginals, *test, positive))
 
-    covariates = [name for name in submodels.groups if name in screening.asked]
-    groups = {f"covariate {name}": [name] for name in covariates}
+    covariates = tuple(name for name in submodels.groups if name in screening.asked)
+    groups: dict[str, tuple[str, ...]] = {f"covariate {name}": (name,) for name in covariates}
     if len(covariates) > 1:
         groups["all covariates"] = covariates
+    screened = {(x.term,): test for x, test in screening.tests.items()}
     for tested, names in groups.items():
+        if names in screened:  # such as elapsed, whose test is that of the trend
+            rows.append((tested, screening.copula, screening.marginals, *screened[names], False))
+            continue
         marginals = submodels.marginals(terms.difference(names))
         test = submodels.ratio_test(copula, marginals, terms, names)
         rows.append((tested, copula, marginals, *test, False))

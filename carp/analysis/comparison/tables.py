@@ -6,12 +6,14 @@ from typing import Any
 import pandas as pd
 
 from carp.analysis.cells import p_value, simple_table
+from carp.analysis.explanations import SIMPLE
 from carp.render.tables import Number, Table
 
 
 def ranking_table(
     table: pd.DataFrame, types: Sequence[str], top: int | None, *, stepwise: bool
 ) -> Table:
+    """The first `top` models, or all of them for None."""
     shown = table if top is None else table.head(top)
     rows = [
         [
@@ -26,8 +28,8 @@ def ranking_table(
     heads = ["Copula", "Marginals", "AIC", "Excess", "BIC", "Tau", ""]
     kept = [k for k in range(7) if (k != 0 or len(types) > 1) and (k != 5 or len(types) == 2)]
     notes = [
-        "Excess is AIC less the best model's; below about 2, the log does not tell the models "
-        "apart."
+        "Excess is a model's AIC less that of the best. Below about 2, the log does not tell the "
+        "two apart."
     ]
     if len(types) > 1:
         notes[0] = (
@@ -52,6 +54,10 @@ def ranking_table(
 
 
 def tests_table(tests: pd.DataFrame, method: str) -> Table:
+    """The tests, with the simple explanations first and none of them twice."""
+    made = [x for x in SIMPLE if x.tested in set(tests["tested"])]
+    tests = tests[~tests["tested"].isin([f"covariate {x.term}" for x in made])]
+    simple = tests["tested"].isin([x.tested for x in made])
     rows = [
         (
             row["tested"],
@@ -59,10 +65,10 @@ def tests_table(tests: pd.DataFrame, method: str) -> Table:
             *(Number(row["statistic"], 2), str(row["df"]), p_value(row["p"])),
             "no result" if pd.isna(row["p"]) else "found" if row["p"] < 0.05 else "not shown",
         )
-        for row in tests.to_dict("records")
+        for row in pd.concat([tests[simple], tests[~simple]]).to_dict("records")
     ]
     heads = ["Tested", "With the marginals", "Statistic", "df", "p", "At 5%"]
-    caption = "Tests, which allow for the length of the log."
+    caption = "Tests of what the log shows."
     return simple_table("tests", caption, heads, rows, "llrrrl", [method])
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from carp.analysis.fit.parameters import parameter_names
+from carp.analysis.parameter_names import parameter_names
 from carp.analysis.solution import Solution
 from carp.estimation.engine import GAPS_FOR_EACH_DF, estimate
 from carp.estimation.result import Estimation

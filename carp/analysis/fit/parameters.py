@@ -1,14 +1,13 @@
-"""The names of a fit's parameters, and their estimates."""
+"""The estimates of a fit by name, with their errors and intervals."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
+from carp.analysis.parameter_names import parameter_names
 from carp.analysis.solution import Solution
-from carp.estimation.design import Design
 from carp.inference.sandwich import clustered
 from carp.inference.wald import (
     Estimate,
@@ -41,23 +40,6 @@ class Estimates(NamedTuple):
     dependence: tuple[Dependence, ...]
     method: str  # of the intervals
     replicates: int  # of a bootstrap
-
-
-def parameter_names(model: Model, design: Design, types: Sequence[str]) -> list[str]:
-    """The name of each parameter, in the order of `Process.vector`."""
-    names = [f"{symbol}[{name}]" for symbol in ("mu", "scale") for name in types]
-    names += [
-        f"B[{name}, {label}]"
-        for j, name in enumerate(types)
-        for k, label in enumerate(design.labels(types))
-        if model.effects is None or model.effects[j][k]
-    ]
-    for name, marginal in zip(types, model.marginals, strict=True):
-        names += [f"slope{k + 2}[{name}]" for k in range(marginal.n_shape)]
-    names += [f"frailty[{name}]" for name in types if model.frailty]
-    if model.n_theta > 1:
-        return names + [f"{model.copula.parameter}[{types[i]}, {types[j]}]" for i, j in model.pairs]
-    return names + [str(model.copula.parameter)] * model.n_theta
 
 
 def named_estimates(solution: Solution, *, wald: bool, draws: Array | None) -> Estimates:

@@ -26,13 +26,13 @@ from carp.analysis.fit.caveats import (
 from carp.analysis.fit.frailties import unit_frailties
 from carp.analysis.fit.mean_count import mean_count_table
 from carp.analysis.fit.parameters import Dependence, Estimates, named_estimates
-from carp.analysis.fit.problem import Problem, pose
 from carp.analysis.fit.resampling import FAILED, bootstrap
 from carp.analysis.fit.saved import Stored, read_fit, write_fit
 from carp.analysis.fit.tables import fit_summary
 from carp.analysis.forecast.horizon import ExpectedEvents, expected_events
 from carp.analysis.forecast.result import Forecast, forecast
 from carp.analysis.log.simulated import simulate_fit
+from carp.analysis.problem import Problem, pose
 from carp.analysis.solution import Solution
 from carp.analysis.summarised import Summarised
 from carp.errors import InputError

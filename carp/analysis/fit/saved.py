@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from carp.analysis.fit.parameters import parameter_names
+from carp.analysis.parameter_names import parameter_names
 from carp.analysis.solution import Solution
 from carp.atomic import write_text
 from carp.errors import InputError

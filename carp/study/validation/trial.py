@@ -5,11 +5,11 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from carp.analysis.checks.explanations import screen
 from carp.analysis.checks.misfit import LEVEL, misfit
 from carp.analysis.comparison.significance import significance
-from carp.analysis.fit.problem import pose
+from carp.analysis.explanations import screen
 from carp.analysis.fit.result import Fit, fit
+from carp.analysis.problem import pose
 from carp.errors import InputError
 from carp.events.log import EventLog
 from carp.inference.waits import wait_intervals

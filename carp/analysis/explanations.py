@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from carp.analysis.fit.problem import Problem, pose
+from carp.analysis.diagnosis import frailty_obstacle
+from carp.analysis.problem import Problem, pose
 from carp.errors import InputError
 from carp.estimation.histories import find_history
 from carp.events.names import SECONDS
@@ -137,8 +138,7 @@ def _applies(problem: Problem, term: str) -> bool:
     """Whether the log has what this term needs: several units, or long and fine timestamps."""
     events, rows = problem.events, problem.intervals
     if term == FRAILTY:
-        # With one event a unit, only the shape of the marginals could tell of a frailty.
-        return rows.unit[0] != rows.unit[-1] and np.bincount(rows.unit[rows.kind >= 0]).max() > 1
+        return not frailty_obstacle(events, rows)
     if term in PERIODS:
         if events.origin is None or events.time_unit is None:
             return False
