@@ -68,7 +68,7 @@ def estimate_stack(
     with np.errstate(all="ignore"):
         model = with_knots(model, stack.intervals)
         search = Search(
-            likelihood_of(model, stack),
+            likelihood_of(model, stack, searching=True),
             penalty=penalty,
             to_the_edge=not model.frailty,
             progress=progress,

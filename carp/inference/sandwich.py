@@ -50,6 +50,8 @@ def clustered(fit: Estimation, intervals: Intervals) -> Clustered:
         units = (FrailUnits if process.model.frailty else Units)(*batch)
         with np.errstate(all="ignore"):
             totals = units.totals(points[0])
+            while isinstance(units, FrailUnits) and units.refine():
+                totals = units.totals(points[0])
         likelihood.add_jacobians(totals, points, units.events)
         leverage, axes = np.linalg.eigh(root.T @ -totals.hessian @ root)
         leverage = leverage.clip(0, MOST_LEVERAGE)[..., None]

@@ -24,8 +24,9 @@ from carp.model.units import Units, batches
 
 # A batch of units moves on to the next number of nodes while its mean error exceeds the tolerance.
 NODES = (7, 11, 17, 27, 45, 81, 161, 321, 641)
-TOLERANCE = 1e-4
+TOLERANCE = 1e-4  # the error of a unit's log-likelihood is then about a tenth of this
 ROUGH_TOLERANCE = 1e-2  # where the integrand is itself a quasi-Monte Carlo mean
+FAR_BELOW = 10.0  # in the log-likelihood
 POSTERIOR_NODES = 161
 NEAR_MODE = (
     0.1  # posterior standard deviations; after so short a step the mode is known well enough
@@ -71,21 +72,26 @@ class FrailUnits(Units):
 
     modes: Values = 0.0
     level = 0  # in NODES
+    error = 0.0  # of the rule at the latest point, as a mean over the units
+
+    def refine(self) -> bool:
+        """Take more nodes if the latest error was too large, and say whether that was done."""
+        tolerance = ROUGH_TOLERANCE if self.likelihood.model.rough else TOLERANCE
+        needed = self.error > tolerance and self.level < len(NODES) - 1
+        self.level += needed
+        return needed
 
     def totals(self, point: Array) -> Totals:
         """Each unit's marginal log-likelihood with its derivatives, without the Jacobians."""
         intercepts, loadings = self.coordinates.intercepts, self.coordinates.loadings
-        tolerance = ROUGH_TOLERANCE if self.likelihood.model.rough else TOLERANCE
         mode, sd = self.locate(point)
-        while True:
-            z, weights, value, scores, jets = self.integrate(point, mode, sd, NODES[self.level])
-            # Integrating by parts, E[g] = 0 and E[(z - mode) g] = -1 for the slope g of the log
-            # integrand. How far the nodes miss these two values measures the error of the rule.
-            slope = weights * (point[loadings] @ scores[:, intercepts] - z)
-            error = np.hypot(sd * slope.sum(axis=1), np.vecdot(z - mode[:, None], slope) + 1)
-            if not error.mean() > tolerance or self.level == len(NODES) - 1:
-                break
-            self.level += 1
+        z, weights, value, scores, jets = self.integrate(point, mode, sd, NODES[self.level])
+
+        # Integrating by parts, E[g] = 0 and E[(z - mode) g] = -1 for the slope g of the log
+        # integrand. How far the nodes miss these two values measures the error of the rule.
+        slope = weights * (point[loadings] @ scores[:, intercepts] - z)
+        misses = sd * slope.sum(axis=1), np.vecdot(z - mode[:, None], slope) + 1
+        self.error = float(np.hypot(*misses).mean())
 
         # A loading's derivatives are z times those of its type's intercept.
         hessian, first, second = self.hessians(
@@ -143,13 +149,37 @@ class FrailUnits(Units):
 
 
 class FrailtyLikelihood(Likelihood):
-    """The marginal log-likelihood of a model with a frailty. Intervals must be sorted by unit."""
+    """The marginal log-likelihood of a model with a frailty.
 
-    def __init__(self, model: Model, intervals: Intervals | Stack) -> None:
+    Args:
+        model: A model with a frailty.
+        intervals: One set or a stack of them, each sorted by unit.
+        searching: Take no further nodes for a value far below the highest so far. A search only
+            needs to know that such a point is poor, and wild trial steps would need the most nodes.
+    """
+
+    def __init__(self, model: Model, intervals: Intervals | Stack, searching: bool = False) -> None:
         super().__init__(model, intervals)
-        self.batches = [
-            [FrailUnits(*batch) for batch in batches(self, s)] for s in range(len(self.stack))
-        ]
+        sets = range(len(self.stack))
+        self.batches = [[FrailUnits(*batch) for batch in batches(self, s)] for s in sets]
+        self.highest = np.full(len(sets), -np.inf)
+        self.margin = FAR_BELOW if searching else np.inf
+
+    def evaluate(
+        self, points: Array, sets: Indices | None = None, *, derivatives: bool = True
+    ) -> Totals:
+        """As `Likelihood.evaluate`, but repeated with more nodes until the rule is accurate."""
+        results = []
+        for point, s in zip(points, range(len(points)) if sets is None else sets, strict=True):
+            again = True
+            while again:
+                totals, own = super().evaluate(point[None], np.array([s])), self.batches[s]
+                at_most = totals.value[0] + sum(units.error * len(units) for units in own)
+                matters = at_most > self.highest[s] - self.margin
+                again = matters and sum(units.refine() for units in own) > 0
+            self.highest[s] = np.fmax(self.highest[s], totals.value[0])
+            results.append(totals)
+        return Totals(*map(np.concatenate, zip(*results, strict=True)))
 
     def sum_terms(self, points: Array, sets: Indices, derivatives: bool) -> Totals:
         totals = Totals.zeros(*points.shape)
@@ -160,9 +190,13 @@ class FrailtyLikelihood(Likelihood):
         return totals
 
 
-def likelihood_of(model: Model, intervals: Intervals | Stack) -> Likelihood:
-    """The likelihood of any model, with or without a frailty."""
-    return (FrailtyLikelihood if model.frailty else Likelihood)(model, intervals)
+def likelihood_of(
+    model: Model, intervals: Intervals | Stack, searching: bool = False
+) -> Likelihood:
+    """The likelihood of any model, with or without a frailty. See `FrailtyLikelihood`."""
+    if model.frailty:
+        return FrailtyLikelihood(model, intervals, searching)
+    return Likelihood(model, intervals)
 
 
 def posterior(
