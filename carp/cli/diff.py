@@ -75,8 +75,9 @@ def _tables(found: dict[str, Any]) -> Iterator[Any]:
         notable.sort(key=lambda x: -abs(x["difference"]) / max(1e-9, x["mc_se"]))
         for x in notable[:LISTED]:
             values = "{first:#.5g} {second:#.5g} {mc_se:.2g}".format_map(x)
-            clearest.append([x["name"], x["column"], *values.replace("nan", "unknown").split()])
+            place = Path(x["file"]).stem, x["name"], x["column"]
+            clearest.append([*place, *values.replace("nan", "unknown").split()])
     header = "File|Compared|Changed|Beyond error|Rows in one run only"
     yield "Numbers", header, counts, "lrrrr", ON_NUMBERS
     caption = f"The clearest changes, at most {LISTED} from each file (--json lists all)"
-    yield caption, "Row|Column|First|Second|SE of difference", clearest, "llrrr"
+    yield caption, "File|Row|Column|First|Second|SE of difference", clearest, "lllrrr"
