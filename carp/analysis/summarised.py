@@ -2,13 +2,19 @@
 
 from abc import ABC, abstractmethod
 
+from carp.keywords import for_caller
 from carp.render.summary import Summary
 
 
 class Summarised(ABC):
+    """A frozen dataclass with `warnings`, which prints and displays as its summary."""
+
+    def __post_init__(self) -> None:
+        vars(self)["warnings"] = tuple(map(for_caller, vars(self)["warnings"]))
+
     @abstractmethod
     def summary(self) -> Summary:
-        """Tables that print in a terminal, display in a notebook, and have `to_latex()`."""
+        """Return the result as tables that print, display in a notebook and convert to LaTeX."""
 
     def __repr__(self) -> str:
         return str(self.summary())

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from carp.errors import InputError
+from carp.keywords import IN_COMMAND
 from carp.memory import reuse_freed_arrays
 from carp.version import __version__
 
@@ -25,10 +26,14 @@ COMMANDS = (
 
 
 class BadInput(click.ClickException):
+    """An InputError as Click shows it: the message, and an exit status of 2."""
+
     exit_code = 2
 
 
 class Commands(click.Group):
+    """The group of subcommands. It imports each one only when it is needed."""
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
@@ -36,10 +41,13 @@ class Commands(click.Group):
         return import_module(f"carp.cli.{cmd_name}").command if cmd_name in COMMANDS else None
 
     def invoke(self, ctx: click.Context) -> Any:
+        before = IN_COMMAND.set(True)
         try:
             return super().invoke(ctx)
         except InputError as error:
             raise BadInput(str(error)) from None
+        finally:
+            IN_COMMAND.reset(before)
 
 
 @click.group("carp", cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})

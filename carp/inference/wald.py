@@ -10,7 +10,19 @@ from carp.model.process import Process
 
 
 class Estimate(NamedTuple):
-    """A value with its standard error and 95% interval."""
+    """An estimate with its standard error and its 95% confidence interval.
+
+    Attributes:
+        estimate: The maximum likelihood estimate.
+        se: Its standard error.
+        lower: The lower end of the interval.
+        upper: The upper end of the interval.
+
+    Example:
+        >>> estimate, se, lower, upper = fit.parameters["scale[pump]"]
+        >>> lower < 0.3 < upper  # the true value
+        True
+    """
 
     estimate: float
     se: float

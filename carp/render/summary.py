@@ -20,9 +20,13 @@ _STYLE = (
 
 @dataclass(frozen=True, repr=False)
 class Summary:
-    """Print it, display it in a notebook, or take `to_html()` or `to_latex()`.
+    """A result laid out for display. The `summary()` of any result returns one.
 
-    All of its text is literal, and each table has one row of heads.
+    Print it, display it in a notebook, or convert it. Its text is never taken as markup.
+
+    Example:
+        >>> fit.summary().title
+        'CARP fit, gaussian copula'
     """
 
     title: str
@@ -31,12 +35,27 @@ class Summary:
     warnings: tuple[str, ...] = ()
 
     def to_text(self, *, warnings: bool = True) -> str:
+        """Return the summary as plain text for a terminal.
+
+        Args:
+            warnings: Whether to include the warnings.
+
+        Example:
+            >>> fit.summary().to_text().splitlines()[0]
+            'CARP fit, gaussian copula'
+        """
         blocks = ["\n".join(map(_wrapped, (self.title, *self.facts)))]
         blocks += map(_table_text, self.tables)
         blocks += [_wrapped(f"Warning: {text}") for text in self.warnings if warnings]
         return "\n\n".join(blocks)
 
     def to_html(self) -> str:
+        """Return the summary as a fragment of HTML.
+
+        Example:
+            >>> "<table>" in fit.summary().to_html()
+            True
+        """
         lines = [f"<strong>{inline_html(self.title)}</strong>", *map(inline_html, self.facts)]
         parts = [f"<p>{'<br>'.join(lines)}</p>", *map(table_html, self.tables)]
         parts += [f'<p class="notice">Warning: {inline_html(x)}</p>' for x in self.warnings]
@@ -44,7 +63,12 @@ class Summary:
         return f'<div class="carp tex2jax_ignore mathjax_ignore">{_STYLE}{"".join(parts)}</div>'
 
     def to_latex(self) -> str:
-        """A fragment for a document that loads booktabs, longtable, array and graphicx."""
+        """Return the summary as LaTeX that needs booktabs, longtable, array and graphicx.
+
+        Example:
+            >>> "toprule" in fit.summary().to_latex()
+            True
+        """
         parts = [r"\providecommand{\glyph}[1]{[U+#1]}"]
         parts += [rf"\noindent\textbf{{{tex_escape(self.title)}}}\par"]
         parts += [rf"\noindent {tex_escape(fact)}\par" for fact in self.facts]
@@ -64,7 +88,7 @@ def _wrapped(text: str) -> str:
 
 
 def _table_text(table: Table) -> str:
-    """Never cut or folded to the terminal's width, which would lose digits."""
+    """A table in aligned columns, never cut to the terminal's width, which would lose digits."""
     rows = [[printable(head.text) for head in table.header[-1]]]
     rows += [[_cell_text(cell) for cell in row] for row in table.rows if row]
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]

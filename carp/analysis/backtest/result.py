@@ -47,6 +47,10 @@ class Backtest(Summarised):
         level: The coverage that the intervals should have.
         time_unit: The unit of widths and errors.
         warnings: What the reader should know about this backtest.
+
+    Example:
+        >>> list(fit.backtest(holdout=0.1).log_score)
+        ['model', 'renewal']
     """
 
     table: pd.DataFrame

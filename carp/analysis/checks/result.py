@@ -38,6 +38,10 @@ class Residuals(Summarised):
         warnings: What the reader should know about these residuals.
         verdict: The tests taken together.
         densities: For the plot, if any marginal is a spline: each type's fitted density and gaps.
+
+    Example:
+        >>> fit.residuals().tests["mean"].round(1).to_dict()
+        {'pump': 1.0, 'valve': 1.0}
     """
 
     table: pd.DataFrame

@@ -9,6 +9,7 @@ from carp.analysis.cells import listed, stated
 from carp.analysis.checks.misfit import FEWEST_EVENTS, LEVEL, misfit
 from carp.analysis.checks.remedies import advice
 from carp.analysis.solution import Solution
+from carp.keywords import for_caller
 from carp.model.jet import Mask
 
 TELLING_EVENTS = 100  # with fewer events of a type, a wrong marginal often passes
@@ -22,6 +23,10 @@ class Verdict(NamedTuple):
         p: The smallest p-value of each type's tests of shape and of autocorrelation, corrected for
             their number.
         text: What that means. For a failure it gives the likely cause, and options that were tried.
+
+    Example:
+        >>> fit.check.passed, fit.check.p > 0.05
+        (True, True)
     """
 
     passed: bool | None
@@ -57,7 +62,7 @@ def check(solution: Solution) -> Verdict:
         sentences.append(f"The gaps of {shape} depart from the fitted distribution.")
     if serial := _named(types, found.serial < LEVEL):
         sentences.append(f"Successive gaps of {serial} are related.")
-    return Verdict(False, found.p, " ".join([*sentences, advice(solution)]))
+    return Verdict(False, found.p, " ".join([*sentences, for_caller(advice(solution))]))
 
 
 def _named(types: Sequence[str], chosen: Mask) -> str:

@@ -20,6 +20,7 @@ from carp.events.names import SECONDS, unit_named
 from carp.inference.dynamics import RUNS_AWAY
 from carp.inference.horizon import future_counts
 from carp.inference.unit_frailties import frailty_draws
+from carp.keywords import for_caller
 from carp.render.summary import Summary
 
 FEWEST_FUTURES, MOST_FUTURES = 200, 10_000
@@ -43,6 +44,10 @@ class ExpectedEvents(Summarised):
         time_unit: The log's unit of time.
         plug_in: Whether the estimates were taken as exact.
         warnings: What the reader should know about this forecast.
+
+    Example:
+        >>> fit.expected_events(0.5).by_unit.shape  # 12 machines and 2 types
+        (12, 2)
     """
 
     table: pd.DataFrame
@@ -64,7 +69,7 @@ class ExpectedEvents(Summarised):
         )
         fact = f"For {who}, {'from' if self.at else 'each from'} {since}."
         table = counts_table(self.table, self.level, self.plug_in)
-        return Summary(title, (fact,), (table,), self.warnings)
+        return Summary(title, (for_caller(fact),), (table,), self.warnings)
 
 
 def expected_events(

@@ -42,6 +42,11 @@ class Forecast(Summarised):
         warnings: What the reader should know about this forecast.
         terminal: The type that ends the unit, if there is one. Its `probability_next` is the chance
             that the unit dies before any other event.
+
+    Example:
+        >>> waits = fit.forecast(unit="3").table
+        >>> waits["probability_next"].idxmax()
+        'pump'
     """
 
     table: pd.DataFrame
