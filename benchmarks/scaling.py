@@ -35,7 +35,7 @@ def write_log(path: Path, n_events: int) -> None:
     frame.rename(columns={"duration": "duration (hours)"}).to_csv(path, index=False)
 
 
-def measure(small: Path, log: Path, copula: str) -> tuple[float, float, float]:
+def measure(small: Path, log: Path, copula: carp.CopulaName) -> tuple[float, float, float]:
     """Return the CPU seconds to read a log, those to fit it, and the megabytes for both."""
     carp.fit(carp.read_events(small), copula=copula)
     resting, started = own_peak(), time.process_time()

@@ -7,6 +7,7 @@ import pandas as pd
 
 from carp.analysis.fit.result import Fit, fit
 from carp.analysis.log.gaps import gaps
+from carp.choices import EffectsName, MarginalName
 from carp.errors import InputError
 from carp.estimation.design import PREVIOUS_GAP
 from carp.events.log import EventLog
@@ -24,8 +25,8 @@ def analyse(
     covariates: Sequence[str] | None,
     *,
     centre: bool,
-    marginals: str | Sequence[str] = "lognormal",
-    effects: str = "all",
+    marginals: MarginalName | Sequence[MarginalName] = "lognormal",
+    effects: EffectsName = "all",
     frailty: bool = False,
     robust: bool = False,
 ) -> dict[str, Fit]:

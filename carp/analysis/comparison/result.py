@@ -18,6 +18,7 @@ from carp.analysis.fit.result import Fit, solved
 from carp.analysis.fit.tables import log_facts
 from carp.analysis.problem import Problem, pose
 from carp.analysis.summarised import Summarised
+from carp.choices import CopulaName, EffectsName, MarginalName
 from carp.errors import InputError
 from carp.estimation.design import split_names
 from carp.estimation.result import Estimation
@@ -47,6 +48,11 @@ class Comparison(Summarised):
         warnings: Those of the best fit, and what to know about the ranking.
         stepwise: Whether the marginals were chosen one type at a time.
         method: How the tests were made, in words.
+
+    Example:
+        >>> comparison = carp.compare(events, copulas="independence", marginals="lognormal")
+        >>> comparison.tests["tested"].tolist()
+        ['frailty', 'trend']
     """
 
     table: pd.DataFrame
@@ -57,7 +63,11 @@ class Comparison(Summarised):
     method: str
 
     def summary(self, top: int | None = 10) -> Summary:
-        """The `top` models, or all for None, and the tests."""
+        """Return the ranking and the tests as tables for display.
+
+        Args:
+            top: How many models to list, or None for all.
+        """
         tables = [ranking_table(self.table, self.best.types, top, stepwise=self.stepwise)]
         if len(self.tests):
             tables.append(tests_table(self.tests, self.method))
@@ -68,11 +78,11 @@ class Comparison(Summarised):
 def compare(
     events: EventLog,
     *,
-    copulas: str | Sequence[str] | None = None,
-    marginals: str | Sequence[str] | None = None,
+    copulas: CopulaName | Sequence[CopulaName] | None = None,
+    marginals: MarginalName | Sequence[MarginalName] | None = None,
     covariates: str | Sequence[str] | None = None,
     centre: bool = False,
-    effects: str = "all",
+    effects: EffectsName = "all",
     robust: bool = False,
     frailty: bool = False,
     cores: int | None = None,
@@ -97,6 +107,11 @@ def compare(
 
     Returns:
         The ranking, the tests and the best fit.
+
+    Example:
+        >>> ranking = carp.compare(events, copulas="gaussian", marginals=["lognormal", "weibull"])
+        >>> ranking.best.marginals
+        ('lognormal', 'lognormal')
     """
     if cores is not None and (not isinstance(cores, int | np.integer) or cores < 1):
         raise InputError(f"--cores should be a whole number from 1 up, not {cores!r}.")

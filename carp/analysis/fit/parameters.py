@@ -23,13 +23,23 @@ ADJUSTED, WALD, BOOTSTRAP = "adjusted", "wald", "bootstrap"
 
 
 class Dependence(NamedTuple):
-    """Kendall's tau between the gaps of two types."""
+    """The dependence between the gaps of two types.
+
+    Attributes:
+        types: The names of the two types.
+        kendall_tau: Kendall's tau between their gaps, given the covariates.
+
+    Example:
+        >>> [pair.types for pair in fit.dependence]
+        [('pump', 'valve')]
+    """
 
     types: tuple[str, str]
     kendall_tau: Estimate
 
     @property
     def label(self) -> str:
+        """The name of this pair's row in a table of estimates."""
         return f"{KENDALL_TAU}[{', '.join(self.types)}]"
 
 

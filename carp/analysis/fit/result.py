@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 import numpy as np
 import pandas as pd
@@ -35,6 +35,7 @@ from carp.analysis.log.simulated import simulate_fit
 from carp.analysis.problem import Problem, pose
 from carp.analysis.solution import Solution
 from carp.analysis.summarised import Summarised
+from carp.choices import CopulaName, EffectsName, MarginalName
 from carp.errors import InputError
 from carp.estimation.design import Design
 from carp.estimation.engine import estimate
@@ -42,6 +43,7 @@ from carp.estimation.result import Estimation
 from carp.events.log import EventLog
 from carp.inference.rescaling import cumulative_intensity
 from carp.inference.wald import Estimate
+from carp.keywords import for_caller
 from carp.model.intervals import Intervals
 from carp.model.jet import Array
 from carp.render.pulse import pulse
@@ -59,7 +61,13 @@ Seed: TypeAlias = np.random.Generator | int | None
 class Fit(Summarised):
     """A model fitted to a log. Make one with `carp.fit` or `carp.load`.
 
-    Intervals, the check and the warnings that take further fits are computed when first asked for.
+    A fit never changes. Its intervals, check and warnings are computed when first asked for.
+
+    Example:
+        >>> fit.converged, fit.n_events == len(table)
+        (True, True)
+        >>> round(fit.parameters["mu[pump]"].estimate, 1)
+        1.0
     """
 
     _solution: Solution
@@ -76,37 +84,42 @@ class Fit(Summarised):
 
     @property
     def events(self) -> EventLog:
+        """The log to which the model was fitted."""
         return self._solution.events
 
     @property
     def intervals(self) -> Intervals:
-        """The stretches of time that entered the likelihood."""
+        """The stretches of time that entered the likelihood. Their members are not public."""
         return self._solution.intervals
 
     @property
     def estimation(self) -> Estimation:
-        """The maximum of the likelihood, with the inverse of the observed information."""
+        """The maximum of the likelihood and its covariance matrix. Its members are not public."""
         return self._solution.estimation
 
     @property
     def types(self) -> tuple[str, ...]:
+        """The names of the types of event, in the order that the model uses."""
         return self.events.types
 
     @property
-    def copula(self) -> str:
-        return self.estimation.process.model.copula.name
+    def copula(self) -> CopulaName:
+        """The name of the copula family."""
+        return cast(CopulaName, self.estimation.process.model.copula.name)
 
     @property
-    def marginals(self) -> tuple[str, ...]:
-        """The family of each type."""
-        return tuple(marginal.name for marginal in self.estimation.process.model.marginals)
+    def marginals(self) -> tuple[MarginalName, ...]:
+        """The name of each type's marginal family."""
+        families = self.estimation.process.model.marginals
+        return tuple(cast(MarginalName, family.name) for family in families)
 
     @property
     def covariates(self) -> tuple[str, ...]:
+        """The names of the covariates in the model."""
         return self._design.covariates
 
     @property
-    def effects(self) -> str:
+    def effects(self) -> EffectsName:
         """Whether a type's gap depends on "all" types' covariates or only on its "own"."""
         return "own" if self._design.own_effects else "all"
 
@@ -127,10 +140,19 @@ class Fit(Summarised):
 
     @property
     def parameters(self) -> dict[str, Estimate]:
-        """`mu[TYPE]`, `scale[TYPE]`, `B[TYPE, COVARIATE of TYPE]`, and the families' parameters.
+        """Each parameter's estimate, standard error and 95% interval, by name.
 
-        A frailty adds `frailty[TYPE]`. A Gaussian-lognormal fit of two types adds the paper's `eta`
-        and `sigma2`.
+        - `mu[TYPE]` and `scale[TYPE]` are the location and scale of a type's log gap.
+        - `B[TYPE, COVARIATE of TYPE]` is the effect of a covariate that events record.
+        - `B[TYPE, COVARIATE]` is that of a covariate of units or spells. In a log of two types with
+          no time zero or spells, a column of numbers is `COVARIATE of` the first type instead.
+        - `B[TYPE, COLUMN=LEVEL]` sets a level of a text column against the alphabetically first.
+        - `frailty[TYPE]` is the effect of the unit's standard normal frailty.
+        - `slope2[TYPE]`, `slope3[TYPE]` and so on shape a spline. All are 1 for a lognormal.
+        - `rho`, `alpha` or `theta` is the copula's parameter. A Gaussian copula of three or more
+          types has `rho[TYPE, TYPE]` for each pair.
+        - `eta` and `sigma2` are the paper's Cholesky entries. They are given for two lognormal
+          types with a Gaussian copula.
         """
         return dict(self._estimates.parameters)
 
@@ -141,24 +163,30 @@ class Fit(Summarised):
 
     @property
     def kendall_tau(self) -> Estimate | None:
-        """That of the only pair; None unless there are two types."""
+        """Kendall's tau between the two types' gaps, or None unless there are two types."""
         return self.dependence[0].kendall_tau if len(self.types) == 2 else None
 
     @property
     def interval_method(self) -> str:
-        """One of "adjusted", "wald" and "bootstrap"."""
+        """How the confidence intervals were made: "adjusted", "wald" or "bootstrap".
+
+        A fit that ran to perfect dependence always has adjusted intervals.
+        """
         return self._estimates.method
 
     @property
     def loglik(self) -> float:
+        """The maximised log-likelihood."""
         return float(self.estimation.loglik)
 
     @property
     def aic(self) -> float:
+        """Akaike's information criterion. Lower is better, among fits to the same events."""
         return float(self.estimation.aic)
 
     @property
     def bic(self) -> float:
+        """The Bayesian information criterion, with `n_events` as the sample size."""
         return float(self.estimation.bic)
 
     @property
@@ -168,6 +196,7 @@ class Fit(Summarised):
 
     @property
     def converged(self) -> bool:
+        """Whether a maximum was found. A fit without one cannot forecast or simulate."""
         return bool(self.estimation.converged)
 
     @property
@@ -177,18 +206,17 @@ class Fit(Summarised):
 
     @cached_property
     def check(self) -> Verdict | None:
-        """Whether the model fits, as `passed`, `p` and `text`; None if it did not converge."""
+        """The test of whether the model fits the log, or None if the fit did not converge."""
         return check(self._solution) if self.converged else None
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """What the reader should know about the log and the fit."""
-        solution = self._solution
-        if self._examined or self.check is None:
-            return self._notes
-        misfit = [self.check.text] * (self.check.passed is False)
-        found = (*misfit, *cautions(solution, solution.uncertainty), *tie_warnings(solution))
-        return (*found, *self._notes)
+        solution, found = self._solution, []
+        if not self._examined and self.check is not None:
+            misfit = [self.check.text] if self.check.passed is False else []
+            found = [*misfit, *cautions(solution, solution.uncertainty), *tie_warnings(solution)]
+        return tuple(map(for_caller, [*found, *self._notes]))
 
     def frailties(self) -> pd.DataFrame:
         """Each unit's frailty Z, estimated from its own history.
@@ -201,6 +229,10 @@ class Fit(Summarised):
 
         Raises:
             InputError: If the model has no frailty, or the fit did not converge.
+
+        Example:
+            >>> carp.fit(events, copula="independence", frailty=True).frailties().columns.tolist()
+            ['events', 'frailty', 'lower', 'upper']
         """
         self._require_converged("frailties")
         if not self.frailty:
@@ -208,36 +240,73 @@ class Fit(Summarised):
         return unit_frailties(self._solution)
 
     def cumulative_intensity(self) -> pd.DataFrame:
-        """Expected against observed counts: a row for each event used and each censored end.
+        """Compare the counts that the model expects over time with those observed.
 
-        The columns are `time` (on the log's axis), `type` (missing at an end), the totals
-        `estimated` and `observed`, and `estimated[TYPE]` and `observed[TYPE]` for each type. With a
-        frailty, the intensity is that given one posterior draw of each unit's frailty.
+        With a frailty, the intensity is that given one posterior draw of each unit's frailty.
+
+        Returns:
+            A row for each event used and each censored end. The columns are `time`, `type` (missing
+            at an end), the totals `estimated` and `observed`, and `estimated[TYPE]` and
+            `observed[TYPE]` for each type.
+
+        Example:
+            >>> last = fit.cumulative_intensity().iloc[-1]
+            >>> print(round(last["estimated"] / last["observed"], 1))
+            1.0
         """
         checked = self._solution.goodness
         process, rises = checked.estimation.process, checked.increments
         return cumulative_intensity(process, checked.intervals, rises, self.types)
 
     def mean_cumulative_count(self, *, rng: Seed = 0) -> pd.DataFrame:
-        """Events per unit against the time since each was new, or else entered the likelihood.
+        """Compare the observed mean number of events per unit with the model's.
 
-        By `type` and `time`: the units `watched`, the `observed` mean count, the model's
-        `expected` one, and the band from `lower` to `upper` that holds 95% of its logs.
+        Time is counted from each unit's time zero, or else from when it entered the likelihood.
+
+        Args:
+            rng: The seed of the simulated logs that give the model's curve.
+
+        Returns:
+            A row for each `type` and `time`. `watched` is the number of units under follow-up,
+            `observed` is their mean count, and `expected` is the model's. The band from `lower` to
+            `upper` holds the curve of 95% of the logs that are simulated from the model.
+
+        Example:
+            >>> counts = fit.mean_cumulative_count()
+            >>> round(counts["expected"].max())  # failures of one part in 25 months
+            8
         """
         self._require_converged("a mean count")
         return mean_count_table(self._solution, np.random.default_rng(rng))
 
     def summary(self) -> Summary:
-        """Tables that print in a terminal, display in a notebook, and have `to_latex()`."""
+        """Return the estimates, the check and the warnings as a `Summary` for display.
+
+        Example:
+            >>> latex = fit.summary().to_latex()
+        """
         verdict = self.check.text if self.check else None
         if verdict in self.warnings:
             verdict = "the model does not fit; see the warning"
         return fit_summary(self._solution, self._estimates, verdict, self.warnings)
 
     def bootstrap(self, replicates: int = 1000, *, rng: Seed = None, progress: bool = True) -> Fit:
-        """The same fit, with the errors and percentile intervals of a bootstrap.
+        """Estimate the standard errors and intervals again, by a bootstrap.
 
-        It is parametric, except that a robust fit resamples its units.
+        Logs are simulated from the fitted model and refitted. A robust fit resamples its units
+        instead.
+
+        Args:
+            replicates: The number of logs to refit. It must be at least 20.
+            rng: The seed. By default, each call draws other logs.
+            progress: Show a progress bar in a terminal or a notebook.
+
+        Returns:
+            A new fit with the same estimates, and with percentile intervals.
+
+        Example:
+            >>> fit.bootstrap(20, rng=1).interval_method
+            'bootstrap'
         """
         self._require_converged("a bootstrap")
         draws, failed = bootstrap(self._solution, replicates, np.random.default_rng(rng), progress)
@@ -245,14 +314,30 @@ class Fit(Summarised):
         return replace(self, _notes=(*earlier, *failed), _draws=draws)
 
     def residuals(self) -> Residuals:
-        """Time-rescaled residuals by type, with tests of their law and their independence."""
+        """Compute the time-rescaled residuals, which are standard exponential if the model holds.
+
+        Returns:
+            The residuals, with tests of their distribution and their independence.
+
+        Example:
+            >>> len(fit.residuals().table) == fit.n_events
+            True
+        """
         from carp.analysis.checks.result import residuals  # scipy.stats is slow to import
 
         self._require_converged("residuals")
         return residuals(self._solution, self.check or check(self._solution))
 
     def plot(self) -> Figure:
-        """For each type: the cumulative intensity, the residuals, and a spline's density."""
+        """Draw the checks of the fit.
+
+        Returns:
+            A Matplotlib figure. For each type it has the cumulative intensity and the residuals,
+            and for a spline also the fitted density over the observed gaps.
+
+        Example:
+            >>> figure = fit.plot()  # save it with figure.savefig("checks.png")
+        """
         from carp.analysis.checks.plots import diagnostics_figure
 
         residuals, simulated = self.residuals(), bool(self._solution.notice)
@@ -270,16 +355,27 @@ class Fit(Summarised):
         plug_in: bool = False,
         rng: Seed = 0,
     ) -> Forecast:
-        """Which type comes next and when each will, given the events up to `at` and no others.
+        """Forecast which type comes next, and how long the wait for each type will be.
+
+        The forecast is given the events up to `at`, and no later ones.
 
         Args:
-            at: A timestamp, or a number on the log's axis. By default the end of observation.
-            unit: By default the unit with the latest event.
+            at: The moment to forecast from, as a timestamp or a number like the log's times. By
+                default it is the end of observation.
+            unit: The name of the unit to forecast. By default, that with the latest event.
             ages: The time since the last event, by type, in place of the log's.
             covariates: Values by name, such as "duration of Daisy", in place of the log's.
             level: The probability that a wait lies in its interval.
             plug_in: Take the estimates as exact, which makes the intervals too narrow.
-            rng: Waits are simulated; by default from one seed, so that a forecast repeats.
+            rng: The seed of the simulated waits. It is fixed by default, so a forecast repeats.
+
+        Returns:
+            The chance that each type is next, and the median and interval of each wait.
+
+        Example:
+            >>> waits = fit.forecast(ages={"pump": 0, "valve": 2}).table
+            >>> waits["median"].round().to_dict()
+            {'pump': 3.0, 'valve': 1.0}
         """
         self._require_converged("a forecast")
         given = ages or {}, covariates or {}
@@ -313,27 +409,67 @@ class Fit(Summarised):
 
         Returns:
             The expected counts with prediction intervals in `table`, and each unit's in `by_unit`.
+
+        Example:
+            >>> counts = fit.expected_events(6, unit="3").table
+            >>> counts["expected"].round().to_dict()
+            {'pump': 2.0, 'valve': 2.0}
         """
         self._require_converged("a forecast")
         given, random = (ages or {}, covariates or {}), np.random.default_rng(rng)
         return expected_events(self._solution, horizon, at, unit, *given, level, plug_in, random)
 
     def backtest(self, holdout: float = 0.25, *, level: float = 0.9, rng: Seed = 0) -> Backtest:
-        """Refit without the last `holdout` share of the events, and forecast those."""
+        """Refit the model without the latest events, and score its forecasts of them.
+
+        Args:
+            holdout: The share of the events to leave out and forecast.
+            level: The coverage that the forecasts' intervals should have.
+            rng: The seed of the simulated waits.
+
+        Returns:
+            The coverage and accuracy of the forecasts, beside those of independent renewal.
+
+        Example:
+            >>> backtest = fit.backtest(holdout=0.1)
+            >>> backtest.n_fitted + backtest.n_held_out == fit.n_events
+            True
+        """
         return backtest(self._solution, holdout, level, np.random.default_rng(rng))
 
     def simulate(
         self, n_events: int | None = None, *, n_units: int | None = None, rng: Seed = None
     ) -> EventLog:
-        """A new log from the fitted process, by default of as many events and units as this.
+        """Simulate a new log from the fitted model.
 
-        Unless `n_events` is given, units with a time zero or spells are watched as they were.
+        Args:
+            n_events: The number of events. By default it is the same as in this log, except that
+                units with a time zero or spells are followed up as they really were. Their number
+                of events is then random.
+            n_units: The number of units. By default it is the same as in this log.
+            rng: The seed. By default, each call gives another log.
+
+        Returns:
+            The simulated log, whose warnings say that it is simulated.
+
+        Example:
+            >>> len(fit.simulate(n_units=50, rng=1).units)
+            50
         """
         self._require_converged("a simulation")
         return simulate_fit(self._solution, n_events, n_units, np.random.default_rng(rng))
 
     def save(self, path: str | Path) -> None:
-        """Write the fit and its events as JSON, for `carp.load`."""
+        """Write the fit to a JSON file, which `carp.load` opens.
+
+        The file contains the events, so share it only where you would share the log.
+
+        Args:
+            path: The file to write.
+
+        Example:
+            >>> fit.save("fit.json")
+        """
         write_fit(Stored(self._solution, self.warnings, self._wald, self._draws), path)
 
     def _require_converged(self, purpose: str) -> None:
@@ -353,25 +489,30 @@ class Fit(Summarised):
 def fit(
     events: EventLog,
     *,
-    copula: str = "gaussian",
-    marginals: str | Sequence[str] = "lognormal",
+    copula: CopulaName = "gaussian",
+    marginals: MarginalName | Sequence[MarginalName] = "lognormal",
     covariates: str | Sequence[str] | None = None,
     centre: bool = False,
-    effects: str = "all",
+    effects: EffectsName = "all",
     frailty: bool = False,
     robust: bool = False,
     wald: bool = False,
     progress: bool = True,
 ) -> Fit:
-    """Fit log W_j = mu_j + B[j] . x + scale_j e_j by maximum likelihood, from several starts.
+    """Fit a covariate-adjusted recurrent process to a log, by maximum likelihood.
+
+    The log of type j's gap is mu[j] + B[j] x + scale[j] e[j], where x holds the covariates. The
+    marginal family is the distribution of e[j], and the copula joins the types.
 
     Args:
-        events: What `read_events` returns, with one to six types.
-        copula: The family that joins the gaps W_j. One type has none.
+        events: A log of one to six types, as `read_events` returns it.
+        copula: The family that joins the types' gaps. It is ignored if there is only one type.
         marginals: One family for all types, or one for each in the order of `events.types`.
-        covariates: Names of columns, "previous-gap", or "log(NAME)" of either; `[]` or "none" for
-            none. By default the duration, if the log has one.
-        centre: Subtract from each covariate its mean over each type's events. Only mu changes.
+            "spline" chooses its degrees of freedom by AIC, and "spline4" fixes them.
+        covariates: The names of columns, or of covariates from a unit's past: "previous-gap",
+            "recent-gaps", "event-number", "elapsed" and "cycle(P)". "log(NAME)" takes a logarithm.
+            Give `[]` for none. The default is the duration, if the log has one.
+        centre: Subtract its mean from each covariate. Only mu changes.
         effects: With "own", a type's gap ignores what the other types' events record.
         frailty: Let units differ. Each has a standard normal Z, and `frailty[TYPE]` times Z is
             added to its log gaps.
@@ -379,11 +520,19 @@ def fit(
         wald: Give plain Wald intervals, as the paper does. They are too narrow in a short log.
         progress: Show the progress of a long fit in a terminal or a notebook.
 
+    Returns:
+        The fitted model. Read its `warnings` before you rely on it.
+
     Raises:
         InputError: If the log cannot identify this model, saying why.
 
     Warns:
         RuntimeWarning: If the fit did not converge.
+
+    Example:
+        >>> other = carp.fit(events, copula="frank", marginals=["weibull", "gamma"])
+        >>> other.aic > fit.aic  # the true gaps are lognormal
+        True
     """
     problem = pose(events, covariates, centre=centre, effects=effects, robust=robust)
     if frailty and (obstacle := frailty_obstacle(events, problem.intervals)):
@@ -395,9 +544,9 @@ def fit(
 
 
 def solved(problem: Problem, estimation: Estimation, *, wald: bool = False) -> Fit:
-    """The fit that this maximum makes."""
+    """Make the `Fit` for an estimation's result, with a warning if it did not converge."""
     if not estimation.converged:
-        warnings.warn(NOT_CONVERGED, RuntimeWarning, stacklevel=3)
+        warnings.warn(for_caller(NOT_CONVERGED), RuntimeWarning, stacklevel=3)
     events, design, intervals, notes, robust = problem
     solution = Solution(events, design, intervals, estimation, robust)
     return Fit(
@@ -406,5 +555,17 @@ def solved(problem: Problem, estimation: Estimation, *, wald: bool = False) -> F
 
 
 def load(path: str | Path) -> Fit:
-    """Open a fit that `Fit.save` or `carp fit --save` wrote, in this release or an earlier one."""
+    """Open a saved fit, from this release or any earlier one.
+
+    Args:
+        path: A file that `Fit.save` or `carp fit --save` wrote.
+
+    Returns:
+        The fit, with its events and the warnings that it was saved with.
+
+    Example:
+        >>> fit.save("fit.json")
+        >>> carp.load("fit.json").aic == fit.aic
+        True
+    """
     return Fit(*read_fit(path), _examined=True)
