@@ -61,6 +61,7 @@ def _assignments(_: click.Context, __: click.Parameter, items: tuple[str, ...]) 
 )
 @model_options.seed_option
 @model_options.family_options
+@model_options.frailty_option
 @model_options.covariate_options
 @output.style_options
 @log_options

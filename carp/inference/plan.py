@@ -83,7 +83,8 @@ class Plan:
 
         Of a unit that died, the log says only that it would have been censored later. So its time
         is drawn from the Kaplan-Meier estimate of the age at censoring, beyond its age at death.
-        It is infinite with the probability that the estimate leaves over.
+        What probability the estimate leaves over goes to the greatest age in the log. If no unit
+        was censored, all are followed until they end.
         """
         stop = self.stop[self.last]
         if not self.ended.any():
@@ -94,7 +95,8 @@ class Plan:
         ages, censored = np.unique(exit_age[~self.ended], return_counts=True)
         uncensored = np.cumprod(np.append(1, 1 - censored / at_risk(entry, exit_age, ages)))
         level = uncensored[np.searchsorted(ages, exit_age)] * rng.random(len(self))
-        drawn = np.append(ages, np.inf)[np.searchsorted(-uncensored[1:], -level)]
+        greatest = exit_age.max() if len(ages) else np.inf
+        drawn = np.append(ages, greatest)[np.searchsorted(-uncensored[1:], -level)]
         return np.where(self.ended, np.maximum(time_zero + drawn, stop), stop)
 
 

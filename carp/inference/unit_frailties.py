@@ -4,20 +4,20 @@ A unit's history fixes its level, mu + loading Z, far better than either part. S
 the parameters raises mu, the unit's Z must fall. Drawing the two independently would make the
 interval for a whole fleet much too wide.
 
-To save computing a posterior for every draw, Z comes from its posterior at the estimates, and is
-then moved as the posterior mean moves with the parameters. That movement is taken to be linear, and
-is found by regression on a few of the draws.
+A posterior for every draw would take too long. So Z takes the shape of its posterior from the
+estimates, and only its mean and standard deviation from the draw. Multiplied by the size of the
+loadings, those two are nearly linear in the parameters, and a regression on a few draws gives them.
 """
 
 import numpy as np
 
-from carp.model.frailty import posterior
+from carp.model.frailty import Posterior, posterior
 from carp.model.intervals import Intervals
 from carp.model.jet import Array
 from carp.model.process import Process
 
-PILOTS_PER_PARAMETER = 2
-PILOT_NODES = 11  # enough for the differences between posterior means
+PILOTS_PER_TERM = 2  # draws whose posterior is computed, for each term of the regression
+PILOT_NODES = 11  # enough for a mean and a standard deviation
 
 
 def frailty_draws(
@@ -29,12 +29,26 @@ def frailty_draws(
     """
     if not process.model.frailty:
         return np.zeros((units, len(draws)))
-    z = posterior(process, past, units).quantile(rng.random((len(draws), units))).T
-    deviations = draws - process.vector()
-    if not deviations.any():
-        return z
-    count = PILOTS_PER_PARAMETER * draws.shape[1]
-    pilots = [process, *(Process.from_vector(process.model, x) for x in draws[:count])]
-    means = np.array([posterior(pilot, past, units, PILOT_NODES).mean() for pilot in pilots])
-    standardised = deviations / (np.abs(deviations).max(axis=0) + 1e-300)
-    return z + (standardised @ np.linalg.lstsq(standardised[:count], means[1:] - means[0])[0]).T
+    estimated = posterior(process, past, units)
+    z = estimated.quantile(rng.random((len(draws), units)))
+    if (draws == draws[0]).all():
+        return z.T
+    mean, sd = _moments(estimated)
+    standardised = (z - mean) / sd
+
+    size = np.linalg.norm(draws[:, process.layout.loadings], axis=1, keepdims=True) + 1e-12
+    terms = np.hstack([draws - draws.mean(axis=0), size, np.ones_like(size)])
+    terms /= np.abs(terms).max(axis=0) + 1e-300
+    count = PILOTS_PER_TERM * terms.shape[1]
+    pilots = (Process.from_vector(process.model, vector) for vector in draws[:count])
+    moments = np.array([_moments(posterior(x, past, units, PILOT_NODES)) for x in pilots])
+    mean, sd = (
+        terms @ np.linalg.lstsq(terms[:count], size[:count] * moments[:, k])[0] for k in range(2)
+    )
+    return ((mean + sd * standardised) / size).T
+
+
+def _moments(frailty: Posterior) -> tuple[Array, Array]:
+    """Each unit's posterior mean and standard deviation."""
+    mean = frailty.mean()
+    return mean, np.sqrt(np.vecdot((frailty.nodes - mean[:, None]) ** 2, frailty.weights))

@@ -88,8 +88,8 @@ def fleet_at(solution: Solution, at: Any) -> State:
     over = _over(events, every, now)
     unknown = np.isnan(solution.design.state(events, every, now)[0]) & ~over
     reasons = {
-        "ended": over.all(axis=1),
-        "not begun": np.isnan(now) | (now < events.time_zero),
+        "that had ended": over.all(axis=1),
+        "that had not begun": np.isnan(now) | (now < events.time_zero),
         "no longer followed up": events.end < np.fmin(now, np.fmax.reduce(events.end)),
         "with a type of unknown age": unknown.any(axis=1),
     }

@@ -11,6 +11,7 @@ from scipy import stats
 import carp
 from carp.analysis.forecast import horizon
 from carp.cli import main
+from tests.analysis.forecast.estimates import with_estimates
 
 
 @pytest.fixture(autouse=True)
@@ -28,11 +29,6 @@ def fleet():
     return carp.fit(
         carp.EventLog.from_arrays(["A"], time, 0 * unit, **details), marginals="weibull"
     )
-
-
-def with_estimates(fit, **values):
-    estimation = replace(fit.estimation, process=replace(fit.estimation.process, **values))
-    return replace(fit, _solution=replace(fit._solution, estimation=estimation))
 
 
 @pytest.mark.parametrize(
@@ -55,7 +51,7 @@ def test_the_interval_allows_for_the_error_of_the_rate(fleet):
     assert upper - lower == pytest.approx(2 * 1.645 * np.sqrt(2 * fleet.n_events), rel=0.15)
 
 
-def test_a_trend_goes_on_through_the_horizon(fleet):
+def test_a_trend_goes_on_through_the_horizon(fleet, monkeypatch):
     """Exponential gaps with the mean 2 / event-number make a Yule process."""
     fit = carp.fit(fleet.events, marginals="weibull", covariates="log(event-number)")
     yule = with_estimates(fit, mu=np.log([2.0]), scale=np.ones(1), coefficients=-np.ones((1, 1)))
@@ -63,6 +59,7 @@ def test_a_trend_goes_on_through_the_horizon(fleet):
     right = (np.bincount(fleet.events.unit) + 1) * np.expm1(0.5)
     assert result.by_unit["A"].to_numpy() == pytest.approx(right, rel=0.08)
 
+    monkeypatch.setattr("carp.inference.horizon.SPARE", 10)
     explosive = with_estimates(yule, coefficients=np.full((1, 1), -3.0))
     with pytest.raises(carp.InputError, match="runs away"):
         explosive.expected_events(1, unit="3", plug_in=True)
