@@ -86,13 +86,15 @@ def test_an_archive_of_format_1_is_still_verified():
 def test_verify_names_what_was_changed_in_an_archive(archive, tmp_path):
     files = members(archive)
     files = forged(files, "tables/aic.csv", files["tables/aic.csv"].replace(b",6,0,", b",5,1,"))
-    files = forged(files, "source/carp/errors.py", b"")
+    manifest = json.loads(files["manifest.json"])
+    unchanged = min(manifest["inputs"].keys() - {*manifest["other_source"], "log/1/log.csv"})
+    files = forged(files, f"source/{unchanged}", b"")
     files |= {"config.yaml": b"seed: 1", "source/conftest.py": b""}
     del files["source/LICENSE"]
     said = carp("verify", zipped(tmp_path / "changed.zip", files), status=1)
     for problem in (
         "tables/aic.csv does not follow",
-        "source/carp/errors.py is not what made the run",
+        f"source/{unchanged} is not what made the run",
         "config.yaml is altered",
         "source/conftest.py was added",
         "source/LICENSE is missing",
