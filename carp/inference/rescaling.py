@@ -1,4 +1,4 @@
-"""Time on the model's own clock: cumulative intensities beside the counts that they predict."""
+"""Each type's cumulative intensity over time, beside the count of events that it predicts."""
 
 from collections.abc import Sequence
 
@@ -17,9 +17,10 @@ MOST_PIECES = 200_000  # that the breaks may add
 def cumulative_intensity(
     process: Process, intervals: Intervals, rises: Array, types: Sequence[str]
 ) -> pd.DataFrame:
-    """H_j(t) beside N_j(t), summed over all units, at the end of each interval.
+    """Tabulate each type's cumulative intensity H_j(t) and its observed count N_j(t).
 
-    `rises` are the increments of H_j over the intervals.
+    Both are summed over all units, and given at the end of each interval. `rises` are the
+    increments of H_j over the intervals.
     """
     order = np.argsort(intervals.stop, kind="stable")
     time, kind = intervals.stop[order], intervals.kind[order]
@@ -41,10 +42,11 @@ def cumulative_intensity(
 
 
 def _side_by_side(process: Process, intervals: Intervals, time: Array) -> Array:
-    """H_j at these times, where units overlap.
+    """The cumulative intensities at these times, when units are observed at the same time.
 
-    The intervals that are open at t count too, or the sum would favour the short ones, which end in
-    events. It is exact at some breaks, and between them each interval's share rises evenly.
+    Intervals that are still open at t count too. Otherwise the sum would favour the short ones,
+    which end in events. The result is exact at some break points, and between them each interval's
+    share rises linearly.
     """
     breaks = int(np.clip(MOST_PIECES // len(np.unique(intervals.unit)), 4, MOST_BREAKS))
     pieces = intervals.cut(np.unique(np.quantile(time, np.arange(breaks) / breaks)))

@@ -23,9 +23,11 @@ ONE = 1.0
 
 
 class Jet:
-    """A value with `gradient[i]` and `hessian[i, j]`, i <= j; an absent entry is zero.
+    """A value with its first and second derivatives in some numbered variables.
 
-    `Jet(value)` is a constant, for which no derivative is ever computed.
+    `gradient[i]` is the derivative in variable i, and `hessian[i, j]`, for i <= j, is the second
+    derivative. An absent entry is zero. `Jet(value)` is a constant, for which no derivative is ever
+    computed.
     """
 
     __slots__ = ("gradient", "hessian", "value")
@@ -43,10 +45,11 @@ class Jet:
 
     @classmethod
     def variable(cls, value: Values, key: int) -> Jet:
+        """Make the independent variable number `key`, with this value."""
         return cls(value, {key: ONE})
 
     def map(self, function: Callable[[Values], Values]) -> Jet:
-        """A linear function, such as a sum or a choice of rows, of the value and derivatives."""
+        """Apply a linear function, such as a sum over rows, to the value and its derivatives."""
         return Jet(
             function(self.value),
             {key: function(term) for key, term in self.gradient.items()},
@@ -54,7 +57,11 @@ class Jet:
         )
 
     def chain(self, value: Values, derivatives: Callable[[], tuple[Values, Values]]) -> Jet:
-        """f(self), given f and a function that returns f' and f'' at `self.value`."""
+        """Apply the chain rule, and return the jet of f(self).
+
+        `value` is f at `self.value`. `derivatives` returns f' and f'' there, and is called only if
+        this jet is not a constant.
+        """
         if not self.gradient:
             return Jet(value)
         first, second = derivatives()
@@ -135,7 +142,7 @@ def _subtracted(left: dict[Key, Values], right: dict[Key, Values]) -> dict[Key, 
 
 
 def where(condition: Mask, x: Jet, y: Jet) -> Jet:
-    """`x` where the condition holds and `y` elsewhere."""
+    """Choose `x` where the condition holds and `y` elsewhere, as `numpy.where` does."""
 
     def chosen(left: dict[Key, Values], right: dict[Key, Values]) -> dict[Key, Values]:
         return {k: np.where(condition, left.get(k, 0), right.get(k, 0)) for k in left | right}
@@ -145,7 +152,10 @@ def where(condition: Mask, x: Jet, y: Jet) -> Jet:
 
 
 def patched(x: Jet, lost: Mask, formula: Callable[..., Jet], *arguments: Sequence[Jet]) -> Jet:
-    """`x`, with `formula(*arguments)` in the entries that are `lost`, and computed only there."""
+    """Replace the entries of `x` that are marked as `lost` by those of `formula(*arguments)`.
+
+    The formula is evaluated only at those entries, so it can be a slow but accurate one.
+    """
     if not lost.any():
         return x
 
@@ -162,7 +172,10 @@ def patched(x: Jet, lost: Mask, formula: Callable[..., Jet], *arguments: Sequenc
 
 
 def composed(value: Values, gradient: Array, hessian: Array, inputs: Sequence[Jet]) -> Jet:
-    """f(*inputs), given f, its gradient (inputs, ...) and its Hessian (inputs, inputs, ...)."""
+    """Apply the chain rule to a function f of several jets, and return the jet of f(*inputs).
+
+    `value` is f, `gradient` has shape (inputs, ...), and `hessian` has shape (inputs, inputs, ...).
+    """
     keys = sorted({key for jet in inputs for key in jet.gradient})
     slopes = [
         [(i, jet.gradient[key]) for i, jet in enumerate(inputs) if key in jet.gradient]

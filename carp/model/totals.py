@@ -1,4 +1,4 @@
-"""From jets in residuals to the gradient and Hessian in the optimiser's coordinates."""
+"""Summing the likelihood's terms, and their derivatives in the optimiser's coordinates."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from carp.model.jet import Array, Jet, Values
 
 
 class Totals(NamedTuple):
-    """A function at each of a stack of points."""
+    """The value, gradient and Hessian of a function, at each of several points."""
 
     value: Array  # (points,)
     gradient: Array  # (points, size)
@@ -21,9 +21,11 @@ class Totals(NamedTuple):
 
 
 class Rows(NamedTuple):
-    """What the variables of a jet (rows, length) stand for.
+    """How the variables of a jet depend on the optimiser's coordinates, `point`.
 
-    A variable k >= 0 is `point[k]`, and k < 0 is the residual `point[columns[k]] @ designs[k]`.
+    The jet has shape (rows, length): each row is one data set, padded to a common length, and
+    `present` is 1 at its real entries. Variable k >= 0 is `point[k]` itself. Variable k < 0 is the
+    residual `point[columns[k]] @ designs[k]`.
     """
 
     present: Array
@@ -31,13 +33,19 @@ class Rows(NamedTuple):
     designs: Sequence[Array]
 
     def variable(self, k: int) -> tuple[slice, Array]:
-        """The coordinates that it depends on, and (rows, those, length) its derivatives in them."""
+        """Return the coordinates on which variable k depends, and its derivatives in them.
+
+        The derivatives have shape (rows, coordinates, length).
+        """
         if k < 0:
             return self.columns[k], self.designs[k]
         return slice(k, k + 1), self.present[:, None]
 
     def summed(self, terms: Jet, size: int) -> Totals:
-        """The sum along each row. The Hessian is a matrix that must be added to its transpose."""
+        """Sum the terms of each row, with derivatives in all `size` coordinates.
+
+        Only half of the Hessian is returned: add its transpose to get the whole.
+        """
         _, gradient, half = Totals.zeros(len(self.present), size)
         for k, slope in terms.gradient.items():
             columns, design = self.variable(k)

@@ -1,12 +1,12 @@
 """Exact draws of correlated normal scores, given that each exceeds its limit (Botev, 2017).
 
-With Z = L e, each e_k in turn must exceed t_k = a_k - c_k . e. It is proposed from a normal law
-with mean m_k, cut off there, and the log of the ratio of densities is then
+With Z = L e, each e_k in turn must exceed t_k = a_k - c_k . e. It is proposed from a normal
+distribution with mean m_k, truncated there. The log of the ratio of densities is then
 
     psi(e) = sum over k of m_k^2 / 2 - m_k e_k + log(1 - Phi(t_k - m_k)),
 
-which is concave. For any point, there are means that make it the peak of psi, and so give a bound
-for rejection. Newton's method finds the point whose bound is lowest, a saddle of psi.
+which is concave. For any point, there are means that make it the maximum of psi, and so give a
+bound for rejection. Newton's method finds the point whose bound is lowest, a saddle of psi.
 """
 
 import numpy as np
@@ -21,7 +21,11 @@ LOWEST = -40.0  # as a limit, no different from -inf
 
 
 def draw_above(limits: Array, correlations: Array, rng: np.random.Generator) -> Array:
-    """(rows, K) from limits (rows, K) and matrices (rows, K, K); NaN if all were rejected."""
+    """Draw one normal vector for each row, given that every entry exceeds its limit.
+
+    `limits` has shape (rows, K), and `correlations` (rows, K, K). A row is NaN if every proposal
+    for it was rejected.
+    """
     rows, size = limits.shape
     order, each = np.argsort(-limits, axis=1), np.arange(rows)[:, None]
     factor = np.linalg.cholesky(correlations[each[..., None], order[..., None], order[:, None]])
@@ -46,7 +50,10 @@ def draw_above(limits: Array, correlations: Array, rng: np.random.Generator) -> 
 
 
 def tilt(a: Array, c: Array) -> tuple[Array, Array]:
-    """The means (rows, K), and the most that psi - |m|^2 / 2 then reaches, for c (rows, K, K)."""
+    """Find the means m of the best proposal, with shape (rows, K), and its bound for rejection.
+
+    The bound is the maximum of psi - |m|^2 / 2. `a` and `c` are as in the module's formula.
+    """
     size = a.shape[1]
     factor = c + np.eye(size)
     coupling = factor @ factor.mT - np.eye(size)
@@ -61,12 +68,13 @@ def tilt(a: Array, c: Array) -> tuple[Array, Array]:
         s[rows] = here - step
         if not len(rows := rows[np.abs(step * slope).max(axis=1) > TOLERANCE]):
             break
-    peak = np.vecdot(factor.mT, _hazard(s)[:, None])
-    t, mean = a - np.vecdot(c, peak[:, None]), np.zeros(a.shape)
+    mode = np.vecdot(factor.mT, _hazard(s)[:, None])
+    t, mean = a - np.vecdot(c, mode[:, None]), np.zeros(a.shape)
     for k in range(size - 1, 0, -1):
         mean += c[:, k] * _hazard(t[:, k] - mean[:, k])[:, None]
-    return mean, (log_ndtr(mean - t) - mean * peak).sum(axis=1)
+    return mean, (log_ndtr(mean - t) - mean * mode).sum(axis=1)
 
 
 def _hazard(z: Array) -> Array:
+    """The hazard of the standard normal distribution, phi(z) / (1 - Phi(z))."""
     return np.sqrt(2 / np.pi) / erfcx(z / np.sqrt(2))

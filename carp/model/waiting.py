@@ -11,10 +11,11 @@ TOLERANCE = 1e-7  # relative, on the cumulative intensity
 
 
 def wait_quantile(process: Process, ages: Array, locations: Array, probabilities: Array) -> Array:
-    """For each row, the t at which P(T <= t) is its probability. All arguments broadcast.
+    """Return quantiles of the wait until the next event of any type. All arguments broadcast.
 
     The log of the cumulative intensity is nearly linear in log t, so the secant method is used on
-    those. A bracket guards it, from above at first: S is at most each marginal survival function.
+    those scales, within a bracket. The bracket's first upper end comes from the marginals, since S
+    is at most each marginal survival function.
     """
     stack = np.broadcast_shapes(ages.shape[:-1], locations.shape[:-1], np.shape(probabilities))
     ages, locations = (

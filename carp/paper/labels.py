@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterable
 
+from carp.choices import MarginalName
 from carp.paper.published import Cell
 from carp.study.scenarios import Fitted, Scenario
 
 FAMILY_NAMES = {"mln": "MLN", "copula": "copula", "frank": "Frank", "renewal": "renewal"}
 MODEL_NAMES = {"mln": "MLN", "copula": "Copula"}  # to head a column
-MARGINAL_NAMES = {"weibull": "Weibull", "gamma": "gamma"}
+MARGINAL_NAMES: dict[MarginalName, str] = {"weibull": "Weibull", "gamma": "gamma"}
 GREEK = {"tau": "\N{GREEK SMALL LETTER TAU}", "sigma": "\N{GREEK SMALL LETTER SIGMA}"}
 
 

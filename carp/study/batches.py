@@ -14,6 +14,7 @@ HEADER = ",".join([*COLUMNS, "seed", "format", "crc32"])
 
 
 def write_batch(path: Path, records: Iterable[Record], seed: int) -> None:
+    """Write the results of a batch's fits, with a row for each replicate and model."""
     lines = [HEADER]
     for record in records:
         values = (record.get(column, "") for column in COLUMNS)
@@ -24,7 +25,7 @@ def write_batch(path: Path, records: Iterable[Record], seed: int) -> None:
 
 
 def checked_rows(folder: Path, batch: Batch, seed: int) -> list[bytes]:
-    """The lines of a batch file below its header, once they are known to be whole and its own."""
+    """Read a batch file's rows as bytes, checking that they are intact and belong to this batch."""
     path = (folder / batch.path).absolute()
 
     def damaged(cause: str) -> InputError:

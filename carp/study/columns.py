@@ -1,4 +1,4 @@
-"""What a replicate row holds."""
+"""The columns of a batch file, which has a row for each replicate and fitted model."""
 
 # sigma2 is each model's own parameter of that name: a Cholesky entry under MLN. scale2 is type 2's
 # marginal scale under both, so only scale2 compares the models fairly.

@@ -10,7 +10,7 @@ from carp.render.canvas import COLOURS, MARKERS, log_scale, new_figure, plain, s
 
 @styled
 def forecast_figure(table: pd.DataFrame, unit: str | None) -> Figure:
-    """The median and interval of each wait in `Forecast.table`. An arrow marks an endless one."""
+    """Draw the median and interval of each wait. An arrow marks an interval with no end."""
     figure, ((panel,),) = new_figure(height=0.9 + 0.3 * len(table))
     waits = table[["lower", "median", "upper"]].to_numpy()
     edge = 1.2 * waits[np.isfinite(waits)].max(initial=0)

@@ -34,6 +34,7 @@ def public_name(address: str) -> str:
 
 
 def _split_login(address: str) -> tuple[str, str]:
+    """Split an address into the address without its login, and the `user:password` if any."""
     match = _LOGIN.match(address, address.find("://") + 3)
     return (address[: match.start()] + address[match.end() :], match[1]) if match else (address, "")
 
@@ -41,9 +42,10 @@ def _split_login(address: str) -> tuple[str, str]:
 def download(
     address: str, parse: Callable[[bytes], Parsed], ledger: Ledger, *, refresh: bool = False
 ) -> tuple[bytes, Parsed]:
-    """The content of an address, from the cache if it is there and intact, and its parsed form.
+    """Fetch an address, or take it from the cache, and return its content and `parse(content)`.
 
-    Content for which `parse` raises an InputError is neither cached nor taken from the cache.
+    A cached copy is used only if it is intact. Content for which `parse` raises an InputError is
+    neither cached nor taken from the cache.
     """
     name = public_name(address)
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "carp"
@@ -75,6 +77,7 @@ def download(
 
 
 def _fetch(address: str, name: str) -> bytes:
+    """Download an address, refusing a reply that is empty, cut short, too large or a web page."""
     address, login = _split_login(address)
     try:
         _require_https(address)

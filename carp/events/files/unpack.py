@@ -36,7 +36,7 @@ _DAMAGE = (
 
 
 def unpack(name: str, content: bytes) -> dict[str, bytes]:
-    """The files in `content` by name: itself if it is plain or a workbook, else those inside."""
+    """Return the files in an archive, by name. A plain file or a workbook is returned alone."""
     try:
         for magic, opener in _OPENERS.items():
             if content.startswith(magic):
@@ -53,6 +53,7 @@ def unpack(name: str, content: bytes) -> dict[str, bytes]:
 
 
 def _drain(name: str, stream: Any) -> bytes:
+    """Read a stream to its end, stopping with an error if it exceeds the limit on size."""
     buffer = io.BytesIO()
     with stream:
         while block := stream.read(2**22):
@@ -82,4 +83,5 @@ def _untar(name: str, content: bytes) -> dict[str, bytes]:
 
 
 def _holds_data(member: str) -> bool:
+    """Whether a file in an archive may be a table: it is not hidden, a README or a licence."""
     return not PurePosixPath(member).name.lower().startswith((".", "readme", "licen"))

@@ -1,4 +1,4 @@
-"""Ways of joining the marginal laws, by name."""
+"""The copula families, by name. A copula joins the marginal distributions of the types' gaps."""
 
 from carp.model.copulas.archimedean import Survival
 from carp.model.copulas.base import MOST_TYPES, Copula
@@ -23,7 +23,7 @@ COPULAS: dict[str, Copula] = {
 
 
 def copulas_for(types: int) -> list[str]:
-    """The families that have a form for this many types."""
+    """The names of the families that can join this many types."""
     if types == 1:
         return [Independence.name]
     return [name for name, family in COPULAS.items() if types <= family.most_types]

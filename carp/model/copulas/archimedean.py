@@ -15,18 +15,20 @@ from carp.model.special import exp, expm1, log, log_inverse_cloglog, loglog_norm
 
 
 class Archimedean(Copula):
+    """An Archimedean family, which needs only to give C(u, v) and dC/du for two types."""
+
     includes_lower_bound = True
 
     @abstractmethod
     def loglog_cdf(self, log_x: Jet, log_y: Jet, theta: Jet) -> Jet:
-        """log(-log C(u, v))."""
+        """Return log(-log C(u, v)), given log x and log y."""
 
     @abstractmethod
     def loglog_conditional_cdf(self, log_x: Jet, log_y: Jet, theta: Jet) -> Jet:
-        """log(-log dC/du)."""
+        """Return log(-log P(V <= v | U = u)), where that probability is dC/du."""
 
     def joined(self, scores: Jets, theta: Jet) -> Jet:
-        """log(-log C) of any number of scores."""
+        """Return log(-log C(u_1, ..., u_K)) for any number of types, given their normal scores."""
         return reduce(lambda x, y: self.loglog_cdf(x, y, theta), map(loglog_normal_cdf, scores))
 
     def log_conditional_survival(self, given: Jet, others: Jets, theta: Jets) -> Jet:
@@ -34,7 +36,10 @@ class Archimedean(Copula):
         return log_inverse_cloglog(self.loglog_conditional_cdf(log_x, log_y, *theta))
 
     def closed_log_survival(self, scores: Jets, theta: Jets) -> tuple[Jet, Mask]:
-        """Inclusion and exclusion: the sum of (-1)^|A| (C(u_A) - 1) over the sets A of types."""
+        """Compute the joint survival function by inclusion and exclusion.
+
+        It is the sum of (-1)^|A| (C(u_A) - 1) over the non-empty sets A of types.
+        """
         sets: list[tuple[Jet, bool]] = []  # log(-log C(u_A)), and whether |A| is odd
         for log_y in map(loglog_normal_cdf, scores):
             sets += [(self.loglog_cdf(x, log_y, *theta), not odd) for x, odd in sets]
@@ -48,7 +53,10 @@ class Archimedean(Copula):
 
 
 class Survival(Copula):
-    """The copula of 1 - U, which swaps the tails. Its survival function is the other's CDF."""
+    """The survival copula of an Archimedean family: that of 1 - U, which swaps the two tails.
+
+    Its joint survival function is the original family's distribution function.
+    """
 
     includes_lower_bound = True
 

@@ -24,11 +24,12 @@ _LOG_WEIGHTS = np.log(0.05 * np.pi * np.cosh(_GRID)) + _LOG_NODES + _LOG_NODES[:
 
 
 class Copula(ABC):
-    """A copula C(u_1, ..., u_K; theta) of the marginal CDFs.
+    """A copula C(u_1, ..., u_K; theta), where u_k is the marginal CDF of type k's gap.
 
-    Methods take the normal scores z_k of the u_k. Where `theta` is a sequence, it holds the
-    parameters among the types whose scores are given: one for them all, or if `pairwise`, one for
-    each pair in the order of `itertools.combinations`.
+    Methods take each u_k as its normal score z_k = Phi^-1(u_k), and Z_k is the corresponding random
+    variable. Where `theta` is a sequence, it holds the parameters among the types whose scores are
+    given. That is one parameter for them all, or if the family is `pairwise`, one for each pair in
+    the order of `itertools.combinations`.
     """
 
     name: str
@@ -42,33 +43,44 @@ class Copula(ABC):
 
     @abstractmethod
     def log_conditional_survival(self, given: Jet, others: Jets, theta: Jets) -> Jet:
-        """log P(every other Z_k > z_k | Z_d = given). In `theta`, the given type comes first."""
+        """Return log P(Z_k > z_k for every other type k | Z_d = `given`).
+
+        In `theta`, the given type d comes first.
+        """
 
     @abstractmethod
     def closed_log_survival(self, scores: Jets, theta: Jets) -> tuple[Jet, Mask]:
-        """`log_survival` of two or more scores, and where it has lost its digits."""
+        """Return `log_survival` of two or more scores, by the family's closed form.
+
+        The second result marks the entries in which cancellation has made that form inaccurate.
+        """
 
     @abstractmethod
     def conditional_quantile(self, given: Array, probability: Array, theta: Values) -> Array:
-        """For two types, the z at which P(Z_2 <= z | Z_1 = given) is `probability`."""
+        """For two types, return the z at which P(Z_2 <= z | Z_1 = `given`) is `probability`."""
 
     @abstractmethod
     def kendall_tau(self, theta: Jet) -> Jet:
-        """Kendall's tau of a pair, as a jet for the delta method."""
+        """Return Kendall's tau of a pair of types, with its derivatives for the delta method."""
 
     @abstractmethod
     def from_kendall_tau(self, tau: Values) -> Values:
-        """The theta that has this tau."""
+        """Return the theta at which Kendall's tau has this value."""
 
     def to_coordinate(self, theta: Values) -> Values:
-        """Theta as the optimiser sees it. It rises with theta, at slope 1 on a bound."""
+        """Transform theta to the scale on which the optimiser works.
+
+        The transformation is increasing, and has slope 1 at a lower bound that theta can reach.
+        """
         return theta
 
     def from_coordinate(self, coordinate: Jet) -> Jet:
+        """Transform the optimiser's coordinate back to theta."""
         return coordinate
 
     @property
     def least_coordinate(self) -> float:
+        """The optimiser's lower bound, which is finite only if theta can reach its own."""
         return self.to_coordinate(self.bounds[0]) if self.includes_lower_bound else -np.inf
 
     def admits(self, theta: Array) -> Mask:
@@ -78,7 +90,7 @@ class Copula(ABC):
         return np.asarray((above & (theta < upper)).all(axis=-1))
 
     def log_survival(self, scores: Jets, theta: Jets) -> Jet:
-        """log P(every Z_k > z_k)."""
+        """Return log P(every Z_k > z_k): in closed form, or where that fails, by quadrature."""
         if len(scores) == 1:
             return log_normal_survival(scores[0])
         with np.errstate(all="ignore"):
@@ -86,7 +98,10 @@ class Copula(ABC):
         return patched(closed, lost, self.integrated_log_survival, scores, theta)
 
     def integrated_log_survival(self, scores: Jets, theta: Jets) -> Jet:
-        """log of the integral of phi(z) P(the others survive | z), above the largest score."""
+        """Return `log_survival` by quadrature, which stays accurate far into the tails.
+
+        It integrates phi(z) P(the other types survive | z) over z above the largest score.
+        """
         largest, others = scores[0], []
         for score in scores[1:]:
             ordered = largest.value >= score.value
@@ -98,9 +113,9 @@ class Copula(ABC):
         z = largest + (nodes - largest.value)
         terms = log_normal_density(z) + self.log_conditional_survival(z, others, theta)
         terms = terms + log_weights
-        peak = terms.value.max(axis=0)
+        top = terms.value.max(axis=0)
         # A running sum, since the order of a plain one would depend on the number of columns.
-        return log(exp(terms - peak).map(lambda term: term.cumsum(axis=0)[-1])) + peak
+        return log(exp(terms - top).map(lambda term: term.cumsum(axis=0)[-1])) + top
 
     def __repr__(self) -> str:
         return self.name

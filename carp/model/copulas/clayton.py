@@ -24,6 +24,8 @@ from carp.model.special import (
 
 
 class Clayton(Archimedean):
+    """Clayton's copula, under which short gaps are the most strongly dependent."""
+
     name = "clayton"
     parameter = "theta"
     bounds = (0.0, np.inf)
@@ -49,7 +51,7 @@ class Clayton(Archimedean):
 
 
 def _log_excess(log_x: Jet, log_y: Jet, theta: Jet) -> Jet:
-    """log(log(1 + theta M) / theta)."""
+    """Return log(log(1 + theta M) / theta), with M as in the module's formula."""
     log_m = log_y + log_exprel(theta * exp(log_y)) - theta * exp(log_x)
     # M can overflow only for a large theta, and log theta only near zero.
     small = np.asarray(theta.value < 0.01)

@@ -9,12 +9,12 @@ from carp.model.jet import Array, Jet
 
 
 def size_of(pairs: int) -> int:
-    """The number of variables that have this many pairs."""
+    """The number of variables in a correlation matrix that has this many pairs."""
     return round((1 + np.sqrt(1 + 8 * pairs)) / 2)
 
 
 def matrix(correlations: Array) -> Array:
-    """(..., K, K) from (..., pairs)."""
+    """Build correlation matrices of shape (..., K, K) from their entries, (..., pairs)."""
     size = size_of(correlations.shape[-1])
     result = np.ones((*correlations.shape[:-1], size, size))
     i, j = np.triu_indices(size, 1)
@@ -23,9 +23,10 @@ def matrix(correlations: Array) -> Array:
 
 
 def regressions(correlations: Sequence[Jet]) -> tuple[list[list[Jet]], list[Jet]]:
-    """The Cholesky factor: each row left of the diagonal, and the squares of the diagonal.
+    """Return the Cholesky factor of a correlation matrix, as `rows` and `variances`.
 
-    Variable k is `rows[k] . e + sqrt(variances[k]) e_k`, for independent standard normal e.
+    `rows[k]` is row k left of the diagonal, and `variances[k]` is the square of its diagonal entry.
+    So variable k is `rows[k] . e + sqrt(variances[k]) e_k`, for independent standard normal e.
     """
     size = size_of(len(correlations))
     rho = dict(zip(combinations(range(size), 2), correlations, strict=True))

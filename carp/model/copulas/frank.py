@@ -19,6 +19,8 @@ MOST_STEPS = 100
 
 
 class Frank(Copula):
+    """Frank's copula, which is symmetric in its tails and allows negative dependence."""
+
     name = "frank"
     parameter = "theta"
     most_types = 2
@@ -32,7 +34,7 @@ class Frank(Copula):
         return -softplus(below - above + t * (v - u))
 
     def closed_log_survival(self, scores: Jets, theta: Jets) -> tuple[Jet, Mask]:
-        """C = -log(1 - theta M) / theta, arranged so that nothing is divided by theta."""
+        """Evaluate C = -log(1 - theta M) / theta, without dividing by theta, which may be 0."""
         (t,) = theta
         log_m = -log_exprel(-t)
         for log_rest in map(log_normal_survival, scores):
@@ -59,7 +61,10 @@ class Frank(Copula):
         return where(weak, series, (1 - 4 * t**-1 + 4 * area * t**-2) * sign)
 
     def from_kendall_tau(self, tau: Values) -> Values:
-        """Newton's method, which cannot overshoot: tau is odd, and concave above zero."""
+        """Solve for theta by Newton's method.
+
+        It cannot overshoot, since tau is an odd function of theta that is concave above zero.
+        """
         theta, going = 9.0 * np.asarray(tau), True
         for _ in range(MOST_STEPS):
             here = self.kendall_tau(Jet.variable(theta, 0))
@@ -71,6 +76,7 @@ class Frank(Copula):
 
 
 def _quantile(u: Array, log_odds: Array, theta: Values) -> Array:
+    """The v at which the log odds of V <= v, given U = u, have this value."""
     tilted = log_odds + theta * u
     with np.errstate(all="ignore"):
         share = exprel(-theta) / (1 + np.exp(-tilted))

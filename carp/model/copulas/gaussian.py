@@ -15,6 +15,8 @@ from carp.model.jet import Array, Jet, Mask, Values
 
 
 class Gaussian(Copula):
+    """The Gaussian copula, the only family in which each pair of types has its own parameter."""
+
     name = "gaussian"
     parameter = "rho"
     bounds = (-1.0, 1.0)
@@ -44,7 +46,7 @@ class Gaussian(Copula):
         return theta * given + np.sqrt(1 - theta**2) * ndtri(probability)
 
     def admits(self, theta: Array) -> Mask:
-        """The matrix must be positive definite."""
+        """Whether each set of correlations forms a positive definite matrix."""
         inside = super().admits(theta)
         if theta.shape[-1] == 1:
             return inside
@@ -52,7 +54,7 @@ class Gaussian(Copula):
         return inside & (np.linalg.eigvalsh(matrices)[..., 0] > 1e-12)
 
     def to_coordinate(self, theta: Values) -> Values:
-        """The paper's eta / sigma2, in which Newton's method needs fewer steps than in rho."""
+        """Transform rho to the paper's eta / sigma2, in which Newton's method is faster."""
         return theta / np.sqrt(1 - theta**2)
 
     def from_coordinate(self, coordinate: Jet) -> Jet:

@@ -32,6 +32,8 @@ NO_DIGITS = 1e-14
 
 
 class Gumbel(Archimedean):
+    """Gumbel's copula, under which long gaps are the most strongly dependent."""
+
     name = "gumbel"
     parameter = "alpha"
     bounds = (1.0, np.inf)
@@ -45,11 +47,12 @@ class Gumbel(Archimedean):
         return log_l + log(exp(log_x + log_exprel_of_exp(log_l)) + (theta - 1))
 
     def log_conditional_survival(self, given: Jet, others: Jets, theta: Jets) -> Jet:
-        """For several others, inclusion and exclusion.
+        """Return log P(every other type survives | the given one), by inclusion and exclusion.
 
-        dC/du depends on them through the sum s of their (y / x)^alpha, so the probability is a
-        repeated difference of one function of s, with those terms as steps. A step so small that
-        the difference would cancel is widened about its centre, and the result scaled back.
+        dC/du depends on the other types through the sum s of their (y / x)^alpha. So the
+        probability is a repeated difference of one function of s, with those terms as steps. A step
+        so small that the difference would cancel is widened about its centre, and the result is
+        scaled back.
         """
         if len(others) == 1:
             return super().log_conditional_survival(given, others, theta)
@@ -78,7 +81,10 @@ class Gumbel(Archimedean):
             return patched(log(total) + shrink, lost, Independence().log_survival, others, [])
 
     def conditional_quantile(self, given: Array, probability: Array, theta: Values) -> Array:
-        """Solve x (e^L - 1) + (alpha - 1) L = -log p for L, by Wright's omega function."""
+        """Invert dC/du in v, by solving x (e^L - 1) + (alpha - 1) L = -log p for L.
+
+        Wright's omega function gives the solution in closed form.
+        """
         log_x, target = loglog_normal_cdf(Jet(given)).value, -np.log(probability)
         excess = np.maximum(theta - 1, 1e-30)
         x, log_ratio = np.exp(log_x), log_x - np.log(excess)

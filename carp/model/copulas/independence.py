@@ -9,6 +9,8 @@ from carp.model.special import log_normal_survival
 
 
 class Independence(Copula):
+    """No dependence. This family has no parameter."""
+
     name = "independence"
     parameter = None
 

@@ -1,4 +1,4 @@
-"""log P(every Z_k > its limit) for correlated standard normal Z, with derivatives."""
+"""The log of a normal orthant probability, P(every Z_k > its limit), with its derivatives."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -17,7 +17,10 @@ AT_ONCE = 96  # rows, whose arrays then stay in the cache
 
 
 def by_owens_t(first: Jet, second: Jet, correlation: Jet) -> Jet:
-    """Two variables, by Owen's formula. It divides by the limits, and is continuous at zero."""
+    """Return log P(Z_1 > first, Z_2 > second), by Owen's T function.
+
+    The formula divides by the limits, so a limit of zero is moved by a negligible amount.
+    """
     h, k = (np.where(z.value == 0, 1e-150, z.value) for z in (first, second))
     rho = correlation.value
     root = np.sqrt(1 - rho**2)
@@ -42,11 +45,12 @@ def by_owens_t(first: Jet, second: Jet, correlation: Jet) -> Jet:
 
 
 def by_quasi_monte_carlo(limits: Sequence[Jet], correlations: Sequence[Jet]) -> Jet:
-    """Any number of variables, by the recursion of Geweke, Hajivassiliou and Keane.
+    """Return log P(every Z_k > its limit), by the simulator of Geweke, Hajivassiliou and Keane.
 
-    Each row takes its largest limit first and tilts its draws as in `truncated_normal`, each of
-    which cuts the error severalfold. The tilt moves only that error, so derivatives hold it fixed.
-    The points are shifted by the row's place along the last axis, so errors cancel in a sum.
+    Each row takes its largest limit first, and tilts its draws as `truncated_normal` does. Each of
+    those cuts the error severalfold. The tilt changes only that error, so derivatives hold it
+    fixed. Each row shifts the lattice by its own fixed amount, so that errors cancel in a sum over
+    rows.
     """
     inputs, size = [*limits, *correlations], len(limits)
     values = np.array(np.broadcast_arrays(*(jet.value for jet in inputs)))
@@ -85,7 +89,7 @@ def by_quasi_monte_carlo(limits: Sequence[Jet], correlations: Sequence[Jet]) -> 
 
 
 def _reordered(order: np.ndarray) -> np.ndarray:
-    """Which limit or correlation stands at each place, once the variables are in this order."""
+    """The indices that rearrange the limits and correlations for this order of the variables."""
     size = len(order)
     pairs = list(combinations(range(size), 2))
     index = np.zeros((size, size), dtype=np.intp)
@@ -96,7 +100,7 @@ def _reordered(order: np.ndarray) -> np.ndarray:
 
 @cache
 def _lattice(dimensions: int, count: int) -> Array:
-    """(dimensions, count): a rank-one lattice, for a prime count.
+    """A rank-one lattice of a prime number of points, with shape (dimensions, count).
 
     Each multiplier in turn minimises the worst error over smooth periodic integrands, in which
     later dimensions matter less (the component-by-component rule of Sloan and Reztsov, 2002).
@@ -112,13 +116,16 @@ def _lattice(dimensions: int, count: int) -> Array:
 
 
 def _uniforms(shifts: Array) -> Array:
-    """(dimensions, rows, points): the lattice, shifted, and folded to make integrands periodic."""
+    """The lattice's points for each row, with shape (dimensions, rows, points).
+
+    They are shifted, and then folded by the tent map, which makes the integrand periodic.
+    """
     shifted = _lattice(len(shifts), POINTS)[:, None] + shifts[..., None]
     return np.abs(np.abs(2 * shifted - 2) - 1).clip(1e-15, 1 - 1e-15)
 
 
 def _recursion(table: Array, means: Array, uniforms: Array, derivatives: bool) -> tuple[Array, ...]:
-    """The log of the mean weight, and its gradient and Hessian in the rows of `table`."""
+    """Run the simulator: the log probability, and its gradient and Hessian in `table`'s rows."""
     size, log_uniforms = len(uniforms) + 1, np.log(uniforms)
     first = [k * (k + 1) // 2 for k in range(size + 1)]  # where each (c_k, a_k) begins
     c = [table[first[k] : first[k + 1], :, None] for k in range(size)]
@@ -135,10 +142,10 @@ def _recursion(table: Array, means: Array, uniforms: Array, derivatives: bool) -
     log_weights = log_tails[-1] + sum(
         log_tails[k] + means[k] * (means[k] / 2 - e[k]) for k in range(size - 1)
     )
-    peak = log_weights.max(axis=1, keepdims=True)
-    weights = np.exp(log_weights - peak)
+    top = log_weights.max(axis=1, keepdims=True)
+    weights = np.exp(log_weights - top)
     total = weights.sum(axis=1, keepdims=True)
-    value = (peak + np.log(total / POINTS))[:, 0]
+    value = (top + np.log(total / POINTS))[:, 0]
     if not derivatives:
         return (value,)
     weights /= total
@@ -177,5 +184,5 @@ def _recursion(table: Array, means: Array, uniforms: Array, derivatives: bool) -
 
 
 def _moments(vectors: Array, weights: Array) -> Array:
-    """(rows, n, n): the weighted sums of outer products of vectors (n, rows, points)."""
+    """Weighted sums of outer products: from vectors (n, rows, points) to matrices (rows, n, n)."""
     return (vectors * weights).swapaxes(0, 1) @ vectors.transpose(1, 2, 0)

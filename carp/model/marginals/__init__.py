@@ -1,4 +1,4 @@
-"""Laws of a single type's gap, by name."""
+"""The marginal families, by name. A marginal is the distribution of one type's gap."""
 
 from carp.model.marginals.base import Marginal
 from carp.model.marginals.gamma import Gamma

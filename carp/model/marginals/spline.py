@@ -2,7 +2,7 @@
 
 The slope of g is a quadratic B-spline whose coefficients, the weights, are positive, so g rises.
 Its first two coefficients are equal and so are its last two, which makes g natural: a straight
-line beyond the outer knots, where the law has a lognormal's tails. The weights are scaled so that
+line beyond the outer knots, where the tails are a lognormal's. The weights are scaled so that
 g leaves both outer knots in place. All weights 1, or one degree of freedom, give the lognormal.
 """
 
@@ -23,7 +23,10 @@ MOST_STEPS = 60  # in inverting a cubic; bisection alone needs no more
 
 @dataclass(frozen=True, repr=False)
 class Spline(Lognormal):
-    """Until a fit has placed its knots, it is only a request: for `df`, or for any if that is 0."""
+    """The spline family, with `df` degrees of freedom.
+
+    It has no knots until a fit places them. A `df` of 0 asks the fit to choose that too.
+    """
 
     df: int = 0
     knots: tuple[float, ...] = ()  # df + 1 log gaps, in rising order
@@ -33,7 +36,10 @@ class Spline(Lognormal):
 
     @classmethod
     def through(cls, log_gaps: Array, df: int) -> Spline:
-        """Knots at equally spaced quantiles. Too few distinct gaps give fewer knots."""
+        """Make a spline with knots at equally spaced quantiles of these log gaps.
+
+        It has fewer degrees of freedom than `df` if there are too few distinct gaps.
+        """
         levels = np.linspace(0, 1, df + 1)
         distinct = distinct_gaps(log_gaps)
         if df == 1 or len(distinct) < 3:
@@ -45,7 +51,10 @@ class Spline(Lognormal):
 
     @cached_property
     def _cubics(self) -> Array:
-        """(powers, df, pieces): each basis function, in powers of the distance from `_origins`."""
+        """The coefficients of each basis function's cubic on each piece, (powers, df, pieces).
+
+        The powers are those of the distance from the piece's origin.
+        """
         width = np.diff(self.knots)
         control = np.eye(self.df)
         # The slope at each knot. Within a piece it is a parabola that the piece's weight steers.
@@ -100,7 +109,7 @@ class Spline(Lognormal):
         return self._origins[piece] + np.where(inside, x, straight)
 
     def _mixed(self, shape: Array) -> Array:
-        """(powers, ..., pieces): the cubics of g."""
+        """The coefficients of g's own cubic on each piece, with shape (powers, ..., pieces)."""
         return np.einsum("...k,pkq->p...q", self.weights(shape), self._cubics)
 
     def _evaluate(self, log_age: Array, shape: Array, slope: bool) -> Array:
@@ -112,7 +121,7 @@ class Spline(Lognormal):
 
 
 def distinct_gaps(log_gaps: Array) -> Array:
-    """One of each group of log gaps that count as equal, in rising order."""
+    """Return the distinct log gaps in rising order, counting very close ones as equal."""
     if not len(log_gaps) or not np.ptp(log_gaps) > 0:
         return log_gaps[:1]
     cells = ((log_gaps - log_gaps.min()) / np.ptp(log_gaps) / RESOLUTION).round()
@@ -120,12 +129,13 @@ def distinct_gaps(log_gaps: Array) -> Array:
 
 
 def _chosen(pieces: Array, piece: Indices) -> Array:
-    """(powers, ...): each entry's own cubic."""
+    """Pick, for each entry, the coefficients of the piece in which it lies."""
     stack = np.arange(pieces[0, ..., 0].size).reshape(pieces.shape[1:-1])
     return pieces.reshape(4, -1).take(stack * pieces.shape[-1] + piece, axis=1)
 
 
 def _cubic(c: Array, x: Array, slope: bool) -> Array:
+    """Evaluate the cubic with coefficients `c` at x, or with `slope` its derivative."""
     if slope:
         return c[1] + x * (2 * c[2] + 3 * x * c[3])
     return c[0] + x * (c[1] + x * (c[2] + x * c[3]))

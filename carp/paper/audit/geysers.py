@@ -12,6 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from carp.analysis.fit.result import fit
 from carp.analysis.log.gaps import gaps
+from carp.choices import MarginalName
 from carp.events.log import EventLog
 from carp.events.names import SECONDS
 from carp.paper.audit.geyser_claims import STATEMENTS, worded
@@ -169,9 +170,10 @@ def _claims(fits: Fits) -> list[Claim]:
     se = (logs.size().to_numpy() - 3) ** -0.5
     correlations = {f"type {j + 1}": (z[j], se[j]) for j in (0, 1)}
     correlations["type 2 minus type 1"] = z[1] - z[0], math.hypot(*se)
+    families: list[MarginalName] = ["lognormal", *MARGINAL_NAMES]
     rivals = {
         " and ".join(pair): fit(mln.events, copula=copula.copula, marginals=pair)
-        for pair in itertools.product(("lognormal", *MARGINAL_NAMES), repeat=2)
+        for pair in itertools.product(families, repeat=2)
         if pair != copula.marginals
     }
     found = {
