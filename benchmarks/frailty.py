@@ -1,10 +1,10 @@
 """The cost of a frailty, and how it grows with the number of units: python -m benchmarks.frailty
 
 Each simulated fleet has independent Weibull types with a scale of 0.6, a frailty of 0.5 and one
-covariate. Its units are followed for about three gaps of each type. Each fit is measured in a process
-of its own, after a small fleet has loaded every library. Time is CPU time, and memory is the rise in
-the peak resident size. A growth of 1 is linear: it is the cost of a unit, relative to that cost in
-the row above.
+covariate. Its units are followed for about three gaps of each type. Each fit is measured in a
+process of its own, after a small fleet has loaded every library. Time is CPU time, and memory is
+the rise in the peak resident size. A growth of 1 is linear: it is the cost of a unit, relative to
+that cost in the row above.
 """
 
 import argparse
@@ -13,7 +13,7 @@ import numpy as np
 
 import carp
 from benchmarks import cpu_seconds
-from benchmarks.scaling import apart, own_peak
+from benchmarks.scaling import in_new_process, own_peak
 
 FOLLOW_UP = 3.0
 MOST_GAPS = 60  # of a type in a unit; more than the frailest has
@@ -63,7 +63,7 @@ def main() -> None:
     for types, copula in MODELS:
         earlier = 0.0
         for units in options.units:
-            events, plain, frail, megabytes = apart(measure, units, types, copula)
+            events, plain, frail, megabytes = in_new_process(measure, units, types, copula)
             growth = f"{frail / units / earlier:.2f}" if earlier else ""
             print(
                 f"| {types} | `{copula}` | {units:,} | {events:,} | {plain:.3f} | {frail:.2f} "

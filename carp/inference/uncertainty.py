@@ -46,7 +46,7 @@ class Approximation:
     Attributes:
         process: That maximum.
         covariance: Of the parameters, with each scale as its logarithm and theta as Fisher's z.
-        df: The degrees of freedom of each parameter: chi-squared for a scale, and otherwise t.
+        df: The degrees of freedom of each parameter: of its chi-squared or of its t.
         inflation: n / df for each type, which is the factor by which its squared scale is too low.
     """
 
@@ -57,9 +57,8 @@ class Approximation:
 
     def limits(self) -> Array:
         """The lower and upper ends of the 95% intervals, as (2, parameters)."""
-        tails = np.array([[0.025], [0.975]])
-        errors = np.sqrt(np.diag(self.covariance))
-        return self._vectors(stdtrit(self.df, tails) * errors, self._scale_ratios(tails))
+        signs = np.outer([-1, 1], np.ones(len(self.df)))
+        return self._vectors(signs * Z95, signs * stdtrit(self.df, 0.975))
 
     def draws(self, count: int, rng: np.random.Generator) -> Array:
         """Random vectors (count, parameters), all inside the parameter space."""
@@ -67,11 +66,10 @@ class Approximation:
         errors = np.sqrt(np.diag(self.covariance)) + 1e-300
         values, vectors = np.linalg.eigh(self.covariance / errors / errors[:, None])
         normals = rng.standard_normal((count, len(errors))) @ (vectors * values.clip(0) ** 0.5).T
-        ratios = self._scale_ratios(ndtr(normals[:, layout.scale]))
         # A type's other errors grow with its scale, which is what makes them Student's.
-        steps = normals * errors
-        steps[:, : layout.theta.start] *= ratios[:, process.owners()]
-        draws, centre = self._vectors(steps, ratios), process.vector()
+        students = normals.copy()
+        students[:, : layout.theta.start] *= self._scale_ratios(normals)[:, process.owners()]
+        draws, centre = self._vectors(normals, students), process.vector()
         # A spline that would fall, or correlations that no matrix has, retreat to the centre.
         for block in (layout.shape, layout.theta):
             trial = np.tile(centre, (count, 1))
@@ -83,16 +81,22 @@ class Approximation:
             draws[:, block] = trial[:, block]
         return draws
 
-    def _scale_ratios(self, probabilities: Array) -> Array:
-        """Quantiles of the ratio of each true scale to its estimate."""
-        df = self.df[self.process.layout.scale]
-        return np.sqrt(df * self.inflation / chdtri(df, probabilities))
+    def _scale_ratios(self, normals: Array) -> Array:
+        """The ratio of each true scale to its estimate, from all parameters' normal scores."""
+        scales = self.process.layout.scale
+        return np.sqrt(self.inflation) * _sd_ratio(self.df[scales], normals[:, scales])
 
-    def _vectors(self, steps: Array, scale_ratios: Array) -> Array:
-        """The parameters at these steps from the centre, with the scales multiplied instead."""
+    def _vectors(self, normals: Array, students: Array) -> Array:
+        """The parameters at quantiles that are given both as normal scores and as Student's t."""
         process, model, layout = self.process, self.process.model, self.process.layout
+        errors = np.sqrt(np.diag(self.covariance))
+        steps = students * errors
+        # A loading is a standard deviation, up to its sign, so its error grows with its true size.
+        scores = normals[:, layout.loadings]
+        growth = _sd_ratio(self.df[layout.loadings], scores * np.sign(process.loadings))
+        steps[:, layout.loadings] = scores * errors[layout.loadings] * growth
         vectors = process.vector() + steps
-        vectors[:, layout.scale] = process.scale * scale_ratios
+        vectors[:, layout.scale] = process.scale * self._scale_ratios(normals)
         if model.n_theta:
             z = _fisher(model, process.theta) + steps[:, layout.theta]
             z = z.clip(0 if model.copula.includes_lower_bound else -GREATEST_Z, GREATEST_Z)
@@ -233,6 +237,11 @@ def spare_units(intervals: Intervals) -> int:
     same_unit = np.diff(intervals.unit) == 0
     fixed = ~np.diff(intervals.covariates, axis=0)[same_unit].any(axis=0)
     return int((~same_unit).sum() - fixed.sum())
+
+
+def _sd_ratio(df: Array, scores: Array) -> Array:
+    """Quantiles of a true standard deviation over its estimate, at these normal scores."""
+    return np.sqrt(df / chdtri(df, ndtr(scores)))
 
 
 def _fisher(model: Model, theta: Array) -> Array:

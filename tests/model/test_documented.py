@@ -22,4 +22,6 @@ def test_the_likelihood_in_the_manual_equals_the_fast_one():
     process = fit.estimation.process
     parameters = process.mu, process.coefficients, process.scale, process.theta[0]
     assert fit.converged and abs(process.theta[0]) > 0.05
-    assert page["loglik"](times, types, np.log(1 + earlier), *parameters) == pytest.approx(fit.loglik)
+    assert page["loglik"](times, types, np.log(1 + earlier), *parameters) == pytest.approx(
+        fit.loglik
+    )

@@ -19,12 +19,17 @@ from carp.estimation.design import Design, Regressor
 from carp.estimation.result import Estimation
 from carp.events.log import EventLog, Source
 from carp.events.terms import Spells, Values
+from carp.inference.sandwich import dominant_unit
 from carp.model.jet import Array
 from carp.model.process import Model, Process
 from carp.version import __version__
 
 FORMAT = 3
 CONTENT = "carp fit"
+UNSOUND = (  # of a fit that release 0.2.0 saved, and that `fit` would now refuse
+    "Some clustered errors of this fit are far too small, as an estimate rests on a single unit. "
+    "Fit its log again to see which."
+)
 
 
 class Stored(NamedTuple):
@@ -35,6 +40,7 @@ class Stored(NamedTuple):
 
 
 def write_fit(fit: Stored, path: str | Path) -> None:
+    """Write a fit in the newest format, with one key on each line."""
     solution = fit.solution
     estimation, design, model = solution.estimation, solution.design, solution.process.model
     document = {
@@ -69,6 +75,7 @@ def write_fit(fit: Stored, path: str | Path) -> None:
 
 
 def read_fit(path: str | Path) -> Stored:
+    """Read a fit of any format up to the newest. A file that is none raises `InputError`."""
     remedy = "Make one with `carp fit LOG --save FILE`."
     try:
         document = json.loads(Path(path).read_text(encoding="utf-8-sig"))
@@ -113,6 +120,7 @@ def _from_format_2(document: dict[str, Any]) -> dict[str, Any]:
 
 
 def _stored(document: dict[str, Any]) -> Stored:
+    """The fit that a document of the newest format describes."""
     events, model = _events(document["events"]), Model.from_record(document["model"])
     types = len(events.types)
     design = Design(
@@ -136,10 +144,12 @@ def _stored(document: dict[str, Any]) -> Stored:
         at_boundary=bool(document["at_boundary"]),
         evaluations=0,
     )
-    draws = document["bootstrap"]
+    draws, warnings = document["bootstrap"], tuple(document["warnings"])
+    if document["robust"] and dominant_unit(intervals) and UNSOUND not in warnings:
+        warnings = (UNSOUND, *warnings)
     return Stored(
         Solution(events, design, intervals, estimation, bool(document["robust"])),
-        tuple(document["warnings"]),
+        warnings,
         bool(document["wald"]),
         None if draws is None else _array(draws).reshape(-1, size),
     )
@@ -213,12 +223,14 @@ def _spells(stored: dict[str, Any]) -> Spells:
 
 
 def _listed(values: Array) -> Any:
+    """The array as nested lists, with None for each value that is not finite."""
     cells = values.astype(object)
     cells[~np.isfinite(values)] = None
     return cells.tolist()
 
 
 def _array(values: Any) -> Values:
+    """The inverse of `_listed`."""
     return np.array(values, dtype=float)
 
 

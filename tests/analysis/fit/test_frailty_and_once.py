@@ -1,7 +1,5 @@
 """Units that differ and types that occur once. The logs come from this file's own simulator."""
 
-import json
-
 import numpy as np
 import pytest
 from scipy import stats
@@ -128,7 +126,6 @@ def test_a_saved_fit_keeps_its_frailty_and_its_deaths(tmp_path):
     fit = carp.fit(log, copula="independence", covariates="event-number", frailty=True)
     fit.save(tmp_path / "fit.json")
     loaded = carp.load(tmp_path / "fit.json")
-    assert json.loads((tmp_path / "fit.json").read_bytes())["format"] == 3
     assert (loaded.parameters, loaded.events.terminal) == (fit.parameters, "B")
     assert loaded.frailties().equals(fit.frailties())
 

@@ -55,3 +55,52 @@ def test_reference_errors_of_the_readmissions(shared, robust, least, most):
     fit = carp.fit(log, marginals="weibull", covariates=covariates, robust=robust)
     effect = fit.parameters["B[event, dukes=D]"]
     assert effect.estimate == pytest.approx(-2.214, abs=1e-3) and least < effect.se < most
+
+
+PATIENTS, DEATHS = "chemo,sex,dukes", READMISSION | {"terminal": "death"}
+UNEVEN, MOTORS = {"censored": "none", "time_zero": 0}, {"once": "A,B", "time_zero": 0}
+HARDWARE = {"unit": "node", "types": ["hardware"]}
+FRAIL = {"frailty": True}
+
+
+@pytest.mark.parametrize(
+    "name, reading, covariates, options, loglik, estimates",
+    [
+        ("data/readmission", READMISSION, PATIENTS, FRAIL, -3262.295, [-2.035, 1.247]),
+        (
+            "data/readmission",
+            READMISSION,
+            PATIENTS,
+            FRAIL | {"marginals": "lognormal"},
+            -3246.370,
+            [1.402],
+        ),
+        ("data/readmission", DEATHS, PATIENTS, {}, -4219.521, []),
+        ("data/readmission", DEATHS, PATIENTS, FRAIL, -4155.958, [1.290, 0.928]),
+        ("data/cgd", {}, "treat", FRAIL, -531.480, [0.844]),
+        ("data/lanl_system2", HARDWARE, "none", {}, -28285.118, []),
+        ("data/lanl_system2", HARDWARE, "none", FRAIL, -28173.364, []),
+        ("cases/uneven_fleet", UNEVEN, "none", {"copula": "gaussian"}, -1057.652, [0.548]),
+        (
+            "cases/uneven_fleet",
+            UNEVEN,
+            "none",
+            FRAIL | {"copula": "gaussian"},
+            -962.953,
+            [0.550, 0.523, 0.059],
+        ),
+        ("cases/uneven_fleet", UNEVEN, "none", FRAIL, -963.148, []),
+        ("cases/motor_pairs", MOTORS, "none", {}, -674.330, []),
+        ("cases/motor_pairs", MOTORS, "event-number", {}, -640.813, [-0.627, -0.572]),
+    ],
+)
+def test_reference_maxima_with_a_frailty_or_types_that_occur_once(
+    shared, name, reading, covariates, options, loglik, estimates
+):
+    """`estimates` are the last entries of the vector of parameters."""
+    log = carp.read_events(shared / f"{name}.csv", **reading)
+    model = {"copula": "independence", "marginals": "weibull"} | options
+    fit = carp.fit(log, covariates=covariates, **model)
+    vector = fit.estimation.process.vector()
+    assert fit.converged and fit.loglik == pytest.approx(loglik, abs=0.01)
+    assert vector[len(vector) - len(estimates) :] == pytest.approx(estimates, abs=1e-3)

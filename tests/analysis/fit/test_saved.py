@@ -10,6 +10,7 @@ import carp
 # Simulated events. Never regenerate this file: users hold ones like it, which must always load.
 FORMAT_1 = Path(__file__).with_name("fit_format_1.json")
 FORMAT_2 = FORMAT_1.with_name("fit_format_2.json")
+FORMAT_3 = FORMAT_1.with_name("fit_format_3.json")
 
 
 def test_format_1_loads_and_is_the_maximum_for_its_events():
@@ -59,6 +60,27 @@ def test_format_2_loads_and_is_the_maximum_for_its_events():
     for name, value in fit.parameters.items():
         assert again.parameters[name][:2] == pytest.approx(value[:2], abs=2e-3)
     assert fit.forecast().table["median"].gt(0).all()
+
+
+def test_format_3_loads_and_is_the_maximum_for_its_events():
+    fit = carp.load(FORMAT_3)
+    assert (fit.frailty, fit.events.once, fit.events.terminal) == (True, ("B",), "B")
+    assert fit.covariates == ("treated", "event-number", "elapsed")
+    again = carp.fit(fit.events, copula="frank", covariates=fit.covariates, frailty=True)
+    assert again.loglik == pytest.approx(fit.loglik, abs=1e-3)
+    assert list(again.parameters) == json.loads(FORMAT_3.read_bytes())["names"]
+    for name, value in fit.parameters.items():
+        assert again.parameters[name] == pytest.approx(value, abs=0.01)
+    pd.testing.assert_frame_equal(fit.frailties(), again.frailties(), atol=0.01)
+
+
+def test_clustered_errors_that_are_now_refused_open_with_a_warning(tmp_path):
+    time, unit = np.random.default_rng(0).lognormal(size=(4, 8)).cumsum(axis=1), np.arange(32) // 8
+    details = {"unit": unit, "time_zero": 0, "unit_covariates": {"treated": [1, 0, 0, 0]}}
+    log, path = carp.EventLog.from_arrays("A", time.ravel(), 0 * unit, **details), tmp_path / "x"
+    carp.fit(log, covariates="treated").save(path)
+    path.write_text(json.dumps(json.loads(path.read_bytes()) | {"format": 2, "robust": True}))
+    assert "rests on a single unit" in carp.load(path).warnings[0]
 
 
 def test_a_loaded_fit_does_all_that_the_saved_one_did(example, tmp_path):
