@@ -205,7 +205,7 @@ def _much_lost(events: EventLog, design: Design, history: Intervals, used: int) 
     if (unwatched := total - used - early - lost) > 0:
         parts.append(
             f"{unwatched:,} fall at a time zero or outside the rows' intervals, and only restart "
-            "their type's age. If the units were watched before, give an earlier start."
+            "their type's age. If the units were followed up before, give an earlier start."
         )
     return " ".join(parts)
 

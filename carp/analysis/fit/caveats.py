@@ -8,6 +8,7 @@ from carp.analysis.parameter_names import parameter_names
 from carp.analysis.solution import Solution
 from carp.estimation.engine import GAPS_FOR_EACH_DF, estimate
 from carp.estimation.result import Estimation
+from carp.events.ledger import counted
 from carp.events.log import EventLog
 from carp.model.coordinates import LEAST_SLOPE
 from carp.model.marginals.spline import distinct_gaps
@@ -23,7 +24,7 @@ GREATEST_LOADING = 30  # in scales; up to this, the tests hold the quadrature to
 
 def estimation_warnings(estimation: Estimation) -> list[str]:
     """Warnings of a search that failed, or that ended on an edge of the parameter space."""
-    process, model = estimation.process, estimation.process.model
+    model = estimation.process.model
     copula = model.copula
     warnings = [] if estimation.converged else [NOT_CONVERGED]
     if estimation.converged and estimation.at_boundary:
@@ -32,16 +33,6 @@ def estimation_warnings(estimation: Estimation) -> list[str]:
             f"The estimate of {copula.parameter} is at the boundary, {copula.independence:g}, "
             f"which is independence. The {copula.name} copula cannot express negative "
             f"dependence; the {able} can."
-        )
-    if estimation.converged and estimation.zero_frailty:
-        warnings.append(
-            "The estimate of the frailty is at the boundary, 0: the units differ no more than "
-            "chance explains. The other estimates are those of the model without --frailty."
-        )
-    if model.frailty and (abs(process.loadings) > GREATEST_LOADING * process.scale).any():
-        warnings.append(
-            f"A frailty is over {GREATEST_LOADING} times its type's scale, so each unit keeps "
-            "almost to a schedule of its own. The integral over the frailty is then less exact."
         )
     if estimation.perfect:
         warnings.append(
@@ -53,8 +44,33 @@ def estimation_warnings(estimation: Estimation) -> list[str]:
     return warnings
 
 
+def frailty_warnings(solution: Solution) -> list[str]:
+    """Warnings of a frailty that is zero or enormous, and of units that enter late."""
+    process, rows, warnings = solution.process, solution.intervals, []
+    if not (process.model.frailty and solution.estimation.converged):
+        return []
+    if solution.estimation.zero_frailty:
+        return [
+            "The estimate of the frailty is at the boundary, 0: the units differ no more than "
+            "chance explains. The other estimates are those of the model without a frailty."
+        ]
+    if (abs(process.loadings) > GREATEST_LOADING * process.scale).any():
+        warnings.append(
+            f"A frailty is over {GREATEST_LOADING} times its type's scale, so each unit keeps "
+            "almost to a schedule of its own. The integral over the frailty is then less exact."
+        )
+    units, first = np.unique(rows.unit, return_index=True)
+    if late := int((rows.start[first] > solution.events.time_zero[units]).sum()):
+        warnings.append(
+            f"The likelihood starts after time zero for {counted(late, 'unit')}, because of late "
+            "entry or an unknown covariate. Their frailties are taken as typical, although what "
+            "went before may have selected them. That can bias mu and the frailty."
+        )
+    return warnings
+
+
 def spline_warnings(solution: Solution) -> list[str]:
-    """Where a spline has more freedom than its gaps can fix, or a slope is on its floor."""
+    """Warnings of a spline that is too flexible for its gaps, or has a slope on its bound."""
     process, rows, warnings = solution.process, solution.intervals, []
     for j, (marginal, shape) in enumerate(process.margins()):
         if not marginal.n_shape:

@@ -20,6 +20,7 @@ from carp.analysis.families import choose_model
 from carp.analysis.fit.caveats import (
     NOT_CONVERGED,
     estimation_warnings,
+    frailty_warnings,
     spline_warnings,
     tie_warnings,
 )
@@ -549,9 +550,10 @@ def solved(problem: Problem, estimation: Estimation, *, wald: bool = False) -> F
         warnings.warn(for_caller(NOT_CONVERGED), RuntimeWarning, stacklevel=3)
     events, design, intervals, notes, robust = problem
     solution = Solution(events, design, intervals, estimation, robust)
-    return Fit(
-        solution, (*estimation_warnings(estimation), *spline_warnings(solution), *notes), wald
+    caveats = (
+        estimation_warnings(estimation) + frailty_warnings(solution) + spline_warnings(solution)
     )
+    return Fit(solution, (*caveats, *notes), wald)
 
 
 def load(path: str | Path) -> Fit:

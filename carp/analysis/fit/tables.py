@@ -25,7 +25,9 @@ def fit_summary(
     families = (f"{x.name} for {y}" for x, y in zip(model.marginals, solution.types, strict=True))
     facts = (
         *log_facts(solution),
-        f"Marginals: {', '.join(families)}",
+        f"Marginals: {', '.join(families)}"
+        if model.types > 1
+        else f"Marginal: {model.marginals[0]}",
         f"Log-likelihood {estimation.loglik:.3f}, AIC {estimation.aic:.3f}, "
         f"BIC {estimation.bic:.3f}",
         *([f"Check: {verdict}"] if verdict else []),
@@ -65,6 +67,8 @@ def log_facts(solution: Solution) -> tuple[str, ...]:
     """What was read, and how much of it was used."""
     events, design = solution.events, solution.design
     counts = ", ".join(f"{count:,} {name}" for name, count in events.counts().items())
+    if events.types == ("event",):  # the name that the reader gives to an unnamed type
+        counts = f"{len(events):,}"
     units = f" in {len(events.units):,} units" if len(events.units) > 1 else ""
     facts = [
         events.describe_columns(design.terms),

@@ -121,6 +121,13 @@ def test_a_frailty_that_cannot_be_identified_is_refused():
         carp.fit(pairs).frailties()
 
 
+def test_units_that_enter_late_draw_a_warning():
+    log, _ = fleet(6, 30, 0.6)
+    for covariates, late in (("none", False), ("previous-gap", True)):
+        fit = carp.fit(log, copula="independence", covariates=covariates, frailty=True)
+        assert any("starts after time zero" in text for text in fit.warnings) == late
+
+
 def test_a_saved_fit_keeps_its_frailty_and_its_deaths(tmp_path):
     log, _ = fleet(6, 40, [0.6, 0.4], terminal="B")
     fit = carp.fit(log, copula="independence", covariates="event-number", frailty=True)
