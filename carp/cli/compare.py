@@ -21,10 +21,12 @@ from carp.cli.input_options import log_options
 @output.style_options
 @log_options
 def command(top: int, save: Path | None, **options: Any) -> None:
-    """Rank families by AIC, and test dependence and covariates.
+    """Rank families by AIC, and test what the log shows.
 
     Every copula is fitted with every choice of a marginal for each type, to the same events. For
-    three or more types the marginals are chosen stepwise. Exits with 1 if no fit converges.
+    three or more types, or with a frailty, the marginals are chosen stepwise. The tests look for a
+    frailty, a trend and cycles, and then for dependence and covariates, allowing for those found.
+    It exits with 1 if no fit converges.
     """
     from carp.analysis.comparison.result import compare
 

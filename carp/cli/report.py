@@ -20,6 +20,11 @@ from carp.errors import InputError
 @model_options.candidate_options
 @model_options.covariate_options
 @model_options.frailty_option
+@click.option(
+    "--as-given",
+    is_flag=True,
+    help="Do not add a frailty, a trend or any other term to the model, even if the log needs it.",
+)
 @model_options.bootstrap_option
 @click.option("--at", metavar="TIME", help="The moment to forecast from [the end of the log].")
 @click.option("--for-unit", metavar="NAME", help="The unit to forecast [that of the last event].")
@@ -35,16 +40,16 @@ from carp.errors import InputError
 @model_options.cores_option
 @click.option("--no-pdf", is_flag=True, help="Do not compile the LaTeX.")
 @log_options
-def command(out: Path, no_pdf: bool, **options: Any) -> None:
+def command(out: Path, no_pdf: bool, as_given: bool, **options: Any) -> None:
     """Write the whole analysis of a log as one document.
 
-    It ranks the families, and then estimates, checks, backtests and forecasts with the best. The
-    folder gets report.html, report.tex, report.pdf where TeX is installed, tables, figures and the
-    saved fit.
+    It first adds to the model any frailty, trend, cycle or drift that the log needs. It then ranks
+    the families, and estimates, checks, backtests and forecasts with the best. The folder gets
+    report.html, report.tex, report.pdf where TeX is installed, tables, figures and the saved fit.
     """
     from carp.analysis.comparison.result import compare
     from carp.analysis.forecast.result import interval_levels
-    from carp.analysis.report.contents import analyse
+    from carp.analysis.report.contents import analyse, compare_with_needed_terms
     from carp.analysis.report.document import write_report
     from carp.render.pdf import NoPdf, compile_pdf
 
@@ -55,14 +60,20 @@ def command(out: Path, no_pdf: bool, **options: Any) -> None:
         options, "copulas", "marginals", "cores", "frailty", *model_options.DESIGN
     )
     with model_options.own_alarm():
-        comparison = compare(model_options.events_of(options), **choices)
+        events = model_options.events_of(options)
+        if as_given:
+            comparison, added = compare(events, **choices), []
+        else:
+            comparison, added = compare_with_needed_terms(events, **choices)
     output.say_columns(comparison.best)
+    if added:
+        click.echo(f"Added to the model: {', '.join(x.term for x in added)}.", err=True)
     output.warn(comparison.warnings)
     if not comparison.best.converged:
         raise click.ClickException("No fit converged, so there is nothing to report.")
 
     asked = {key: options[key] for key in ("at", "level", "holdout", "replicates", "seed")}
-    analysis = analyse(comparison, unit=options["for_unit"], **asked)
+    analysis = analyse(comparison, added, unit=options["for_unit"], **asked)
     output.warn([f"The report has no {part}. {why}" for part, why in analysis.omitted.items()])
     with output.writing(out):
         write_report(analysis, out)

@@ -48,6 +48,7 @@ def test_draws_are_valid_and_agree_with_the_intervals(types, copula, marginals):
     assert np.median(inside) == pytest.approx(0.95, abs=0.015)
 
 
+@pytest.mark.slow
 def test_robust_intervals_and_tests_allow_for_unlike_units():
     rng, covered, found = np.random.default_rng(5), [], []
     for _ in range(40):
@@ -63,6 +64,7 @@ def test_robust_intervals_and_tests_allow_for_unlike_units():
             comparison = carp.compare(log, marginals="lognormal", covariates="x", robust=robust)
             effect = comparison.best.parameters["B[A, x]"]
             covered.append(effect.lower < 0 < effect.upper)
-            found.append(comparison.tests["p"].item() < 0.05)
+            found.append(comparison.tests.set_index("tested")["p"]["covariate x"] < 0.05)
     assert sum(covered[::2]) < 30 < 34 < sum(covered[1::2])
-    assert sum(found[1::2]) < 7 < 10 < sum(found[::2])
+    # The test allows for the frailty that it finds, so it keeps its size either way.
+    assert max(sum(found[::2]), sum(found[1::2])) < 7

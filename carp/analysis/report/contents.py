@@ -1,28 +1,38 @@
 """What a report holds: everything that follows from the best model of a comparison."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import pandas as pd
 
 from carp.analysis.backtest.result import Backtest
 from carp.analysis.checks.result import Residuals
-from carp.analysis.comparison.result import Comparison
+from carp.analysis.comparison.result import Comparison, compare
+from carp.analysis.diagnosis import frailty_obstacle
+from carp.analysis.explanations import SERIAL, SIMPLE, Explanation, screen, with_terms
 from carp.analysis.fit.result import Fit
 from carp.analysis.forecast.result import Forecast
+from carp.analysis.problem import pose
+from carp.analysis.report.effects import time_ratios
 from carp.errors import InputError
-from carp.events.log import SIMULATED
+from carp.events.log import SIMULATED, EventLog
+from carp.inference.submodels import FRAILTY
 
 Part = TypeVar("Part")
 
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """`fit` is the comparison's best. `omitted` says why a part is None."""
+    """`fit` is the comparison's best. `omitted` says why a part is None.
+
+    `added` are the explanations whose terms were added to the model that the user asked for.
+    """
 
     fit: Fit
     comparison: Comparison
+    added: Sequence[Explanation]
+    ratios: pd.DataFrame
     residuals: Residuals
     mean_count: pd.DataFrame | None  # only of several units
     backtest: Backtest | None
@@ -32,8 +42,24 @@ class Analysis:
     seed: int
 
 
+def compare_with_needed_terms(
+    events: EventLog, **choices: Any
+) -> tuple[Comparison, list[Explanation]]:
+    """As `compare`, after adding the terms that the log needs, which are returned too."""
+    design = {key: choices[key] for key in ("centre", "effects", "robust") if key in choices}
+    problem = pose(events, choices.get("covariates"), **({"centre": False} | design))
+    frailty = bool(choices.get("frailty"))
+    if frailty and (obstacle := frailty_obstacle(events, problem.intervals)):
+        raise InputError(obstacle)
+    added = screen(problem, frailty, SIMPLE + SERIAL).missing
+    choices["covariates"] = with_terms(problem, added).design.covariates
+    choices["frailty"] = frailty or any(x.term == FRAILTY for x in added)
+    return compare(events, **choices), added
+
+
 def analyse(
     comparison: Comparison,
+    added: Sequence[Explanation] = (),
     *,
     at: str | None,
     unit: str | None,
@@ -58,9 +84,12 @@ def analyse(
     mean_count = None
     if len(fit.events.units) > 1:
         mean_count = attempt("mean count", lambda: fit.mean_cumulative_count(rng=seed))
+    resampled = fit.bootstrap(replicates, rng=seed) if replicates else fit
     return Analysis(
-        fit=fit.bootstrap(replicates, rng=seed) if replicates else fit,
+        fit=resampled,
         comparison=comparison,
+        added=added,
+        ratios=time_ratios(resampled),
         residuals=fit.residuals(),
         mean_count=mean_count,
         backtest=attempt("backtest", lambda: fit.backtest(holdout, level=level, rng=seed)),

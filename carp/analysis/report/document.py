@@ -2,37 +2,44 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from carp.analysis.cells import listed
 from carp.analysis.checks import plots as fit_plots
 from carp.analysis.fit.parameters import KENDALL_TAU
 from carp.analysis.fit.tables import follow_up
 from carp.analysis.forecast.plots import forecast_figure
 from carp.analysis.log import plots as event_plots
+from carp.analysis.log.fleet_plots import TIMELINE_UNITS, unit_timelines
 from carp.analysis.log.gaps import gaps, shown_covariate
 from carp.analysis.report.contents import Analysis
-from carp.analysis.report.opening import SIGNIFICANCE, opening
+from carp.analysis.report.effects import ratio_table
+from carp.analysis.report.opening import opening
+from carp.analysis.report.plots import ratio_figure
 from carp.estimation.design import PREVIOUS_GAP
+from carp.events.log import EventLog
 from carp.render.canvas import save_figure, stamp
 from carp.render.csv import write_csv
 from carp.render.documents import Figure, write_document
 from carp.render.tables import Badge, Table
 from carp.version import __version__
 
-# Not rewritten by every run, and an earlier one's would pass for this one's.
+# Not every run writes these files, so those of an earlier run are removed first.
 _OCCASIONAL = (
     *("report.pdf", "figures/wait.svg", "figures/wait.pdf"),
     *("tables/backtest.csv", "tables/log-score.csv", "tables/forecast.csv"),
     *("figures/mean-count.svg", "figures/mean-count.pdf", "tables/mean-count.csv"),
-    "tables/dependence.csv",
+    *("figures/effects.svg", "figures/effects.pdf", "tables/effects.csv"),
+    *("tables/dependence.csv", "tables/frailties.csv"),
 )
 
 
 def write_report(analysis: Analysis, folder: Path) -> None:
+    """Write report.html and report.tex into the folder, with their figures and tables."""
     for name in _OCCASIONAL:
         (folder / name).unlink(missing_ok=True)
     fit, events = analysis.fit, analysis.fit.events
@@ -67,13 +74,29 @@ def write_report(analysis: Analysis, folder: Path) -> None:
         "warnings": list(dict.fromkeys((*analysis.comparison.warnings, *fit.warnings))),
         "figures": figures,
         "tables": tables,
-        "significance": SIGNIFICANCE,
+        "never": np.inf,
+        "longest": fit.intervals.end_age.max(),
+        "title": _title(events),
         "version": __version__,
     }
     write_document("log/report.md", context, html=folder / "report.html", tex=folder / "report.tex")
 
 
+def _title(events: EventLog) -> str:
+    """The name of the log's file, or else of its types."""
+    names = [PurePath(source.name).name for source in events.sources]
+    more = f" and {len(names) - 1} more" if len(names) > 1 else ""
+    return names[0] + more if names else listed(events.types)
+
+
+def _has_spline(analysis: Analysis) -> bool:
+    return any(name.startswith("spline") for name in analysis.fit.marginals)
+
+
 def _tables(analysis: Analysis) -> Iterator[Table]:
+    """The tables, in the order in which the report shows them."""
+    if len(analysis.ratios):
+        yield ratio_table(analysis.ratios, spline=_has_spline(analysis))
     results = (analysis.comparison, analysis.fit, analysis.residuals)
     for result in (*results, analysis.backtest, analysis.forecast):
         if result is not None:
@@ -91,6 +114,10 @@ def _frames(analysis: Analysis) -> Iterator[tuple[str, pd.DataFrame]]:
         yield "dependence", pd.DataFrame(pairs, columns=heads)
     for name, frame in (("models", comparison.table), ("tests", comparison.tests)):
         yield name, frame.assign(marginals=frame["marginals"].map(",".join))
+    if len(analysis.ratios):
+        yield "effects", analysis.ratios
+    if fit.frailty:
+        yield "frailties", fit.frailties().reset_index()
     yield "intensity", fit.cumulative_intensity()
     if analysis.mean_count is not None:
         yield "mean-count", analysis.mean_count
@@ -112,14 +139,21 @@ def _pictures(
     """The key, picture, caption and table of each figure."""
     events, shown = analysis.fit.events, frames["gaps"]
     unit, is_duration = events.time_unit, covariate == events.duration
-    timed = is_duration or covariate == PREVIOUS_GAP
+    timed = is_duration or covariate in (PREVIOUS_GAP, "elapsed")
     axis = event_plots.with_unit(covariate, unit if timed else None)
-    yield (
-        "timeline",
-        event_plots.timeline(shown, unit, durations=is_duration),
-        "The first events" + (f" of unit {shown.unit.iloc[0]}." if len(events.units) > 1 else "."),
-        "gaps",
-    )
+    if len(analysis.ratios):
+        picture = ratio_figure(analysis.ratios, events.types)
+        yield "effects", picture, "Each effect as a time ratio, with its 95% interval.", "effects"
+    if (units := len(events.units)) > 1:
+        which = f"{TIMELINE_UNITS} of the {units:,}" if units > TIMELINE_UNITS else f"all {units}"
+        caption = (
+            f"The follow-up and events of {which} units. They range evenly from the unit with the "
+            "most events to that with the fewest."
+        )
+        yield "timeline", unit_timelines(events), caption, "gaps"
+    else:
+        picture = event_plots.timeline(shown, unit, durations=is_duration)
+        yield "timeline", picture, "The first events.", "gaps"
     yield (
         "gaps",
         event_plots.gap_against_covariate(shown, unit, axis, events.levels.get(covariate, ())),
@@ -142,14 +176,13 @@ def _pictures(
             "time, the grey band holds 95% of the logs simulated with the same follow-up.",
             "mean-count",
         )
-    has_spline = any(name.startswith("spline") for name in analysis.fit.marginals)
     yield (
         "residuals",
         fit_plots.residual_figure(analysis.residuals, unit),
         "The residuals against exponential quantiles, and their autocorrelation. If the model "
-        "holds, each point lies in the grey band 95% of the time."
+        "holds, each point lies in the grey band about 95% of the time."
         + " With them is each type's fitted density over its gaps."
-        * has_spline,
+        * _has_spline(analysis),
         "residuals",
     )
     if forecast := analysis.forecast:

@@ -1,94 +1,176 @@
 """The first sentences of a report: what the log shows, what it cannot, and whether the model fits.
 
-The tests decide what is claimed, and not the best model's intervals, which ignore its choice.
+The tests decide what is claimed. The best model's intervals do not, since they ignore that it was
+chosen from many.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
+import pandas as pd
+
+from carp.analysis.cells import listed, stated
+from carp.analysis.checks.misfit import LEVEL
 from carp.analysis.diagnosis import MUCH_LOST
+from carp.analysis.explanations import SERIAL, SIMPLE, options_for
 from carp.analysis.fit.result import Fit
 from carp.analysis.report.contents import Analysis
 from carp.render.tables import Badge, Number
 
-SIGNIFICANCE = 0.05
 BADGES = {
     True: Badge("passed", "good"),
     False: Badge("misfit", "bad"),
     None: Badge("unchecked", "neutral"),
 }
+MOST_RATIOS = 3  # that are spelt out for one covariate
+
+Finding = tuple[bool, str]  # whether the log shows it, and its sentences
 
 
 class Opening(NamedTuple):
-    shows: str
-    cannot_show: str
+    """The points of a report's summary, and the badge of its check."""
+
+    shows: list[str]
+    cannot_show: list[str]
+    added: str
     fits: str
     badge: Badge
 
 
 def opening(analysis: Analysis) -> Opening:
+    """Put the tests and estimates of an analysis into words."""
     fit, tests = analysis.fit, analysis.comparison.tests.dropna(subset="p")
-    found = dict(zip(tests["tested"], tests["p"] < SIGNIFICANCE, strict=True))
+    p = dict(zip(tests["tested"], tests["p"], strict=True))
     passed, verdict = (fit.check.passed, fit.check.text) if fit.check else (None, "")
-    shows, cannot = [_pace(fit)], []
-
-    if found.get("dependence") and passed is False:
-        cannot.append(
-            "The test finds dependence between the types, but a model that does not fit can "
-            "mistake the shape of the gaps for it."
-        )
-    elif found.get("dependence"):
-        shows.append(f"The types depend on each other{_strength(fit)}.")
-    elif "dependence" in found:
-        cannot.append(
-            "It gives no clear sign that the types depend on each other, which does not prove "
-            "them independent."
-        )
-    elif len(fit.types) > 1:
-        cannot.append("Dependence between the types was not tested.")
-
-    effects = {name: found.get(f"covariate {name}") for name in fit.covariates}
-    if clear := [name for name, result in effects.items() if result]:
-        shows.append(f"The gaps vary with {_listed(clear, 'and')}.")
-        cannot.append(f"It cannot tell whether {_listed(clear, 'or')} is a cause of that.")
-    if unclear := [name for name, result in effects.items() if result is False]:
-        cannot.append(f"It neither shows nor rules out an effect of {_listed(unclear, 'or')}.")
-
-    if (rivals := (analysis.comparison.table["delta_aic"] < 2).sum() - 1) > 0:
-        others = "one other" if rivals == 1 else f"{rivals} others"
-        cannot.append(f"It does not tell the best model from {others}.")
+    findings = [
+        (True, _pace(fit)),
+        *_covariates(analysis, p),
+        *_explanations(analysis, p),
+        *_dependence(fit, p.get("dependence"), passed),
+    ]
+    cannot = [text for shown, text in findings if not shown]
     if (lost := 1 - fit.n_events / len(fit.events)) > MUCH_LOST:
         cannot.append(f"The fit leaves out {lost:.0%} of the events.")
-    if analysis.backtest is None:
-        cannot.append("The forecasts could not be tried on later events.")
+    if analysis.backtest is None or not analysis.backtest.table["forecasts"].any():
+        cannot.append("The forecasts' intervals could not be tried on later events.")
     cannot = cannot or ["It says nothing of conditions other than those under which it was kept."]
-    return Opening(" ".join(shows), " ".join(cannot), verdict, BADGES[passed])
+    shows = [text for shown, text in findings if shown]
+    return Opening(shows, cannot, _added(analysis), verdict, BADGES[passed])
 
 
 def _pace(fit: Fit) -> str:
-    """Time watched over events seen, which allows for censoring as a mean of gaps would not."""
-    rows, unit = fit.intervals, fit.events.time_unit or "time units"
-    watched = (rows.stop - rows.start).sum()
-    spans = [Number(watched / (rows.kind == j).sum(), None) for j in range(len(fit.types))]
-    paces = [f"{name} every {span}" for name, span in zip(fit.types, spans, strict=True)]
-    first = "an event" if len(fit.types) == 1 else fit.types[0]
-    paces[0] = f"{first} came every {spans[0]} {unit}"
-    where = " in a unit" * (len(fit.events.units) > 1)
-    return f"On average{where}, {_listed(paces, 'and')}."
+    """The time followed up for each event. Unlike a mean of the gaps, it allows for censoring."""
+    rows, events = fit.intervals, fit.events
+    followed, unit = (rows.stop - rows.start).sum(), events.time_unit or "time units"
+    paces = [
+        f"one {'event' if len(fit.types) == 1 else repr(name)} every "
+        f"{Number(followed / count, None)} {unit}"
+        for name, count in zip(fit.types, rows.event_counts, strict=True)
+        if name not in events.once
+    ]
+    who = "a unit had" if len(events.units) > 1 else "there was"
+    sentences = [f"On average, {who} {listed(paces)}."] if paces else []
+    for name in events.once:
+        sentences.append(f"Of {len(events.units):,} units, {events.counts()[name]:,} had {name!r}.")
+    return " ".join(sentences)
+
+
+def _covariates(analysis: Analysis, p: dict[str, float]) -> Iterator[Finding]:
+    """The user's own covariates, each with its largest effects."""
+    explained, clear = {x.term for x in SIMPLE + SERIAL}, []
+    for name in analysis.fit.covariates:
+        if name in explained or (value := p.get(f"covariate {name}")) is None:
+            continue
+        if value < LEVEL:
+            clear.append(name)
+            sizes = _sizes(analysis, name, MOST_RATIOS)
+            yield True, f"The gaps vary with {name} ({stated(value)}). {sizes}"
+        else:
+            sizes = _sizes(analysis, name, 1)
+            yield False, f"It does not establish an effect of {name} ({stated(value)}). {sizes}"
+    if clear:
+        yield (
+            False,
+            f"The log alone cannot tell whether {listed(clear, 'or')} causes the difference. That "
+            "depends on how the study was designed.",
+        )
+
+
+def _explanations(analysis: Analysis, p: dict[str, float]) -> Iterator[Finding]:
+    """The frailty, the trend, cycles and related gaps, as far as they were tested."""
+    absent = []
+    for x in SIMPLE + SERIAL:
+        if (value := p.get(x.tested, p.get(f"covariate {x.term}"))) is None:
+            continue
+        if value < LEVEL:
+            sizes = _sizes(analysis, x.term, 2)
+            yield True, f"{x.finding.capitalize()} ({stated(value)}). {sizes}"
+        else:
+            absent.append(f"{x.finding} ({stated(value)})")
+    if absent:
+        yield False, f"It gives no clear sign that {', or that '.join(absent)}."
+
+
+def _sizes(analysis: Analysis, term: str, most: int) -> str:
+    """The clearest effects of a term in words, with any others whose interval excludes 1."""
+    own = analysis.ratios[analysis.ratios["term"] == term]
+    # How far the nearer end of each interval lies beyond 1, as a factor.
+    beyond = pd.concat([own["lower"], 1 / own["upper"]], axis=1).max(axis=1)
+    chosen = beyond.nlargest(min(max((beyond > 1).sum(), 1), most)).index
+    sentences = []
+    for x in own.loc[sorted(chosen)].itertuples():
+        whose = f" of {x.type!r}" if len(analysis.fit.types) > 1 else ""
+        ratio, lower, upper = (Number(value, None) for value in (x.ratio, x.lower, x.upper))
+        sentences.append(
+            f"With {x.change}, the gaps{whose} are {ratio} times as long (95% interval {lower} to "
+            f"{upper})."
+        )
+    return " ".join(sentences)
+
+
+def _dependence(fit: Fit, p: float | None, passed: bool | None) -> Iterator[Finding]:
+    if len(fit.types) == 1:
+        return
+    if p is None:
+        yield False, "Dependence between the types was not tested."
+    elif p >= LEVEL:
+        yield (
+            False,
+            f"It gives no clear sign that the types depend on each other ({stated(p)}). That does "
+            "not prove them independent.",
+        )
+    elif passed is False:
+        yield (
+            False,
+            f"It cannot tell whether the types depend on each other. The test is significant "
+            f"({stated(p)}), but the model does not fit, and any common cause that it leaves out "
+            "would give the same result.",
+        )
+    else:
+        yield True, f"The types depend on each other ({stated(p)}). {_strength(fit)}"
 
 
 def _strength(fit: Fit) -> str:
-    if fit.copula == "independence":
-        return ""
     types, tau = max(fit.dependence, key=lambda pair: abs(pair.kendall_tau.estimate))
     if tau.lower <= 0 <= tau.upper:
-        return ", though the log leaves open how strongly"
+        return "The log leaves open how strongly."
     way = "long together" if tau.estimate > 0 else "one long when the other is short"
-    pair = "their gaps"
+    pair = "Their gaps"
     if fit.estimation.process.model.n_theta > 1:
-        pair = f"in the closest pair, {types[0]} and {types[1]}, the gaps"
-    return f": {pair} tend to be {way} (Kendall's tau {Number(tau.estimate, 2)})"
+        pair = f"In the closest pair, {types[0]} and {types[1]}, the gaps"
+    return (
+        f"{pair} tend to be {way}: Kendall's tau is {Number(tau.estimate, 2)} (95% interval "
+        f"{Number(tau.lower, 2)} to {Number(tau.upper, 2)})."
+    )
 
 
-def _listed(items: Sequence[str], word: str) -> str:
-    return f"{', '.join(items[:-1])} {word} {items[-1]}" if len(items) > 1 else items[0]
+def _added(analysis: Analysis) -> str:
+    """Which terms the report added to the model that was asked for."""
+    if not (added := analysis.added):
+        return ""
+    asked = [name for name in analysis.fit.covariates if name not in {x.term for x in added}]
+    return (
+        f"Every model here allows for {listed([f'the {x.tested}' for x in added])}, which carp "
+        f"added because the log needs {'them' if len(added) > 1 else 'it'}. Other commands do the "
+        f"same with {options_for(asked, added)}."
+    )

@@ -1,6 +1,5 @@
-"""The truths, and logs drawn from them. Every log has a covariate `x` that has no effect."""
+"""Logs that follow the paper's model. Every log has a covariate `x` that has no effect."""
 
-import zlib
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,9 +9,10 @@ from carp.events.log import SIMULATED, EventLog
 from carp.model.jet import Array, Indices
 from carp.model.process import Model, Process
 from carp.model.simulation import draw_event
+from carp.study.validation.departures import DEPARTURES, Departure
 
 MU, SCALE = (1.0, 1.5, 1.2), (0.25, 0.3, 0.35)
-FLEET_SCALE, FOLLOW_UP = 0.5, (1.0, 8.0)  # each unit is watched from new, for a time in this range
+FLEET_SCALE, FOLLOW_UP = 0.5, (1.0, 8.0)  # each unit is followed from new, for a time in this range
 MOST_EVENTS = 60  # of a unit in a fleet, or in a future: far beyond any that these truths give
 
 
@@ -38,9 +38,6 @@ class Case:
         theta = np.full(model.n_theta, model.copula.from_kendall_tau(self.tau))
         mu = np.array(MU[: self.types])
         return Process(model, mu, np.array(scale), np.zeros((self.types, 0)), theta)
-
-    def stream(self, seed: int, number: int) -> np.random.Generator:
-        return np.random.default_rng([seed, zlib.crc32(self.name.encode()), number])
 
     def logs(self, count: int, rng: np.random.Generator) -> list[EventLog]:
         fleet = self.units > 1
@@ -74,7 +71,7 @@ class Case:
 
 
 POWER = Case("lognormal", 0.5, 1000)
-CASES = {
+CASES: dict[str, Case | Departure] = {
     case.name: case
     for case in (
         *(
@@ -85,6 +82,8 @@ CASES = {
         ),
         Case("lognormal", 0.0, 150, types=3),
         Case("weibull", 0.0, units=60),
+        Case("lognormal", 0.33, units=60),
         POWER,
+        *DEPARTURES,
     )
 }

@@ -6,15 +6,23 @@ import numpy as np
 import pandas as pd
 
 from carp.study.validation.cases import CASES, POWER, Case
+from carp.study.validation.departures import Departure
 
 # A column of the trials, and what its mean is called.
 MEASURES = {
     "false_dependence": "False dependence at 5%",
     "dependence_found": "Dependence found at 5%",
     "false_effect": "False effect at 5%",
+    "false_frailty": "False frailty at 5%",
+    "frailty_found": "Frailty found at 5%",
+    "false_trend": "False trend at 5%",
+    "trend_found": "Trend found at 5%",
+    "false_cycle": "False daily cycle at 5%",
+    "cycle_found": "Daily cycle found at 5%",
     "interval_mu": "95% intervals: mu",
     "interval_scale": "95% intervals: scale",
     "interval_effect": "95% intervals: B",
+    "interval_robust": "95% intervals: B, clustered",
     "interval_tau": "95% intervals: tau",
     "forecast": "90% forecast intervals",
     "false_alarm": "False alarms of the check at 5%",
@@ -22,24 +30,41 @@ MEASURES = {
     "misfit_found": "Weibull gaps fitted as lognormal caught",
     "perfect": "Fit ran to perfect dependence",
     "not_converged": "Fit did not converge",
-    "refused": "Log refused as too short",
+    "refused": "Log refused",
 }
+# The least and the greatest rate that will do.
+TARGETS = {
+    "false_dependence": (0.0, 0.09),
+    "false_effect": (0.0, 0.09),
+    "false_frailty": (0.0, 0.09),
+    "false_trend": (0.0, 0.09),
+    "false_cycle": (0.0, 0.09),
+    "frailty_found": (0.9, 1.0),
+    "trend_found": (0.9, 1.0),
+    "misfit_found": (0.9, 1.0),
+    "false_alarm": (0.02, 0.09),
+    "false_alarm_ks": (0.02, 0.09),
+    "interval_robust": (0.9, 1.0),
+    "forecast": (0.87, 0.93),
+    **{f"interval_{name}": (0.92, 0.98) for name in ("mu", "scale", "effect", "tau")},
+}
+FEWEST_EVENTS = 60  # in a series, for its intervals and forecasts to have a target
 
 
-def target(measure: str, case: Case) -> tuple[float, float] | None:
-    """The least and the greatest rate that will do, where any is demanded."""
-    if measure in ("false_dependence", "false_effect"):
-        return 0.0, 0.09
-    if measure == "misfit_found" or (measure == "dependence_found" and case == POWER):
+def target(measure: str, case: Case | Departure) -> tuple[float, float] | None:
+    """The least and the greatest rate that will do in this case, where any is demanded."""
+    if isinstance(case, Departure):
+        if measure == "frailty_found" and case.frailty < 0.6:
+            return None
+        if measure == "false_dependence":
+            return 0.0, 0.1
+        if measure.startswith("false_alarm"):
+            return 0.0, 0.09
+    elif measure == "dependence_found" and case == POWER:
         return 0.9, 1.0
-    if measure.startswith("false_alarm"):
-        return 0.02, 0.09
-    if case.units > 1 or case.events >= 60:
-        if measure.startswith("interval"):
-            return 0.92, 0.98
-        if measure == "forecast":
-            return 0.87, 0.93
-    return None
+    elif 0 < case.events < FEWEST_EVENTS and measure.startswith(("interval", "forecast")):
+        return None
+    return TARGETS.get(measure)
 
 
 def summarise(trials: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

@@ -1,6 +1,8 @@
 """What carp concludes from each simulated log, by the functions that serve its users."""
 
 import warnings
+import zlib
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,6 +10,7 @@ import pandas as pd
 from carp.analysis.checks.misfit import LEVEL, misfit
 from carp.analysis.comparison.significance import significance
 from carp.analysis.explanations import screen
+from carp.analysis.fit.caveats import NOT_CONVERGED
 from carp.analysis.fit.result import Fit, fit
 from carp.analysis.problem import pose
 from carp.errors import InputError
@@ -15,61 +18,131 @@ from carp.events.log import EventLog
 from carp.inference.waits import wait_intervals
 from carp.model.copulas import copulas_for
 from carp.study.validation.cases import POWER, Case
+from carp.study.validation.departures import Departure
 
 BATCH = 50  # logs that are simulated together, and share a random stream
 PATHS = 500  # behind a forecast
 FUTURES, FUTURE_EVENTS = 100, 12  # against which it is judged; each type comes well within these
 
 
-def run_case(case: Case, logs: int, seed: int) -> pd.DataFrame:
+def run_case(case: Case | Departure, logs: int, seed: int) -> pd.DataFrame:
     """A row for each log, and for each measure the share of the log's conclusions that count."""
-    rows = []
-    for batch, first in enumerate(range(0, logs, BATCH)):
-        rng = case.stream(seed, batch)
-        rows += [trial(case, log, rng) for log in case.logs(BATCH, rng)[: logs - first]]
-    return pd.DataFrame(rows, dtype=float)
+    firsts = range(0, logs, BATCH)
+    batches = (run_batch(case, k, seed, min(BATCH, logs - first)) for k, first in enumerate(firsts))
+    return pd.DataFrame([row for batch in batches for row in batch], dtype=float)
+
+
+def run_batch(case: Case | Departure, number: int, seed: int, logs: int) -> list[dict[str, float]]:
+    """The rows of the first `logs` logs of one batch."""
+    rng = np.random.default_rng([seed, zlib.crc32(case.name.encode()), number])
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", NOT_CONVERGED)  # such fits are counted instead
+        if isinstance(case, Departure):
+            return [departure_trial(case, rng) for _ in range(logs)]
+        return [trial(case, log, rng) for log in case.logs(BATCH, rng)[:logs]]
 
 
 def trial(case: Case, log: EventLog, rng: np.random.Generator) -> dict[str, float]:
+    """The conclusions from one log that follows the paper's model."""
     try:
-        problem = pose(log, "none" if case == POWER else "x", centre=False)
+        found = _findings(log, "none" if case == POWER else "x")
     except InputError:
         return {"refused": 1}
-    p = significance(screen(problem, False), list(copulas_for(case.types))).set_index("tested")["p"]
     row = {
         "refused": 0,
-        "dependence_found" if case.tau else "false_dependence": p["dependence"] < LEVEL,
+        "dependence_found" if case.tau else "false_dependence": found["dependence"],
     }
     if case == POWER:
         return row
-    row["false_effect"] = p["covariate x"] < LEVEL
+    row |= {"false_effect": found["covariate x"], "false_trend": found["trend"]}
+    if case.units > 1:
+        row["false_frailty"] = found["frailty"]
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # a failure is counted below
-        right = fit(log, marginals=case.marginal, covariates="x", progress=False)
-        if case.marginal == "weibull" and case.events == 300:
-            wrong = fit(log, marginals="lognormal", covariates="x", progress=False)
-            row["misfit_found"] = (found := misfit(wrong._solution)) is not None and found.p < LEVEL
+    right = fit(log, marginals=case.marginal, covariates="x", progress=False)
+    if case.marginal == "weibull" and case.events == 300:
+        wrong = misfit(fit(log, marginals="lognormal", covariates="x", progress=False)._solution)
+        row["misfit_found"] = wrong is not None and wrong.p < LEVEL
     row |= {"not_converged": not right.converged, "perfect": right.estimation.perfect}
     if not right.converged:
         return row
     row |= _coverage(case, right) | {"forecast": _forecast_coverage(case, right, rng)}
-    # A fit at perfect dependence gets no verdict, so it can neither raise an alarm nor pass.
-    if not right.estimation.perfect and (checks := right.residuals()).verdict.passed is not None:
-        row["false_alarm"] = not checks.verdict.passed
-        row["false_alarm_ks"] = (checks.tests["ks_p"].dropna() < LEVEL).mean()
+    return row | _false_alarms(right)
+
+
+def departure_trial(case: Departure, rng: np.random.Generator) -> dict[str, float]:
+    """The conclusions from one log that departs from the paper's model."""
+    log, shifts = case.draw(rng)
+    options: dict[str, Any] = {"marginals": case.marginal, "covariates": "x", "progress": False}
+    if case.step:
+        return _false_alarms(fit(log, **options))
+    # The types are independent, and fitting them so is several times quicker.
+    options["copula"] = "independence"
+    if case.treated:
+        try:
+            return {"refused": 0, "interval_robust": _covers_zero(fit(log, robust=True, **options))}
+        except InputError:
+            return {"refused": 1}
+
+    found = _findings(log, case.covariates)
+    row = {"false_dependence": found["dependence"]}
+    row["trend_found" if case.trend != 1 else "false_trend"] = found["trend"]
+    if "daily cycle" in found:
+        row["cycle_found" if case.cycle else "false_cycle"] = found["daily cycle"]
+    if case.frailty:
+        row["frailty_found"] = found["frailty"]
+    if case.covariates == "x":
+        row["false_effect"] = found["covariate x"]
+    if case.frailty and case.covariates == "x":
+        right = fit(log, frailty=True, **options)
+        row["not_converged"] = not right.converged
+        if right.converged:
+            row["interval_effect"] = _covers_zero(right)
+            row["forecast"] = _unit_forecast_coverage(case, right, shifts[0], rng)
+            row |= _false_alarms(right)
     return row
 
 
+def _findings(log: EventLog, covariates: str) -> dict[str, float]:
+    """Whether each test of `compare` finds something."""
+    screening = screen(pose(log, covariates, centre=False), frailty=False)
+    tests = significance(screening, list(copulas_for(len(log.types))))
+    return dict(zip(tests["tested"], tests["p"] < LEVEL, strict=True))
+
+
+def _false_alarms(right: Fit) -> dict[str, float]:
+    """A fit at perfect dependence gets no verdict, so it can neither raise an alarm nor pass."""
+    if (found := misfit(right._solution)) is None:
+        return {}
+    types = np.flatnonzero(np.isfinite(found.shape)).tolist()
+    ks = [right._solution.goodness.kolmogorov_smirnov(j)[1] < LEVEL for j in types]
+    return {"false_alarm": found.p < LEVEL, "false_alarm_ks": float(np.mean(ks))}
+
+
+def _covers_zero(fitted: Fit) -> float:
+    """The share of the intervals for B that hold its true value."""
+    effects = [x for name, x in fitted.parameters.items() if name.startswith("B[")]
+    return float(np.mean([x.lower <= 0 <= x.upper for x in effects]))
+
+
+def _unit_forecast_coverage(
+    case: Departure, fitted: Fit, shift: float, rng: np.random.Generator
+) -> float:
+    """The true chance that the first unit's waits, from its end, fall in their intervals."""
+    table = fitted.forecast(unit=fitted.events.units[0], rng=rng).table
+    ages, lower, upper = (table[name].to_numpy() for name in ("age", "lower", "upper"))
+    inside = case.survival(ages + lower, shift) - case.survival(ages + upper, shift)
+    return float(np.mean(inside / case.survival(ages, shift)))
+
+
 def _coverage(case: Case, fitted: Fit) -> dict[str, float]:
+    """For each kind of parameter, the share of its intervals that hold the true value."""
     truth, estimates = case.process, fitted.parameters
     pairs = {
         "mu": zip((estimates[f"mu[{x}]"] for x in fitted.types), truth.mu, strict=True),
         "scale": zip((estimates[f"scale[{x}]"] for x in fitted.types), truth.scale, strict=True),
-        "effect": ((x, 0.0) for name, x in estimates.items() if name.startswith("B[")),
         "tau": ((tau, case.tau) for _, tau in fitted.dependence),
     }
-    return {
+    return {"interval_effect": _covers_zero(fitted)} | {
         f"interval_{name}": float(np.mean([x.lower <= true <= x.upper for x, true in each]))
         for name, each in pairs.items()
     }
