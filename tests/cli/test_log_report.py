@@ -42,7 +42,7 @@ def test_awkward_names_are_text_throughout_the_report(carp, log, names):
     result = carp(f"report log.csv {ONE_MODEL} --out out" + " --no-pdf" * (not typeset))
     page = Path("out/report.html").read_text(encoding="utf-8")
     pictures = [base64.b64decode(x).decode() for x in re.findall(r'base64,([^"]+)"', page)]
-    assert len(pictures) == 5
+    assert len(pictures) == 6
     assert "<b>" not in page
     assert not re.search(r'(src|href)="(https?:)?//', page)
     for name in names:

@@ -49,21 +49,25 @@ def check(solution: Solution) -> Verdict:
 
     if found.p >= LEVEL:
         sentences = [f"The checks find no misfit ({stated(found.p)})."]
-        if weak := _named(types, (counts >= FEWEST_EVENTS) & (counts < TELLING_EVENTS)):
-            sentences.append(f"With so few events of {weak}, only a large misfit would show.")
-        if unchecked := _named(types, counts < FEWEST_EVENTS):
-            sentences.append(f"There are too few events of {unchecked} to check.")
+        if (weak := (counts >= FEWEST_EVENTS) & (counts < TELLING_EVENTS)).any():
+            sentences.append(
+                f"With so few events{_of(types, weak)}, only a large misfit would show."
+            )
+        if (unchecked := counts < FEWEST_EVENTS).any():
+            sentences.append(f"There are too few events{_of(types, unchecked)} to check.")
         return Verdict(True, found.p, " ".join(sentences))
 
     sentences = [
         f"The model does not fit ({stated(found.p)}), so its intervals and forecasts may mislead."
     ]
-    if shape := _named(types, found.shape < LEVEL):
-        sentences.append(f"The gaps of {shape} depart from the fitted distribution.")
-    if serial := _named(types, found.serial < LEVEL):
-        sentences.append(f"Successive gaps of {serial} are related.")
+    if (shape := found.shape < LEVEL).any():
+        sentences.append(f"The gaps{_of(types, shape)} depart from the fitted distribution.")
+    if (serial := found.serial < LEVEL).any():
+        sentences.append(f"Successive gaps{_of(types, serial)} are related.")
     return Verdict(False, found.p, " ".join([*sentences, for_caller(advice(solution))]))
 
 
-def _named(types: Sequence[str], chosen: Mask) -> str:
-    return listed([repr(types[j]) for j in np.flatnonzero(chosen)])
+def _of(types: Sequence[str], chosen: Mask) -> str:
+    """The words that name the chosen types, which a log of one type does without."""
+    names = listed([repr(types[j]) for j in np.flatnonzero(chosen)])
+    return f" of {names}" if len(types) > 1 else ""

@@ -198,9 +198,8 @@ def _ranking_warnings(best: Fit, table: pd.DataFrame, tests: pd.DataFrame) -> li
     missing = best._solution.screening.missing if best.converged else []
     if missing:
         warnings.append(
-            f"The tests find that {listed([x.finding for x in missing])}. The tests of dependence "
-            "and of covariates allow for this, but the ranked models do not. To rank models that "
-            f"do, give {options_for(best.covariates, missing)}."
+            f"The tests find that {listed([x.finding for x in missing])}. The ranked models do not "
+            f"allow for this. To rank models that do, give {options_for(best.covariates, missing)}."
         )
         return warnings
     p = tests["p"][tests["tested"] == "dependence"]

@@ -48,9 +48,11 @@ def significance(screening: Screening, copulas: Sequence[str]) -> pd.DataFrame:
 def method(tests: pd.DataFrame, screening: Screening) -> str:
     """How these tests were made, in words."""
     dependence = tests[tests["tested"] == "dependence"]
-    sentences = ["The tests do not use the ranking, so its choice of a model cannot flatter them."]
+    sentences = [
+        "The tests choose their own marginals, so that the ranking's choice cannot flatter them."
+    ]
     if allowed := [f"the {x.tested}" for x in screening.tests if x.term in screening.terms]:
-        sentences.append(f"The other tests allow for {listed(allowed)}.")
+        sentences += [f"The other tests allow for {listed(allowed)}."] * (len(tests) > 1)
     if len(dependence):
         sentences.append(
             "Dependence has a score test, of whether a type's hazard moves with another's age."

@@ -8,26 +8,38 @@ import pandas as pd
 
 from carp.analysis.cells import simple_table
 from carp.analysis.fit.result import Fit
+from carp.analysis.parameter_names import parameter_names
 from carp.estimation.histories import find_history
 from carp.events.terms import logged
 from carp.inference.submodels import FRAILTY
 from carp.model.history import Cycle
+from carp.model.intervals import Intervals
 from carp.model.jet import Array
+from carp.model.process import Process
 from carp.render.tables import Number, Table
 
-DRAWS = 4000  # of the parameters, behind the interval of a cycle
+DRAWS = 4000  # of the parameters, for a ratio that depends on several of them
 
-# A term, the number of a type, a change in words, and its effect with the ends of its interval.
-Effect = tuple[str, int, str, Array]
+# A term, the number of a type, a change in words, and the weights of the parameters that it adds.
+Contrast = tuple[str, int, str, dict[str, float]]
 
 
 def time_ratios(fit: Fit) -> pd.DataFrame:
     """A row for each `term` and `type`: a `change`, and its `ratio` with `lower` and `upper`."""
-    slopes = [_mean_slope(fit, j) for j in range(len(fit.types))]
-    rows = [
-        (term, fit.types[j], change, *np.exp(effect / slopes[j]))
-        for term, j, change, effect in _effects(fit)
-    ]
+    process, estimates, rows = fit.estimation.process, fit.parameters, []
+    draws = fit._solution.uncertainty.draws(DRAWS, np.random.default_rng(0))
+    vectors = np.vstack([process.vector(), draws])
+    values = dict(
+        zip(parameter_names(process.model, fit._design, fit.types), vectors.T, strict=True)
+    )
+    slopes = _mean_slopes(Process.from_vector(process.model, vectors), fit.intervals)
+    for term, j, change, weights in _contrasts(fit):
+        effects = sum(weight * values[name] for name, weight in weights.items()) / slopes[j]
+        limits = np.quantile(effects[1:], [0.025, 0.975])
+        if len(weights) == 1 and not process.model.marginals[j].n_shape:
+            ((name, weight),) = weights.items()
+            limits = weight * np.array([estimates[name].lower, estimates[name].upper])
+        rows.append((term, fit.types[j], change, *np.exp([effects[0], *limits])))
     return pd.DataFrame(rows, columns=["term", "type", "change", "ratio", "lower", "upper"])
 
 
@@ -41,31 +53,26 @@ def ratio_table(ratios: pd.DataFrame, *, spline: bool) -> Table:
     if spline:
         notes.append(
             "Under a spline the ratio varies with the length of the gap. This is its average over "
-            "the middle 80% of the gaps, and its interval takes the spline's shape as known."
+            "the middle 80% of the gaps."
         )
     heads = ["With", "Gaps of", "Times as long", "95% from", "to"]
     return simple_table("effects", "The effects as time ratios.", heads, rows, "plrrr", notes)
 
 
-def _effects(fit: Fit) -> Iterator[Effect]:
-    design, process, estimates = fit._design, fit.estimation.process, fit.parameters
-    labels = design.labels(fit.types)
-    free = process.model.free(len(labels))
-
-    def limits(name: str) -> Array:
-        return np.array([estimates[name].estimate, estimates[name].lower, estimates[name].upper])
-
-    for term, columns in design.groups().items():
+def _contrasts(fit: Fit) -> Iterator[Contrast]:
+    labels = fit._design.labels(fit.types)
+    free = fit.estimation.process.model.free(len(labels))
+    for term, columns in fit._design.groups().items():
         for j, name in enumerate(fit.types):
-            own = [k for k in columns if free[j, k]]
+            own = {k: f"B[{name}, {labels[k]}]" for k in columns if free[j, k]}
             if own and isinstance(find_history(fit.events, term), Cycle):
-                yield term, j, *_cycle(fit, term, j, own)
+                yield term, j, *_peak_against_trough(fit, term, *own.values())
                 continue
-            for k in own:
+            for k, parameter in own.items():
                 change, step = _change(fit, k)
-                yield term, j, change, step * limits(f"B[{name}, {labels[k]}]")
+                yield term, j, change, {parameter: step}
     for j, name in enumerate(fit.types if fit.frailty else ()):
-        yield FRAILTY, j, "a frailty one standard deviation higher", limits(f"frailty[{name}]")
+        yield FRAILTY, j, "a frailty one standard deviation higher", {f"frailty[{name}]": 1.0}
 
 
 def _change(fit: Fit, column: int) -> tuple[str, float]:
@@ -85,19 +92,16 @@ def _change(fit: Fit, column: int) -> tuple[str, float]:
         return f"{name}{whose} {x.max():g} rather than {x.min():g}", np.ptp(x)
     step = float(f"{x.std():.1g}")
     if is_history and name == "elapsed":
-        return f"each further {step:,g} {events.time_unit or 'time units'}", step
+        return f"a further {step:,g} {events.time_unit or 'time units'}", step
     return f"{name}{whose} higher by {step:,g}", step
 
 
-def _cycle(fit: Fit, term: str, j: int, columns: list[int]) -> tuple[str, Array]:
+def _peak_against_trough(
+    fit: Fit, term: str, sine: str, cosine: str
+) -> tuple[str, dict[str, float]]:
     """The contrast between the starting times that give the longest and the shortest gaps."""
-    process = fit.estimation.process
-    sine_and_cosine = process.coefficients[j, columns]
-    amplitude = np.hypot(*sine_and_cosine)
-    vectors = fit._solution.uncertainty.draws(DRAWS, np.random.default_rng(0))
-    draws = process.from_vector(process.model, vectors).coefficients[:, j, columns]
-    limits = np.quantile(draws @ sine_and_cosine / amplitude, [0.025, 0.975])
-    turn = np.arctan2(*sine_and_cosine) / (2 * np.pi)
+    angle = np.arctan2(fit.parameters[sine].estimate, fit.parameters[cosine].estimate)
+    turn = angle / (2 * np.pi)
     change = f"a start at the peak of {term} rather than its trough"
     if term == "cycle(day)" and fit.events.origin is not None:
         hour = round(24 * turn)
@@ -105,13 +109,14 @@ def _cycle(fit: Fit, term: str, j: int, columns: list[int]) -> tuple[str, Array]
     elif term == "cycle(year)" and fit.events.origin is not None:
         months, month = calendar.month_name[1:], int(np.floor(12 * turn))
         change = f"a start in {months[month % 12]} rather than {months[(month + 6) % 12]}"
-    return change, 2 * np.append(amplitude, limits)
+    return change, {sine: 2 * np.sin(angle), cosine: 2 * np.cos(angle)}
 
 
-def _mean_slope(fit: Fit, j: int) -> float:
-    """The mean slope of type j's spline over the middle 80% of its log gaps; otherwise 1."""
-    marginal, shape = list(fit.estimation.process.margins())[j]
-    if not marginal.n_shape:
-        return 1.0
-    ends = np.quantile(np.log(fit.intervals.end_age[fit.intervals.kind == j, j]), [0.1, 0.9])
-    return float(np.ptp(marginal.warp(ends, shape)) / np.ptp(ends))
+def _mean_slopes(processes: Process, intervals: Intervals) -> list[Array]:
+    """The mean slope of each type's spline over the middle 80% of its log gaps; 1 without one."""
+    slopes = []
+    for j, (marginal, shape) in enumerate(processes.margins()):
+        ends = np.quantile(np.log(intervals.end_age[intervals.kind == j, j]), [0.1, 0.9])
+        low, high = (marginal.warp(np.full(len(shape), end), shape) for end in ends)
+        slopes.append((high - low) / np.ptp(ends) if np.ptp(ends) else np.ones(len(shape)))
+    return slopes

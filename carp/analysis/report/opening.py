@@ -170,7 +170,7 @@ def _added(analysis: Analysis) -> str:
         return ""
     asked = [name for name in analysis.fit.covariates if name not in {x.term for x in added}]
     return (
-        f"Every model here allows for {listed([f'the {x.tested}' for x in added])}, which carp "
-        f"added because the log needs {'them' if len(added) > 1 else 'it'}. Other commands do the "
-        f"same with {options_for(asked, added)}."
+        f"Tests made before the ranking found that {listed([x.finding for x in added])}. So carp "
+        f"added this to every model here, as {options_for(asked, added)} does in other commands. "
+        "--as-given adds nothing."
     )

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from carp.choices import MarginalName
 from carp.events.log import SIMULATED, EventLog
 from carp.model.jet import Array, Indices
 from carp.model.process import Model, Process
@@ -20,7 +21,7 @@ MOST_EVENTS = 60  # of a unit in a fleet, or in a future: far beyond any that th
 class Case:
     """One long series of `events`, or a fleet of `units`, joined by the Gaussian copula."""
 
-    marginal: str
+    marginal: MarginalName
     tau: float
     events: int = 0
     types: int = 2

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from carp.choices import MarginalName
 from carp.events.log import SIMULATED, EventLog
 from carp.model.jet import Array
 
@@ -38,7 +39,7 @@ class Departure:
     name: str
     units: int
     hours: float
-    marginal: str = "lognormal"
+    marginal: MarginalName = "lognormal"
     frailty: float = 0.0
     trend: float = 1.0
     cycle: float = 0.0
