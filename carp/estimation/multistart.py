@@ -100,12 +100,12 @@ class Search:
     def result(self) -> Estimation:
         """The best maximum of each set, in the model's own parameters."""
         best, coordinates = self.best, self.coordinates
-        if self.model.frailty:
-            self._orient_loadings()
+        loadings = best.point[:, coordinates.loadings]
+        loadings[(np.abs(loadings) < ZERO).all(axis=1)] = 0
         process, jacobian = coordinates.parameters(best.point)
         covariance = observed_covariance(self.evaluate, coordinates, best)
         penalty = self.penalty(coordinates, best.point).value if self.penalty else 0.0
-        return Estimation(
+        estimation = Estimation(
             process=process,
             covariance=jacobian @ covariance @ jacobian.mT,
             loglik=best.value - penalty,
@@ -115,15 +115,8 @@ class Search:
             evaluations=self.evaluations,
             penalty=penalty,
         )
-
-    def _orient_loadings(self) -> None:
-        """Z and -Z fit equally well. Choose the sign that makes the first loading positive."""
-        point, _, hessian, _ = self.best
-        loadings, signs = self.coordinates.loadings, np.ones(point.shape)
-        signs[point[:, loadings.start] < 0, loadings] = -1
-        point *= signs
-        hessian *= signs[:, None] * signs[..., None]
-        point[(np.abs(point[:, loadings]) < ZERO).all(axis=1), loadings] = 0
+        # The sign of the frailty is chosen so that the first type's loading is not negative.
+        return estimation.mirrored(loadings[:, 0] < 0) if self.model.frailty else estimation
 
 
 def _outdone(runs: NewtonRuns, sets: int) -> Mask:

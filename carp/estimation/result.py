@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -36,6 +36,16 @@ class Estimation:
         chosen = (np.broadcast_to(x, len(covariance))[rows] for x in numbers)
         plain = (x if x.ndim else x.item() for x in chosen)
         return Estimation(self.process[rows], covariance[rows], *plain)
+
+    def mirrored(self, which: Values) -> Estimation:
+        """The same fits, with the frailty Z replaced by -Z in those where `which` is true."""
+        process, signs = self.process, np.ones(self.covariance.shape[:-1])
+        signs[..., process.layout.loadings] = np.where(which, -1, 1)[..., None]
+        return replace(
+            self,
+            process=Process.from_vector(process.model, process.vector() * signs),
+            covariance=self.covariance * signs[..., None] * signs[..., None, :],
+        )
 
     @property
     def objective(self) -> Values:

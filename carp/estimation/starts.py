@@ -60,7 +60,7 @@ def _thetas(model: Model) -> list[float]:
         return [0.0]
     taus = np.array(STARTS if model.types == 2 else STARTS_OF_MANY)
     if model.rough and model.types > 3:
-        taus = taus[:1]  # each evaluation is dear
+        taus = taus[:1]  # each evaluation is slow
     taus = taus[(taus > 0) | (not copula.includes_lower_bound)]
     return copula.to_coordinate(copula.from_kendall_tau(taus)).tolist()
 

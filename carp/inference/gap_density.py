@@ -1,7 +1,8 @@
 """The fitted density of a type's gaps, beside the gaps that were seen.
 
-Under dependence that is not the marginal's, since a gap is drawn afresh at each event of another
-type. So the marginal hazard is multiplied by what the other ages did to it, on average.
+Under dependence the observed gaps do not have the marginal density, since a gap is drawn afresh at
+each event of another type. So the marginal hazard is multiplied by the average factor by which the
+other types' ages changed it.
 """
 
 from typing import NamedTuple
@@ -10,7 +11,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from carp.model.intervals import Intervals
-from carp.model.jet import Array
+from carp.model.jet import Array, Values
 from carp.model.process import Process
 
 POINTS = 300
@@ -27,10 +28,20 @@ class GapDensity(NamedTuple):
 
 
 def gap_density(process: Process, intervals: Intervals, j: int) -> GapDensity:
-    """The histogram is the product-limit estimate, so that unfinished gaps count."""
+    """A histogram and the fitted density of type j's gaps, both moved to the mean covariates.
+
+    The histogram is the product-limit estimate, so that unfinished gaps count.
+    """
     usual = process.locations(intervals.covariates.mean(axis=0))
-    shift = np.exp(usual[j] - process.locations(intervals.covariates)[:, j])
-    entered, left = intervals.start_age[:, j] * shift, intervals.end_age[:, j] * shift
+    shift = usual[j] - process.locations(intervals.covariates)[:, j]
+    marginal, shape = list(process.margins())[j]
+
+    def moved(ages: Values, by: Array) -> Array:
+        """Covariates shift g(log age), which is the log age itself except under a spline."""
+        with np.errstate(divide="ignore"):
+            return np.exp(marginal.unwarp(marginal.warp(np.log(ages), shape) + by, shape))
+
+    entered, left = moved(intervals.start_age[:, j], shift), moved(intervals.end_age[:, j], shift)
     ended, counts = np.unique(left[intervals.kind == j], return_counts=True)
     at_risk = np.sort(entered).searchsorted(ended) - np.sort(left).searchsorted(ended)
     mass = -np.diff(np.cumprod(1 - counts / np.maximum(at_risk, counts)), prepend=1.0)
@@ -42,7 +53,8 @@ def gap_density(process: Process, intervals: Intervals, j: int) -> GapDensity:
     rises = np.diff(-log_ndtr(-process.scores(ages, usual)[:, j]), prepend=0.0)
     if process.model.n_theta:
         coarse = (grid[:: POINTS // AGES] + grid[POINTS // AGES - 1 :: POINTS // AGES]) / 2
-        ratios = np.array([_hazard_ratio(process, intervals, j, np.exp(x) / shift) for x in coarse])
+        own_ages = (moved(age, -shift) for age in np.exp(coarse))
+        ratios = np.array([_hazard_ratio(process, intervals, j, age) for age in own_ages])
         if (known := np.isfinite(ratios)).any():
             rises *= np.interp(grid, coarse[known], ratios[known])
     fitted = -np.gradient(np.exp(-rises.cumsum()), grid)
@@ -57,6 +69,8 @@ def _hazard_ratio(process: Process, intervals: Intervals, j: int, age: Array) ->
     rows = rows[:: 1 + len(rows) // MOST_AT_RISK]
     first, locations = intervals.start_age[rows], process.locations(intervals.covariates[rows])
     ages = first + (age[rows] - first[:, j])[:, None]
+    locations[intervals.end_age[rows] == 0] = np.inf  # a type that has had its only event
     joint = process.log_subdensities(ages, locations)[:, j] - process.log_survival(ages, locations)
-    apart = process.log_densities(ages, locations) - log_ndtr(-process.scores(ages, locations))
+    with np.errstate(invalid="ignore"):
+        apart = process.log_densities(ages, locations) - log_ndtr(-process.scores(ages, locations))
     return float(np.exp(joint - apart[:, j]).mean())

@@ -187,15 +187,8 @@ def _penalised_maxima(estimation: Estimation, intervals: Intervals) -> list[Esti
     tried = (penalised_fit(model, intervals, near, frailty=model.frailty) for near in starts)
     fits = sorted((x for x in tried if x.converged), key=lambda fit: -round(fit.objective, 3))
     close = [fit for fit in fits if fit.objective > fits[0].objective - Z95**2 / 2]
-    return [_oriented(fit, process) for fit in close] or [estimation]
-
-
-def _oriented(fit: Estimation, like: Process) -> Estimation:
-    """The same fit, with Z replaced by -Z if that brings its loadings nearer to those of `like`."""
-    signs = np.ones(len(fit.covariance))
-    signs[like.layout.loadings] = -1 if fit.process.loadings @ like.loadings < 0 else 1
-    process = Process.from_vector(like.model, fit.process.vector() * signs)
-    return replace(fit, process=process, covariance=fit.covariance * signs * signs[:, None])
+    # Each takes the sign of the frailty that brings its loadings nearer to the estimate's.
+    return [x.mirrored(x.process.loadings @ process.loadings < 0) for x in close] or [estimation]
 
 
 def _frailty_is_shown(estimation: Estimation, intervals: Intervals) -> bool:

@@ -50,3 +50,17 @@ def test_the_plot_has_panels_for_every_type(example, types, marginals, panels):
     log = example(120, types=list(types))
     fit = carp.fit(log, copula="independence", marginals=marginals, covariates="none")
     assert len(fit.plot().axes) == panels
+
+
+def test_a_splines_density_matches_gaps_that_a_strong_covariate_has_moved():
+    """The covariate shifts a normal score, which a curved function then turns into the log gap."""
+    rng = np.random.default_rng(2)
+    x = rng.normal(size=3001)
+    score = x[:-1] + rng.normal(size=3000)
+    time = np.exp(np.tanh(score) + 0.2 * score).cumsum()
+    log = carp.EventLog.from_arrays("A", time, np.zeros(3000, int), covariates={"x": x[1:]})
+    fit = carp.fit(log, marginals="spline6", covariates="x")
+    edges, heights, gaps, fitted = gap_density(fit.estimation.process, fit.intervals, 0)
+    seen = np.cumsum(heights * np.diff(np.log(edges)))
+    expected = np.interp(edges[1:], gaps, np.cumsum(fitted) * np.log(gaps[1] / gaps[0]))
+    assert np.abs(seen - expected).max() < 0.03
