@@ -15,7 +15,7 @@ source: >-
   had no part in this code. Their geyser data are not included, and a simulated log stands in.
 manifest:
   - file: results/paper/report.html
-    comment: The whole reproduction, which opens with the verdict
+    comment: The whole reproduction, which opens with an abstract
   - file: results/paper/audit.csv
     comment: Each published number beside ours
   - file: results/paper/tables/table1.csv
@@ -32,6 +32,8 @@ manifest:
     comment: Table 6, on simulated data
   - file: results/paper/tables/table7.csv
     comment: Table 7, on simulated data
+  - file: results/paper/tables/geyser_check.csv
+    comment: Each published geyser quantity among logs simulated from Table 6
   - file: results/paper/figures/figure1.pdf
     comment: Figure 1, on simulated data
   - file: results/paper/figures/figure2.pdf

@@ -7,6 +7,7 @@ from carp.atomic import write_text
 from carp.paper.audit.whole import audit_run
 from carp.paper.exhibits.numbered_tables import paper_tables
 from carp.paper.exhibits.numbers import numbers
+from carp.paper.geyser_check.quantities import geyser_check, read_logs
 from carp.paper.recorded import recorded
 from carp.paper.reproduction import Reproduction
 from carp.render.csv import write_csv
@@ -16,11 +17,16 @@ from carp.run.script import run
 
 
 def main(
-    settings: dict[str, Any], summaries: list[Path], fits: list[Path], outputs: list[Path]
+    settings: dict[str, Any],
+    summaries: list[Path],
+    fits: list[Path],
+    checked: list[Path],
+    outputs: list[Path],
 ) -> None:
     this, frames = Reproduction.read(settings, summaries, fits), recorded(settings, REFERENCE)
     frames |= audit_run(this, frames["seed_verdicts"])
     frames |= numbers(this, frames["audit"])
+    frames["geyser_check"] = geyser_check(this.paper, read_logs(checked))
     tables = paper_tables(this, frames)
     for path in outputs:
         if path.suffix == ".tex":

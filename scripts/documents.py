@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from carp.paper.report.context import report_context
+from carp.paper.report.context import ARTICLE, report_context
 from carp.paper.reproduction import Reproduction
 from carp.render.csv import read_csv
 from carp.render.documents import write_document
@@ -25,7 +25,7 @@ def main(
     tex.with_suffix(".pdf").unlink(missing_ok=True)
     stored = {path.stem: read_csv(path, text=TEXT) for path in audit if path.suffix == ".csv"}
     context = report_context(Reproduction.read(settings, summaries, fits), stored, calibrated)
-    write_document("paper/report.md", context, html=html, tex=tex)
+    write_document("paper/report.md", context, html=html, tex=tex, article=ARTICLE)
 
 
 if __name__ == "__main__":

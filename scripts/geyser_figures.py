@@ -12,10 +12,11 @@ from carp.analysis.log.gaps import gaps as completed_gaps
 from carp.analysis.log.gaps import shown_covariate
 from carp.errors import InputError
 from carp.estimation.design import PREVIOUS_GAP
+from carp.paper.exhibits.plots import notation_figure
 from carp.render.canvas import blank_figure, save_figure, stamp
 from carp.render.csv import write_csv
 from carp.run.script import run
-from carp.study.geyser import covariate_label
+from carp.study.geyser import covariate_label, title
 
 
 def main(fits: list[Path], simulated: int, figures: list[Path], tables: list[Path]) -> None:
@@ -25,6 +26,8 @@ def main(fits: list[Path], simulated: int, figures: list[Path], tables: list[Pat
     unit, label = events.time_unit, covariate_label(events, covariate)
     gaps, levels = completed_gaps(events, covariate), events.levels.get(covariate, ())
     curves = {model: fit.cumulative_intensity() for model, fit in fitted.items()}
+    same_model = title("mln", fitted["mln"]) == title("copula", fitted["copula"])
+    mln, copula = (None, None) if same_model else (curves["mln"], curves["copula"])
     frames = {
         "gaps": gaps,
         "intensity": pd.concat([frame.assign(model=model) for model, frame in curves.items()]),
@@ -34,9 +37,9 @@ def main(fits: list[Path], simulated: int, figures: list[Path], tables: list[Pat
             gaps, unit, None if covariate == PREVIOUS_GAP or levels else label
         ),
         "figure2": plots.gap_against_covariate(gaps, unit, label, levels),
-        "figure3": plots.timeline(gaps, unit, durations=covariate == events.duration),
-        "figure6": plots.intensity_curves(curves["mln"], unit),
-        "figure7": plots.intensity_curves(curves["copula"], unit),
+        "figure3": notation_figure(gaps, unit, durations=covariate == events.duration),
+        "figure6": plots.intensity_curves(curves["mln"], unit, copula),
+        "figure7": plots.intensity_curves(curves["copula"], unit, mln),
     }
     if not simulated:
         frames["mean_count"], drawn["mean_count"] = _mean_count(fitted["copula"])

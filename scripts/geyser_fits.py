@@ -1,4 +1,4 @@
-"""Read the event log, or simulate the stand-in, and fit the paper's two models to it."""
+"""Fit the paper's two models to the event log, or to a typical simulated log in its place."""
 
 import inspect
 import json
@@ -10,6 +10,7 @@ from carp.errors import InputError
 from carp.events.log import EventLog
 from carp.events.questions import Question
 from carp.events.read import read_events
+from carp.paper.geyser_check.quantities import read_logs, typical_log
 from carp.paper.published import load
 from carp.paper.stand_in import stand_in
 from carp.run.addresses import whole
@@ -20,7 +21,7 @@ OF_THE_MODEL = ("centre", "marginals", "effects", "robust")
 BESIDE_READ = ("types", "covariates")  # reading options that a config holds under `geyser` itself
 
 
-def main(geyser: dict[str, Any], seed: int, fits: list[Path]) -> None:
+def main(geyser: dict[str, Any], seed: int, checked: list[Path], fits: list[Path]) -> None:
     known = inspect.signature(read_events).parameters.keys() - {"source", "more", *BESIDE_READ}
     if unknown := geyser["read"].keys() - known:
         listed = ", ".join(sorted(known))
@@ -28,7 +29,8 @@ def main(geyser: dict[str, Any], seed: int, fits: list[Path]) -> None:
     source: Any = [whole(log) for log in geyser["logs"]]
     if not source:
         paper = load()
-        source = stand_in(paper, seed).round(6)
+        number = typical_log(paper, read_logs(checked))
+        source = stand_in(paper, seed, number).round(6)
         geyser = geyser | {"types": geyser["types"] or paper["types"], "read": {}}
     options = {key: geyser[key] for key in BESIDE_READ} | geyser["read"]
     try:

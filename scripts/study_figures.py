@@ -35,7 +35,7 @@ def main(mse: Path, audit: Path, replicates: int, close: float, figures: list[Pa
 
 def _marks(paper: Paper, audit: pd.DataFrame) -> pd.DataFrame:
     entries = {entry["name"]: entry for entry in distinct(audit).to_dict("records")}
-    titles = {pair: "{} truth\n{} fit".format(*map(MODEL_NAMES.get, pair)) for pair in COLUMNS}
+    titles = {pair: "{} data\n{} fit".format(*map(MODEL_NAMES.get, pair)) for pair in COLUMNS}
     return pd.DataFrame(
         {
             "panel": titles[cell.generator, cell.model.removesuffix("-noB")],

@@ -11,6 +11,7 @@ from carp.study.scenarios import Scenario, Study
 
 KEYS = {
     "aic": ("scenario", "model"),
+    "spread": ("scenario", "model"),
     "contrasts": ("scenario", "model", "minus"),
     "performance": ("scenario", "model", "parameter"),
     "efficiency": ("scenario", "parameter"),

@@ -12,6 +12,8 @@ from carp.analysis.fit.result import load as load_fit
 from carp.errors import InputError
 from carp.paper.audit.whole import AT_TOP, audit_run
 from carp.paper.exhibits.numbers import numbers
+from carp.paper.geyser_check.plan import batch_paths
+from carp.paper.geyser_check.quantities import geyser_check, read_logs
 from carp.paper.published import load
 from carp.paper.releases import Release
 from carp.paper.reproduction import Reproduction
@@ -29,7 +31,7 @@ OTHER_STREAMS = 4.5
 RECOMPUTED = 1e-7  # relative; the files hold ten digits
 EXACT = (
     *("verdict", "basis", "counted_as", "outcome"),
-    *("scenario", "model", "parameter", "same_as", "own_tables", "counts"),
+    *("scenario", "model", "parameter", "same_as", "own_tables", "counts", "kind", "quantity"),
 )
 
 
@@ -84,6 +86,10 @@ def tables_follow(folder: Path, manifest: Manifest) -> Outcome:
             )
             return Outcome(summary, list(_departures(folder, release.tables(summaries))))
         fits = {model: load_fit(folder / "geyser" / f"{model}.json") for model in COPULA_OF}
+        recomputed = {}
+        if "geyser_check" not in release.lacks_tables:
+            logs = read_logs([folder / name for name in batch_paths(settings["replicates"])])
+            recomputed["geyser_check"] = geyser_check(load(), logs)
     except InputError as error:
         return Outcome(summary, [str(error)])
     # The audit read the summaries as stored, and a small difference magnifies their last digits.
@@ -92,7 +98,7 @@ def tables_follow(folder: Path, manifest: Manifest) -> Outcome:
     run = Reproduction(settings, Results(study, read), fits, load())
     by_seed = _read(folder / "recorded" / "seed_verdicts.csv")
     tables = summaries | audit_run(run, by_seed if "name" in by_seed else by_seed.assign(name=""))
-    tables |= numbers(run, tables["audit"])
+    tables |= numbers(run, tables["audit"]) | recomputed
     problems = []
     for name, digest in release.checksums.items():
         if not (folder / name).is_file() or file_digest(folder / name) != digest:

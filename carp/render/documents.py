@@ -2,26 +2,40 @@
 
 In a template, `{{ x }}` shows text literally, and also places a Table, Figure, Badge or Number.
 The filter `number` takes the arguments of Number, `listed` joins with commas and "and", `markdown`
-vouches for a string, and `anchor` gives the link to a heading.
+vouches for a string, and `anchor` gives the link to a heading. `[](#key)` is a link to the table or
+figure with that key, under its label. `Table` and `heads` let a template make a table of prose.
 """
 
 import base64
 import html as html_text
+import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from carp.atomic import write_text
 from carp.render.latex_tables import table_latex
 from carp.render.markup import BLOCK, headings, inline_html, inline_latex, to_html, to_latex
-from carp.render.tables import Badge, Number, Table, caption_line, source_line, table_html
-from carp.render.text import Markdown, escape
+from carp.render.tables import Badge, Number, Table, caption_line, heads, source_line, table_html
+from carp.render.text import Markdown, escape, tex_escape
 from carp.resources import ROOT
 
 TEMPLATES = ROOT / "report"
+CONTENTS = "%contents"  # a line of an article's template, which the PDF replaces by its contents
+
+
+class Article(NamedTuple):
+    """The metadata of a document that is laid out as a journal's article. `date` is ISO 8601."""
+
+    author: str
+    date: str
+    short_title: str  # for the head of each page
+    subject: str
+    keywords: str
 
 
 @dataclass(frozen=True)
@@ -39,25 +53,39 @@ class Figure:
 
 
 def write_document(
-    template: str, context: Mapping[str, Any], *, html: Path, tex: Path | None = None
+    template: str,
+    context: Mapping[str, Any],
+    *,
+    html: Path,
+    tex: Path | None = None,
+    article: Article | None = None,
 ) -> None:
     """Render `template`, a path under report/. Its first heading is the title."""
     source, blocks = _markdown(template, context)
-    (_, _, title), *sections = headings(source)
+    if article:
+        blocks = _numbered(blocks)
+    labels = {block.key: escape(block.label) for block in blocks}
+    source = re.sub(r"\[\]\(#([\w-]+)\)", lambda m: f"[{labels[m[1]]}](#{m[1]})", source)
+    (_, _, title), *every = headings(source)
+    sections = [(tag, anchor, text) for tag, anchor, text in every if tag in ("h2", "h3")]
     shell = Environment(loader=FileSystemLoader(TEMPLATES), undefined=StrictUndefined)
     pieces = [
         table_html(x) if isinstance(x, Table) else _figure_html(x, html.parent) for x in blocks
     ]
     page = shell.get_template("page.html").render(
         title=inline_html(title),
-        sections=[(anchor, inline_html(text)) for tag, anchor, text in sections if tag == "h2"],
-        body=to_html(source, pieces),
+        article=article,
+        sections=[(tag, anchor, inline_html(text)) for tag, anchor, text in sections],
+        body=to_html(source.replace(f"\n{CONTENTS}\n", "\n"), pieces),
     )
     write_text(html, page)
     if tex:
         pieces = [table_latex(x) if isinstance(x, Table) else _figure_latex(x) for x in blocks]
         preamble = (TEMPLATES / "preamble.tex").read_text(encoding="utf-8")
         body = to_latex(source, pieces)
+        if article:
+            preamble += _article_preamble(title, article)
+            body = body.replace(f"\n{tex_escape(CONTENTS)}\n", _contents_latex(sections))
         write_text(tex, f"{preamble}\n\\begin{{document}}\n{body}\\end{{document}}\n")
 
 
@@ -85,7 +113,38 @@ def _markdown(template: str, context: Mapping[str, Any]) -> tuple[str, list[Tabl
     )
     environment.filters |= {"number": Number, "listed": listed, "markdown": Markdown}
     environment.filters["anchor"] = lambda text: Markdown(f"#{headings(f'## {text}')[0][1]}")
+    environment.globals |= {"Table": Table, "heads": heads}
     return environment.get_template(template).render(context), blocks
+
+
+def _numbered(blocks: Iterable[Table | Figure]) -> list[Table | Figure]:
+    """Label those that have no label as Table A1, Figure A1 and so on, in the order of the page."""
+    numbered, counts = [], Counter[str]()
+    for block in blocks:
+        kind = type(block).__name__
+        counts[kind] += not block.label
+        numbered.append(replace(block, label=block.label or f"{kind} A{counts[kind]}"))
+    return numbered
+
+
+def _article_preamble(title: str, article: Article) -> str:
+    author, _, short_title, subject, keywords = map(tex_escape, article)
+    return (TEMPLATES / "article.tex").read_text(encoding="utf-8") + (
+        f"\\newcommand{{\\runninghead}}{{{short_title}}}\n"
+        f"\\hypersetup{{pdftitle={{{inline_latex(title)}}},pdfauthor={{{author}}},"
+        f"pdfsubject={{{subject}}},"
+        f"pdfkeywords={{{keywords}}},pdflang=en-GB,pdfdisplaydoctitle,"
+        f"pdfcreationdate={{D:{article.date.replace('-', '')}000000Z}}}}\n"
+    )
+
+
+def _contents_latex(sections: Iterable[tuple[str, str, str]]) -> str:
+    """Written out here because TeX's own contents would need a third pass to settle the pages."""
+    entries = "".join(
+        f"\\contentsentry{{{tag[1]}}}{{{anchor}}}{{{inline_latex(text)}}}\n"
+        for tag, anchor, text in sections
+    )
+    return f"\n\\begin{{contents}}\n{entries}\\end{{contents}}\n"
 
 
 def _caption(figure: Figure) -> Markdown:

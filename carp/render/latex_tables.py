@@ -27,10 +27,7 @@ _FALLBACKS = {
 def table_latex(table: Table) -> str:
     widths = table.error_widths()
     head = ["\\toprule", *(_header(heads) for heads in table.header), "\\midrule"]
-    body = [
-        "\\addlinespace" if row is None else " & ".join(map(_cell, row, widths)) + r" \\"
-        for row in table.rows
-    ]
+    body = [_row(table, row, widths) for row in table.rows]
     columns, lines = _columns(table)
     caption = rf"\hypertarget{{{table.key}}}{{}}"
     caption += inline_latex(caption_line(table.label, table.caption, table.badges))
@@ -57,12 +54,26 @@ def table_latex(table: Table) -> str:
     return "\n".join([*fallbacks, text, "\\par}\\medskip\n"])
 
 
+def _row(table: Table, row: Sequence[Any] | None, widths: Sequence[int]) -> str:
+    if row is None:
+        return "\\addlinespace"
+    if not table.spans(row):
+        return " & ".join(map(_cell, row, widths)) + r" \\"
+    column = rf"p{{{LINE - 1}em}}" if _has_prose(table) else "l"
+    return rf"\multicolumn{{{len(widths)}}}{{@{{}}{column}@{{}}}}{{{_cell(row[0], 0)}}} \\"
+
+
+def _has_prose(table: Table) -> bool:
+    """Whether a row that spans it needs the whole line, which its columns must then fill too."""
+    return "p" in table.align and any(row and table.spans(row) for row in table.rows)
+
+
 def _columns(table: Table) -> tuple[str, int]:
     """The column specification, and about how many lines the rows take.
 
     Columns that wrap share the width that the others leave, the wordier ones getting more.
     """
-    rows = [row for row in table.rows if row]
+    rows = table.full_rows
     heads = [head.text for heads in table.header[-1:] for head in heads for _ in range(head.span)]
     lengths = [[_length(cell) for cell in row] for row in (*rows, heads) if row]
     natural = [CHARACTER * max(column) + 0.5 for column in zip(*lengths, strict=True)]
@@ -76,7 +87,8 @@ def _columns(table: Table) -> tuple[str, int]:
     given = {}
     for i in sorted(wanted, key=wanted.__getitem__):
         rest = sum(math.sqrt(wanted[k]) for k in wanted if k not in given)
-        given[i] = min(wanted[i], room * math.sqrt(wanted[i]) / rest)
+        share = room * math.sqrt(wanted[i]) / rest
+        given[i] = share if _has_prose(table) else min(wanted[i], share)
         room -= given[i]
     columns = "".join(
         rf">{{\raggedright\arraybackslash}}p{{{given[i]:.1f}em}}" if wraps[i] else align

@@ -1,7 +1,8 @@
 """Markdown as HTML with MathML, and as LaTeX.
 
-Beyond CommonMark there are $mathematics$, `::: notice` and `::: details Title` blocks,
-and `[text](badge:tone)`. Raw HTML is shown as text.
+Beyond CommonMark there are $mathematics$, `[text](badge:tone)`, and the blocks `::: notice` and
+`::: details Title`. An article also has `::: byline` and `::: references`. Raw HTML is shown as
+text.
 """
 
 import html
@@ -33,17 +34,21 @@ _WRAPPERS = {
     "ordered_list": "\\begin{enumerate}\n%s\\end{enumerate}\n\n",
     "blockquote": "\\begin{quote}\n%s\\end{quote}\n\n",
     "container_notice": "\\callout{warning}{%s}\n\n",
+    "container_byline": "\\begin{byline}\n%s\\end{byline}\n\n",
+    "container_references": "\\begin{references}\n%s\\end{references}\n\n",
     "softbreak": "%s\n",
     "hardbreak": "%s\\newline\n",
 }
-_HEADINGS = {"h1": "reporttitle", "h2": "section", "h3": "subsection*", "h4": "paragraph"}
+_HEADINGS = {"h1": "reporttitle", "h2": "section", "h3": "subsection", "h4": "paragraph"}
 
 
 @cache
 def parser() -> MarkdownIt:
     md = MarkdownIt("commonmark", {"html": False}).disable(["code", "lheading", "image", "hr"])
     md.use(dollarmath_plugin, allow_labels=False).use(anchors_plugin, min_level=2, max_level=4)
-    md.use(container_plugin, "notice").use(container_plugin, "details", render=_details)
+    for name in ("notice", "byline", "references"):
+        md.use(container_plugin, name)
+    md.use(container_plugin, "details", render=_details)
     md.add_render_rule("math_inline", lambda _, t, i, *rest: _mathml(t[i].content, "inline"))
     md.add_render_rule("math_block", _display)
     md.add_render_rule("fence", _fence)
@@ -88,6 +93,8 @@ def headings(source: str) -> list[tuple[str, str, Markdown]]:
 def _mathml(tex: str, display: str) -> str:
     # The converter leaves out TeX's space after a function's name, and takes a tilde for a letter.
     spaced = re.sub(r"\\(log|exp|arcsin)(?= [\w\\])", r"\g<0>\\,", tex.strip())
+    # It also spaces the sign of a negative number as a subtraction.
+    spaced = re.sub(r"(^|[(,=] ?)(-[\d.]+)", r"\1{\2}", spaced)
     return convert(spaced, display=display).replace("<mi>&#x0007E;</mi>", "<mo>&sim;</mo>")
 
 
@@ -132,8 +139,8 @@ def _latex(node: SyntaxTreeNode, blocks: Sequence[str]) -> str:
         case "math_block":
             return f"\\[{node.content.strip()}\\]\n\n"
         case "heading":
-            anchor = rf"\hypertarget{{{_ascii(node.attrs['id'])}}}{{}}" if node.attrs else ""
-            return f"\\{_HEADINGS[node.tag]}{{{inner}}}{anchor}\n"
+            anchor = rf"\anchor{{{_ascii(node.attrs['id'])}}}" if node.attrs else ""
+            return f"\\{_HEADINGS[node.tag]}{{{inner}{anchor}}}\n"
         case "fence" if node.info == BLOCK:
             return blocks[int(node.content)] + "\n"
         case "fence":

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from carp.render.cards import Card, card_html
 from carp.render.markup import BADGE, inline_html
 from carp.render.text import Markdown, escape
 
@@ -14,13 +15,18 @@ MINUS, ABSENT = "\N{MINUS SIGN}", "\N{EN DASH}"
 
 @dataclass(frozen=True)
 class Number:
-    """`digits` are decimals; None gives three significant figures."""
+    """A number for display, with its standard error if it has one.
+
+    `digits` are decimals, and None gives three significant figures. In an HTML table, a number with
+    a `card` opens it when clicked.
+    """
 
     value: float
     digits: int | None = 1
     se: float | None = None
     strong: bool = False
     sign: bool = False
+    card: Card | None = None
 
     def __str__(self) -> str:
         return f"{self.text} {self.error}".strip()
@@ -51,10 +57,14 @@ class Head(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """A cell is a Number, a Badge, a Markdown or literal text. A row of None is a gap.
+    """A table, for HTML and LaTeX alike.
+
+    A cell is a Number, a Badge, a Markdown or literal text. A row of None is a gap, and a row of
+    one cell spans the table, which is the place for prose.
 
     Attributes:
         key: The anchor that links point to.
+        label: Such as Table 2. In an article, a table without one is numbered where it stands.
         align: A letter for each column: l, r, c, or p for text that wraps.
         data: The file that holds the numbers, relative to the document.
         rule: The workflow's rule that made it.
@@ -71,9 +81,17 @@ class Table:
     data: str = ""
     rule: str = ""
 
+    def spans(self, row: Sequence[Any]) -> bool:
+        return len(row) == 1 < len(self.align)
+
+    @property
+    def full_rows(self) -> list[Sequence[Any]]:
+        """The rows that have a cell in each column."""
+        return [row for row in self.rows if row and not self.spans(row)]
+
     def error_widths(self) -> list[int]:
         """The longest standard error of each column, which the others are padded to."""
-        rows = [row for row in self.rows if row]
+        rows = self.full_rows
         return [
             max((len(row[i].error) for row in rows if isinstance(row[i], Number)), default=0)
             for i in range(len(self.align))
@@ -106,10 +124,7 @@ def table_html(table: Table) -> str:
     widths, lines, gap = table.error_widths(), [], False
     for row in table.rows:
         if row is not None:
-            cells = "".join(
-                f'<td class="{align}">{_cell(cell, width)}</td>'
-                for cell, align, width in zip(row, table.align, widths, strict=True)
-            )
+            cells = _cells(table, row, widths)
             lines.append(f'<tr class="gap">{cells}</tr>' if gap else f"<tr>{cells}</tr>")
         gap = row is None
     head = "".join(_header(row, table.align) for row in table.header)
@@ -120,6 +135,15 @@ def table_html(table: Table) -> str:
         f'<figure class="table" id="{html.escape(table.key)}"><figcaption>{caption}</figcaption>\n'
         f'<div class="scroll" tabindex="0">{body}</div>\n'
         f'<p class="notes">{" ".join(map(inline_html, notes))}</p></figure>\n'
+    )
+
+
+def _cells(table: Table, row: Sequence[Any], widths: Sequence[int]) -> str:
+    if table.spans(row):
+        return f'<td class="across" colspan="{len(widths)}">{_cell(row[0], 0)}</td>'
+    return "".join(
+        f'<td class="{align}">{_cell(cell, width)}</td>'
+        for cell, align, width in zip(row, table.align, widths, strict=True)
     )
 
 
@@ -138,7 +162,7 @@ def _cell(cell: Any, width: int) -> str:
     text = f"<strong>{cell.text}</strong>" if cell.strong else cell.text
     if width:
         text += f' <span class="se" style="width:{width - 0.5}ch">{cell.error}</span>'
-    return text
+    return card_html(text, cell.card) if cell.card else text
 
 
 def _decimal(value: float, digits: int | None, sign: bool) -> str:

@@ -4,6 +4,7 @@ import html
 import json
 import os
 import re
+import shlex
 import shutil
 import subprocess
 from pathlib import Path
@@ -16,6 +17,7 @@ from carp.paper.published import load
 from carp.paper.stand_in import stand_in
 from carp.render.csv import read_csv
 from carp.render.pdf import ENGINES, tex_engine
+from carp.version import RELEASED
 
 pytestmark = pytest.mark.xdist_group("report")
 HAS_TEX = bool(tex_engine() and shutil.which("pdftotext"))
@@ -43,9 +45,9 @@ def test_the_html_needs_no_network_and_every_link_leads_somewhere(finished):
         assert f"rule {re.search('rule <code>(.*?)</code>', exhibit)[1]}:" in rules
 
 
-def test_the_report_opens_with_the_verdict_and_admits_to_being_reduced(finished):
+def test_the_report_opens_with_an_abstract_and_admits_to_being_reduced(finished):
     opening = page(finished).partition("<h2")[2].partition("<h2")[0]
-    assert all(x in opening for x in ("Verdict", "This is a reduced run", 'id="audit"', "counts"))
+    assert all(x in opening for x in ("Abstract", "This is a reduced run", 'id="audit"'))
 
 
 def test_whatever_shows_the_stand_in_says_that_it_is_simulated(finished):
@@ -65,6 +67,18 @@ def test_the_pdf_compiles_with_nothing_overflowing(finished):
     assert (finished.out / "logs" / "pdf.log").read_text() == ""
 
 
+@pytest.mark.skipif(not HAS_TEX, reason="needs TeX")
+def test_the_pdf_has_metadata_and_its_contents_give_the_right_pages(finished):
+    pdf = finished.out / "report.pdf"
+    details = subprocess.check_output(["pdfinfo", "-isodates", pdf], text=True)
+    assert re.search(f"A replication of.*The carp developers.*{RELEASED}", details, re.DOTALL)
+    pages = subprocess.check_output(["pdftotext", "-layout", pdf, "-"], text=True).split("\f")
+    contents = next(text for text in pages if "Contents" in text)
+    for title in ("Method", "Results", "Assessment", "Appendices", "References"):
+        number = int(re.search(rf"{title}[ .]+(\d+)", contents)[1])
+        assert re.search(rf"^ *{title}$", pages[number - 1], re.MULTILINE)
+
+
 @pytest.mark.slow
 def test_snakemakes_own_report_has_the_captions_and_spares_ours(finished, tmp_path):
     mine = finished.copy(tmp_path)
@@ -81,6 +95,8 @@ def test_verify_names_what_is_missing_altered_or_forged(finished, tmp_path):
     (mine.out / "report.tex").write_text("")
     table = pd.read_csv(mine.out / "tables" / "aic.csv")
     table.assign(aic=table.aic + 500).to_csv(mine.out / "tables" / "aic.csv", index=False)
+    check = mine.out / "tables" / "geyser_check.csv"
+    check.write_text(check.read_text().replace("False", "True", 1))
     manifest = json.loads((mine.out / "manifest.json").read_text())
     del manifest["outputs"]["tables/aic.csv"]
     (mine.out / "manifest.json").write_text(json.dumps(manifest))
@@ -88,6 +104,7 @@ def test_verify_names_what_is_missing_altered_or_forged(finished, tmp_path):
     assert "figures/figure1.svg is missing" in output
     assert "report.tex is altered" in output
     assert "tables/aic.csv does not follow from the replicate rows" in output
+    assert "tables/geyser_check.csv does not follow" in output
     assert "in the reference" in output
 
 
@@ -150,22 +167,30 @@ def test_a_bad_log_stops_the_run_with_its_cause_and_log(project):
 
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
-def test_on_a_phone_nothing_spills_sideways_and_every_picture_loads(finished, tmp_path):
-    probe = """<script>onload = () => {
-        const page = frames[0].document;
-        page.querySelectorAll("details").forEach(x => x.open = true);
-        const drawn = [...page.images].filter(x => x.naturalWidth).length;
-        document.title = `${page.documentElement.scrollWidth} px, ${drawn} pictures`;
-    }</script>"""
-    report = html.escape((finished.out / "report.html").read_text())
-    (tmp_path / "phone.html").write_text(f'<iframe width=375 srcdoc="{report}"></iframe>{probe}')
-    options = [
-        "--headless",
-        "--disable-gpu",
-        "--disable-background-networking",
-        "--hide-scrollbars",
-    ]
-    options += [f"--user-data-dir={tmp_path}", *(["--no-sandbox"] if os.geteuid() == 0 else [])]
-    command = ["chromium", *options, "--dump-dom", (tmp_path / "phone.html").as_uri()]
-    shown = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
-    assert re.search("<title>(.*?)</title>", shown)[1] == "375 px, 8 pictures"
+def test_on_a_phone_without_javascript_a_cell_opens_and_its_command_works(finished):
+    playwright = pytest.importorskip("playwright.sync_api")
+    with playwright.sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
+        window = {"width": 390, "height": 800}
+        tab = browser.new_page(viewport=window, java_script_enabled=False, offline=True)
+        tab.goto((finished.out / "report.html").as_uri())
+        assert tab.evaluate("document.documentElement.scrollWidth") == 390
+        assert tab.evaluate("[...document.images].filter(x => x.naturalWidth).length") == 8
+
+        cell = tab.locator("#table2 details").first
+        card = cell.locator(".card")
+        assert not card.is_visible()
+        cell.locator("summary").click()
+        box, text = card.bounding_box(), card.inner_text()
+        assert 0 <= box["x"] <= 390 - box["width"] and 0 <= box["y"] <= 800 - box["height"]
+        assert card.locator("svg .bars").is_visible()
+        assert tab.locator("nav").bounding_box()["y"] == 0 < tab.evaluate("scrollY")
+        tab.mouse.click(200, 60)
+        assert not card.is_visible()
+
+    rows = pd.concat(map(pd.read_csv, finished.out.glob("replicates/*n200*/*.csv")))
+    aics = rows.aic[rows.model == "mln"]
+    assert f"Our mean is {aics.mean():.1f}" in text and "The paper has 722.9" in text
+    assert "between {:.0f} and {:.0f}".format(*aics.quantile([0.025, 0.975])) in text
+    _, verb, _, *rest = shlex.split(re.search("carp replay.*", text)[0])
+    assert "stored values match" in finished.run(verb, "out", *rest)

@@ -12,6 +12,7 @@ OF_A_SUPPLIED_LOG = ["mean_count"] if LOGS else []
 
 rule audit:
     input:
+        checked=CHECK_ROWS,
         summaries=SUMMARIES,
         fits=FITS,
     output:
@@ -22,6 +23,7 @@ rule audit:
         explained=shown("tables/explained.csv", "Audit"),
         findings=shown("findings.csv", "Audit"),
         checks="tables/checks.csv",
+        geyser_check=shown("tables/geyser_check.csv", "Audit"),
         recorded=expand("recorded/{name}.csv", name=RECORDED),
         csv=[shown(f"tables/table{number}.csv", "Tables") for number in range(1, 8)],
         tex=expand("tables/table{number}.tex", number=range(1, 8)),
@@ -38,7 +40,7 @@ rule audit:
         code=code_digest("audit"),
     shell:
         "{params.python} -m scripts.audit --settings {params.settings:q} --summaries {input.summaries:q}"
-        " --fits {input.fits:q} --outputs {output:q} > {log:q} 2>&1"
+        " --fits {input.fits:q} --checked {input.checked:q} --outputs {output:q} > {log:q} 2>&1"
 
 
 rule geyser_figures:

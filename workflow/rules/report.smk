@@ -3,6 +3,7 @@
 EXHIBITS = [
     *SUMMARIES,
     *FITS,
+    *CHECK_ROWS,
     *rules.audit.output,
     *rules.geyser_figures.output,
     *rules.study_figures.output,

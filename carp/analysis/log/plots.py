@@ -129,33 +129,47 @@ def draw_counts(
 
 
 @styled
-def intensity_curves(curves: pd.DataFrame, unit: str | None) -> Figure:
-    """Cumulative intensity against the count, and their difference, in total and by type."""
+def intensity_curves(
+    curves: pd.DataFrame, unit: str | None, other: pd.DataFrame | None = None
+) -> Figure:
+    """Cumulative intensity against the count, and their difference, in total and by type.
+
+    `other` holds another model's curves at the same times. A third row then shows this model's
+    cumulative intensity minus that one's, which is too small to see in the first two.
+    """
     types = list(curves["type"].cat.categories)
     kept = np.linspace(0, len(curves) - 1, min(len(curves), MOST_VECTOR_POINTS)).astype(int)
     curves = curves.iloc[kept]
     series = [("All events", "", COLOURS[2] if len(types) == 2 else GREY)] * (len(types) > 1)
     series += [(name, f"[{name}]", COLOURS[j]) for j, name in enumerate(types)]
+    labels = ["Cumulative events", "Observed \N{MINUS SIGN}\nestimated"]
+    labels += [] if other is None else ["This model \N{MINUS SIGN}\nthe other"]
     rows, columns = (2, 4) if len(series) > 6 else _grid(len(series))
+    depth = len(labels)
+    heights = [1.6, 1, 1][:depth] * rows
     figure, axes = new_figure(
-        2 * rows, columns, height=1 + 2.5 * rows, sharex=True, height_ratios=[2, 1] * rows
+        depth * rows, columns, height=0.7 + 0.85 * sum(heights), sharex=True, height_ratios=heights
     )
-    pairs = list(zip(axes[::2].flat, axes[1::2].flat, strict=True))
-    for spare in np.ravel(pairs[len(series) :]):
+    stacks = list(zip(*(axes[k::depth].flat for k in range(depth)), strict=True))
+    for spare in np.ravel(stacks[len(series) :]):
         spare.remove()
-    for (top, bottom), (name, suffix, colour) in zip(pairs, series, strict=False):
+    for (top, *below), (name, suffix, colour) in zip(stacks, series, strict=False):
         estimated, observed = curves[f"estimated{suffix}"], curves[f"observed{suffix}"]
         draw_counts(top, curves.time, observed, estimated, colour)
         top.set_title(plain(name, 22))
-        bottom.axhline(0, color=GREY, linewidth=0.5)
-        bottom.plot(curves.time, observed - estimated, color=colour, linewidth=0.7)
-        bottom.set_xlabel(with_unit("Time", unit))
-        bottom.locator_params(nbins=4 if columns < 4 else 3)
-        bottom.tick_params(labelbottom=True)
-    for top, bottom in pairs[::columns]:
-        top.set_ylabel("Cumulative events")
-        bottom.set_ylabel("Observed \N{MINUS SIGN}\nestimated")
-    if len(series) < len(pairs):  # a spare corner, as narrow panels leave the legend no room
+        differences = [observed - estimated]
+        if other is not None:
+            differences.append(estimated - other[f"estimated{suffix}"].iloc[kept])
+        for panel, difference in zip(below, differences, strict=True):
+            panel.axhline(0, color=GREY, linewidth=0.5)
+            panel.plot(curves.time, difference, color=colour, linewidth=0.7)
+            panel.locator_params(nbins=4 if columns < 4 else 3)
+        below[-1].set_xlabel(with_unit("Time", unit))
+        below[-1].tick_params(labelbottom=True)
+    for stack in stacks[::columns]:
+        for panel, label in zip(stack, labels, strict=True):
+            panel.set_ylabel(label)
+    if len(series) < len(stacks):  # a spare corner, as narrow panels leave the legend no room
         figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="lower right", fontsize=8)
     else:
         axes[0, 0].legend(loc="upper left", fontsize=8, borderaxespad=0.1)

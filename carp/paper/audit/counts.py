@@ -13,14 +13,14 @@ USED = ("choice", "calibration")  # in our design
 
 
 def named(audit: pd.DataFrame) -> pd.DataFrame:
-    """With each row's `name`, and the `quantity` that it shows: the first such row's name."""
+    """Add each row's `name`, and as `quantity` the name of the first row with the same value."""
     name = audit.item + ": " + audit.cell
     repeats = audit.same_as.fillna("") != ""
     return audit.assign(name=name, quantity=audit.same_as.astype(object).where(repeats, name))
 
 
 def graded(audit: pd.DataFrame) -> pd.DataFrame:
-    """Named, and with `grade`: the weakest basis of any row that shows the same quantity."""
+    """As `named`, and with `grade`: the weakest basis of any row that shows the same quantity."""
     rows = named(audit)
     basis = rows.basis.mask(rows.reason.str.contains(SHARED, regex=False), "shared")
     weakest = basis.map(BASES.index).groupby(rows.quantity).transform("max")
@@ -34,16 +34,14 @@ def distinct(audit: pd.DataFrame) -> pd.DataFrame:
 
 
 def tally(audit: pd.DataFrame, claims: pd.DataFrame) -> dict[str, float]:
-    """Every count that the report's conclusion uses.
+    """Every count that the report quotes, with each quantity taken where the paper first prints it.
 
-    The `unused` cells had no part in our design.
-    `rms_z` is over the `compared` printed values that do not differ. The paper prints some
-    quantities several times, and each different value is a comparison of its own.
+    The `unused` cells had no part in our design. `rms_z` is the root mean square of z over the
+    `compared` cells, which are those that agree or are close.
     """
     once = distinct(audit)
     cells, contrasts = once[once.item.isin(FACTOR_OF)], once[once.item == "contrast"]
-    near = named(audit[audit.item.isin(FACTOR_OF) & audit.verdict.isin(["agrees", "close"])])
-    z = near.drop_duplicates(["quantity", "published"]).z.to_numpy(dtype=float)
+    z = cells.z[cells.verdict.isin(["agrees", "close"])].to_numpy(dtype=float)
     resolved = contrasts[contrasts.reproduced.abs() > contrasts.tolerance]
     unused = cells[~cells.grade.isin(USED)]
     counted = {

@@ -73,7 +73,7 @@ def explain(
         supposes = "Each scenario had one draw of the covariates, for all its replicates"
         if trials:
             supposes += (
-                f", which adds {100 * ratio:z.1f}% (standard error {100 * se:.1f}) of one "
+                f". That adds {100 * ratio:z.1f}% (standard error {100 * se:.1f}) of one "
                 "replicate's variance"
             )
         size = results.study.size(scenario)

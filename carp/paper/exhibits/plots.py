@@ -1,5 +1,6 @@
-"""Pictures of the simulation study, the calibration and the audit."""
+"""Pictures of the paper's notation, the simulation study, the calibration and the audit."""
 
+import itertools
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -19,6 +20,7 @@ from carp.render.canvas import (
     blank_figure,
     log_scale,
     new_figure,
+    plain,
     styled,
 )
 from carp.render.tables import MINUS
@@ -28,6 +30,45 @@ VERDICT_LOOKS = {
     "close": (COLOURS[2], "D"),
     "differs": (COLOURS[1], "X"),
 }
+SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+EVENTS_LABELLED = 9  # as many as leave room for their labels
+
+
+@styled
+def notation_figure(gaps: pd.DataFrame, unit: str | None, *, durations: bool) -> Figure:
+    """The first events of a log, labelled as in the paper's Figure 3.
+
+    `gaps` is the frame of `carp.analysis.log.gaps`. With `durations`, its covariate is drawn as the
+    length of each event.
+    """
+    types = list(gaps["type"].cat.categories)
+    first = gaps[gaps.unit == gaps.unit.iloc[0]].head(EVENTS_LABELLED).reset_index(drop=True)
+    first["time"] -= first.time.iloc[0]
+    figure, ((panel,),) = new_figure(height=0.9 + 0.65 * len(types))
+
+    def label(text: str, x: float, y: float) -> None:
+        panel.text(x, y, text.translate(SUBSCRIPTS), ha="center", va="center", style="italic")
+
+    for j, name in enumerate(types):
+        own = first[first["type"] == name]
+        panel.axhline(j, color=GREY, linewidth=0.4)
+        panel.plot(own.time, [j] * len(own), MARKERS[j], color=COLOURS[j])
+        panel.vlines(own.time, j - 0.3, j, GREY, linewidth=0.4)
+        for k, (start, end) in enumerate(itertools.pairwise(own.time), start=2):
+            arrow = {"arrowstyle": "<->", "linewidth": 0.6, "shrinkA": 0, "shrinkB": 0}
+            panel.annotate("", (start, j - 0.24), (end, j - 0.24), arrowprops=arrow)
+            label(f"W{k}{j + 1}", (start + end) / 2, j - 0.4)
+        for i in own.index if durations else ():
+            start, length = own.time[i], own.covariate[i]
+            panel.hlines(j, start, start + length, f"{COLOURS[j]}70", linewidth=8)
+            label(f"x{i + 1}", start + length / 2, j + 0.22)
+    names = [f"{plain(name, 22)}\n(j = {j})" for j, name in enumerate(types, start=1)]
+    panel.set_yticks(range(len(types)), names)
+    panel.set_ylim(len(types) - 0.55, -0.6)
+    panel.set_xlabel("Time since the first event" + (f" ({unit})" if unit else ""))
+    panel.spines["left"].set_visible(False)
+    panel.tick_params(left=False)
+    return figure
 
 
 @styled
@@ -97,7 +138,7 @@ def audit_panels(cells: pd.DataFrame, close: float) -> Figure:
         label.set_fontweight("bold")
     figure.legend(
         handles=_audit_key(close),
-        title="Our mean AIC minus the published one, in percent",
+        title="Our average AIC minus the published one, in percent",
         loc="outside lower center",
         ncols=5,
         columnspacing=1.2,
@@ -127,7 +168,13 @@ def _audit_key(close: float) -> list[Line2D | Patch]:
             for verdict, (colour, marker) in VERDICT_LOOKS.items()
         ),
         Line2D(
-            [], [], linestyle="", color=INK, marker="o", mfc="white", label="used in our design"
+            [],
+            [],
+            linestyle="",
+            color=INK,
+            marker="o",
+            mfc="white",
+            label="used to set up our simulation",
         ),
         Patch(color=PALE, label=f"within {close:g}%"),
     ]

@@ -6,14 +6,15 @@ from carp.paper.exhibits.badges import SIMULATED, reduced_badges
 from carp.paper.reproduction import Reproduction
 from carp.render.documents import Figure
 from carp.render.text import Markdown
+from carp.study.geyser import title
 
 _MSE = (
-    "Mean squared error against sample size when the truth is {}. Bars span two Monte Carlo errors "
-    "each way."
+    "Mean squared error against sample size, for data simulated from {}. Bars span two Monte Carlo "
+    "standard errors each way."
 )
 _INTENSITY = (
-    "Cumulative intensity under the fit of {}, against the count of events, in total and by type. "
-    "The lower row shows their difference."
+    "Cumulative intensity under the fit of {}, and the observed count of events, in total and by "
+    "type. The second row is the count minus the intensity."
 )
 
 
@@ -24,16 +25,24 @@ def _of_the_log(run: Reproduction) -> dict[int, tuple[str, str, str]]:
     boxes, against = f"Gaps and {covariate}", f"the {covariate} in force when it ended"
     bars = ""
     if covariate == events.duration:
-        bars = f" Each bar spans one {event}, from start to end."
+        bars = f" The bar $x_i$ is the duration of {event} $i$, counted over all types."
         boxes, against = "Gaps and durations", f"the duration of the {event} that opened it"
     elif covariate == PREVIOUS_GAP:
         boxes, against = "Gaps", "the one before it"
+    notation = (
+        f"The first {event}s of the log, in the paper's notation. The gap $W_{{kj}}$ runs from "
+        f"{event} $k - 1$ of type $j$ to {event} $k$."
+    )
+    sixth, seventh = _INTENSITY.format("Table 6"), _INTENSITY.format("Table 7")
+    if title("mln", run.fits["mln"]) != title("copula", run.fits["copula"]):
+        sixth += " The third is this intensity minus that of Table 7's fit."
+        seventh += " The third is this intensity minus that of Table 6's fit."
     return {
         1: ("Box plots by type", f"{boxes}, by type.", "gaps"),
         2: ("Scatter plots by type", f"Each completed gap against {against}.", "gaps"),
-        3: ("A timeline of events", f"The first {event}s of the log.{bars}", "gaps"),
-        6: ("Cumulative intensity, first model", _INTENSITY.format("Table 6"), "intensity"),
-        7: ("Cumulative intensity, second model", _INTENSITY.format("Table 7"), "intensity"),
+        3: ("A timeline of events", Markdown(notation + bars), "gaps"),
+        6: ("Cumulative intensity, first model", sixth, "intensity"),
+        7: ("Cumulative intensity, second model", seventh, "intensity"),
     }
 
 
@@ -60,18 +69,19 @@ def figures(run: Reproduction) -> dict[str, Figure]:
         "The grey band holds 95% of the logs simulated with the same follow-up."
     )
     alt, source = "Mean cumulative counts", ("geyser/mean_count.csv", "geyser_figures")
-    found.append(Figure("mean_count", "Figure B", caption, "figures/mean_count", alt, (), *source))
+    found.append(Figure("mean_count", "", caption, "figures/mean_count", alt, (), *source))
     caption = Markdown(
-        "Each distinct mean AIC of Tables 2 to 5 against the published one. A mark agrees if its "
-        f"bar reaches zero. The axis is linear in the grey band of {run.limits.close:.1%} and "
-        "logarithmic outside. MLN is the paper's bivariate lognormal model, and the copula "
-        "model has Gumbel dependence. $B$ holds the covariates' effects."
+        "Our average AICs against those in the paper's Tables 2 to 5. MLN is the bivariate "
+        "lognormal model. The rows vary the number of events $n$, Kendall's tau $\\tau$, the "
+        "standard deviation $\\sigma$ of the log waiting times, and the covariates' effects $B$. "
+        "A value *agrees* if its bar of simulation error reaches zero, and is otherwise *close* "
+        "inside the grey band. The axis is logarithmic outside the band."
     )
     alt = "A dot for each of the distinct mean AICs, at its percentage difference from the paper's"
     found.append(
         Figure(
             "audit",
-            "Figure A",
+            "",
             caption,
             "figures/audit",
             alt,

@@ -2,62 +2,72 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from datetime import date
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from carp.paper.audit import rules
-from carp.paper.audit.aic_claims import Aics
 from carp.paper.audit.claims import COMPARABLE
-from carp.paper.audit.counts import distinct, named, tally
+from carp.paper.audit.counts import distinct, tally
 from carp.paper.design import departures
 from carp.paper.exhibits.badges import reduced_badges, verdict_badge
+from carp.paper.exhibits.cells import by_seed
 from carp.paper.exhibits.numbered_tables import paper_tables
 from carp.paper.labels import sentence, setting, span
 from carp.paper.published import FACTOR_OF, aic_cells
 from carp.paper.report import covariate_law, study_tables, verdict_tables
+from carp.paper.report.abstract import abstract
 from carp.paper.report.captions import figures
-from carp.paper.report.conclusion import conclusion
+from carp.paper.report.geyser_tables import check_table
 from carp.paper.report.log_section import log_section, log_tables
-from carp.paper.report.printed_claims import own_tables
 from carp.paper.reproduction import Reproduction
+from carp.render.documents import Article
 from carp.render.tables import Table
 from carp.render.text import Markdown
 from carp.study.scenarios import GENERATORS, Scenario, scenario_at
-from carp.version import __version__
+from carp.version import RELEASED, __version__
 
 Stored = Mapping[str, pd.DataFrame]  # what the `audit` rule wrote, by the stem of each file
+
+ARTICLE = Article(
+    author="The carp developers",
+    date=RELEASED,
+    short_title="A replication of Jin, Lu, Bedair and Hong (2021)",
+    subject="A replication of Jin, Lu, Bedair and Hong, doi:10.1080/02664763.2021.1910937",
+    keywords="replication, recurrent events, gap times, copula, simulation study",
+)
 
 
 def report_context(
     run: Reproduction, stored: Stored, calibrated: Mapping[str, Any]
 ) -> dict[str, Any]:
     """`calibrated` is the covariate design that the calibration gave."""
-    audit, claims, findings = stored["audit"], stored["claims"], stored["findings"]
-    base, own = _base_scenarios(run), own_tables(run, claims, findings)
+    audit, claims, findings = stored["audit"], stored["claims"], stored["findings"].fillna("")
+    base, released = _base_scenarios(run), date.fromisoformat(ARTICLE.date)
     levels, once = audit[audit.item.isin(FACTOR_OF)], distinct(audit)
+    findings["label"] = findings.kind + " " + (findings.groupby("kind").cumcount() + 1).astype(str)
     return {
         "run": run,
         "settings": run.settings,
         "paper": run.paper,
+        "author": ARTICLE.author,
+        "date": f"{released.day} {released:%B %Y}",
         "version": __version__,
         "rules": rules,
         "limits": run.limits,
         "badge": verdict_badge,
         "worded": lambda text: Markdown(sentence(text)),
         "figures": figures(run),
-        "quoted": verdict_tables.quoted,
-        "tables": paper_tables(run, stored) | _our_tables(run, stored, own["sizes"]),
-        "conclusion": conclusion(stored, run.limits.close),
+        "tables": paper_tables(run, stored) | _our_tables(run, stored, base),
+        "abstract": abstract(run, stored),
         "departures": list(map(Markdown, departures(run.paper, run.settings, calibrated))),
         "is_calibrated": run.settings["covariates"] == calibrated,
         "counts": tally(audit, claims),
         "printed": {
             "cells": len(levels),
             "distinct": int(once.item.isin(FACTOR_OF).sum()),
-            "repeats": named(levels).groupby("quantity").published.agg(np.ptp).max(),
             "base": min(run.paper["table2"][str(run.paper["section5"]["n"])]),
             "lacking": int((levels.verdict == "not checkable").sum()),
         },
@@ -65,41 +75,37 @@ def report_context(
         "other_laws": covariate_law.other_laws(stored),
         "calibration": Counter(levels[levels.basis == "calibration"].verdict),
         "log_cells": Counter(audit[audit.item.isin(verdict_tables.OF_THE_LOG)].verdict),
-        "differing": list(_differing(run, once, findings)),
-        "claims": _claims(claims, stored["comparisons"], run.limits.alike),
-        "own_tables": own,
-        "frank": _frank(run),
+        "differing": list(_differing(run, once)),
+        "claims": claims.fillna("").set_index("claim").to_dict("index"),
         "explanations": _explanations(stored),
-        "findings": findings.fillna("").to_dict("records"),
+        "findings": findings.to_dict("records"),
         "passed": list(stored["checks"].rule[stored["checks"].findings == 0]),
+        "check": stored["geyser_check"].set_index("quantity").to_dict("index"),
         "study": _study(run, base),
         "log": log_section(run),
     }
 
 
-def _our_tables(run: Reproduction, stored: Stored, sizes: Mapping[str, str]) -> dict[str, Any]:
-    """The tables that the paper lacks, numbered in the order of the page. None if not shown."""
-    audit, claims, tried = stored["audit"], stored["claims"], stored["explanations"]
-    badges, base = reduced_badges(run.paper, run.settings["replicates"]), _base_scenarios(run)
-    by_seed, failed = stored["seed_counts"], run.results.tables["failures"]
-    tables: dict[str, Table | None] = {
+def _our_tables(run: Reproduction, stored: Stored, base: list[Scenario]) -> dict[str, Table | None]:
+    """The tables that the paper lacks. One that has no rows in this run is None."""
+    audit, badges = stored["audit"], reduced_badges(run.paper, run.settings["replicates"])
+    tables = {
         "counts": verdict_tables.counts(audit, badges),
-        "claims": verdict_tables.claims(claims, sizes, badges),
+        "claims": verdict_tables.claims(stored["claims"], badges),
+        "both_scales": study_tables.both_scales(run),
         "other_models": study_tables.other_models(run),
-        "explanations": verdict_tables.explanations(tried, badges),
+        "explanations": verdict_tables.explanations(stored["explanations"], badges),
         "contrasts": verdict_tables.differences(run.paper, audit, badges),
-        "seeds": verdict_tables.seeds(by_seed) if len(by_seed) else None,
-        "errata": verdict_tables.errata(stored["findings"]),
-        "failures": study_tables.failures(run) if len(failed) else None,
+        "seeds": verdict_tables.seeds(stored["seed_counts"]),
+        "failures": study_tables.failures(run),
         "calibration": covariate_law.residuals(run.paper, stored["calibration_cells"]),
         "selection": study_tables.selection(run),
         "accuracy": study_tables.accuracy(run, base) if base else None,
-        **log_tables(run),
+        "geyser_check": check_table(stored["geyser_check"]),
         "log_cells": verdict_tables.log_cells(audit),
+        **log_tables(run),
     }
-    shown = [(key, table) for key, table in tables.items() if table and table.rows]
-    numbered = {key: replace(x, label=f"Table A{k}") for k, (key, x) in enumerate(shown, 1)}
-    return dict.fromkeys(tables) | numbered
+    return {key: table if table and table.rows else None for key, table in tables.items()}
 
 
 def _base_scenarios(run: Reproduction) -> list[Scenario]:
@@ -109,68 +115,27 @@ def _base_scenarios(run: Reproduction) -> list[Scenario]:
     return [scenario for scenario in wanted if scenario in run.results.study.models]
 
 
-def _claims(claims: pd.DataFrame, comparisons: pd.DataFrame, alike: float) -> dict[str, Any]:
-    """`on_our_scale` are the failing claims that a wider mark for "alike" in AIC would save."""
-    failing = claims[claims.verdict.isin(rules.FAILING)]
-    against = comparisons[(comparisons.outcome == "contradicts") & (comparisons.bound == alike)]
-    unchecked = claims[claims.verdict == "not checkable"]
-    return {
-        "failing": failing.to_dict("records"),
-        "on_our_scale": against.claim.nunique(),
-        "largest": against.value.max(),
-        "unchecked": {
-            str(why): own.to_dict("records")
-            for why, own in unchecked.groupby("evidence", sort=False)
-        },
-    }
-
-
-def _frank(run: Reproduction) -> dict[str, Any] | None:
-    """Frank against Gaussian in AIC, and the paper's two families in the same settings."""
-    scenarios, aics = run.results.extras("frank"), Aics.ours(run.results)
-    if not scenarios:
-        return None
-    tried = {(x.n, x.tau, x.sigma, x.has_effects) for x in scenarios}
-    gumbel = [
-        aics.lead(row).value
-        for row in aics.distinct
-        if (row.scenario.n, row.scenario.tau, row.scenario.sigma, row.scenario.has_effects) in tried
-    ]
-    differences = [abs(run.results.difference(x, "mln", "frank")[0]) for x in scenarios]
-    return {
-        "n": scenarios[0].n,
-        "aic": span(differences),
-        "per_event": span((x / (2 * scenarios[0].n) for x in differences), 3),
-        "gumbel": sentence(span(gumbel)) if gumbel else None,
-    }
-
-
 def _explanations(stored: Stored) -> list[dict[Any, Any]]:
     """Each with its outcome under the recorded `seeds`, and the `least_error` that it allows."""
-    outcomes = stored["seed_verdicts"].set_index("name").filter(like="seed ")
+    seeds = by_seed(stored["seed_verdicts"])
     errors = stored["explained"].groupby("explanation").se_of_difference.min()
     rows = stored["explanations"].to_dict("records")
     for row in rows:
-        name = row["explanation"]
-        row["seeds"] = list(outcomes[outcomes.index == f"explanation: {name}"].to_numpy().flat)
-        row["least_error"] = errors.get(name)
+        row["seeds"] = seeds.get(f"explanation: {row['explanation']}", [])
+        row["least_error"] = errors.get(row["explanation"])
     return rows
 
 
-def _differing(
-    run: Reproduction, once: pd.DataFrame, findings: pd.DataFrame
-) -> Iterator[dict[str, Any]]:
-    """For each table with cells that differ: which, by how much, and the errata on that table."""
+def _differing(run: Reproduction, once: pd.DataFrame) -> Iterator[dict[str, Any]]:
+    """For each table with cells that differ: which they are, and by how many percent."""
     cells = {str(cell): cell for cell in aic_cells(run.paper)}
-    places = findings[~findings.notation]["where"]
     for item, own in once[once.item.isin(FACTOR_OF) & (once.verdict == "differs")].groupby("item"):
-        number, rows = str(item)[-1], [cells[name] for name in own.name]
+        rows = [cells[name] for name in own.name]
         yield {
-            "table": number,
+            "table": str(item)[-1],
             "count": len(own),
             "levels": list(dict.fromkeys(Markdown(setting(x.factor, x.level)) for x in rows)),
             "off": span(100 * (own.reproduced / own.published - 1).abs()),
-            "errata": [k for k, x in enumerate(places, 1) if x.startswith(f"Table {number}")],
         }
 
 

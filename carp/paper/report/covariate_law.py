@@ -17,7 +17,7 @@ MOMENTS = {"mean": "mean", "sd": "standard deviation"}
 
 
 def lack_of_fit(estimates: pd.DataFrame) -> dict[str, Any] | None:
-    """The calibration's chi-square. `weak` are the values whose interval reaches the search's."""
+    """The calibration's chi-square, and as `weak` the values whose interval hits a search limit."""
     if not len(estimates) or not (freedom := int(estimates.degrees_of_freedom.iloc[0])):
         return None
     distance = estimates.distance.iloc[0]
@@ -65,7 +65,7 @@ def residuals(paper: Paper, fitted: pd.DataFrame) -> Table | None:
     return Table(
         "calibration",
         "",
-        "The mean AICs to which the covariates' law was fitted, on a seed of its own.",
+        "The mean AICs to which the covariates' distribution was fitted, on a seed of its own.",
         [heads("Cell", "Paper", "Fitted", "Residual")],
         rows,
         "prrr",

@@ -8,12 +8,11 @@ import numpy as np
 
 from carp.analysis.fit.result import Fit
 from carp.analysis.fit.tables import dependence_table, log_facts
-from carp.analysis.log.gaps import shown_covariate
+from carp.analysis.log.gaps import gaps, shown_covariate
 from carp.estimation.design import PREVIOUS_GAP
 from carp.paper.exhibits.badges import SIMULATED
-from carp.paper.published import symbol
+from carp.paper.geyser_check.logs import first_sd
 from carp.paper.reproduction import Reproduction
-from carp.paper.stand_in import first_sd
 from carp.render.tables import Head, Number, Table, heads
 from carp.render.text import Markdown, escape
 from carp.study import geyser
@@ -23,6 +22,7 @@ def log_section(run: Reproduction) -> dict[str, Any]:
     mln, events = run.fits["mln"], run.events
     covariate, pair = shown_covariate(events, mln.covariates), len(events.types) == 2
     summary = geyser.describe(events, covariate)
+    completed = gaps(events, events.duration or covariate)
     titles = {model: geyser.title(model, fit) for model, fit in run.fits.items()}
     by_default = run.settings["geyser"]["covariates"] is None
     return {
@@ -39,7 +39,7 @@ def log_section(run: Reproduction) -> dict[str, Any]:
         "warnings": _warnings(run.fits, titles),
         "correlations": summary.rank_correlation.dropna(),
         "first_sd": first_sd(run.paper),
-        "strayed": _strayed(run) if run.simulated else {},
+        "overlaps": int((completed.previous_covariate > completed.gap).sum()),
         "rho": np.asarray(mln.estimation.process.theta).item() if pair else None,
         "Sigma": _matrix(geyser.covariance(mln)) if pair else None,
         "B": {
@@ -48,6 +48,9 @@ def log_section(run: Reproduction) -> dict[str, Any]:
             else None
             for model, fit in run.fits.items()
         },
+        "apart": np.abs(
+            np.subtract(*(x.cumulative_intensity().estimated for x in run.fits.values()))
+        ).max(),
         "misses": {model: geyser.largest_miss(fit) for model, fit in run.fits.items()},
     }
 
@@ -58,17 +61,6 @@ def log_tables(run: Reproduction) -> dict[str, Table | None]:
     return {
         "summary": _summary(run, geyser.describe(events, covariate), covariate),
         "dependence": _dependence(mln) if len(events.types) > 2 else None,
-    }
-
-
-def _strayed(run: Reproduction) -> dict[str, Markdown]:
-    """The stand-in's inputs from Table 6 that lie outside the intervals of its fit."""
-    fitted = geyser.estimates(run.fits["mln"])
-    return {
-        name: Markdown(f"${symbol(name)} = {value:.3f}$")
-        for name, (value, *_) in run.paper["table6"].items()
-        if name in fitted and name != "tau"
-        if not fitted[name].lower <= value <= fitted[name].upper
     }
 
 

@@ -1,6 +1,8 @@
 """Tables that the paper does not have: model choice, accuracy, other models, and failures."""
 
+from carp.paper.audit.aic_claims import Aics, within
 from carp.paper.audit.claims import COMPARABLE
+from carp.paper.audit.rules import Comparison
 from carp.paper.exhibits.badges import reduced_badges
 from carp.paper.labels import (
     MODEL_NAMES,
@@ -8,6 +10,7 @@ from carp.paper.labels import (
     scenario_words,
     sentence,
     setting,
+    span,
     truth_words,
 )
 from carp.paper.published import symbol
@@ -20,7 +23,7 @@ MC_NOTE = "Monte Carlo standard errors are in parentheses."
 
 
 def selection(run: Reproduction) -> Table:
-    """How often, and by how much, AIC prefers the true family."""
+    """How often, and by how much, AIC prefers the true model."""
     results = run.results
     rows: list[list[object] | None] = []
     places = {(row.factor, row.level, row.scenario.generator): row for row in results.study.rows}
@@ -42,14 +45,14 @@ def selection(run: Reproduction) -> Table:
     return Table(
         "selection",
         "",
-        "The true family's lead in mean AIC, and how often it has the lower AIC.",
+        "The true model's advantage in mean AIC, and how often it has the lower AIC.",
         [
             [Head(""), Head("Copula truth", 2), Head("MLN truth", 2)],
-            heads("Scenario", *["Lead", "Chosen (%)"] * 2),
+            heads("Scenario", *["Advantage", "Chosen (%)"] * 2),
         ],
         rows,
         "lrrrr",
-        [Markdown(f"{MC_NOTE} At $\\tau = 0$ both families are true.")],
+        [Markdown(f"{MC_NOTE} At $\\tau = 0$ both models are true.")],
         reduced_badges(run.paper, run.settings["replicates"]),
         "tables/aic.csv",
         "summarise",
@@ -107,7 +110,7 @@ def other_models(run: Reproduction) -> Table | None:
     return Table(
         "other-models",
         "",
-        "Scenarios that the paper's last section speaks of and does not simulate.",
+        "Comparisons that the paper's Section 7 speaks of and does not simulate.",
         [heads("Truth", "Rival", "Excess AIC", "Replicates")],
         rows,
         "llrr",
@@ -119,6 +122,53 @@ def other_models(run: Reproduction) -> Table | None:
         "tables/extras.csv",
         "summarise",
     )
+
+
+def both_scales(run: Reproduction) -> Table:
+    """The two claims that two models hardly differ, each judged on both of our scales."""
+    results, aics, limits = run.results, Aics.ours(run.results), run.limits
+    lognormal = [x for x in aics.distinct if x.scenario.generator == "mln" and x.scenario.tau > 0]
+    differences = {
+        "Copula against MLN": [(x.scenario, "copula") for x in lognormal],
+        "Frank against Gaussian": [(x, "frank") for x in results.extras("frank")],
+    }
+    rows = []
+    for name, pairs in differences.items():
+        in_aic, per_event = [], []
+        for scenario, model in pairs:
+            covariates = "" if scenario.has_effects or scenario.purpose else "-noB"
+            value, se = results.difference(scenario, model + covariates, "mln" + covariates)
+            difference, twice = Comparison("", value, se, standard_errors=limits.z), 2 * scenario.n
+            in_aic.append(within(difference, limits.alike))
+            scaled = difference._replace(value=value / twice, se=se / twice)
+            per_event.append(within(scaled, limits.alike_per_event))
+        rows += [[name, *_judged(in_aic, 1), *_judged(per_event, 4)]] if pairs else []
+    return Table(
+        "both-scales",
+        "",
+        "How far apart two models are, and in how many scenarios that is clearly too far.",
+        [
+            [Head(""), Head("Mean AIC", 2), Head("Log-likelihood per event", 2)],
+            heads(
+                "Models",
+                "Difference",
+                f"Over {limits.alike:g}",
+                "Difference",
+                f"Over {limits.alike_per_event:g}",
+            ),
+        ],
+        rows,
+        "lrrrr",
+        ["The copula model and MLN are compared on data simulated from MLN, with dependence."],
+        reduced_badges(run.paper, run.settings["replicates"]),
+        "tables/comparisons.csv",
+        "audit",
+    )
+
+
+def _judged(comparisons: list[Comparison], digits: int) -> list[str]:
+    against = sum(x.outcome == "contradicts" for x in comparisons)
+    return [span((x.value for x in comparisons), digits), f"{against} of {len(comparisons)}"]
 
 
 def failures(run: Reproduction) -> Table:

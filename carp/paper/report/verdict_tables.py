@@ -1,7 +1,6 @@
-"""The audit's stored tables, laid out for the page. The report numbers those that it shows."""
+"""The audit's stored tables, laid out for the page."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import pandas as pd
 
@@ -15,13 +14,13 @@ from carp.render.text import Markdown, escape
 
 OF_THE_LOG = ("table1", "table6", "table7", "section2", "section6")
 GRADE_NAMES = {
-    "independent": "independent of the covariates",
+    "independent": "free of the covariates",
     "predicted": "predicted from fitted covariates",
-    "shared": "shares a scenario with a fitted cell",
-    "choice": "used to choose $\\sigma_2$'s meaning",
+    "shared": "sharing data with a fitted value",
+    "choice": "used to settle what $\\sigma_2$ means",
     "calibration": "used to fit the covariates",
 }
-EXPLAINS = {"table4": "Table 4", "close": "The close cells"}
+EXPLAINS = {"table4": "Table 4", "close": "The close values"}
 
 
 def counts(audit: pd.DataFrame, badges: Sequence[Badge]) -> Table:
@@ -39,17 +38,15 @@ def counts(audit: pd.DataFrame, badges: Sequence[Badge]) -> Table:
         [heads("", *(verdict_badge(verdict).markdown for verdict in VERDICTS), "Borderline")],
         [
             row("All mean AICs", levels),
-            *(row(f"... {name}", levels[levels.grade == x]) for x, name in GRADE_NAMES.items()),
+            *(row(f"… {name}", levels[levels.grade == x]) for x, name in GRADE_NAMES.items()),
             None,
             row("Differences between models", once[once.item == "contrast"]),
             row("The geyser data and its fits", once[once.item.isin(OF_THE_LOG)]),
         ],
         "prrrrr",
         [
-            "The five kinds of mean AIC run from the best evidence to the worst: the last two are "
-            "none. A quantity that the paper prints more than once has the worst kind of any of "
-            "its places, which is the data file's last column. A verdict is borderline if another "
-            "seed could well give another."
+            "The five kinds of mean AIC run from the best evidence to the worst, and the last two "
+            "are no evidence at all. A verdict is borderline if another seed could well change it."
         ],
         badges,
         "audit.csv",
@@ -57,35 +54,16 @@ def counts(audit: pd.DataFrame, badges: Sequence[Badge]) -> Table:
     )
 
 
-def claims(found: pd.DataFrame, printed: Mapping[str, str], badges: Sequence[Badge]) -> Table:
-    """Those that could be tested. `printed` has the size of each in the paper's own tables."""
+def claims(found: pd.DataFrame, badges: Sequence[Badge]) -> Table:
+    """The verdict on each claim that this run could test."""
     tested = found[found.verdict != "not checkable"]
     rows = [
-        [
-            Markdown(f"{quoted(x)} *Our test:* {escape(x['statement'])}"),
-            verdict_badge(x["verdict"], x["borderline"]),
-            Markdown(sentence(_size(x, printed.get(x["claim"])))),
-            None if pd.isna(x["own_tables"]) else verdict_badge(x["own_tables"]),
-        ]
+        [x["statement"], x["section"], verdict_badge(x["verdict"], x["borderline"])]
         for x in tested.to_dict("records")
     ]
-    notes = [
-        "The last column judges the claim by the paper's own printed numbers, apart from the cases "
-        "that it excepts. Our results are held to the claim there too. The doubted cells are those "
-        "that the errata name."
-    ]
-    return Table(
-        "claims",
-        "",
-        "The paper's claims in its own words, and how we test each.",
-        [heads("Claim", "Verdict", "Size of the effect", "Its tables")],
-        _spaced(rows),
-        "plpl",
-        [*notes, *_borderline_note(tested)],
-        badges,
-        "claims.csv",
-        "audit",
-    )
+    caption = "The paper's claims, as we test them, with the section that makes each."
+    header, notes = [heads("Claim", "Section", "Verdict")], _borderline_note(tested)
+    return Table("claims", "", caption, header, rows, "pll", notes, badges, "claims.csv", "audit")
 
 
 def differences(paper: Paper, audit: pd.DataFrame, badges: Sequence[Badge]) -> Table:
@@ -122,44 +100,26 @@ def differences(paper: Paper, audit: pd.DataFrame, badges: Sequence[Badge]) -> T
 
 
 def explanations(tried: pd.DataFrame, badges: Sequence[Badge]) -> Table:
-    rows = [
-        [
-            Markdown(f"{EXPLAINS[x['explains']]}: {x['supposes'][0].lower()}{x['supposes'][1:]}."),
-            x["values_fitted"],
+    rows: list[list[object] | None] = []
+    for x in tried.to_dict("records"):
+        off = sentence(span([x["least_off"], x["most_off"]], 0)) if x["cells"] else None
+        met, outcome = (
             f"{x['within_error']} of {x['cells']}",
-            sentence(span([x["least_off"], x["most_off"]], 0)) if x["cells"] else None,
             verdict_badge(x["outcome"], x["borderline"]),
-        ]
-        for x in tried.to_dict("records")
-    ]
+        )
+        rows += [None, [EXPLAINS[x["explains"]], x["values_fitted"], met, off, outcome]]
+        rows.append([Markdown(f"{x['supposes']}.")])
     return Table(
         "explanations",
         "",
-        "Explanations of the cells that do not agree.",
-        [heads("Explanation", "Values fitted", "Cells met", "Off by", "Outcome")],
-        _spaced(rows),
+        "Explanations of the values that do not agree.",
+        [heads("For", "Constants fitted", "Values met", "Off by", "Outcome")],
+        rows[1:],
         "prrrl",
-        ["The offset is our mean AIC minus the published one.", *_borderline_note(tried)],
+        ["“Off by” is our mean AIC minus the published one.", *_borderline_note(tried)],
         [Badge("Fitted after the fact", "warning"), *badges],
         "explanations.csv",
         "audit",
-    )
-
-
-def errata(findings: pd.DataFrame) -> Table:
-    listed = findings[~findings.notation].to_dict("records")
-    texts = ("where", "printed", "should_be", "how_sure")
-    return Table(
-        "errata-list",
-        "",
-        "Errata to arXiv 2103.15611v1, in order of consequence.",
-        [heads("", "Place", "Printed", "Should be", "How sure")],
-        _spaced(
-            [k, *(Markdown(sentence(x[key])) for key in texts)] for k, x in enumerate(listed, 1)
-        ),
-        "rpppp",
-        data="findings.csv",
-        rule="audit",
     )
 
 
@@ -169,8 +129,8 @@ def seeds(by_seed: pd.DataFrame) -> Table:
         "close": "Close",
         "differs": "Differ",
         "rms_z": Markdown("RMS of $z$"),
-        "contrasts_agree": "Differences that agree",
-        "claims_hold": "Claims that hold",
+        "contrasts_agree": "Differences agreeing",
+        "claims_hold": "Claims holding",
     }
     rows = [
         [row["seed"], *(Number(row[key], 2 if key == "rms_z" else 0) for key in columns)]
@@ -205,25 +165,6 @@ def _log_cell_words(cell: str) -> str:
     if name.rstrip("12") in ("mu", "b", "sigma", "eta", "alpha", "tau"):
         return f"${symbol(name)}${comma}{rest}"
     return escape(cell.replace("_", " ").replace("mln", "MLN").replace("aic", "AIC"))
-
-
-def quoted(claim: Any) -> Markdown:
-    sections = f"Section{'s' if ',' in claim['section'] else ''} {claim['section']}"
-    return Markdown(f"“{claim['quote']}” ({sections}).")
-
-
-def _size(claim: Any, printed: str | None) -> str:
-    text = f"{claim['measure']}: {claim['size']}"
-    if printed:
-        text += f" (the paper's: {printed})"
-    tallies = {"for": "supports", "against": "contradicts", "unresolved": "unresolved"}
-    counted = [f"{claim[key]} {word}" for word, key in tallies.items() if claim[key]]
-    return f"{text}. Comparisons: {', '.join(counted)}." if len(counted) > 1 else f"{text}."
-
-
-def _spaced(rows: Iterable[Sequence[Any]]) -> list[Sequence[Any] | None]:
-    """With a gap between rows, which would run together where their text wraps."""
-    return [line for row in rows for line in (None, row)][1:]
 
 
 def _borderline_note(rows: pd.DataFrame) -> list[str]:

@@ -34,7 +34,7 @@ CORRECTIONS = {
     "trend-in-sigma": [("table4", TABLE4)],
     "equal-margins": [("statements", "equal_margins", False)],
     "tie-at-independence": TIED,
-    "same-process-same-mean": TIED,
+    "repeats-are-separate-runs": [("table3", "0.33", 3, 3618.9)],
     "cost-of-idle-parameters": [("table5", "copula", "zero", [2485.1, 2480.5, 2492.9, 2489.0])],
     "one-symbol-for-the-end": [("statements", "end_of_study", "4", "kappa")],
     "mean-gap-follows-from-fit": [("table6", "mu1", 0, 1.2), ("table6", "mu2", 0, 1.85)],
@@ -55,6 +55,7 @@ CORRECTIONS = {
     ],
 }
 SPOILT = {
+    "same-process-same-mean": [("table3", "0.33", 0, 3530.0)],
     "stated-tau": [("section5", "eta", 3, 0.32)],
     "aic-gap-matches-eta": [("section6", "copula", "aic", 5160.5)],
     "counts-and-span": [("section2", "events", 0, 680)],
@@ -89,24 +90,20 @@ def consequence(findings, check):
 
 def test_a_consequence_comes_from_the_claims_that_use_the_number():
     printed = listed()
-    assert "contradicts the claim of Section 5.2 that with 200" in consequence(
-        printed, "trend-in-n"
-    )
+    assert "contradicts its claim that with 200" in consequence(printed, "trend-in-n")
     assert consequence(printed, "estimate-within-interval") == ""  # no claim uses b12
-    assert "same verdict without it" in consequence(printed, "trend-in-sigma")
+    assert "No claim of the paper depends" in consequence(printed, "trend-in-sigma")
 
     # A typing error that favours the true model upsets no claim; one that does not, does.
     mended = ("table2", "200", 1, 701.0)
     harmless, harmful = (listed(mended, ("table2", "2000", 3, x)) for x in (7294.8, 7134.8))
     assert "contradicts" not in consequence(harmless, "trend-in-n")
     assert "true model has the lower mean AIC" in consequence(harmful, "trend-in-n")
-    assert not harmless.matters[harmless.check == "trend-in-n"].item()
-    assert harmful.check[0] == "trend-in-n"
 
 
 def test_the_one_cell_that_supports_a_claim_is_not_said_to_contradict_it():
     text = consequence(listed(), "cost-of-idle-parameters")
-    assert "supports the claim of Section 7 that covariates with no effect do not raise" in text
+    assert "supports its claim that covariates with no effect do not raise" in text
 
 
 def test_a_claim_that_the_tables_contradict_is_an_erratum_until_they_bear_it_out():
@@ -115,20 +112,20 @@ def test_a_claim_that_the_tables_contradict_is_an_erratum_until_they_bear_it_out
 
     erratum = on_dependence(listed())
     assert "-2.9" in erratum.shown.item()  # (3445.6 - 3439.7) - 8.8
-    assert (
-        erratum.should_be.item() == "Text and Table 3 disagree at $\\tau = 0.55$; recheck that row"
-    )
-    assert erratum.how_sure.item() != "Certain"
+    assert erratum.title.item() == "Is the row of Table 3 for $\\tau = 0.55$ right?"
+    assert erratum.kind.item() == "question"
     assert on_dependence(listed(("table3", "0.55", 0, 3450.0))).empty
 
 
 def test_a_claim_that_every_number_contradicts_is_reworded_and_an_opinion_is_no_erratum():
     def remedies(*edits):
-        return list(listed(*edits).query("check == 'claims-fit-own-tables'").should_be)
+        return list(
+            listed(*edits).query("check == 'claims-fit-own-tables' and kind == 'error'").should_be
+        )
 
-    _, reworded = remedies()
+    (reworded,) = remedies()
     assert reworded.endswith("raises the mean AIC by 3.9 to 4.2”")
-    assert remedies(("table5", "mln", "zero", 0, 2573.4))[1].endswith("by 3.9 to 4.7”")
+    assert remedies(("table5", "mln", "zero", 0, 2573.4))[0].endswith("by 3.9 to 4.7”")
 
 
 def test_the_rows_to_rerun_are_those_that_no_other_table_confirms():
@@ -137,8 +134,19 @@ def test_the_rows_to_rerun_are_those_that_no_other_table_confirms():
     assert found(one_off, "trend-in-sigma")[0].should_be == "Rerun $\\sigma = 0.30$"
 
 
-def test_errata_are_whole_and_slips_of_notation_come_last():
+def test_a_typing_error_is_corrected_by_one_digit():
+    assert found(load(), "trend-in-n")[0].should_be == "702.5"
+    _, mistyped = found(edited(("table2", "2000", 3, 7284.8)), "trend-in-n")
+    assert mistyped.should_be == "7224.8"  # the nearest to the other model's 7220.0
+
+
+def test_only_what_is_certain_is_an_error_and_the_gravest_comes_first():
     findings = listed()
-    assert (findings[["where", "printed", "should_be", "how_sure"]] != "").all(axis=None)
-    assert findings.notation.is_monotonic_increasing and findings.notation.any()
-    assert findings.matters[findings.matters].index.max() == findings.matters.sum() - 1
+    kinds = findings.set_index("check").kind
+    assert list(dict.fromkeys(kinds)) == ["error", "question", "remark", "slip"]
+    assert kinds.index[0] == "interval-of-tau"
+    assert kinds["interval-within-family"] == "remark"
+    assert kinds["precision-of-effects"] == kinds["trend-in-sigma"] == "question"
+    assert findings["where"].str.contains("tau = 0$", regex=False).sum() == 1
+    errors = findings[findings.kind == "error"]
+    assert (errors[["where", "printed", "should_be", "shown"]] != "").all(axis=None)

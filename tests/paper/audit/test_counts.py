@@ -33,12 +33,12 @@ def test_a_quantity_is_no_better_evidence_than_its_weakest_row(stored):
     assert grades.value_counts()[["independent", "choice", "calibration"]].tolist() == [4, 4, 8]
 
 
-def test_the_misfit_takes_each_printed_value_once(stored):
+def test_the_misfit_takes_each_quantity_once(stored):
     near = stored["audit"].head(64).query("verdict != 'differs'")
-    near = near.drop_duplicates(["published", "reproduced"])
+    near = near.drop_duplicates("reproduced")
     z = (near.reproduced - near.published) / (np.sqrt(2) * near.mc_se)
     counts = tally(stored["audit"], stored["claims"])
-    assert (counts["compared"], counts["rms_z"]) == pytest.approx((45, np.sqrt(np.mean(z**2))))
+    assert (counts["compared"], counts["rms_z"]) == pytest.approx((39, np.sqrt(np.mean(z**2))))
 
 
 def test_every_verdict_that_the_five_seeds_change_is_marked(stored):

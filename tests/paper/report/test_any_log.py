@@ -38,7 +38,9 @@ def analysed(tmp_path, fit_log, report):
         frame.to_csv(tmp_path / "log.csv", index=False)
         chosen = settings({"geyser": {"logs": [str(tmp_path / "log.csv")], **geyser}})
         fits = fit_log(tmp_path, chosen)
-        return report(chosen, fits=fits).partition("The supplied log has")[2], fits
+        text = report(chosen, fits=fits).partition("The supplied log has")[2]
+        text = re.sub("The simulations Each.*The data analysis", "", text)
+        return text.partition("Checking the geyser results")[0], fits
 
     return analyse
 
@@ -49,7 +51,7 @@ def test_three_types_get_a_matrix_and_none_of_the_two_type_symbols(analysed):
     assert ". CARP-MLN: Kendall's tau" in text and "rho[A, C]" in text
     assert "spline2, weibull and lognormal" in text and "for every pair" in text
     assert "B[A, previous-gap of A]" in text and "B[A, previous-gap of B]" not in text
-    assert not re.search(r"Cholesky|matrices|Figure B|\bnan\b", text)
+    assert not re.search(r"Cholesky|matrices|Figure A2|\bnan\b", text)
     assert [carp.load(path).interval_method for path in fits] == ["wald", "wald"]
 
 
@@ -60,7 +62,7 @@ def test_a_fleet_of_one_type_with_text_and_clustered_errors(analysed, tmp_path):
     own = carp.fit(events, covariates=["finish"], robust=True, wald=True).parameters["scale[A]"]
     assert f"scale[A] {own.estimate:.3f} {own.lower:.3f} {own.upper:.3f}" in text
     assert all(
-        x in text for x in ("renewal process", "clustered", "20 with a time zero", "Figure B")
+        x in text for x in ("renewal process", "clustered", "20 with a time zero", "Figure A2")
     )
     assert not re.search(r"Table 7\.|Figure 7\.|Kendall|\bnan\b", text)
     geyser_figures.main(fits, 0, [tmp_path / "mean_count.svg"], [tmp_path / "mean_count.csv"])

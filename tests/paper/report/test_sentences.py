@@ -23,7 +23,7 @@ def between(text, start, end):
 
 
 def opening(text):
-    return between(text, "Verdict", "Figure A").strip()
+    return between(text, "Abstract", "Figure A1").strip()
 
 
 def one_seed(folder):
@@ -45,47 +45,58 @@ def altered(summaries, tmp_path):
     return alter
 
 
-def test_it_opens_with_three_sentences_that_the_readme_repeats(usual):
-    sentences = re.split(r"(?<=[a-z)])\. ", opening(usual))
-    assert len(sentences) == 3 and len(opening(usual).split()) < 140
+def test_the_readme_repeats_the_abstracts_counts(usual):
     readme = " ".join((ROOT / "README.md").read_text().replace("*", "").split())
-    for figure in re.findall(r"\d+(?:\.\d+)?(?: to \d+(?:\.\d+)?)?", opening(usual)):
-        assert figure in readme
+    phrases = r"\d+ or \d+ are \w+", r"\w+ of the others", r"\w+ errors and \w+ questions"
+    for phrase in phrases:
+        assert all(found in readme for found in re.findall(phrase, opening(usual)) or ["absent"])
 
 
-def test_no_label_is_a_key(usual):
-    prose = usual.partition("Checking us")[0]
-    assert not re.search(r"truth=|fit=|noB|\bmln\b|\bnan\b|sigma0", prose)
+def test_the_parts_and_the_papers_exhibits_are_in_order(usual):
+    exhibits = re.findall(
+        r"(Table|Figure) (\d)\. (?=The ten|Gaps|Each|The first|Mean|CARP|Cum)", usual
+    )
+    shown = " ".join(kind[0] + number for kind, number in exhibits)
+    assert shown == "T1 F1 F2 F3 T2 T3 T4 T5 F4 F5 T6 T7 F6 F7"
+    ours = re.findall(r"(?<!of )Table A(\d+)\. [A-Z]", usual)
+    assert ours == [str(k) for k in range(1, len(ours) + 1)] and len(ours) > 10
+
+
+def test_no_label_is_a_key_and_no_markup_shows(usual):
+    prose = usual.partition("How to check us")[0]
+    assert not re.search(r"truth=|fit=|noB|\bmln\b|\bnan\b|sigma0|\\|\*\*|\]\(|%contents", prose)
     assert "gives no algorithm for simulating" in prose
 
 
 def test_the_counts_and_the_misfit_follow_the_mean_aics(report, altered, usual):
-    assert "44 to 45 printed means that do not differ are no exact match" in usual
-    assert "The 39 quantities that agree or are close have 45 different" in usual
-    assert "print 64 means of 52 distinct" in usual and "Of the 30 distinct ones" in usual
+    for words in ("38 or 39 are within 0.5% of ours", "Twelve of the others", "a typing error"):
+        assert words in opening(usual)
+    assert "print 64 means of 52 distinct" in usual and "Of the 30 distinct differences" in usual
     far = report(summaries=altered(aic=lambda x: x.assign(aic=2 * x.aic)), edit=one_seed)
-    assert "of 40 mean AICs not used in our design, 0 agree, 0 are only within 0.5% and 40" in far
-    assert "root mean square" not in opening(far) and "In Table 3, 12 cells differ" in far
-    assert "Over 5 seeds" in usual and "Over 5 seeds" not in far
-    assert "With this seed" in far and "no record of these settings under other seeds" in far
+    assert "we compared, 0 are within 0.5%" in far and "Of the other 40, 0 agree" in far
+    assert "matched closely" in usual and "matched closely" not in far
+    assert "In Table 3, 12 values differ" in far and "no record of these settings" in far
 
     def vague(table):
         return table.assign(aic_mc_se=5 * table.aic_mc_se)
 
     loose = report(summaries=altered(aic=vague), edit=one_seed)
     assert "show no clear misfit" in loose and "This run misses" not in loose
-    assert "This run misses" in usual
+    assert "or within simulation error" in opening(loose) and "This run misses" in usual
 
 
 def test_the_main_conclusions_and_signs_follow_the_contrasts(report, altered, usual):
-    assert "four main findings hold" in usual and "analysis is unchecked" in usual
+    assert "Its main conclusions hold" in usual and "do raise the AIC, by 3.8 to 4.0" in usual
     flipped = altered(contrasts=lambda x: x.assign(difference=-x.difference))
     text = report(summaries=flipped, edit=one_seed)
-    assert "1 as worded and 2 to 3 on a scale" in usual and "1 as worded and 2 to 3 on" not in text
-    assert ", 5 in sign" in usual and ", 25 in sign" in text
-    assert "bears out 0 of the simulation study's four main findings" in text
+    assert "bears out none of its four main conclusions" in text and "do raise the" not in text
     before, after = (int(re.search(r"(\d+) of those have the pub", x)[1]) for x in (usual, text))
     assert before + after == 30 != 2 * before
+
+
+def test_a_verdict_that_most_seeds_reverse_is_pointed_out(usual):
+    (note,) = re.findall(r"This seed's verdict at (.*?) recorded seeds", usual)
+    assert "200, MLN truth, fitted by copula" in note and "“differs” under 3" in note
 
 
 def test_the_closing_claims_and_the_explanations_follow_their_scenarios(report, altered, usual):
@@ -103,14 +114,13 @@ def test_the_closing_claims_and_the_explanations_follow_their_scenarios(report, 
     ]:
         assert f"{words} {was}" in usual and f"{words} {now}" in text
     for start, end, was, now in [
-        ("b22=0.15.", "Table 4:", "fails", "survives"),
-        ("The close cells: each", "The close cells", "survives", "fails"),
+        ("4.24. Table 4", "The effects", "fails", "survives"),
+        ("The close values", "Each scenario had", "survives", "fails"),
     ]:
         assert was in between(usual, start, end) and now in between(text, start, end)
     for start, end in [
-        ("minus its own is", ". "),
-        ("one event, which differs by", ". "),
-        ("adds up to", "in AIC"),
+        ("minus the copula model's is", ". "),
+        ("Frank against Gaussian", "The copula model"),
     ]:
         assert between(usual, start, end) != between(text, start, end)
 
@@ -121,7 +131,7 @@ def test_the_headline_allows_for_every_seed_and_the_calibration(report, usual):
             pd.read_csv(folder / f"{name}.csv")
             for name in ("seed_counts", "seed_verdicts", "calibration")
         )
-        counts.loc[1, "unused_differs"] = 20
+        counts.loc[1, "differs"] = 20
         verdicts.loc[verdicts.name == "claim: grows-with-n", "seed 2"] = "mixed"
         verdicts.loc[verdicts.name == "explanation: one-draw", ["seed 1", "seed 2"]] = "fails"
         counts.to_csv(folder / "seed_counts.csv", index=False)
@@ -132,11 +142,10 @@ def test_the_headline_allows_for_every_seed_and_the_calibration(report, usual):
         laws.to_csv(folder / "sensitivity_claims.csv", index=False)
 
     text = report(edit=others)
-    assert "bears out 3 of the simulation" in text and "to 20 differ" in text
+    assert "bears out three of its four" in text and "32 to 39 are within" in text
     assert "survives under 3 of 5" in text and "survives under 3 of 5" not in usual
     for was, now in [
-        ("misses its targets", "meets its targets"),
-        ("It is 20.8, so the law is at best near", "It is 3.0, so these cells do not tell"),
+        ("It is 20.8, so our distribution is at best", "It is 3.0, so these values do not tell"),
         ("14 get the same verdict", "13 get the same verdict"),
     ]:
         assert was in usual and now in text
@@ -151,11 +160,11 @@ def test_a_shared_draw_survives_only_if_the_cells_are_off_together(report, alter
         return table.assign(aic=theirs + 5 * table.aic_mc_se)
 
     text = report(summaries=altered(aic=shifted), edit=one_seed)
-    row = "all scenarios shared one draw", "The offset"
+    row = "replicate's variance", "All scenarios shared one draw"
     assert "fails" in between(usual, *row) and "survives" in between(text, *row)
 
 
-def test_our_tables_are_numbered_in_order_and_the_counts_follow_the_stored_column(report):
+def test_the_counts_follow_the_stored_column(report):
     kinds = []
 
     def read(folder):
@@ -163,19 +172,22 @@ def test_our_tables_are_numbered_in_order_and_the_counts_follow_the_stored_colum
         kinds.extend(audit.counted_as.value_counts()[["shared", "choice", "calibration"]])
 
     text = report(edit=read)
-    labels = dict.fromkeys(re.findall(r"Table A(\d+)\. [A-Z]", text))
-    assert list(labels) == [str(k) for k in range(1, 12)]
-    rows = "with a fitted cell", "meaning", "used to fit the covariates"
+    rows = "with a fitted value", "means", "used to fit the covariates"
     shown = [re.search(rf"{row} (\d+) (\d+) (\d+)", text).groups() for row in rows]
     assert [sum(map(int, counts)) for counts in shown] == kinds == [8, 4, 8]
 
 
-def test_what_the_stand_in_misses_follows_table_6(report, usual, monkeypatch):
+def test_what_is_said_of_the_geysers_follows_the_published_numbers(report, usual, monkeypatch):
     paper = load()
-    paper["table6"]["eta"][0], paper["table6"]["b22"][0] = 0.0, 0.075
+    paper["table6"]["tau"], paper["table7"]["tau"] = [-0.069, -0.135, -0.003], [0, -0.02, 0.042]
+    paper["table7"]["b12"][0] = paper["section6"]["copula"]["B"][0][1] = -0.003
+    paper["section6"]["mln"]["aic"] = 4000
     monkeypatch.setattr(reproduction, "load", lambda: paper)
-    counts = [between(x, "intervals miss", "which went in").count("=") for x in (usual, report())]
-    assert counts == [3, 1] and "reverses their order" in usual
+    text = report()
+    for words in ("far too narrow", "seven errors", "confirms a misprint", "both AICs and the"):
+        assert words in usual and words not in text
+    assert "five errors" in text
+    assert "−0.069 −0.070 −0.067" in usual and "−0.069 −0.135 −0.003" in text  # noqa: RUF001
 
 
 def test_the_report_reads_the_stored_audit(report):
@@ -191,16 +203,15 @@ def test_the_report_reads_the_stored_audit(report):
 def test_what_is_said_of_the_papers_tables_follows_them(report, usual, monkeypatch):
     paper = load()
     paper["table2"]["200"][1], paper["table3"]["0.55"][0] = 701.0, 3450.0
-    paper["table3"]["0.33"][2:] = 3600.0, 3606.9
     monkeypatch.setattr(reproduction, "load", lambda: paper)
     text = report(edit=one_seed)
-    assert "own tables contradict 6 of" in usual and "own tables contradict 4 of" in text
-    assert "2 of these conflicts are firm: 3 vanish" in usual and "is firm: 2 vanish" in text
-    assert "5.9 in the paper and by 9.8" in usual and "that our run upholds" not in text
-    assert "3.6 to 7.9 without the doubted" in usual and "3.6 to 7.9 without the" not in text
-    assert "would add \N{MINUS SIGN}20.5" in usual and "would add \N{MINUS SIGN}20.5" not in text
-    assert "In Table 2, 1 cell differs" in usual and "In Table 2" not in text
-    assert "at most 4.6 apart" in usual and "at most 15.4 apart" in text
+    for words in (
+        "a typing error",
+        "In Table 2, 1 value differs",
+        "702.5",
+        "Is the row of Table 3",
+    ):
+        assert words in usual and words not in text
 
 
 @pytest.mark.parametrize(
@@ -230,5 +241,5 @@ def test_other_covariates_are_announced_and_not_called_fitted(report, run_study,
         table.to_csv(tmp_path / f"{name}.csv", index=False)
     text = report(chosen, list(tmp_path.glob("*.csv")))
     assert "departs from the paper's design: the covariates' law is uniform" in opening(text)
-    assert "we had to fit" not in text and "this run's own settings" in text
+    assert "we estimated that" not in text and "this run's own settings" in text
     assert "This is a reduced run" in text and "lacks some of the paper's scenarios" in text

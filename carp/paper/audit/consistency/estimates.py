@@ -7,7 +7,7 @@ import numpy as np
 
 from carp.estimation.result import Z95
 from carp.paper.audit.consistency.finding import Check, Finding, Sure
-from carp.paper.labels import span
+from carp.paper.labels import item_words, span
 from carp.paper.published import TABLE_OF, Paper, implied_sds, standard_error, symbol
 
 ROUNDING = 0.0015  # two values printed to three decimals, and one derived from them
@@ -30,9 +30,8 @@ def estimate_within_interval(paper: Paper) -> Iterator[Finding]:
                     f"${value:.3f}$",
                     f"${value / 10:.4f}$" if slipped else f"Near ${middle:.3f}$",
                     Sure.CORRECTION_LIKELY,
-                    f"It is ${value:.3f}$, and the interval is $({lower:.3f}, {upper:.3f})$, with "
-                    f"midpoint ${middle:.4f}$.",
-                    f"A zero was dropped from ${value / 10:.4f}$." if slipped else "",
+                    f"The interval is $({lower:.3f}, {upper:.3f})$, with midpoint ${middle:.4f}$.",
+                    "A zero was dropped." if slipped else "",
                     [(item, name, 0)],
                 )
 
@@ -46,44 +45,49 @@ def interval_within_family(paper: Paper) -> Iterator[Finding]:
                     "An interval leaves the parameter space",
                     f"${lower:.3f}$",
                     f"At least {least}",
-                    Sure.CERTAIN,
-                    f"It reaches down to {lower:.3f}, and the family needs "
-                    f"${symbol(name)} \\ge {least}$.",
-                    "A symmetric interval was used at a boundary estimate, where it fails.",
-                    [(item, name, 1)],
+                    Sure.OPINION,
+                    f"It reaches down to {lower:.3f}, and the model needs ${symbol(name)} \\ge "
+                    f"{least}$. That is what a symmetric Wald interval gives at the boundary, so "
+                    "it is no misprint. An interval from the profile likelihood would avoid it.",
                 )
 
 
 def interval_of_tau(paper: Paper) -> Iterator[Finding]:
-    """By the delta method. For MLN, sigma2 adds about 1% of the variance and is left out."""
-    eta, sigma2, alpha = (
-        paper["table6"]["eta"],
-        paper["table6"]["sigma2"][0],
-        paper["table7"]["alpha"],
-    )
+    """Each interval for tau against the delta method, from the table's other intervals.
+
+    Under MLN, sigma2 adds about 1% of the variance and is left out.
+    """
+    eta, sigma2 = paper["table6"]["eta"], paper["table6"]["sigma2"][0]
+    alpha = paper["table7"]["alpha"]
     implied = {
         "table6": 2 / math.pi * sigma2 / (sigma2**2 + eta[0] ** 2) * standard_error(eta),
         "table7": (alpha[2] - alpha[0]) / Z95 / alpha[0] ** 2,
     }
+    items, printed, right, evidence, squared = [], [], [], [], True
     for item, se in implied.items():
         value, lower, upper = paper[item]["tau"]
         if not 0.5 < (upper - value) / (Z95 * se) < 2:
-            squared = abs(upper - value - Z95 * se**2) <= 0.001
             least = max(value - Z95 * se, 0 if item == "table7" else -1)
-            yield Finding(
-                f"Table {item[-1]}, interval for $\\tau$",
-                f"An interval is far too {'narrow' if upper - value < Z95 * se else 'wide'}",
-                f"$({lower:.3f}, {upper:.3f})$",
-                f"About $({least:.3f}, {value + Z95 * se:.3f})$",
-                Sure.CORRECTION_LIKELY,
-                f"The table's other intervals give $\\tau$ a standard error of {se:.3f}, so its "
-                f"interval should end {Z95 * se:.3f} above the estimate. It ends "
-                f"{upper - value:.3f} above.",
-                f"The variance stood in for the standard error, which gives {Z95 * se**2:.4f}."
-                if squared
-                else "",
-                [(item, "tau", 1), (item, "tau", 2)],
+            items.append(item)
+            printed.append(f"$({lower:.3f}, {upper:.3f})$")
+            right.append(f"$({least:.3f}, {value + Z95 * se:.3f})$")
+            evidence.append(
+                f"The other intervals of {item_words(item)} give $\\tau$ a standard error of "
+                f"{se:.3f}, and its own implies {standard_error(paper[item]['tau']):.4f}."
             )
+            squared &= abs(upper - value - Z95 * se**2) <= 0.001
+    if items:
+        yield Finding(
+            " and ".join(map(item_words, items)),
+            f"The intervals for Kendall's tau are {'far too narrow' if squared else 'wrong'}",
+            " and ".join(printed),
+            f"About {' and '.join(right)}",
+            Sure.CORRECTION_LIKELY,
+            " ".join(evidence),
+            "The variance was used in place of the standard error, which gives the printed widths."
+            * squared,
+            [(item, "tau", end) for item in items for end in (1, 2)],
+        )
 
 
 def text_follows_from_tables(paper: Paper) -> Iterator[Finding]:
@@ -113,7 +117,7 @@ def text_follows_from_tables(paper: Paper) -> Iterator[Finding]:
                 f"${said:g}$",
                 f"${follows:.3f}$",
                 Sure.CERTAIN,
-                f"The text has ${said:g}$. The table and the paper's formula give ${follows:.3f}$.",
+                f"The paper's own formula gives ${follows:.3f}$ from the estimates in its table.",
                 "The text quotes $\\eta$ itself." if abs(said - eta) <= tolerance else "",
                 [("section6", model, key, *map(int, np.unravel_index(worst, np.shape(printed))))],
             )
@@ -126,7 +130,7 @@ def aic_gap_matches_eta(paper: Paper) -> Iterator[Finding]:
     if paper["table7"]["alpha"][0] == 1 and abs(gap - wald) > 1 + wald / 4:
         yield Finding(
             "Section 6",
-            "The two AICs do not match the evidence for $\\eta$",
+            "Why do the two AICs not match the evidence for $\\eta$?",
             f"They differ by {gap:.1f}",
             f"By about {wald:.0f}",
             Sure.CAUSE_UNKNOWN,
@@ -136,37 +140,28 @@ def aic_gap_matches_eta(paper: Paper) -> Iterator[Finding]:
 
 
 def mean_gap_follows_from_fit(paper: Paper) -> Iterator[Finding]:
-    """At the mean durations a gap has mean exp(location + sigma^2 / 2), dependence aside."""
+    """A gap has about the mean exp(location + variance / 2), if dependence is ignored.
+
+    The variance of a log gap includes the part that comes from the spread of the durations.
+    """
     table, data = paper["table6"], paper["section2"]
-    variances = table["sigma1"][0] ** 2, table["sigma2"][0] ** 2 + table["eta"][0] ** 2
-    breaches = []
-    for j, effects in enumerate(_effects(table)):
-        centred = math.exp(table[f"mu{j + 1}"][0] + variances[j] / 2)
-        raw = centred * math.exp(np.dot([row[0] for row in effects], data["duration_mean"]))
-        if raw > 1.2 * data["gap_mean"][j]:
-            breaches.append((j + 1, raw, centred, data["gap_mean"][j]))
-    if breaches:
-        raws = "; ".join(
-            f"about {raw:.0f} h for type {j}, against {reported} h reported"
-            for j, raw, _, reported in breaches
-        )
-        centreds = " and ".join(f"{centred:.0f} h" for _, _, centred, _ in breaches)
-        printed = "; ".join(
-            f"$\\mu_{j} = {table[f'mu{j}'][0]}$ and a mean gap of {reported} h"
-            for j, _, _, reported in breaches
-        )
+    effects = np.array(_effects(table))[..., 0]
+    variances = np.array([table["sigma1"][0] ** 2, table["sigma2"][0] ** 2 + table["eta"][0] ** 2])
+    variances += effects**2 @ np.square(data["duration_sd"])
+    centred = np.exp(np.array([table["mu1"][0], table["mu2"][0]]) + variances / 2)
+    raw = centred * np.exp(effects @ data["duration_mean"])
+    if (raw > 1.2 * np.array(data["gap_mean"])).any():
+        reported = "{} h and {} h".format(*data["gap_mean"])
         yield Finding(
             "Table 6 and Section 2",
-            "Table 6 does not give the reported mean gaps",
-            printed,
-            "These conflict unless the durations were centred. If they were, add “Durations were "
-            "centred at their means”",
-            Sure.LIKELY,
-            f"With durations as recorded, its estimates imply mean gaps of {raws}.",
-            f"The durations were centred. That gives about {centreds}.",
-            reach=sum(
-                len(paper[item][f"mu{j}"]) for item in TABLE_OF.values() for j, *_ in breaches
-            ),
+            "Were the durations centred?",
+            f"Mean gaps of {reported}",
+            "",
+            Sure.CAUSE_UNKNOWN,
+            f"The paper reports mean gaps of {reported}, and does not mention centring. With the "
+            f"durations as recorded, Table 6 implies about {raw[0]:.0f} h and {raw[1]:.0f} h. With "
+            f"centred ones it implies about {centred[0]:.0f} h and {centred[1]:.0f} h, allowing "
+            "for their reported spread.",
         )
 
 
@@ -176,15 +171,15 @@ def precision_of_effects(paper: Paper) -> Iterator[Finding]:
         ratios = [sd / x for x in implied]
         if min(ratios) > 2 or max(ratios) < 0.5:
             yield Finding(
-                f"Section 2, the sd of type {k + 1}'s durations",
-                "Table 6's intervals do not match the reported spread",
+                "Table 6 and Section 2",
+                "Were the durations fitted as they were recorded?",
                 f"{sd} h",
-                f"About {np.mean(implied):.1f} h",
+                "",
                 Sure.POSSIBLE,
-                f"The intervals of its two effects are {span(ratios)} times as wide as a "
-                f"regression on a covariate with sd {sd} h would give. This check is approximate.",
-                "The covariate was not fitted as recorded. Only the original data can settle it.",
-                [("section2", "duration_sd", k)],
+                f"The text gives type {k + 1}'s durations a standard deviation of {sd} h. The "
+                f"intervals for their effects in Table 6 are {span(ratios)} times as wide as that "
+                f"would give, and suit about {np.mean(implied):.1f} h. This calculation is "
+                "approximate, and we have not seen the data.",
             )
 
 
@@ -195,7 +190,7 @@ def longer_eruptions(paper: Paper) -> Iterator[Finding]:
         yield Finding(
             "Section 2",
             "The text names the wrong geyser as erupting for longer",
-            f"that type {3 - longer}'s eruptions last longer",
+            f"one sentence in which type {3 - longer}'s eruptions last longer",
             f"type {longer}'s",
             Sure.CERTAIN,
             f"The mean durations are {means[0]} h for type 1 and {means[1]} h for type 2, yet one "
@@ -210,7 +205,7 @@ def counts_and_span(paper: Paper) -> Iterator[Finding]:
     if sum(data["events"]) != data["total"] or max(spans) > 1.03 * min(spans):
         yield Finding(
             "Section 2",
-            "The counts and mean gaps do not describe one log",
+            "Do the counts and the mean gaps describe one log?",
             f"Counts of {data['events'][0]} and {data['events'][1]}",
             "Counts that add up, and span one period",
             Sure.CAUSE_UNKNOWN,

@@ -6,17 +6,29 @@ from typing import NamedTuple
 
 from carp.paper.published import Paper, Place
 
+KINDS = ("error", "question", "remark", "slip")  # in the order in which they are listed
+
 
 class Sure(StrEnum):
     CERTAIN = "Certain"
     CORRECTION_LIKELY = "Error certain, correction likely"
-    LIKELY = "Likely"
     CAUSE_UNKNOWN = "Error likely, cause unknown"
     POSSIBLE = "Possible"
+    OPINION = "A matter of method"
 
 
 class Finding(NamedTuple):
-    """An inconsistency. Its texts are Markdown, and keep the shown apart from the guessed."""
+    """An inconsistency. Its texts are Markdown.
+
+    Attributes:
+        title: What is wrong or, where we are not sure that anything is, our question.
+        printed: What the paper has.
+        should_be: The correction, if we can offer one.
+        shown: The evidence.
+        suspected: Our guess at the cause, which only the authors can confirm.
+        numbers: The published numbers on which it casts doubt.
+        notation: Whether it is a slip of notation or wording that touches no number.
+    """
 
     where: str
     title: str
@@ -25,9 +37,17 @@ class Finding(NamedTuple):
     sure: Sure
     shown: str
     suspected: str = ""
-    numbers: Sequence[Place] = ()  # those that it casts doubt on
-    reach: int = 0  # how many sound numbers it makes mean something else than the text says
-    notation: bool = False  # a slip that touches no number
+    numbers: Sequence[Place] = ()
+    notation: bool = False
+
+    @property
+    def kind(self) -> str:
+        """One of KINDS. Only what is certainly wrong is called an error."""
+        if self.notation:
+            return "slip"
+        if self.sure in (Sure.CERTAIN, Sure.CORRECTION_LIKELY):
+            return "error"
+        return "remark" if self.sure == Sure.OPINION else "question"
 
 
 class Check(NamedTuple):

@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from carp.paper.audit.consistency.finding import Check, Finding, Sure
-from carp.paper.labels import cell_words, item_words, row_words, setting
-from carp.paper.published import COLUMNS, Cell, Paper, aic_cells
+from carp.paper.labels import cell_words, item_words, row_words, span
+from carp.paper.published import COLUMNS, FACTOR_OF, OTHER_FAMILY, Cell, Paper, aic_cells
 
 NAMES = {"mln": "MLN", "copula": "copula"}
-STANDARD_ERRORS = 4  # one more than in the audit, since `_noise` is a little too small
-IDLE_PARAMETERS = 4
+STANDARD_ERRORS = 4  # a strict limit, since `_noise` is a little too small
+NULL_EFFECTS = 4  # the entries of B
 
 
 def _noise(paper: Paper, n: float) -> float:
@@ -23,9 +23,11 @@ def _noise(paper: Paper, n: float) -> float:
 def _off_trend(
     paper: Paper, item: str, offset: Callable[[float], float]
 ) -> Iterator[tuple[Cell, float, float]]:
-    """In each column, the cell whose removal straightens it most, if far from the others' line.
+    """The outlier of each column of a table, if it has one.
 
-    The line is of AIC - offset(level) against the level. Yields the cell, its value and the line's.
+    AIC - offset(level) is regressed on the level. The cell with the largest studentised residual is
+    an outlier if that exceeds STANDARD_ERRORS. Yields the cell, its value, and the value that the
+    other cells predict.
     """
     cells, labels = aic_cells(paper), list(paper[item])
     levels = np.array(labels, dtype=float)
@@ -45,18 +47,29 @@ def _off_trend(
             yield Cell(item, labels[worst], *column), values[worst], expected
 
 
+def _one_digit_off(value: float) -> Iterator[float]:
+    """Every number that differs from this one in a single printed digit."""
+    text = f"{value:.1f}"
+    for (i, printed), digit in itertools.product(enumerate(text), "0123456789"):
+        if printed not in (".", digit):
+            yield float(text[:i] + digit + text[i + 1 :])
+
+
 def trend_in_n(paper: Paper) -> Iterator[Finding]:
+    """The other model's fit to the same data sets says more about a cell than its column does."""
     for cell, value, expected in _off_trend(paper, "table2", lambda n: 0):
+        paired = aic_cells(paper)[cell._replace(model=OTHER_FAMILY[cell.model])]
+        meant = min(_one_digit_off(value), key=lambda x: abs(x - paired))
         yield Finding(
             f"Table 2, {cell_words(cell)}",
-            "A cell is off its column's trend",
+            "One mean AIC is out of line with its row and column",
             f"{value:.1f}",
-            f"About {expected:.0f}",
-            Sure.LIKELY,
-            f"Mean AIC is linear in $n$. For {NAMES[cell.generator]} truth and the "
-            f"{NAMES[cell.model]} fit, the other three rows put it at {expected:.1f}; the table "
-            f"has {value:.1f}.",
-            "A typing error.",
+            f"{meant:.1f}",
+            Sure.CORRECTION_LIKELY,
+            f"Mean AIC is linear in $n$, and the rest of the column puts this cell near "
+            f"{expected:.0f}. The other model has {paired:.1f} on the same data.",
+            "One digit was mistyped. Of all changes to one digit, this comes nearest to the other "
+            "model.",
             [cell.place],
         )
 
@@ -75,72 +88,95 @@ def trend_in_sigma(paper: Paper) -> Iterator[Finding]:
         rows = ", ".join(f"{float(x):.2f}" for x in doubted)
         yield Finding(
             "Table 4",
-            f"The row for $\\sigma = {level}$ does not belong with the other three",
-            f"A row for $\\sigma = {level}$ that is ${min(gaps):+.0f}$ to ${max(gaps):+.0f}$ off "
-            "the line of the others" + (", and is also in Table 2" if copied else ""),
+            "Were all rows of Table 4 simulated under one design?",
+            f"The row for $\\sigma = {level}$",
             f"Rerun $\\sigma = {rows}$",
             Sure.CAUSE_UNKNOWN,
-            "Mean AIC moves with $2n \\log \\sigma$, plus a slight drift. The other rows follow "
-            f"that, and this one is ${min(gaps):+.0f}$ to ${max(gaps):+.0f}$ off their line in "
-            f"{len(found)} of 4 columns."
-            + (f" Those cells repeat Table 2 at $n = {n}$ digit for digit." if copied else ""),
-            "The other three rows were simulated under another design." if copied else "",
+            "Mean AIC should move with $2n \\log \\sigma$, apart from a slight drift. Three rows "
+            f"follow that trend. The row for $\\sigma = {level}$ is ${min(gaps):+.0f}$ to "
+            f"${max(gaps):+.0f}$ away from it, in {len(found)} of the 4 columns."
+            + (f" It repeats the row of Table 2 for $n = {n}$, digit for digit." if copied else ""),
+            "The other three rows come from another design." if copied else "",
             [c.place for c in cells if c.item == "table4" and c.level in doubted],
         )
 
 
 def tie_at_independence(paper: Paper) -> Iterator[Finding]:
-    cells = aic_cells(paper)
-    gaps = {
-        truth: cells[Cell("table3", "0", truth, "mln")]
-        - cells[Cell("table3", "0", truth, "copula")]
-        for truth in NAMES
-    }
+    """At tau = 0 both generators are the same process, and both fitted models are true."""
+    cells = {x: aic for x, aic in aic_cells(paper).items() if (x.item, x.level) == ("table3", "0")}
+    table = np.array([[cells[Cell("table3", "0", truth, x)] for x in NAMES] for truth in NAMES])
+    between_models, between_generators = np.ptp(table, axis=1), np.ptp(table, axis=0).max()
+    se = math.sqrt(2) * _noise(paper, paper["section5"]["n"])
+    evidence = []
     # Each fit gains a likelihood-ratio statistic on independence, whose mean is at most about 1.
-    if wide := {truth: gap for truth, gap in gaps.items() if abs(gap) > 1.5}:
-        listed = " and ".join(
-            f"{abs(gap):.1f} ({NAMES[truth]} truth)" for truth, gap in wide.items()
+    if between_models.max() > 1.5:
+        evidence.append(
+            "Without dependence both models are true, so their mean AICs on the same data should "
+            "differ by about 1 at most. They differ by {:.1f} and {:.1f}.".format(*between_models)
         )
+    if between_generators > STANDARD_ERRORS * se:
+        evidence.append(
+            "The two generators are then the same process, yet one model's mean AIC differs "
+            f"between them by {between_generators:.1f}. Its standard error is about {se:.0f}."
+        )
+    if evidence:
         yield Finding(
             "Table 3, $\\tau = 0$",
-            "The two models should tie without dependence",
-            f"The two fits differ by {listed}",
-            "By about 1 at most",
+            "Why do the four mean AICs for independent gaps differ?",
+            f"{table.min():.1f} to {table.max():.1f}",
+            "Four nearly equal values",
             Sure.CAUSE_UNKNOWN,
-            "Both contain independence and spend one parameter beyond it, so their mean AICs can "
-            f"differ by about 1 at most. They differ by {listed}.",
-            numbers=[Cell("table3", "0", truth, model).place for truth in wide for model in NAMES],
+            " ".join(evidence),
+            numbers=[cell.place for cell in cells],
         )
+
+
+def _repeats(paper: Paper, truth: str, model: str) -> list[Cell]:
+    """The base scenario's cell in each of Tables 2 to 5."""
+    design = paper["section5"]
+    levels = design["n"], design["base_tau"], design["sigma"], "nonzero"
+    return [Cell(x, str(level), truth, model) for x, level in zip(FACTOR_OF, levels, strict=True)]
 
 
 def same_process_same_mean(paper: Paper) -> Iterator[Finding]:
-    """The base scenario recurs in every table, and at tau = 0 the generators coincide."""
-    cells, design = aic_cells(paper), paper["section5"]
-    base = {"table2": design["n"], "table3": design["base_tau"], "table4": design["sigma"]}
-    places = [*((item, str(level)) for item, level in base.items()), ("table5", "nonzero")]
-    groups = [[Cell(*place, *column) for place in places] for column in COLUMNS]
-    groups += [[Cell("table3", "0", truth, model) for truth in NAMES] for model in NAMES]
-    se = math.sqrt(2) * _noise(paper, design["n"])
-    for group in groups:
-        low, high = min(group, key=cells.__getitem__), max(group, key=cells.__getitem__)
+    cells, se = aic_cells(paper), math.sqrt(2) * _noise(paper, paper["section5"]["n"])
+    for column in COLUMNS:
+        low, *_, high = sorted(_repeats(paper, *column), key=cells.__getitem__)
         if (spread := cells[high] - cells[low]) > STANDARD_ERRORS * se:
             yield Finding(
-                " and ".join(sorted({item_words(cell.item) for cell in (low, high)}))
-                + f", the {NAMES[low.model]} fit at {setting(low.factor, low.level)}",
-                "One process has two different mean AICs",
+                f"{item_words(low.item)} and {item_words(high.item)}",
+                "Why does one scenario have two different mean AICs?",
                 f"{cells[low]:.1f} and {cells[high]:.1f}",
-                f"Within about {2 * se:.0f} of each other",
+                "",
                 Sure.CAUSE_UNKNOWN,
-                f"The cells at {row_words(low)} and at {row_words(high)} describe the same "
-                f"process and the same fit. They are {spread / se:.0f} standard errors apart. "
-                f"We take that error to be {se:.1f}: minus twice a normal log-likelihood has "
-                f"variance $2n$, and each cell is a mean of {design['replicates']}. The true "
-                "error is a little larger.",
-                reach=2,
+                f"The {NAMES[low.model]} fits at {row_words(low)} and at {row_words(high)} are of "
+                f"the same process. They are about {spread / se:.0f} standard errors apart.",
             )
 
 
-def _idle_costs(paper: Paper) -> dict[tuple[str, str], float]:
+def repeats_are_separate_runs(paper: Paper) -> Iterator[Finding]:
+    """Two separate runs print the same difference between models about one time in seven."""
+    cells, gaps, coincidences = aic_cells(paper), [], 0
+    for truth in NAMES:
+        true, wrong = (_repeats(paper, truth, model) for model in (truth, OTHER_FAMILY[truth]))
+        runs = {(cells[a], cells[b]) for a, b in zip(true, wrong, strict=True)}
+        differences = {round(other - own, 1) for own, other in runs}
+        coincidences += len(runs) - len(differences)
+        gaps.append(f"{span(differences)} under {NAMES[truth]} truth")
+    if coincidences >= 3:
+        yield Finding(
+            "Tables 2 to 5",
+            "Are the repeats of the base scenario separate runs?",
+            "; ".join(gaps),
+            "",
+            Sure.POSSIBLE,
+            "Its mean AICs change from table to table, as separate runs would. But the difference "
+            f"between the two models is always {' and '.join(gaps)}. Separate runs would seldom "
+            "agree so exactly, so we count this scenario once.",
+        )
+
+
+def _null_costs(paper: Paper) -> dict[tuple[str, str], float]:
     cells = aic_cells(paper)
     return {
         (truth, model): cells[Cell("table5", "zero", truth, model)]
@@ -150,19 +186,19 @@ def _idle_costs(paper: Paper) -> dict[tuple[str, str], float]:
 
 
 def cost_of_idle_parameters(paper: Paper) -> Iterator[Finding]:
-    for (truth, model), cost in _idle_costs(paper).items():
-        if abs(cost - IDLE_PARAMETERS) > 1:
+    for (truth, model), cost in _null_costs(paper).items():
+        if abs(cost - NULL_EFFECTS) > 1:
             pair = [Cell("table5", "zero", truth, name) for name in (model, f"{model}-noB")]
             fuller, plainer = (aic_cells(paper)[cell] for cell in pair)
-            swapped = abs(cost + IDLE_PARAMETERS) <= 1
+            swapped = abs(cost + NULL_EFFECTS) <= 1
             yield Finding(
                 f"Table 5, {cell_words(pair[0])} with and without $B$",
-                "Idle covariates have the wrong cost in one row",
+                "Covariates with no effect have the wrong cost in one row",
                 f"{fuller:.1f} and {plainer:.1f}",
                 f"{plainer:.1f} and {fuller:.1f}" if swapped else "The first about 4 higher",
-                Sure.LIKELY if swapped else Sure.CAUSE_UNKNOWN,
-                "Four idle parameters add 8 in penalty and win back 4 on average. For "
-                f"{NAMES[truth]} truth with zero $B$, the {NAMES[model]} fit shows ${cost:+.1f}$.",
+                Sure.CORRECTION_LIKELY if swapped else Sure.CAUSE_UNKNOWN,
+                "Four parameters whose true values are zero add 8 to the penalty and take about 4 "
+                f"off the deviance, so the mean AIC should rise by 4. It changes by ${cost:+.1f}$.",
                 "The two cells are swapped." if swapped else "",
                 [cell.place for cell in pair],
             )
@@ -176,15 +212,15 @@ def equal_margins(paper: Paper) -> Iterator[Finding]:
         yield Finding(
             "Section 5.1",
             "The two generators do not have the same margins",
-            "Both generators have the same margins",
-            f"Under MLN, type 2's scale is {scale:.3f}, not {sigma}",
+            f"A marginal scale of {sigma} for type 2 under both generators",
+            f"{scale:.3f} under MLN",
             Sure.CORRECTION_LIKELY,
             f"Under MLN, $\\sigma_2$ is an entry of a Cholesky factor. With $\\sigma_2 = {sigma}$ "
             f"and $\\eta = {eta}$, type 2's marginal scale is {scale:.3f}, where the copula model "
             f"has {sigma}. With equal margins, that $\\eta$ would give $\\tau = "
             f"{2 / math.pi * math.asin(min(eta / sigma, 1)):.2f}$, not {design['base_tau']}.",
-            "The simulations used the Cholesky entry.",
-            reach=sum(x.generator == "mln" and x.level != "0" for x in aic_cells(paper)),
+            "The simulations used the Cholesky entry, so the two generators differ in more than "
+            "their dependence.",
         )
 
 
@@ -212,7 +248,10 @@ CHECKS = (
     Check("Each column of Table 4 moves with $2n \\log \\sigma$", trend_in_sigma),
     Check("Both generators have the margins that the text states", equal_margins),
     Check("The models tie when both are true", tie_at_independence),
-    Check("Cells for the same process and fit agree", same_process_same_mean),
-    Check("Four idle parameters cost about 4 in AIC", cost_of_idle_parameters),
+    Check("The base scenario has about the same mean AICs in every table", same_process_same_mean),
+    Check(
+        "The repeats of the base scenario vary as separate runs would", repeats_are_separate_runs
+    ),
+    Check("Four parameters with no effect cost about 4 in AIC", cost_of_idle_parameters),
     Check("Each $\\alpha$ and $\\eta$ gives its stated $\\tau$, to within 0.01", stated_tau),
 )

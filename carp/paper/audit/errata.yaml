@@ -1,0 +1,46 @@
+# The order in which findings of one kind are listed. It is our judgement of what matters most to a
+# reader: first what changes an inference, then what changes a design, then single numbers.
+order:
+  - interval-of-tau
+  - equal-margins
+  - trend-in-sigma
+  - tie-at-independence
+  - mean-gap-follows-from-fit
+  - claims-fit-own-tables
+  - text-follows-from-tables
+  - estimate-within-interval
+  - cost-of-idle-parameters
+  - trend-in-n
+
+# What we noticed by reading the paper, and no computation checks. The fields are a Finding's.
+read:
+  - where: Section 4
+    title: The likelihood has no factor for the time after the last event
+    printed: A product over the $n$ events
+    should_be: ""
+    sure: A matter of method
+    shown: >-
+      Section 3.1 lets the study end at a time $\kappa$ after the last event. The chance of no event
+      from $t_n$ to $\kappa$ then belongs in the likelihood. Leaving it out matters little in one long
+      log, and more in many short ones.
+  - where: Section 3.1
+    title: The index of the gaps shifts
+    printed: $W_{lj}$ for the gap after event $l$
+    should_be: the gap before it, as in Section 2
+    sure: Certain
+    shown: Section 2 has $W_{kj}$ end at event $k$, and Section 3.1 has $W_{lj}$ start at event $l$.
+    notation: true
+  - where: Section 3.1
+    title: The history leaves out the types of the events
+    printed: a history made of the total count $N(t)$
+    should_be: made of $N_1(t)$ and $N_2(t)$, which the ages need
+    sure: Certain
+    shown: The age of a type cannot be found from the total count.
+    notation: true
+  - where: Section 4
+    title: The bivariate lognormal survival function has no closed form
+    printed: “a closed form” for the bivariate lognormal survival function
+    should_be: a numerical integral, which the likelihood avoids because one age is zero after each event
+    sure: Certain
+    shown: It is a bivariate normal probability.
+    notation: true

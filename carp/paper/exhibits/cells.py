@@ -1,0 +1,54 @@
+"""What a cell of Tables 2 to 5 shows when it is opened, and what other seeds said of it."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from carp.paper.labels import cell_words, item_words
+from carp.paper.published import Cell
+from carp.paper.results import Results
+from carp.render.cards import Card, Histogram
+from carp.render.documents import listed
+from carp.render.text import Markdown
+
+
+def by_seed(recorded: pd.DataFrame) -> dict[str, list[str]]:
+    """From recorded/seed_verdicts.csv, each name's verdict under every recorded seed."""
+    verdicts = recorded.set_index("name").filter(like="seed ")
+    return dict(zip(verdicts.index, verdicts.to_numpy().tolist(), strict=True))
+
+
+def seed_words(verdicts: list[str]) -> str:
+    """Such as: “differs” under 3 and “close” under 2 of the 5 recorded seeds."""
+    counts = (f"“{verdict}” under {n}" for verdict, n in Counter(verdicts).most_common())
+    return f"{listed(counts)} of the {len(verdicts)} recorded seeds"
+
+
+def cell_card(results: Results, cell: Cell, entry: Mapping[str, Any] | None) -> Card | None:
+    """`entry` is the cell's row of audit.csv, with its `seeds`, if the paper has this cell."""
+    scenario = results.scenario(cell)
+    if scenario is None or (mean := results.record("aic", scenario, cell.model))["fits"] < 2:
+        return None
+    spread, marks = results.record("spread", scenario, cell.model), {"Our mean": mean["aic"]}
+    paragraphs = [
+        f"Our mean is {mean['aic']:.1f}, with a Monte Carlo standard error of "
+        f"{mean['aic_mc_se']:.1f}. The middle 95% of its {mean['fits']} replicates lie between "
+        f"{spread['lower']:.0f} and {spread['upper']:.0f}."
+    ]
+    if entry:
+        marks["The paper's mean"] = entry["published"]
+        paragraphs.append(
+            f"The paper has {entry['published']:.1f}, which is {abs(entry['z']):.1f} standard "
+            f"errors of the difference from ours. The verdict is “{entry['verdict']}”."
+            + (f" It is {seed_words(entry['seeds'])}." if entry["seeds"] else "")
+        )
+    paragraphs.append("In the results folder, this simulates and fits replicate 1 again:")
+    counts = list(map(int, spread["counts"].split()))
+    return Card(
+        Markdown(f"{item_words(cell.item)}: {cell_words(cell)}"),
+        Histogram(counts, spread["least"], spread["greatest"], marks, "AIC of one replicate"),
+        paragraphs,
+        f'carp replay . "{cell if entry else scenario.name}" 1',
+    )
