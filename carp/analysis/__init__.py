@@ -1,1 +1,1 @@
-"""What users hold, each beside its own tables and plots."""
+"""The results that users hold, such as fits and forecasts, each with its tables and plots."""

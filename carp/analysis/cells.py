@@ -15,10 +15,12 @@ def simple_table(
     align: str,
     notes: Sequence[str] = (),
 ) -> Table:
+    """A table with one row of headings, and no number or link to its data."""
     return Table(key, "", caption, [[Head(text) for text in heads]], rows, align, notes)
 
 
 def p_value(p: float) -> str | Number:
+    """A p-value for a table: three decimals, or "<0.001"."""
     return "<0.001" if p < 0.001 else Number(p, 3)
 
 

@@ -25,6 +25,7 @@ ONE_UNIT = (
 
 
 def require_log(events: EventLog) -> None:
+    """Raise an error unless this is an event log with events, of at most six types."""
     if not isinstance(events, EventLog):
         raise TypeError(f"Expected what carp.read_events returns, not a {type(events).__name__}.")
     if len(events.types) > MOST_TYPES:
@@ -95,7 +96,7 @@ def frailty_obstacle(events: EventLog, intervals: Intervals) -> str:
 
 
 def log_warnings(events: EventLog, design: Design, history: Intervals) -> list[str]:
-    """What holds for any model of this history, in which unknown values are NaN."""
+    """Warnings about the log that hold whichever families are fitted to it."""
     intervals, warnings = history.known(), []
     if len(events) - intervals.n_events > MUCH_LOST * len(events):
         warnings.append(_much_lost(events, design, history, intervals.n_events))
@@ -120,7 +121,7 @@ def log_warnings(events: EventLog, design: Design, history: Intervals) -> list[s
 
 
 def _parameters(design: Design) -> Indices:
-    """The number of each type's own: mu, the scale and its row of B."""
+    """The number of each type's own parameters: mu, the scale and its row of B."""
     return 2 + np.sum(design.effects or np.ones((design.types, len(design.columns)), int), axis=1)
 
 
@@ -133,7 +134,7 @@ def _unseen(events: EventLog) -> Array:
 
 
 def _awaited(events: EventLog) -> Array:
-    """(events, types): whether an event of another type is lost in waiting for each's first."""
+    """Mark, as (events, types), the events that are unusable until that type first occurs."""
     return _unseen(events) & (events.kind[:, None] != np.arange(len(events.types)))
 
 
@@ -157,6 +158,7 @@ def _common_types(events: EventLog, needed: int, share: float = 0.0) -> list[str
 
 
 def _too_few(events: EventLog, design: Design, used: Indices, needed: Indices) -> InputError:
+    """The error for a type with too few usable events, with the remedies that apply."""
     counts = np.array(list(events.counts().values()))
     j = min(np.flatnonzero(used < needed), key=counts.__getitem__)
     remedies = ["Give a longer log"]
@@ -211,7 +213,7 @@ def _much_lost(events: EventLog, design: Design, history: Intervals, used: int) 
 
 
 def _hidden_units(events: EventLog, design: Design, history: Intervals) -> str:
-    """Leaving out only the units without events would make events look more frequent."""
+    """A warning if units without events were left out, which makes events look frequent."""
     eventless = np.bincount(events.unit, minlength=len(events.units)) == 0
     unknown = np.isnan(history.covariates[:, design.external]).any(axis=1)
     lost = len(np.unique(history.unit[unknown & eventless[history.unit]]))
@@ -224,7 +226,7 @@ def _hidden_units(events: EventLog, design: Design, history: Intervals) -> str:
 
 
 def _groups_without_events(events: EventLog, design: Design, intervals: Intervals) -> list[str]:
-    """An indicator has no finite effect on a type whose events all fall on one side of it."""
+    """A warning for each group with no events of a type, whose effect is then infinite."""
     warnings, labels = [], design.labels(events.types)
     for k in np.flatnonzero(design.external):
         x = intervals.covariates[:, k]
@@ -239,6 +241,7 @@ def _groups_without_events(events: EventLog, design: Design, intervals: Interval
 
 
 def _require_informative(x: Array, centres: Array, labels: list[str]) -> None:
+    """Raise an InputError if a covariate is constant, or if some are collinear."""
     for column, centre, label in zip(x.T, centres, labels, strict=True):
         if np.ptp(column) <= 1e-14 * np.abs(column + centre).max():
             raise InputError(

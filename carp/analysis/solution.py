@@ -17,6 +17,8 @@ from carp.model.process import Process
 
 @dataclass(frozen=True, eq=False)
 class Solution:
+    """A fitted model, with the log, covariates and intervals to which it was fitted."""
+
     events: EventLog
     design: Design
     intervals: Intervals  # those that entered the likelihood
@@ -57,5 +59,5 @@ class Solution:
 
     @cached_property
     def uncertainty(self) -> Uncertainty:
-        """Of an estimation that converged."""
+        """The standard errors and adjusted intervals. The estimation must have converged."""
         return uncertainty(self.estimation, self.intervals, robust=self.robust)

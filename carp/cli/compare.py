@@ -14,10 +14,14 @@ from carp.cli.input_options import log_options
 @model_options.covariate_options
 @model_options.frailty_option
 @click.option(
-    "--top", type=click.IntRange(min=0), default=10, metavar="N", help="Rows shown; 0 is all [10]."
+    "--top",
+    type=click.IntRange(min=0),
+    default=10,
+    metavar="N",
+    help="The number of models to list, or 0 for all [10].",
 )
 @model_options.cores_option
-@click.option("--save", type=output.FILE, help="Write the best fit.")
+@click.option("--save", type=output.FILE, help="Save the best fit, for `forecast` and `simulate`.")
 @output.style_options
 @log_options
 def command(top: int, save: Path | None, **options: Any) -> None:

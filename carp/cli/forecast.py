@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 
 def _assignments(_: click.Context, __: click.Parameter, items: tuple[str, ...]) -> dict[str, str]:
+    """Parse the NAME=VALUE items of a repeated option into a dictionary."""
     values = {}
     for item in items:
         name, _equals, values[name] = item.rpartition("=")
@@ -52,7 +53,7 @@ def _assignments(_: click.Context, __: click.Parameter, items: tuple[str, ...]) 
     help="A covariate, as in 'duration of Daisy=0.07' or site=north. May be repeated.",
 )
 @model_options.level_option
-@click.option("--plug-in", is_flag=True, help="Take the estimates as exact.")
+@click.option("--plug-in", is_flag=True, help="Ignore the uncertainty of the estimates.")
 @click.option(
     "--holdout",
     type=float,
@@ -116,6 +117,7 @@ def command(
 
 
 def _fit(options: dict[str, Any]) -> "Fit":
+    """Load the saved fit that the command was given, or else fit its log."""
     from carp.analysis.fit.result import load
 
     saved = [name for name in options["logs"] if _is_saved_fit(name)]
@@ -129,4 +131,6 @@ def _fit(options: dict[str, Any]) -> "Fit":
 
 
 def _is_saved_fit(argument: str) -> bool:
-    return model_options.opening(argument).removeprefix(b"\xef\xbb\xbf").lstrip().startswith(b"{")
+    return (
+        model_options.first_bytes(argument).removeprefix(b"\xef\xbb\xbf").lstrip().startswith(b"{")
+    )

@@ -22,13 +22,17 @@ MARGINALS = "lognormal, weibull, loglogistic, gamma, spline"
 DESIGN = ("covariates", "centre", "effects", "robust")
 
 seed_option = click.option(
-    "--seed", type=click.IntRange(min=0), default=0, metavar="N", help="Of the random numbers [0]."
+    "--seed",
+    type=click.IntRange(min=0),
+    default=0,
+    metavar="N",
+    help="The seed of the random numbers [0].",
 )
 level_option = click.option(
     "--level", default=0.9, metavar="P", help="The probability of a forecast's interval [0.9]."
 )
 cores_option = click.option(
-    "--cores", type=click.IntRange(min=1), metavar="N", help="How many to use at once [all]."
+    "--cores", type=click.IntRange(min=1), metavar="N", help="The number of cores to use [all]."
 )
 frailty_option = click.option(
     "--frailty",
@@ -47,16 +51,20 @@ bootstrap_option = click.option(
 
 def family_options(command: Command) -> Command:
     """Add the choice of one copula and of a marginal for each type."""
-    marginals = f"For all types, or one for each: {MARGINALS}, spline4... [lognormal]."
+    marginals = (
+        f"The distribution of the gaps, for all types or one for each: {MARGINALS}. A spline "
+        "chooses its degrees of freedom by AIC, and spline1 to spline8 fix them [lognormal]."
+    )
     command = click.option("--marginals", metavar="NAME[,NAME]", help=marginals)(command)
-    return click.option("--copula", metavar="NAME", help=f"{COPULAS} [gaussian].")(command)
+    copula = f"The dependence between types: {COPULAS}. Frank and Clayton join only two [gaussian]."
+    return click.option("--copula", metavar="NAME", help=copula)(command)
 
 
 def candidate_options(command: Command) -> Command:
     """Add the choice of the families that are compared."""
-    marginals = f"Those to try for each type: {MARGINALS} [all]."
+    marginals = f"The distributions to try for each type's gaps: {MARGINALS} [all]."
     command = click.option("--marginals", metavar="NAME,...", help=marginals)(command)
-    copulas = f"Those to try: {COPULAS} [all]."
+    copulas = f"The copulas to try: {COPULAS} [all]."
     return click.option("--copula", "copulas", metavar="NAME,...", help=copulas)(command)
 
 
@@ -64,24 +72,28 @@ def covariate_options(command: Command) -> Command:
     """Add the options that DESIGN names."""
     robust = "Cluster the errors by unit, allowing for the leverage of each."
     command = click.option("--robust", is_flag=True, default=None, help=robust)(command)
-    effects = "Whose covariates a type's gap depends on: every type's, or its own [all]."
+    effects = (
+        "With own, a type's gap ignores what the other types' events record. Covariates of units "
+        "and spells still enter every gap [all]."
+    )
     command = click.option("--effects", type=click.Choice(["all", "own"]), help=effects)(command)
-    centre = "Subtract its mean from each covariate."
+    centre = "Subtract from each covariate its mean over the events, units or spells that have it."
     command = click.option("--centre", is_flag=True, default=None, help=centre)(command)
     covariates = (
-        "Columns, log(NAME), none, or from a unit's past: previous-gap, recent-gaps, event-number, "
-        "elapsed, or cycle(P) where P is a number, day, week or year [the duration, if any]."
+        "The covariates, or none. Each is a column, log(NAME), or one from a unit's past: "
+        "previous-gap, recent-gaps, event-number, elapsed, or cycle(P) where the period P is a "
+        "number, day, week or year [the duration, if any]."
     )
     return click.option("--covariates", metavar="NAME,...", help=covariates)(command)
 
 
 def given(options: dict[str, Any], *keys: str) -> dict[str, Any]:
-    """Those of these options that the user set."""
+    """Return those of the named options that the user set."""
     return {key: options[key] for key in keys if options.get(key) is not None}
 
 
 def refuse_beside_saved_fit(options: dict[str, Any]) -> None:
-    """A saved fit has settled its log and its model, so these options would be ignored."""
+    """Refuse options for the log or the model, which a saved fit would ignore."""
     parameters = click.get_current_context().command.params
     flags = [x.opts[0] for x in parameters if options.get(x.name or "") is not None]
     if flags:
@@ -101,6 +113,7 @@ def events_of(options: dict[str, Any]) -> "EventLog":
 
 
 def fit_of(options: dict[str, Any]) -> "Fit":
+    """Read the log that a command was given, and fit the model that its options choose."""
     from carp.analysis.fit.result import fit
 
     model = given(options, "copula", "marginals", "frailty", *DESIGN)
@@ -126,8 +139,8 @@ def own_alarm() -> Iterator[None]:
             raise
 
 
-def opening(argument: str) -> bytes:
-    """The first bytes of an ordinary file; none of an address, a pipe or a missing file."""
+def first_bytes(argument: str) -> bytes:
+    """The start of an ordinary file, or nothing for an address, a pipe or a missing file."""
     try:
         if Path(argument).is_file():
             with Path(argument).open("rb") as file:

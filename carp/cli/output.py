@@ -41,7 +41,7 @@ def warn(warnings: Sequence[str]) -> None:
 
 
 def say_columns(fit: "Fit") -> None:
-    """What was read, for a command whose standard output is not a summary."""
+    """Print which columns were read, for a command whose standard output is not a summary."""
     if text := fit.events.describe_columns(fit._design.terms):
         click.echo(text, err=True)
 
@@ -109,7 +109,7 @@ def save(fit: "Fit", path: Path | None) -> None:
 
 
 def _finite(value: Any) -> Any:
-    """JSON has no NaN or infinity, so they become null."""
+    """Replace every NaN and infinity in nested data by None, since JSON has neither."""
     if isinstance(value, dict):
         return {key: _finite(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -21,14 +21,18 @@ DIGITS = 15  # a short gap late in a long log is a difference of large times
 
 @click.command("simulate")
 @click.argument("saved", metavar="[FIT]", required=False, type=output.FILE)
-@click.option("--events", type=COUNT, metavar="N", help="In all units together [as FIT, or 1000].")
-@click.option("--units", type=COUNT, metavar="N", help="Independent series [as FIT, or 1].")
+@click.option(
+    "--events", type=COUNT, metavar="N", help="The number of events in all [as in FIT, or 1000]."
+)
+@click.option("--units", type=COUNT, metavar="N", help="The number of units [as in FIT, or 1].")
 @model_options.seed_option
 @click.option("--out", type=output.FILE, help="The CSV file to write [standard output].")
-@click.option("--fleet", is_flag=True, default=None, help="The example is a fleet [of 100 units].")
+@click.option(
+    "--fleet", is_flag=True, default=None, help="Make the example a fleet, of 100 units by default."
+)
 @model_options.family_options
 @click.option("--tau", "kendall_tau", type=float, help="The example's Kendall's tau [0.4].")
-@click.option("--types", metavar="A,B", help="The names of its 1 to 6 types [A,B].")
+@click.option("--types", metavar="A,B", help="The names of the example's 1 to 6 types [A,B].")
 def command(
     saved: Path | None,
     events: int | None,
@@ -50,7 +54,7 @@ def command(
     from carp.render.csv import csv_text, write_csv
 
     output.spare_inputs(out, [saved] if saved else [])
-    existing = model_options.opening(str(out)) if out else b""
+    existing = model_options.first_bytes(str(out)) if out else b""
     if existing and b",simulated\n" not in existing:
         raise InputError(f"{out} exists and is not a simulated log. Give another name to write to.")
     rng = np.random.default_rng(seed)
@@ -74,6 +78,7 @@ def command(
 def _example(
     events: int | None, units: int | None, chosen: dict[str, Any], rng: "np.random.Generator"
 ) -> "EventLog":
+    """Simulate the example that the options choose: geysers, or with --fleet machines."""
     from carp.analysis.log.examples import simulate_example, simulate_fleet
     from carp.estimation.design import split_names
 

@@ -76,7 +76,7 @@ class Design:
 
     @property
     def effects(self) -> tuple[tuple[bool, ...], ...] | None:
-        """(types, columns): the free entries of B; None if all are."""
+        """Which entries of B are estimated, as a mask (types, columns), or None if all are."""
         free = tuple(
             tuple(self._enters(regressor, owner, j) for regressor, owner in self.places)
             for j in range(self.types)
@@ -125,7 +125,7 @@ class Design:
         return [(history, j, own) for history, j, own in found if history]
 
     def initial(self, events: EventLog, time_zero: Array) -> Array:
-        """(units, columns): the uncentred x that its past gives a new unit; NaN for the rest."""
+        """The uncentred x of a new unit, (units, columns). It is NaN unless its past gives it."""
         x = np.full((len(time_zero), len(self.columns)), np.nan)
         for history, _, columns in self.histories(events):
             x[:, columns] = history.initial(time_zero)
@@ -180,6 +180,7 @@ def term(events: EventLog, name: str) -> Term:
 
 
 def _term(events: EventLog, regressor: Regressor) -> Term:
+    """The values of one regressor, from a column of the log or from the units' past."""
     history = find_history(events, regressor.covariate)
     if history is None:
         return events.term(regressor.name)
@@ -262,6 +263,7 @@ def split_names(names: str | Sequence[str]) -> list[str]:
 
 
 def _resolve(events: EventLog, covariates: str | Sequence[str] | None) -> list[Regressor]:
+    """Turn the covariates that the user named into regressors. None means the duration, if any."""
     if covariates is None:
         return [Regressor(events.duration, events.duration)] if events.duration else []
     whole = isinstance(covariates, str) and covariates in events.covariates
@@ -289,6 +291,7 @@ def _resolve(events: EventLog, covariates: str | Sequence[str] | None) -> list[R
 
 
 def _sourced(regressor: Regressor, values: Term, events: EventLog) -> Regressor:
+    """Mark a regressor as belonging to units or to spells, if its values do."""
     if values.by_unit is None:
         return regressor if values.by_spell is None else regressor._replace(source="spell")
     # Release 0.1.0 read such a column as "shared", and programs rely on the name that gave it.
@@ -303,6 +306,7 @@ def _same_for_all_types(events: EventLog, values: Array) -> bool:
 
 
 def _external(values: Term, unit: Indices, spell: Indices) -> Array:
+    """The value in each interval of a covariate that belongs to a unit or to a spell."""
     if values.by_unit is not None:
         return values.by_unit[unit]
     if values.by_spell is None:

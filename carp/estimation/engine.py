@@ -33,7 +33,7 @@ def estimate(
     penalty: Penalty | None = None,
     progress: Callable[[], object] | None = None,
 ) -> Estimation:
-    """`estimate_stack` for a stack of one."""
+    """Fit a model to one data set by maximum likelihood. `estimate_stack` has the options."""
     stack = Stack.of(intervals)
     return estimate_stack(
         model, stack, thorough=thorough, near=near, penalty=penalty, progress=progress

@@ -118,7 +118,7 @@ def solve_definite(matrices: Array, vectors: Array) -> tuple[Array, Mask]:
 
 
 def holding(matrices: Array, held: Mask) -> Array:
-    """The matrices, with the identity in the rows and columns of the coordinates that are held."""
+    """Replace the rows and columns of fixed coordinates by the identity's, so a step skips them."""
     return np.where(held[..., None] | held[..., None, :], np.eye(held.shape[-1]), matrices)
 
 

@@ -92,7 +92,10 @@ def fit_models(
     cores: int | None = None,
     progress: Progress | None = None,
 ) -> list[Estimation]:
-    """Thorough fits, in the order of `models`. They do not depend on `cores`; None is all."""
+    """Fit each model from several starts, and return the fits in the order of `models`.
+
+    `cores` is the number of processes to use, or None for all. It does not affect the results.
+    """
     groups: dict[object, list[Model]] = {}
     for model in dict.fromkeys(models):
         groups.setdefault((model.marginals, model.effects, model.frailty), []).append(model)
@@ -121,7 +124,7 @@ def _in_worker(models: Sequence[Model], intervals: Intervals) -> list[Estimation
 
 
 def _neighbours(models: Sequence[Model], intervals: Intervals | Stack) -> list[Estimation]:
-    """Models with the same marginals, which all start from the fit of those under independence."""
+    """Fit models that share their marginals, starting each from their fit under independence."""
     stack, fits = Stack.of(intervals), []
     alone = with_knots(replace(models[0], copula=COPULAS["independence"]), stack.intervals)
     independent = estimate(alone, stack, thorough=True)
@@ -141,5 +144,5 @@ def _neighbours(models: Sequence[Model], intervals: Intervals | Stack) -> list[E
 
 
 def _merit(fit: Estimation) -> float:
-    """Lower is better. A run to perfect dependence has found no model."""
+    """The AIC by which a fit is ranked: infinite if it failed or ran to perfect dependence."""
     return fit.aic if fit.converged and not fit.perfect else np.inf

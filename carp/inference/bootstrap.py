@@ -26,7 +26,7 @@ STACK = 20_000  # intervals refitted between two reports of progress
 def replicas(
     dynamics: Dynamics, intervals: Intervals, count: int, rng: np.random.Generator
 ) -> Iterator[list[Intervals]]:
-    """Simulated logs like this one, in batches. One that ran away has no intervals."""
+    """Simulate logs like this one, in batches. A log that hit the bound on events is empty."""
     plan = Plan.of(intervals, dynamics.external, dynamics.resets)
     units = plan.unit[-1] + 1
     for batch in _batches(count, BATCH // len(intervals)):
@@ -69,6 +69,7 @@ def refits(near: Process, batches: Iterable[list[Intervals]]) -> Iterator[Array]
 
 
 def _refit(near: Process, logs: list[Intervals]) -> Array:
+    """Fit each log, starting from `near`. The estimates of one that cannot be fitted are NaN."""
     estimates = np.full((len(logs), len(near.vector())), np.nan)
     usable = [i for i, rows in enumerate(logs) if _is_estimable(rows)]
     if usable:

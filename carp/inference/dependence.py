@@ -90,7 +90,11 @@ def dependence_test(
 def _moments(
     renewals: Sequence[Estimation], own: Sequence[Intervals], j: int
 ) -> tuple[Array, Array, Array]:
-    """Of g for type j and each other: its value and its integral by interval, and its variance."""
+    """The parts of the score test for type j against each other type.
+
+    They are the direction g at each event, its integral over each interval, and the variance matrix
+    of the score. Whatever a wrong marginal could mimic is first projected out of g.
+    """
     blocks = np.array_split(np.arange(len(own[j])), 1 + len(own[j]) // BLOCK)
     parts = [_directions(renewals, [rows[block] for rows in own], j) for block in blocks]
     at_events, integrals, root = (np.vstack(part) for part in zip(*parts, strict=True))
@@ -104,7 +108,10 @@ def _moments(
 def _directions(
     renewals: Sequence[Estimation], own: Sequence[Intervals], j: int
 ) -> tuple[Array, Array, Array]:
-    """The same for each g and then for what could mimic it, with a root of their variance."""
+    """Each direction g, and then each that a wrong marginal could mimic, for type j.
+
+    This returns their values at events, their integrals by interval, and a root of their variance.
+    """
     process, rows = renewals[j].process, own[j]
     first, last = (
         marginal_hazard(process, ages, rows.covariates) for ages in (rows.start_age, rows.end_age)

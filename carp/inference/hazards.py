@@ -34,7 +34,10 @@ def ages_within(process: Process, intervals: Intervals, j: int, shares: Array) -
 
 
 def hazard_slopes(process: Process, ages: Array, covariates: Array, j: int) -> Array:
-    """(rows, parameters): d log h_j. The likelihood of an interval of no length is the hazard."""
+    """The gradient of type j's log hazard in the parameters, as (rows, parameters).
+
+    It is the score of an interval of no length that ends in an event of type j.
+    """
     instants = Intervals(ages, ages, np.full(len(ages), j), covariates)
     with np.errstate(all="ignore"):
         slopes = interval_scores(process, instants)

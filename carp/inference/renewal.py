@@ -25,4 +25,5 @@ def best_renewals(
 
 
 def family_names(renewals: list[Estimation]) -> tuple[str, ...]:
+    """The name of the marginal family in each of these fits of a single type."""
     return tuple(fit.process.model.marginals[0].name for fit in renewals)

@@ -43,7 +43,7 @@ class Waits(NamedTuple):
 
 
 def first_event(process: Process, ages: Array, x: Array, levels: Array) -> tuple[Array, Array]:
-    """For each row, the quantile of T at its level, and the chance of each type at that wait."""
+    """Each row's quantile of the wait for any event, and each type's chance at that wait."""
     with np.errstate(all="ignore"):
         locations = process.locations(x)
         waits = wait_quantile(process, ages, locations, levels)
@@ -62,16 +62,7 @@ def wait_intervals(
     types: Indices | None = None,
     first: tuple[Array, Indices] | None = None,
 ) -> Waits:
-    """The wait from each origin for each type, or for those in `types`.
-
-    The wait is infinite on a path where the type can no longer occur, as after a death.
-
-    Args:
-        draws: (paths, parameters). Every origin gets a path under each of these vectors.
-        ages, x: A row for each origin.
-        frailties: (origins, paths): the Z of each path, if the model has a frailty.
-        first: The wait for and the type of each path's first event, if they are drawn already.
-    """
+    """Simulate quantiles of the wait from each starting state for each type in `types`."""
     types = np.arange(ages.shape[1]) if types is None else types
     shape = (len(ages), len(draws), len(types))
     arrivals, weights = np.full(shape, np.inf), np.ones(shape)

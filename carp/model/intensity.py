@@ -39,6 +39,7 @@ def increments(process: Process, intervals: Intervals) -> Array:
 
 
 def _integrate(process: Process, ages: Array, length: Array, locations: Array) -> Array:
+    """Integrate each type's hazard over each interval, halving it until that is accurate."""
     result = np.zeros(ages.shape)
     owner = np.arange(len(ages))
     rough = process.model.rough

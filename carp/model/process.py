@@ -165,7 +165,7 @@ class Process:
             vars(self)[name] = given
 
     def __getitem__(self, rows: Any) -> Process:
-        """Some of a stack. A single process is the same in every row."""
+        """Select some processes from a stack. A single process stands for every row."""
         if self.mu.ndim == 1:
             return self
         parts = self.mu, self.scale, self.coefficients, self.theta, self.shape, self.loadings
@@ -188,7 +188,7 @@ class Process:
 
     @classmethod
     def from_vector(cls, model: Model, vector: Array) -> Process:
-        """The inverse of `vector`."""
+        """Build a process from its parameters, given in the order of `vector()`."""
         n_effects = vector.shape[-1] - model.layout(0).theta.stop
         mu, scale, effects, shape, loadings, theta = (
             vector[..., block] for block in model.layout(n_effects)
@@ -271,7 +271,7 @@ class Process:
             )
 
     def gaps(self, scores: Array, locations: Array) -> Array:
-        """The inverse of `scores`."""
+        """The gaps that have these normal scores, which inverts `scores`."""
         warped: Array = locations + self.scale * _by_type(
             marginal.from_normal(scores[..., j], 1 / self.scale[..., j])
             for j, marginal in enumerate(self.model.marginals)

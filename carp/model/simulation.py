@@ -96,11 +96,12 @@ def _one_waits(ages: Array) -> bool:
 
 
 def _beyond(scores: Array, uniforms: Array) -> Array:
-    """Normal scores, given that they exceed these."""
+    """Turn uniform numbers into standard normal draws that are truncated below at `scores`."""
     return -normal_quantile(log_normal_tail(scores) + np.log(uniforms))
 
 
 def _first(waits: Array) -> tuple[Array, Indices]:
+    """The shortest wait in each row, and the type to which it belongs."""
     wait, kind = waits[:, 0], np.zeros(len(waits), dtype=np.intp)
     for j in range(1, waits.shape[1]):  # quicker than a reduction over so short an axis
         kind[waits[:, j] < wait] = j

@@ -30,7 +30,7 @@ def analyse(
     frailty: bool = False,
     robust: bool = False,
 ) -> dict[str, Fit]:
-    """CARP-MLN, and CARP-copula with these `marginals`, both with the paper's Wald intervals."""
+    """Fit CARP-MLN, and CARP-copula with these `marginals`, with the paper's Wald intervals."""
     chosen = default_covariates(events) if covariates is None else covariates
     fits = {
         model: fit(
@@ -66,7 +66,7 @@ def default_covariates(events: EventLog) -> list[str]:
 
 
 def title(model: str, result: Fit) -> str:
-    """One type has no copula, so its two models differ only in the marginal."""
+    """The name under which a fit is shown. With one type, that is the name of its marginal."""
     if len(result.types) == 1:
         return f"The {result.marginals[0]} renewal process"
     return TITLES[model]
@@ -108,7 +108,7 @@ def covariance(result: Fit) -> list[list[float]]:
 
 
 def covariate_label(events: EventLog, covariate: str) -> str:
-    """For an axis. Durations and gaps are in the log's unit, whatever their column was headed."""
+    """A covariate's name for an axis, with the log's time unit if it is a duration or a gap."""
     name = {events.duration: "Duration", PREVIOUS_GAP: "Previous gap"}.get(covariate)
     return f"{name} ({events.time_unit})" if name and events.time_unit else name or covariate
 

@@ -17,9 +17,9 @@ TOLERANCE = 1e-3  # in AIC, and for an estimate or its error in standard errors
 
 
 def find_scenario(settings: Mapping[str, Any], name: str) -> tuple[Study, Scenario]:
-    """By its name, or any part of it that only one has, the paper's scenarios coming first.
+    """Find a scenario by its name, or by any part of the name that is unique.
 
-    A sensitivity design's scenario needs its whole name.
+    The paper's scenarios are preferred to ours. One of a sensitivity study needs its whole name.
     """
     study = Study(settings)
     for changed in alternatives(settings).values():

@@ -137,6 +137,7 @@ def _translated(fits: Estimation | None, model: Model) -> Process | None:
 
 
 def _records(fits: Estimation) -> Iterator[Record]:
+    """Yield a row for each fit in a stack, with its AIC, estimates and standard errors."""
     named = dict(zip(_names(fits.process), wald_parameters(fits), strict=True))
     named["sigma2"] = named["scale2"]
     if fits.process.model.n_theta:

@@ -80,7 +80,7 @@ class Backtest(Summarised):
 def backtest(
     solution: Solution, holdout: float, level: float, rng: np.random.Generator
 ) -> Backtest:
-    """The work of `Fit.backtest`."""
+    """Refit before a split in time, and score forecasts after it. See `Fit.backtest`."""
     events, levels = solution.events, interval_levels(level)
     split, rows = _split(solution, holdout)
     held_out = rows.stop > split

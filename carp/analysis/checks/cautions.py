@@ -35,6 +35,7 @@ def cautions(solution: Solution, uncertainty: Uncertainty) -> list[str]:
 
 
 def _too_short(solution: Solution, uncertainty: Uncertainty) -> list[str]:
+    """A warning if the interval for some Kendall's tau is too wide to be informative."""
     vague = np.flatnonzero(uncertainty.undetermined)
     if not len(vague) or uncertainty.perfect:
         return []
@@ -76,6 +77,7 @@ def _doubtful_dependence(solution: Solution, uncertainty: Uncertainty) -> list[s
 def _overturned(
     solution: Solution, uncertainty: Uncertainty, claimed: Sequence[int], other: Estimation
 ) -> list[str]:
+    """A warning if a fit with other marginals is about as good, but finds other dependence."""
     gain = solution.estimation.aic - other.aic
     if not other.converged or other.perfect or gain < -CLEAR_AIC:
         return []

@@ -24,7 +24,7 @@ Panel = Callable[[Axes, int, str], None]  # draws for the type of this number an
 def diagnostics_figure(
     curves: pd.DataFrame, residuals: Residuals, unit: str | None, *, simulated: bool
 ) -> Figure:
-    """For each type its cumulative intensity, and then what `residual_figure` shows."""
+    """Draw each type's cumulative intensity, above the panels of `residual_figure`."""
     figure = _grid(residuals, [partial(_intensity, curves, unit), *_panels(residuals, unit)])
     if simulated:
         stamp(figure, SIMULATED_STAMP)
@@ -33,7 +33,7 @@ def diagnostics_figure(
 
 @styled
 def residual_figure(residuals: Residuals, unit: str | None = None) -> Figure:
-    """For each type its QQ plot and autocorrelations, and with splines its fitted density."""
+    """Draw each type's QQ plot and autocorrelations, and with splines its fitted density."""
     return _grid(residuals, _panels(residuals, unit))
 
 
@@ -57,7 +57,7 @@ def _grid(residuals: Residuals, panels: Sequence[Panel]) -> Figure:
 
 
 class _NotebookFigure(Figure):
-    """Shows itself in a notebook, which otherwise takes pyplot."""
+    """A figure that displays in a notebook, even though pyplot does not manage it."""
 
     def _repr_png_(self) -> bytes:
         picture = io.BytesIO()
@@ -66,6 +66,7 @@ class _NotebookFigure(Figure):
 
 
 def _intensity(curves: pd.DataFrame, unit: str | None, panel: Axes, j: int, name: str) -> None:
+    """Draw the observed count of events against time, with the model's cumulative intensity."""
     kept = curves.iloc[np.unique(np.linspace(0, len(curves) - 1, MOST_POINTS).astype(int))]
     observed, estimated = (kept[f"{series}[{name}]"] for series in ("observed", "estimated"))
     draw_counts(panel, kept["time"], observed, estimated, COLOURS[j])
@@ -75,6 +76,7 @@ def _intensity(curves: pd.DataFrame, unit: str | None, panel: Axes, j: int, name
 
 
 def _quantiles(residuals: Residuals, panel: Axes, j: int, name: str) -> None:
+    """Draw the residuals against exponential quantiles, with their band."""
     own = residuals.table[residuals.table["type"] == name].sort_values("expected")
     if len(own) > MOST_POINTS:
         # Thinned where points overlap, keeping every one of the upper tail.
@@ -87,6 +89,7 @@ def _quantiles(residuals: Residuals, panel: Axes, j: int, name: str) -> None:
 
 
 def _autocorrelation(residuals: Residuals, panel: Axes, j: int, name: str) -> None:
+    """Draw the residuals' autocorrelation at each lag, with its band."""
     values = residuals.autocorrelation[name].dropna()
     limit = residuals.tests.loc[name, "autocorrelation_limit"]
     panel.axhspan(-limit, limit, color=PALE, linewidth=0)
@@ -98,6 +101,7 @@ def _autocorrelation(residuals: Residuals, panel: Axes, j: int, name: str) -> No
 
 
 def _density(residuals: Residuals, unit: str | None, panel: Axes, j: int, name: str) -> None:
+    """Draw a histogram of the gaps, with the fitted density."""
     density = residuals.densities[j]
     panel.stairs(density.heights, density.edges, fill=True, color=GREY, alpha=0.3, label="Gaps")
     panel.plot(density.gaps, density.fitted, color=COLOURS[j], label="Fitted")
@@ -107,7 +111,7 @@ def _density(residuals: Residuals, unit: str | None, panel: Axes, j: int, name: 
 
 
 def _legend(panel: Axes, j: int) -> None:
-    """Once for all the types, with room made for it."""
+    """Add one legend for all the types, and make room for it."""
     if j == 0:
         panel.set_ylim(top=1.25 * panel.get_ylim()[1])
         panel.legend(loc="upper left", fontsize=7, handlelength=1.3, borderpad=0, labelspacing=0.2)

@@ -106,6 +106,7 @@ def _marginals(solution: Solution) -> tuple[str, ...]:
 
 
 def _other_causes(solution: Solution) -> str:
+    """A sentence on what else may fail the check: coarse rounding, if the gaps show it."""
     rows = solution.intervals
     for j, name in enumerate(solution.types):
         gaps = rows.end_age[rows.kind == j, j]

@@ -126,7 +126,7 @@ def compare(
         results = fit_families(
             joins, margins, rows, effects=mask, frailty=frailty, cores=cores, progress=advance
         )
-    ranked = _ranked([*results, *_stand_by(problem, results)])
+    ranked = _ranked([*results, *_fallback_fits(problem, results)])
 
     best, lowest = solved(problem, ranked[0]), ranked[0].aic
     table = pd.DataFrame([_row(result, lowest) for result in ranked])
@@ -141,6 +141,7 @@ def compare(
 def _families(
     names: str | Sequence[str] | None, known: Iterable[str], find: Callable[[str], str], option: str
 ) -> list[str]:
+    """The families that an option names, without repeats, or all those `known` for None."""
     if names is None:
         return list(known)
     if not (asked := split_names(names)):
@@ -148,8 +149,8 @@ def _families(
     return list(dict.fromkeys(map(find, asked)))
 
 
-def _stand_by(problem: Problem, results: Sequence[Estimation]) -> list[Estimation]:
-    """Where every fit ran to perfect dependence, the same marginals under independence."""
+def _fallback_fits(problem: Problem, results: Sequence[Estimation]) -> list[Estimation]:
+    """If every fit ran to perfect dependence, fit the same marginals under independence."""
     converged = [x for x in results if x.converged]
     if not all(x.perfect for x in converged):
         return []
@@ -158,6 +159,7 @@ def _stand_by(problem: Problem, results: Sequence[Estimation]) -> list[Estimatio
 
 
 def _ranked(results: Sequence[Estimation]) -> list[Estimation]:
+    """Sort fits by AIC, with those at perfect dependence and then the failed ones last."""
     lowest = min((x.aic for x in results if x.converged), default=0.0)
 
     def place(result: Estimation) -> tuple[int, float]:
@@ -168,6 +170,7 @@ def _ranked(results: Sequence[Estimation]) -> list[Estimation]:
 
 
 def _row(result: Estimation, lowest: float) -> dict[str, Any]:
+    """One fit's row of `Comparison.table`, given the `lowest` AIC of all."""
     model, perfect = result.process.model, bool(result.converged and result.perfect)
     numbers = dict.fromkeys(("loglik", "aic", "delta_aic", "bic", "kendall_tau"), np.nan)
     if result.converged:
@@ -187,6 +190,7 @@ def _row(result: Estimation, lowest: float) -> dict[str, Any]:
 
 
 def _ranking_warnings(best: Fit, table: pd.DataFrame, tests: pd.DataFrame) -> list[str]:
+    """Warnings of fits that could not be ranked, and of tests that the ranking ignores."""
     warnings = []
     if failed := int((~table["converged"]).sum()):
         warnings.append(f"{failed} of {len(table)} fits did not converge, and are not ranked.")

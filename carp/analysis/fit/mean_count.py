@@ -10,6 +10,7 @@ from carp.inference.mean_count import mean_count
 
 
 def mean_count_table(solution: Solution, rng: np.random.Generator) -> pd.DataFrame:
+    """The observed and fitted mean counts by type and time. See `Fit.mean_cumulative_count`."""
     counts = mean_count(solution.dynamics, solution.intervals, solution.events.time_zero, rng)
     if counts.ran_away:
         raise InputError(

@@ -16,7 +16,10 @@ FAILED = "Bootstrap replicates failed"
 def bootstrap(
     solution: Solution, count: int, rng: np.random.Generator, progress: bool
 ) -> tuple[Array | None, list[str]]:
-    """(replicates, parameters) estimates, and warnings. A failed replicate is not drawn again."""
+    """Return the estimates of `count` bootstrap logs, (count, parameters), and any warnings.
+
+    A replicate that fails is NaN, and is not drawn again.
+    """
     if count < FEWEST:
         raise InputError(f"--bootstrap needs at least {FEWEST} replicates; 1000 is usual.")
     if solution.estimation.perfect:

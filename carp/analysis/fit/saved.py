@@ -100,7 +100,7 @@ def read_fit(path: str | Path) -> Stored:
 
 
 def _from_format_1(document: dict[str, Any]) -> dict[str, Any]:
-    """Format 1 knew two types, covariates of events, Wald intervals and no follow-up."""
+    """Upgrade a saved fit of format 1, which had two types, Wald intervals and no follow-up."""
     empty: dict[str, Any] = {
         name: {} for name in ("unit_covariates", "levels", "columns", "reasons")
     }
@@ -115,7 +115,7 @@ def _from_format_1(document: dict[str, Any]) -> dict[str, Any]:
 
 
 def _from_format_2(document: dict[str, Any]) -> dict[str, Any]:
-    """Format 2 had no frailty, and every type recurred."""
+    """Upgrade a saved fit of format 2, which had no frailty and no types that occur once."""
     return document | {"events": document["events"] | {"once": (), "terminal": None}}
 
 
@@ -156,6 +156,7 @@ def _stored(document: dict[str, Any]) -> Stored:
 
 
 def _events_document(events: EventLog) -> dict[str, Any]:
+    """An event log as plain data for JSON."""
     return {
         "types": events.types,
         "units": events.units,
@@ -188,6 +189,7 @@ def _spells_document(spells: Spells) -> dict[str, Any]:
 
 
 def _events(stored: dict[str, Any]) -> EventLog:
+    """Rebuild an event log from what `_events_document` wrote."""
     origin = None if stored["origin"] is None else pd.Timestamp(stored["origin"])
     if origin is not None and origin.tzinfo and stored["timezone"]:
         origin = origin.tz_convert(stored["timezone"])
@@ -230,7 +232,7 @@ def _listed(values: Array) -> Any:
 
 
 def _array(values: Any) -> Values:
-    """The inverse of `_listed`."""
+    """An array from nested lists, with NaN for each None."""
     return np.array(values, dtype=float)
 
 

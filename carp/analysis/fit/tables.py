@@ -102,6 +102,7 @@ def dependence_table(types: Sequence[str], dependence: Sequence[Dependence]) -> 
 
 
 def _estimates(solution: Solution, estimates: Estimates) -> Table:
+    """The table of estimates, with notes on how to read it."""
     named = estimates.parameters
     rows: list[Sequence[Any] | None] = [_estimate(*item) for item in named.items()]
     if len(solution.types) == 2 and solution.process.model.n_theta:
@@ -131,6 +132,7 @@ def _estimates(solution: Solution, estimates: Estimates) -> Table:
 
 
 def _caption(solution: Solution, estimates: Estimates) -> str:
+    """The caption of the table of estimates, which says how the intervals were made."""
     if not solution.estimation.converged:
         return "Where the search stopped. These are not estimates."
     clustered = " Errors are clustered by unit." * solution.robust

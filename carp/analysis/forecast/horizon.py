@@ -83,7 +83,7 @@ def expected_events(
     plug_in: bool,
     rng: np.random.Generator,
 ) -> ExpectedEvents:
-    """The work of `Fit.expected_events`."""
+    """Simulate the counts of events within a horizon. See `Fit.expected_events`."""
     events, levels = solution.events, interval_levels(level)
     length = _length(horizon, events)
     if unit is not None or len(events.units) == 1:

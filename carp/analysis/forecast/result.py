@@ -26,28 +26,7 @@ ENDS = ("median", "lower", "upper")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Forecast(Summarised):
-    """What follows one moment.
-
-    Attributes:
-        table: A row for each type that can still occur: its `age`; `probability_next`; the
-            `median`, `lower` and `upper` wait for its next event; and those as `median_at`,
-            `lower_at` and `upper_at`, written as the log writes its times. A wait is infinite
-            where the unit dies first.
-        at: The moment, as the log would write it.
-        unit: The unit that is forecast; None if the log has only one.
-        covariates: The values in force.
-        level: The probability that a wait lies in its interval.
-        time_unit: The unit of ages and waits.
-        plug_in: Whether the estimates were taken as exact.
-        warnings: What the reader should know about this forecast.
-        terminal: The type that ends the unit, if there is one. Its `probability_next` is the chance
-            that the unit dies before any other event.
-
-    Example:
-        >>> waits = fit.forecast(unit="3").table
-        >>> waits["probability_next"].idxmax()
-        'pump'
-    """
+    """A forecast from one moment: which type comes next, and the wait for each type."""
 
     table: pd.DataFrame
     at: str
@@ -83,7 +62,7 @@ def forecast(
     plug_in: bool,
     rng: np.random.Generator,
 ) -> Forecast:
-    """The work of `Fit.forecast`."""
+    """Forecast the next event of one unit from one moment. See `Fit.forecast`."""
     events, design, levels = solution.events, solution.design, interval_levels(level)
     state = state_at(solution, at, unit, ages, covariates)
     draws = parameter_draws(solution, STRATA, plug_in, rng)
@@ -152,6 +131,7 @@ def _simulate(
 
 
 def _bound_warnings(solution: Solution, waits: Waits) -> list[str]:
+    """Warnings for the types that some simulated paths never reached."""
     warnings, unit = [], solution.events.time_unit or "time units"
     words = ("median", "lower end", "upper end")
     for j, name in enumerate(solution.types):

@@ -25,12 +25,7 @@ def simulate_example(
     kendall_tau: float | None = None,
     rng: np.random.Generator,
 ) -> EventLog:
-    """Geysers, in hours. A longer eruption delays its own geyser's next.
-
-    For two, mu = (1, 1.5), scale = (0.25, 0.3) and B = diag(1.5, 1), and durations are uniform on
-    (0.05, 0.35) and (0.1, 0.6). Further types repeat these, each pair with mu higher by 0.2. Every
-    pair of types has a tau of 0.4 unless it is given.
-    """
+    """Simulate made-up geysers, in hours. A longer eruption delays its own geyser's next."""
     like, pair = np.arange(len(types)) % 2, np.arange(len(types)) // 2
     mu, scale = np.array([1, 1.5])[like] + 0.2 * pair, np.array([0.25, 0.3])[like]
     effects = np.diag(np.array([1.5, 1.0])[like])
@@ -54,11 +49,7 @@ def simulate_fleet(
     kendall_tau: float | None = None,
     rng: np.random.Generator,
 ) -> EventLog:
-    """Machines that are new at time 0 and followed for 1 to 12 years, whose parts fail.
-
-    mu is 1, 1.2 and so on, and every scale is 0.4. Every other machine has the finish "plain" in
-    place of "coated", which lowers the first type's mu by 0.4 and leaves the others alone.
-    """
+    """Simulate failures of machines that are new at time 0 and followed for 1 to 12 years."""
     require_room(n_units, 3 * len(types) + 1)
     order = np.arange(len(types))
     effects = np.where(order == 0, -0.4, 0.0)[:, None]
@@ -89,6 +80,7 @@ def _process(
     scale: Array,
     effects: Array,
 ) -> Process:
+    """The process behind an example, with these families and this Kendall's tau."""
     if not 1 <= len(set(types)) == len(types) <= MOST_TYPES:
         raise InputError(f"--types needs 1 to {MOST_TYPES} different names, such as Upper,Lower.")
     model = choose_model(copula, marginals, types)

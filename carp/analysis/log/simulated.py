@@ -23,7 +23,10 @@ from carp.model.jet import Array, Indices
 def simulate_fit(
     solution: Solution, n_events: int | None, n_units: int | None, rng: np.random.Generator
 ) -> EventLog:
-    """Each unit starts with all ages zero, under the first covariates of one of the log's."""
+    """Simulate a log from a fit.
+
+    Each unit starts with all ages zero, and with the first covariates of one of the log's units.
+    """
     events, design = solution.events, solution.design
     if n_events is not None and (events.terminal or len(events.once) == len(events.types)):
         raise InputError(
@@ -70,7 +73,7 @@ def simulate_fit(
 
 
 def share(n_events: int, n_units: int) -> Indices:
-    """The events of each unit."""
+    """Divide a number of events as evenly as possible among the units."""
     if not 1 <= n_units <= n_events <= LIMITS["rows"]:
         raise InputError(
             f"Cannot simulate {n_events:,} events in {n_units:,} units. Give --events and --units "
@@ -95,7 +98,7 @@ def run(dynamics: Dynamics, plan: Plan, rng: np.random.Generator) -> Paths:
 def simulated_log(
     types: Sequence[str], paths: Paths, warnings: Sequence[str] = (), **details: Any
 ) -> EventLog:
-    """A unit for each series. `details` are as in `EventLog.from_arrays`."""
+    """Make an event log with a unit for each path. `details` go to `EventLog.from_arrays`."""
     rows, happened = paths.intervals, paths.intervals.kind != CENSORED
     return EventLog.from_arrays(
         types,
@@ -109,6 +112,7 @@ def simulated_log(
 
 
 def _by_count(solution: Solution, n_events: int | None, n_units: int | None) -> Plan:
+    """The plan of a simulation in which each unit starts new and stops at a count of events."""
     events, rows = solution.events, solution.intervals
     units, first = np.unique(rows.unit, return_index=True)
     if n_events is None and n_units is None:

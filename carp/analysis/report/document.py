@@ -104,6 +104,7 @@ def _tables(analysis: Analysis) -> Iterator[Table]:
 
 
 def _frames(analysis: Analysis) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The tables that are written as CSV files, by name."""
     fit, comparison, backtest = analysis.fit, analysis.comparison, analysis.backtest
     estimates = fit.parameters | ({KENDALL_TAU: fit.kendall_tau} if fit.kendall_tau else {})
     rows = [{"parameter": name, **value._asdict()} for name, value in estimates.items()]

@@ -60,6 +60,7 @@ def ratio_table(ratios: pd.DataFrame, *, spline: bool) -> Table:
 
 
 def _contrasts(fit: Fit) -> Iterator[Contrast]:
+    """Yield each effect to show: its term, type, change in words, and parameters' weights."""
     labels = fit._design.labels(fit.types)
     free = fit.estimation.process.model.free(len(labels))
     for term, columns in fit._design.groups().items():

@@ -19,6 +19,8 @@ STEP = 1e-4  # relative; rounding and truncation errors of the second difference
 
 
 class Gamma(Marginal):
+    """The gamma family, in which the location is the log of the mean gap."""
+
     name = "gamma"
 
     def log_density(self, residual: Jet, precision: Jet) -> Jet:

@@ -9,6 +9,8 @@ from carp.model.special import normal_quantile, softplus
 
 
 class Loglogistic(Marginal):
+    """The log-logistic family, in which the residual is standard logistic."""
+
     name = "loglogistic"
 
     def log_density(self, residual: Jet, precision: Jet) -> Jet:

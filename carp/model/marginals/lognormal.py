@@ -6,6 +6,8 @@ from carp.model.special import log_normal_density
 
 
 class Lognormal(Marginal):
+    """The lognormal family, in which the residual is standard normal."""
+
     name = "lognormal"
 
     def log_density(self, residual: Jet, precision: Jet) -> Jet:

@@ -8,6 +8,8 @@ from carp.model.special import exp, loglog_normal_cdf, normal_score_of_loglog
 
 
 class Weibull(Marginal):
+    """The Weibull family, in which the residual has the smallest extreme value distribution."""
+
     name = "weibull"
 
     def log_density(self, residual: Jet, precision: Jet) -> Jet:

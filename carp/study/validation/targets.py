@@ -82,6 +82,7 @@ def summarise(trials: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 
 
 def verdict(table: pd.DataFrame) -> str:
+    """Say how many targets were met, and give a line for each that was missed."""
     missed = table[table["met"] == "no"]
     lines = [
         f"Missed: {x.measure}, {x.case}: {x.rate:.1%} (Monte Carlo error {x.mc_error:.1%}), "
