@@ -93,7 +93,9 @@ class Goodness:
         # A sample's steps fall short of the limit's largest value by 1 / (6 sqrt n).
         reach = distance * np.sqrt(n) + 1 / (6 * np.sqrt(n)) - OVERSHOOT * np.sqrt(EVEN[0])
         normals = np.random.default_rng(0).standard_normal((NULL_DRAWS, len(EVEN)))
-        largest = np.abs(normals @ np.linalg.qr(root, mode="r")).max(axis=1)
+        # The symmetric square root of the covariance, which rounding errors cannot rotate.
+        variances, axes = np.linalg.eigh(root.T @ root)
+        largest = np.abs(normals @ (axes * variances.clip(0) ** 0.5) @ axes.T).max(axis=1)
         simulated = (1 + (largest >= reach).sum()) / (1 + NULL_DRAWS)
         bound = 2 * ndtr(-reach / (np.linalg.norm(root, axis=0) + 1e-300)).sum()
         return distance, float(min(simulated, bound))

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -111,3 +112,30 @@ def test_a_short_real_log_without_tex_leaves_nothing_stale(carp, log, monkeypatc
 def test_the_report_of_a_workflow_run_is_not_overwritten(carp, log):
     Path("manifest.json").touch()
     assert "carp reproduce" in carp("report log.csv --out .", status=2).stderr
+
+
+@pytest.mark.slow
+def test_a_fleet_gets_the_terms_that_it_needs_and_the_size_of_each_effect(carp, log):
+    """Treated units have gaps twice as long, and the units differ by 0.5 in the log gap."""
+    rng, treated = np.random.default_rng(1), np.arange(60) % 2
+    gaps = rng.lognormal(np.log(2) * treated + rng.normal(0, 0.5, 60), 0.3, (8, 60))
+    frame = pd.DataFrame(
+        {"machine": np.tile(np.arange(60), 8), "time": gaps.cumsum(axis=0).ravel()}
+    )
+    frame.assign(arm=np.array(["control", "new"])[treated[frame["machine"]]]).to_csv(
+        log, index=False
+    )
+    command = "report log.csv --unit machine --covariates arm --marginals lognormal --no-pdf"
+
+    carp(f"{command} --out out")
+    page = visible(Path("out/report.html").read_text(encoding="utf-8"))
+    ratios = read_csv("out/tables/effects.csv").set_index("change")
+    arm = ratios.loc["arm new rather than control"]
+    assert arm["lower"] < 2 < arm["upper"]
+    assert f"arm new rather than control, the gaps are {arm['ratio']:.2f} times as long" in page
+    assert "log.csv: analysis of an event log" in page
+    assert "as --frailty does in other commands" in page
+    assert "40 of the 60 units" in page
+
+    carp(f"{command} --out out --as-given")
+    assert not Path("out/tables/frailties.csv").exists()

@@ -66,9 +66,10 @@ def accuracy(
             f"simulation reached its bound of {waits.events:,} events."
         )
     if (unjudged := (~judged & ~cut_short).sum()) > count / 10:
+        how_many = "any" if unjudged == count else f"{unjudged:,}"
         warnings.append(
-            f"The backtest cannot judge {unjudged:,} of its {counted(count, 'forecast')} of "
-            f"{name!r}: observation stopped before the end of the interval."
+            f"The backtest cannot judge {how_many} of its {counted(count, 'forecast')} of "
+            f"{name!r}, since follow-up stopped before their intervals ended."
         )
     if judged.any():
         (median, lower, upper), gaps = quantiles[:, judged], following[origins.opened_by][judged]

@@ -8,6 +8,7 @@ from carp.render.tables import Number
 
 
 def residual_summary(tests: pd.DataFrame, verdict: str, warnings: tuple[str, ...]) -> Summary:
+    """The table of `Residuals.tests`, under the verdict."""
     rows = [
         (
             name,
@@ -25,9 +26,9 @@ def residual_summary(tests: pd.DataFrame, verdict: str, warnings: tuple[str, ...
         rows,
         "lrrrrrrrr",
         [
-            "Shape (Anderson-Darling) and Kolmogorov-Smirnov (KS) test their law, allowing for the "
-            "estimates, and Ljung-Box their autocorrelation. The verdict takes every shape and "
-            "Ljung-Box test, and corrects for their number."
+            "Shape (Anderson-Darling) and Kolmogorov-Smirnov (KS) test their distribution, "
+            "allowing for the estimates. Ljung-Box tests their autocorrelation within units. The "
+            "verdict takes every shape and Ljung-Box test, and corrects for their number."
         ],
     )
     return Summary("Time-rescaled residuals", (verdict,), (table,), warnings)

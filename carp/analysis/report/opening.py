@@ -22,6 +22,7 @@ BADGES = {
     False: Badge("misfit", "bad"),
     None: Badge("unchecked", "neutral"),
 }
+MOSTLY = 0.5
 MOST_RATIOS = 3  # that are spelt out for one covariate
 
 Finding = tuple[bool, str]  # whether the log shows it, and its sentences
@@ -48,6 +49,7 @@ def opening(analysis: Analysis) -> Opening:
         *_explanations(analysis, p),
         *_dependence(fit, p.get("dependence"), passed),
     ]
+    findings += _mean_count(analysis)
     cannot = [text for shown, text in findings if not shown]
     if (lost := 1 - fit.n_events / len(fit.events)) > MUCH_LOST:
         cannot.append(f"The fit leaves out {lost:.0%} of the events.")
@@ -162,6 +164,20 @@ def _strength(fit: Fit) -> str:
         f"{pair} tend to be {way}: Kendall's tau is {Number(tau.estimate, 2)} (95% interval "
         f"{Number(tau.lower, 2)} to {Number(tau.upper, 2)})."
     )
+
+
+def _mean_count(analysis: Analysis) -> Iterator[Finding]:
+    """The residuals can pass although the model's counts over the whole follow-up are wrong."""
+    if (counts := analysis.mean_count) is None:
+        return
+    outside = (counts["observed"] < counts["lower"]) | (counts["observed"] > counts["upper"])
+    if outside.groupby(counts["type"], observed=True).mean().max() > MOSTLY:
+        yield (
+            False,
+            "Counts over a long time cannot be forecast from this model. For most of the "
+            "follow-up, the observed mean count lies outside the model's range (see Checks). One "
+            "cause of this is that units with many events leave early, as when they die.",
+        )
 
 
 def _added(analysis: Analysis) -> str:
