@@ -44,13 +44,18 @@ def forecast_tables(
 def counts_table(table: pd.DataFrame, coverage: float, plug_in: bool) -> Table:
     """The table of `ExpectedEvents`."""
     rows = [
-        (name, Number(mean, 1 if mean >= 10 else 2), f"{lower:,}", f"{upper:,}", percent(chance))
+        (name, Number(mean, 1 if mean >= 10 else 2), f"{lower:,}", f"{upper:,}", _chance(chance))
         for name, mean, lower, upper, chance in table.itertuples()
     ]
     heads = ["Type", "Expected", f"{100 * coverage:g}% from", "to", "At least one"]
     note = f"The interval is for the count that will be seen. {_estimates(plug_in)}"
     caption = "The number of events of each type."
     return simple_table("expected-events", caption, heads, rows, "lrrrr", [note])
+
+
+def _chance(share: float) -> str | Number:
+    """A simulated probability, which cannot show that something is certain or impossible."""
+    return "<0.5%" if share < 0.005 else ">99.5%" if share > 0.995 else percent(share)
 
 
 def _estimates(plug_in: bool) -> str:
