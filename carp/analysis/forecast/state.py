@@ -1,15 +1,15 @@
 """Where a forecast starts: a moment in each unit, with its ages and covariates."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from carp.analysis.forecast.given import with_given
 from carp.analysis.solution import Solution
 from carp.errors import InputError
 from carp.estimation.design import latest_events
-from carp.events.axis import read_number
 from carp.events.ledger import counted, quoted
 from carp.events.log import EventLog
 from carp.events.names import find_name
@@ -17,8 +17,7 @@ from carp.model.frailty import posterior
 from carp.model.intervals import CENSORED, Intervals
 from carp.model.jet import Array, Indices, Mask
 
-SURPRISE = 1e-3
-LATER_EVENTS = "The fit used later events too. Refit with --until to leave them out."
+SURPRISE = 1e-3  # a silence that is less likely than this draws a warning
 
 
 class State(NamedTuple):
@@ -42,12 +41,10 @@ def state_at(
     """The state of one unit: the log's, except where ages or covariates are given."""
     events, design = solution.events, solution.design
     now, index = _moment(events, at, unit)
-    state, over = (
-        _logged_state(solution, np.array([index]), np.array([now])),
-        _over(events, index, now),
-    )
-    ages = _replaced(state.ages[0].copy(), events.types, given_ages, "--age")
-    for name, age, is_over in zip(events.types, ages, over, strict=True):
+    state = _logged_state(solution, np.array([index]), np.array([now]))
+    logged = state.values[0]
+    ages, values = with_given(solution, state.ages[0], logged, given_ages, given_values)
+    for name, age, is_over in zip(events.types, ages, _over(events, index, now), strict=True):
         if is_over and not np.isnan(age):
             raise InputError(f"{name!r} has had its one event, so it has no --age. Leave that out.")
         if not is_over and not age >= 0:
@@ -56,29 +53,11 @@ def state_at(
                 f"At {events.label_time(now)}, the age of {name!r} {cause}. Give a later --at, "
                 "or the time since its last event with --age."
             )
-    values = state.values.copy()
-    for history, j, columns in design.histories(events):
-        if history.is_clock and (later := state.ages[0, j] - ages[j]):  # --age moved its event
-            values[:, columns] = history.update(values[:, columns], np.array([[later]]))
-    expected = values[0].copy()
-    _replaced(
-        values[0], design.labels(events.types), _as_numbers(solution, given_values), "--given"
-    )
-    state = state._replace(ages=ages[None], values=values)
-
+    state = state._replace(ages=ages[None], values=values[None])
     # The log's own event number or elapsed time is nearly always beyond those that were fitted.
-    moves_on = ~np.isnan(design.initial(events, np.zeros(1))[0]) & (values[0] == expected)
-    warnings = _covariate_warnings(solution, values[0], moves_on) + _surprise(solution, state)
-    # From a time zero the axis may be each unit's age, on which other units' events are not later.
-    same_clock = (events.unit == index) | np.isnan(events.time_zero[index])
-    if (events.time[same_clock] > now).any():
-        warnings.append(LATER_EVENTS)
-    if now > events.end[index] and not given_ages:
-        warnings.append(
-            f"Observation ended at {events.label_time(events.end[index])}. The forecast assumes "
-            "that there has been no event since."
-        )
-    return state._replace(warnings=warnings)
+    exempt = ~np.isnan(design.initial(events, np.zeros(1))[0]) & (values == logged)
+    warnings = _covariate_warnings(solution, values, exempt) + _surprise(solution, state)
+    return state._replace(warnings=warnings + _timing_warnings(events, state, bool(given_ages)))
 
 
 def fleet_at(solution: Solution, at: Any) -> State:
@@ -89,7 +68,7 @@ def fleet_at(solution: Solution, at: Any) -> State:
     unknown = np.isnan(solution.design.state(events, every, now)[0]) & ~over
     reasons = {
         "that had ended": over.all(axis=1),
-        "that had not begun": np.isnan(now) | (now < events.time_zero),
+        "that had not begun": np.isnan(now),
         "no longer followed up": events.end < np.fmin(now, np.fmax.reduce(events.end)),
         "with a type of unknown age": unknown.any(axis=1),
     }
@@ -104,11 +83,7 @@ def fleet_at(solution: Solution, at: Any) -> State:
     state = _logged_state(solution, every[kept], now[kept])
     if count := (~np.isfinite(state.values)).any(axis=1).sum():
         warnings.append(f"A covariate is unknown in {counted(count, 'unit')}, so its mean is used.")
-    if (events.time > now[events.unit]).any():
-        warnings.append(LATER_EVENTS)
-    if (state.now > events.end[kept]).any():
-        warnings.append("The forecast assumes that there has been no event since the log ended.")
-    return state._replace(warnings=warnings)
+    return state._replace(warnings=warnings + _timing_warnings(events, state, False))
 
 
 def _logged_state(solution: Solution, unit: Indices, now: Array) -> State:
@@ -181,6 +156,21 @@ def _moment(events: EventLog, at: Any, unit: str | None) -> tuple[float, int]:
     return float(now[index]), index
 
 
+def _timing_warnings(events: EventLog, state: State, ages_given: bool) -> list[str]:
+    """Warnings if the forecast starts before the log's last events, or after its end."""
+    warnings, now, ends = [], state.now.max(), events.end[state.unit]
+    # From a time zero the axis may be each unit's age, on which other units' events are not later.
+    same_clock = np.isin(events.unit, state.unit) | np.isnan(events.time_zero[state.unit]).all()
+    if (events.time[same_clock] > now).any():
+        warnings.append("The fit used later events too. Refit with --until to leave them out.")
+    if (state.now > ends).any() and not ages_given:
+        warnings.append(
+            f"Observation ended at {events.label_time(np.nanmax(ends))}. The forecast assumes "
+            "that there has been no event since."
+        )
+    return warnings
+
+
 def _covariate_warnings(solution: Solution, values: Array, exempt: Mask) -> list[str]:
     """A warning for each value that is unknown, or is not `exempt` and lies outside the log's."""
     warnings, seen = [], solution.intervals.covariates + solution.design.centres
@@ -192,62 +182,18 @@ def _covariate_warnings(solution: Solution, values: Array, exempt: Mask) -> list
     return warnings
 
 
-def _replaced(
-    values: Array, names: Sequence[str], given: Mapping[str, float | str], option: str
-) -> Array:
-    for key, value in given.items():
-        name = find_name(key, names)
-        if name is None:
-            raise InputError(f"{option} names {key!r}. The fit has {quoted(names) or 'none'}.")
-        values[names.index(name)] = read_number(value, option)
-    return values
-
-
-def _as_numbers(solution: Solution, given: Mapping[str, float | str]) -> dict[str, float | str]:
-    """A level of a text covariate sets every indicator of that covariate."""
-    events, design = solution.events, solution.design
-    labels = design.labels(events.types)
-    texts: dict[str, tuple[Sequence[str], dict[str, str]]] = {}  # levels, and each one's label
-    for label, (regressor, _) in zip(labels, design.places, strict=True):
-        if levels := events.levels.get(regressor.covariate):
-            name = regressor.covariate + label.removeprefix(regressor.name)
-            level = regressor.name.removeprefix(f"{regressor.covariate}=")
-            texts.setdefault(name, (levels, {}))[1][level] = label
-    indicators = {x: (name, level) for name, (_, own) in texts.items() for level, x in own.items()}
-    numbers: dict[str, float | str] = {}
-    for key, value in given.items():
-        label = find_name(key, [*labels, *texts]) or key
-        if label in indicators and read_number(value, "--given") == 1:
-            label, value = indicators[label]
-        elif label in indicators:
-            name, level = indicators[label]
-            raise InputError(f"--given {key!r} can only be 1. Name a level, as in {name}={level}.")
-        if label not in texts:
-            numbers[key] = value
-            continue
-        known, own = texts[label]
-        if (chosen := find_name(str(value), known)) is None:
-            raise InputError(f"--given {label!r} has no level {value!r}. It has {quoted(known)}.")
-        numbers |= {x: float(level == chosen) for level, x in own.items()}
-    return numbers
-
-
 def _surprise(solution: Solution, state: State) -> list[str]:
     """A warning if the model would hardly ever wait this long since the unit's latest event."""
-    process, past = solution.process, state.past
-    # A type that has occurred once has no age, so the latest event is also looked up in the past.
-    latest = (
-        past.stop[past.kind != CENSORED].max(initial=-np.inf) if solution.events.once else -np.inf
-    )
-    quiet = min(np.nanmin(state.ages), state.now[0] - latest)
+    process, (ages,) = solution.process, state.ages
+    if np.isnan(ages).any():  # the latest event may be of a type that no longer has an age
+        return []
     if process.model.frailty:
-        process = process.given(posterior(process, past, 1).mean())
-    centred = state.values - solution.design.centres
-    process, ages, x = solution.dynamics.completed(process, state.ages, centred)
+        process = process.given(posterior(process, state.past, 1).mean()[0])
+    centred = state.values[0] - solution.design.centres
+    _, _, x = solution.dynamics.completed(process, ages, centred)
+    locations, quiet = process.locations(x), ages.min()
     with np.errstate(all="ignore"):
-        now, then = (
-            process.log_survival(a.clip(0), process.locations(x)) for a in (ages, ages - quiet)
-        )
+        now, then = process.log_survival(np.stack([ages, ages - quiet]), locations)
         if now - then > np.log(SURPRISE):
             return []
     return [
