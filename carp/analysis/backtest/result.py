@@ -99,8 +99,8 @@ def backtest(
         if families.n_theta and (estimation.perfect or not estimation.converged):
             estimation = penalised_fit(families, seen)
             warnings.append(
-                "On the earlier events the likelihood has no peak short of perfect dependence, so "
-                "the backtest's fit has a penalty that keeps it from there."
+                "On the earlier events the likelihood has no maximum short of perfect dependence, "
+                "so the backtest's fit has a penalty that keeps it from there."
             )
         if not estimation.converged:
             raise InputError(

@@ -312,7 +312,7 @@ class Fit(Summarised):
         self._require_converged("a bootstrap")
         draws, failed = bootstrap(self._solution, replicates, np.random.default_rng(rng), progress)
         earlier = (text for text in self._notes if not text.startswith(FAILED))
-        return replace(self, _notes=(*earlier, *failed), _draws=draws)
+        return replace(self, _notes=tuple(dict.fromkeys((*earlier, *failed))), _draws=draws)
 
     def residuals(self) -> Residuals:
         """Compute the time-rescaled residuals, which are standard exponential if the model holds.
