@@ -51,6 +51,7 @@ benchmark: setup
 # Twice, since the report quotes tables of the opt-in studies that are kept with the reference.
 reference: setup
 	$(PY) -m carp reproduce -- all calibration sensitivity seeds validation
+	$(PY) -m carp reproduce --full-grid
 	$(PY) -m scripts.reference --folder results/paper
 	$(PY) -m carp reproduce
 	$(PY) -m scripts.reference --folder results/paper

@@ -1,7 +1,9 @@
-"""This code beside release 58b94d8: python -m benchmarks.release [run] [compare] [short]
+"""This code beside earlier releases: python -m benchmarks.release [run] [grid] [compare] [short]
 
-The release is taken from git, and runs with the same interpreter and libraries, on 2 cores. The
-exit status is 1 if a target is missed.
+`run` sets the default run beside release 0.2.0, and `compare` and `short` set those commands beside
+0.1.0. A release is taken from git, and runs with the same interpreter and libraries, on 2 cores.
+`grid` sets the full grid beside the paper's own scenarios. It takes some minutes, and runs only if
+it is named. The exit status is 1 if a target is missed.
 """
 
 import argparse
@@ -19,7 +21,7 @@ import pandas as pd
 
 from benchmarks import Cost, carp_cost
 
-RELEASE = "58b94d8"
+RELEASES = {"0.1.0": "58b94d8", "0.2.0": "0c7b30c"}
 ROOT = Path(__file__).resolve().parents[1]
 TABLES = {
     "aic": ["scenario", "model"],
@@ -51,10 +53,11 @@ class Row(NamedTuple):
         )
 
 
-def checked_out(folder: Path) -> Path:
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
+def checked_out(version: str, scratch: Path) -> Path:
+    commit, folder = RELEASES[version], scratch / version
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True)
     if archive.returncode:
-        raise SystemExit(f"This needs a clone that holds commit {RELEASE}: git fetch --unshallow")
+        raise SystemExit(f"This needs a clone that holds commit {commit}: git fetch --unshallow")
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
     for source in (folder, ROOT):
@@ -63,18 +66,15 @@ def checked_out(folder: Path) -> Path:
     return folder
 
 
-def run(release: Path, scratch: Path) -> Iterator[Row]:
-    def reproduce(name: str, source: Path, *options: object) -> Cost:
-        return carp_cost(["reproduce", "--cores", 2, "--out", scratch / name, *options], source)
+def reproduce(folder: Path, source: Path, *options: object) -> Cost:
+    return carp_cost(["reproduce", "--cores", 2, "--out", folder, *options], source)
 
-    (config := scratch / "paper_only.yaml").write_text("extras: false\n")
-    old, new = reproduce("old", release), reproduce("new", ROOT, "--config", config)
-    yield Row("The paper's 52,000 fits and report, CPU (s)", old.cpu, new.cpu, 1 / 1.8)
+
+def run(release: Path, scratch: Path) -> Iterator[Row]:
+    old, new = reproduce(scratch / "old", release), reproduce(scratch / "new", ROOT)
+    yield Row("The default run, CPU (s)", old.cpu, new.cpu, 1 / 1.3)
     yield Row("The same, on the clock (s)", old.clock, new.clock, 1)
-    whole = reproduce("whole", ROOT)
-    yield Row("The default run, with its further scenarios, CPU (s)", old.cpu, whole.cpu, 1)
-    yield Row("The same, on the clock (s)", old.clock, whole.clock, 1)
-    yield Row("Largest process (MB)", None, max(new.megabytes, whole.megabytes), 400)
+    yield Row("Largest process (MB)", None, new.megabytes, 400)
     moves = []
     for name, keys in TABLES.items():
         before, after = (
@@ -86,6 +86,16 @@ def run(release: Path, scratch: Path) -> Iterator[Row]:
                 ((after.loc[before.index, column] - before[column]) / before[error]).abs().max()
             )
     yield Row("Largest move in a table (Monte Carlo errors)", None, max(moves), 0.01)
+
+
+def grid(scratch: Path) -> Iterator[Row]:
+    """Each run stops at the summary tables, so that the report does not flatter the ratio."""
+    (config := scratch / "paper_only.yaml").write_text("extras: false\n")
+    options = "--config", config, "--", "tables/aic.csv"
+    paper = reproduce(scratch / "paper", ROOT, *options)
+    full = reproduce(scratch / "full", ROOT, "--full-grid", *options)
+    yield Row("The full grid, beside the paper's own fits, CPU (s)", paper.cpu, full.cpu, 12)
+    yield Row("Largest process (MB)", None, full.megabytes, 500)
 
 
 def compare(release: Path, log: Path) -> Iterator[Row]:
@@ -127,13 +137,15 @@ def main() -> None:
     if "compare" in options.parts and not options.log.exists():
         print(f"`compare` on a long log is left out, as there is no {options.log}. See --log.\n")
         options.parts.remove("compare")
-    print(f"| Measure | {RELEASE} | Now | Ratio | At most | Met |\n|---|--:|--:|--:|--:|---|")
+    print("| Measure | Baseline | Now | Ratio | At most | Met |\n|---|--:|--:|--:|--:|---|")
     with tempfile.TemporaryDirectory() as name:
-        scratch, release = Path(name), checked_out(Path(name, "release"))
+        scratch = Path(name)
+        first, second = (checked_out(version, scratch) for version in RELEASES)
         parts = {
-            "run": run(release, scratch),
-            "compare": compare(release, options.log.resolve()),
-            "short": short(release, scratch),
+            "run": run(second, scratch),
+            "grid": grid(scratch),
+            "compare": compare(first, options.log.resolve()),
+            "short": short(first, scratch),
         }
         for part in options.parts:
             for row in parts[part]:

@@ -62,6 +62,7 @@ geyser:
   centre: true
   marginals: lognormal
   effects: all
+  frailty: false
   robust: false
   read: {}
 
@@ -83,6 +84,7 @@ calibration:
   upper: { mean: [0.9, 5.0], sd: [0.3, 1.5] }
 
 # Opt-in: carp reproduce -- sensitivity
+# Each entry changes some keys of `covariates` or `choices`.
 sensitivity:
   uniform: { law: uniform, redraw: own, mean: [0.5, 0.5], sd: [0.288675, 0.288675] } # on (0, 1)
   # The result of the `calibrate` rule with covariates.redraw set to all.

@@ -4,12 +4,12 @@ from pathlib import Path
 from typing import Any
 
 from carp.atomic import write_text
-from carp.paper.audit.whole import audit_run
 from carp.paper.exhibits.numbered_tables import paper_tables
 from carp.paper.exhibits.numbers import numbers
 from carp.paper.geyser_check.quantities import geyser_check, read_logs
 from carp.paper.recorded import recorded
 from carp.paper.reproduction import Reproduction
+from carp.paper.whole_audit import audit_run
 from carp.render.csv import write_csv
 from carp.render.latex_tables import table_latex
 from carp.resources import REFERENCE

@@ -17,7 +17,7 @@ from carp.run.addresses import whole
 from carp.run.script import run
 from carp.study.geyser import Fits, analyse
 
-OF_THE_MODEL = ("centre", "marginals", "effects", "robust")
+OF_THE_MODEL = ("centre", "marginals", "effects", "frailty", "robust")
 BESIDE_READ = ("types", "covariates")  # reading options that a config holds under `geyser` itself
 
 

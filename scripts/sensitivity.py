@@ -1,5 +1,6 @@
-"""Compare the verdicts under each covariate design."""
+"""Compare the verdicts under our choices with those under each alternative."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -7,7 +8,7 @@ from carp.paper.audit.rules import Thresholds
 from carp.paper.design import is_reduced
 from carp.paper.published import load
 from carp.paper.results import Results
-from carp.paper.sensitivity import cells_by_design, claims_by_design, dependent_claims, sensitivity
+from carp.paper.sensitivity import choices_section, sensitivity
 from carp.render.csv import write_csv
 from carp.render.documents import write_document
 from carp.run.script import run
@@ -17,26 +18,20 @@ from carp.study.scenarios import Study, alternatives
 def main(
     settings: dict[str, Any], summaries: list[Path], claims: Path, cells: Path, html: Path
 ) -> None:
-    paper, changed = load(), alternatives(settings)
-    designs = {name: each["covariates"] for name, each in changed.items()}
+    paper = load()
     results = {
-        name: Results.read(
-            Study(each),
-            [path for path in summaries if path.parent.name == name],
-        )
-        for name, each in changed.items()
+        name: Results.read(Study(changed), [path for path in summaries if path.parent.name == name])
+        for name, changed in alternatives(settings).items()
     }
     frames = sensitivity(paper, results, settings["calibration"]["cells"], Thresholds.of(settings))
     write_csv(frames["claims"], claims)
     write_csv(frames["cells"], cells)
+    shown = choices_section(settings, frames["claims"], frames["cells"], recorded=False)
     context = {
-        "designs": designs,
+        "sensitivity": shown and shown | {"table": replace(shown["table"], label="Table 1")},
         "replicates": settings["replicates"],
         "reduced": is_reduced(paper, settings["replicates"]),
-        "failed": {name: len(each.tables["failures"]) for name, each in results.items()},
-        "dependent": dependent_claims(frames["claims"]),
-        "claims": claims_by_design(frames["claims"]),
-        "cells": cells_by_design(frames["cells"]),
+        "failed": sum(len(each.tables["failures"]) for each in results.values()),
     }
     write_document("covariates/sensitivity.md", context, html=html)
 

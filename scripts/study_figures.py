@@ -1,4 +1,4 @@
-"""Draw Figures 4 and 5, and the mean AICs against the published ones."""
+"""Draw Figures 4 and 5, the mean AICs against the published ones, and the maps of the full grid."""
 
 from pathlib import Path
 
@@ -7,6 +7,7 @@ import pandas as pd
 from carp.paper.audit.counts import distinct
 from carp.paper.exhibits.badges import reduced_badges
 from carp.paper.exhibits.plots import audit_panels, mse_panels
+from carp.paper.grid.plots import claims_map, selection_plot
 from carp.paper.labels import MODEL_NAMES, item_words, row_label
 from carp.paper.published import COLUMNS, Paper, aic_cells, load
 from carp.render.canvas import save_figure, stamp
@@ -20,12 +21,20 @@ TITLES = {
 }
 
 
-def main(mse: Path, audit: Path, replicates: int, close: float, figures: list[Path]) -> None:
+def main(
+    mse: Path, audit: Path, grid: list[Path], replicates: int, close: float, figures: list[Path]
+) -> None:
+    """`grid` names the full grid's mean AICs and verdicts, and then the table of claims."""
+    aics, verdicts, claims = map(pd.read_csv, grid)
     paper, table = load(), pd.read_csv(mse, dtype={"mse": float, "mse_mc_se": float})
     names = {model: f"{name} fit" for model, name in MODEL_NAMES.items()}
     for path in figures:
         if path.stem in TRUTH:
             figure = mse_panels(table[table.generator == TRUTH[path.stem]], TITLES, names)
+        elif path.stem == "grid_selection":
+            figure = selection_plot(aics)
+        elif path.stem == "grid_claims":
+            figure = claims_map(verdicts, claims)
         else:
             figure = audit_panels(_marks(paper, pd.read_csv(audit)), 100 * close)
         for badge in reduced_badges(paper, replicates):

@@ -13,11 +13,25 @@ TRUTH_WORDS = {
     "mu": "$\\mu$",
     "B": "$B$",
 }
-COVARIATE_WORDS = {
-    "law": "the covariates' law",
-    "redraw": "whose covariate an event redraws",
+# The keys of `covariates` and `choices`, as the subject of a sentence that ends in their value.
+CHOICE_WORDS = {
+    "law": "the covariates' distribution",
+    "redraw": "the covariate that an event redraws",
     "mean": "the covariates' mean",
     "sd": "the covariates' standard deviation",
+    "start": "the start of the likelihood",
+    "sigma2": "$\\sigma_2$ under MLN",
+    "eta": "$\\eta$",
+}
+VALUE_WORDS = {
+    "own": "that of its own type",
+    "all": "that of each type",
+    "conditional": "after each type's first event",
+    "time-zero": "at time zero",
+    "cholesky": "the Cholesky entry",
+    "marginal": "the marginal scale",
+    "scaled": "scaled with $\\sigma$",
+    "fixed": "the same at every $\\sigma$",
 }
 
 
@@ -63,10 +77,16 @@ def departures(
                 value = used.get(name, "left to follow from $\\tau$")
                 yield f"$\\{name}$ at $\\tau = {entry['tau']}$ is {value}, not {entry[name]}"
     for name, value in settings["covariates"].items():
-        if value != calibrated[name]:
-            words = COVARIATE_WORDS[name]
-            yield f"{words} is {_shown(value)}, not the calibrated {_shown(calibrated[name])}"
+        if value != (fitted := calibrated[name]):
+            yield f"{change_in_words(name, value)}, where the calibration has {_shown(fitted)}"
+
+
+def change_in_words(key: str, value: Any) -> str:
+    """A clause in Markdown that gives a key of `covariates` or `choices` this value."""
+    return f"{CHOICE_WORDS[key]} is {_shown(value)}"
 
 
 def _shown(value: Any) -> str:
-    return f"({', '.join(map(_shown, value))})" if isinstance(value, list) else str(value)
+    if isinstance(value, list):
+        return f"({', '.join(map(_shown, value))})"
+    return VALUE_WORDS.get(value, str(value))

@@ -11,8 +11,11 @@ import pandas as pd
 
 from carp.run.manifest import read_manifest
 
-AUDITED = ("replicates", "extras", "truth", "grid", "covariates", "explanations", "audit")
-CALIBRATED = ("truth", "covariates", "calibration")
+AUDITED = (
+    *("replicates", "extras", "truth", "grid"),
+    *("covariates", "choices", "explanations", "audit"),
+)
+CALIBRATED = ("truth", "covariates", "choices", "calibration")
 
 # By the stem of its copy in a run: the file, the settings on which it rests, and its first column.
 SOURCES = {
@@ -22,12 +25,16 @@ SOURCES = {
     "calibration_cells": ("calibration/cells.csv", CALIBRATED, "cell"),
     "sensitivity_claims": ("sensitivity/claims.csv", (*AUDITED, "sensitivity"), "design"),
     "sensitivity_cells": ("sensitivity/cells.csv", (*AUDITED, "sensitivity"), "design"),
+    "full_grid": ("full-grid/grid.csv", AUDITED, "scenario"),
+    "full_grid_claims": ("full-grid/grid_claims.csv", AUDITED, "claim"),
 }
 
 
 def recorded(settings: Mapping[str, Any], reference: Path) -> dict[str, pd.DataFrame]:
     """Each table of SOURCES. It has no rows unless the reference has it, for the same settings."""
     theirs = read_manifest(reference)["config"]
+    # Crossing the grid adds scenarios, and changes none of those on which these tables rest.
+    settings = {**settings, "grid": settings["grid"] | {"cross": False}}
     return {
         stem: pd.read_csv(reference / name)
         if (reference / name).is_file() and all(settings[key] == theirs.get(key) for key in keys)

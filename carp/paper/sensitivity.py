@@ -1,6 +1,7 @@
-"""The audit repeated under other covariate designs: which verdicts rest on the calibration?"""
+"""The audit repeated under the alternative to each of our choices: which verdicts survive?"""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -8,18 +9,22 @@ from carp.paper.audit.claims import simulation_claims
 from carp.paper.audit.counts import distinct
 from carp.paper.audit.mean_aics import SimulationAudit
 from carp.paper.audit.own_tables import printed_claims
-from carp.paper.audit.rules import VERDICTS, Thresholds
+from carp.paper.audit.rules import FAILING, HOLDING, Thresholds
 from carp.paper.audit.simulations import claim_tables
-from carp.paper.exhibits.badges import verdict_badge
+from carp.paper.design import CHOICE_WORDS, change_in_words
+from carp.paper.exhibits.badges import RECORDED, verdict_badge
 from carp.paper.published import Paper
 from carp.paper.results import Results
-from carp.render.tables import Number, Table, heads
+from carp.render.tables import Head, Table, heads
+from carp.render.text import Markdown
+
+COUNTED = {"agrees": "agree with ours", "close": "are close", "differs": "differ"}
 
 
 def sensitivity(
     paper: Paper, designs: Mapping[str, Results], calibrated: Sequence[str], limits: Thresholds
 ) -> dict[str, pd.DataFrame]:
-    """The tables `claims` and `cells`, with the design in their first column."""
+    """The tables `claims` and `cells`, with the alternative's name in the column `design`."""
     claims, cells = {}, {}
     for name, results in designs.items():
         tested = [claim for claim in simulation_claims(paper, results, limits) if claim.comparisons]
@@ -31,43 +36,52 @@ def sensitivity(
     }
 
 
-def dependent_claims(claims: pd.DataFrame) -> list[str]:
-    """Those that hold under one design and not under another."""
-    holds = claims.verdict.str.startswith("holds").groupby(claims.statement, sort=False)
-    return [str(statement) for statement, own in holds if own.nunique() > 1]
-
-
-def claims_by_design(claims: pd.DataFrame) -> Table:
-    designs = list(dict.fromkeys(claims.design))
-    return Table(
-        "claims",
-        "Table 1",
-        "The verdict on each claim under each design.",
-        [heads("Claim", *designs)],
+def choices_section(
+    settings: Mapping[str, Any], claims: pd.DataFrame, cells: pd.DataFrame, *, recorded: bool
+) -> dict[str, Any] | None:
+    """What report/paper/choices.md shows, or None if the tables of `sensitivity` are empty."""
+    if claims.empty:
+        return None
+    names = ["default", *sorted(settings["sensitivity"])]
+    verdicts = claims.pivot_table("verdict", "statement", "design", "first", sort=False)[names]
+    sides = verdicts.replace(dict.fromkeys(HOLDING, "holds") | dict.fromkeys(FAILING, "fails"))
+    rows: list[list[Any] | None] = [
         [
-            [statement, *map(verdict_badge, own.verdict)]
-            for statement, own in claims.groupby("statement", sort=False)
-        ],
-        "p" + "l" * len(designs),
-        data="sensitivity/claims.csv",
-        rule="sensitivity",
-    )
+            statement,
+            verdict_badge(ours),
+            *("same" if x == ours else verdict_badge(x) for x in others),
+        ]
+        for statement, ours, *others in verdicts.itertuples()
+    ]
+    rows.append(None)
+    counts = [distinct(cells[cells.design == name]).verdict.value_counts() for name in names]
+    for verdict, words in COUNTED.items():
+        rows.append([f"Published mean AICs that {words}", *(x.get(verdict, 0) for x in counts)])
+    numbers = [str(k) for k in range(1, len(names))]
+    return {
+        "recorded": recorded,
+        "alternatives": {name: _in_words(settings, name) for name in names[1:]},
+        "claims": len(verdicts),
+        "dependent": list(sides.index[sides.nunique(axis=1) > 1]),
+        "table": Table(
+            "survival",
+            "",
+            "The verdict on each claim under our choices, and under each alternative.",
+            [[Head("", 2), Head("Alternative", len(numbers))], heads("Claim", "Ours", *numbers)],
+            rows,
+            "p" + "c" * len(names),
+            badges=[RECORDED] if recorded else [],
+            data="recorded/sensitivity_claims.csv" if recorded else "sensitivity/claims.csv",
+            rule="sensitivity",
+        ),
+    }
 
 
-def cells_by_design(cells: pd.DataFrame) -> Table:
-    rows = []
-    for design, every in cells.groupby("design", sort=False):
-        own = distinct(every)
-        off = 100 * (own.reproduced / own.published - 1).abs()
-        counts = [int((own.verdict == verdict).sum()) for verdict in VERDICTS]
-        rows.append([design, *counts, Number(off.median(), 2)])
-    return Table(
-        "cells",
-        "Table 2",
-        "Verdicts on the distinct mean AICs under each design.",
-        [heads("Design", *VERDICTS, "Median difference (%)")],
-        rows,
-        "lrrrrr",
-        data="sensitivity/cells.csv",
-        rule="sensitivity",
-    )
+def _in_words(settings: Mapping[str, Any], name: str) -> list[Markdown]:
+    """How an alternative differs from the run's own settings."""
+    ours, theirs = settings["covariates"] | settings["choices"], settings["sensitivity"][name]
+    return [
+        Markdown(change_in_words(key, theirs[key]))
+        for key in CHOICE_WORDS
+        if theirs.get(key, ours[key]) != ours[key]
+    ]

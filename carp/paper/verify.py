@@ -10,7 +10,6 @@ import pandas as pd
 
 from carp.analysis.fit.result import load as load_fit
 from carp.errors import InputError
-from carp.paper.audit.whole import AT_TOP, audit_run
 from carp.paper.exhibits.numbers import numbers
 from carp.paper.geyser_check.plan import batch_paths
 from carp.paper.geyser_check.quantities import geyser_check, read_logs
@@ -18,6 +17,7 @@ from carp.paper.published import load
 from carp.paper.releases import Release
 from carp.paper.reproduction import Reproduction
 from carp.paper.results import Results
+from carp.paper.whole_audit import AT_TOP, audit_run
 from carp.run.digest import file_digest
 from carp.run.manifest import Manifest, read_manifest
 from carp.run.unpack import unpack

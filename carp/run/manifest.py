@@ -26,6 +26,7 @@ FORMERLY_FIXED = {
     "grid": {"cross": False},
     "choices": {"sigma2": "cholesky", "start": "conditional", "eta": "scaled"},
     "audit": {"alike": 2, "substantial": 10, "close": 0.005, "z": 3},
+    "geyser": {"frailty": False},
 }
 
 Manifest = dict[str, Any]

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 FEWEST = 10  # replicates, unless the whole run has fewer
 SHARING = 50  # replicates to a draw of the covariates, in `one-draw`
+OF_CLAIMS = ("renewal", "margins", "frank")  # the other extras test our explanations
 
 
 class Extra(NamedTuple):

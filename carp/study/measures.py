@@ -166,6 +166,8 @@ def _efficiency(scenario: Scenario, fits: Fits) -> Iterator[dict[str, Any]]:
     By the delta method, a replicate's influence on log MSE is its squared error over the MSE. A
     group's ratio is the mean of its parameters' log ratios.
     """
+    if scenario.generator not in fits:  # only the models without covariates were fitted
+        return
     truth = true_values(scenario)
     right = fits[scenario.generator]
     wrong = fits["mln" if scenario.generator == "copula" else "copula"]

@@ -9,17 +9,22 @@ import hashlib
 import itertools
 import json
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from carp.study.extras import Extra, frank_theta, planned
+from carp.choices import CopulaName
+from carp.study.extras import OF_CLAIMS, Extra, frank_theta, planned
 
 FACTORS = ("n", "tau", "sigma", "B")
 GENERATORS = ("copula", "mln")
 MODELS = ("mln", "copula", "mln-noB", "copula-noB")
-COPULA_OF = {"mln": "gaussian", "copula": "gumbel"}  # the paper's two families
+# The paper's two families.
+COPULA_OF: dict[str, CopulaName] = {
+    "mln": "gaussian",
+    "copula": "gumbel",
+}
 FAMILIES = COPULA_OF | {"frank": "frank", "renewal": "independence"}
 
 EVENTS_AT_ONCE = 1_000_000  # that a job simulates together: about 150 MB of arrays
@@ -199,12 +204,7 @@ class Study:
         # The B factor comes last and fits every model, so a shared scenario ends up with them all.
         self.models = {row.scenario: row.models for row in self.rows}
         self.crossed = dict(_crossed(settings, generators)) if grid.get("cross") else {}
-        smallest = min((scenario.n for scenario in self.crossed), default=0)
-        for scenario in self.crossed:
-            # Where covariates matter, leaving them out costs more AIC the larger the sample is. So
-            # those two fits, which are the slowest, are made at the smallest sample size only.
-            fits_all = scenario.n == smallest or not scenario.has_effects
-            self.models.setdefault(scenario, MODELS if fits_all else MODELS[:2])
+        self.models |= {x: y for x, y in _crossed_models(self.crossed) if x not in self.models}
         self.extras = {_extra_scenario(settings, x): x for x in planned(settings, generators)}
         self.scenarios = {scenario.name: scenario for scenario in (*self.models, *self.extras)}
 
@@ -227,9 +227,11 @@ class Study:
 def alternatives(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     """The settings of each run of the sensitivity study, by name, with `default` first.
 
-    Each has the paper's scenarios only, under the changes that its entry in `sensitivity` lists.
+    Each has the changes that its entry in `sensitivity` lists. It has only the scenarios that test
+    the paper's claims, so its grid is not crossed.
     """
-    base = {**settings, "extras": False, "grid": settings["grid"] | {"cross": False}}
+    extras = [name for name in settings["grid"].get("extras", ()) if name in OF_CLAIMS]
+    base = {**settings, "grid": settings["grid"] | {"cross": False, "extras": extras}}
     named = {"default": {}, **settings["sensitivity"]}
     return {name: _changed(base, changes) for name, changes in named.items()}
 
@@ -274,6 +276,19 @@ def _crossed(
     for generator, *values in itertools.product(generators, *levels):
         chosen = dict(zip(FACTORS, values, strict=True))
         yield _scenario(settings, generator, chosen), {x: _label(chosen[x]) for x in FACTORS}
+
+
+def _crossed_models(scenarios: Collection[Scenario]) -> Iterator[tuple[Scenario, tuple[str, ...]]]:
+    """The models to fit in each scenario of a crossed grid.
+
+    All four are fitted at the smaller half of the sample sizes. At the larger ones, which take most
+    of the time, only the true model and its rival are.
+    """
+    sizes = sorted({scenario.n for scenario in scenarios})
+    smaller = sizes[: math.ceil(len(sizes) / 2)]
+    for scenario in scenarios:
+        pair = MODELS[:2] if scenario.has_effects else MODELS[2:]
+        yield scenario, MODELS if scenario.n in smaller else pair
 
 
 def _extra_scenario(settings: Mapping[str, Any], extra: Extra) -> Scenario:

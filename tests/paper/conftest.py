@@ -18,7 +18,13 @@ AUDIT = (
     *SOURCES,
     *(f"table{k}" for k in range(1, 8)),
 )
-FIGURES = ("audit", "mean_count", *(f"figure{k}" for k in range(1, 8)))
+FIGURES = (
+    "audit",
+    "mean_count",
+    "grid_selection",
+    "grid_claims",
+    *(f"figure{k}" for k in range(1, 8)),
+)
 
 
 @pytest.fixture(scope="session")

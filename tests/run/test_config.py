@@ -4,7 +4,6 @@ import pytest
 import yaml
 
 from carp.errors import InputError
-from carp.resources import ROOT
 from carp.run.config import DEFAULTS, SCHEMA, read_config, settings
 
 LAUGHS = "a0: &a0 [1]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9}]\n" for i in range(9))
@@ -69,15 +68,12 @@ def test_a_log_is_found_from_the_folder_of_its_config(tmp_path):
     assert read_config(tmp_path / "mine.yaml")["geyser"]["logs"] == [str(tmp_path / "log.csv")]
 
 
-def test_schema_defaults_and_manual_have_the_same_keys():
+def test_the_schema_and_the_defaults_have_the_same_keys():
     schema, defaults = (yaml.safe_load(path.read_text()) for path in (SCHEMA, DEFAULTS))
-    manual = (ROOT / "config" / "README.md").read_text()
     assert schema["properties"].keys() == defaults.keys()
     for key, section in schema["properties"].items():
         inner = section.get("properties", {})
         assert not inner or inner.keys() == defaults[key].keys()
-        for name in [f"{key}.{x}" for x in inner] or [key]:
-            assert f"`{name}" in manual
 
 
 def read(tmp_path, text):

@@ -34,7 +34,7 @@ def edit(project, name, old, new):
 
 def test_a_colour_or_a_template_reruns_no_fit_and_the_likelihood_reruns_all(mine):
     assert "documents" not in planned(mine)
-    edit(mine, "report/paper/model.md", "two types", "two kinds")
+    edit(mine, "report/paper/paper.md", "two types", "two kinds")
     edit(mine, "carp/render/canvas.py", "#0072B2", "#000080")
     for path in (mine.root / "code" / "carp").rglob("*plots.py"):
         path.write_text(path.read_text() + "# changed\n")
@@ -60,6 +60,13 @@ def test_plain_snakemake_runs_the_checkout_and_not_the_installed_carp(mine):
 def test_a_changed_scenario_reruns_only_itself(mine):
     mine.configure(grid={"n": [250], "B": ["zero"], "generators": ["mln"]})
     assert planned(mine)["fit_batch"] == 2
+
+
+def test_a_changed_threshold_reruns_the_audit_and_no_fit(mine):
+    mine.configure(audit={"alike": 4, "z": 2})
+    rules = planned(mine)
+    assert "audit" in rules
+    assert not [rule for rule in rules if rule.startswith(("fit_", "geyser_batch", "summarise"))]
 
 
 def test_more_replicates_reuse_the_finished_batches(mine):

@@ -96,7 +96,7 @@ def other_seeds_files(wildcards):
 
 def recorded_digests(wildcards):
     """The audit quotes these tables of the reference run: see carp/paper/recorded.py."""
-    studies = "seeds", "calibration", "sensitivity"
+    studies = "seeds", "calibration", "sensitivity", "full-grid"
     files = sorted(path for study in studies for path in REFERENCE.glob(f"{study}/*.csv"))
     return [json.dumps(read_manifest(REFERENCE)["config"]), *map(file_digest, files)]
 

@@ -5,8 +5,10 @@
 REPORTED = (*STUDY_KEYS, "audit", "geyser", "calibration", "sensitivity")
 RECORDED = (
     *("seed_counts", "seed_verdicts", "calibration", "calibration_cells"),
-    *("sensitivity_claims", "sensitivity_cells"),
+    *("sensitivity_claims", "sensitivity_cells", "full_grid", "full_grid_claims"),
 )
+GRID = "tables/grid" if STUDY.crossed else "recorded/full_grid"
+GRID_FIGURES = ("grid_selection", "grid_claims")
 OF_A_SUPPLIED_LOG = ["mean_count"] if LOGS else []
 
 
@@ -24,6 +26,7 @@ rule audit:
         findings=shown("findings.csv", "Audit"),
         checks="tables/checks.csv",
         geyser_check=shown("tables/geyser_check.csv", "Audit"),
+        grid=[shown("tables/grid_claims.csv", "Audit")] if STUDY.crossed else [],
         recorded=expand("recorded/{name}.csv", name=RECORDED),
         csv=[shown(f"tables/table{number}.csv", "Tables") for number in range(1, 8)],
         tex=expand("tables/table{number}.tex", number=range(1, 8)),
@@ -71,12 +74,14 @@ rule study_figures:
     input:
         mse="tables/mse.csv",
         audit="audit.csv",
+        grid=[f"{GRID}.csv", f"{GRID}_claims.csv", "claims.csv"],
     output:
         svg=[
             *(shown(f"figures/figure{number}.svg", "Figures") for number in (4, 5)),
             shown("figures/audit.svg", "Audit", caption="audit_figure"),
+            *expand("figures/{name}.svg", name=GRID_FIGURES),
         ],
-        pdf=expand("figures/{name}.pdf", name=["figure4", "figure5", "audit"]),
+        pdf=expand("figures/{name}.pdf", name=["figure4", "figure5", "audit", *GRID_FIGURES]),
     log:
         "logs/study_figures.log",
     localrule: True
@@ -89,5 +94,5 @@ rule study_figures:
         code=code_digest("study_figures"),
     shell:
         "{params.python} -m scripts.study_figures --mse {input.mse:q} --audit {input.audit:q}"
-        " --replicates {params.replicates} --close {params.close} --figures {output.svg:q}"
-        " > {log:q} 2>&1"
+        " --grid {input.grid:q} --replicates {params.replicates} --close {params.close}"
+        " --figures {output.svg:q} > {log:q} 2>&1"

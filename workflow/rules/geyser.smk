@@ -13,12 +13,15 @@ rule geyser_batch:
         "logs/geyser_batch/{first}-{last}.log",
     # The stand-in and its figures wait for this job, so it goes before the study's.
     priority: 1_000_000
+    group:
+        jobs.GROUP
     conda:
         ENVIRONMENT
     threads: 1
     resources:
         mem_mb=lambda wildcards, attempt: 800 * attempt,
         runtime=lambda wildcards, attempt: 5 * attempt,
+        fit_jobs=1,
     params:
         python=PYTHON,
         seed=SETTINGS["seed"],

@@ -208,7 +208,7 @@ properties:
     description: The analysis of an event log, which is Section 6 of the paper.
     type: object
     additionalProperties: false
-    required: [logs, types, covariates, centre, marginals, effects, robust, read]
+    required: [logs, types, covariates, centre, marginals, effects, frailty, robust, read]
     properties:
       logs:
         description: >-

@@ -10,7 +10,7 @@ from carp.paper.design import printed_study
 from carp.paper.labels import FAMILY_NAMES, model_words, setting
 from carp.paper.published import FACTOR_OF, Cell, Paper, aic_cells
 from carp.paper.results import Results
-from carp.study.scenarios import GENERATORS, MODELS, Row
+from carp.study.scenarios import FACTORS, MODELS, Row
 
 LEAD = "Mean AIC of the wrong model minus that of the true one"
 NULL_COST = "Mean AIC with the covariates minus that without them"
@@ -180,8 +180,12 @@ def steps(
     rows: Sequence[Row], factor: str, measure: Callable[[Row], Comparison]
 ) -> Iterator[Comparison]:
     """Changes from each level to the next. Scenarios have separate streams, so variances add."""
-    for generator in GENERATORS:
-        own = [row for row in rows if (row.factor, row.scenario.generator) == (factor, generator)]
+    lines: dict[tuple[object, ...], list[Row]] = {}  # rows that differ in this factor alone
+    for row in rows:
+        if row.factor == factor:
+            others = (getattr(row.scenario, name) for name in FACTORS if name != factor)
+            lines.setdefault((row.scenario.generator, *others), []).append(row)
+    for own in lines.values():
         for low, high in itertools.pairwise(sorted(own, key=lambda row: float(row.level))):
             before, after = measure(low), measure(high)
             where = f"{after.where}, against {setting(factor, low.level)}"

@@ -28,7 +28,8 @@ def simulation_claims(paper: Paper, results: Results, limits: Thresholds) -> lis
 
 
 def _on_accuracy(results: Results) -> list[Claim]:
-    by_n = [row for row in results.study.rows if row.factor == "n"]
+    fitted = results.study.models  # a crossed grid has rows where no model has covariates
+    by_n = [x for x in results.study.rows if x.factor == "n" and "mln" in fitted[x.scenario]]
 
     def log_mse(model: str, name: str, row: Row) -> Comparison:
         mse, se = results.measure("performance", "mse", row.scenario, model, name)
@@ -40,6 +41,7 @@ def _on_accuracy(results: Results) -> list[Claim]:
             Comparison(
                 f"{row_words(row)}, {f'${symbol(name)}$' if name in COMPARABLE else name}",
                 *results.measure("efficiency", "log_ratio", row.scenario, name),
+                row=row,
             )
             for row, name in itertools.product(by_n, names)
         )
@@ -87,7 +89,7 @@ def _on_replicates(results: Results, theirs: int, limits: Thresholds) -> Claim:
         ]
         reach = limits.z * lead.se * math.sqrt(fits / theirs)
         error = reach / math.sqrt(2 * max(fits, 1))
-        found.append(below(Comparison(lead.where, reach, error), limits.alike))
+        found.append(below(Comparison(lead.where, reach, error, row=row), limits.alike))
     return Claim(
         "enough-replicates",
         "5.2",

@@ -5,6 +5,7 @@ from carp.paper.published import Paper
 from carp.render.tables import Badge
 
 SIMULATED = Badge("Simulated data", "warning")
+RECORDED = Badge("Recorded", "neutral")  # from the reference run, and not computed in this one
 BORDERLINE, NO_EVIDENCE = "\N{DAGGER}", "*"
 BORDERLINE_NOTE = f"{BORDERLINE} Borderline: another seed could well give another verdict."
 TONES = {

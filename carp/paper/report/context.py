@@ -15,6 +15,7 @@ from carp.paper.design import departures
 from carp.paper.exhibits.badges import reduced_badges, verdict_badge
 from carp.paper.exhibits.cells import by_seed
 from carp.paper.exhibits.numbered_tables import paper_tables
+from carp.paper.grid.section import full_grid
 from carp.paper.labels import sentence, setting, span
 from carp.paper.published import FACTOR_OF, aic_cells
 from carp.paper.report import covariate_law, study_tables, verdict_tables
@@ -23,6 +24,7 @@ from carp.paper.report.captions import figures
 from carp.paper.report.geyser_tables import check_table
 from carp.paper.report.log_section import log_section, log_tables
 from carp.paper.reproduction import Reproduction
+from carp.paper.sensitivity import choices_section
 from carp.render.documents import Article
 from carp.render.tables import Table
 from carp.render.text import Markdown
@@ -72,7 +74,10 @@ def report_context(
             "lacking": int((levels.verdict == "not checkable").sum()),
         },
         "law": covariate_law.lack_of_fit(stored["calibration"]),
-        "other_laws": covariate_law.other_laws(stored),
+        "sensitivity": choices_section(
+            run.settings, stored["sensitivity_claims"], stored["sensitivity_cells"], recorded=True
+        ),
+        "full_grid": full_grid(run, stored),
         "calibration": Counter(levels[levels.basis == "calibration"].verdict),
         "log_cells": Counter(audit[audit.item.isin(verdict_tables.OF_THE_LOG)].verdict),
         "differing": list(_differing(run, once)),
@@ -142,7 +147,8 @@ def _differing(run: Reproduction, once: pd.DataFrame) -> Iterator[dict[str, Any]
 def _study(run: Reproduction, base: Sequence[Scenario]) -> dict[str, Any]:
     results, aic, study = run.results, run.results.tables["aic"], run.results.study
     performance = results.tables["performance"]
-    true_models = aic.loc[aic.is_true, ["scenario", "model"]]
+    papers = aic[aic.scenario.isin([row.scenario.name for row in study.rows])]
+    true_models = papers.loc[papers.is_true, ["scenario", "model"]]
     coverage = performance[performance.parameter.isin(COMPARABLE)].merge(true_models).coverage
     as_fitted = [results.difference(x, "mln", "copula")[0] for x in results.extras("margins")]
     return {
@@ -152,7 +158,7 @@ def _study(run: Reproduction, base: Sequence[Scenario]) -> dict[str, Any]:
         "extra_scenarios": len(study.extras),
         "extra_fits": sum(study.size(x) * len(study.fitted(x)) for x in study.extras),
         "failed": len(results.tables["failures"]),
-        "at_boundary": int(aic.at_boundary.sum()),
+        "at_boundary": int(papers.at_boundary.sum()),
         "coverage": [100 * coverage.min(), 100 * coverage.max()],
         "copula_as_fitted": sentence(span(as_fitted)) if as_fitted else None,
         "penalties": [

@@ -1,14 +1,12 @@
 """What the report says of the fitted covariates, from the reference run's opt-in studies."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from carp.paper.audit.counts import distinct
-from carp.paper.labels import cell_words, item_words, span
+from carp.paper.labels import cell_words, item_words
 from carp.paper.published import Paper, aic_cells
 from carp.render.tables import Number, Table, heads
 from carp.render.text import Markdown
@@ -32,20 +30,6 @@ def lack_of_fit(estimates: pd.DataFrame) -> dict[str, Any] | None:
             row | {"type": row["value"][-1], "moment": MOMENTS[row["value"][:-1]]}
             for row in estimates[at_edge].to_dict("records")
         ],
-    }
-
-
-def other_laws(stored: Mapping[str, pd.DataFrame]) -> dict[str, Any] | None:
-    """How far the verdicts move over the designs of the sensitivity study."""
-    claims, cells = stored["sensitivity_claims"], stored["sensitivity_cells"]
-    if not len(claims):
-        return None
-    agreeing = [(distinct(own).verdict == "agrees").sum() for _, own in cells.groupby("design")]
-    return {
-        "laws": claims.design.nunique(),
-        "claims": claims.claim.nunique(),
-        "steady": int((claims.groupby("claim").verdict.nunique() == 1).sum()),
-        "agreeing": span(agreeing, 0),
     }
 
 

@@ -146,7 +146,7 @@ def test_the_headline_allows_for_every_seed_and_the_calibration(report, usual):
     assert "survives under 3 of 5" in text and "survives under 3 of 5" not in usual
     for was, now in [
         ("It is 20.8, so our distribution is at best", "It is 3.0, so these values do not tell"),
-        ("14 get the same verdict", "13 get the same verdict"),
+        ("All 14 claims that rest on simulation", "on simulation, 13 come out"),
     ]:
         assert was in usual and now in text
     assert "deviation is weakly identified" in usual and "weakly identified" not in text
@@ -217,8 +217,8 @@ def test_what_is_said_of_the_papers_tables_follows_them(report, usual, monkeypat
 @pytest.mark.parametrize(
     ("config", "words"),
     [
-        ({"covariates": {"law": "uniform"}}, "law is uniform, not the calibrated lognormal"),
-        ({"covariates": {"redraw": "all"}}, "redraws is all"),
+        ({"covariates": {"law": "uniform"}}, "uniform, where the calibration has lognormal"),
+        ({"covariates": {"redraw": "all"}}, "redraws is that of each type"),
         ({"covariates": {"mean": [1, 2]}}, "mean is (1, 2)"),
         ({"covariates": {"sd": [1, 2]}}, "deviation is (1, 2)"),
         ({"truth": {"n": 300}}, "is 300, not 1000"),
@@ -240,6 +240,8 @@ def test_other_covariates_are_announced_and_not_called_fitted(report, run_study,
     for name, table in results.tables.items():
         table.to_csv(tmp_path / f"{name}.csv", index=False)
     text = report(chosen, list(tmp_path.glob("*.csv")))
-    assert "departs from the paper's design: the covariates' law is uniform" in opening(text)
+    assert "departs from the paper's design: the covariates' distribution is uniform" in opening(
+        text
+    )
     assert "we estimated that" not in text and "this run's own settings" in text
     assert "This is a reduced run" in text and "lacks some of the paper's scenarios" in text

@@ -4,6 +4,7 @@ import pandas as pd
 
 from carp.paper.audit.errata import errata
 from carp.paper.audit.geysers import audit_geysers
+from carp.paper.audit.grid_claims import grid_claims
 from carp.paper.audit.seeds import mark_changes
 from carp.paper.audit.simulations import judge
 from carp.paper.reproduction import Reproduction
@@ -15,4 +16,6 @@ def audit_run(run: Reproduction, by_seed: pd.DataFrame) -> dict[str, pd.DataFram
     """The audit's tables, by file name. `by_seed` holds the verdicts under other seeds, if any."""
     geysers = audit_geysers(run.paper, run.events, run.limits.close, simulated=run.simulated)
     tables = judge(run.paper, run.settings, run.results, geysers)
+    if run.results.study.crossed:
+        tables["grid_claims"] = grid_claims(run.paper, run.results, run.limits)
     return mark_changes(tables, by_seed) | errata(run.paper, run.limits)
