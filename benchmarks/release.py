@@ -98,10 +98,13 @@ def grid(scratch: Path) -> Iterator[Row]:
     yield Row("Largest process (MB)", None, full.megabytes, 500)
 
 
-def compare(release: Path, log: Path) -> Iterator[Row]:
+def compare(first: Path, second: Path, log: Path) -> Iterator[Row]:
+    """`compare` on a long log, beside releases 0.1.0 and 0.2.0."""
     command = ["compare", log, "--unit", "node", "--json"]
-    old, new = carp_cost(command, release), carp_cost([*command, "--cores", 2], ROOT)
-    yield Row(f"`compare` on {log.name}, on the clock (s)", old.clock, new.clock, 1 / 4)
+    old, new = (carp_cost([*command, "--cores", 1], source) for source in (second, ROOT))
+    yield Row(f"`compare` on {log.name} beside 0.2.0, CPU (s)", old.cpu, new.cpu, 1)
+    old, new = carp_cost(command, first), carp_cost([*command, "--cores", 2], ROOT)
+    yield Row("The same beside 0.1.0, on the clock (s)", old.clock, new.clock, 1 / 4)
     before, after = (
         {(x["copula"], *x["marginals"]): x["aic"] for x in json.loads(cost.output)["models"]}
         for cost in (old, new)
@@ -144,7 +147,7 @@ def main() -> None:
         parts = {
             "run": run(second, scratch),
             "grid": grid(scratch),
-            "compare": compare(first, options.log.resolve()),
+            "compare": compare(first, second, options.log.resolve()),
             "short": short(first, scratch),
         }
         for part in options.parts:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from scipy.special import chdtrc
 
 from carp.model.intensity import increments
 from carp.model.intervals import Intervals
@@ -57,3 +58,19 @@ def _side_by_side(process: Process, intervals: Intervals, time: Array) -> Array:
     knots, rate = knots[order], np.vstack([rates, -rates])[order].cumsum(axis=0)
     risen = np.vstack([0 * rate[:1], np.cumsum(rate[:-1] * np.diff(knots)[:, None], axis=0)])
     return np.column_stack([np.interp(time, knots, column) for column in risen.T])
+
+
+def overdispersion(curves: pd.DataFrame) -> tuple[float, float]:
+    """How much more the fleet's total count varies over time than the model allows, and a p-value.
+
+    If the units are independent, their pooled events are a Poisson process on the scale of their
+    total cumulative intensity. Its rises over blocks of m events then have a variance of m.
+
+    Args:
+        curves: The frame of `cumulative_intensity`.
+    """
+    at_events = curves["estimated"][curves["type"].notna()].to_numpy()
+    size = int(np.sqrt(len(at_events)))
+    rises = np.diff(at_events[size - 1 :: size], prepend=0)
+    ratio, df = rises.var(ddof=1) / size, len(rises) - 1
+    return float(ratio), float(chdtrc(df, df * ratio))

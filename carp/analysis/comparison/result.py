@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from carp.analysis.cells import listed
+from carp.analysis.checks.misfit import LEVEL
 from carp.analysis.comparison.significance import COLUMNS, method, significance
 from carp.analysis.comparison.tables import ranking_table, tests_table
 from carp.analysis.diagnosis import frailty_obstacle
@@ -205,9 +206,14 @@ def _ranking_warnings(best: Fit, table: pd.DataFrame, tests: pd.DataFrame) -> li
             f"The tests find that {listed([x.finding for x in missing])}. The ranked models do not "
             f"allow for this. To rank models that do, give {options_for(best.covariates, missing)}."
         )
-        return warnings
     p = tests["p"][tests["tested"] == "dependence"]
-    if best.estimation.process.model.n_theta and not best.at_boundary and (p >= 0.05).any():
+    if (p < LEVEL).any() and best.check and best.check.passed is False:
+        warnings.append(
+            "The test finds dependence, but the best model does not fit. Any common cause that the "
+            "test does not allow for would give the same result."
+        )
+    is_dependent = best.estimation.process.model.n_theta and not best.at_boundary
+    if is_dependent and not missing and (p >= LEVEL).any():
         warnings.append(
             f"The best model has dependence, but the test finds none (p = {p.item():.2f}). Among "
             "so many models, one with dependence often comes first by chance."

@@ -33,6 +33,7 @@ class Analysis:
     comparison: Comparison
     added: Sequence[Explanation]
     ratios: pd.DataFrame
+    intensity: pd.DataFrame
     residuals: Residuals
     mean_count: pd.DataFrame | None  # only of several units
     backtest: Backtest | None
@@ -89,6 +90,7 @@ def analyse(
         fit=resampled,
         comparison=comparison,
         added=added,
+        intensity=fit.cumulative_intensity(),
         ratios=time_ratios(resampled),
         residuals=fit.residuals(),
         mean_count=mean_count,

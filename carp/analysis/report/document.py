@@ -119,7 +119,7 @@ def _frames(analysis: Analysis) -> Iterator[tuple[str, pd.DataFrame]]:
         yield "effects", analysis.ratios
     if fit.frailty:
         yield "frailties", fit.frailties().reset_index()
-    yield "intensity", fit.cumulative_intensity()
+    yield "intensity", analysis.intensity
     if analysis.mean_count is not None:
         yield "mean-count", analysis.mean_count
     yield "residuals", analysis.residuals.table

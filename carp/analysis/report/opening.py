@@ -15,6 +15,7 @@ from carp.analysis.diagnosis import MUCH_LOST
 from carp.analysis.explanations import SERIAL, SIMPLE, options_for
 from carp.analysis.fit.result import Fit
 from carp.analysis.report.contents import Analysis
+from carp.inference.rescaling import overdispersion
 from carp.render.tables import Badge, Number
 
 BADGES = {
@@ -22,6 +23,7 @@ BADGES = {
     False: Badge("misfit", "bad"),
     None: Badge("unchecked", "neutral"),
 }
+CLUSTERED = 0.001  # a strict level, as the test of overdispersion is rough in its tail
 MOSTLY = 0.5
 MOST_RATIOS = 3  # that are spelt out for one covariate
 
@@ -43,13 +45,15 @@ def opening(analysis: Analysis) -> Opening:
     fit, tests = analysis.fit, analysis.comparison.tests.dropna(subset="p")
     p = dict(zip(tests["tested"], tests["p"], strict=True))
     passed, verdict = (fit.check.passed, fit.check.text) if fit.check else (None, "")
+    shared = list(_shared_causes(analysis))
     findings = [
         (True, _pace(fit)),
         *_covariates(analysis, p),
         *_explanations(analysis, p),
-        *_dependence(fit, p.get("dependence"), passed),
+        *_dependence(fit, p.get("dependence"), misfit=passed is False or bool(shared)),
+        *shared,
+        *_mean_count(analysis),
     ]
-    findings += _mean_count(analysis)
     cannot = [text for shown, text in findings if not shown]
     if (lost := 1 - fit.n_events / len(fit.events)) > MUCH_LOST:
         cannot.append(f"The fit leaves out {lost:.0%} of the events.")
@@ -130,7 +134,7 @@ def _sizes(analysis: Analysis, term: str, most: int) -> str:
     return " ".join(sentences)
 
 
-def _dependence(fit: Fit, p: float | None, passed: bool | None) -> Iterator[Finding]:
+def _dependence(fit: Fit, p: float | None, *, misfit: bool) -> Iterator[Finding]:
     if len(fit.types) == 1:
         return
     if p is None:
@@ -141,12 +145,12 @@ def _dependence(fit: Fit, p: float | None, passed: bool | None) -> Iterator[Find
             f"It gives no clear sign that the types depend on each other ({stated(p)}). That does "
             "not prove them independent.",
         )
-    elif passed is False:
+    elif misfit:
         yield (
             False,
             f"It cannot tell whether the types depend on each other. The test is significant "
-            f"({stated(p)}), but the model does not fit, and any common cause that it leaves out "
-            "would give the same result.",
+            f"({stated(p)}), but the model misses part of the log. Any common cause that it leaves "
+            "out would give the same result.",
         )
     else:
         yield True, f"The types depend on each other ({stated(p)}). {_strength(fit)}"
@@ -164,6 +168,21 @@ def _strength(fit: Fit) -> str:
         f"{pair} tend to be {way}: Kendall's tau is {Number(tau.estimate, 2)} (95% interval "
         f"{Number(tau.lower, 2)} to {Number(tau.upper, 2)})."
     )
+
+
+def _shared_causes(analysis: Analysis) -> Iterator[Finding]:
+    """The check looks within units, and so can miss something that strikes many of them at once."""
+    if len(analysis.fit.events.units) == 1:
+        return
+    ratio, p = overdispersion(analysis.intensity)
+    if p < CLUSTERED:
+        yield (
+            False,
+            f"It cannot be taken as a log of independent units. Their events come in the same "
+            f"periods, so that the total count has {ratio:.1f} times the variance that the model "
+            f"allows ({stated(p)}). The findings are therefore less sure than they look, above "
+            "all a trend or a cycle.",
+        )
 
 
 def _mean_count(analysis: Analysis) -> Iterator[Finding]:

@@ -9,6 +9,7 @@ import pytest
 from scipy import stats
 
 import carp
+from carp.inference.rescaling import overdispersion
 from carp.inference.residuals import Rescaled, precision
 from carp.study.validation.departures import Departure
 
@@ -142,3 +143,14 @@ def test_chemotherapy_is_not_found_once_patients_may_differ(shared):
     tests = carp.compare(log, covariates="chemo,sex,dukes", marginals="weibull").tests
     p = tests.set_index("tested")["p"]
     assert p["frailty"] < 1e-10 and p["covariate dukes"] < 0.001 and p["covariate chemo"] > 0.1
+
+
+def test_events_that_strike_all_units_at_once_are_overdispersed():
+    rng = np.random.default_rng(1)
+    unit, time = rng.integers(30, size=900), rng.uniform(0, 100, 900)
+    struck = np.where(rng.random(900) < 0.3, time.round(-1) + rng.uniform(0, 1, 900), time)
+    p = []
+    for times in (time, struck):
+        log = carp.EventLog.from_arrays(["A"], times, [0] * 900, unit=unit, time_zero=0, end=101)
+        p.append(overdispersion(carp.fit(log, marginals="weibull").cumulative_intensity())[1])
+    assert p[1] < 1e-6 < 0.01 < p[0]
