@@ -79,7 +79,7 @@ def interval_of_tau(paper: Paper) -> Iterator[Finding]:
     if items:
         yield Finding(
             " and ".join(map(item_words, items)),
-            f"The intervals for Kendall's tau are {'far too narrow' if squared else 'wrong'}",
+            f"The intervals for Kendall's tau are {'much too short' if squared else 'wrong'}",
             " and ".join(printed),
             f"About {' and '.join(right)}",
             Sure.CORRECTION_LIKELY,
