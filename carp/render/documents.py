@@ -12,10 +12,12 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, pass_context
+from jinja2.runtime import Context
 
 from carp.atomic import write_text
 from carp.render.latex_tables import table_latex
@@ -95,18 +97,17 @@ def listed(items: Iterable[Any]) -> Markdown:
 
 
 def _markdown(template: str, context: Mapping[str, Any]) -> tuple[str, list[Table | Figure]]:
+    """The filled template, and the tables and figures that it placed."""
     blocks: list[Table | Figure] = []
+    return _environment(TEMPLATES).get_template(template).render(context, _blocks=blocks), blocks
 
-    def place(value: Any) -> str:
-        if isinstance(value, Table | Figure):
-            blocks.append(value)
-            return f"\n```{BLOCK}\n{len(blocks) - 1}\n```\n"
-        return value.markdown if isinstance(value, Badge) else escape(value)
 
+@cache
+def _environment(folder: Path) -> Environment:
     environment = Environment(
-        loader=FileSystemLoader(TEMPLATES),
+        loader=FileSystemLoader(folder),
         undefined=StrictUndefined,
-        finalize=place,
+        finalize=_place,
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,
@@ -114,7 +115,16 @@ def _markdown(template: str, context: Mapping[str, Any]) -> tuple[str, list[Tabl
     environment.filters |= {"number": Number, "listed": listed, "markdown": Markdown}
     environment.filters["anchor"] = lambda text: Markdown(f"#{headings(f'## {text}')[0][1]}")
     environment.globals |= {"Table": Table, "heads": heads}
-    return environment.get_template(template).render(context), blocks
+    return environment
+
+
+@pass_context
+def _place(context: Context, value: Any) -> str:
+    """The Markdown that `{{ value }}` gives."""
+    if isinstance(value, Table | Figure):
+        context["_blocks"].append(value)
+        return f"\n```{BLOCK}\n{len(context['_blocks']) - 1}\n```\n"
+    return value.markdown if isinstance(value, Badge) else escape(value)
 
 
 def _numbered(blocks: Iterable[Table | Figure]) -> list[Table | Figure]:
