@@ -12,7 +12,7 @@ from carp.render.text import Markdown
 LINE = 46.0  # the width of the text, in ems of \small
 CHARACTER, PADDING = 0.49, 1.0
 LONGEST_UNWRAPPED = 30  # characters
-ROWS_KEPT_TOGETHER = 24
+ROWS_KEPT_TOGETHER = 32
 
 # What a table may use that only the report defines, for those who \input it elsewhere.
 _FALLBACKS = {

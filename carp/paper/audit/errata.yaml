@@ -26,21 +26,23 @@ read:
   - where: Section 3.1
     title: The index of the gaps shifts
     printed: $W_{lj}$ for the gap after event $l$
-    should_be: the gap before it, as in Section 2
+    should_be: the gap before it
     sure: Certain
-    shown: Section 2 has $W_{kj}$ end at event $k$, and Section 3.1 has $W_{lj}$ start at event $l$.
+    shown: Section 2 has $W_{kj}$ end at event $k$.
     notation: true
   - where: Section 3.1
     title: The history leaves out the types of the events
     printed: a history made of the total count $N(t)$
-    should_be: made of $N_1(t)$ and $N_2(t)$, which the ages need
+    should_be: made of $N_1(t)$ and $N_2(t)$
     sure: Certain
     shown: The age of a type cannot be found from the total count.
     notation: true
   - where: Section 4
     title: The bivariate lognormal survival function has no closed form
     printed: “a closed form” for the bivariate lognormal survival function
-    should_be: a numerical integral, which the likelihood avoids because one age is zero after each event
+    should_be: a numerical integral
     sure: Certain
-    shown: It is a bivariate normal probability.
+    shown: >-
+      The function is a bivariate normal probability. The likelihood does not need it, because one age
+      is zero after each event.
     notation: true

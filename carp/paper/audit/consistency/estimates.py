@@ -193,8 +193,7 @@ def longer_eruptions(paper: Paper) -> Iterator[Finding]:
             f"one sentence in which type {3 - longer}'s eruptions last longer",
             f"type {longer}'s",
             Sure.CERTAIN,
-            f"The mean durations are {means[0]} h for type 1 and {means[1]} h for type 2, yet one "
-            f"sentence has type {3 - longer} last longer.",
+            f"The mean durations are {means[0]} h for type 1 and {means[1]} h for type 2.",
             notation=True,
         )
 

@@ -18,8 +18,8 @@ def conditional_scale(paper: Paper) -> Iterator[Finding]:
         yield Finding(
             "Appendix A.1",
             "A variance is called a scale",
-            "$\\sigma_c$, a scale",
-            "$\\sigma_c^2$, a variance",
+            "the scale $\\sigma_c$ on the left of a formula",
+            "the variance $\\sigma_c^2$",
             Sure.CERTAIN,
             f"For the geysers' $\\Sigma$, the formula for $\\sigma_c$ gives {printed:.3f}. The "
             f"conditional standard deviation is {sd:.3f}.",
@@ -68,16 +68,14 @@ def derivatives_of_tau(paper: Paper) -> Iterator[Finding]:
 
 def parameters_of_each_model(paper: Paper) -> Iterator[Finding]:
     said = paper["statements"]["table3_caption"]
-    if wrong := [name for model, name in said.items() if name not in paper[TABLE_OF[model]]]:
+    if any(name not in paper[TABLE_OF[model]] for model, name in said.items()):
         yield Finding(
             "Table 3's caption",
             "A model is given the other's parameter",
             " and ".join(f"${symbol(x)}$ for {FAMILY_NAMES[model]}" for model, x in said.items()),
             "the other way round",
             Sure.CERTAIN,
-            "The caption pairs "
-            + " and ".join(f"${symbol(name)}$" for name in wrong)
-            + " with the model whose table of estimates lacks it.",
+            "Tables 6 and 7 show which parameter belongs to which model.",
             notation=True,
         )
 
