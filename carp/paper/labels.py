@@ -56,19 +56,19 @@ def row_label(cell: Cell) -> str:
 
 
 def item_words(item: str) -> str:
-    """`table2` as Table 2."""
+    """An item such as `table2` in words: Table 2."""
     return f"{item[:-1].capitalize()} {item[-1]}"
 
 
 def span(values: Iterable[float], digits: int = 1) -> str:
-    """From the least to the greatest, or one number if they print alike."""
+    """The range of some values as “a to b”, or one number if both ends print alike."""
     ordered = sorted(values)
     ends = dict.fromkeys(f"{x:z.{digits}f}" for x in (ordered[0], ordered[-1]))
     return " to ".join(ends)
 
 
 def sentence(text: str) -> str:
-    """With a capital, and true minus signs outside mathematics."""
+    """The text with a capital first letter, and with true minus signs outside mathematics."""
     parts = (text[:1].upper() + text[1:]).split("$")
     parts[::2] = [re.sub(r"(?<!\w)-(?=\d)", "\N{MINUS SIGN}", part) for part in parts[::2]]
     return "$".join(parts)

@@ -102,12 +102,12 @@ def contrasts(paper: Paper) -> list[tuple[Cell, Cell]]:
 
 
 def contrast_name(first: Cell, second: Cell) -> str:
-    """As in the `cell` column of audit.csv."""
+    """The name of a difference between two cells, as the `cell` column of audit.csv has it."""
     return f"{first.item}: {first.row}, {first.model} minus {second.model}"
 
 
 def standard_error(row: list[float]) -> float:
-    """That of a row of Table 6 or 7, from its interval."""
+    """The standard error that the interval in a row of Table 6 or 7 implies."""
     return (row[2] - row[1]) / (2 * NormalDist().inv_cdf(0.975))
 
 

@@ -181,7 +181,10 @@ def _words(column: pd.Series) -> Any:
 
 
 def _difference(stored: pd.DataFrame, right: pd.DataFrame, slack: Any = 1e-9) -> str | None:
-    """The first number or verdict that is not as it should be. Wording may differ by release."""
+    """Describe the first number or verdict in `stored` that is not `right`, if there is one.
+
+    Wording is not compared, since it may differ by release.
+    """
     if stored.columns.empty:
         return "it is missing or unreadable"
     if len(stored) != len(right):

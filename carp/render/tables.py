@@ -114,7 +114,7 @@ def source_line(data: str, rule: str) -> Markdown:
 
 
 def cell_text(cell: Any) -> str:
-    """Anything but a Number, as text or Markdown."""
+    """A cell that is not a Number, as literal text or Markdown."""
     if isinstance(cell, Badge):
         return cell.markdown
     return cell if isinstance(cell, str) else "" if cell is None else str(cell)

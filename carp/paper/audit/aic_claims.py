@@ -18,7 +18,10 @@ SIZE = "Size of the difference in mean AIC"
 
 
 class Aics(NamedTuple):
-    """The rows of Tables 2 to 5, and a row's difference between two models with its error."""
+    """The mean AICs of Tables 2 to 5, either ours or as `printed`.
+
+    `difference(row, model, minus)` gives one model's mean AIC minus another's, with its error.
+    """
 
     rows: Sequence[Row]
     difference: Callable[[Row, str, str], tuple[float, float]]
@@ -30,7 +33,10 @@ class Aics(NamedTuple):
 
     @classmethod
     def theirs(cls, paper: Paper) -> "Aics":
-        """The paper gives no errors. An AIC difference of mean d has a variance near 4 |d| + 8."""
+        """The printed means. The paper gives no errors, so we assume them.
+
+        A difference in AIC with mean d has a variance near 4 |d| + 8, like a likelihood ratio.
+        """
         cells, item_of = aic_cells(paper), {factor: item for item, factor in FACTOR_OF.items()}
 
         def difference(row: Row, model: str, minus: str) -> tuple[float, float]:

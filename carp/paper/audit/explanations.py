@@ -28,7 +28,7 @@ class Trial(NamedTuple):
     se_of_difference: float
 
     def miss(self, nudge: float = 0) -> float:
-        """In standard errors of the difference."""
+        """The distance from the published value, in standard errors of the difference."""
         return (abs(self.reproduced - self.published) + nudge * self.mc_se) / self.se_of_difference
 
 
@@ -134,7 +134,7 @@ def _one_draw(results: Results, ratio: float, levels: Iterable[Entry], z: float)
 
 
 def _shared_draw(levels: Iterable[Entry], z: float) -> list[Trial]:
-    """One shift, in units of each cell's error, fitted by least squares.
+    """The cells after one common shift, in units of each cell's error, fitted by least squares.
 
     It must also move the cells that agree, so those are tried with the close ones.
     """

@@ -151,7 +151,7 @@ def _reproduced(original: Original, fits: Fits) -> dict[tuple[str, str], float]:
 
 
 def _entry(number: Printed, ours: float, close: float, variant: str = "") -> Entry:
-    """Nothing here is simulated, so the only error allowed is the rounding of the print."""
+    """A row of audit.csv. Nothing here is simulated, so only rounding error is allowed."""
     item, cell, published = number.item, number.cell + variant, number.value
     if math.isnan(ours):
         return unchecked(item, cell, published, "independent", "the log lacks this value")

@@ -10,7 +10,7 @@ Tables = Mapping[str, pd.DataFrame]  # an audit, as `judge` gives it
 
 
 def verdicts(tables: Tables) -> dict[str, pd.Series]:
-    """Those of each table that has any, indexed by a name that no two rows share."""
+    """The verdicts of the audit, the claims and the explanations, each under a unique name."""
     audit, claims, tried = named(tables["audit"]), tables["claims"], tables["explanations"]
     return {
         "audit": audit.verdict.set_axis(pd.Index(audit.name)),
@@ -20,7 +20,7 @@ def verdicts(tables: Tables) -> dict[str, pd.Series]:
 
 
 def compare_seeds(audits: Mapping[int, Tables]) -> dict[str, pd.DataFrame]:
-    """`verdicts`, with a column for each seed, and `counts`, with a row for each."""
+    """The tables `verdicts`, with a column for each seed, and `counts`, with a row for each."""
     columns = {f"seed {seed}": pd.concat(verdicts(x).values()) for seed, x in audits.items()}
     wide = pd.DataFrame(columns).rename_axis("name")
     counts = [{"seed": seed, **tally(x["audit"], x["claims"])} for seed, x in audits.items()]

@@ -47,7 +47,7 @@ def judge(
 
 
 def claim_tables(claims: Sequence[Claim], printed: Mapping[str, Claim]) -> dict[str, pd.DataFrame]:
-    """`claims` and `comparisons`. `printed` holds the claims as the paper's tables judge them."""
+    """The tables `claims` and `comparisons`. `printed` has the claims on the paper's numbers."""
     rows = []
     for claim in claims:
         own = printed.get(claim.key)

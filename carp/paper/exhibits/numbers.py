@@ -14,7 +14,7 @@ PLOTTED = ("mu1", "mu2", "sigma1", "scale2", "b11", "b12", "b21", "b22")
 
 
 def numbers(run: Reproduction, audit: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """By the stem of each one's file. `audit` gives the published values and the verdicts."""
+    """The tables, by file name. `audit` gives the published values and the verdicts."""
     return {
         "table1": first_events(run),
         **{item: mean_aics(run.results, item, audit) for item in FACTOR_OF},
@@ -90,7 +90,10 @@ def fitted(run: Reproduction, model: str) -> pd.DataFrame:
 
 
 def mse(results: Results) -> pd.DataFrame:
-    """Along n. `scale2` is type 2's marginal scale, and `sigma2` each model's own parameter."""
+    """The mean squared errors at each sample size, for Figures 4 and 5.
+
+    `scale2` is type 2's marginal scale, and `sigma2` is each model's own parameter of that name.
+    """
     table = results.tables["performance"]
     along_n = [row.scenario.name for row in results.study.rows if row.factor == "n"]
     kept = table.scenario.isin(along_n) & table.parameter.isin([*PLOTTED, "sigma2"])

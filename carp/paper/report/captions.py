@@ -19,7 +19,7 @@ _INTENSITY = (
 
 
 def _of_the_log(run: Reproduction) -> dict[int, tuple[str, str, str]]:
-    """By number: the text in place of the picture, the caption, and the data file."""
+    """For each figure of the log, by number: its alternative text, caption and data file."""
     events, event = run.events, "eruption" if run.simulated else "event"
     covariate = shown_covariate(events, run.fits["mln"].covariates)
     boxes, against = f"Gaps and {covariate}", f"the {covariate} in force when it ended"

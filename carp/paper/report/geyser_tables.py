@@ -36,7 +36,7 @@ def check_table(check: pd.DataFrame) -> Table:
     return Table(
         "geyser-check",
         "",
-        f"Each published geyser quantity among {check.logs.max()} logs simulated from the paper's fit.",
+        f"The paper's geyser results among {check.logs.max()} logs simulated from its fit.",
         [
             [Head("", 2), Head("Simulated logs", 3), Head("", 2)],
             heads("Quantity", "Paper", "2.5%", "Median", "97.5%", "Below (%)", ""),

@@ -65,7 +65,7 @@ def log_tables(run: Reproduction) -> dict[str, Table | None]:
 
 
 def _warnings(fits: geyser.Fits, titles: Mapping[str, str]) -> list[str]:
-    """Those of both fits, and then each one's own under its name."""
+    """The warnings that both fits share, and then each fit's own, under its name."""
     common = [text for text in fits["mln"].warnings if text in fits["copula"].warnings]
     own = [(titles[model], text) for model, fit in fits.items() for text in fit.warnings]
     return common + [f"{title}: {text}" for title, text in own if text not in common]
@@ -113,7 +113,7 @@ def _summary(run: Reproduction, summary: Any, covariate: str) -> Table:
 
 
 def _matrix(rows: Any) -> Markdown:
-    """To three decimals, or as many as give the largest entry three figures."""
+    """A matrix in TeX, to three decimals or to three figures of its largest entry."""
     digits = max(3, 2 - int(np.floor(np.log10(np.abs(rows).max(initial=1e-9)))))
     lines = (" & ".join(f"{x:z.{digits}f}" for x in row) for row in rows)
     return Markdown(r"\begin{pmatrix}" + r" \\ ".join(lines) + r"\end{pmatrix}")

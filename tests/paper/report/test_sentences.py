@@ -47,7 +47,7 @@ def altered(summaries, tmp_path):
 
 def test_the_readme_repeats_the_abstracts_counts(usual):
     readme = " ".join((ROOT / "README.md").read_text().replace("*", "").split())
-    phrases = r"\d+ or \d+ are \w+", r"\w+ of the others", r"\w+ errors and \w+ questions"
+    phrases = r"\d+ or \d+ \w+ \w+", r"include \w+ values", r"\w+ errors and \w+ questions"
     for phrase in phrases:
         assert all(found in readme for found in re.findall(phrase, opening(usual)) or ["absent"])
 
@@ -69,12 +69,12 @@ def test_no_label_is_a_key_and_no_markup_shows(usual):
 
 
 def test_the_counts_and_the_misfit_follow_the_mean_aics(report, altered, usual):
-    for words in ("38 or 39 are within 0.5% of ours", "Twelve of the others", "a typing error"):
+    for words in ("38 or 39 lie within 0.5%", "twelve values in Table 4", "one probable misprint"):
         assert words in opening(usual)
     assert "print 64 means of 52 distinct" in usual and "Of the 30 distinct differences" in usual
     far = report(summaries=altered(aic=lambda x: x.assign(aic=2 * x.aic)), edit=one_seed)
-    assert "we compared, 0 are within 0.5%" in far and "Of the other 40, 0 agree" in far
-    assert "matched closely" in usual and "matched closely" not in far
+    assert "AICs, and 0 lie within 0.5%" in far and "Of the other 40, 0 agree" in far
+    assert "come out near ours" in usual and "come out near ours" not in far
     assert "In Table 3, 12 values differ" in far and "no record of these settings" in far
 
     def vague(table):
@@ -86,10 +86,10 @@ def test_the_counts_and_the_misfit_follow_the_mean_aics(report, altered, usual):
 
 
 def test_the_main_conclusions_and_signs_follow_the_contrasts(report, altered, usual):
-    assert "Its main conclusions hold" in usual and "do raise the AIC, by 3.8 to 4.0" in usual
+    assert "We confirm the main findings" in usual and "They raise it by 3.8 to 4.0" in usual
     flipped = altered(contrasts=lambda x: x.assign(difference=-x.difference))
     text = report(summaries=flipped, edit=one_seed)
-    assert "bears out none of its four main conclusions" in text and "do raise the" not in text
+    assert "bears out none of the four main findings" in text and "They raise it" not in text
     before, after = (int(re.search(r"(\d+) of those have the pub", x)[1]) for x in (usual, text))
     assert before + after == 30 != 2 * before
 
@@ -142,7 +142,7 @@ def test_the_headline_allows_for_every_seed_and_the_calibration(report, usual):
         laws.to_csv(folder / "sensitivity_claims.csv", index=False)
 
     text = report(edit=others)
-    assert "bears out three of its four" in text and "32 to 39 are within" in text
+    assert "bears out three of the four" in text and "32 to 39 lie within" in text
     assert "survives under 3 of 5" in text and "survives under 3 of 5" not in usual
     for was, now in [
         ("It is 20.8, so our distribution is at best", "It is 3.0, so these values do not tell"),
@@ -184,7 +184,7 @@ def test_what_is_said_of_the_geysers_follows_the_published_numbers(report, usual
     paper["section6"]["mln"]["aic"] = 4000
     monkeypatch.setattr(reproduction, "load", lambda: paper)
     text = report()
-    for words in ("far too narrow", "seven errors", "confirms a misprint", "both AICs and the"):
+    for words in ("many times wider", "seven errors", "confirms a misprint", "both AICs and the"):
         assert words in usual and words not in text
     assert "five errors" in text
     assert "−0.069 −0.070 −0.067" in usual and "−0.069 −0.135 −0.003" in text  # noqa: RUF001
@@ -206,7 +206,7 @@ def test_what_is_said_of_the_papers_tables_follows_them(report, usual, monkeypat
     monkeypatch.setattr(reproduction, "load", lambda: paper)
     text = report(edit=one_seed)
     for words in (
-        "a typing error",
+        "probable misprint",
         "In Table 2, 1 value differs",
         "702.5",
         "Is the row of Table 3",
@@ -240,8 +240,6 @@ def test_other_covariates_are_announced_and_not_called_fitted(report, run_study,
     for name, table in results.tables.items():
         table.to_csv(tmp_path / f"{name}.csv", index=False)
     text = report(chosen, list(tmp_path.glob("*.csv")))
-    assert "departs from the paper's design: the covariates' distribution is uniform" in opening(
-        text
-    )
-    assert "we estimated that" not in text and "this run's own settings" in text
+    assert "paper's design: the covariates' distribution is uniform" in opening(text)
+    assert "We had to infer" not in text and "this run's own settings" in text
     assert "This is a reduced run" in text and "lacks some of the paper's scenarios" in text
