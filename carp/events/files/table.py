@@ -81,7 +81,7 @@ def from_frame(name: str, frame: pd.DataFrame, label: str) -> Table:
             try:
                 cells = as_text(cells).str.strip()
             except (ValueError, TypeError, NotImplementedError):  # bytes or lists
-                cells = pd.Series("", cells.index, "str")
+                cells = pd.Series("", cells.index, TEXT)
         columns[header] = cells.array
     return Table(name, pd.DataFrame(columns, index=pd.RangeIndex(1, len(frame) + 1)), label)
 

@@ -18,6 +18,7 @@ pytestmark = [
     pytest.mark.skipif(not os.environ.get("CARP_TEST_SLURM"), reason="set CARP_TEST_SLURM"),
 ]
 HURRY = ("--seconds-between-status-checks", 1, "--latency-wait", 5)
+ALONE = ("--group-components", "fits=1")  # the profile would submit a tiny study as one job
 AIC = "tables/aic.csv"
 ONE_JOB = {"replicates": 3, "grid": {"n": [200], "generators": ["mln"]}}
 
@@ -52,8 +53,8 @@ def gate(project):
 
 
 @contextmanager
-def submitted(project, *options, snakemake=()):
-    words = project.words("--profile", "slurm", *options, "--", *snakemake, *HURRY)
+def submitted(project, *options, snakemake=(), groups=ALONE):
+    words = project.words("--profile", "slurm", *options, "--", *snakemake, *groups, *HURRY)
     with project.start(*words) as process:
         try:
             yield process
@@ -121,6 +122,28 @@ def test_the_tables_survive_a_cancelled_job_a_kill_for_memory_and_a_crashed_node
     assert sum("exceeded memory limit" in log.read_text().lower() for log in logs) == 1
 
 
+def test_the_full_grid_is_submitted_in_groups_and_gives_the_tables_of_a_local_run(
+    cluster, project, gate
+):
+    grid = "tables/grid.csv"
+    project.configure(replicates=3, grid={"cross": True})
+    del project.env["PYTHONPATH"]
+    project.reproduce("--", grid, AIC)
+    local = project.tables()
+    shutil.rmtree(project.out)
+    project.env["PYTHONPATH"] = str(gate)
+
+    with submitted(project, snakemake=[grid, AIC], groups=()) as process:
+        cancelled = both_nodes_busy(project, process, gate)["n1"]
+        cluster("scancel", cancelled)
+        (gate / "closed").unlink()
+        said = outcome(process)
+    assert f"job {cancelled} ended: CANCELLED" in said
+    assert project.tables() == local and len(project.batches()) == 256
+    jobs = [row for name, row in records(cluster, project, "ReqCPUS").items() if name.isdigit()]
+    assert len(jobs) < 10 and {row["ReqCPUS"] for row in jobs} == {"1"}
+
+
 def test_a_preempted_job_and_one_out_of_time_are_tried_again(cluster, project, finished, gate):
     with submitted(project, snakemake=[AIC]) as process:
         jobs = both_nodes_busy(project, process, gate)
@@ -170,9 +193,8 @@ def test_what_slurm_will_not_run_is_explained_and_not_tried_again(cluster, proje
 def test_a_fault_in_the_code_shows_the_state_and_both_logs_and_is_not_tried_again(
     cluster, project, gate
 ):
-    project.configure(**ONE_JOB)
     (gate / "closed").rename(gate / "broken")
-    with submitted(project, snakemake=[AIC]) as process:
+    with submitted(project, snakemake=[AIC], groups=()) as process:
         said = outcome(process, status=1)
     assert "ZeroDivisionError" in said and "ended: FAILED" in said and "Trying again" not in said
     assert all(map(os.path.isfile, logs := re.findall("log: (.*)", said))) and len(logs) == 2
