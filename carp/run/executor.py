@@ -67,6 +67,10 @@ class Executor(plugin.Executor):
         """Add no options, so that a job runs in its batch step and not under a second Snakemake."""
         return ""
 
+    def get_job_args(self, job: Any) -> str:
+        """Keep to the cores that were asked for. Otherwise a group's jobs would all run at once."""
+        return f"{super().get_job_args(job)} --cores {job.threads}"
+
     def get_python_executable(self) -> str:
         return shlex.quote(sys.executable)
 
@@ -183,7 +187,9 @@ class Executor(plugin.Executor):
         if not final and job.attempt <= job.restart_times:
             summary = " ".join(message.splitlines()[: 1 if info.external_jobid else 2])
             self._notify(f"{summary} Trying again, with twice the memory and time.")
-        job.log_error(message)
+        # A group would drop the message, so its members give it.
+        for member in job.jobs if job.is_group() else [job]:
+            member.log_error(message)
         if final:
             job.attempt = job.restart_times + 1
         self.workflow.scheduler.error_callback(job)

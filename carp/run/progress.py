@@ -18,9 +18,7 @@ _SILENT = "It wrote nothing: it was killed, ran out of memory, or the disk is fu
 _COUNT = re.compile(r"(fit_\w+|calibrate|total) +(\d+)")
 _FIELD = re.compile(r" {4,}(output|jobid|log): (.*?)(?: \(check log file.*)?")
 _FINISHED = re.compile(r"Finished jobid: (\d+) .*")
-_FAILED = re.compile(r"Error in rule (\w+):")
-_GROUP_FAILED = re.compile(r" {4}(message: .*|jobs:)")  # Snakemake gives it no heading
-_LISTS_JOBS = re.compile(r" +(jobs|rule \w+):")
+_FAILED = re.compile(r" *Error in rule (\w+):")
 _RETRIED = re.compile(r"Trying to restart job (\d+)\.")
 _NOISE = re.compile(
     r"\[\w{3} \w{3} .*\]|Building DAG|Complete log|Shutting down|Exiting because| {4}input: "
@@ -32,19 +30,21 @@ class Failure:
     rule: str
     job: str = ""
     said: list[str] = field(default_factory=list)  # by the executor
-    logs: list[str] = field(default_factory=list)  # of the job, or of each job in a group
+    log: Path | None = None  # the job's own
 
-    def explain(self, folder: Path) -> tuple[str, bool]:
-        """The cause with the logs to read, and whether bad input was to blame."""
-        # The jobs of a group take turns, so the one that failed wrote the latest log.
-        written = [path for name in self.logs if (path := folder / name).is_file()]
-        paths = sorted(written, key=lambda path: path.stat().st_mtime_ns)[-1:]
-        text = "".join(path.read_text(errors="replace").strip() for path in paths)
+    def written(self) -> float:
+        """When the job last wrote to its log, or 0 if it wrote nothing."""
+        status = self.log.stat() if self.log and self.log.is_file() else None
+        return status.st_mtime if status and status.st_size else 0
+
+    def explain(self) -> tuple[str, bool]:
+        """The cause with the log to read, and whether bad input was to blame."""
+        text = self.log.read_text(errors="replace").strip() if self.log and self.written() else ""
         if bad_input := BAD_INPUT in text:
             cause = [text.partition(BAD_INPUT)[2]]
         else:
             cause = [*text.splitlines()[-4:], *(x[:400] for x in self.said[:12] if x != "None")]
-        where = [f"Its log: {path}" for path in paths]
+        where = [f"Its log: {self.log}"] if text else []
         return "\n".join(
             [f"The step {self.rule} failed.", *(cause or [_SILENT]), *where]
         ), bad_input
@@ -81,10 +81,6 @@ class Tracker:
             self.recent.clear()  # what came before is Snakemake's banner
         if line and not _NOISE.match(line):
             self.recent.append(line[:400])
-        if self._failing and self._failing.job and not line.startswith(" "):
-            self._failing = None
-        if not self._failing and _GROUP_FAILED.fullmatch(line):
-            self._failing = Failure("fit_batch")
         if self._failing:
             self._note_failure(self._failing, line)
         elif match := _COUNT.fullmatch(line):
@@ -102,13 +98,16 @@ class Tracker:
     def _note_failure(self, failure: Failure, line: str) -> None:
         """Snakemake gives the executor's message, of any length, then the job and its files."""
         match = _FIELD.fullmatch(line)
-        if match and match[1] == "jobid" and not failure.job:
+        if match and match[1] == "jobid":
             failure.job = match[2]
             self.failures[failure.job] = failure
-        elif match and match[1] == "log" and failure.job:
-            failure.logs.append(match[2].partition(", ")[0])
-        elif not failure.job and not _LISTS_JOBS.fullmatch(line):
-            failure.said.append(line.removeprefix("    message: "))
+        elif not failure.job:
+            failure.said.append(re.sub("^ +message: ", "", line))
+        elif match and match[1] == "log":
+            failure.log = self.folder / match[2].partition(", ")[0]
+            self._failing = None
+        elif not line.startswith(" "):
+            self._failing = None
 
     def _note(self, name: str, value: str) -> None:
         if name == "output":
@@ -127,4 +126,5 @@ class Tracker:
             logs = sorted((self.folder / ".snakemake" / "log").glob("*.log"))
             where = f"\nSnakemake's log: {logs[-1]}" if logs and self.jobs["total"] else ""
             return "Snakemake stopped:\n" + "\n".join(self.recent) + where, False
-        return next(iter(self.failures.values())).explain(self.folder)
+        # The jobs of a group take turns and all fail with it. The one at fault wrote last.
+        return max(self.failures.values(), key=Failure.written).explain()

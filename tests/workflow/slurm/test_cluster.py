@@ -20,6 +20,7 @@ pytestmark = [
 HURRY = ("--seconds-between-status-checks", 1, "--latency-wait", 5)
 ALONE = ("--group-components", "fits=1")  # the profile would submit a tiny study as one job
 AIC = "tables/aic.csv"
+CROSSED = {"cross": True, "n": [200, 500], "tau": [0, 0.11, 0.33, 0.55], "B": ["nonzero", "zero"]}
 ONE_JOB = {"replicates": 3, "grid": {"n": [200], "generators": ["mln"]}}
 
 # On the jobs' PYTHONPATH, this holds each fit job until the test has done its harm.
@@ -122,26 +123,29 @@ def test_the_tables_survive_a_cancelled_job_a_kill_for_memory_and_a_crashed_node
     assert sum("exceeded memory limit" in log.read_text().lower() for log in logs) == 1
 
 
-def test_the_full_grid_is_submitted_in_groups_and_gives_the_tables_of_a_local_run(
+def test_a_crossed_grid_is_submitted_in_groups_and_gives_the_tables_of_a_local_run(
     cluster, project, gate
 ):
     grid = "tables/grid.csv"
-    project.configure(replicates=3, grid={"cross": True})
+    project.configure(replicates=3, grid=CROSSED)
     del project.env["PYTHONPATH"]
     project.reproduce("--", grid, AIC)
     local = project.tables()
     shutil.rmtree(project.out)
     project.env["PYTHONPATH"] = str(gate)
 
-    with submitted(project, snakemake=[grid, AIC], groups=()) as process:
+    with submitted(
+        project, snakemake=[grid, AIC], groups=("--group-components", "fits=4")
+    ) as process:
         cancelled = both_nodes_busy(project, process, gate)["n1"]
         cluster("scancel", cancelled)
         (gate / "closed").unlink()
         said = outcome(process)
     assert f"job {cancelled} ended: CANCELLED" in said
-    assert project.tables() == local and len(project.batches()) == 256
+    assert project.tables() == local
     jobs = [row for name, row in records(cluster, project, "ReqCPUS").items() if name.isdigit()]
-    assert len(jobs) < 10 and {row["ReqCPUS"] for row in jobs} == {"1"}
+    assert len(jobs) < len(project.batches()) / 4
+    assert {row["ReqCPUS"] for row in jobs} == {"1"}
 
 
 def test_a_preempted_job_and_one_out_of_time_are_tried_again(cluster, project, finished, gate):
@@ -198,6 +202,8 @@ def test_a_fault_in_the_code_shows_the_state_and_both_logs_and_is_not_tried_agai
         said = outcome(process, status=1)
     assert "ZeroDivisionError" in said and "ended: FAILED" in said and "Trying again" not in said
     assert all(map(os.path.isfile, logs := re.findall("log: (.*)", said))) and len(logs) == 2
+    started = [log for log in project.out.glob("logs/fit_batch/*/*.log") if log.stat().st_size]
+    assert len(started) == 1, "the jobs of a group take turns, so the others never ran"
 
 
 def test_a_job_that_is_always_killed_ends_the_run_with_slurms_words(cluster, project, gate):
