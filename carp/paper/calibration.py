@@ -35,7 +35,10 @@ Mapper = Callable[[Callable[[Array], Array], Iterable[Array]], Iterable[Array]]
 def calibrate(
     paper: Paper, settings: Mapping[str, Any], mapper: Mapper = map
 ) -> dict[str, pd.DataFrame]:
-    """The tables `trials`, `estimates`, `cells` and `profiles`."""
+    """Fit the covariates' means and standard deviations to the config's published cells.
+
+    It returns the tables `trials`, `estimates`, `cells` and `profiles`.
+    """
     plan = settings["calibration"]
     published = named_cells(paper, plan["cells"])
     limits = np.array([[*plan[end]["mean"], *plan[end]["sd"]] for end in ("lower", "upper")])
@@ -70,6 +73,7 @@ def calibrate(
 
 
 def named_cells(paper: Paper, names: Sequence[str]) -> dict[Cell, float]:
+    """Look up the published mean AICs of the cells that a config names."""
     cells = aic_cells(paper)
     by_name = {str(cell): cell for cell in cells}
     for name in names:
@@ -117,6 +121,7 @@ class Surface:
         return np.array(rows)
 
     def _least(self, start: Array, fixed: int = -1) -> Array:
+        """Minimise the distance within the box, keeping the value at index `fixed` as it is."""
         free, values = np.arange(len(start)) != fixed, start.clip(*self.box)
 
         def residuals(trial: Array) -> Array:
@@ -172,6 +177,7 @@ def _narrowed(profiles: list[Array], limits: Array) -> Array:
 def _findings(
     surface: Surface, profiles: list[Array], published: Mapping[Cell, float]
 ) -> dict[str, pd.DataFrame]:
+    """Tabulate the estimates with their intervals, the fit of each cell, and the profiles."""
     least = surface.distance(surface.best)
     estimates = pd.DataFrame(
         [_within(profile, INTERVAL) for profile in profiles], columns=["lower", "upper"]

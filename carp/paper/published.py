@@ -65,7 +65,7 @@ def load() -> Paper:
 
 
 def without(paper: Paper, places: Iterable[Place]) -> Paper:
-    """A copy in which these numbers are unknown."""
+    """Return a copy of the paper's numbers in which these ones are unknown."""
     rest = copy.deepcopy(paper)
     for *keys, last in places:
         container: Any = reduce(getitem, keys, rest)  # type: ignore[arg-type]

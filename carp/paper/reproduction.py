@@ -17,6 +17,8 @@ from carp.study.scenarios import Study
 
 @dataclass(frozen=True)
 class Reproduction:
+    """A run's settings, simulation results and geyser fits, beside the paper's numbers."""
+
     settings: Mapping[str, Any]
     results: Results
     fits: Fits

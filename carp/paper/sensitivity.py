@@ -24,7 +24,10 @@ COUNTED = {"agrees": "agree with ours", "close": "are close", "differs": "differ
 def sensitivity(
     paper: Paper, designs: Mapping[str, Results], calibrated: Sequence[str], limits: Thresholds
 ) -> dict[str, pd.DataFrame]:
-    """The tables `claims` and `cells`, with the alternative's name in the column `design`."""
+    """Audit the study under each alternative, and return the tables `claims` and `cells`.
+
+    Each has the alternative's name in its column `design`.
+    """
     claims, cells = {}, {}
     for name, results in designs.items():
         tested = [claim for claim in simulation_claims(paper, results, limits) if claim.comparisons]

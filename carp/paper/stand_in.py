@@ -8,10 +8,7 @@ from carp.paper.published import Paper
 
 
 def stand_in(paper: Paper, seed: int, number: int = 1) -> pd.DataFrame:
-    """The log of this number among those of the geyser check.
-
-    Its times are hours from zero, because calendar dates would pass for observations.
-    """
+    """Simulate the geyser check's log of this number, to be shown in place of the real one."""
     log = simulate_logs(paper, seed, [number])
     return pd.DataFrame(
         {

@@ -60,6 +60,7 @@ def verify(folder: Path, reference: Path) -> Iterator[Outcome]:
 
 
 def files_are_whole(folder: Path, manifest: Manifest) -> Outcome:
+    """Check that every output in the manifest is there and has its checksum."""
     problems = []
     for name, digest in manifest["outputs"].items():
         if not (folder / name).is_file():
@@ -70,7 +71,10 @@ def files_are_whole(folder: Path, manifest: Manifest) -> Outcome:
 
 
 def tables_follow(folder: Path, manifest: Manifest) -> Outcome:
-    """Recompute every table. This finds a forgery whose checksum was forged with it."""
+    """Recompute every table from the stored replicates and fits, and compare.
+
+    This finds an altered table even if its checksum was altered to match.
+    """
     if manifest.get("excerpt"):
         return Outcome("recomputing the tables, as this excerpt has no replicate rows", [], True)
     summary = "the tables and the audit, recomputed from the replicate rows and saved fits"

@@ -30,7 +30,7 @@ class Card(NamedTuple):
 
 
 def card_html(cell: str, card: Card) -> str:
-    """`cell` is the HTML that shows while the card is closed."""
+    """The HTML of a cell that opens into a card. `cell` is what shows while it is closed."""
     paragraphs = "".join(f"<p>{inline_html(text)}</p>" for text in card.paragraphs)
     return (
         f'<details class="cell" name="cell"><summary>{cell}</summary><div class="card">'
@@ -40,6 +40,7 @@ def card_html(cell: str, card: Card) -> str:
 
 
 def _histogram_svg(histogram: Histogram) -> str:
+    """Draw the histogram as a small inline SVG picture."""
     counts, least, greatest, marks, label = histogram
     low, high = min(least, *marks.values()), max(greatest, *marks.values())
 

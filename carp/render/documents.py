@@ -42,7 +42,11 @@ class Article(NamedTuple):
 
 @dataclass(frozen=True)
 class Figure:
-    """`path` is that of the .svg and .pdf, relative to the document. The rest is as in Table."""
+    """A figure in a document.
+
+    `path` is that of its .svg and .pdf files, relative to the document. The other fields mean what
+    they do in `Table`.
+    """
 
     key: str
     label: str
@@ -104,6 +108,7 @@ def _markdown(template: str, context: Mapping[str, Any]) -> tuple[str, list[Tabl
 
 @cache
 def _environment(folder: Path) -> Environment:
+    """The Jinja environment for the templates, with carp's filters."""
     environment = Environment(
         loader=FileSystemLoader(folder),
         undefined=StrictUndefined,

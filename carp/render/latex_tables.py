@@ -25,6 +25,7 @@ _FALLBACKS = {
 
 
 def table_latex(table: Table) -> str:
+    """Return a table as LaTeX. A short one is kept on one page, and a long one may break."""
     widths = table.error_widths()
     head = ["\\toprule", *(_header(heads) for heads in table.header), "\\midrule"]
     body = [_row(table, row, widths) for row in table.rows]
@@ -101,6 +102,7 @@ def _columns(table: Table) -> tuple[str, int]:
 
 
 def _length(cell: Any) -> int:
+    """Roughly how many characters wide a cell is when it is typeset."""
     text = cell_text(cell)
     if isinstance(text, Markdown):
         text = re.sub(r"\\[a-z]+|\]\([^)]*\)", "xx", text)

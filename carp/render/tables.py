@@ -42,6 +42,8 @@ class Number:
 
 
 class Badge(NamedTuple):
+    """A short coloured label, such as a verdict."""
+
     text: str
     tone: str  # good, fair, bad, neutral or warning
 
@@ -121,6 +123,7 @@ def cell_text(cell: Any) -> str:
 
 
 def table_html(table: Table) -> str:
+    """Return a table as an HTML figure, with its caption and notes."""
     widths, lines, gap = table.error_widths(), [], False
     for row in table.rows:
         if row is not None:
@@ -166,6 +169,7 @@ def _cell(cell: Any, width: int) -> str:
 
 
 def _decimal(value: float, digits: int | None, sign: bool) -> str:
+    """Format a number to `digits` decimals, or for None to three significant figures."""
     if math.isnan(value):
         return ABSENT
     flag = "+" if sign else ""

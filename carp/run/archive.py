@@ -100,6 +100,7 @@ def other_source(manifest: Manifest, files: dict[str, Path]) -> list[str]:
 
 
 def _unchanged(path: Path, digest: str) -> Path:
+    """Return the path, or raise an InputError if its file no longer has this checksum."""
     if not path.is_file() or file_digest(path) != digest:
         raise InputError(
             f"{path} is missing, or has changed since the run. Restore it, or delete it if it is a "

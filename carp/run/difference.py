@@ -53,6 +53,7 @@ class Run:
         self.scenarios = Study(self.config).scenarios.keys()
 
     def table(self, name: str) -> pd.DataFrame:
+        """Read one of the run's CSV files."""
         try:
             table = read_csv(self.folder / name, text=LABELS)
         except (OSError, ValueError) as error:

@@ -65,7 +65,7 @@ def _family(scenario: Scenario) -> str:
 
 
 def seconds(job: Job) -> float:
-    """The expected CPU time."""
+    """The CPU time that a fit job is expected to take."""
     total = SECONDS_TO_START
     for batch in job:
         n, replicates = batch.scenario.n, len(batch.replicates)

@@ -27,6 +27,8 @@ _NOISE = re.compile(
 
 @dataclass
 class Failure:
+    """What Snakemake has said about one job that failed."""
+
     rule: str
     job: str = ""
     said: list[str] = field(default_factory=list)  # by the executor
@@ -51,7 +53,11 @@ class Failure:
 
 
 class Tracker:
-    """Work in expected seconds, so that the time left is right although jobs differ in size."""
+    """Follows a run's progress from Snakemake's output.
+
+    Work is counted in expected seconds, so that the time left is right although jobs differ in
+    size.
+    """
 
     def __init__(self, folder: Path, batches: Iterable[Batch]) -> None:
         self.folder = folder
@@ -76,6 +82,7 @@ class Tracker:
         return max(known + (fits - len(self.missing)) * self.typical * bool(fits), 0) + others
 
     def read(self, line: str) -> None:
+        """Take in one line of Snakemake's output."""
         line = line.rstrip()
         if line.startswith("Building DAG"):
             self.recent.clear()  # what came before is Snakemake's banner

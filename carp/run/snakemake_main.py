@@ -5,6 +5,7 @@ import sys
 
 
 def main() -> int:
+    """Run Snakemake on this process's arguments, and return its exit status."""
     # Its imports make a million objects that live as long as it does. The collector would walk them
     # over and over while they load, and once more at the end.
     gc.set_threshold(500_000)

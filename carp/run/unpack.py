@@ -40,7 +40,10 @@ def unpack(archive: Path, folder: Path) -> list[str]:
 
 
 def _extract(archive: Path, folder: Path) -> None:
-    """zipfile makes no links, and stops each file at the size that the archive states."""
+    """Extract an archive's files.
+
+    This is safe because zipfile makes no links, and stops each file at its stated size.
+    """
     with zipfile.ZipFile(archive) as opened:
         names = opened.namelist()
         if len(set(map(Path, filter(is_inside, names)))) < len(names):

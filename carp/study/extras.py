@@ -27,7 +27,7 @@ class Extra(NamedTuple):
 
 
 def planned(settings: Mapping[str, Any], generators: Sequence[str]) -> Iterator[Extra]:
-    """Those that the config asks for. One stored by the first release asks for none."""
+    """Yield the extra scenarios that a config asks for. A config of release 0.1.0 has none."""
     wanted = settings["grid"].get("extras", ()) if settings.get("extras") else ()
     if "renewal" in wanted:
         for generator, tau in itertools.product(generators, (0.11, 0.33)):

@@ -186,7 +186,7 @@ def _efficiency(scenario: Scenario, fits: Fits) -> Iterator[dict[str, Any]]:
 
 
 def _extra(scenario: Scenario, fits: Fits) -> Iterator[tuple[str, str, float, float, int]]:
-    """What is asked of a scenario beyond the paper's. All of it rests on the AIC."""
+    """Yield the summaries of an extra scenario: mean AICs, and their differences between models."""
     aic = {model: fit["aic"] for model, fit in fits.items()}
     for model, values in aic.items():
         if scenario.sharing > 1:  # replicates that share covariates give no plain standard error

@@ -209,7 +209,7 @@ class Study:
         self.scenarios = {scenario.name: scenario for scenario in (*self.models, *self.extras)}
 
     def size(self, scenario: Scenario) -> int:
-        """Its number of replicates."""
+        """The number of replicates that this scenario gets."""
         extra = self.extras.get(scenario)
         return extra.replicates(self.replicates) if extra else self.replicates
 

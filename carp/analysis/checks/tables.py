@@ -8,7 +8,7 @@ from carp.render.tables import Number
 
 
 def residual_summary(tests: pd.DataFrame, verdict: str, warnings: tuple[str, ...]) -> Summary:
-    """The table of `Residuals.tests`, under the verdict."""
+    """The verdict, and a table with each type's tests of its residuals."""
     rows = [
         (
             name,

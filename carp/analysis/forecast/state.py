@@ -116,7 +116,7 @@ def _logged_state(solution: Solution, unit: Indices, now: Array) -> State:
 
 
 def _over(events: EventLog, unit: Any, now: Any) -> Mask:
-    """(..., types): whether each type can no longer occur in these units at these times."""
+    """Mark, as (..., types), the types that can no longer occur in these units at these times."""
     seen, types = latest_events(events, unit, now) >= 0, np.array(events.types, dtype=object)
     has_died = (seen & (types == events.terminal)).any(axis=-1, keepdims=True)
     return has_died | (seen & np.isin(types, events.once))

@@ -135,6 +135,7 @@ def _sizes(analysis: Analysis, term: str, most: int) -> str:
 
 
 def _dependence(fit: Fit, p: float | None, *, misfit: bool) -> Iterator[Finding]:
+    """Yield what the log does or does not show about dependence, given the test's p-value."""
     if len(fit.types) == 1:
         return
     if p is None:
@@ -157,6 +158,7 @@ def _dependence(fit: Fit, p: float | None, *, misfit: bool) -> Iterator[Finding]
 
 
 def _strength(fit: Fit) -> str:
+    """A sentence on the direction and size of the strongest dependence."""
     types, tau = max(fit.dependence, key=lambda pair: abs(pair.kendall_tau.estimate))
     if tau.lower <= 0 <= tau.upper:
         return "The log leaves open how strongly."

@@ -178,14 +178,17 @@ def below(difference: Comparison, bound: float) -> Comparison:
 
 
 def within(difference: Comparison, bound: float) -> Comparison:
-    """The same, for the size of the difference."""
+    """The comparison that supports a claim if this difference is less than `bound` in size."""
     return below(difference._replace(value=abs(difference.value)), bound)
 
 
 def steps(
     rows: Sequence[Row], factor: str, measure: Callable[[Row], Comparison]
 ) -> Iterator[Comparison]:
-    """Changes from each level to the next. Scenarios have separate streams, so variances add."""
+    """The change from each level of a factor to the next.
+
+    Scenarios have separate random streams, so the variances of their means add.
+    """
     lines: dict[tuple[object, ...], list[Row]] = {}  # rows that differ in this factor alone
     for row in rows:
         if row.factor == factor:

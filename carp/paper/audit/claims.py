@@ -28,6 +28,7 @@ def simulation_claims(paper: Paper, results: Results, limits: Thresholds) -> lis
 
 
 def _on_accuracy(results: Results) -> list[Claim]:
+    """The claims about how accurate the estimates are, judged by mean squared errors."""
     fitted = results.study.models  # a crossed grid has rows where no model has covariates
     by_n = [x for x in results.study.rows if x.factor == "n" and "mln" in fitted[x.scenario]]
 
@@ -100,6 +101,8 @@ def _on_replicates(results: Results, theirs: int, limits: Thresholds) -> Claim:
 
 
 def _on_other_models(results: Results, limits: Thresholds) -> list[Claim]:
+    """The claims about models that the paper did not simulate, from our extra scenarios."""
+
     def compare(scenario: Scenario, model: str, minus: str) -> Comparison:
         where = f"{scenario_words(scenario)}, {model_words(model)} minus {model_words(minus)}"
         return Comparison(where, *results.difference(scenario, model, minus))

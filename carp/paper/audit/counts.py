@@ -13,14 +13,14 @@ USED = ("choice", "calibration")  # in our design
 
 
 def named(audit: pd.DataFrame) -> pd.DataFrame:
-    """Add each row's `name`, and as `quantity` the name of the first row with the same value."""
+    """Add two columns: each row's `name`, and its `quantity`, which repeated rows share."""
     name = audit.item + ": " + audit.cell
     repeats = audit.same_as.fillna("") != ""
     return audit.assign(name=name, quantity=audit.same_as.astype(object).where(repeats, name))
 
 
 def graded(audit: pd.DataFrame) -> pd.DataFrame:
-    """As `named`, and with `grade`: the weakest basis of any row that shows the same quantity."""
+    """Add the columns of `named`, and a `grade`: the weakest basis of that row's quantity."""
     rows = named(audit)
     basis = rows.basis.mask(rows.reason.str.contains(SHARED, regex=False), "shared")
     weakest = basis.map(BASES.index).groupby(rows.quantity).transform("max")
@@ -28,7 +28,7 @@ def graded(audit: pd.DataFrame) -> pd.DataFrame:
 
 
 def distinct(audit: pd.DataFrame) -> pd.DataFrame:
-    """The first row of each quantity, graded."""
+    """Keep only the first row of each quantity, with the columns of `graded`."""
     rows = graded(audit)
     return rows[rows.name == rows.quantity]
 

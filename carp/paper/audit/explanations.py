@@ -91,6 +91,7 @@ def explain(
 def _other_design(
     paper: Paper, results: Results, name: str, scenarios: Iterable[Scenario]
 ) -> list[Trial]:
+    """Compare published cells with ours, simulated under another design of Table 4."""
     published, theirs, trials = aic_cells(paper), paper["section5"]["replicates"], []
 
     def trial(item: str, cell: str, value: float, record: Mapping[str, Any]) -> Trial:
@@ -161,6 +162,7 @@ def _movable(levels: Iterable[Entry]) -> list[Entry]:
 def _outcome(
     trials: Sequence[Trial], z: float
 ) -> tuple[int, int, float, float, float, int, int, str, bool]:
+    """Summarise an explanation's trials as the numbers in its row of explanations.csv."""
     cells = [trial for trial in trials if trial.item in FACTOR_OF]
     contrasts = [trial for trial in trials if trial.item not in FACTOR_OF]
     if not cells:
@@ -185,6 +187,7 @@ def _outcome(
 
 
 def _supposed(design: Mapping[str, Any]) -> str:
+    """Say in words what another design of Table 4 supposes."""
     parts = []
     if "mean" in design:
         parts.append("the covariates had means {:g} and {:g}".format(*design["mean"]))

@@ -33,5 +33,5 @@ STATEMENTS = {
 
 
 def worded(key: str, comparisons: Iterable[Comparison]) -> Claim:
-    """A claim about the geysers. It rests on one log, so it is judged by 95% intervals."""
+    """Make a claim about the geysers. It rests on one log, so it is judged by 95% intervals."""
     return Claim(key, *STATEMENTS[key], tuple(comparisons), simulated=False).judged_at(Z95)

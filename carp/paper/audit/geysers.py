@@ -41,9 +41,9 @@ class Original(NamedTuple):
 
 
 def recognise(paper: Paper, events: EventLog) -> Original | None:
-    """A log is the paper's if it has Section 2's counts, and Table 1's types at Table 1's spacing.
+    """Return the log in the paper's form if it is the paper's own, and otherwise None.
 
-    Names and the time zone do not matter, since copies of the log may differ in those.
+    It counts as the paper's if it has Section 2's counts, and Table 1's types at Table 1's spacing.
     """
     counts, wanted = list(events.counts().values()), paper["section2"]["events"]
     if sorted(counts) != sorted(wanted) or len(events.units) > 1:
@@ -103,6 +103,7 @@ def audit_geysers(
 
 
 def printed_numbers(paper: Paper) -> Iterator[Printed]:
+    """Yield every number that the paper prints about the geysers, with its decimals."""
     for row, (_, duration, _) in enumerate(paper["table1"], start=1):
         yield Printed("table1", f"row {row}, duration", duration, 2)
     for item in TABLE_OF.values():
@@ -162,6 +163,7 @@ def _entry(number: Printed, ours: float, close: float, variant: str = "") -> Ent
 
 
 def _claims(fits: Fits) -> list[Claim]:
+    """Test the paper's claims about the geysers on fits to its own log."""
     named = {model: estimates(fitted) for model, fitted in fits.items()}
     mln, copula = fits["mln"], fits["copula"]
     pairs = gaps(mln.events, "duration").query("gap > 0 and previous_covariate > 0")

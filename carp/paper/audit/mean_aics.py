@@ -77,6 +77,7 @@ class SimulationAudit:
     def _entry(
         self, item: str, name: str, published: float, table: str, column: str, *cells: Cell
     ) -> Entry:
+        """The row of audit.csv for one mean AIC, or for the difference between two."""
         basis, scenario = self.basis(*cells), self.results.scenario(cells[0])
         if scenario is None:
             return unchecked(item, name, published, basis, "this run's grid lacks the scenario")

@@ -66,7 +66,10 @@ class Entry(NamedTuple):
 
 
 def verdict(published: float, reproduced: float, tolerance: float, close: float) -> str:
-    """`tolerance` is the largest difference that agrees, and `close` a share of `published`."""
+    """Judge a reproduced number as "agrees", "close" or "differs".
+
+    `tolerance` is the largest difference that agrees. `close` is a share of the published value.
+    """
     difference = abs(reproduced - published)
     if difference <= tolerance:
         return "agrees"
@@ -126,6 +129,7 @@ class Claim(NamedTuple):
 
     @property
     def verdict(self) -> str:
+        """The claim's verdict, from how many comparisons support it and contradict it."""
         supported, contradicted = self.tally("supports"), self.tally("contradicts")
         if not self.comparisons:
             return "not checkable"
@@ -168,6 +172,7 @@ class Claim(NamedTuple):
 
     @property
     def evidence(self) -> str:
+        """The counts behind the verdict in words, or what is lacking to reach one."""
         if not self.comparisons:
             return self.lacks
         counts = f"{self.tally('supports')} of {len(self.comparisons)} comparisons support it"

@@ -21,13 +21,16 @@ def by_seed(recorded: pd.DataFrame) -> dict[str, list[str]]:
 
 
 def seed_words(verdicts: list[str]) -> str:
-    """Such as: “differs” under 3 and “close” under 2 of the 5 recorded seeds."""
+    """Say in words how many of the recorded seeds gave each verdict."""
     counts = (f"“{verdict}” under {n}" for verdict, n in Counter(verdicts).most_common())
     return f"{listed(counts)} of the {len(verdicts)} recorded seeds"
 
 
 def cell_card(results: Results, cell: Cell, entry: Mapping[str, Any] | None) -> Card | None:
-    """`entry` is the cell's row of audit.csv, with its `seeds`, if the paper has this cell."""
+    """The card that opens from a cell, with its replicates' spread and how to replay one.
+
+    `entry` is the cell's row of audit.csv, with its `seeds`, if the paper has this cell.
+    """
     scenario = results.scenario(cell)
     if scenario is None or (mean := results.record("aic", scenario, cell.model))["fits"] < 2:
         return None

@@ -36,7 +36,7 @@ VARIED = {
 
 
 def paper_tables(run: Reproduction, frames: Mapping[str, pd.DataFrame]) -> dict[str, Table]:
-    """`frames` holds each table's numbers, `audit` and `seed_verdicts`."""
+    """Lay out Tables 1 to 7. `frames` holds their numbers, `audit` and `seed_verdicts`."""
     seeds = by_seed(frames["seed_verdicts"])
     entries = {
         entry["name"]: entry | {"seeds": seeds.get(entry["name"], [])}
@@ -55,6 +55,7 @@ def _table(item: str, caption: str, **parts: object) -> Table:
 
 
 def _events(run: Reproduction, frame: pd.DataFrame) -> Table:
+    """Lay out Table 1, the first events of the log."""
     frame = frame.drop(columns="data")
     numeric = [pd.api.types.is_float_dtype(kind) for kind in frame.dtypes]
     names = [name.capitalize() if name in ("time", "type", "unit") else name for name in frame]
@@ -71,7 +72,7 @@ def _events(run: Reproduction, frame: pd.DataFrame) -> Table:
 
 
 def _aics(run: Reproduction, item: str, frame: pd.DataFrame, entries: Mapping[str, Any]) -> Table:
-    """Each row of the paper's takes three lines: its means, ours, and the verdicts."""
+    """Lay out one of Tables 2 to 5. Each row has three lines: the paper's, ours, and the verdicts."""
     _, names, layout = aic_layout(run.results, item)
     varied, heading = VARIED[item]
     rows: list[list[object] | None] = []
@@ -203,6 +204,7 @@ def _estimate_notes(run: Reproduction, fit: Fit, *, extra_rows: bool) -> list[st
 
 
 def _meanings(model: str, fit: Fit) -> dict[str, str]:
+    """A few words on what each of the paper's parameters means, by its name."""
     columns = fit._design.labels(fit.types)
     meanings = {"eta": "Cholesky entry for dependence", "alpha": "Gumbel parameter"}
     meanings |= {"tau": "Kendall's tau", "rho": "Correlation of log gaps"}

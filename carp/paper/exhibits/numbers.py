@@ -82,6 +82,7 @@ def mean_aics(results: Results, item: str, audit: pd.DataFrame) -> pd.DataFrame:
 
 
 def fitted(run: Reproduction, model: str) -> pd.DataFrame:
+    """The numbers of Table 6 or 7: one model's estimates, with intervals and standard errors."""
     rows = [
         (name, x.estimate, x.lower, x.upper, x.se) for name, x in estimates(run.fits[model]).items()
     ]

@@ -79,6 +79,7 @@ def typical_log(paper: Paper, logs: pd.DataFrame) -> int:
 
 
 def _quantities(paper: Paper, logs: pd.DataFrame) -> Iterator[Quantity]:
+    """Yield each geyser quantity that the paper prints, with its value in every log."""
     for name, rounding in SUMMARIES.items():
         for j in (1, 2):
             yield Quantity("summary", f"{name}, type {j}", logs[f"{name}{j}"], rounding)

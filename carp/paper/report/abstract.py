@@ -23,7 +23,10 @@ LOOSE = 1.3
 
 
 def abstract(run: Reproduction, stored: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
-    """`counts` has the least and greatest of each count, and `doubted` is by the errata's check."""
+    """Gather the facts that the abstract states.
+
+    `counts` has the least and greatest of each count, and `doubted` is by the errata's check.
+    """
     audit, claims, seeds = stored["audit"], stored["claims"], by_seed(stored["seed_verdicts"])
     counts = pd.DataFrame([tally(audit, claims), *stored["seed_counts"].to_dict("records")])
     counts["near"] = counts.cells - counts.differs

@@ -47,6 +47,7 @@ def _of_the_log(run: Reproduction) -> dict[int, tuple[str, str, str]]:
 
 
 def figures(run: Reproduction) -> dict[str, Figure]:
+    """Each of the report's figures, with its caption and alternative text."""
     reduced = reduced_badges(run.paper, run.settings["replicates"])
     origin = [SIMULATED] if run.simulated else []
 

@@ -45,7 +45,10 @@ ARTICLE = Article(
 def report_context(
     run: Reproduction, stored: Stored, calibrated: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """`calibrated` is the covariate design that the calibration gave."""
+    """Gather every value that the report's templates use.
+
+    `calibrated` is the covariate design that the calibration gave.
+    """
     audit, claims, findings = stored["audit"], stored["claims"], stored["findings"].fillna("")
     base, released = _base_scenarios(run), date.fromisoformat(ARTICLE.date)
     levels, once = audit[audit.item.isin(FACTOR_OF)], distinct(audit)
@@ -121,7 +124,7 @@ def _base_scenarios(run: Reproduction) -> list[Scenario]:
 
 
 def _explanations(stored: Stored) -> list[dict[Any, Any]]:
-    """Each with its outcome under the recorded `seeds`, and the `least_error` that it allows."""
+    """Each explanation, with its outcome under other `seeds` and its `least_error`."""
     seeds = by_seed(stored["seed_verdicts"])
     errors = stored["explained"].groupby("explanation").se_of_difference.min()
     rows = stored["explanations"].to_dict("records")
@@ -145,6 +148,7 @@ def _differing(run: Reproduction, once: pd.DataFrame) -> Iterator[dict[str, Any]
 
 
 def _study(run: Reproduction, base: Sequence[Scenario]) -> dict[str, Any]:
+    """Facts about the simulation study as a whole, such as the coverage of its intervals."""
     results, aic, study = run.results, run.results.tables["aic"], run.results.study
     performance = results.tables["performance"]
     papers = aic[aic.scenario.isin([row.scenario.name for row in study.rows])]

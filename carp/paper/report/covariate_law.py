@@ -34,6 +34,7 @@ def lack_of_fit(estimates: pd.DataFrame) -> dict[str, Any] | None:
 
 
 def residuals(paper: Paper, fitted: pd.DataFrame) -> Table | None:
+    """A table of how well the calibration fits each of its cells, or None if none is recorded."""
     if not len(fitted):
         return None
     cells = {str(cell): cell for cell in aic_cells(paper)}

@@ -19,6 +19,7 @@ from carp.study import geyser
 
 
 def log_section(run: Reproduction) -> dict[str, Any]:
+    """Gather the facts that the report's section on the event log states."""
     mln, events = run.fits["mln"], run.events
     covariate, pair = shown_covariate(events, mln.covariates), len(events.types) == 2
     summary = geyser.describe(events, covariate)
@@ -56,6 +57,7 @@ def log_section(run: Reproduction) -> dict[str, Any]:
 
 
 def log_tables(run: Reproduction) -> dict[str, Table | None]:
+    """The log's summary table, and with three or more types its matrix of dependence."""
     mln, events = run.fits["mln"], run.events
     covariate = shown_covariate(events, mln.covariates)
     return {

@@ -172,6 +172,7 @@ def _judged(comparisons: list[Comparison], digits: int) -> list[str]:
 
 
 def failures(run: Reproduction) -> Table:
+    """A table of the fits that failed."""
     failed, scenarios = run.results.tables["failures"], run.results.study.scenarios
     counts = failed.groupby(["scenario", "model", "failure"]).size().reset_index()
     return Table(

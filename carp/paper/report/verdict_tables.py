@@ -24,6 +24,7 @@ EXPLAINS = {"table4": "Table 4", "close": "The close values"}
 
 
 def counts(audit: pd.DataFrame, badges: Sequence[Badge]) -> Table:
+    """A table of how many published numbers got each verdict."""
     once = distinct(audit)
     levels = once[once.item.isin(FACTOR_OF)]
 
@@ -67,6 +68,7 @@ def claims(found: pd.DataFrame, badges: Sequence[Badge]) -> Table:
 
 
 def differences(paper: Paper, audit: pd.DataFrame, badges: Sequence[Badge]) -> Table:
+    """A table of the paper's differences in AIC between models, beside ours."""
     once, pairs = distinct(audit), {contrast_name(*pair): pair for pair in contrasts(paper)}
     entries = once[(once.item == "contrast") & (once.verdict != "not checkable")]
     rows: list[list[object] | None] = []
@@ -100,6 +102,7 @@ def differences(paper: Paper, audit: pd.DataFrame, badges: Sequence[Badge]) -> T
 
 
 def explanations(tried: pd.DataFrame, badges: Sequence[Badge]) -> Table:
+    """A table of our explanations for cells that differ, and how each fared."""
     rows: list[list[object] | None] = []
     for x in tried.to_dict("records"):
         off = sentence(span([x["least_off"], x["most_off"]], 0)) if x["cells"] else None
@@ -124,6 +127,7 @@ def explanations(tried: pd.DataFrame, badges: Sequence[Badge]) -> Table:
 
 
 def seeds(by_seed: pd.DataFrame) -> Table:
+    """A table of the counts of verdicts under each recorded seed."""
     columns = {
         "agrees": "Agree",
         "close": "Close",

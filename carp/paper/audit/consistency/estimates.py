@@ -19,6 +19,7 @@ def _effects(table: dict[str, list[float]]) -> list[list[list[float]]]:
 
 
 def estimate_within_interval(paper: Paper) -> Iterator[Finding]:
+    """Find estimates in Tables 6 and 7 that lie outside their own intervals."""
     for item in TABLE_OF.values():
         for name, (value, lower, upper) in paper[item].items():
             if not lower <= value <= upper:
@@ -37,6 +38,7 @@ def estimate_within_interval(paper: Paper) -> Iterator[Finding]:
 
 
 def interval_within_family(paper: Paper) -> Iterator[Finding]:
+    """Find intervals that reach outside the parameter space."""
     for item, limits in LEAST.items():
         for name, least in limits.items():
             if (lower := paper[item][name][1]) < least:
@@ -53,10 +55,7 @@ def interval_within_family(paper: Paper) -> Iterator[Finding]:
 
 
 def interval_of_tau(paper: Paper) -> Iterator[Finding]:
-    """Each interval for tau against the delta method, from the table's other intervals.
-
-    Under MLN, sigma2 adds about 1% of the variance and is left out.
-    """
+    """Compare each interval for tau with what the table's other intervals imply."""
     eta, sigma2 = paper["table6"]["eta"], paper["table6"]["sigma2"][0]
     alpha = paper["table7"]["alpha"]
     implied = {
@@ -91,6 +90,7 @@ def interval_of_tau(paper: Paper) -> Iterator[Finding]:
 
 
 def text_follows_from_tables(paper: Paper) -> Iterator[Finding]:
+    """Find numbers in Section 6 that Tables 6 and 7 do not give."""
     table, text = paper["table6"], paper["section6"]
     sigma1, sigma2, eta = (table[name][0] for name in ("sigma1", "sigma2", "eta"))
     rho = eta / math.hypot(sigma2, eta)
@@ -124,7 +124,10 @@ def text_follows_from_tables(paper: Paper) -> Iterator[Finding]:
 
 
 def aic_gap_matches_eta(paper: Paper) -> Iterator[Finding]:
-    """At alpha = 1 the copula model is MLN with eta = 0, so the gap is eta's likelihood ratio."""
+    """Compare the difference between the geyser AICs with the Wald statistic for eta.
+
+    At alpha = 1 the copula model is MLN with eta = 0, so that difference is eta's likelihood ratio.
+    """
     eta, text = paper["table6"]["eta"], paper["section6"]
     gap, wald = text["copula"]["aic"] - text["mln"]["aic"], (eta[0] / standard_error(eta)) ** 2
     if paper["table7"]["alpha"][0] == 1 and abs(gap - wald) > 1 + wald / 4:
@@ -140,9 +143,9 @@ def aic_gap_matches_eta(paper: Paper) -> Iterator[Finding]:
 
 
 def mean_gap_follows_from_fit(paper: Paper) -> Iterator[Finding]:
-    """A gap has about the mean exp(location + variance / 2), if dependence is ignored.
+    """Compare the mean gaps of Section 2 with those that Table 6 implies.
 
-    The variance of a log gap includes the part that comes from the spread of the durations.
+    If dependence is ignored, a gap has the mean exp(location + variance / 2).
     """
     table, data = paper["table6"], paper["section2"]
     effects = np.array(_effects(table))[..., 0]
@@ -166,6 +169,7 @@ def mean_gap_follows_from_fit(paper: Paper) -> Iterator[Finding]:
 
 
 def precision_of_effects(paper: Paper) -> Iterator[Finding]:
+    """Check that the intervals for B agree with the stated spread of the durations."""
     for k, sd in enumerate(paper["section2"]["duration_sd"]):
         implied = implied_sds(paper, k)
         ratios = [sd / x for x in implied]
@@ -184,6 +188,7 @@ def precision_of_effects(paper: Paper) -> Iterator[Finding]:
 
 
 def longer_eruptions(paper: Paper) -> Iterator[Finding]:
+    """Check that the text ranks the two geysers' durations as their means do."""
     means = paper["section2"]["duration_mean"]
     longer = int(np.argmax(means)) + 1
     if any(said != longer for said in paper["statements"]["longer_eruptions"]):
@@ -199,6 +204,7 @@ def longer_eruptions(paper: Paper) -> Iterator[Finding]:
 
 
 def counts_and_span(paper: Paper) -> Iterator[Finding]:
+    """Check that both geysers' counts and mean gaps imply the same period of observation."""
     data = paper["section2"]
     spans = [n * gap for n, gap in zip(data["events"], data["gap_mean"], strict=True)]
     if sum(data["events"]) != data["total"] or max(spans) > 1.03 * min(spans):

@@ -10,6 +10,8 @@ KINDS = ("error", "question", "remark", "slip")  # in the order in which they ar
 
 
 class Sure(StrEnum):
+    """How sure we are of a finding, in the words that the report prints."""
+
     CERTAIN = "Certain"
     CORRECTION_LIKELY = "Error certain, correction likely"
     CAUSE_UNKNOWN = "Error likely, cause unknown"

@@ -11,6 +11,7 @@ from carp.paper.published import TABLE_OF, Paper, symbol
 
 
 def conditional_scale(paper: Paper) -> Iterator[Finding]:
+    """Check that the conditional scale in Appendix A.1 is a standard deviation."""
     (s11, s12), (_, s22) = covariance = paper["section6"]["mln"]["Sigma"]
     printed = (s11 - s12**2 / s22) ** paper["statements"]["conditional_scale_power"]
     sd = np.linalg.inv(covariance)[0, 0] ** -0.5
@@ -28,6 +29,7 @@ def conditional_scale(paper: Paper) -> Iterator[Finding]:
 
 
 def derivatives_of_tau(paper: Paper) -> Iterator[Finding]:
+    """Compare the derivatives of tau in Appendix A.2 with numerical ones."""
     eta, sigma2 = paper["table6"]["eta"][0], paper["table6"]["sigma2"][0]
     multiple, power = paper["statements"]["tau_by_eta_factor"]
     sign = paper["statements"]["tau_by_sigma2_sign"]
@@ -67,6 +69,7 @@ def derivatives_of_tau(paper: Paper) -> Iterator[Finding]:
 
 
 def parameters_of_each_model(paper: Paper) -> Iterator[Finding]:
+    """Check that the captions give each model its own dependence parameter."""
     said = paper["statements"]["table3_caption"]
     if any(name not in paper[TABLE_OF[model]] for model, name in said.items()):
         yield Finding(
@@ -81,6 +84,7 @@ def parameters_of_each_model(paper: Paper) -> Iterator[Finding]:
 
 
 def one_symbol_for_the_end(paper: Paper) -> Iterator[Finding]:
+    """Check that the paper keeps one symbol for the end of the study."""
     (defined, first), *later = paper["statements"]["end_of_study"].items()
     for section, used in later:
         if used != first:

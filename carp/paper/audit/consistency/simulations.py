@@ -56,7 +56,10 @@ def _one_digit_off(value: float) -> Iterator[float]:
 
 
 def trend_in_n(paper: Paper) -> Iterator[Finding]:
-    """The other model's fit to the same data sets says more about a cell than its column does."""
+    """Find cells of Table 2 that break the linear trend of the AIC in n.
+
+    The other model's fit to the same data sets says more about a cell than its column does.
+    """
     for cell, value, expected in _off_trend(paper, "table2", lambda n: 0):
         paired = aic_cells(paper)[cell._replace(model=OTHER_FAMILY[cell.model])]
         meant = min(_one_digit_off(value), key=lambda x: abs(x - paired))
@@ -75,6 +78,7 @@ def trend_in_n(paper: Paper) -> Iterator[Finding]:
 
 
 def trend_in_sigma(paper: Paper) -> Iterator[Finding]:
+    """Find cells of Table 4 that do not move with 2n log(sigma), as the AIC must."""
     n, cells = paper["section5"]["n"], aic_cells(paper)
     breaks = _off_trend(paper, "table4", lambda sigma: 2 * n * math.log(sigma))
     for level, group in itertools.groupby(sorted(breaks), lambda found: found[0].level):
@@ -102,7 +106,7 @@ def trend_in_sigma(paper: Paper) -> Iterator[Finding]:
 
 
 def tie_at_independence(paper: Paper) -> Iterator[Finding]:
-    """At tau = 0 both generators are the same process, and both fitted models are true."""
+    """Check that the models tie at tau = 0, where both are true."""
     cells = {x: aic for x, aic in aic_cells(paper).items() if (x.item, x.level) == ("table3", "0")}
     table = np.array([[cells[Cell("table3", "0", truth, x)] for x in NAMES] for truth in NAMES])
     between_models, between_generators = np.ptp(table, axis=1), np.ptp(table, axis=0).max()
@@ -139,6 +143,7 @@ def _repeats(paper: Paper, truth: str, model: str) -> list[Cell]:
 
 
 def same_process_same_mean(paper: Paper) -> Iterator[Finding]:
+    """Check that the base scenario has about the same mean AICs in every table."""
     cells, se = aic_cells(paper), math.sqrt(2) * _noise(paper, paper["section5"]["n"])
     for column in COLUMNS:
         low, *_, high = sorted(_repeats(paper, *column), key=cells.__getitem__)
@@ -155,7 +160,10 @@ def same_process_same_mean(paper: Paper) -> Iterator[Finding]:
 
 
 def repeats_are_separate_runs(paper: Paper) -> Iterator[Finding]:
-    """Two separate runs print the same difference between models about one time in seven."""
+    """Check that the base scenario's repeats vary as separate runs would.
+
+    Two separate runs print the same difference between models about one time in seven.
+    """
     cells, gaps, coincidences = aic_cells(paper), [], 0
     for truth in NAMES:
         true, wrong = (_repeats(paper, truth, model) for model in (truth, OTHER_FAMILY[truth]))
@@ -185,7 +193,8 @@ def _null_costs(paper: Paper) -> dict[tuple[str, str], float]:
     }
 
 
-def cost_of_idle_parameters(paper: Paper) -> Iterator[Finding]:
+def cost_of_null_effects(paper: Paper) -> Iterator[Finding]:
+    """Check that four parameters with no effect raise the mean AIC by about 4."""
     for (truth, model), cost in _null_costs(paper).items():
         if abs(cost - NULL_EFFECTS) > 1:
             pair = [Cell("table5", "zero", truth, name) for name in (model, f"{model}-noB")]
@@ -205,6 +214,7 @@ def cost_of_idle_parameters(paper: Paper) -> Iterator[Finding]:
 
 
 def equal_margins(paper: Paper) -> Iterator[Finding]:
+    """Check that both generators have the marginal distributions that the text states."""
     design = paper["section5"]
     eta, sigma = design["eta"][design["tau"].index(design["base_tau"])], design["sigma"]
     scale = math.hypot(sigma, eta)
@@ -225,6 +235,7 @@ def equal_margins(paper: Paper) -> Iterator[Finding]:
 
 
 def stated_tau(paper: Paper) -> Iterator[Finding]:
+    """Check that each stated alpha and eta gives its stated Kendall's tau."""
     design = paper["section5"]
     for tau, alpha, eta in zip(design["tau"], design["alpha"], design["eta"], strict=True):
         implied = {
@@ -252,6 +263,6 @@ CHECKS = (
     Check(
         "The repeats of the base scenario vary as separate runs would", repeats_are_separate_runs
     ),
-    Check("Four parameters with no effect cost about 4 in AIC", cost_of_idle_parameters),
+    Check("Four parameters with no effect cost about 4 in AIC", cost_of_null_effects),
     Check("Each $\\alpha$ and $\\eta$ gives its stated $\\tau$, to within 0.01", stated_tau),
 )
