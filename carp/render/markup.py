@@ -23,6 +23,9 @@ from carp.render.text import Markdown, printable, tex_escape
 BLOCK = "carp-block"  # a fence that stands for a table or figure, by its index
 BADGE = "badge:"
 
+# A browser may break a line between a formula and the punctuation after it.
+_PUNCTUATED_MATH = re.compile(r"<math (?:(?!</math>).)*</math>[.,:;)]")
+
 _WRAPPERS = {
     "root": "%s",
     "inline": "%s",
@@ -72,7 +75,8 @@ def inline_latex(text: str) -> str:
 
 
 def to_html(source: str, blocks: Sequence[str]) -> str:
-    return parser().render(source, {"blocks": blocks})
+    page = parser().render(source, {"blocks": blocks})
+    return _PUNCTUATED_MATH.sub(r'<span class="unbroken">\g<0></span>', page)
 
 
 def to_latex(source: str, blocks: Sequence[str]) -> str:
