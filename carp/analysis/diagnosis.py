@@ -204,9 +204,9 @@ def _much_lost(events: EventLog, design: Design, history: Intervals, used: int) 
             f"{lost:,} come while a covariate is unknown ({quoted(gaps)}); --covariates "
             f"{shlex.quote(rest)} keeps them."
         )
-    if (unwatched := total - used - early - lost) > 0:
+    if (outside := total - used - early - lost) > 0:
         parts.append(
-            f"{unwatched:,} fall at a time zero or outside the rows' intervals, and only restart "
+            f"{outside:,} fall at a time zero or outside the rows' intervals, and only restart "
             "their type's age. If the units were followed up before, give an earlier start."
         )
     return " ".join(parts)

@@ -72,7 +72,7 @@ def _events(run: Reproduction, frame: pd.DataFrame) -> Table:
 
 
 def _aics(run: Reproduction, item: str, frame: pd.DataFrame, entries: Mapping[str, Any]) -> Table:
-    """Lay out one of Tables 2 to 5. Each row has three lines: the paper's, ours, and the verdicts."""
+    """Lay out one of Tables 2 to 5, with lines for the paper's means, ours and the verdicts."""
     _, names, layout = aic_layout(run.results, item)
     varied, heading = VARIED[item]
     rows: list[list[object] | None] = []

@@ -193,7 +193,7 @@ def _null_costs(paper: Paper) -> dict[tuple[str, str], float]:
     }
 
 
-def cost_of_null_effects(paper: Paper) -> Iterator[Finding]:
+def cost_of_idle_parameters(paper: Paper) -> Iterator[Finding]:
     """Check that four parameters with no effect raise the mean AIC by about 4."""
     for (truth, model), cost in _null_costs(paper).items():
         if abs(cost - NULL_EFFECTS) > 1:
@@ -263,6 +263,6 @@ CHECKS = (
     Check(
         "The repeats of the base scenario vary as separate runs would", repeats_are_separate_runs
     ),
-    Check("Four parameters with no effect cost about 4 in AIC", cost_of_null_effects),
+    Check("Four parameters with no effect cost about 4 in AIC", cost_of_idle_parameters),
     Check("Each $\\alpha$ and $\\eta$ gives its stated $\\tau$, to within 0.01", stated_tau),
 )
