@@ -11,7 +11,7 @@ from carp.analysis.log import plots
 from carp.analysis.log.gaps import gaps as completed_gaps
 from carp.analysis.log.gaps import shown_covariate
 from carp.errors import InputError
-from carp.estimation.design import PREVIOUS_GAP
+from carp.model.history import PREVIOUS_GAP
 from carp.paper.exhibits.plots import notation_figure
 from carp.render.canvas import blank_figure, save_figure, stamp
 from carp.render.csv import write_csv

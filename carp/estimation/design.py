@@ -11,7 +11,6 @@ from carp.errors import InputError
 from carp.estimation.histories import find_history, history_values
 from carp.events.log import EventLog
 from carp.events.terms import Term
-from carp.model.history import PREVIOUS_GAP as PREVIOUS_GAP
 from carp.model.history import History
 from carp.model.intervals import Intervals, between_events, within_spells
 from carp.model.jet import Array, Indices

@@ -9,9 +9,9 @@ from carp.analysis.fit.result import Fit, fit
 from carp.analysis.log.gaps import gaps
 from carp.choices import EffectsName, MarginalName
 from carp.errors import InputError
-from carp.estimation.design import PREVIOUS_GAP
 from carp.events.log import EventLog
 from carp.inference.wald import Estimate, wald
+from carp.model.history import PREVIOUS_GAP
 from carp.study.scenarios import COPULA_OF
 
 Fits = Mapping[str, Fit]  # by the paper's name of the model: mln, copula

@@ -20,8 +20,8 @@ from carp.analysis.report.contents import Analysis
 from carp.analysis.report.effects import ratio_table
 from carp.analysis.report.opening import opening
 from carp.analysis.report.plots import ratio_figure
-from carp.estimation.design import PREVIOUS_GAP
 from carp.events.log import EventLog
+from carp.model.history import PREVIOUS_GAP
 from carp.render.canvas import save_figure, stamp
 from carp.render.csv import write_csv
 from carp.render.documents import Figure, write_document

@@ -1,7 +1,7 @@
 """The report's figures, with their captions."""
 
 from carp.analysis.log.gaps import shown_covariate
-from carp.estimation.design import PREVIOUS_GAP
+from carp.model.history import PREVIOUS_GAP
 from carp.paper.exhibits.badges import SIMULATED, reduced_badges
 from carp.paper.reproduction import Reproduction
 from carp.render.documents import Figure

@@ -9,7 +9,7 @@ import numpy as np
 from carp.analysis.fit.result import Fit
 from carp.analysis.fit.tables import dependence_table, log_facts
 from carp.analysis.log.gaps import gaps, shown_covariate
-from carp.estimation.design import PREVIOUS_GAP
+from carp.model.history import PREVIOUS_GAP
 from carp.paper.exhibits.badges import SIMULATED
 from carp.paper.geyser_check.logs import first_sd
 from carp.paper.reproduction import Reproduction
