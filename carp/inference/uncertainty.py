@@ -152,9 +152,12 @@ def uncertainty(
     each = np.array([approximation.limits() for approximation in approximations])
     limits = np.array([each[:, 0].min(axis=0), each[:, 1].max(axis=0)])
     limits = limits.clip(*parameter_bounds(process).T)
-    if model.frailty and not _frailty_is_shown(estimation, intervals):
+    if model.frailty:
         low, high = limits[:, layout.loadings]
-        limits[:, layout.loadings] = np.minimum(low, 0), np.maximum(high, 0)
+        if low[0] == 0 or not _frailty_is_shown(estimation, intervals):
+            # The first loading may be zero. It then fixes no sign, so the others may have either.
+            high[:] = np.maximum(-low, high)
+            low[0], low[1:] = 0, -high[1:]
 
     tau_limits = np.zeros((2, len(model.pairs)))
     if model.n_theta:

@@ -27,6 +27,10 @@ NODES = (7, 11, 17, 27, 45, 81, 161, 321, 641)
 TOLERANCE = 1e-4  # the error of a unit's log-likelihood is then about a tenth of this
 ROUGH_TOLERANCE = 1e-2  # where the integrand is itself a quasi-Monte Carlo mean
 FAR_BELOW = 10.0  # in the log-likelihood
+# If no unit has two events of a type, the likelihood may rise all the way to a scale of zero, where
+# the frailty explains all of that type's variation. Its loading is held to this many scales.
+SINGLE_LIMIT = 5.0
+WALL = 50.0  # the curvature beyond that limit
 POSTERIOR_NODES = 161
 NEAR_MODE = (
     0.1  # posterior standard deviations; after so short a step the mode is known well enough
@@ -128,9 +132,10 @@ class FrailUnits(Units):
     def locate(self, point: Array) -> tuple[Array, Array]:
         """The mode of each unit's integrand, and the standard deviation that its curvature implies.
 
-        This is Newton's method, with a step halved whenever it leads downhill.
+        This is Newton's method, with a step halved whenever it leads downhill. Far out in an
+        exponential tail Newton's steps do not shrink, so there they are made ever longer.
         """
-        z, step = np.zeros((2, len(self)))
+        z, step, newton = np.zeros((3, len(self)))
         z += self.modes
         best, curvature = np.full(len(self), -np.inf), np.ones(len(self))
         for _ in range(MOST_STEPS):
@@ -140,8 +145,12 @@ class FrailUnits(Units):
             better = (value >= best) & np.isfinite(slope + second)
             z, best = np.where(better, trial, z), np.where(better, value, best)
             curvature = np.where(better, np.maximum(1 - second, LEAST_CURVATURE), curvature)
-            newton = ((slope - z) / curvature).clip(-LONGEST_STEP, LONGEST_STEP)
-            step = np.where(better, newton, step / 2)
+            earlier, newton = newton, (slope - z) / curvature
+            crawling = np.abs(newton - earlier) < np.abs(earlier) / 10
+            onward = np.where(crawling, 2 * step, newton).clip(-LONGEST_STEP, LONGEST_STEP)
+            # Where even the start has no finite value, retreat towards the prior's mean.
+            retreat = np.where(best > -np.inf, step / 2, -z)
+            step = np.where(better, onward, retreat)
             if (step**2 * curvature < NEAR_MODE**2).all():
                 break
         self.modes = np.where(np.isfinite(best), z + step, 0)
@@ -156,6 +165,7 @@ class FrailtyLikelihood(Likelihood):
         intervals: One set or a stack of them, each sorted by unit.
         searching: Take no further nodes for a value far below the highest so far. A search only
             needs to know that such a point is poor, and wild trial steps would need the most nodes.
+            Also hold the loadings of the types that never recur within SINGLE_LIMIT.
     """
 
     def __init__(self, model: Model, intervals: Intervals | Stack, searching: bool = False) -> None:
@@ -164,6 +174,10 @@ class FrailtyLikelihood(Likelihood):
         self.batches = [[FrailUnits(*batch) for batch in batches(self, s)] for s in sets]
         self.highest = np.full(len(sets), -np.inf)
         self.margin = FAR_BELOW if searching else np.inf
+        self.limits = np.full((len(sets), model.types), SINGLE_LIMIT if searching else np.inf)
+        for limits, own in zip(self.limits, self.batches, strict=True):
+            for units in own:
+                limits[units.events.max(axis=0) > 1] = np.inf
 
     def evaluate(
         self, points: Array, sets: Indices | None = None, *, derivatives: bool = True
@@ -187,6 +201,12 @@ class FrailtyLikelihood(Likelihood):
             for units in self.batches[sets[i]]:
                 for total, by_unit in zip(totals, units.totals(points[i]), strict=True):
                     total[i] += by_unit.sum(axis=0)
+        # Beyond its limit, a loading meets a steep quadratic wall.
+        k = np.arange(self.coordinates.size)[self.coordinates.loadings]
+        excess = points[:, k] - points[:, k].clip(-self.limits[sets], self.limits[sets])
+        totals.value[:] -= WALL * (excess**2).sum(axis=1) / 2
+        totals.gradient[:, k] -= WALL * excess
+        totals.hessian[:, k, k] -= WALL * (excess != 0)
         return totals
 
 

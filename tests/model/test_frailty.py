@@ -77,6 +77,14 @@ def test_a_unit_without_events_whose_integrand_ends_in_a_cliff(scale):
     assert FrailtyLikelihood(model, rows)(process) == pytest.approx(exact, abs=1e-3)
 
 
+def test_the_mode_is_found_from_far_out_in_a_weibull_tail():
+    model = Model.named("independence", ["weibull"], frailty=True)
+    process = Process(model, np.zeros(1), np.array([0.02]), np.empty((1, 0)), 0.0, loadings=1.0)
+    ends = np.exp([[3.0], [-3.0]])
+    rows = Intervals(0 * ends, ends, np.zeros(2, int), ends[:, :0], unit=np.arange(2))
+    assert posterior(process, rows, 2).mean() == pytest.approx([3.01, -2.99], abs=0.01)
+
+
 @pytest.mark.parametrize(("copula", "marginals"), MODELS)
 def test_derivatives_match_differences(copula, marginals, monkeypatch):
     monkeypatch.setattr("carp.model.frailty.NODES", (81,))

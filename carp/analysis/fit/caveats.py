@@ -11,6 +11,7 @@ from carp.estimation.result import Estimation
 from carp.events.ledger import counted
 from carp.events.log import EventLog
 from carp.model.coordinates import LEAST_SLOPE
+from carp.model.frailty import SINGLE_LIMIT
 from carp.model.marginals.spline import distinct_gaps
 
 NOT_CONVERGED = (
@@ -54,11 +55,19 @@ def frailty_warnings(solution: Solution) -> list[str]:
             "The estimate of the frailty is at the boundary, 0: the units differ no more than "
             "chance explains. The other estimates are those of the model without a frailty."
         ]
-    if (abs(process.loadings) > GREATEST_LOADING * process.scale).any():
-        warnings.append(
-            f"A frailty is over {GREATEST_LOADING} times its type's scale, so each unit keeps "
-            "almost to a schedule of its own. The integral over the frailty is then less exact."
-        )
+    for j, ratio in enumerate(np.abs(process.loadings) / process.scale):
+        single = np.bincount(rows.unit[rows.kind == j]).max() == 1
+        if ratio > (SINGLE_LIMIT if single else GREATEST_LOADING):
+            consequence = (
+                "With one such event in a unit the two are hard to tell apart, and the search was "
+                "held there. Do not trust either estimate, and try other --marginals."
+                if single
+                else "The integral over the frailty is then less exact."
+            )
+            warnings.append(
+                f"The frailty of {solution.types[j]!r} is {ratio:.0f} times its scale, so it "
+                f"explains almost all the variation of that type. {consequence}"
+            )
     units, first = np.unique(rows.unit, return_index=True)
     if late := int((rows.start[first] > solution.events.time_zero[units]).sum()):
         warnings.append(

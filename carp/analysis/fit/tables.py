@@ -115,7 +115,8 @@ def _estimates(solution: Solution, estimates: Estimates) -> Table:
     if frailty and len(solution.types) > 1:
         notes.append(
             "Frailties of the same sign make the types frequent in the same units. The first is "
-            "taken as positive, so if its interval reaches 0, the signs of the others are open."
+            "taken as positive, so if its interval reaches 0, the others' intervals take in both "
+            "signs. Then put a type with a clearer frailty first in --types."
         )
     if "eta" in named:
         notes.append("eta and sigma2 restate rho and the second scale in the paper's parameters.")

@@ -121,6 +121,13 @@ def test_a_frailty_that_cannot_be_identified_is_refused():
         carp.fit(pairs).frailties()
 
 
+def test_a_single_events_frailty_is_held_short_of_a_scale_of_zero():
+    """B is lognormal, which a Weibull of no scale plus a normal frailty would match exactly."""
+    log, _ = fleet(15, 60, 0, rho=-0.5, once=["B"])
+    fit = carp.fit(log, copula="independence", marginals="weibull", frailty=True)
+    assert fit.converged and any("'B' is 5 times its scale" in text for text in fit.warnings)
+
+
 def test_units_that_enter_late_draw_a_warning():
     log, _ = fleet(6, 30, 0.6)
     for covariates, late in (("none", False), ("previous-gap", True)):
@@ -144,7 +151,7 @@ def test_intervals_cover_with_a_frailty(loading):
     for seed in range(150):
         log, _ = fleet(seed, 20, loading, effect=0.3)
         fit = carp.fit(log, copula="independence", covariates="treated", frailty=True)
-        truth = {"B[A, treated]": 0.3, "frailty[A]": loading}
+        truth = {"B[A, treated]": 0.3, "frailty[A]": loading, "frailty[B]": loading}
         found = (fit.parameters[name] for name in truth)
         covered.append(
             [x.lower <= y <= x.upper for x, y in zip(found, truth.values(), strict=True)]
