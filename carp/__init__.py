@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from carp.analysis.fit.result import load as load
     from carp.analysis.forecast.horizon import ExpectedEvents as ExpectedEvents
     from carp.analysis.forecast.result import Forecast as Forecast
+    from carp.analysis.log.rows import write_events as write_events
     from carp.choices import CopulaName as CopulaName
     from carp.choices import MarginalName as MarginalName
     from carp.errors import InputError as InputError
@@ -48,6 +49,7 @@ if TYPE_CHECKING:
 else:
     _MODULES = {
         "read_events": "events.read",
+        "write_events": "analysis.log.rows",
         "fit": "analysis.fit.result",
         "compare": "analysis.comparison.result",
         "load": "analysis.fit.result",

@@ -17,6 +17,7 @@ COMMANDS = (
     "replay",
     "diff",
     "archive",
+    "inspect",
     "fit",
     "compare",
     "forecast",

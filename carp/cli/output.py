@@ -86,7 +86,8 @@ def spare_inputs(target: Path | None, inputs: Sequence[str | Path]) -> None:
     """Refuse, before any work, to write over a file that is being read."""
     if target is None or not target.exists():
         return
-    for name in map(str, inputs):
+    unit_table = click.get_current_context().params.get("unit_table")
+    for name in map(str, [*inputs, unit_table or ""]):
         for source in (name, name.partition("=")[2]):
             if source and "://" not in source and target.resolve() == Path(source).resolve():
                 raise InputError(f"{target} is the input. Give another name to write to.")

@@ -12,9 +12,13 @@ from carp.events.axis import Axis
 from carp.events.columns.layout import Layout
 from carp.events.files.table import Table
 from carp.events.follow_up import FollowUp
+from carp.events.ledger import Ledger
 from carp.events.log import EventLog, constant_in_units
 from carp.events.options import Options
 from carp.events.terms import Spells, Values
+
+# The role that an option is about, where their names differ.
+_ROLES = {"censored": "status", "end_column": "event_end", "gaps": "time", "types": "type"}
 
 
 def assemble(
@@ -22,7 +26,7 @@ def assemble(
     marks: pd.DataFrame,
     rows: pd.DataFrame,
     values: pd.DataFrame,
-    watch: FollowUp,
+    followed: FollowUp,
     axis: Axis,
     options: Options,
     **details: Any,
@@ -35,36 +39,40 @@ def assemble(
             (options.until, "--until", np.inf),
         )
     )
-    if options.end is not None and "end" not in rows and (watch.end > last).any():
+    if (
+        options.end is not None
+        and "end" not in rows
+        and (np.isfinite(followed.end) & (followed.end > last)).any()
+    ):
         raise InputError(
             "--end is after --until, which would claim that nothing happened in between. Give "
             "both the same time."
         )
     # Once earlier events are left out, ages since the time zero are no longer known.
-    zero = np.where(watch.time_zero >= first, watch.time_zero, np.nan)
-    end = np.minimum(watch.end, last)
-    unit = watch.number.loc[events.index].to_numpy()
+    zero = np.where(followed.time_zero >= first, followed.time_zero, np.nan)
+    end = np.minimum(followed.end, last)
+    unit = followed.number.loc[events.index].to_numpy()
 
     def units_of(chosen: pd.Series) -> np.ndarray:
-        return np.bincount(watch.number[chosen], minlength=len(end)) > 0
+        return np.bincount(followed.number[chosen], minlength=len(end)) > 0
 
-    watched = units_of(rows["closes"] & rows["time"].between(first, last))
+    seen = units_of(rows["closes"] & rows["time"].between(first, last))
     only_ended = ~units_of(rows["time"].notna()) & (end >= first)
-    kept = (np.isfinite(zero) | watched | only_ended) & ~(zero > end) & np.isfinite(end)
+    kept = (np.isfinite(zero) | seen | only_ended) & ~(zero > end) & np.isfinite(end)
     kept[unit] = True
     number = np.where(kept, np.cumsum(kept) - 1, -1)
 
     duration = details.get("duration")
     arrays = {name: x.to_numpy() for name, x in values.items() if name != duration}
     constant = constant_in_units(
-        arrays, watch.number.to_numpy(), len(kept), ~rows["event"].to_numpy()
+        arrays, followed.number.to_numpy(), len(kept), ~rows["event"].to_numpy()
     )
     log = EventLog.from_arrays(
         events["type"].cat.categories.tolist(),
         events["time"],
         events["type"].cat.codes,
         unit=number[unit],
-        units=[name or "1" for name in watch.units[kept].tolist()],
+        units=[name or "1" for name in followed.units[kept].tolist()],
         end=end[kept],
         time_zero=zero[kept],
         covariates=dict(marks.items()),
@@ -76,9 +84,9 @@ def assemble(
     )
     # The rows without events may show that a covariate varies where the events do not.
     log = replace(log, unit_covariates={name: log.unit_covariates[name] for name in constant})
-    if watch.spells is None:
+    if followed.spells is None:
         return log
-    spells = watch.spells.within(first, last, number)
+    spells = followed.spells.within(first, last, number)
     varying = {x: held for x, held in spells.covariates.items() if x in arrays.keys() - constant}
     needed = varying or not _are_unbroken(spells, log.time_zero)
     return replace(log, spells=replace(spells, covariates=varying) if needed else None)
@@ -90,8 +98,8 @@ def _are_unbroken(spells: Spells, time_zero: Values) -> bool:
     return bool((spells.start == previous).all())
 
 
-def columns_read(layouts: Sequence[tuple[Table, Layout]]) -> Mapping[str, Any]:
-    """The `columns` and `reasons` of a log."""
+def columns_read(layouts: Sequence[tuple[Table, Layout]], ledger: Ledger) -> Mapping[str, Any]:
+    """The `columns`, `reasons` and `inferred` options of a log."""
     roles: dict[str, dict[str, None]] = {}
     for table, layout in layouts:
         ignored = [column for column in table.cells if column not in layout.taken]
@@ -99,5 +107,15 @@ def columns_read(layouts: Sequence[tuple[Table, Layout]]) -> Mapping[str, Any]:
             roles.setdefault(role, {}).update(dict.fromkeys(columns))
     ignored = list(roles.pop("ignored"))
     found = {role: list(x) if len(x) > 1 else next(iter(x)) for role, x in roles.items()}
-    reasons = {role: why for _, x in layouts for role, why in x.reasons.items() if role in found}
-    return {"columns": {**found, "ignored": ignored}, "reasons": reasons}
+    findings = ledger.findings
+    reasons = {
+        _ROLES.get(option, option.removesuffix("_column")): "a guess" if x.undo else x.reason
+        for option, x in findings[0].items()
+    }
+    # An option holds for all tables, so it can say only what they have in common.
+    inferred = {
+        key: x.options[key]
+        for key, x in findings[0].items()
+        if all(y.get(key) == x for y in findings)
+    }
+    return {"columns": {**found, "ignored": ignored}, "reasons": reasons, "inferred": inferred}

@@ -1,4 +1,4 @@
-"""When each unit was watched: its time zero, its end, and the spells between."""
+"""When each unit was followed: its time zero, its end, and the spells between."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -13,15 +13,21 @@ from carp.events.cells.text_type import TEXT
 from carp.events.columns.layout import Layout
 from carp.events.files.table import Table, as_labels
 from carp.events.ledger import Ledger, counted, listed, quoted
+from carp.events.names import SECONDS
 from carp.events.options import Options
 from carp.events.questions import Question, Reading
 from carp.events.terms import Spells, Values
 from carp.events.units import in_natural_order
 
+_YEARS_BEYOND_BELIEF = 50  # of follow-up after the last row of the whole log
+
 
 @dataclass(frozen=True)
 class FollowUp:
-    """`spells` have each covariate's value from their own rows."""
+    """The units in order, with the time zero, the end and any intervals of each.
+
+    The `spells` have each covariate's value from their own rows.
+    """
 
     units: pd.Index
     number: pd.Series  # of each row's unit
@@ -38,7 +44,7 @@ def follow_units(
     options: Options,
     ledger: Ledger,
 ) -> FollowUp:
-    """From all `rows`, events or not; `closes` marks those that show their unit being watched."""
+    """The follow-up that the options and all `rows`, be they events or not, show."""
     present = rows["unit"].unique().tolist()
     given = {
         role: _by_unit(getattr(options, role), role, present, axis, options)
@@ -53,39 +59,36 @@ def follow_units(
         )
     units = pd.Index(in_natural_order([*present, *extra]), dtype=TEXT)
     rows = rows.assign(number=units.get_indexer(rows["unit"]))
-    watch = _Watch(rows, units, tables, axis)
-    zero, end = (watch.bound(role, given.get(role, np.nan)) for role in ("time_zero", "end"))
+    history = _History(rows, units, tables, axis)
+    zero, end = (history.bound(role, given.get(role, np.nan)) for role in ("time_zero", "end"))
+    history.doubt_far_ends(end, options)
 
     closing = rows[rows["closes"]]
-    seen = watch.each(closing, "time", "max")
-    stopped = watch.each(closing[closing["censored"]], "time", "max") == seen
+    seen = history.each(closing, "time", "max")
+    stopped = history.each(closing[closing["censored"]], "time", "max") == seen
+    if options.until is not None and ("end" in rows or isinstance(given.get("end"), pd.Series)):
+        end = np.where(np.isnan(end), np.inf, end)  # a unit with no end was still being followed
     end = np.where(stopped, np.fmin(end, seen), np.where(np.isnan(end), seen, end))
-    watch.refuse(
+    history.refuse(
         rows["event"] & (rows["time"] > end[rows["number"]]),
         "--end is before the event at {time} ({place}). Give a later end, or leave out the later "
         "events with --until.",
     )
     spells = None
     if "start" in rows:
-        spells, entry = watch.spells(values, end, options)
-        watch.refuse(
+        spells, entry = history.spells(values, end, options)
+        history.refuse(
             rows["start"] < zero[rows["number"]],
             "{place} starts before its unit's --time-zero. Give an earlier one, or none.",
         )
-        if options.time_zero is None and axis.origin is None and (entry > 0).any():
+        if options.is_open("time_zero") and axis.origin is None and (entry > 0).any():
             ledger.warn(
                 f"The first start of {counted((entry > 0).sum(), 'unit')} is after 0, and was "
-                "taken as the time when they were new. If they were new at 0 and came under watch "
+                "taken as the time when they were new. If they were new at 0 and entered the study "
                 "later, give --time-zero 0."
             )
-        zero = np.where(np.isnan(zero), entry, zero)
-    elif (inner := closing["censored"] & (closing["time"] < seen[closing["number"]])).any():
-        ledger.warn(
-            f"{counted(inner.sum(), 'row')} without an event, such as "
-            f"{watch.place(closing[inner])}, had later rows in the same unit and changed nothing. "
-            "If each ends a series of its own, name the column that tells them apart with --unit."
-        )
-    watch.refuse(
+        zero = np.where(np.isnan(zero) & ("time_zero" not in options.declined), entry, zero)
+    history.refuse(
         rows["time"] < zero[rows["number"]],
         "--time-zero is after the row at {time} ({place}). Give an earlier one, or none.",
     )
@@ -93,10 +96,16 @@ def follow_units(
         raise InputError(
             f"Unit {units[backward][0]!r} ends before its time zero. Correct one of the two."
         )
-    if "end" in rows and len(endless := units[np.isnan(end)]):
+    if ("end" in rows or rows["time"].isna().any()) and len(endless := units[np.isnan(end)]):
         ledger.warn(
-            f"No end is given for unit {listed(map(repr, endless), len(endless))}, so watching was "
-            "taken to stop at the last event."
+            f"No end is given for unit {listed(map(repr, endless), len(endless))}. The follow-up "
+            "of each was taken to stop at its last event, and one without events was left out. "
+            + (
+                "If they were still being followed when the data were taken, give that time with "
+                "--until."
+                if "end" in rows
+                else "Say when follow-up ended with --end."
+            )
         )
     return FollowUp(units, rows["number"], zero, end, spells)
 
@@ -135,7 +144,9 @@ def _by_unit(
 
 
 @dataclass(frozen=True)
-class _Watch:
+class _History:
+    """The rows of all tables, each with the `number` of its unit among `units`."""
+
     rows: pd.DataFrame
     units: pd.Index
     tables: Sequence[tuple[Table, Layout]]
@@ -167,6 +178,21 @@ class _Watch:
         )
         return least
 
+    def doubt_far_ends(self, end: Values, options: Options) -> None:
+        """A date such as 9999-12-31 stands for an end that has not yet come."""
+        if self.axis.origin is None or options.until is not None:
+            return
+        last = self.rows["time"].max()
+        far = end > last + _YEARS_BEYOND_BELIEF * SECONDS["years"] / SECONDS[str(self.axis.unit)]
+        if far.any():
+            latest = self.axis.label(np.nanmax([last, *end[~far]]))
+            raise Question(
+                f"The end of {counted(far.sum(), 'unit')} is far in the future, such as "
+                f"{self.axis.label(end[far][0])[:19]} for {self.units[far][0]!r}. If they were "
+                "still being followed when the data were taken, give that time with --until.",
+                [Reading("the data were taken at the latest time in them", {"until": latest})],
+            )
+
     def spells(self, values: pd.DataFrame, end: Values, options: Options) -> tuple[Spells, Values]:
         """The rows' intervals, and each unit's first start."""
         rows = self.rows
@@ -185,7 +211,7 @@ class _Watch:
         if (overlap := follows & (start < previous)).any():
             raise self._overlap(lasting, int(overlap.argmax()), options)
 
-        # An --end after a unit's last row prolongs the watch, with no row to give covariates.
+        # An --end after a unit's last row prolongs the follow-up, with no row to give covariates.
         last = self.each(rows, "time", "max")
         longer = np.flatnonzero(end > last)
         unit, start = np.r_[unit, longer], np.r_[start, last[longer]]
@@ -204,14 +230,16 @@ class _Watch:
         by_type = lasting.groupby(["number", "type"], observed=True)
         entry = by_type["start"].min()
         apart = not (lasting["start"] < by_type["time"].shift()).any()
+        layout = self.tables[0][1]
+        stops: dict[str, Any] = {"start_column": "none", "time_column": layout.time[0]}
+        stops["ignore"] = [*options.ignore, layout.start]
+        if (lasting["start"] == 0).all() and self.axis.origin is None:
+            gaps = Reading(
+                "each row's clock starts again, so it holds a gap", {**stops, "gaps": True}
+            )
+            return Question(text, [gaps])
         if apart and self.axis.origin is None and entry.nunique() == 1:
-            layout = self.tables[0][1]
-            keywords = {
-                "start_column": None,
-                "time_column": layout.time[0],
-                "ignore": [*options.ignore, layout.start],
-                "time_zero": float(entry.iloc[0]),
-            }
+            keywords = {**stops, "time_zero": float(entry.iloc[0])}
             return Question(text, [Reading("each type has intervals of its own", keywords)])
         return InputError(
             f"{text} Correct them, or name the columns that tell units apart with --unit."

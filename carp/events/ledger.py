@@ -1,11 +1,14 @@
 """What became of every row, and what the user should be told about it."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
+from typing import Any
 
 import pandas as pd
+
+from carp.events.questions import Reading
 
 UNKNOWN_POLICY = (
     "The events stay; a fit leaves out the intervals in which such a value is in force."
@@ -17,6 +20,8 @@ class Ledger:
     rows_read: int = 0
     left_out: Counter[str] = field(default_factory=Counter)
     warnings: list[str] = field(default_factory=list)
+    guesses: list[Reading] = field(default_factory=list)  # with the options that confirm them
+    findings: list[Mapping[str, Any]] = field(default_factory=list)  # of each table, by option
 
     def drop(self, reason: str, count: int) -> None:
         if count:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
+from warnings import warn
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from carp.events.names import find_name
 from carp.events.once import final_times, once_types
 from carp.events.terms import Spells, Term, logged
 from carp.events.units import for_each_unit, number_units
+from carp.model.history import HISTORY_NAMES
 
 SIMULATED = "These events are simulated, not observed."
 
@@ -48,12 +50,13 @@ class EventLog:
         accounting: "rows read", then the same rows by what became of them.
         sources: The name and checksum of each input.
         time_zero: When every type was new (age 0) in each unit; NaN if that is unknown.
-        spells: When the units were watched. None if each was watched without a break from its
+        spells: When the units were followed. None if each was followed without a break from its
             time zero, or else its first event, to its end.
         unit_covariates: One value for each unit, for the covariates that are constant in each.
         levels: For a covariate of text, its levels. Its values are indices into them.
         columns: The column, or list of columns, taken for each role, and those "ignored".
         reasons: Why, for each role that no option settled.
+        inferred: The keywords of `read_events` that conventions and guesses supplied.
         once: The types that do not recur, the terminal one included, in the order of `types`.
         terminal: The type whose event ends a unit, such as death.
     """
@@ -80,6 +83,7 @@ class EventLog:
     reasons: Mapping[str, str] = field(default_factory=dict)
     once: tuple[str, ...] = ()
     terminal: str | None = None
+    inferred: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if len(self.time_zero) != len(self.units) and np.isnan(self.time_zero).all():
@@ -101,20 +105,36 @@ class EventLog:
         time_zero: Any = None,
         covariates: Mapping[str, ArrayLike] | None = None,
         unit_covariates: Mapping[str, Any] | None = None,
-        duration: str | None = None,
+        duration: Any = None,
         once: Sequence[str] = (),
         terminal: str | None = None,
         **details: Any,
     ) -> Self:
         """Sort events that need no parsing, such as simulated ones, into a log.
 
-        `kind` holds names from `types`, or indices into them. `unit` holds any labels, or indices
-        into `units`. `end`, `time_zero` and each of `unit_covariates` are one number for all
-        units, one for each, or a mapping or Series by label, which may name units without events.
-        `details` are any other attributes.
+        Args:
+            types: The names of the types of event.
+            time: The time of each event.
+            kind: The type of each event, as a name from `types` or an index into them.
+            unit: The unit of each event, as any label or an index into `units`.
+            units: The names of the units, some of which may have no events.
+            end: When follow-up ended. This is one number for all units, one for each, or a mapping
+                or Series by label, which may name units without events.
+            time_zero: When each unit was new, in the same forms as `end`.
+            covariates: For each covariate, its value at each event.
+            unit_covariates: For each covariate of units, its values in the same forms as `end`.
+            duration: The duration of each event, or the name of the covariate that holds them.
+            once: The types that do not recur.
+            terminal: The type whose event ends its unit. It needs a time zero.
+            **details: Any other attributes of the log.
+
+        Returns:
+            The log, with its events sorted by unit, time and type.
         """
         times = _numbers(time, "time")
         kinds = _number_kinds(kind, types)
+        if not isinstance(duration, str | None):
+            covariates, duration = {**(covariates or {}), "duration": duration}, "duration"
         values = {name: _numbers(x, name) for name, x in (covariates or {}).items()}
         labels = np.zeros_like(kinds) if unit is None else unit
         if any(np.shape(x) != (times.size,) for x in (times, kinds, labels, *values.values())):
@@ -193,7 +213,7 @@ class EventLog:
         if key is None and name.strip().casefold() == "duration":
             key = self.duration
         if key is None:
-            known = ", ".join(map(repr, [*self.covariates, "previous-gap"]))
+            known = ", ".join(map(repr, [*self.covariates, *HISTORY_NAMES]))
             raise InputError(f"The log has no covariate {name!r}. --covariates can be {known}.")
         return key
 
@@ -284,7 +304,21 @@ class EventLog:
         )
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each event: `time`, `type`, `unit` if there are several, and the covariates."""
+        """The events alone. `carp.write_events` writes the whole log, with its follow-up.
+
+        Returns:
+            A row for each event, with its `time`, its `type`, its `unit` if there are several, and
+            its covariates.
+
+        Warns:
+            UserWarning: If the log has ends or time zeros, which these rows leave out.
+        """
+        if np.isfinite([self.end, self.time_zero]).any():
+            warn(
+                "These rows hold the events alone. They leave out the log's ends, its time zeros "
+                "and any units without events. Use carp.write_events to keep its follow-up.",
+                stacklevel=2,
+            )
         columns = {"time": self._axis.moments(self.time), "type": np.array(self.types)[self.kind]}
         if len(self.units) > 1:
             columns["unit"] = np.array(self.units)[self.unit]

@@ -39,53 +39,6 @@ _FILE_WORDS = re.compile(
 )
 
 
-def _ranked(names: str) -> list[str]:
-    return names.split()
-
-
-# The usual names of columns, as `stem` gives them, the most telling first.
-TIME_NAMES = _ranked("""
-    eruptiontime eventtime failuretime starttime datetime timestamp dateandtime startdatetime
-    eruptiontimeepoch time start started starts onset onsettime occurredat occurred origintime
-    arrivaltime eventdate eruptiondate failuredate startdate date epoch unixtime t when
-    elapsedtime elapsed times zeit zeitpunkt datum fecha hora heure
-""")
-TYPE_NAMES = _ranked("""
-    eventtype type geyser geysername failuretype kind cause failuremode failurecause rootcause
-    event category mode class eventname typ tipo
-""")
-DURATION_NAMES = _ranked("""
-    duration eruptionduration eventduration downtime repairtime timetorepair durations dur
-    dauer durée duración
-""")
-STATUS_NAMES = _ranked("""
-    status event censored censor censoring cens delta failed failure observed isevent eventstatus
-    eventobserved eventindicator eventflag iscensored ereignis
-""")
-NO_WORDS = frozenset({"0", "false", "no", "n"})
-YES_WORDS = frozenset({"1", "true", "yes", "y", "event", "failure", "failed"})
-CENSOR_WORDS = NO_WORDS | {
-    *_ranked("censored censor censoring cens none end suspended suspension"),
-    "no event",
-}
-_START_WORDS = {"start", "started", "begin", "began", "onset", "from", "entry", "tstart", "t0"}
-_END_WORDS = set(
-    _ranked("end ended stop stopped finish finished fixed until to exit resolved tstop tend t1")
-)
-_GAP_WORDS = set(
-    _ranked("gap gaps gaptime timegap interval waiting wait between interarrival tbf ttf")
-)
-_GAP_PHRASE = re.compile(r"(since|after|from)(the)?(last|prev|prior)|to(next|failure)")
-_UNIT_NAME = re.compile(
-    r"(node|machine|system|subject|patient|device|asset|unit|vehicle|engine|person|serial|case|)"
-    r"(id|no|nr|num|number|name|code|)"
-)
-_COUNT_NAME = re.compile(
-    r"n|freq(uency)?|qty|quantity|anzahl|(event|failure)?counts?"
-    r"|(n|num|no|number|count|total)?(of)?(events|failures|cases|occurrences|incidents)"
-)
-
-
 def words(name: str) -> list[str]:
     """The lower-case words of a name, whether spaced, in snake_case or in camelCase."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
@@ -125,40 +78,6 @@ def find_name(wanted: str, names: Iterable[str]) -> str | None:
         if matches:
             return matches[0] if len(matches) == 1 else None
     return None
-
-
-def usual(columns: Iterable[str], names: list[str]) -> str | None:
-    """The column with the most telling of these names."""
-    known = [column for column in sorted(columns) if stem(column) in names]
-    return min(known, key=lambda column: names.index(stem(column)), default=None)
-
-
-def is_start_name(header: str) -> bool:
-    return not _START_WORDS.isdisjoint(words(header))
-
-
-def is_end_name(header: str) -> bool:
-    parts = words(header)
-    # "to" ends a span in "valid to", but not in "time to failure".
-    return not _END_WORDS.isdisjoint([x for x in parts[:-1] if x != "to"] + parts[-1:])
-
-
-def is_gap_name(header: str) -> bool:
-    return not _GAP_WORDS.isdisjoint(words(header)) or bool(_GAP_PHRASE.search(stem(header)))
-
-
-def is_unit_name(header: str) -> bool:
-    match = _UNIT_NAME.fullmatch(stem(header))
-    return bool(match and match[1]) or words(header)[-1:] == ["id"]
-
-
-def is_censoring_name(header: str) -> bool:
-    """Whether a "yes" under this header may say that there was no event."""
-    return any(word.startswith(("cens", "suspen")) for word in words(header))
-
-
-def is_count_name(header: str) -> bool:
-    return bool(_COUNT_NAME.fullmatch(stem(header)))
 
 
 def folded(label: str) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 
 from carp.errors import InputError
 from carp.events.names import SECONDS, folded, unit_named
+from carp.model.history import history_name
 
 MERGE_RULES = ("mean", "min", "max", "sum")
 
@@ -22,7 +23,7 @@ class Options:
     start: Any = None
     until: Any = None
     end: Any = None
-    time_column: str | None = None
+    time_column: Any = None
     date_column: str | None = None
     type_column: str | None = None
     duration_column: str | None = None
@@ -48,20 +49,27 @@ class Options:
     ignore: Any = None
     once: Any = None
     terminal: str | None = None
+    unit_table: Any = None
+    wide: Any = None
+    count: str | None = None
+    missing: Any = None
+    newest_first: bool | None = None
+    declined: frozenset[str] = frozenset()  # "time_zero" and "end", where they were given as "none"
 
     def __post_init__(self) -> None:
-        self.types = _names(self.types) or None
-        self.unit = _names(self.unit) or None
-        self.ignore, self.once = _names(self.ignore), _names(self.once)
+        self.types, self.unit = as_names(self.types) or None, as_names(self.unit) or None
+        self.ignore, self.once = as_names(self.ignore), as_names(self.once)
+        self.wide, self.missing = as_names(self.wide), as_names(self.missing)
         self.terminal = None if self.terminal is None else str(self.terminal).strip()
-        self.censored = None if self.censored is None else _names(self.censored, blanks=True)
-        if self.gaps and self.start_column:
-            raise InputError("--gaps and --start-column exclude each other. Give one of them.")
-        if self.gaps and self.time_zero is not None and folded(str(self.time_zero)) != "0":
-            raise InputError("--gaps count from a time zero of 0. Leave out --time-zero.")
+        self.censored = None if self.censored is None else as_names(self.censored, blanks=True)
+        for role in ("time_zero", "end"):
+            if isinstance(value := getattr(self, role), str) and value == "none":
+                setattr(self, role, None)
+                self.declined |= {role}
         if self.covariates is not None:
-            computed = ("previous-gap", "log(previous-gap)", "none")
-            self.covariates = [x for x in _names(self.covariates) if x.lower() not in computed]
+            computed = ("previous-gap", "log(previous-gap)")
+            names = [x for x in as_names(self.covariates) if history_name(x) not in computed]
+            self.covariates = [name for name in names if name.lower() != "none"]
         self.timezone = self.timezone and _zone(self.timezone)
         self.time_unit = self.time_unit and _unit(self.time_unit, "--time-unit")
         self.duration_unit = self.duration_unit and _unit(self.duration_unit, "--duration-unit")
@@ -70,6 +78,22 @@ class Options:
             self.separator = spelt.get(self.separator, self.separator)
             if len(self.separator) > 1 or self.separator in '"\r\n':
                 raise InputError("--separator takes one character, or 'tab' or 'space'.")
+        self._check()
+
+    def is_open(self, option: str) -> bool:
+        """Whether an option has no value, not even "none"."""
+        return getattr(self, option) is None and option not in self.declined
+
+    def _check(self) -> None:
+        if self.gaps and self.start_column not in (None, "none"):
+            raise InputError("--gaps and --start-column exclude each other. Give one of them.")
+        if self.gaps and self.time_zero is not None and folded(str(self.time_zero)) != "0":
+            raise InputError("--gaps count from a time zero of 0. Leave out --time-zero.")
+        if self.wide and (self.gaps or self.status or self.start_column):
+            raise InputError(
+                "--wide names the columns that hold the times of events. Leave out --gaps, "
+                "--status and --start-column."
+            )
         if self.decimal not in (None, ".", ","):
             raise InputError(f"--decimal takes '.' or ',', not {self.decimal!r}.")
         if self.merge not in (None, *MERGE_RULES):
@@ -81,7 +105,7 @@ class Options:
             raise InputError(f"--max-gap takes positive numbers, not {self.max_gap!r}.")
 
 
-def _names(value: Any, *, blanks: bool = False) -> list[str]:
+def as_names(value: Any, *, blanks: bool = False) -> list[str]:
     """A list, one value, or text with commas, in which a name that has a comma is in quotes."""
     if isinstance(value, str):
         value = next(csv.reader([" ".join(value.splitlines())], skipinitialspace=True)) or [""]

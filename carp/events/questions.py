@@ -1,12 +1,13 @@
-"""Asking instead of guessing: an error that lists the ways in which a log can be read."""
+"""Asking the user: an error that lists the ways in which a table can be read."""
 
+import shlex
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from carp.errors import InputError
 
-_MOST_READINGS = 8
+_MOST_READINGS = 6
 _MOST_TRIALS = 30
 
 
@@ -36,41 +37,78 @@ class Question(InputError):
         return "\n".join([self.text, *choices])
 
 
+# What a check finds: a question that stops the reading, the text of a warning, or nothing.
+Doubt: TypeAlias = Question | str | None
+
+
+class Trial(NamedTuple):
+    """What came of reading a log: whether it has enough events to fit, and what was guessed."""
+
+    can_be_fitted: bool
+    guesses: list[Reading]
+
+
 def keywords(options: Mapping[str, Any]) -> str:
+    """Options as the keywords of a call in Python."""
     return ", ".join(f"{key}={value!r}" for key, value in options.items())
 
 
-def completed(question: Question, attempt: Callable[[Mapping[str, Any]], object]) -> Question:
-    """The question with only readings that work, each with all the options that it needs.
+def flags(options: Mapping[str, Any]) -> str:
+    """Options that name roles, as they are typed in a shell."""
+    words = []
+    for key, value in options.items():
+        flag = key.replace("_", "-")
+        if isinstance(value, bool):
+            words.append(f"--{flag}" if value else f"--no-{flag}")
+        else:
+            items = value if isinstance(value, list) else ()
+            text = ",".join(f'"{x}"' if "," in x else x for x in items)
+            words += [f"--{flag}", text if items else str(value)]
+    return shlex.join(words)
 
-    `attempt` reads the log with further options. Where that raises another question, its
-    readings are tried in turn. One that fails ahead of all that work is named, with its error.
+
+def completed(question: Question, attempt: Callable[[Mapping[str, Any]], Trial]) -> Question:
+    """The question with only the readings that work, each with all the options that it needs.
+
+    `attempt` reads the log with further options. Where that raises another question, its readings
+    are tried in turn. The first reading is named with its error if it fails, since it is the
+    conventional one. Readings with too few events to fit are offered only if all have too few.
     """
-    failures: list[tuple[Reading, InputError]] = []
-    trials = 0
+    failures: list[str] = []
+    too_small: list[Reading] = []
+    trials = iter(range(_MOST_TRIALS))
 
     def working(reading: Reading) -> Iterator[Reading]:
-        nonlocal trials
-        if (trials := trials + 1) > _MOST_TRIALS:
+        if next(trials, None) is None:
             return
         try:
-            attempt(reading.options)
-        except Question as further:
-            # A share of the list each, so that the first doubt's other answers still show.
-            share = max(_MOST_READINGS // len(question.readings), 2)
-            answers = (
-                y for y in further.readings if "unit" not in {*y.options} & {*reading.options}
-            )
-            yield from islice((x for y in answers for x in working(reading.then(y))), share)
+            trial = attempt(reading.options)
         except InputError as error:
-            failures.append((reading, error))
-        else:
+            answers = [x for x in getattr(error, "readings", ()) if _agree(reading, x)]
+            if not answers:
+                failures.append(f"If {reading.meaning}, this must be mended first: {error}")
+            # Each has a share of the list, so that the first doubt's other answers still show.
+            share = max(_MOST_READINGS // len(question.readings), 2)
+            yield from islice((x for y in answers for x in working(reading.then(y))), share)
+            return
+        for guess in trial.guesses:
+            reading = reading.then(guess)
+        if trial.can_be_fitted:
             yield reading
+        else:
+            too_small.append(reading)
 
     found = (x for reading in question.readings for x in working(reading))
     readings = list(islice(found, 1))
-    passed_over = [
-        f"If {reading.meaning}, this must be mended first: {x}" for reading, x in failures
-    ]
+    text = [question.text, *failures[:1]]
     readings += islice(found, _MOST_READINGS - 1)
-    return Question("\n".join([question.text, *passed_over[:1]]), readings)
+    if too_small and not readings:
+        text.append("However it is read, the log has too few events for a fit.")
+    distinct = {str(sorted(x.options.items())): x for x in readings or too_small[:_MOST_READINGS]}
+    return Question("\n".join(text), distinct.values())
+
+
+def _agree(first: Reading, second: Reading) -> bool:
+    """Whether a second answer leaves the unit and the time as the first one gave them."""
+    shared = {"unit", "time_column"} & first.options.keys() & second.options.keys()
+    return all(first.options[key] == second.options[key] for key in shared)

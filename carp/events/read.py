@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from carp.events.assemble import assemble, columns_read
@@ -17,18 +18,20 @@ from carp.events.columns.covariates import read_covariates
 from carp.events.columns.event_durations import warn_of_overlong_durations
 from carp.events.columns.event_types import check_types, choose_types, warn_of_slips
 from carp.events.columns.layout import Layout
+from carp.events.copies import with_like_units, with_terminal_events
 from carp.events.files.download import public_name
-from carp.events.files.geysertimes import primary_reports
 from carp.events.files.table import Table
 from carp.events.follow_up import follow_units
 from carp.events.ledger import Ledger, quoted
-from carp.events.log import SIMULATED, EventLog
+from carp.events.log import EventLog
+from carp.events.names import find_name
 from carp.events.options import Options
-from carp.events.questions import Question, Reading, completed, keywords
-from carp.events.roles.decide import decide_roles
-from carp.events.roles.evidence.survey import Survey
-from carp.events.rows import read_rows
-from carp.events.sources import load_tables, split_by_type
+from carp.events.questions import Question, Trial, completed, keywords
+from carp.events.rows import read_rows, read_units
+from carp.events.sources import load_tables
+from carp.events.tables import Loaded, arrange
+
+_FEWEST_EVENTS = 4  # of a type, for the simplest model: two parameters, and two gaps to spare
 
 Input: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | Sequence[Input] | Mapping[str, Input]"
 
@@ -69,6 +72,11 @@ def read_events(
     ignore: str | Sequence[str] | None = None,
     once: str | Sequence[str] | None = None,
     terminal: str | None = None,
+    unit_table: "Input | None" = None,
+    wide: str | Sequence[str] | None = None,
+    count: str | None = None,
+    missing: Any = None,
+    newest_first: bool | None = None,
 ) -> EventLog:
     """Read and check a log of events. Look at the `warnings` of the result.
 
@@ -78,31 +86,34 @@ def read_events(
             types holds the type that it is named after.
         types: The types to keep, in order, or the columns that mark them. By default all,
             alphabetically.
-        unit: The column, or columns, that tell independent series apart; "none" pools the rows.
+        unit: The column, or columns, that tell independent series apart. "none" pools the rows,
+            and "row" makes each row a unit.
         covariates: Columns of numbers, true and false, or text, and "log(NAME)"; the duration is
             kept besides. By default, every column that could serve is kept.
         timezone: The zone of local times, such as "America/Denver". By default they are taken
             as written, with no clock changes.
         start: Leave out the events before this time (`--from`).
-        until: Leave out the events after this time.
+        until: Leave out the events after this time. Units whose end is blank are followed until
+            then.
         end: When observation ended: a time, a column, or a mapping or Series from units to
-            times. By default, each unit ends at its last row.
+            times. By default, or with "none", each unit ends at its last row.
         time_column: The column of times, if it has no usual name. Likewise `date_column`
             (where the date is apart from the time of day), `type_column` and `duration_column`.
         day_first: Whether 01/02/2024 is in February. Needed only if no date shows it.
-        time_format: A `strptime` format, or what numeric times are: "unix", "excel", "number".
+        time_format: A `strptime` format, or what numeric times are: "number", or the clock of
+            "unix", "excel", "sas", "spss" or "stata".
         time_unit: The unit of the log's times and durations. Hours by default for timestamps;
             numeric times keep their own.
         duration_unit: The unit of durations that do not state one.
         decimal: The decimal mark, "." or ",". Needed only if no number shows it.
         separator: The character between cells. Found by default, as is the `encoding`.
-        sheet: The sheet of a workbook.
+        sheet: The sheet of a workbook, or the data frame in an `.rda` file.
         merge: Combine conflicting rows for one event by their "mean", "min", "max" or "sum".
         skip_unreadable: Warn of unreadable times and durations instead of stopping.
         split_outages: Make a unit of each stretch in which every type was being recorded.
         max_gap: The longest gap that is not an outage, in `time_unit`, for all types or by type.
         refresh: Download addresses again instead of using the cached copies.
-        status: The column that tells events from other rows.
+        status: The column that tells events from other rows; "none" if every row is an event.
         censored: The values of `status`, else of the column of types, that mark a row with no
             event. With `status`, by default 0, false, no and censored.
         time_zero: When every type was new, in the same forms as `end`.
@@ -113,44 +124,61 @@ def read_events(
         once: Types that do not recur.
         terminal: The type whose event ends its unit: a value of the type or status column, or a
             column of 0 and 1. It needs a time zero, and comes last among the types.
+        unit_table: A file or table with one row for each unit, joined on the unit's column. Its
+            columns can be the time zero, the end and covariates. It may list units without events.
+        wide: The columns that hold the times of events, where each row is a unit. "time*" stands
+            for every column whose name begins with "time".
+        count: The column that says how many like units a row with no event stands for.
+        missing: Further values that mean unknown, such as -99.
+        newest_first: With `gaps`, whether each unit's rows are listed from its last to its first.
+
+    Returns:
+        The log. Its `columns` say which column took each role, and its `warnings` name each guess.
 
     Raises:
         InputError: Naming the file, the row, the cause and the remedy. Where the table can be
             read in several ways, it gives the call for each, and has their keywords in `readings`.
     """
     given = {key: x for key, x in locals().items() if key not in ("source", "more")}
-    loading = Ledger()
-    tables, sources = load_tables([source, *more], Options(**given), loading)
-    surveys: dict[tuple[object, ...], Survey] = {}
+    loading, options = Ledger(), Options(**given)
+    tables, sources = load_tables([source, *more], options, loading)
+    units: list[Table] = []
+    if unit_table is not None:
+        units, of_units = load_tables(unit_table, replace(options, sheet=None), loading)
+        sources += of_units
+    told_follow_up = (status or options.censored or end is not None) and not (
+        units or wide or terminal
+    )
+    loaded = Loaded(tables, units, bool(told_follow_up), surveys={})
 
-    def attempt(further: Mapping[str, Any]) -> EventLog:
+    def read(further: Mapping[str, Any]) -> tuple[EventLog, Ledger]:
         ledger = Ledger(warnings=list(loading.warnings))
-        options = Options(**{**given, **further})
-        log = _read(_layouts(tables, surveys, options, ledger), options, ledger)
-        accounting = ledger.accounting(len(log))
-        return replace(
-            log, sources=tuple(sources), warnings=tuple(ledger.warnings), accounting=accounting
-        )
+        return _read(*arrange(loaded, Options(**{**given, **further}), ledger), ledger), ledger
+
+    def attempt(further: Mapping[str, Any]) -> Trial:
+        log, ledger = read(further)
+        return Trial(_can_be_fitted(log), ledger.guesses)
 
     try:
-        return attempt({})
+        log, ledger = read({})
     except Question as question:
         asked = completed(question, attempt)
-    asked.spell = partial(_call, _shown([source, *more])[1:-1], _as_given(given))
-    raise asked
+        asked.spell = partial(_call, _shown([source, *more])[1:-1], _as_given(given))
+        raise asked from None
+    warnings, accounting = tuple(dict.fromkeys(ledger.warnings)), ledger.accounting(len(log))
+    return replace(log, sources=tuple(sources), warnings=warnings, accounting=accounting)
 
 
 def _read(layouts: Sequence[tuple[Table, Layout]], options: Options, ledger: Ledger) -> EventLog:
     names = [table.name for table, _ in layouts]
-    parts = [read_rows(table, layout, options, ledger) for table, layout in layouts]
+    parts = [read_rows(*pair, options, ledger) for pair in layouts if pair[1].time]
+    parts += [read_units(*pair, parts, options, ledger) for pair in layouts[len(parts) :]]
     rows, axis = period.join(parts, names, options)
+    rows = with_like_units(rows, names, options, ledger)
+    rows = with_terminal_events(rows, options.terminal, ledger)
 
     named_by_file = {table.label for table, layout in layouts if layout.kind is None}
-    rows, options = _with_terminal_rows(rows, options, ledger)
-    types = choose_types(rows[rows["event"]], options.types, named_by_file, ledger)["type"]
-    if options.terminal in types.cat.categories:
-        recurring = types.cat.categories.drop(options.terminal)
-        types = types.cat.reorder_categories([*recurring, options.terminal])
+    types = choose_types(rows[rows["event"]], options, named_by_file, ledger)
     rows["event"] = rows.index.isin(types.index)
     rows, axis = period.place(rows, axis, names, options, ledger)
     events = rows[rows["event"]].assign(type=types)
@@ -158,7 +186,7 @@ def _read(layouts: Sequence[tuple[Table, Layout]], options: Options, ledger: Led
         events["type"] = events["type"].cat.remove_unused_categories()
         if absent := [x for x in types.cat.categories if x not in events["type"].cat.categories]:
             ledger.warn(f"No {quoted(absent)} falls between --from and --until, so it is no type.")
-    check_types(events["type"], names, one_column=all(x.kind for _, x in layouts))
+    check_types(events["type"], names, one_column=all(x.kind for _, x in layouts if x.time))
     warn_of_slips(events, names, ledger)
 
     # Without a time zero or a row that ends it, a unit is no more than its events.
@@ -166,75 +194,34 @@ def _read(layouts: Sequence[tuple[Table, Layout]], options: Options, ledger: Led
         rows = rows[rows["event"] | rows["closes"] | rows["censored"]]
     rows = rows.assign(type=types.astype(TEXT).reindex(rows.index).fillna(rows["type"]))
     covariates = read_covariates(rows, layouts, axis, options, ledger)
-    watch = follow_units(rows, covariates.values, layouts, axis, options, ledger)
+    followed = follow_units(rows, covariates.values, layouts, axis, options, ledger)
     events, marks = drop_repeats(events, covariates, layouts, options, ledger)
+    kept = events["type"].cat.categories
     log = assemble(
         events,
         marks,
         rows,
         covariates.values,
-        watch,
+        followed,
         axis,
         options,
         duration=covariates.duration,
         levels=covariates.levels,
-        once=options.once,
-        terminal=options.terminal,
-        **columns_read(layouts),
+        once=[find_name(name, kept) or name for name in options.once],
+        terminal=options.terminal if options.terminal in kept else None,
+        **columns_read(layouts, ledger),
     )
     warn_of_overlong_durations(log, ledger)
     return handle_outages(log, options, ledger)
 
 
-def _with_terminal_rows(
-    rows: pd.DataFrame, options: Options, ledger: Ledger
-) -> tuple[pd.DataFrame, Options]:
-    """A row that holds both an event and its unit's terminal event becomes two rows."""
-    if options.terminal is None:
-        return rows, options
-    second = rows[rows["also_terminal"]].assign(type=options.terminal)
-    ledger.rows_read += len(second)
-    if options.types and options.terminal not in options.types:
-        options = replace(options, types=[*options.types, options.terminal])
-    return pd.concat([rows, second], ignore_index=True), options
-
-
-def _layouts(
-    loaded: Sequence[Table],
-    surveys: dict[tuple[object, ...], Survey],
-    options: Options,
-    ledger: Ledger,
-) -> list[tuple[Table, Layout]]:
-    """The tables to read, each with the roles of its columns. `surveys` serve every attempt."""
-    # Reading may fill in cells, which must not reach the next attempt.
-    copies = (replace(table, cells=table.cells.copy(deep=False)) for table in loaded)
-    tables = [part for table in copies for part in split_by_type(table, options)]
-    for table in tables:
-        ledger.rows_read += len(table.cells) + sum(table.left_out.values())
-        for reason, count in table.left_out.items():
-            ledger.drop(reason, count)
-    if any("data" in x.cells and "simulated" in set(x.sample("data")) for x in tables):
-        ledger.warn(SIMULATED)  # carp marks each row that it simulates in this way
-    tables = [primary_reports(table, options, ledger) for table in tables]
-    alone = len(tables) == 1
-    if alone and not tables[0].labelled and options.types in (None, ["event"]):
-        tables[0].label = "event"
-    layouts = []
-    for number, table in enumerate(tables):
-        if (key := (number, table.name, *table.cells)) not in surveys:
-            surveys[key] = Survey(replace(table, cells=table.cells.copy(deep=False)), options)
-        layouts.append((table, decide_roles(surveys[key], options, ledger, alone=alone)))
-
-    unit = next((layout.unit for _, layout in layouts if layout.unit), [])
-    if any(x.unit != unit and set(unit) <= set(table.cells) for table, x in layouts):
-        raise Question(
-            f"{unit[0]!r} tells series apart in some of the files.",
-            [
-                Reading("it does so in all", {"unit": unit}),
-                Reading("all rows are one series", {"unit": ["none"]}),
-            ],
-        )
-    return layouts
+def _can_be_fitted(log: EventLog) -> bool:
+    """Whether each type has enough events that come once all ages in their unit are known."""
+    first = np.full((len(log.units), len(log.types)), np.inf)
+    np.minimum.at(first, (log.unit, log.kind), log.time)
+    known_from = np.fmin(first.max(axis=1), log.time_zero)
+    usable = log.time > known_from[log.unit]
+    return bool(np.bincount(log.kind[usable], minlength=len(log.types)).min() >= _FEWEST_EVENTS)
 
 
 def _as_given(options: Mapping[str, Any]) -> dict[str, str]:

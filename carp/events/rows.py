@@ -1,5 +1,6 @@
 """Which rows of a table are events, with their time, type and unit; and why the others are not."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,9 +14,11 @@ from carp.events.columns.event_times import Times, read_other_times, read_times
 from carp.events.columns.layout import Layout
 from carp.events.files.table import Table, as_labels, as_text
 from carp.events.ledger import Ledger, cited, counted
+from carp.events.names import folded
 from carp.events.options import Options
 
-_UNTICKED = r"(?i)0(\.0*)?|false|no|n"
+_UNTICKED = r"(?i)0(\.0*)?|false|no|n|alive"
+_NEARLY_ALL = 0.9
 _SUMMARY = r"(?i)((grand |sub-?)?totals?|sum|mean|average)"
 
 
@@ -23,73 +26,168 @@ def read_rows(table: Table, columns: Layout, options: Options, ledger: Ledger) -
     """The times of a table's rows, whose `moments` gain `type`, `unit` and three flags.
 
     `event`: the row is an event. `censored`: it says that there was none. `closes`: its unit was
-    watched until then, even if the row is left out of the events.
+    followed until then, even if the row is left out of the events.
     """
     times = read_times(table, columns, options, ledger)
     if columns.gaps and times.dated:
         raise InputError(f"{table.name}: --gaps takes numbers, but {columns.time[0]!r} has dates.")
+    times = replace(times, cells=time_cells(table, columns))
+    others = _other_times(table, columns, times, options)
+    unit, unitless = _units(table, columns)
+    rows = times.moments.assign(type=_types(table, columns), unit=unit, closes=columns.tells_ends)
+    if columns.count:
+        rows["count"] = _counts(table, columns.count)
+
+    untimed = rows["whole"].isna()
+    baseline = _baseline_rows(rows, untimed & ~unitless, times, others, options) & bool(
+        columns.unit
+    )
+    if (untimed & ~baseline).any():
+        if columns.gaps:
+            _refuse_lost_gaps(table, columns, untimed & ~unitless & (rows["type"] != ""))
+        rest = replace(table, cells=table.cells[~baseline])
+        _account_for_untimed(rest, columns, rows[~baseline], options, ledger)
+        rows = rows[~untimed | baseline]
+    if not times.dated:
+        rows = _without_totals(rows, table, ledger)
+
+    rows = _with_events(rows.assign(censored=baseline), table, columns, options, ledger)
+    unitless = unitless.loc[rows.index]
+    _lacking(unitless & (rows["event"] | rows["censored"]), "unit", table, ledger)
+    rows = rows[~unitless]
+    ledger.drop("no event", rows["censored"].sum())
+    if columns.gaps:
+        rows = _summed(rows[::-1] if options.newest_first else rows, table)
+        others["time_zero"] = rows.assign(whole=0.0)
+    return replace(times, moments=rows, others=others)
+
+
+def read_units(
+    table: Table, columns: Layout, parts: Sequence[Times], options: Options, ledger: Ledger
+) -> Times:
+    """A table of units, as rows with no time. `parts` are the rows of the tables of events."""
+    unit, unitless = _units(table, columns)
+    unit = unit[~_lacking(unitless, "unit", table, ledger)]
+    if len(twice := unit[unit.duplicated()]):
+        raise InputError(
+            f"{table.name} must have one row for each unit, but repeats one in {cited(twice)}. "
+            "Remove the repeats, or name every column that tells units apart with --unit."
+        )
+    with_events = pd.concat(x.moments["unit"][x.moments["whole"].notna()] for x in parts)
+    if not options.wide and len(absent := with_events[~with_events.isin(unit)].drop_duplicates()):
+        raise InputError(
+            f"{table.name} has no row for the unit of the events in {cited(absent)}. Add one, or "
+            "correct the unit's name."
+        )
+    blank = {"whole": np.nan, "fraction": 0.0, "absolute": False}
+    times = replace(parts[0], moments=pd.DataFrame(blank, table.cells.index))
+    others = _other_times(table, columns, times, options)
+    rows = times.moments.loc[unit.index].assign(unit=unit, type="", censored=True)
+    ledger.drop("describing a unit", len(rows))
+    return replace(times, moments=rows.assign(event=False, closes=False), others=others)
+
+
+def _other_times(
+    table: Table, columns: Layout, times: Times, options: Options
+) -> dict[str, pd.DataFrame]:
     others = {}
     for role in ("start", "end", "time_zero", "event_end"):
         if column := getattr(columns, role):
             lenient = replace(options, skip_unreadable=True) if role == "event_end" else options
             others[role] = read_other_times(table, column, columns, times, lenient)
-    rows = times.moments.assign(type=_types(table, columns), unit="", closes=columns.tells_ends)
-    labels = [_unit_labels(table.text(column)) for column in columns.unit]
-    unitless = pd.Series(False, rows.index)
-    for position, label in enumerate(labels):
-        rows["unit"] = rows["unit"] + "/" + label if position else label
+    return others
+
+
+def _units(table: Table, columns: Layout) -> tuple[pd.Series, pd.Series]:
+    """The name of each row's unit, and the rows that lack it or a part of it."""
+    names = pd.Series("", table.cells.index, TEXT)
+    unitless = pd.Series(False, names.index)
+    for position, column in enumerate(columns.unit):
+        label = _unit_labels(table.text(column))
+        names = names + "/" + label if position else label
         unitless |= label == ""
+    return names, unitless
 
-    untimed = rows["whole"].isna()
-    eventless = untimed & ~unitless & bool(columns.unit)
-    if eventless.any():
-        ended = others["end"]["whole"].notna() if columns.end else options.end is not None
-        eventless &= ended & is_missing(as_text(time_cells(table, columns)))
-        eventless &= (rows["type"] == "") | untimed.groupby(rows["unit"]).transform("all")
-    if (untimed & ~eventless).any():
-        if columns.gaps:
-            _refuse_lost_gaps(table, columns, untimed & ~unitless & (rows["type"] != ""))
-        rest = replace(table, cells=table.cells[~eventless])
-        _account_for_untimed(rest, columns, rows[~eventless], options, ledger)
-        rows = rows[~untimed | eventless]
-    if not times.dated:
-        rows = _without_totals(rows, table, ledger)
 
-    censored = eventless.loc[rows.index]
-    if column := columns.status or (columns.censored and columns.kind):
-        censored |= as_labels(table.cells[column]).loc[rows.index].isin(columns.censored)
+def _counts(table: Table, column: str) -> pd.Series:
+    cells = table.text(column)
+    cells = cells[~is_missing(cells)]
+    if len(wrong := cells[~matches(cells, r"0*[1-9]\d{0,14}(\.0*)?")]):
+        raise InputError(
+            f"{table.name}, column {column!r}: --count takes whole numbers from 1, but not "
+            f"{cited(wrong)}. Correct or remove such rows."
+        )
+    return cells.astype(float)
+
+
+def _baseline_rows(
+    rows: pd.DataFrame,
+    untimed: pd.Series,
+    times: Times,
+    others: Mapping[str, pd.DataFrame],
+    options: Options,
+) -> pd.Series:
+    """The rows whose time is blank because they describe a unit, and not because it is unknown.
+
+    Such a row gives an end or a time zero, or else nearly every unit opens with one.
+    """
+    if not untimed.any():
+        return untimed
+    blank = untimed & is_missing(as_text(times.cells))
+    opening = ~rows["unit"].duplicated()
+    bounded = opening & (opening.sum() > 2 and blank[opening].mean() >= _NEARLY_ALL)
+    for role in others.keys() & {"end", "time_zero"}:
+        bounded |= others[role]["whole"].notna()
+    bounded |= options.end is not None and "end" not in others
+    # A row that is like its unit's events, and is not the first, is an event of unknown time.
+    apart = (rows["type"] == "") | blank.groupby(rows["unit"]).transform("all")
+    return blank & bounded & (apart | (opening & (blank[opening].mean() >= _NEARLY_ALL)))
+
+
+def _with_events(
+    rows: pd.DataFrame, table: Table, columns: Layout, options: Options, ledger: Ledger
+) -> pd.DataFrame:
+    """The rows with the flags `event` and `censored`, and with the type of terminal events."""
+    censored = rows["censored"] | columns.all_censored
+    if columns.status:
+        censored |= as_labels(table.cells[columns.status]).loc[rows.index].isin(columns.censored)
     if options.terminal:
         ending = _terminal_rows(table, columns, options.terminal).loc[rows.index]
-        both = ending & ~censored & (rows["type"] != "") & bool(columns.terminal and columns.status)
-        rows = rows.assign(also_terminal=both)
-        rows["type"] = rows["type"].mask(ending & ~both, options.terminal)
-        censored &= ~ending
+        ending &= rows["whole"].notna()
+        others = {columns.status, columns.kind, *columns.indicators.values()} - {None}
+        both = (
+            ending & ~censored & ~rows["type"].str.casefold().isin(["", folded(options.terminal)])
+        )
+        both &= bool(columns.terminal and others - {columns.terminal})
+        kind = rows["type"].mask(ending & ~both, options.terminal)
+        rows, censored = rows.assign(type=kind, also_terminal=both), censored & ~ending
     unticked = (rows["type"] == "") & bool(columns.indicators) & ~censored
     if columns.unticked_ends:
         censored, unticked = censored | unticked, unticked & False
     ledger.drop("other type", unticked.sum())
     event = ~censored & ~unticked
-    if columns.status:
+    if columns.status and columns.status != columns.kind:
         blank = is_missing(table.text(columns.status)).loc[rows.index]
         event &= ~_lacking(event & blank, "status", table, ledger)
     event &= ~_lacking(event & (rows["type"] == ""), "type", table, ledger)
-    unitless = unitless.loc[rows.index]
-    _lacking(unitless & (event | censored), "unit", table, ledger)
-    ledger.drop("no event", (censored & ~unitless).sum())
-    rows = rows.assign(event=event, censored=censored)[~unitless]
-    if columns.gaps:
-        rows, others["time_zero"] = _summed(rows, table), rows.assign(whole=0.0)
-    return replace(times, moments=rows, others=others)
+    return rows.assign(event=event, censored=censored)
 
 
 def _terminal_rows(table: Table, columns: Layout, name: str) -> pd.Series:
     if columns.terminal:
-        cells = table.text(columns.terminal)
-        return ~is_missing(cells) & ~matches(cells, _UNTICKED)
+        return _ticked(table, columns.terminal)
     ending = pd.Series(False, table.cells.index)
     for column in filter(None, (columns.status, columns.kind)):
-        ending |= as_labels(table.cells[column]) == name
+        values = as_labels(table.cells[column])
+        ending |= values.isin(table.matching(column, values.unique(), [name]))
     return ending
+
+
+def _ticked(table: Table, column: str) -> pd.Series:
+    cells = table.text(column)
+    codes = table.codes.get(column)
+    cells = cells.replace(codes) if codes else cells
+    return ~is_missing(cells) & ~matches(cells, _UNTICKED)
 
 
 def _types(table: Table, columns: Layout) -> pd.Series:
@@ -97,8 +195,7 @@ def _types(table: Table, columns: Layout) -> pd.Series:
         return as_labels(table.cells[columns.kind], whole=columns.kind == columns.status)
     types = pd.Series("" if columns.indicators else table.label, table.cells.index, TEXT)
     for name, column in columns.indicators.items():
-        cells = table.text(column)
-        ticked = ~is_missing(cells) & ~matches(cells, _UNTICKED)
+        cells, ticked = table.text(column), _ticked(table, column)
         twice = ticked & (types != "")
         if twice.any():
             raise InputError(
@@ -119,14 +216,22 @@ def _refuse_lost_gaps(table: Table, columns: Layout, lost: pd.Series) -> None:
 
 
 def _summed(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
-    """Gaps as times, rounded so that equal sums are equal numbers."""
+    """Gaps as times, rounded so that equal sums are equal numbers unless that harms a gap."""
     gaps = rows["whole"]
     if (gaps < 0).any():
         raise InputError(
             f"{table.name}: the gap is negative in {cited(gaps[gaps < 0])}. Correct it."
         )
     times = gaps.groupby(rows["unit"], sort=False).cumsum()
-    return rows.assign(whole=times.round(13 - int(np.log10(max(times.max(), 1e-9)))))
+    decimals = 13 - int(np.log10(max(times.max(), 1e-9)))
+    if not gaps[gaps > 0].min() < 10.0 ** (6 - decimals):
+        times = times.round(decimals)
+    if (lost := (gaps > 0) & (times.groupby(rows["unit"]).diff() == 0)).any():
+        raise InputError(
+            f"{table.name}: the gap in {cited(gaps[lost])} is too small to add to the time before "
+            "it, which holds 16 digits. Correct it, or split the series into several units."
+        )
+    return rows.assign(whole=times)
 
 
 def _unit_labels(cells: pd.Series) -> pd.Series:

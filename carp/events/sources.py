@@ -11,6 +11,7 @@ from urllib.parse import unquote
 import pandas as pd
 
 from carp.errors import InputError
+from carp.events.conventions import TYPE_NAMES, usual
 from carp.events.files.arrow import from_arrow, read_arrow_file
 from carp.events.files.decoding import decode
 from carp.events.files.delimited import split_text
@@ -18,15 +19,16 @@ from carp.events.files.download import download, public_name
 from carp.events.files.geysertimes import mend_comments
 from carp.events.files.r_data import is_r_data, read_r_data
 from carp.events.files.statistical import read_statistical_file
-from carp.events.files.table import Table, from_frame, from_grid
+from carp.events.files.table import Table, from_frame, from_grid, holds
 from carp.events.files.unpack import unpack
 from carp.events.files.workbook import is_workbook, read_sheets
 from carp.events.ledger import Ledger, quoted
 from carp.events.limits import LIMITS, check_size
 from carp.events.log import Source
-from carp.events.names import TYPE_NAMES, find_name, type_named_by, unit_in, usual
+from carp.events.names import type_named_by, unit_in
 from carp.events.options import Options
-from carp.events.roles.evidence.time_columns import columns_by_type, has_time_column, likely_times
+from carp.events.roles.survey import Survey
+from carp.events.roles.time_names import named_time, told_time
 
 
 def load_tables(given: Any, options: Options, ledger: Ledger) -> tuple[list[Table], list[Source]]:
@@ -70,19 +72,6 @@ def _flatten(given: Any, label: str | None) -> Iterator[tuple[str | None, Any]]:
         )
 
 
-def split_by_type(table: Table, options: Options) -> list[Table]:
-    """Columns of times side by side, one for each type, as a table for each."""
-    units = [column for name in options.unit or () if (column := find_name(name, table.cells))]
-    parts: list[Table] = []
-    for name, column in ({} if table.labelled else columns_by_type(table, options)).items():
-        unit = unit_in(column)
-        cells = table.cells.loc[table.text(column) != "", [column, *units]]
-        cells = cells.rename(columns={column: f"time ({unit})" if unit else "time"})
-        left_out = {} if parts else table.left_out
-        parts.append(Table(f"{table.name} [{column}]", cells, name, True, left_out=left_out))
-    return parts or [table]
-
-
 def _fingerprint(cells: pd.DataFrame) -> bytes:
     rows = pd.util.hash_pandas_object(cells, index=False) if cells.size else pd.Series()
     return repr(list(cells.columns)).encode() + rows.to_numpy("uint64").tobytes()
@@ -95,7 +84,7 @@ def _load(source: str, options: Options, ledger: Ledger) -> tuple[str, bytes, li
     def parse(content: bytes) -> list[Table]:
         files = unpack(name, content).items()
         tables = _with_rows(name, [x for file in files for x in _parse(*file, options, ledger)])
-        timed = (has_time_column(x, options) or likely_times(x, list(x.cells)) for x in tables)
+        timed = (holds(table, column) != "text" for table in tables for column in table.cells)
         if remote and not options.time_format and not any(timed):
             raise InputError(
                 f"{name} holds no times: its columns are {quoted(tables[0].cells)[:200]}. "
@@ -162,7 +151,7 @@ def _choose_sheets(
     }
     if not tables:
         raise InputError(f"{name} is empty. Export it again.")
-    timed = {title: table for title, table in tables.items() if has_time_column(table, options)}
+    timed = {title: table for title, table in tables.items() if _has_times(table, options)}
     typed = [x for x in timed if options.type_column or usual(timed[x].cells, TYPE_NAMES)]
     if len(timed) > 1 and not typed:
         for title, table in timed.items():
@@ -172,3 +161,14 @@ def _choose_sheets(
     if others := [title for title in timed if title != chosen]:
         ledger.warn(f"{name}: read sheet {chosen!r}, not {quoted(others)}. --sheet chooses.")
     return [tables[chosen]]
+
+
+def _has_times(table: Table, options: Options) -> bool:
+    """Whether a sheet has a column that plainly holds times, unlike a sheet of notes."""
+    survey = Survey(table, options)
+    try:
+        columns = told_time(survey, options) or named_time(survey, list(table.cells))
+    except InputError:
+        return False
+    columns = columns or tuple(x for x in table.cells if table.cells.shape[1] == 1 or unit_in(x))
+    return any(map(survey.is_measure, columns))

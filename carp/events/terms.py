@@ -1,4 +1,4 @@
-"""What a log knows besides its events: when units were watched, and the values of covariates."""
+"""What a log knows besides its events: when units were followed, and the values of covariates."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -15,7 +15,7 @@ Values: TypeAlias = NDArray[np.float64]
 
 @dataclass(frozen=True, eq=False)
 class Spells:
-    """The stretches (start, stop] in which units were watched, sorted by unit and start.
+    """The stretches (start, stop] in which units were followed, sorted by unit and start.
 
     Each has a positive length, and those of one unit do not overlap.
 

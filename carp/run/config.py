@@ -32,6 +32,7 @@ def read_config(path: Path) -> Settings:
     settings(config, source=str(path))
     if logs := config.get("geyser", {}).get("logs"):
         config["geyser"]["logs"] = [locate(log, path.parent) for log in logs]
+    _locate_unit_table(config.get("geyser", {}), path.parent)
     return config
 
 
@@ -59,14 +60,29 @@ def settings(*configs: Mapping[str, Any], source: str = "the config") -> Setting
     if merged["audit"]["alike"] > merged["audit"]["substantial"]:
         raise InputError(f"In {source}: audit.alike must not be larger than audit.substantial.")
     merged["geyser"]["logs"] = [locate(log, Path()) for log in merged["geyser"]["logs"]]
+    _locate_unit_table(merged["geyser"], Path())
     return merged
+
+
+def _locate_unit_table(geyser: Mapping[str, Any], folder: Path) -> None:
+    if table := geyser.get("read", {}).get("unit_table"):
+        geyser["read"]["unit_table"] = locate(table, folder)
+
+
+def input_files(chosen: Settings) -> list[str]:
+    """The logs that a run reads, and its table of units if it has one."""
+    geyser = chosen["geyser"]
+    return [*geyser["logs"], *filter(None, [geyser["read"].get("unit_table")])]
 
 
 def require_logs(chosen: Settings) -> None:
     """Refuse a log that is not there before any work starts."""
-    for log in chosen["geyser"]["logs"]:
+    for log in input_files(chosen):
         if not is_address(log) and not Path(log).is_file():
-            raise InputError(f"There is no file {log}. Check --geyser-data, or geyser.logs.")
+            raise InputError(
+                f"There is no file {log}. Check --geyser-data, or geyser.logs and "
+                "geyser.read.unit_table."
+            )
 
 
 def locate(log: str, folder: Path) -> str:

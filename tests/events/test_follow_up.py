@@ -138,7 +138,8 @@ def test_covariates_of_units_are_known_for_units_without_events(fleet):
     assert log.term("finish=Zinc").by_unit[:3].tolist() == [1, 0, 0]
     assert log.term("coated").by_unit[:2].tolist() == [1, 0]
     np.testing.assert_allclose(log.term("log(age)").by_unit, np.log(2 * np.arange(1, 13)))
-    assert log.to_frame()["finish"].iloc[0] == "brass"
+    with pytest.warns(UserWarning, match="events alone"):
+        assert log.to_frame()["finish"].iloc[0] == "brass"
     assert log.columns_for(["finish=Zinc", "log(age)"])["ignored"] == ["coated"]
     for name, message in (("log(coated)", "needs positive values"), ("log(finish)", "holds text")):
         with pytest.raises(InputError, match=message):

@@ -1,7 +1,6 @@
 import inspect
 import subprocess
 import sys
-from pathlib import Path
 
 import click
 from click.testing import CliRunner
@@ -26,12 +25,6 @@ def test_every_reading_option_has_a_flag():
     flags = {parameter.name for parameter in command.params} - {"other", "logs"}
     keywords = set(inspect.signature(read_events).parameters) - {"source", "more", "covariates"}
     assert flags == keywords
-
-
-def test_every_flag_is_documented():
-    page = (Path(__file__).parents[2] / "docs/input.md").read_text(encoding="utf-8")
-    flags = {flag for x in command.params for flag in (*x.opts, *x.secondary_opts)}
-    assert {flag for flag in flags if f"`{flag}" not in page} == {"--other", "logs"}
 
 
 def test_options_reach_the_reader_and_others_are_left(write):

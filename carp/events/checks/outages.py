@@ -32,7 +32,7 @@ _GREATEST_DRIFT = 1.3
 def handle_outages(log: EventLog, options: Options, ledger: Ledger) -> EventLog:
     """Split a log at its outages if asked to, and otherwise warn of them."""
     followed = log.spells is not None or np.isfinite(log.time_zero).any()
-    # A table of many units with their time zeros says itself when each was watched.
+    # A table of many units with their time zeros says itself when each was followed.
     told = followed and (log.spells is not None or len(log.units) > 1)
     if told and not (options.max_gap or options.split_outages):
         return log

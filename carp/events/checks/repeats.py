@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from carp.events.cells.text_type import contains
 from carp.events.columns.covariates import Covariates
 from carp.events.columns.layout import Layout
-from carp.events.files.table import Table
+from carp.events.conventions import is_identifier
+from carp.events.files.table import Table, holds
 from carp.events.ledger import Ledger, counted, listed, quoted
 from carp.events.options import Options
 from carp.events.questions import Question, Reading
@@ -47,23 +49,16 @@ def drop_repeats(
         file = f"{tables[files[0]][0].name}, " if len(files) == 1 else ""
         return file + listed(places, len(numbers), separator="; ")
 
-    differing, apart = differences(values[shared]), differences(_pooled_labels(twins, tables))
+    pooled = options.unit == ["none"]
+    differing = differences(values[shared])
+    apart = differences(_pooled_labels(twins, tables, pooled=pooled))
     series = apart.columns[apart.any()].tolist()
     disputed = differing[covariates.used]
     if disputed.any(axis=None) and merge is None:
-        unit = tables[0][1].unit
-        readings = [
-            Reading(f"each {x!r} is a series of its own", {"unit": [*unit, x]})
-            for x in (series[:2] if options.unit != ["none"] else ())
-        ]
-        if not readings:
-            readings = [Reading("they report one event (or: min, max, sum)", {"merge": "mean"})]
-        if not options.covariates:
-            readings.append(Reading("the fit needs no covariate", {"covariates": ["none"]}))
         raise Question(
             f"Rows give one event different values of {quoted(disputed.columns[disputed.any()])}: "
             f"{cite(rows_of(disputed))}. Correct them, or say what they mean.",
-            readings,
+            _ways_out([] if pooled else series[:2], tables[0][1].unit, options),
         )
     # A copy of a row must not count twice in a sum or a mean.
     distinct = ~pd.concat([event, values[shared]], axis=1, ignore_index=True).duplicated()
@@ -74,7 +69,7 @@ def drop_repeats(
     values.loc[event.index[~later]] = combined.loc[event[~later]].to_numpy()
 
     merged = rows_of(differing) & bool(merge)
-    coinciding = rows_of(apart) & ~merged & (options.unit == ["none"])
+    coinciding = rows_of(apart) & ~merged & pooled
     repeated = ~merged & ~coinciding
     if count := (later & repeated).sum():
         unknown = differing.columns[differing.any() & (not merge)].tolist()
@@ -98,14 +93,35 @@ def drop_repeats(
     return events.drop(dropped), values.drop(dropped)
 
 
-def _pooled_labels(rows: pd.DataFrame, tables: Sequence[tuple[Table, Layout]]) -> pd.DataFrame:
+def _ways_out(series: Sequence[str], unit: Sequence[str], options: Options) -> list[Reading]:
+    """The readings under which conflicting rows no longer conflict."""
+    readings = [Reading(f"each {x!r} is a series of its own", {"unit": [*unit, x]}) for x in series]
+    if not readings:
+        readings = [Reading("they report one event (or: min, max, sum)", {"merge": "mean"})]
+    if not options.covariates:
+        readings.append(Reading("the fit needs no covariate", {"covariates": ["none"]}))
+    return readings
+
+
+def _pooled_labels(
+    rows: pd.DataFrame, tables: Sequence[tuple[Table, Layout]], *, pooled: bool
+) -> pd.DataFrame:
     """The rows' cells in the columns that might have told series apart."""
     parts = []
     for number, own in rows.groupby("table")["row"]:
         table, layout = tables[number]
-        columns = [column for column in layout.pooled if column not in layout.taken]
+        free = [x for x in table.cells if x not in layout.taken]
+        columns = [x for x in free if _may_name_series(table, x, pooled=pooled)]
         parts.append(table.cells.loc[own, columns].set_axis(own.index))
     return pd.concat(parts).reindex(rows.index)
+
+
+def _may_name_series(table: Table, column: str, *, pooled: bool) -> bool:
+    """Whether a column holds recurring names, or under `--unit none` recurring whole numbers."""
+    cells, held = table.cells[column], holds(table, column)
+    whole = held == "number" and not contains(table.sample(column), r"[.,]\d*[1-9]").any()
+    named = is_identifier(column) or held == "text" or (pooled and whole)
+    return named and 1 < cells.nunique() <= max(len(cells) / 2, 2)
 
 
 def _place(rows: pd.DataFrame, prefixes: Sequence[str]) -> str:

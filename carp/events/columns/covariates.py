@@ -3,7 +3,7 @@
 An unknown value, or a bound such as ">4m", becomes NaN and is named in a warning.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import pandas as pd
@@ -19,10 +19,12 @@ from carp.events.ledger import UNKNOWN_POLICY, Ledger, cited, counted, listed, q
 from carp.events.names import alphabetical, find_name, folded, stem, without_unit, words
 from carp.events.options import Options
 from carp.events.terms import logged
+from carp.model.history import HISTORY_NAMES, history_name
 
 _BOUND = r"[<>≤≥]=? *[-+]?[\d.,]+|[\d.,]+ *\+"
 _TRUTH = {"true": "1", "false": "0"}
 _MOST_LEVELS = 50
+_CODES_FOR_MISSING = (-9999, -999, -99, -9, 99, 999, 9999, 99999)
 
 
 class Covariates(NamedTuple):
@@ -39,81 +41,162 @@ def read_covariates(
     options: Options,
     ledger: Ledger,
 ) -> Covariates:
+    """The covariates that the options name, or else every column that could serve as one."""
     headers = [x.duration or "duration" for _, x in tables if x.duration or x.event_end]
     duration = without_unit(headers[0]) if headers else None
-    unmatched = list(options.covariates or ())
-    used = [duration] if duration and options.covariates is None else []
+    _require_columns(tables, options, duration)
     frames: list[pd.DataFrame] = []
+    sources: list[dict[str, str]] = []
     for number, (table, layout) in enumerate(tables):
-        own = rows[rows["table"] == number].drop_duplicates("row")
-        own = own.set_index(own["row"].to_numpy()).assign(place=own.index)
-        cells = table.cells.loc[own.index]
-        # Only a row with an interval needs values of its own where it has no event.
-        needed = own["event"] | bool(layout.start)
-        named = {name: _column(name, table, layout) for name in options.covariates or ()}
-        unmatched = [name for name in unmatched if not named[name]]
-        values, gappy = {}, []
-        for column in cells:
-            where = f"{table.name}, column {column!r}"
-            required = column in named.values()
-            if column == (layout.duration or layout.event_end):
-                name, events = str(duration), own[own["event"]]
-                values[name] = durations_of(
-                    events, table, layout, axis, options, ledger, required=required
-                )
-            elif required or (options.covariates is None and _may_be_one(column, layout)):
-                found = _values(cells[column], where, layout, options, required)
-                if found is None:
-                    continue
-                earlier = dict.fromkeys(name for frame in frames for name in frame)
-                name = next((x for x in earlier if words(x) == words(column)), column)
-                values[name] = found
-                if len(unknown := as_text(cells[column][found.isna() & needed])):
-                    if required:
-                        ledger.warn(f"{where}: no value in {cited(unknown)}. {UNKNOWN_POLICY}")
-                    elif found.dtype != TEXT:
-                        gappy.append(f"{column!r} ({counted(len(unknown), 'row')})")
-            used += [name] if required else []
-        if gappy:
-            ledger.warn(
-                f"{table.name}: values are missing in {listed(gappy, len(gappy))}. {UNKNOWN_POLICY}"
-            )
-        frames.append(pd.DataFrame(values, index=cells.index).set_axis(own["place"].to_numpy()))
+        own = rows[rows["table"] == number]
+        values = _read_table(
+            own.drop_duplicates("row").set_index("row"), table, layout, axis, options, ledger
+        )
+        # One covariate may be spelt differently in two files.
+        earlier = {tuple(words(name)): name for frame in frames for name in frame}
+        names = {column: earlier.get(tuple(words(column)), column) for column in values}
+        names |= {x: str(duration) for x in values if x == (layout.duration or layout.event_end)}
+        frames.append(values.rename(columns=names).loc[own["row"]].set_axis(own.index))
+        sources.append(names)
+    used = [duration] if duration and options.covariates is None else []
+    for (table, layout), names in zip(tables, sources, strict=True):
+        used += [
+            names[x] for name in options.covariates or () if (x := _column(name, table, layout))
+        ]
 
-    if unmatched:
-        known = dict.fromkeys(
-            x for table, y in tables for x in table.cells if x not in y.taken - {y.duration}
-        )
-        raise InputError(
-            f"{', '.join(table.name for table, _ in tables)}: no column is named "
-            f"{quoted(unmatched)}. --covariates can be {quoted([*known, 'previous-gap', 'none'])}."
-        )
-    for given, flag in ((options.duration_column, "duration"), (options.end_column, "end")):
-        if given and not duration:
-            raise InputError(f"No file has the --{flag}-column {given!r}.")
-    joined = pd.concat(frames).reindex(rows.index)
+    joined = _with_unit_values(pd.concat(frames).reindex(rows.index), rows)
     levels = {}
     for name in [x for x in joined if joined[x].dtype.kind != "f"]:
         joined[name], levels[name] = _coded(
             joined[name], name, ledger if name in used else Ledger()
         )
-    for (table, _), frame in zip(tables, frames, strict=True):
-        absent = [x for x in joined if x not in frame and (x in used or x not in levels)]
-        if len(frame) and absent:
-            ledger.warn(f"{table.name} has no column {quoted(absent)}: unknown for its events.")
-    if duration:
-        known_by_type = joined[duration].notna().groupby(rows["type"][rows["event"]]).any()
-        if not known_by_type.all():
-            lacking = quoted(known_by_type.index[~known_by_type])
-            ledger.warn(f"No duration is known for {lacking}, so by default none is used.")
-            used, duration = used if options.covariates else [], None
-    return Covariates(joined, levels, duration, list(dict.fromkeys(used)))
+    found = Covariates(joined, levels, duration, list(dict.fromkeys(used)))
+    for number, (table, layout) in enumerate(tables):
+        own = rows[rows["table"] == number]
+        # Only a row with an interval, or in a table of units, needs values where it has no event.
+        needed = own[own["event"] | bool(layout.start or not layout.time)]
+        elsewhere = {
+            x for (_, y), z in zip(tables, sources, strict=True) if not y.time for x in z.values()
+        }
+        _warn_of_unknown(
+            needed,
+            table,
+            sources[number],
+            found,
+            ledger,
+            excused=elsewhere if layout.time else set(joined),
+        )
+    _warn_of_codes_for_missing(found, ledger)
+    return _without_partial_duration(found, rows, options, ledger)
+
+
+def _require_columns(
+    tables: Sequence[tuple[Table, Layout]], options: Options, duration: str | None
+) -> None:
+    """Refuse a name that is neither a column nor a covariate from a unit's past."""
+    wanted = [name for name in options.covariates or () if not history_name(name)]
+    if unmatched := [x for x in wanted if not any(_column(x, *pair) for pair in tables)]:
+        known = dict.fromkeys(
+            x for table, y in tables for x in table.cells if x not in y.taken - {y.duration}
+        )
+        raise InputError(
+            f"{', '.join(table.name for table, _ in tables)}: no column is named "
+            f"{quoted(unmatched)}. --covariates can be {quoted([*known, *HISTORY_NAMES, 'none'])}."
+        )
+    for given, flag in ((options.duration_column, "duration"), (options.end_column, "end")):
+        if given not in (None, "none") and not duration:
+            raise InputError(f"No file has the --{flag}-column {given!r}.")
+
+
+def _read_table(
+    rows: pd.DataFrame, table: Table, layout: Layout, axis: Axis, options: Options, ledger: Ledger
+) -> pd.DataFrame:
+    """The covariates of one table's `rows`, which are indexed by their numbers in it."""
+    named = {_column(name, table, layout) for name in options.covariates or ()}
+    values = {}
+    for column, cells in table.cells.loc[rows.index].items():
+        required = column in named
+        if column == (layout.duration or layout.event_end):
+            values[column] = durations_of(
+                rows[rows["event"]], table, layout, axis, options, ledger, required=required
+            )
+        elif required or (options.covariates is None and _may_be_one(column, layout)):
+            where = f"{table.name}, column {column!r}"
+            values[column] = _values(cells, where, layout, options, required)
+    return pd.DataFrame({name: x for name, x in values.items() if x is not None}, rows.index)
+
+
+def _with_unit_values(values: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
+    """A row with no time describes its unit, and fills the blanks of the unit's other rows."""
+    untimed = rows["time"].isna()
+    if not untimed.any():
+        return values
+    return values.fillna(values.where(untimed, axis=0).groupby(rows["unit"]).transform("first"))
+
+
+def _warn_of_unknown(
+    needed: pd.DataFrame,
+    table: Table,
+    names: Mapping[str, str],
+    found: Covariates,
+    ledger: Ledger,
+    *,
+    excused: set[str],
+) -> None:
+    """`names` are the covariates by their columns in this table, which may lack the `excused`."""
+    unknown, gappy = found.values.loc[needed.index].isna(), []
+    for column, name in names.items():
+        rows = needed["row"][unknown[name]].unique()
+        if name == found.duration or not len(rows):
+            continue
+        if name in found.used:
+            cells = cited(table.text(column).loc[rows])
+            ledger.warn(f"{table.name}, column {column!r}: no value in {cells}. {UNKNOWN_POLICY}")
+        elif name not in found.levels:
+            gappy.append(f"{column!r} ({counted(len(rows), 'row')})")
+    if gappy:
+        ledger.warn(
+            f"{table.name}: values are missing in {listed(gappy, len(gappy))}. {UNKNOWN_POLICY}"
+        )
+    absent = [x for x in found.values if x not in {*names.values(), *excused}]
+    if len(needed) and (absent := [x for x in absent if x in found.used or x not in found.levels]):
+        ledger.warn(f"{table.name} has no column {quoted(absent)}: unknown for its events.")
+
+
+def _warn_of_codes_for_missing(found: Covariates, ledger: Ledger) -> None:
+    """A value such as -99 or 999 that lies apart from all others probably means unknown."""
+    for name, values in found.values.items():
+        is_code = values.isin(_CODES_FOR_MISSING)
+        rest = values[~is_code]
+        for code in values[is_code].unique() if name not in found.levels else ():
+            beyond = code - rest.max() > rest.max() - rest.min() or code < 0 <= rest.min()
+            if beyond or rest.min() - code > rest.max() - rest.min():
+                ledger.warn(
+                    f"{name!r} is {code:g} in {counted((values == code).sum(), 'row')}, far from "
+                    f"its other values. If that means unknown, give --missing {code:g}."
+                )
+
+
+def _without_partial_duration(
+    found: Covariates, rows: pd.DataFrame, options: Options, ledger: Ledger
+) -> Covariates:
+    """The durations are no default covariate if some type has none."""
+    if found.duration is None:
+        return found
+    known = found.values[found.duration].notna().groupby(rows["type"][rows["event"]]).any()
+    if known.all():
+        return found
+    lacking = quoted(known.index[~known])
+    ledger.warn(f"No duration is known for {lacking}, so by default none is used.")
+    return found._replace(duration=None, used=found.used if options.covariates else [])
 
 
 def _column(name: str, table: Table, layout: Layout) -> str | None:
     """The column of "NAME", "log(NAME)" or "NAME=LEVEL"."""
     if name in table.cells:
         return name
+    if (history_name(name) or "").startswith("cycle("):
+        return None  # `find_name` ignores brackets, but a column "cycle" is not "cycle(day)"
     for bare in filter(None, (logged(name), name, name.partition("=")[0])):
         if column := find_name(bare, table.cells):
             return column

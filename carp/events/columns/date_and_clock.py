@@ -58,7 +58,7 @@ def _date(cells: pd.Series) -> pd.Series:
     return dates.reindex(cells.index).fillna(cells)
 
 
-def _time_of_day(cells: pd.Series, name: str, headers: list[str]) -> pd.Series:
+def _time_of_day(cells: pd.Series, name: str, headers: tuple[str, ...]) -> pd.Series:
     digits = cells[looks_numeric(cells)]
     if len(digits) <= len(cells) / 2:
         return cells.str.removeprefix("0 days ")

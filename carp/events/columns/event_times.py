@@ -40,6 +40,7 @@ class Times:
     unit: str | None = None
     timezone: str | None = None
     others: dict[str, pd.DataFrame] = field(default_factory=dict)  # further moments, by role
+    cells: pd.Series = field(default_factory=pd.Series)  # as they were before they were read
     numbers: str | None = None  # what numeric cells stood for, such as "unix" or "excel"
 
 
@@ -92,22 +93,26 @@ def read_other_times(
     numeric = looks_numeric(table.sample(column)).mean() >= 0.5
     if numeric and (main.numbers or not main.dated):
         options = replace(options, time_format=main.numbers or "number")
-    layout = replace(columns, time=[column])
+    layout = replace(columns, time=(column,))
     try:
         times = read_times(replace(table, cells=cells), layout, options, Ledger())
     except InputError:
         # The main column's dates may show whether the day or the month comes first.
-        context = as_text(time_cells(table, columns)).to_frame(column).set_axis(-cells.index)
+        context = as_text(main.cells).to_frame(column).set_axis(-main.cells.index)
         both = replace(table, cells=pd.concat([cells.apply(as_text), context]))
         times = read_times(both, layout, options, Ledger())
     moments = times.moments.loc[cells.index]
-    text = as_text(cells[column][moments["whole"].isna() & main.moments["whole"].notna()])
+    # A marker or a comment may run into this column, but a row whose time is blank is neither.
+    real = main.moments["whole"].notna() | (
+        is_missing(as_text(main.cells)) if columns.time else True
+    )
+    text = as_text(cells[column][moments["whole"].isna() & real])
     wrong = text[~is_missing(text) & (text != column)]
     if times.dated != main.dated:
         wrong = table.sample(column).head(1)
     if len(wrong) and not (options.skip_unreadable and times.dated == main.dated):
         raise InputError(
-            f"{table.name}, column {column!r}: no time like those of {columns.time[0]!r} can be "
+            f"{table.name}, column {column!r}: no time like those of the events can be "
             f"read in {cited(wrong)}. Correct or empty such cells."
         )
     if times.unit and main.unit and times.unit != main.unit:

@@ -8,14 +8,17 @@ import pandas as pd
 from carp.errors import InputError
 from carp.events.ledger import Ledger, listed, quoted
 from carp.events.names import alphabetical, folded, type_named_by
+from carp.events.options import Options
 from carp.events.questions import Question, Reading
 from carp.model.copulas import MOST_TYPES
 
 
 def choose_types(
-    events: pd.DataFrame, wanted: Sequence[str] | None, named_by_file: set[str], ledger: Ledger
-) -> pd.DataFrame:
-    """The events of the wanted types, or all; `type` becomes categorical, in the types' order."""
+    events: pd.DataFrame, options: Options, named_by_file: set[str], ledger: Ledger
+) -> pd.Series:
+    """The types of the events to keep, as a categorical in order, with any terminal type last."""
+    terminal = [options.terminal] if options.terminal else []
+    wanted = options.types and list(dict.fromkeys(options.types + terminal))
     counts = events["type"].value_counts()
     spellings = sorted(counts.index, key=lambda name: (-counts[name], name))
     if wanted:
@@ -39,7 +42,8 @@ def choose_types(
             ledger.warn(f"The type {spelling!r} was taken to be {name!r}.")
     types = events["type"].map(meaning)
     ledger.drop("other type", types.isna().sum())
-    return events.assign(type=pd.Categorical(types, categories=wanted))[types.notna()]
+    order = sorted(wanted, key=terminal.__contains__)
+    return types.dropna().astype(pd.CategoricalDtype(order))
 
 
 def check_types(types: pd.Series, names: Sequence[str], *, one_column: bool) -> None:

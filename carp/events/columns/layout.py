@@ -1,48 +1,53 @@
 """The part that each column of a table plays."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 
-@dataclass
+@dataclass(frozen=True)
 class Layout:
-    time: list[str] = field(default_factory=list)  # one column, or a date and its other parts
+    """The roles of a table's columns."""
+
+    time: tuple[
+        str, ...
+    ] = ()  # one column, or a date and its other parts; none in a table of units
     gaps: bool = False  # whether the times are gaps since the unit's previous row
     start: str | None = None  # of each row's interval
-    unit: list[str] = field(default_factory=list)
-    kind: str | None = None
-    indicators: dict[str, str] = field(default_factory=dict)  # type: the column that ticks it
+    unit: tuple[str, ...] = ()
+    kind: str | None = None  # the column of types
+    indicators: Mapping[str, str] = field(default_factory=dict)  # type: the column that ticks it
     status: str | None = None
-    censored: list[str] = field(default_factory=list)  # values of `status`, else of `kind`
-    unticked_ends: bool = False  # whether rows that no indicator ticks tell when units ended
-    terminal: str | None = None  # a column that marks terminal events
-    end: str | None = None  # of each unit
+    censored: Sequence[str] = ()  # the values of `status` that mean no event
+    unticked_ends: bool = False  # whether a row that no indicator ticks is follow-up
+    all_censored: bool = False  # whether no row is an event, as in a sheet of suspensions
+    terminal: str | None = None  # the column that marks terminal events
+    count: str | None = None  # of the like units that a row stands for
+    end: str | None = None  # of each unit's follow-up
     time_zero: str | None = None
     duration: str | None = None
     event_end: str | None = None  # of each event, which gives its duration
     decimal: str | None = None  # the decimal mark that the table as a whole shows
-    pooled: list[str] = field(default_factory=list)  # may tell series apart, but are not used to
-    reasons: dict[str, str] = field(default_factory=dict)  # by role, where no option settled it
+
+    @property
+    def marks_censoring(self) -> bool:
+        """Whether the table has a way of saying that a row is no event."""
+        return bool(self.status or self.unticked_ends or self.all_censored)
 
     @property
     def tells_ends(self) -> bool:
         """Whether a unit's last row is its end, be it an event or not."""
-        return bool(self.status or self.censored or self.start or self.gaps or self.unticked_ends)
+        return bool(self.marks_censoring or self.start or self.gaps)
 
     @property
     def roles(self) -> dict[str, list[str]]:
         """The columns of each role that has any."""
+        single = ("status", "terminal", "count", "end", "time_zero", "duration", "event_end")
         roles: dict[str, Sequence[str | None]] = {
             "time": self.time,
             "start": [self.start],
             "type": [*self.indicators.values()] or [self.kind],
             "unit": self.unit,
-            "status": [self.status],
-            "terminal": [self.terminal],
-            "end": [self.end],
-            "time_zero": [self.time_zero],
-            "duration": [self.duration],
-            "event_end": [self.event_end],
+            **{role: [getattr(self, role)] for role in single},
         }
         return {role: list(filter(None, found)) for role, found in roles.items() if any(found)}
 

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from carp.errors import InputError
-from carp.events.cells.number_text import looks_numeric
-from carp.events.cells.text_type import TEXT, begins_with, matches
+from carp.events.cells.number_text import is_missing, looks_numeric
+from carp.events.cells.text_type import TEXT, begins_with, contains, matches
 from carp.events.cells.timestamp_text import looks_dated
+from carp.events.conventions import TIME_NAMES
 from carp.events.ledger import cited, quoted
 from carp.events.limits import check_shape
-from carp.events.names import TIME_NAMES, find_name, stem, tidy, unit_in, unit_named
+from carp.events.names import find_name, folded, stem, tidy, unit_in, unit_named
 
 SAMPLE_ROWS = 200
 
@@ -44,10 +45,28 @@ class Table:
             )
         return column
 
+    def matching(self, column: str, values: Iterable[str], wanted: Iterable[str]) -> list[str]:
+        """Those of a column's values that an option names, by themselves or by their codes."""
+        codes, keys = self.codes.get(column, {}), set(map(folded, wanted))
+        return [value for value in values if folded(value) in keys or codes.get(value) in keys]
+
     def sample(self, column: str) -> pd.Series:
         """Filled cells from all along a column, as text."""
         cells = as_text(self.cells[column].iloc[:: max(len(self.cells) // SAMPLE_ROWS, 1)])
         return cells[cells != ""]
+
+
+def holds(table: Table, column: str) -> str:
+    """What most cells hold: "timestamp", "date", "clock", "elapsed", "number" or "text"."""
+    cells = table.sample(column)
+    cells = cells[contains(cells, r"\p{N}")] if len(cells) < 5 else cells[~is_missing(cells)]
+    if looks_dated(cells).mean() >= 0.5:
+        timed = contains(cells, r"\d[T _]+(?:at )?\d\d?[:.h]\d\d|T\d{4}|[A-Za-z]\d+:\d\d:")
+        return "timestamp" if (timed & ~cells.str.endswith("00:00:00")).any() else "date"
+    if begins_with(cells, r"(?:\d+ days?,? )?\d+:\d\d").mean() >= 0.5:
+        beyond_a_day = begins_with(cells, r"[1-9]\d* day|2[5-9]:|[3-9]\d:|\d{3,}:").any()
+        return "elapsed" if beyond_a_day else "clock"
+    return "number" if looks_numeric(cells).mean() >= 0.5 else "text"
 
 
 def as_text(cells: pd.Series) -> pd.Series:

@@ -1,1 +1,1 @@
-"""Which column plays which role: `decide` runs the `choose_` steps, which weigh the `evidence`."""
+"""Giving each column its role: by an option, else by a convention, else by a guess."""

@@ -15,6 +15,13 @@ def offered(table, **options):
     return [reading.options for reading in raised.value.readings]
 
 
+def guessed(table, **options):
+    """The options that were inferred, in a reading that warns of a guess."""
+    log = read_events(table, **options)
+    assert "it is a guess" in log.warnings[0]
+    return log.inferred
+
+
 @pytest.fixture
 def machines():
     """Eight machines whose failures are logged by the day, so that many coincide."""
@@ -41,7 +48,7 @@ def test_the_layout_of_r_is_taken_and_reported(intervals):
 
 
 def test_series_are_noticed_whatever_their_name(machines):
-    assert offered(machines) == [{"unit": ["box"]}, {"unit": ["none"]}]
+    assert guessed(machines)["unit"] == ["box"]
     assert len(read_events(machines.rename(columns={"box": "Machine No"})).units) == 8
     pooled = read_events(machines, unit="none").accounting
     assert pooled["simultaneous"] == machines.duplicated(["date", "type"]).sum()
@@ -87,9 +94,10 @@ def test_counts_are_refused_with_what_would_be_lost():
     counts = np.random.default_rng(1).poisson(0.6, 300)
     table = pd.DataFrame({"date": pd.date_range("2021-01-01", periods=300), "zork": counts})
     lost = f"{counts.sum() - (counts > 0).sum()} of the {counts.sum()} events would be lost"
-    for rows in (table, table[counts > 0]):
-        with pytest.raises(InputError, match=f"needs a time for each event: {lost}"):
-            read_events(rows)
+    with pytest.raises(InputError, match=f"needs a time for each event: {lost}"):
+        read_events(table)
+    rows = table[counts > 0]
+    assert lost in read_events(rows).warnings[0]
     assert len(read_events(rows, ignore="zork")) == len(read_events(rows, covariates="zork"))
 
 
@@ -148,17 +156,21 @@ def pumps():
     [
         {"unit": np.repeat(["north", "south", "east"], 32)},
         {"unit": "km"},
-        {"site id": np.repeat([1, 2, 3], 32)},
-        {"technician id": np.random.default_rng(1).integers(1, 9, 96)},
     ],
 )
 def test_the_name_of_a_unit_does_not_outrank_the_series_within_it(decoy, pumps):
     assert offered(pumps.assign(**decoy))[0] == {"unit": ["pump"]}
 
 
-def test_a_type_that_describes_units_is_asked_about(pumps):
+def test_an_identifier_of_something_else_is_not_the_unit(pumps):
+    technician = np.random.default_rng(1).integers(1, 9, 96)
+    for decoy in ({"site id": np.repeat([1, 2, 3], 32)}, {"technician id": technician}):
+        assert guessed(pumps.assign(**decoy))["unit"] == ["pump"]
+
+
+def test_a_type_that_describes_units_is_warned_of(pumps):
     table = pumps.assign(failure=pumps["type"], type=np.repeat(["Mk1", "Mk2"], 48))
-    assert offered(table, unit="pump")[0] == {"type_column": "failure"}
+    assert "'type' never changes within a unit" in read_events(table, unit="pump").warnings[0]
 
 
 def test_a_day_of_purchase_is_not_the_time(pumps):
@@ -168,23 +180,25 @@ def test_a_day_of_purchase_is_not_the_time(pumps):
     assert offered(table)[0] == {"time_column": "broke", "unit": ["pump"]}
 
 
-def test_rising_numbers_beside_gaps_are_the_time_only_if_they_are_their_sum(pumps):
-    table = pumps.rename(columns={"time": "zork"})
-    assert read_events(table, unit="pump").columns["time"] == "zork"
-    table["zork"] = np.random.default_rng(1).exponential(9, 96).cumsum()
-    assert offered(table, unit="pump")[0] == {"time_column": "gap", "gaps": True}
+def test_rising_numbers_beside_gaps_are_a_guess_that_names_the_gaps(pumps):
+    log = read_events(pumps.rename(columns={"time": "zork"}), unit="pump")
+    assert log.columns["time"] == "zork"
+    assert "undo it with --time-column gap" in log.warnings[0]
 
 
 def test_a_flag_named_censored_is_offered_both_ways(pumps):
     table = pumps[["gap"]].assign(censored=np.resize([0, 0, 1], 96))
     for options in ({}, {"status": "censored"}):
         readings = offered(table, gaps=True, **options)
-        assert [x["censored"] for x in readings[:2]] == [["1"], ["0"]]
+        assert list(dict.fromkeys(x["censored"][0] for x in readings if "censored" in x)) == [
+            "1",
+            "0",
+        ]
 
 
 def test_a_status_in_words_is_not_taken_for_types(pumps):
     table = pumps[["gap"]].assign(status=np.resize(["F", "F", "S"], 96))
-    assert offered(table, gaps=True)[0] == {"status": "status", "censored": ["S"]}
+    assert offered(table, gaps=True)[0] == {"status": "status", "censored": ["S"], "unit": ["row"]}
 
 
 def test_censored_values_belong_to_the_column_that_ends_units(fleet, assert_is_fleet):

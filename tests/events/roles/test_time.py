@@ -7,7 +7,6 @@ import pytest
 import carp
 from carp.events import read_events
 from carp.events.questions import Question
-from carp.events.roles.evidence.order import look_like_gaps
 
 
 def offered(table, **options):
@@ -36,10 +35,10 @@ def test_gaps_beside_their_sum(fleet, gaps, assert_is_fleet):
     assert_is_fleet(read_events(gaps.assign(time=fleet["time"]), gaps=True, censored="none"))
 
 
-def test_without_the_option_both_columns_are_offered(gaps):
-    readings = offered(pd.DataFrame({"temp": noise(gaps), "gap": gaps["gap"]}))
-    assert readings[0] == {"time_column": "gap", "gaps": True}
-    assert readings[-1]["time_column"] == "temp"
+def test_without_the_option_the_gaps_are_a_guess(gaps):
+    log = read_events(pd.DataFrame({"temp": noise(gaps), "gap": gaps["gap"]}))
+    assert log.inferred == {"time_column": "gap", "gaps": True}
+    assert "undo it with --time-column temp" in log.warnings[0]
 
 
 def test_what_describes_a_unit_is_not_its_time(gaps, assert_is_fleet):
@@ -54,16 +53,16 @@ def test_a_covariate_is_not_the_time(gaps, assert_is_fleet):
     table = gaps.rename(columns={"gap": "zork"}).assign(**{"idle hours": noise(gaps)})
     options = {"gaps": True, "censored": "none"}
     assert_is_fleet(read_events(table, covariates=["log(idle hours)"], **options))
-    assert {x["time_column"] for x in offered(table, **options)} == {"zork", "idle hours"}
+    assert "undo it with --time-column zork" in read_events(table, **options).warnings[0]
 
 
-@pytest.mark.parametrize("name", ["labour hours", "wait (days)", "time"])
-def test_a_name_does_not_outrank_a_column_that_rises(name, fleet, assert_is_fleet):
+def test_a_column_that_rises_outranks_a_vague_name_and_casts_doubt_on_a_plain_one(
+    fleet, assert_is_fleet
+):
     table = fleet.drop(columns="status").rename(columns={"time": "odometer"})
-    table[name], options = noise(fleet), {"censored": "none", "time_zero": 0}
-    first, *others = offered(table, **options)
-    assert_is_fleet(read_events(table, **options, **first))
-    assert {x["time_column"] for x in others} == {name}
+    assert_is_fleet(read_events(table.assign(**{"labour hours": noise(fleet)}), time_zero=0))
+    readings = offered(table.assign(time=noise(fleet)), time_zero=0)
+    assert [x["time_column"] for x in readings] == ["time", "odometer"]
 
 
 def test_a_name_and_rising_values_settle_it(fleet, assert_is_fleet):
@@ -79,15 +78,13 @@ def test_a_short_unsorted_list_is_asked_about():
     assert len(read_events(pd.DataFrame({"timestamp": 1.2e9 + table["uptime"] * 1e6}))) == 25
 
 
-@pytest.mark.parametrize("size", [10, 25, 60, 300])
-@pytest.mark.parametrize("shape", [1, 2, 4])
-def test_gaps_hardly_ever_pass_for_shuffled_times(shape, size):
-    rng, same = np.random.default_rng(1), np.zeros(size, int)
-    lists = rng.weibull(shape, (40, size))
-    assert sum(look_like_gaps(same, same, x, counted=False) for x in lists) >= 39
-    if shape > 1 and size >= 60:
-        shuffled = rng.permuted(lists.cumsum(axis=1), axis=1)
-        assert not any(look_like_gaps(same, same, x, counted=False) for x in shuffled)
+@pytest.mark.parametrize(("shape", "size"), [(1, 25), (2, 60), (4, 300)])
+def test_gaps_are_asked_about_and_shuffled_times_only_warned_of(shape, size):
+    gaps = np.random.default_rng(1).weibull(shape, size)
+    assert offered(pd.DataFrame({"time": gaps}))[0] == {"gaps": True}
+    if size >= 60:
+        shuffled = pd.DataFrame({"time": gaps.cumsum()}).sample(frac=1, random_state=1)
+        assert "--no-gaps" in read_events(shuffled).warnings[0]
 
 
 def test_a_log_that_cannot_be_fitted_shows_how_it_was_read():

@@ -1,0 +1,77 @@
+"""What `carp inspect` prints: each column's role, the counts, and the first units' histories."""
+
+from typing import Any
+
+import numpy as np
+
+from carp.events.ledger import counted, listed
+from carp.events.log import EventLog
+from carp.render.summary import Summary
+from carp.render.tables import Table, heads
+
+UNITS_SHOWN, EVENTS_SHOWN = 5, 6
+_ROLES = {
+    "time": "time",
+    "start": "start of the row's interval",
+    "type": "type of event",
+    "unit": "unit",
+    "status": "status",
+    "terminal": "terminal event",
+    "count": "number of like units",
+    "end": "end of follow-up",
+    "time_zero": "time zero",
+    "duration": "duration of the event",
+    "event_end": "end of the event",
+}
+
+
+def inspection(log: EventLog) -> Summary:
+    """A summary of how a log was read."""
+    counts = ", ".join(f"{count:,} of type {name!r}" for name, count in log.counts().items())
+    eventless = len(log.units) - len(np.unique(log.unit))
+    scale = f"Gaps are in {log.time_unit}." if log.time_unit else "Times are plain numbers."
+    facts = (
+        f"{log.describe_rows()}.",
+        f"There are {counted(len(log), 'event')}: {counts}. {scale}",
+        f"The log has {counted(len(log.units), 'unit')}, of which {eventless:,} had no event, "
+        f"{np.isfinite(log.time_zero).sum():,} have a time zero and "
+        f"{np.isfinite(log.end).sum():,} have an end of follow-up.",
+    )
+    columns = Table("", "", "Columns", [heads("Column", "Role", "Why")], _roles(log), "lll")
+    histories = tuple(_history(log, unit) for unit in range(len(log.units))[:UNITS_SHOWN])
+    header = heads("Unit", "Time zero", "End", "Events")
+    units = Table("", "", "The first units", [header], histories, "llll")
+    title = f"How carp reads {', '.join(source.name for source in log.sources)}"
+    return Summary(title, facts, (columns, units), log.warnings)
+
+
+def _roles(log: EventLog) -> list[tuple[str, str, str]]:
+    rows = []
+    for role, found in log.columns.items():
+        for column in [found] if isinstance(found, str) else found:
+            if role != "ignored":
+                rows.append((column, _ROLES[role], log.reasons.get(role, "as told")))
+            else:
+                usable = column in log.covariates
+                rows.append((column, "none", "it can be a covariate" if usable else ""))
+    return rows
+
+
+def _history(log: EventLog, unit: int) -> tuple[str, ...]:
+    own = np.flatnonzero(log.unit == unit)
+    events = (f"{log.types[log.kind[i]]} at {_when(log, log.time[i])}" for i in own)
+    text = listed(events, len(own), limit=EVENTS_SHOWN // (2 if log.origin else 1)) or "none"
+    return log.units[unit], _when(log, log.time_zero[unit]), _when(log, log.end[unit]), text
+
+
+def _when(log: EventLog, time: float) -> str:
+    return log.label_time(time).removesuffix(" 00:00:00") if np.isfinite(time) else "not given"
+
+
+def fixing_options(log: EventLog) -> dict[str, Any]:
+    """The options, beyond the user's own, with which nothing is left to a convention or a guess."""
+    closed = {"unit": "unit", "status": "status", "type": "type_column"}
+    options: dict[str, Any] = {x: "none" for role, x in closed.items() if role not in log.columns}
+    if len(log.sources) > 1 or isinstance(log.columns["time"], list):
+        options = {}  # "none" would also hide what the names of files or columns say
+    return options | dict(log.inferred)

@@ -1,0 +1,51 @@
+"""Rows that stand for more than themselves: for like units, or for two events at one time."""
+
+import numpy as np
+import pandas as pd
+
+from carp.errors import InputError
+from carp.events.ledger import Ledger, counted
+from carp.events.limits import check_size
+from carp.events.options import Options
+
+
+def with_like_units(
+    rows: pd.DataFrame, names: list[str], options: Options, ledger: Ledger
+) -> pd.DataFrame:
+    """The rows with a unit for each one that a `--count` stands for: "7", "7 (2)", "7 (3)"..."""
+    if "count" not in rows:
+        return rows
+    count = rows["count"].fillna(1)
+    is_whole_unit = ~rows["unit"].duplicated(keep=False)
+    is_whole_unit &= ~rows["event"] | (options.unit == ["row"])
+    if len(wrong := rows[(count != 1) & ~is_whole_unit]):
+        raise InputError(
+            f"{names[wrong['table'].iloc[0]]}, row {wrong['row'].iloc[0]}: --count is not 1, but "
+            "only a unit's one row, with no event, can stand for several units. If each row is a "
+            "lifetime, give --unit row."
+        )
+    check_size("The log", rows=int(count.sum()))
+    ledger.rows_read += int((count - 1)[rows["event"]].sum())
+    rows = rows.loc[np.repeat(rows.index, count.astype(int))]
+    number = rows.groupby(level=0).cumcount() + 1
+    suffix = (" (" + number.astype(str) + ")").where(number > 1, "")
+    return rows.assign(unit=rows["unit"] + suffix.to_numpy()).reset_index(drop=True)
+
+
+def with_terminal_events(rows: pd.DataFrame, name: str | None, ledger: Ledger) -> pd.DataFrame:
+    """The rows with a second one for a terminal event that shares its row with another event."""
+    if name is None:
+        return rows
+    second = rows[rows["also_terminal"].eq(True)].assign(type=name)
+    if not (rows["type"] == name).any():
+        if second.empty:
+            raise InputError(
+                f"No row has the terminal event {name!r}. --terminal takes a value of the type or "
+                "status column, or the name of a column of 0 and 1."
+            )
+        ledger.warn(
+            f"Each of the {counted(len(second), 'row')} with {name!r} also has another event, and "
+            "both were counted. If the status only repeats the terminal event there, make it 0."
+        )
+    ledger.rows_read += len(second)
+    return pd.concat([rows, second], ignore_index=True)

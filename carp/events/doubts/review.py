@@ -1,0 +1,54 @@
+"""Running the checks of a reading, and telling the user of its guesses."""
+
+import numpy as np
+
+from carp.errors import InputError
+from carp.events.doubts import bounds, censoring, labels, times
+from carp.events.ledger import Ledger, quoted
+from carp.events.questions import Question, Reading, flags
+from carp.events.roles.case import Case
+
+# The first question stops the reading, so the roles that others depend on come first.
+OF_COLUMNS = (
+    censoring.absent_values,
+    times.several_times_in_a_row,
+    times.rival_times,
+    times.doubtful_intervals,
+    labels.counts,
+    labels.mixed_series,
+    censoring.unused_status,
+    times.unsorted_numbers,
+    times.rising_gaps,
+    censoring.gaps_in_reverse,
+    censoring.censored_before_the_end,
+    censoring.events_only_at_the_end,
+    labels.types_that_describe_units,
+    labels.unused_types,
+)
+OF_FOLLOW_UP = (bounds.unused_end, bounds.missing_time_zero)
+
+
+def review(case: Case, ledger: Ledger) -> None:
+    """Warn of each guess and each doubt, or raise the first question."""
+    table, time = case.survey.table, case.layout.time
+    if not time:
+        raise InputError(
+            f"{table.name}: no column is clearly the time of the events. The model needs a time "
+            f"for each event. If one of {quoted(table.cells)} holds it, name that with "
+            "--time-column."
+        )
+    for options, reason, undo in case.found.values():
+        if undo and Reading(reason, options) not in ledger.guesses:
+            ledger.guesses.append(Reading(reason, options))
+            ledger.warn(
+                f"{table.name}: it is a guess from the values that {reason}. Confirm it with "
+                f"{flags(options)}, or undo it with {flags(undo)}."
+            )
+    if np.isnan(case.survey.values(*time)).all():
+        return  # reading the rows will say what is wrong with them
+    for check in OF_FOLLOW_UP if case.options.wide else OF_COLUMNS + OF_FOLLOW_UP:
+        doubt = check(case)
+        if isinstance(doubt, Question):
+            raise Question(f"{table.name}: {doubt.text}", doubt.readings)
+        if doubt:
+            ledger.warn(f"{table.name}: {doubt}")

@@ -1,1 +1,0 @@
-"""Patterns in a table's names and values. Nothing here gives a column a role."""

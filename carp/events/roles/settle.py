@@ -1,0 +1,45 @@
+"""Settling the roles of a table's columns: options first, then conventions, then guesses.
+
+A rule is a function from a `Case` to a `Finding` or None, and a finding is no more than options
+that the user could have given. A rule is consulted only while its option is open, and can set only
+options that are still open. So no rule can overrule the user, or an earlier rule.
+"""
+
+from dataclasses import replace
+
+from carp.events.roles import by_convention, by_guess
+from carp.events.roles.case import Case
+
+RULES = (
+    ("status", by_convention.status),
+    ("censored", by_convention.censored),
+    ("time_zero", by_convention.time_zero),
+    ("end_column", by_convention.start_and_end),
+    ("unit", by_convention.unit),
+    ("duration_column", by_convention.duration),
+    ("time_column", by_convention.time),
+    ("type_column", by_convention.types),
+    ("gaps", by_convention.gaps),
+    ("end_column", by_guess.interval),
+    ("time_column", by_guess.time),
+    ("unit", by_guess.unit),
+    ("types", by_guess.ticks),
+    ("gaps", by_guess.gaps),
+    ("status", by_guess.status),
+    # What follows by convention from a guess is itself no further guess.
+    ("type_column", by_convention.types_in_status),
+    ("type_column", by_guess.types),
+    ("time_zero", by_convention.lifetimes),
+)
+
+
+def settle(case: Case) -> Case:
+    """The finished reading of a table, which the checks of `carp.events.doubts` may then doubt."""
+    for option, rule in RULES:
+        if case.is_open(option) and (finding := rule(case)):
+            new = {key: value for key, value in finding.options.items() if case.is_open(key)}
+            found = dict.fromkeys(new, finding._replace(options=new))
+            case = replace(
+                case, options=replace(case.options, **new), found={**case.found, **found}
+            )
+    return case

@@ -1,0 +1,176 @@
+"""One fleet in the layouts that people have, and written and read back."""
+
+from dataclasses import replace
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pyreadstat
+import pytest
+
+import carp
+from carp.errors import InputError
+from carp.events import EventLog, read_events
+
+
+def first_answer(source, **options):
+    with pytest.raises(InputError) as raised:
+        read_events(source, **options)
+    return read_events(source, **{**options, **raised.value.readings[0].options})
+
+
+def dated(days):
+    return (pd.Timestamp("2020-01-01") + pd.to_timedelta(days, "D")).dt.round("ms")
+
+
+@pytest.fixture
+def events(fleet):
+    return fleet.query("status == 1").drop(columns="status")
+
+
+@pytest.fixture
+def units(fleet):
+    ends = fleet.query("status == 0")
+    return pd.DataFrame({"unit": ends["unit"], "exit": ends["time"], "arm": ends["unit"] % 2})
+
+
+def test_a_table_of_units(events, units, assert_is_fleet):
+    log = first_answer(events, unit_table=units, covariates="arm")
+    assert_is_fleet(log)
+    assert (log.unit_covariates["arm"].tolist(), log.warnings) == (units["arm"].tolist(), ())
+    assert len(log.sources) == 2
+    for wrong, message in ((units[:-1], "no row for the unit"), (units.iloc[[1, 1]], "repeats")):
+        with pytest.raises(InputError, match=message):
+            read_events(events, unit_table=wrong, time_zero=0)
+
+
+def test_a_baseline_row_for_each_unit(events, units, assert_is_fleet):
+    baseline = units.assign(exit=dated(units["exit"]), enrolled="2020-01-01")
+    table = pd.concat([baseline, events.assign(time=dated(events["time"]))])
+    log = first_answer(table.sort_values("unit", kind="stable"), time_unit="days")
+    assert_is_fleet(log)
+    assert (log.unit_covariates["arm"].tolist(), log.warnings) == (units["arm"].tolist(), ())
+
+
+def test_a_row_of_times_for_each_unit(events, units):
+    number = events.groupby("unit").cumcount() + 1
+    times = events.assign(k=number).pivot(index="unit", columns="k", values="time")
+    table = units.join(times.add_prefix("time"), on="unit")
+    named = read_events(table.drop(columns="unit"), wide=list(table)[3:], time_zero=0)
+    for log in (first_answer(table), named):
+        assert log.time.tolist() == events["time"].tolist()
+        assert (log.end.tolist(), set(log.time_zero)) == (units["exit"].tolist(), {0})
+
+
+def test_lifetimes_and_counts_of_like_units():
+    table = pd.DataFrame({"time": [3, 9, 5, 2, 8, 4], "status": [1, 0, 1, 1, 1, 0]})
+    log = first_answer(table)
+    assert (log.end.tolist(), set(log.time_zero)) == (table["time"].tolist(), {0})
+    log = first_answer(table.assign(count=[1, 3, 2, 1, 1, 1]), unit="row")
+    assert (log.end.tolist(), len(log)) == ([3, 9, 9, 9, 5, 5, 2, 8, 4], 5)
+    assert sum(log.accounting.values()) == 2 * log.accounting["rows read"]
+    with pytest.raises(InputError, match="row 2: --count is not 1"):
+        read_events(table.assign(unit=1, n=[1, 3, 1, 1, 1, 1]), count="n", status="status")
+
+
+@pytest.mark.parametrize("open_end", [None, "9999-12-31"])
+def test_units_still_in_service_are_followed_until_the_data_were_taken(open_end):
+    table = pd.DataFrame(
+        {
+            "unit": [1, 2, 3],
+            "new": "2020-01-01",
+            "date": ["2020-01-03", "2020-01-04", None],
+            "removed": ["2020-01-05", open_end, open_end],
+        }
+    )
+    options = {"time_zero": "new", "end": "removed", "time_unit": "days"}
+    log = read_events(table, until="2020-01-11", **options)
+    assert (log.end - log.time_zero).tolist() == [4, 10, 10]
+    if open_end:
+        with pytest.raises(InputError, match=r"far in the future.*--until"):
+            read_events(table, **options)
+    else:
+        assert "--until" in read_events(table, **options).warnings[0]
+
+
+def test_merged_cells_and_their_export(fleet, assert_is_fleet, tmp_path):
+    fleet.to_excel(path := tmp_path / "fleet.xlsx", index=False)
+    book = openpyxl.load_workbook(path)
+    for rows in fleet.groupby("unit").groups.values():
+        book.active.merge_cells(f"A{rows[0] + 2}:A{rows[-1] + 2}")
+    book.save(path)
+    assert_is_fleet(read_events(path, time_zero=0))
+    log = read_events(fleet.assign(unit=fleet["unit"].drop_duplicates()), time_zero=0)
+    assert_is_fleet(log)
+    assert "took the one above" in log.warnings[0]
+
+
+@pytest.mark.parametrize(("sheet", "censored"), [("Suspensions", None), ("Running", "Running")])
+def test_a_sheet_of_suspensions(sheet, censored, events, units, tmp_path):
+    with pd.ExcelWriter(path := tmp_path / "fleet.xlsx") as book:
+        events[["unit", "time"]].to_excel(book, sheet_name="Failures", index=False)
+        ends = units[["unit", "exit"]].set_axis(["unit", "time"], axis=1)
+        ends.to_excel(book, sheet_name=sheet, index=False)
+    log = read_events(path, time_zero=0, censored=censored)
+    assert (log.types, log.end.tolist()) == (("Failures",), units["exit"].tolist())
+
+
+def test_gaps_listed_backwards_or_on_a_clock_that_restarts(intervals, assert_is_fleet):
+    gaps = intervals.assign(stop=intervals.eval("stop - start"), start=0)
+    assert_is_fleet(read_events(gaps))
+    assert_is_fleet(first_answer(gaps, start_column="start"))
+    assert_is_fleet(first_answer(gaps[::-1], gaps=True))
+
+
+def test_a_tiny_gap_after_a_huge_one():
+    log = read_events(pd.DataFrame({"gap": [1e9, 1e-5, 2e-5]}))
+    np.testing.assert_allclose(np.diff(log.time), [1e-5, 2e-5], rtol=0.02)
+    with pytest.raises(InputError, match=r"row 2 .* too small"):
+        read_events(pd.DataFrame({"gap": [1e9, 1e-9]}))
+
+
+def test_a_code_for_a_missing_value():
+    table = pd.DataFrame({"time": [1, 2, 3, 4], "age": [40, -99, 80, 99]})
+    (warning,) = read_events(table, covariates="age").warnings
+    assert "--missing -99" in warning
+    log = read_events(table, covariates="age", missing=-99)
+    np.testing.assert_array_equal(log.covariate("age"), [40, np.nan, 80, 99])
+
+
+@pytest.mark.parametrize("censored", [None, 0, "Running"])
+def test_a_labelled_status_is_known_by_its_codes_too(censored, fleet, assert_is_fleet, tmp_path):
+    labels = {"status": {0: "Running", 1: "Broken"}}
+    pyreadstat.write_dta(fleet, tmp_path / "fleet.dta", variable_value_labels=labels)
+    assert_is_fleet(read_events(tmp_path / "fleet.dta", time_zero=0, censored=censored))
+
+
+def test_a_covariate_from_the_past_needs_no_column(events):
+    assert read_events(events.assign(cycle=1), covariates="elapsed,cycle(7)").covariates == {}
+
+
+def logs(fleet, intervals, clean):
+    holes = intervals.assign(dose=np.arange(len(intervals)), arm=np.where(fleet["unit"] % 2, *"ab"))
+    yield read_events(fleet, time_zero=0, types=["valve", "pump"])
+    yield read_events(holes.drop([3, 9]), time_zero=0)
+    yield read_events(clean, timezone="America/Denver", end="2008-07-01", time_unit="days")
+    yield read_events(intervals.assign(start=dated(intervals["start"]), stop=dated(fleet["time"])))
+    arrays = {"time": [1, 1, 2 / 3], "kind": [0, 1, 0], "unit": [0, 0, 2], "end": [5, 4, 3]}
+    tied = EventLog.from_arrays("ab", **arrays, time_zero=0, terminal="b", duration=[1, 2, 3])
+    yield replace(tied, time_unit="days")
+
+
+def test_a_log_is_written_and_read_back_whole(fleet, intervals, clean, tmp_path):
+    for log in logs(fleet, intervals, clean):
+        again = read_events(tmp_path / "log.csv", **carp.write_events(log, tmp_path / "log.csv"))
+        for name in ("types", "units", "once", "terminal", "origin", "time_unit", "levels"):
+            assert getattr(again, name) == getattr(log, name)
+        for name in ("time", "kind", "unit", "end", "time_zero"):
+            np.testing.assert_allclose(getattr(again, name), getattr(log, name), atol=1e-9)
+        for name in log.covariates:
+            np.testing.assert_allclose(again.covariate(name), log.covariate(name))
+        np.testing.assert_equal(*(x.spells and vars(x.spells) for x in (again, log)))
+
+
+def test_a_frame_says_that_it_leaves_the_follow_up_out(fleet):
+    with pytest.warns(UserWarning, match="write_events"):
+        assert len(read_events(fleet, time_zero=0).to_frame()) == fleet["status"].sum()
