@@ -9,6 +9,7 @@ from carp.estimation.design import Design, is_follow_up
 from carp.events.ledger import counted, quoted
 from carp.events.log import EventLog
 from carp.events.questions import Question, Reading
+from carp.events.terms import logged
 from carp.inference.sandwich import dominant_unit
 from carp.inference.uncertainty import spare_units
 from carp.model.copulas import MOST_TYPES
@@ -18,6 +19,10 @@ from carp.model.jet import Array, Indices
 SPARE_GAPS = 2  # beyond a type's own parameters, or a scale could shrink to zero
 GAPS_PER_PARAMETER = 5  # below this, large-sample intervals are not to be trusted
 MUCH_LOST = 0.2  # of the events
+# With these mean numbers of gaps in a unit, a frailty as large as the scale gave the covariate a
+# false effect of about 0.02 or less in simulations. With 10 gaps, that of recent-gaps was 0.6.
+FEWEST_GAPS_FOR_FRAILTY = {"previous-gap": 10, "recent-gaps": 40}
+MOST_BEFORE_ENTRY = 0.05  # events that a unit would be expected to have between time zero and entry
 ONE_UNIT = (
     "compares units, and only one enters the likelihood. Leave it out, or name the column of units "
     "with --unit."
@@ -78,6 +83,12 @@ def require_comparable_units(events: EventLog, design: Design, intervals: Interv
     )
 
 
+def require_frailty(events: EventLog, design: Design, intervals: Intervals) -> None:
+    """Refuse a frailty that this log cannot identify, or that would bias the estimates."""
+    if reason := frailty_obstacle(events, intervals) or frailty_bias(events, design, intervals):
+        raise InputError(reason)
+
+
 def frailty_obstacle(events: EventLog, intervals: Intervals) -> str:
     """Why this log cannot identify a frailty, as a message; empty if it can."""
     if intervals.unit[0] == intervals.unit[-1]:
@@ -92,6 +103,34 @@ def frailty_obstacle(events: EventLog, intervals: Intervals) -> str:
             "The covariates already give each unit its own mean gap, so nothing is left for "
             "--frailty. Leave it out, or use fewer --covariates."
         )
+    return ""
+
+
+def frailty_bias(events: EventLog, design: Design, intervals: Intervals) -> str:
+    """Why a frailty would give wrong estimates here, as a message; empty if it would not.
+
+    The likelihood takes Z as standard normal when a unit enters it. That fails if the unit's
+    earlier gaps are covariates, or if it has already lasted a long time without an event.
+    """
+    units = np.unique(intervals.unit)
+    for history, j, _ in design.histories(events):
+        needed = FEWEST_GAPS_FOR_FRAILTY.get(logged(history.name) or history.name, 0)
+        if (gaps := intervals.event_counts[j] / len(units)) < needed:
+            return (
+                f"--frailty cannot be told apart from {history.name!r} in this log, since a unit's "
+                f"past gaps also measure its frailty. That takes about {needed} gaps in each unit, "
+                f"and type {events.types[j]!r} has {gaps:.1f}. Keep --frailty and leave "
+                f"{history.name!r} out of --covariates."
+            )
+    if events.spells is not None:
+        entry = events.spells.start[np.searchsorted(events.spells.unit, units)]
+        rate = intervals.n_events / (intervals.stop - intervals.start).sum()
+        if rate * np.nansum(entry - events.time_zero[units]) > MOST_BEFORE_ENTRY * len(units):
+            return (
+                "--frailty does not allow for late entry. Units that lasted until their entry "
+                "without an event are the less frail, which would bias the estimates. Leave it "
+                "out, and use --robust to allow for units that differ."
+            )
     return ""
 
 

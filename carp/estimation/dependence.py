@@ -10,6 +10,8 @@ from carp.model.jet import Array, Jet, Mask
 from carp.model.process import Model
 
 PERFECT_TAU = 0.99
+# Stronger dependence than this gives a frailty's integrand edges too sharp to integrate quickly.
+PERFECT_TAU_WITH_FRAILTY = 0.9
 
 
 def is_perfect(model: Model, theta: Array) -> Mask:
@@ -20,7 +22,9 @@ def is_perfect(model: Model, theta: Array) -> Mask:
     least = 1 - np.abs(rho[..., 0])
     if model.n_theta > 1:
         least = np.linalg.eigvalsh(correlations.matrix(rho))[..., 0]
-    return least < 1 - np.sin(np.pi / 2 * PERFECT_TAU)
+    return least < 1 - np.sin(
+        np.pi / 2 * (PERFECT_TAU_WITH_FRAILTY if model.frailty else PERFECT_TAU)
+    )
 
 
 def correlation(model: Model, theta: Jet) -> Jet:

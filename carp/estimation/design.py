@@ -85,7 +85,9 @@ class Design:
     def _enters(self, regressor: Regressor, owner: int, j: int) -> bool:
         """Whether the value that type `owner` has of this regressor enters the gap of type j."""
         if regressor.source == "event" and owner == j and j in self.once:
-            return False  # the value changes only when the type's one gap is over
+            # The value changes only when the type's one gap is over. The phase of a cycle still
+            # differs between units, and no other own-only covariate has a column for such a type.
+            return regressor.own_only
         restricted = regressor.source == "event" and (self.own_effects or regressor.own_only)
         return owner == j or not restricted
 
@@ -242,8 +244,13 @@ def _able_to_act(
 
     A type that occurs once has a single gap, throughout which its own values are constant or
     unknown. Only its event number tells the other types something, and only if the unit goes on.
+    A cycle does affect that gap if the units' time zeros fall at different phases of it.
     """
     history = find_history(events, regressor.covariate)
+    if history is not None and len(history.terms) > 1:
+        phases = np.nan_to_num(history.initial(events.time_zero))
+        if np.linalg.matrix_rank(phases - phases.mean(axis=0), tol=1e-6) == len(history.terms):
+            return owners
     is_count = history is not None and "event-number" in history.name
     tells_others = is_count and effects == "all" and len(events.types) > 1
     unable = (events.terminal,) if tells_others else events.once

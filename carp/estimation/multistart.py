@@ -17,6 +17,7 @@ NOISE = 0.02  # how far a likelihood that is integrated numerically may jump as 
 SAME_MAXIMUM = 0.1  # the squared distance, in standard errors, within which two runs have met
 CLEARLY = 2.0  # in the log-likelihood
 PATIENCE = 12  # evaluations before a run may be given up, as too slow to overtake a known maximum
+MOST_WITH_FRAILTY = 60  # evaluations in a run, each of which is slow; about 10 is usual
 ZERO = 1e-9  # loadings below this, in units of their scales, are zero up to rounding
 
 
@@ -65,7 +66,8 @@ class Search:
             starts: Each holds a point for every set.
             thorough: Run every set, to a fine tolerance. Otherwise only the sets that have no
                 maximum yet are run.
-            gain: How much higher a maximum must be to replace an earlier one.
+            gain: How much higher a maximum must be to replace an earlier one. If negative, a
+                maximum that is lower by less than this also replaces it.
         """
         best, model = self.best, self.model
         if not len(sets := np.flatnonzero(thorough | ~best.converged)):
@@ -84,6 +86,8 @@ class Search:
             if self.stops_when_perfect:
                 perfect = is_perfect(model, self.coordinates.thetas(runs.point))
                 runs.stop(np.flatnonzero(runs.going & perfect))
+            if model.frailty:
+                runs.going &= runs.evaluations < MOST_WITH_FRAILTY
             if len(starts) > 1:
                 runs.going &= ~_outdone(runs, len(sets))
         # A maximum beats a run that failed, unless a thorough search has seen that run end clearly

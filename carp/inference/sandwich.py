@@ -4,6 +4,9 @@ The plain sandwich is too small where a few units hold most of the information o
 because the fit bends towards those units and so shrinks their scores. Kauermann and Carroll (2001)
 and Bell and McCaffrey (2002) correct for this in regression, with the estimator known as CR2. Here
 it is applied to a likelihood, with a unit's share of the observed information as its leverage.
+
+That information is taken in the optimiser's coordinates, in which the residuals are linear. A
+unit's score is not zero, so other coordinates would give errors that differ by a few percent.
 """
 
 from typing import NamedTuple
@@ -58,8 +61,12 @@ def clustered(fit: Estimation, intervals: Intervals) -> Clustered:
         corrected = (axes.mT @ back) / np.sqrt(1 - leverage)  # (units, axes, parameters)
         influences.append(((totals.gradient @ root)[:, None] @ axes @ corrected)[:, 0])
 
-        # If the model holds, the influences on a parameter have the covariance diag(a) - b b'.
-        # Its trace is that parameter's variance, and here its squared entries are added up.
+        # Unit u has the leverage matrix A_u, and its influence on a parameter is d_u . (its fitted
+        # score), where d_u is `corrected`. If the model holds, the fitted scores of units u and v
+        # have the covariance [u = v] A_u - A_u A_v. So the influences have the covariance matrix
+        # C = diag(a) - b b', with a_u = d_u' A_u d_u and b_u = A_u d_u. Satterthwaite's degrees of
+        # freedom are trace(C)^2 over the sum of C's squared entries, which is added up here. The
+        # trace is the parameter's variance under the model.
         a, b = (leverage * corrected**2).sum(axis=1), (axes @ (leverage * corrected)).T
         own_squares += (a * (a - 2 * (b**2).sum(axis=1).T)).sum(axis=0)
         cross += b @ b.mT

@@ -92,7 +92,9 @@ class FrailUnits(Units):
         z, weights, value, scores, jets = self.integrate(point, mode, sd, NODES[self.level])
 
         # Integrating by parts, E[g] = 0 and E[(z - mode) g] = -1 for the slope g of the log
-        # integrand. How far the nodes miss these two values measures the error of the rule.
+        # integrand. The amounts by which the nodes miss these two values are the derivatives of the
+        # computed log integral in the nodes' centre and log spread, which an exact rule would not
+        # depend on. They are no bound, but in trials they were about ten times the error.
         slope = weights * (point[loadings] @ scores[:, intercepts] - z)
         misses = sd * slope.sum(axis=1), np.vecdot(z - mode[:, None], slope) + 1
         self.error = float(np.hypot(*misses).mean())
@@ -120,6 +122,7 @@ class FrailUnits(Units):
         standard, log_weights = _rule(count)
         z = mode[:, None] + sd[:, None] * standard
         values, scores, jets = self.conditional(point, z.T)
+        # A node so far out that both ends of an interval underflow gives NaN, and has no weight.
         terms = np.where(np.isnan(values), -np.inf, values - z**2 / 2 + log_weights)
         largest = terms.max(axis=1)
         weights = np.exp(terms - largest[:, None])

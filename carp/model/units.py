@@ -35,7 +35,11 @@ class Part(NamedTuple):
     sums: list[Any]
 
     def variable(self, k: int) -> tuple[slice, Array, Any]:
-        """The coordinates, the design and the summing matrix of a jet's variable k."""
+        """The coordinates, the design and the summing matrix of a jet's variable k.
+
+        A negative k counts the residuals from the end. In `designs` and `sums` the row of ones
+        comes after them, so there the index is k - 1.
+        """
         if k < 0:
             return self.term.columns[k], self.designs[k - 1], self.sums[k - 1]
         return slice(k, k + 1), self.designs[-1], self.sums[-1]
@@ -101,6 +105,8 @@ class Units:
         `weights` is (sums, nodes, units), and the result is (sums, units, size, size).
         """
         size = self.coordinates.size
+        # A jet holds each mixed derivative once. So only half of each matrix is filled in, with
+        # the diagonal blocks halved, and its transpose is added at the end.
         half = np.zeros((len(self), size, len(weights), size))
         for part, jet in zip(self.parts, jets, strict=True):
             each = weights[..., part.unit]

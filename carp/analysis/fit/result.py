@@ -15,7 +15,7 @@ import pandas as pd
 from carp.analysis.backtest.result import Backtest, backtest
 from carp.analysis.checks.cautions import cautions
 from carp.analysis.checks.verdict import Verdict, check
-from carp.analysis.diagnosis import frailty_obstacle
+from carp.analysis.diagnosis import require_frailty
 from carp.analysis.families import choose_model
 from carp.analysis.fit.caveats import (
     NOT_CONVERGED,
@@ -536,8 +536,8 @@ def fit(
         True
     """
     problem = pose(events, covariates, centre=centre, effects=effects, robust=robust)
-    if frailty and (obstacle := frailty_obstacle(events, problem.intervals)):
-        raise InputError(obstacle)
+    if frailty:
+        require_frailty(events, problem.design, problem.intervals)
     model = choose_model(copula, marginals, events.types, problem.design.effects, bool(frailty))
     with pulse("Fitting", "evaluations", show=progress) as step:
         estimation = estimate(model, problem.intervals, thorough=True, progress=step)

@@ -1,10 +1,13 @@
 """Units that differ and types that occur once. The logs come from this file's own simulator."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
 
 import carp
+from carp.events.terms import Spells
 from carp.model.intensity import increments
 
 MU, SCALE = np.array([0.0, 0.4]), np.array([0.6, 0.5])
@@ -128,11 +131,33 @@ def test_a_single_events_frailty_is_held_short_of_a_scale_of_zero():
     assert fit.converged and any("'B' is 5 times its scale" in text for text in fit.warnings)
 
 
-def test_units_that_enter_late_draw_a_warning():
+def test_past_gaps_are_refused_beside_a_frailty_unless_units_have_many():
+    short, long = fleet(6, 30, 0.6)[0], fleet(6, 8, 0.6, end=40.0)[0]
+    for log, covariate in ((short, "log(previous-gap)"), (long, "recent-gaps")):
+        with pytest.raises(carp.InputError, match="past gaps also measure its frailty"):
+            carp.fit(log, covariates=covariate, frailty=True)
+    fit = carp.fit(long, copula="independence", covariates="log(previous-gap)", frailty=True)
+    assert any("starts after time zero" in text for text in fit.warnings)
+
+
+def test_late_entry_is_refused_beside_a_frailty_unless_it_is_slight():
     log, _ = fleet(6, 30, 0.6)
-    for covariates, late in (("none", False), ("previous-gap", True)):
-        fit = carp.fit(log, copula="independence", covariates=covariates, frailty=True)
-        assert any("starts after time zero" in text for text in fit.warnings) == late
+    slight, late = (
+        replace(log, spells=Spells(np.arange(30), np.full(30, entry), log.end, {}))
+        for entry in (0.01, 1.0)
+    )
+    assert carp.fit(slight, copula="independence", frailty=True).converged
+    with pytest.raises(carp.InputError, match="does not allow for late entry"):
+        carp.fit(late, frailty=True)
+
+
+def test_the_season_of_a_units_time_zero_acts_on_its_only_gap():
+    rng, unit = np.random.default_rng(7), np.arange(300)
+    zero = rng.uniform(0, 10, 300)
+    death = zero + np.exp(0.8 * np.sin(2 * np.pi * zero / 10) + 0.3 * rng.normal(size=300))
+    log = carp.EventLog.from_arrays("B", death, 0 * unit, unit=unit, time_zero=zero, terminal="B")
+    process = carp.fit(log, covariates="cycle(10)").estimation.process
+    assert process.vector() == pytest.approx([0, 0.3, 0.8, 0], abs=0.07)
 
 
 def test_a_saved_fit_keeps_its_frailty_and_its_deaths(tmp_path):
