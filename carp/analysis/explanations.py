@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from carp.analysis.diagnosis import frailty_obstacle
+from carp.analysis.diagnosis import frailty_bias, frailty_obstacle
 from carp.analysis.problem import Problem, pose
 from carp.errors import InputError
 from carp.estimation.histories import find_history
@@ -127,6 +127,9 @@ def _widened(
         try:
             wider = with_terms(widest, [explanation])
         except InputError:  # too few events, or a term that does not vary
+            continue
+        beside_frailty = explanation in SERIAL and any(x.term == FRAILTY for x in testable)
+        if beside_frailty and frailty_bias(wider.events, wider.design, wider.intervals):
             continue
         if wider.intervals.n_events >= FEWEST_KEPT * problem.intervals.n_events:
             widest = wider

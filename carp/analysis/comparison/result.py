@@ -12,7 +12,7 @@ from carp.analysis.cells import listed
 from carp.analysis.checks.misfit import LEVEL
 from carp.analysis.comparison.significance import COLUMNS, method, significance
 from carp.analysis.comparison.tables import ranking_table, tests_table
-from carp.analysis.diagnosis import frailty_obstacle
+from carp.analysis.diagnosis import require_frailty
 from carp.analysis.explanations import options_for
 from carp.analysis.families import copula_name, marginal_name
 from carp.analysis.fit.result import Fit, solved
@@ -117,8 +117,8 @@ def compare(
     if cores is not None and (not isinstance(cores, int | np.integer) or cores < 1):
         raise InputError(f"--cores should be a whole number from 1 up, not {cores!r}.")
     problem = pose(events, covariates, centre=centre, effects=effects, robust=robust)
-    if frailty and (obstacle := frailty_obstacle(events, problem.intervals)):
-        raise InputError(obstacle)
+    if frailty:
+        require_frailty(events, problem.design, problem.intervals)
     types = len(events.types)
     joins = _families(copulas, copulas_for(types), partial(copula_name, types=types), "--copula")
     margins = _families(marginals, MARGINALS, marginal_name, "--marginals")
