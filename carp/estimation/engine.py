@@ -7,6 +7,7 @@ from itertools import chain
 import numpy as np
 
 from carp.estimation.multistart import Search
+from carp.estimation.newton import ROUTINE, NewtonRuns
 from carp.estimation.penalties import Penalty
 from carp.estimation.result import Estimation
 from carp.estimation.starts import frailty_starts, starts
@@ -21,6 +22,9 @@ from carp.model.process import Effects, Model, Process
 from carp.model.stack import Stack
 
 GAPS_FOR_EACH_DF = 8  # distinct ones, for a spline that chooses its own
+# After a step of less than this squared length, in standard errors, the next is usually the last.
+ROUGH = 2.0
+MOST_ROUGH_STEPS = 4
 NO_GAIN = 1e-3  # a frailty that adds less than this to the log-likelihood is taken as zero
 
 
@@ -45,6 +49,7 @@ def estimate_stack(
     sets: Stack | Sequence[Intervals],
     *,
     thorough: bool = False,
+    quick: bool = False,
     near: Process | None = None,
     penalty: Penalty | None = None,
     progress: Callable[[], object] | None = None,
@@ -56,6 +61,7 @@ def estimate_stack(
         sets: The data sets.
         thorough: Try every start, to a finer tolerance. Otherwise a set's search stops at the first
             start that converges.
+        quick: Take the first Newton steps in single precision, which pays for large stacks.
         near: A process to start from first.
         penalty: What to add to the log-likelihood, if anything.
         progress: Called after each evaluation.
@@ -78,6 +84,8 @@ def estimate_stack(
         if model.frailty:
             _maximise_with_frailty(search, near, thorough)
         else:
+            if quick:
+                _maximise_quickly(search, near)
             _maximise(search, near, _starts(search.likelihood), thorough)
         return search.result()
 
@@ -90,10 +98,25 @@ def _maximise(
     if thorough:
         search.maximise([*given, *others], thorough=True)
         return
-    for start in chain(given, others):
+    remaining = chain(given, others)
+    while not search.best.converged.all() and (start := next(remaining, None)) is not None:
         search.maximise([start], thorough=False)
-        if search.best.converged.all():
-            return
+
+
+def _maximise_quickly(search: Search, near: Process | None) -> None:
+    """Run from the first start, in single precision until the maximum is about a step away.
+
+    The steps are the same as without this shortcut, and the last is always in double precision.
+    """
+    start = search.coordinates.points(near) if near else next(_starts(search.likelihood))
+    single = search.likelihood.in_single_precision()
+    runs = NewtonRuns(single.evaluate, start, search.coordinates.lower, ROUGH)
+    for _ in range(MOST_ROUGH_STEPS):
+        if runs.going.any():
+            runs.advance()
+    # A step that is short enough to be the last is taken back, and redone in double precision.
+    was_last = runs.converged & (runs.gain < ROUTINE)
+    search.maximise([runs.point - runs.step * was_last[:, None]], thorough=False)
 
 
 def _maximise_with_frailty(search: Search, near: Process | None, thorough: bool) -> None:

@@ -41,25 +41,26 @@ def interpolated(exact: Function) -> Function:
     """Mark a smooth function of one variable as worth a table."""
 
     def taylor(points: Array) -> tuple[Array, Array, Array]:
-        jet = exact(Jet.variable(points, 0))
+        jet = exact(Jet.variable(points.astype(float), 0))
         return jet.value, jet.gradient[0], jet.hessian[0, 0]
 
     @cache
-    def table() -> tuple[Array, Array, Array]:
+    def table(dtype: np.dtype) -> Array:
         """Each node's Taylor polynomial, written as a + b x + c x^2 / 2."""
         nodes = np.linspace(-REACH, REACH, NODES)
         value, slope, curvature = taylor(nodes)
         b = slope - curvature * nodes
-        return value - nodes * (b + slope) / 2, b, curvature
+        return np.array([value - nodes * (b + slope) / 2, b, curvature], dtype)
 
     @wraps(exact)
     def function(x: Jet) -> Jet:
         if not (_WANTED.get() and np.ndim(x.value)):
             return exact(x)
         nearest = (x.value * NODES_PER_UNIT + NODES / 2).astype(np.intp)
-        a, b, curvature = (column.take(nearest, mode="clip") for column in table())
-        slope = b + curvature * x.value
-        value = a + x.value * (b + slope) / 2
+        a, b, curvature = (column.take(nearest, mode="clip") for column in table(x.value.dtype))
+        half = curvature * x.value / 2
+        b += half
+        value, slope = a + b * x.value, b + half
         if (beyond := np.abs(x.value) > REACH).any():
             value[beyond], slope[beyond], curvature[beyond] = taylor(x.value[beyond])
         return x.chain(value, lambda: (slope, curvature))

@@ -9,7 +9,9 @@ The formulas give the density of a standardised residual r. The density of the g
 any other family it is one over the scale, which `add_jacobians` adds once for all the events.
 """
 
+import copy
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +26,7 @@ from carp.model.special import log
 from carp.model.stack import Block, Stack
 from carp.model.totals import Rows, Totals
 
-TILE = 24_576  # intervals taken at once: enough to outweigh Python's overhead, and fit the cache
+TILE = 32_768  # intervals taken at once: enough to outweigh Python's overhead, and fit the cache
 
 
 def log_slope(copula: Copula, theta: Sequence[Jet], slope: Age) -> Jet:
@@ -87,6 +89,18 @@ class Likelihood:
         self.add_jacobians(totals, np.where(inside[:, None], points, 1), stack.events[sets])
         totals.value[~inside] = -np.inf
         return totals
+
+    def in_single_precision(self) -> "Likelihood":
+        """A quicker copy whose terms have about 7 digits, which is enough to find a good start."""
+        single = copy.copy(self)
+        single.terms = [
+            term._replace(
+                block=replace(term.block, present=term.block.present.astype(np.float32)),
+                designs=[design.astype(np.float32) for design in term.designs],
+            )
+            for term in self.terms
+        ]
+        return single
 
     def sum_terms(self, points: Array, sets: Indices, derivatives: bool) -> Totals:
         """The sum of the terms: the log-likelihood of the residuals. A set of -1 is skipped."""
@@ -156,7 +170,7 @@ class Likelihood:
             at_once = max(tile // present.shape[1], 1)
             for start in range(0, len(wanted), at_once):
                 members = wanted[start : start + at_once]
-                point, chosen = points[members], _as_slice(row_of[members])
+                point, chosen = points[members].astype(present.dtype), _as_slice(row_of[members])
                 rows = Rows(present[chosen], term.columns, [x[chosen] for x in term.designs])
                 residuals = [
                     Jet((point[:, None, own] @ design)[:, 0])

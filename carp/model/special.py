@@ -1,12 +1,14 @@
 """Functions of jets that stay accurate, with their derivatives, far into the tails."""
 
+import math
+
 import numpy as np
 from scipy import special
 
 from carp.model.interpolation import interpolated
 from carp.model.jet import Jet, Values
 
-LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
+LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 
 # Below this, 1 + exp(x) is 1 in double precision, so a function that tends to x has reached it.
 NEGLIGIBLE = -40.0

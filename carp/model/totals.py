@@ -7,6 +7,8 @@ import numpy as np
 
 from carp.model.jet import Array, Jet, Values
 
+FEW_COORDINATES = 4
+
 
 class Totals(NamedTuple):
     """The value, gradient and Hessian of a function, at each of several points."""
@@ -53,7 +55,7 @@ class Rows(NamedTuple):
         for (k, m), curvature in terms.hessian.items():
             (rows, left), (columns, right) = self.variable(k), self.variable(m)
             if m < 0:
-                block = (left * self._column(curvature).mT) @ right.mT
+                block = _cross_products(left * self._column(curvature).mT, right)
             else:
                 block = left @ self._column(curvature)
             half[:, rows, columns] += block / 2 if k == m else block
@@ -61,5 +63,12 @@ class Rows(NamedTuple):
 
     def _column(self, values: Values) -> Array:
         if np.shape(values) != self.present.shape:
-            values = np.full(self.present.shape, values)
+            values = np.full_like(self.present, values)
         return values[..., None]
+
+
+def _cross_products(left: Array, right: Array) -> Array:
+    """`left @ right.mT`. For a few coordinates, separate dot products are quicker than that."""
+    if left.shape[1] > FEW_COORDINATES:
+        return left @ right.mT
+    return np.vecdot(left[:, :, None], right[:, None])

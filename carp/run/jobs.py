@@ -17,7 +17,7 @@ SECONDS_AN_EVENT_FITTED = 0.9e-6
 SECONDS_A_STEP = 1.5e-4  # one event simulated in all the replicates that are stepped together
 SLOWER = 5  # allowance for a node that is slower or busier than the benchmark's
 
-SHARED_SECONDS = 8  # the most that a shared job takes, so that a laptop's cores all have work
+SHARED_SECONDS = 10  # the most that a shared job takes, so that a laptop's cores all have work
 SHORT_SECONDS = 30  # a cluster runs jobs that take less than this in groups
 GROUP = "fits"  # workflow/profiles/slurm/config.yaml gives the size of such a group
 

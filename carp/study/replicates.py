@@ -89,7 +89,7 @@ def run_replicates(
         numbers = replicates[start : start + drawn]
         histories = draw(scenario, seed, numbers, from_time_zero=scenario.start == "time-zero")
         for part in (slice(k, k + stacked) for k in range(0, len(numbers), stacked)):
-            with np.errstate(all="ignore"), interpolation():
+            with np.errstate(all="ignore"):
                 by_model = list(fit_models(models, histories[part].stack()))
             for replicate, records in zip(numbers[part], zip(*by_model, strict=True), strict=True):
                 place: Record = {"scenario": scenario.name, "replicate": replicate}
@@ -112,7 +112,9 @@ def fit_models(models: Sequence[str], data: Stack) -> Iterator[list[Record]]:
         if len(sets):
             model = Model.named(copula, [marginal] * 2)
             near = _translated(fitted.get((marginal, covariates)), model)
-            fitted[marginal, covariates] = fits = estimate_stack(model, stack, near=near)
+            with interpolation():
+                fits = estimate_stack(model, stack, near=near, quick=marginal == "lognormal")
+            fitted[marginal, covariates] = fits
             for row, record in zip(sets.tolist(), _records(fits), strict=True):
                 records[row] = record
         yield records

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from carp.estimation import engine
 from carp.run.config import settings
 from carp.study import replicates
 from carp.study.replicates import draw, run_replicates, true_values
@@ -62,11 +63,13 @@ def test_the_crossed_grid_holds_the_papers_scenarios_unchanged():
     assert all({x.true_model, x.rival_model} <= set(full.models[x]) for x in full.crossed)
 
 
-def test_interpolation_moves_no_fit_by_a_ten_thousandth_of_a_standard_error(monkeypatch):
+def test_the_shortcuts_move_no_fit_by_a_ten_thousandth_of_a_standard_error(monkeypatch):
     arguments = at("copula", "tau", 0.55), MODELS, 1, range(1, 6)
     quick = list(run_replicates(*arguments))
     monkeypatch.setattr(replicates, "interpolation", contextlib.nullcontext)
+    monkeypatch.setattr(engine, "_maximise_quickly", lambda search, near: None)
     for ours, exact in zip(quick, run_replicates(*arguments), strict=True):
         assert 0 < abs(ours["aic"] - exact["aic"]) < 1e-5
         for name in ("mu1", "sigma2", "tau"):
             assert abs(ours[name] - exact[name]) < 1e-4 * exact[f"{name}_se"]
+            assert ours[f"{name}_se"] == pytest.approx(exact[f"{name}_se"], rel=3e-4)
