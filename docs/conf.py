@@ -32,16 +32,14 @@ exclude_patterns = [".*", "results", "docs/_build"]
 
 myst_enable_extensions = ["deflist", "dollarmath"]
 myst_heading_anchors = 3
-smartquotes_action = "q"  # The default would turn the two hyphens of an option into a dash.
+smartquotes_action = "D"  # Dashes only: a curled quote would not paste into Python.
 default_role = "code"  # Backticks in a docstring mean what they mean in Markdown.
 highlight_language = "none"
 
 autodoc_member_order = "bysource"
-autodoc_typehints = "description"
-autodoc_typehints_description_target = "documented_params"
+autodoc_typehints = "none"  # Each Literal type would be spelt out in full at every use.
 autodoc_preserve_defaults = True
 napoleon_use_ivar = True
-python_use_unqualified_type_names = True
 toc_object_entries_show_parents = "hide"
 
 html_theme = "pydata_sphinx_theme"

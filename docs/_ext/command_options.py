@@ -15,7 +15,8 @@ READING = click.command(log_options(lambda: None))
 
 
 def literal(help_text: str) -> str:
-    """Markdown that shows a help text as it is. Only its code in backticks is marked up."""
+    """Markdown that shows a help text as it is, with its options and its backticks as code."""
+    help_text = re.sub(r"(`[^`]*`)|--[a-z-]*", lambda found: found[1] or f"`{found[0]}`", help_text)
     return re.sub(r"(`[^`]*`)|([][*_<$])", lambda found: found[1] or f"\\{found[2]}", help_text)
 
 

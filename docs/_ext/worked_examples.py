@@ -17,6 +17,7 @@ import re
 import shlex
 import shutil
 import tempfile
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -25,8 +26,10 @@ from sphinx.application import Sphinx
 from sphinx.util import logging
 
 from carp.cli import main
+from carp.render.summary import WIDTH
 
 PAGES = re.compile(r"docs/tutorial|docs/examples/.*")
+MESSAGE = re.compile(r"^(Warning|Error|Columns): .*", re.MULTILINE)
 BLOCK = re.compile(
     r"^```(?P<language>sh|python)\n(?P<code>.*?)^```\n(?:<!-- prints\n(?P<expected>.*?)-->\n)?",
     re.DOTALL | re.MULTILINE,
@@ -44,7 +47,8 @@ def run_commands(code: str) -> str:
         if result.exit_code and "Error:" not in result.output:
             raise RuntimeError(f"{line} failed:\n{result.output}")
         printed += result.output
-    return printed
+    # A message is printed as one long line, which a terminal would wrap.
+    return MESSAGE.sub(lambda line: textwrap.fill(line[0], WIDTH, break_on_hyphens=False), printed)
 
 
 def run_python(code: str, variables: dict[str, Any]) -> str:

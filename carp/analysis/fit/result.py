@@ -507,9 +507,11 @@ def fit(
 
     Args:
         events: A log of one to six types, as `read_events` returns it.
-        copula: The family that joins the types' gaps. It is ignored if there is only one type.
+        copula: The family that joins the types' gaps, such as "gaussian", "gumbel" or
+            "independence". `CopulaName` lists them all. It is ignored if there is only one type.
         marginals: One family for all types, or one for each in the order of `events.types`.
-            "spline" chooses its degrees of freedom by AIC, and "spline4" fixes them.
+            They are "lognormal", "weibull", "loglogistic", "gamma" and "spline". The spline chooses
+            its degrees of freedom by AIC, unless they are given, as in "spline4".
         covariates: The names of columns, or of covariates from a unit's past: "previous-gap",
             "recent-gaps", "event-number", "elapsed" and "cycle(P)". "log(NAME)" takes a logarithm.
             Give `[]` for none. The default is the duration, if the log has one.
