@@ -87,14 +87,20 @@ def fit(*arguments):
         ("cases/durations_start_end.csv", -133.898),
         ("cases/elapsed_times.csv", -133.898),
         ("data/readmission.csv --marginals weibull --covariates chemo,sex,dukes", -3305.558),
-        ("data/cgd.csv --marginals weibull --covariates treat", -537.466),
-        ("data/valve_seats.csv --marginals weibull", -336.244),
         ("data/two_recurrences.csv --marginals weibull --covariates v1", -1893.502),
     ],
 )
 def test_a_bare_file_or_the_first_command_offered_gives_the_right_fit(command, loglik, shared):
     name, *options = command.split()
     assert fit(shared / name, *options)["loglik"] == pytest.approx(loglik, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    "name, covariates, loglik", [("cgd", "treat", -537.466), ("valveSeat", "none", -336.244)]
+)
+def test_the_tables_of_the_survival_package(name, covariates, loglik, real_log):
+    found = fit(real_log(name), "--marginals", "weibull", "--covariates", covariates)
+    assert found["loglik"] == pytest.approx(loglik, abs=0.01)
 
 
 def test_an_id_and_a_status_that_mean_something_else(shared):

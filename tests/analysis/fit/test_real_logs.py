@@ -36,7 +36,6 @@ READMISSION = {"start_column": "t.start", "time_column": "t.stop", "status": "ev
     [
         ("data/readmission", READMISSION, "lognormal", "chemo,sex,dukes", 458, -3291.991),
         ("data/readmission", READMISSION, "weibull", "chemo,sex,dukes", 458, -3305.558),
-        ("data/cgd", {}, "weibull", "treat", 76, -537.466),
         ("cases/fleet_status", {"time_zero": 0}, "lognormal", "none", 132, -182.872),
         ("cases/fleet_status", {"time_zero": 0}, "lognormal", "finish", 132, -174.233),
     ],
@@ -55,6 +54,15 @@ def test_reference_errors_of_the_readmissions(shared, robust, least, most):
     fit = carp.fit(log, marginals="weibull", covariates=covariates, robust=robust)
     effect = fit.parameters["B[event, dukes=D]"]
     assert effect.estimate == pytest.approx(-2.214, abs=1e-3) and least < effect.se < most
+
+
+def test_reference_maxima_of_the_infections(real_log):
+    log = carp.read_events(real_log("cgd"))
+    alike = carp.fit(log, marginals="weibull", covariates="treat")
+    assert (alike.n_events, alike.loglik) == (76, pytest.approx(-537.466, abs=0.01))
+    frail = carp.fit(log, marginals="weibull", covariates="treat", frailty=True)
+    assert frail.loglik == pytest.approx(-531.480, abs=0.01)
+    assert frail.parameters["frailty[event]"].estimate == pytest.approx(0.844, abs=1e-3)
 
 
 PATIENTS, DEATHS = "chemo,sex,dukes", READMISSION | {"terminal": "death"}
@@ -77,7 +85,6 @@ FRAIL = {"frailty": True}
         ),
         ("data/readmission", DEATHS, PATIENTS, {}, -4219.521, []),
         ("data/readmission", DEATHS, PATIENTS, FRAIL, -4155.958, [1.290, 0.928]),
-        ("data/cgd", {}, "treat", FRAIL, -531.480, [0.844]),
         ("data/lanl_system2", HARDWARE, "none", {}, -28285.118, []),
         ("data/lanl_system2", HARDWARE, "none", FRAIL, -28173.364, []),
         ("cases/uneven_fleet", UNEVEN, "none", {"copula": "gaussian"}, -1057.652, [0.548]),
