@@ -203,3 +203,18 @@ def test_a_spline_rises_inverts_and_is_straight_beyond_its_knots(shape, y):
     assert np.diff(spline.warp(np.array([2.0, 5, 8]), shape), 2) == pytest.approx(0, abs=1e-12)
     slope = (spline.warp(y + 1e-6, shape) - spline.warp(y - 1e-6, shape)) / 2e-6
     assert np.exp(spline.log_slope(y, shape)) == pytest.approx(slope, rel=1e-5)
+
+
+@pytest.mark.parametrize("precision", [0.4, 0.8, 6.0])
+def test_the_gamma_scores_of_a_long_row_are_those_of_short_ones(precision):
+    residuals = np.random.default_rng(1).uniform(-6, 1.5, (1, 2000))
+
+    def scores(values):
+        shape = Jet.variable(np.full((len(values), 1), precision), 1)
+        z = MARGINALS["gamma"].normal_score(Jet.variable(values, 0), shape)
+        return np.reshape([z.value, z.gradient[0], z.gradient[1], z.hessian[1, 1]], (4, -1))
+
+    for long, short, error in zip(
+        scores(residuals), scores(residuals.reshape(20, -1)), (1e-8, 1e-5, 1e-5, 0.03), strict=True
+    ):
+        np.testing.assert_allclose(long, short, atol=error, rtol=error)

@@ -15,6 +15,8 @@ SMALLEST = 1e-280  # a tail below this is about to underflow, and is computed as
 # Up to this x, SciPy's upper tail takes 50 times as long as usual. So does its lower tail from
 # x = 1, where it is computed from the upper one.
 SLOW_UP_TO = 1.1
+LONG_ROW, NODES_PER_UNIT = 500, 32  # from this many residuals, their scores come from a grid
+TABULATED_UP_TO = 5.0  # the largest normal score that is taken from that grid
 STEP = 1e-4  # relative; rounding and truncation errors of the second difference balance here
 
 
@@ -56,17 +58,56 @@ class Gamma(Marginal):
         return precision * (log_x - np.log(shape))
 
     def normal_score(self, residual: Jet, precision: Jet) -> Jet:
-        """P has no closed-form derivative in its shape, so that one is a central difference."""
         if not precision.gradient:
             return super().normal_score(residual, precision)
-        step = STEP * precision.value
-        three = Jet(np.array([precision.value + k * step for k in (-1, 0, 1)]))
-        z = super().normal_score(Jet.variable(residual.value, 0), three)
+        r, p = residual.value, precision.value
+        if np.ndim(r) == 2 and np.shape(r)[1] >= LONG_ROW and np.shape(p)[-1:] == (1,):
+            rows = zip(np.asarray(r), np.broadcast_to(p, (np.shape(r)[0], 1)), strict=True)
+            parts = np.stack([self._tabulated(*row) for row in rows], axis=1)
+        else:
+            parts = self._with_derivatives(r, p)
+        z, z_r, z_p, z_rr, z_rp, z_pp = parts
+        hessian = np.array([[z_rr, z_rp], [z_rp, z_pp]])
+        return composed(z, np.array([z_r, z_p]), hessian, [residual, precision])
+
+    def _with_derivatives(self, residual: Values, precision: Values) -> Array:
+        """The normal score, then its derivatives in r and p, and then those in rr, rp and pp.
+
+        P has no closed-form derivative in its shape, so those in p are central differences.
+        """
+        step = STEP * precision
+        three = Jet(np.array([precision + k * step for k in (-1, 0, 1)]))
+        z = super().normal_score(Jet.variable(residual, 0), three)
         (down, here, up), slopes = z.value, z.gradient[0]
-        mixed = (slopes[2] - slopes[0]) / (2 * step)
-        gradient = np.array([slopes[1], (up - down) / (2 * step)])
-        hessian = np.array([[z.hessian[0, 0][1], mixed], [mixed, (up - 2 * here + down) / step**2]])
-        return composed(here, gradient, hessian, [residual, precision])
+        z_p, z_rp = (up - down) / (2 * step), (slopes[2] - slopes[0]) / (2 * step)
+        z_pp = (up - 2 * here + down) / step**2
+        return np.array([here, slopes[1], z_p, z.hessian[0, 0][1], z_rp, z_pp])
+
+    def _tabulated(self, residual: Array, precision: Array) -> Array:
+        """The same for many residuals of one precision, by Taylor series about a grid's nodes.
+
+        The incomplete gamma function is slow, and a long log has far more ages than the grid has
+        nodes. The error in a score is about 1e-9.
+        """
+        spacing = min(precision.item(), 1) / NODES_PER_UNIT
+        nearest = np.round(residual / spacing)
+        if not np.ptp(nearest) < len(residual) / 2:
+            return self._with_derivatives(residual, precision)
+        nodes = np.arange(nearest.min() - 1, nearest.max() + 2)
+        table = self._with_derivatives(nodes * spacing, precision)
+        table = np.vstack([table, np.gradient(table[3:5], spacing, axis=1)])
+        z, z_r, z_p, z_rr, z_rp, z_pp, z_rrr, z_rrp = table.take(
+            (nearest - nodes[0]).astype(int), 1
+        )
+        d = residual - nearest * spacing
+        z += d * (z_r + d / 2 * (z_rr + d / 3 * z_rrr))
+        z_r += d * (z_rr + d / 2 * z_rrr)
+        z_p += d * (z_rp + d / 2 * z_rrp)
+        parts = np.array([z, z_r, z_p, z_rr + d * z_rrr, z_rp + d * z_rrp, z_pp])
+        # Far out, the likelihood is a difference of huge terms, which needs every digit.
+        if (far := ~(np.abs(z) < TABULATED_UP_TO)).any():
+            parts[:, far] = self._with_derivatives(residual[far], precision)
+        return parts
 
     def match_moments(self, sd: Array) -> tuple[Values, Array]:
         # var(log W) is trigamma(k), which is close to 1/k + 1/k^2.
