@@ -59,6 +59,7 @@ class Screening(NamedTuple):
         tests: The test of each explanation that could be tested, given the other `terms`.
         asked: The terms of the user's own model.
         terms: Those, and the terms of the explanations that were found.
+        unmodelled: If a frailty was found but would give biased estimates, a message that says so.
     """
 
     submodels: Submodels
@@ -67,11 +68,13 @@ class Screening(NamedTuple):
     tests: dict[Explanation, Significance]
     asked: Terms
     terms: Terms
+    unmodelled: str
 
     @property
     def missing(self) -> list[Explanation]:
-        """The explanations that were found, and that the user's model lacks."""
-        return [x for x in self.tests if x.term in self.terms - self.asked]
+        """The explanations that were found, and that can be added to the user's model."""
+        refused = {FRAILTY} if self.unmodelled else set()
+        return [x for x in self.tests if x.term in self.terms - self.asked - refused]
 
 
 def screen(
@@ -91,7 +94,12 @@ def screen(
     for x in testable * 2:
         tests[x] = submodels.ratio_test(copula, marginals, terms, [x.term])
         terms = terms | {x.term} if tests[x].p < x.level else (terms - {x.term}) | asked
-    return Screening(submodels, copula, marginals, tests, asked, terms)
+    unmodelled = ""
+    if FRAILTY in terms - asked and (
+        bias := frailty_bias(problem.events, problem.design, problem.intervals)
+    ):
+        unmodelled = f"The tests find that the units differ, which calls for a frailty. But {bias}"
+    return Screening(submodels, copula, marginals, tests, asked, terms, unmodelled)
 
 
 def options_for(covariates: Sequence[str], missing: Sequence[Explanation]) -> str:

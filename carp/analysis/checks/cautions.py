@@ -63,7 +63,9 @@ def _doubtful_dependence(solution: Solution, uncertainty: Uncertainty) -> list[s
     _, test = screening.submodels.dependence_test(screening.terms, positive=positive)
     if not test.p >= 0.05 or uncertainty.perfect:
         return []
-    if causes := listed([x.finding for x in screening.missing]):
+    if causes := listed(
+        [x.finding for x in screening.tests if x.term in screening.terms - screening.asked]
+    ):
         return [
             f"The dependence may only reflect that {causes}. A test that allows for this finds no "
             f"dependence ({stated(test.p)})."

@@ -11,6 +11,7 @@ from carp.analysis.explanations import (
     SERIAL,
     SIMPLE,
     Explanation,
+    Screening,
     options_for,
     screen,
     with_terms,
@@ -42,7 +43,10 @@ def advice(solution: Solution) -> str:
             f"The likely cause is one outlier, {outlier.name}. Without it the check passes "
             f"({stated(p)})."
         )
-    mended, blamed = _with_missing_terms(solution)
+    screening = screen(solution.problem, solution.process.model.frailty, SIMPLE + SERIAL)
+    if screening.unmodelled:
+        return screening.unmodelled
+    mended, blamed = _with_missing_terms(solution, screening)
     causes = [x.finding for x in blamed]
     options = options_for(solution.design.covariates, blamed)
     if other := _with_other_marginals(mended):
@@ -67,10 +71,11 @@ def _p(solution: Solution) -> float:
     return np.nan if found is None else found.p
 
 
-def _with_missing_terms(solution: Solution) -> tuple[Solution, list[Explanation]]:
+def _with_missing_terms(
+    solution: Solution, screening: Screening
+) -> tuple[Solution, list[Explanation]]:
     """The fit with the terms that the log clearly needs, and the explanations behind them."""
     model = solution.process.model
-    screening = screen(solution.problem, model.frailty, SIMPLE + SERIAL)
     blamed = [x for x in screening.missing if screening.tests[x].p < CONVINCING]
     if not blamed:
         return solution, []

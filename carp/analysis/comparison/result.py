@@ -200,8 +200,12 @@ def _ranking_warnings(best: Fit, table: pd.DataFrame, tests: pd.DataFrame) -> li
             f"{perfect} of {len(table)} fits ran to perfect dependence, where the AIC means "
             "nothing. They are listed after the rest."
         )
-    missing = best._solution.screening.missing if best.converged else []
-    if missing:
+    if not best.converged:
+        return warnings
+    screening = best._solution.screening
+    if screening.unmodelled and not any(screening.unmodelled in x for x in best.warnings):
+        warnings.append(screening.unmodelled)
+    if missing := screening.missing:
         warnings.append(
             f"The tests find that {listed([x.finding for x in missing])}. The ranked models do not "
             f"allow for this. To rank models that do, give {options_for(best.covariates, missing)}."

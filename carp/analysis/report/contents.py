@@ -9,7 +9,7 @@ import pandas as pd
 from carp.analysis.backtest.result import Backtest
 from carp.analysis.checks.result import Residuals
 from carp.analysis.comparison.result import Comparison, compare
-from carp.analysis.diagnosis import frailty_bias, require_frailty
+from carp.analysis.diagnosis import require_frailty
 from carp.analysis.explanations import SERIAL, SIMPLE, Explanation, screen, with_terms
 from carp.analysis.fit.result import Fit
 from carp.analysis.forecast.result import Forecast
@@ -53,8 +53,6 @@ def compare_with_needed_terms(
     if frailty:
         require_frailty(events, problem.design, problem.intervals)
     added = screen(problem, frailty, SIMPLE + SERIAL).missing
-    if frailty_bias(events, problem.design, problem.intervals):
-        added = [x for x in added if x.term != FRAILTY]
     choices["covariates"] = with_terms(problem, added).design.covariates
     choices["frailty"] = frailty or any(x.term == FRAILTY for x in added)
     return compare(events, **choices), added

@@ -154,3 +154,9 @@ def test_events_that_strike_all_units_at_once_are_overdispersed():
         log = carp.EventLog.from_arrays(["A"], times, [0] * 900, unit=unit, time_zero=0, end=101)
         p.append(overdispersion(carp.fit(log, marginals="weibull").cumulative_intensity())[1])
     assert p[1] < 1e-6 < 0.01 < p[0]
+
+
+def test_a_frailty_that_would_be_refused_is_not_simply_advised():
+    comparison = carp.compare(drawn(FLEET), covariates="previous-gap", **ONE_MODEL)
+    (text,) = [x for x in comparison.warnings if "--frailty" in x]
+    assert "the units differ" in text and "leave 'previous-gap' out" in text
