@@ -44,7 +44,7 @@ docs: .venv/.documentation
 	@echo "The manual is docs/_build/index.html"
 
 benchmark: setup
-	for name in release fit many_types reading workflow scaling; do \
+	for name in release fit frailty many_types reading workflow scaling; do \
 	  OMP_NUM_THREADS=1 $(PY) -m benchmarks.$$name || exit; \
 	done
 
