@@ -130,7 +130,8 @@ def _widened(
     problem: Problem, explanations: Sequence[Explanation]
 ) -> tuple[Problem, list[Explanation]]:
     """The problem with every term that this log can estimate, and the explanations behind them."""
-    widest, testable = problem, []
+    widest = problem
+    testable: list[Explanation] = []
     for explanation in (x for x in explanations if _applies(problem, x.term)):
         try:
             wider = with_terms(widest, [explanation])

@@ -61,10 +61,11 @@ def command(out: Path, no_pdf: bool, as_given: bool, **options: Any) -> None:
     )
     with model_options.own_alarm():
         events = model_options.events_of(options)
-        if as_given:
-            comparison, added = compare(events, **choices), []
-        else:
-            comparison, added = compare_with_needed_terms(events, **choices)
+        comparison, added = (
+            (compare(events, **choices), [])
+            if as_given
+            else compare_with_needed_terms(events, **choices)
+        )
     output.say_columns(comparison.best)
     if added:
         click.echo(f"Added to the model: {', '.join(x.term for x in added)}.", err=True)

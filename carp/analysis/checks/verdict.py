@@ -69,5 +69,5 @@ def check(solution: Solution) -> Verdict:
 
 def _of(types: Sequence[str], chosen: Mask) -> str:
     """The words that name the chosen types, which a log of one type does without."""
-    names = listed([repr(types[j]) for j in np.flatnonzero(chosen)])
+    names = listed([repr(types[j]) for j in np.flatnonzero(chosen).tolist()])
     return f" of {names}" if len(types) > 1 else ""

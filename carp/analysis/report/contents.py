@@ -47,8 +47,8 @@ def compare_with_needed_terms(
     events: EventLog, **choices: Any
 ) -> tuple[Comparison, list[Explanation]]:
     """As `compare`, after adding the terms that the log needs, which are returned too."""
-    design = {key: choices[key] for key in ("centre", "effects", "robust") if key in choices}
-    problem = pose(events, choices.get("covariates"), **({"centre": False} | design))
+    effects, robust = choices.get("effects", "all"), choices.get("robust", False)
+    problem = pose(events, choices.get("covariates"), centre=False, effects=effects, robust=robust)
     frailty = bool(choices.get("frailty"))
     if frailty:
         require_frailty(events, problem.design, problem.intervals)

@@ -72,19 +72,18 @@ class Case:
 
 
 POWER = Case("lognormal", 0.5, 1000)
-CASES: dict[str, Case | Departure] = {
-    case.name: case
-    for case in (
-        *(
-            Case(marginal, tau, events)
-            for events in (30, 60, 300)
-            for marginal in ("lognormal", "weibull")
-            for tau in (0.0, 0.33)
-        ),
-        Case("lognormal", 0.0, 150, types=3),
-        Case("weibull", 0.0, units=60),
-        Case("lognormal", 0.33, units=60),
-        POWER,
-        *DEPARTURES,
-    )
-}
+_MARGINALS: tuple[MarginalName, ...] = ("lognormal", "weibull")
+_ALL: list[Case | Departure] = [
+    *(
+        Case(marginal, tau, events)
+        for events in (30, 60, 300)
+        for marginal in _MARGINALS
+        for tau in (0.0, 0.33)
+    ),
+    Case("lognormal", 0.0, 150, types=3),
+    Case("weibull", 0.0, units=60),
+    Case("lognormal", 0.33, units=60),
+    POWER,
+    *DEPARTURES,
+]
+CASES = {case.name: case for case in _ALL}

@@ -157,6 +157,7 @@ def test_events_that_strike_all_units_at_once_are_overdispersed():
 
 
 def test_a_frailty_that_would_be_refused_is_not_simply_advised():
-    comparison = carp.compare(drawn(FLEET), covariates="previous-gap", **ONE_MODEL)
+    log = drawn(Departure("fleet", units=30, hours=24, frailty=0.6))
+    comparison = carp.compare(log, covariates="previous-gap", **ONE_MODEL)
     (text,) = [x for x in comparison.warnings if "--frailty" in x]
     assert "the units differ" in text and "leave 'previous-gap' out" in text
