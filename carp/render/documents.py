@@ -164,7 +164,8 @@ def _contents_latex(sections: Iterable[tuple[str, str, str]]) -> str:
 
 def _caption(figure: Figure) -> Markdown:
     caption = caption_line(figure.label, figure.caption, figure.badges)
-    return Markdown(f"{caption} {source_line(figure.data, figure.rule)}")
+    source = source_line(figure.data, figure.rule)
+    return Markdown(f"{caption}\\\n{source}" if source else caption)
 
 
 def _figure_html(figure: Figure, folder: Path) -> str:

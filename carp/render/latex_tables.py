@@ -44,10 +44,11 @@ def table_latex(table: Table) -> str:
         ]
     else:
         title = rf"\makebox[0pt]{{\parbox[b]{{\linewidth}}{{{caption}}}}}"
+        continued = rf"\multicolumn{{{len(table.align)}}}{{@{{}}l}}{{\emph{{Continued}}}}\\"
         parts = [
             rf"\setlength{{\LTpost}}{{2pt}}\begin{{longtable}}{{{columns}}}",
             rf"\multicolumn{{{len(table.align)}}}{{@{{}}c@{{}}}}{{{title}}}\\",
-            *(*head, r"\endfirsthead", *head, r"\endhead", *body),
+            *(*head, r"\endfirsthead", continued, *head, r"\endhead", *body),
             rf"\bottomrule\end{{longtable}}{notes}",
         ]
     text = "\n".join([r"\par\medskip{\small\setlength{\tabcolsep}{0.5em}\noindent", *parts])

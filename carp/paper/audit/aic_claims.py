@@ -146,7 +146,7 @@ def aic_claims(aics: Aics, limits: Thresholds) -> list[Claim]:
             "idle-cost-little",
             "5.2",
             "Where covariates have no effect, including them costs little.",
-            NULL_COST,
+            "Size of the change in mean AIC from adding the covariates",
             # Only a misprint makes this cost negative, so a printed one is judged by its size.
             tuple((within if aics.printed else below)(cost, limits.similar) for cost in costs),
         ),

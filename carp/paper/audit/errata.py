@@ -10,18 +10,19 @@ from pathlib import Path
 import pandas as pd
 import yaml
 
+from carp.paper.audit.aic_claims import Aics, row_words
 from carp.paper.audit.consistency import examine
 from carp.paper.audit.consistency.finding import KINDS, Finding, Sure
 from carp.paper.audit.own_tables import printed_claims
 from carp.paper.audit.quotes import QUOTES
 from carp.paper.audit.rules import FAILING, Claim, Comparison, Thresholds
-from carp.paper.labels import item_words, setting, span
+from carp.paper.labels import item_words, setting
 from carp.paper.published import FACTOR_OF, Paper, without
 
 TEXT_KEY, TEXT_RULE = "claims-fit-own-tables", "The tables bear out what the text says of them"
-# What the authors could write in place of a claim that all of their numbers contradict.
+# How to mend a claim that is only loosely worded.
 REWORDED = {
-    "idle-cost-nothing": "With no covariate effect, the adjustment raises the mean AIC by {size}",
+    "idle-cost-nothing": "“raises the AIC values only a little”",
 }
 COLUMNS = (
     *("check", "where", "title", "shown", "suspected", "consequence", "matters"),
@@ -38,7 +39,7 @@ def errata(paper: Paper, limits: Thresholds) -> dict[str, pd.DataFrame]:
     examined, claims = examine(paper), printed_claims(paper, limits)
     doubted = [place for found in examined.values() for x in found for place in x.numbers]
     found = {check.key: findings for check, findings in examined.items()}
-    found[TEXT_KEY] = list(_contradicted(printed_claims(without(paper, doubted), limits)))
+    found[TEXT_KEY] = list(_contradicted(paper, printed_claims(without(paper, doubted), limits)))
     rules = [*(check.rule for check in examined), TEXT_RULE]
     checks = {"check": list(found), "rule": rules, "findings": list(map(len, found.values()))}
     found["read"] = [Finding(**fields) for fields in notes["read"]]
@@ -67,13 +68,15 @@ def consequence(printed: Mapping[str, Claim], rest: Mapping[str, Claim]) -> str:
         if claim.verdict != (otherwise := rest[claim.key].verdict):
             alone_against = claim.verdict in FAILING and otherwise not in FAILING
             sentences.append(
-                f"Nothing else in the paper {'contradicts' if alone_against else 'supports'} its "
-                f"claim that {_clause(claim)}."
+                f"Without these numbers, the paper's tables no longer "
+                f"{'contradict' if alone_against else 'support'} its claim that {_clause(claim)}."
             )
-    return " ".join(sentences) or "No claim of the paper depends on this." * bool(users)
+    return " ".join(sentences) or "The paper's other numbers lead to the same conclusions." * bool(
+        users
+    )
 
 
-def _contradicted(sound: Mapping[str, Claim]) -> Iterator[Finding]:
+def _contradicted(paper: Paper, sound: Mapping[str, Claim]) -> Iterator[Finding]:
     """The claims that the tables contradict even without the numbers that other findings doubt.
 
     A claim that fails only by a threshold of ours is a matter of opinion, and is left out.
@@ -83,19 +86,26 @@ def _contradicted(sound: Mapping[str, Claim]) -> Iterator[Finding]:
             continue
         against = [c for c in claim.comparisons if c.outcome == "contradicts"]
         where, quote = f"Section {claim.section}", f"“{QUOTES[claim.key]}”"
-        shown = (
-            f"The paper's own tables contradict this in {len(against)} of the "
-            f"{len(claim.comparisons)} comparisons that we have no other reason to doubt. The "
-            f"{_lower(claim.measure)} is {span(c.value for c in against)} there."
-        )
         if claim.verdict == "fails" and claim.key in REWORDED:
-            reworded = f"“{REWORDED[claim.key].format(size=claim.size)}”"
-            title = "The text says more than the tables show"
-            yield Finding(where, title, quote, reworded, Sure.CERTAIN, shown)
+            title, mended = "A claim is worded too strongly", REWORDED[claim.key]
+            shown = f"The paper's own tables put the rise at {claim.size}."
+            yield Finding(where, title, quote, mended, Sure.CERTAIN, shown, notation=True)
         else:
             places = " and ".join(dict.fromkeys(map(_place, against)))
-            title, shown = f"Is {places} right?", f"The text reports {quote}. {shown}"
-            yield Finding(where, title, quote, "", Sure.CAUSE_UNKNOWN, shown)
+            evidence = " ".join(_evidence(paper, comparison) for comparison in against)
+            shown = f"The text reports {quote}. {evidence}"
+            yield Finding(where, f"Is {places} right?", quote, "", Sure.CAUSE_UNKNOWN, shown)
+
+
+def _evidence(paper: Paper, against: Comparison) -> str:
+    """A printed comparison that contradicts a claim, in a sentence."""
+    if not (against.start and against.row):
+        return f"But at {against.where}, the paper has {against.value:.1f}."
+    before, after = (Aics.theirs(paper).lead(row).value for row in (against.start, against.row))
+    return (
+        f"But the true model's advantage falls from {before:.1f} at {row_words(against.start)}, to "
+        f"{after:.1f} at {setting(against.row.factor, against.row.level)}."
+    )
 
 
 def _place(comparison: Comparison) -> str:
@@ -106,9 +116,6 @@ def _place(comparison: Comparison) -> str:
 
 
 def _clause(claim: Claim) -> str:
-    return _lower(claim.statement.rstrip("."))
-
-
-def _lower(text: str) -> str:
-    """For use inside a sentence. An abbreviation keeps its capital."""
+    """Its statement, for use inside a sentence. An abbreviation keeps its capital."""
+    text = claim.statement.rstrip(".")
     return text if text[1].isupper() else text[0].lower() + text[1:]

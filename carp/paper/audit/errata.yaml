@@ -7,6 +7,7 @@ order:
   - tie-at-independence
   - mean-gap-follows-from-fit
   - claims-fit-own-tables
+  - derivatives-of-tau
   - text-follows-from-tables
   - estimate-within-interval
   - cost-of-idle-parameters
@@ -23,26 +24,26 @@ read:
       Section 3.1 lets the study end at a time $\kappa$ after the last event. The chance of no event
       from $t_n$ to $\kappa$ then belongs in the likelihood. Leaving it out matters little in one long
       log, and more in many short ones.
-  - where: Section 3.1
-    title: The index of the gaps shifts
-    printed: $W_{lj}$ for the gap after event $l$
-    should_be: the gap before it
-    sure: Certain
-    shown: Section 2 has $W_{kj}$ end at event $k$.
-    notation: true
+  - where: Sections 2 and 3.1
+    title: The index of the gaps changes its meaning
+    printed: $W_{kj}$ and $W_{lj}$
+    should_be: ""
+    sure: A matter of method
+    shown: >-
+      In Section 2 and Figure 3, $W_{kj}$ ends at event $k$. From Section 3.1 on, $W_{lj}$ starts at
+      event $l$. The paper announces a new notation there and keeps to it, so this is no error.
+  - where: Section 4
+    title: The bivariate lognormal survival function is said to have a closed form
+    printed: “a closed form”
+    should_be: ""
+    sure: A matter of method
+    shown: >-
+      In general it is a bivariate normal probability, which needs numerical integration. The
+      likelihood needs it only where one age is zero, and it is then a normal tail.
   - where: Section 3.1
     title: The history leaves out the types of the events
     printed: a history made of the total count $N(t)$
     should_be: made of $N_1(t)$ and $N_2(t)$
     sure: Certain
     shown: The age of a type cannot be found from the total count.
-    notation: true
-  - where: Section 4
-    title: The bivariate lognormal survival function has no closed form
-    printed: “a closed form” for the bivariate lognormal survival function
-    should_be: a numerical integral
-    sure: Certain
-    shown: >-
-      The function is a bivariate normal probability. The likelihood does not need it, because one age
-      is zero after each event.
     notation: true

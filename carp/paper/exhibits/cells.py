@@ -22,8 +22,9 @@ def by_seed(recorded: pd.DataFrame) -> dict[str, list[str]]:
 
 def seed_words(verdicts: list[str]) -> str:
     """Say in words how many of the recorded seeds gave each verdict."""
-    counts = (f"“{verdict}” under {n}" for verdict, n in Counter(verdicts).most_common())
-    return f"{listed(counts)} of the {len(verdicts)} recorded seeds"
+    counts = Counter(verdicts).most_common()
+    given = listed(f"{n} give{'s' * (n == 1)} “{verdict}”" for verdict, n in counts)
+    return f"Of the {len(verdicts)} recorded seeds, {given}."
 
 
 def cell_card(results: Results, cell: Cell, entry: Mapping[str, Any] | None) -> Card | None:
@@ -45,7 +46,7 @@ def cell_card(results: Results, cell: Cell, entry: Mapping[str, Any] | None) -> 
         paragraphs.append(
             f"The paper has {entry['published']:.1f}, which is {abs(entry['z']):.1f} standard "
             f"errors of the difference from ours. The verdict is “{entry['verdict']}”."
-            + (f" It is {seed_words(entry['seeds'])}." if entry["seeds"] else "")
+            + (f" {seed_words(entry['seeds'])}" if entry["seeds"] else "")
         )
     paragraphs.append("In the results folder, this simulates and fits replicate 1 again:")
     counts = list(map(int, spread["counts"].split()))

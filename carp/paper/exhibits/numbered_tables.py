@@ -125,8 +125,8 @@ def _aic_notes(shown: Mapping[Cell, Any], failed: int) -> list[str]:
     for cell, entry in shown.items():
         usual = statistics.mode(entry["seeds"] or [entry["verdict"]])
         if (usual == "differs") != (entry["verdict"] == "differs"):
-            note = f"This seed's verdict at {cell_words(cell)}, is unusual. It is "
-            notes.append(Markdown(f"{note}{seed_words(entry['seeds'])}."))
+            note = f"This seed's verdict at {cell_words(cell)}, is unusual. "
+            notes.append(Markdown(f"{note}{seed_words(entry['seeds'])}"))
     if any(entry["name"] != entry["quantity"] for entry in shown.values()):
         notes.append("The base scenario is also in an earlier table, and is counted there.")
     if failed:

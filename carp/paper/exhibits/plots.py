@@ -76,10 +76,10 @@ def mse_panels(mse: pd.DataFrame, titles: Mapping[str, str], names: Mapping[str,
     """MSE against n on log scales: a panel for each parameter and a line for each model."""
     if mse.mse.isna().all():
         return blank_figure("This run's grid has no sample sizes under this truth.")
-    figure, axes = new_figure(3, 3, height=4.0, sharex=True)
+    figure, axes = new_figure(3, 3, height=4.1, sharex=True)
     # Fixed margins, since solving for them takes as long as the drawing.
     figure.set_layout_engine(None)
-    figure.subplots_adjust(left=0.13, right=0.975, bottom=0.17, top=0.9, wspace=0.45, hspace=0.35)
+    figure.subplots_adjust(left=0.14, right=0.975, bottom=0.17, top=0.91, wspace=0.55, hspace=0.42)
     curves = dict(list(mse.dropna(subset="mse").groupby(["parameter", "model"])))
     for panel, (parameter, title) in zip(axes.flat, titles.items(), strict=True):
         panel.set_title(title)
@@ -106,12 +106,12 @@ def audit_panels(cells: pd.DataFrame, close: float) -> Figure:
     `hollow`. The axis is linear within `close` percent and logarithmic beyond.
     """
     titles = list(dict.fromkeys(cells.panel))
-    figure, axes = new_figure(1, len(titles), height=3.9, sharex=True, sharey=True)
+    figure, axes = new_figure(1, len(titles), height=3.6, sharex=True, sharey=True)
     rows = cells.drop_duplicates(["group", "row"])
     heights = np.arange(len(rows)) + 1.3 * (rows.group != rows.group.shift()).cumsum().to_numpy()
     height_of = dict(zip(zip(rows.group, rows.row, strict=True), heights, strict=True))
     cells = cells.assign(y=[height_of[key] for key in zip(cells.group, cells.row, strict=True)])
-    limit = 1.7 * np.nanmax([5, *cells.off.abs()])
+    limit = 2.2 * np.nanmax([5, *cells.off.abs()])
     for panel, title in zip(axes.flat, titles, strict=True):
         own = cells[cells.panel == title].dropna(subset="off")
         panel.axvspan(-close, close, color=PALE, linewidth=0)
@@ -129,7 +129,9 @@ def audit_panels(cells: pd.DataFrame, close: float) -> Figure:
     first = axes[0, 0]
     first.set_xscale("symlog", linthresh=close, linscale=1.0)
     ticks = [-10 * close, -close, 0, close, 10 * close]
-    first.set_xticks(ticks, [f"{tick:g}".replace("-", MINUS) for tick in ticks])
+    labels = [f"{tick:g}".replace("-", MINUS) for tick in ticks]
+    labels[1::2] = "", ""  # the legend gives the edges of the band
+    first.set_xticks(ticks, labels)
     first.xaxis.set_minor_locator(NullLocator())
     first.set(xlim=(-limit, limit), ylim=(heights[-1] + 0.8, -0.2))
     tops = {group: height_of[group, row] - 1 for group, row in list(height_of)[::-1]}

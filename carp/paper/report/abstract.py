@@ -17,6 +17,13 @@ from carp.paper.exhibits.cells import by_seed
 from carp.paper.published import FACTOR_OF, aic_cells
 from carp.paper.reproduction import Reproduction
 
+# The choice of these four as the main findings is ours, as the report says.
+MAIN = {
+    "true-model-wins": "the version that generated the data has the lower average AIC",
+    "grows-with-n": "the true version's advantage grows with the sample size",
+    "grows-with-tau": "the true version's advantage grows with the dependence",
+    "covariates-help": "covariates improve the fit where they have an effect",
+}
 # The cells of a row share their data, so the tables hold about 16 independent values of z. Chance
 # takes the root mean square of so many above this once in twenty times.
 LOOSE = 1.3
@@ -29,7 +36,7 @@ def abstract(run: Reproduction, stored: Mapping[str, pd.DataFrame]) -> dict[str,
     """
     audit, claims, seeds = stored["audit"], stored["claims"], by_seed(stored["seed_verdicts"])
     counts = pd.DataFrame([tally(audit, claims), *stored["seed_counts"].to_dict("records")])
-    counts["near"] = counts.cells - counts.differs
+    counts["near"] = counts.unused - counts.unused_differs
 
     def always(name: str, verdict: str, among: Collection[str]) -> bool:
         return all(x in among for x in (verdict, *seeds.get(name, ())))
@@ -43,6 +50,8 @@ def abstract(run: Reproduction, stored: Mapping[str, pd.DataFrame]) -> dict[str,
     differing = {name for name, verdict in judged if always(name, verdict, ["differs"])}
     places = [cell.place for cell in aic_cells(run.paper) if str(cell) in differing]
     return {
+        "main": MAIN,
+        "seeds": len(stored["seed_counts"]),
         "counts": {name: (own.min(), own.max()) for name, own in counts.items()},
         "holding": claims_that(HOLDING),
         "failing": claims_that(FAILING),

@@ -9,8 +9,8 @@ from carp.render.text import Markdown
 from carp.study.geyser import title
 
 _MSE = (
-    "Mean squared error against sample size, for data simulated from {}. Bars span two Monte Carlo "
-    "standard errors each way."
+    "Mean squared error against sample size, for data simulated from {}. Both axes are "
+    "logarithmic. Bars of two Monte Carlo standard errors each way are mostly hidden by the marks."
 )
 _INTENSITY = (
     "Cumulative intensity under the fit of {}, and the observed count of events, in total and by "
@@ -72,11 +72,12 @@ def figures(run: Reproduction) -> dict[str, Figure]:
     alt, source = "Mean cumulative counts", ("geyser/mean_count.csv", "geyser_figures")
     found.append(Figure("mean_count", "", caption, "figures/mean_count", alt, (), *source))
     caption = Markdown(
-        "Our average AICs against those in the paper's Tables 2 to 5. MLN is the bivariate "
-        "lognormal model. The rows vary the number of events $n$, Kendall's tau $\\tau$, the "
-        "standard deviation $\\sigma$ of the log waiting times, and the covariates' effects $B$. "
-        "A value *agrees* if its bar of simulation error reaches zero, and is otherwise *close* "
-        "inside the grey band. The axis is logarithmic outside the band."
+        "Our average AICs against those in the paper's Tables 2 to 5, for one seed. MLN is the "
+        "bivariate lognormal version. "
+        "The rows vary the number of events $n$, Kendall's tau $\\tau$, the standard deviation "
+        "$\\sigma$ of the log waiting times, and the covariates' effects $B$. A value is marked "
+        "“agrees” if its bar of simulation error reaches zero. If not, it is “close” inside the "
+        "grey band and “differs” outside it, where the axis is logarithmic."
     )
     alt = "A dot for each of the distinct mean AICs, at its percentage difference from the paper's"
     found.append(

@@ -44,8 +44,9 @@ def check_table(check: pd.DataFrame) -> Table:
         rows[1:],
         "lrrrrrl",
         [
-            "“Below” is the share of the logs with a value below the paper's. A value is inside "
-            "if it could be in the middle 95% before it was rounded for print. *\xa0We chose the "
+            "“Below” is the share of the logs with a value below the paper's. A value at the "
+            "edge is outside the middle 95% as printed, but may be inside before rounding. "
+            "*\xa0We chose the "
             "spread of type 1's durations to match these widths, so they are no evidence."
         ],
         [Badge("Simulated logs", "warning")],
@@ -59,6 +60,8 @@ def _row(quantity: Any, digits: int) -> list[object]:
     label = NAMES[name] + comma + rest if name in NAMES else Markdown(f"${symbol(name)}$")
     values = (quantity[key] for key in ("published", "lower", "median", "upper"))
     word, tone = ("inside", "good") if quantity["inside"] else ("outside", "bad")
+    if quantity["inside"] and not quantity["lower"] <= quantity["published"] <= quantity["upper"]:
+        word, tone = "edge", "fair"
     return [
         label,
         *(Number(value, 0 if name == "events" else digits) for value in values),

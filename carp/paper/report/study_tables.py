@@ -142,23 +142,26 @@ def both_scales(run: Reproduction) -> Table:
             in_aic.append(within(difference, limits.alike))
             scaled = difference._replace(value=value / twice, se=se / twice)
             per_event.append(within(scaled, limits.alike_per_event))
-        rows += [[name, *_judged(in_aic, 1), *_judged(per_event, 4)]] if pairs else []
+        if pairs:
+            beyond = _judged([x._replace(bound=limits.substantial) for x in in_aic], 1)[1]
+            rows.append([name, *_judged(in_aic, 1), beyond, *_judged(per_event, 4)])
     return Table(
         "both-scales",
         "",
         "How far apart two models are, and in how many scenarios that is clearly too far.",
         [
-            [Head(""), Head("Mean AIC", 2), Head("Log-likelihood per event", 2)],
+            [Head(""), Head("Mean AIC", 3), Head("Log-likelihood per event", 2)],
             heads(
                 "Models",
                 "Difference",
                 f"Over {limits.alike:g}",
+                f"Over {limits.substantial:g}",
                 "Difference",
                 f"Over {limits.alike_per_event:g}",
             ),
         ],
         rows,
-        "lrrrr",
+        "lrrrrr",
         ["The copula model and MLN are compared on data simulated from MLN, with dependence."],
         reduced_badges(run.paper, run.settings["replicates"]),
         "tables/comparisons.csv",

@@ -9,14 +9,15 @@ from carp.paper.audit.rules import VERDICTS
 from carp.paper.exhibits.badges import BORDERLINE_NOTE, verdict_badge
 from carp.paper.labels import item_words, model_words, row_words, sentence, span
 from carp.paper.published import FACTOR_OF, Paper, contrast_name, contrasts, symbol
+from carp.paper.report.abstract import MAIN
 from carp.render.tables import Badge, Number, Table, heads
 from carp.render.text import Markdown, escape
 
 OF_THE_LOG = ("table1", "table6", "table7", "section2", "section6")
 GRADE_NAMES = {
-    "independent": "free of the covariates",
+    "independent": "not affected by the covariates",
     "predicted": "predicted from fitted covariates",
-    "shared": "sharing data with a fitted value",
+    "shared": "from a scenario used for that fit",
     "choice": "used to settle what $\\sigma_2$ means",
     "calibration": "used to fit the covariates",
 }
@@ -36,13 +37,13 @@ def counts(audit: pd.DataFrame, badges: Sequence[Badge]) -> Table:
         "counts",
         "",
         "Verdicts on the published numbers, each quantity counted once.",
-        [heads("", *(verdict_badge(verdict).markdown for verdict in VERDICTS), "Borderline")],
+        [heads("", "Agree", "Close", "Differ", "Unchecked", "Borderline")],
         [
             row("All mean AICs", levels),
             *(row(f"… {name}", levels[levels.grade == x]) for x, name in GRADE_NAMES.items()),
             None,
             row("Differences between models", once[once.item == "contrast"]),
-            row("The geyser data and its fits", once[once.item.isin(OF_THE_LOG)]),
+            row("Printed numbers about the geysers", once[once.item.isin(OF_THE_LOG)]),
         ],
         "prrrrr",
         [
@@ -58,13 +59,15 @@ def counts(audit: pd.DataFrame, badges: Sequence[Badge]) -> Table:
 def claims(found: pd.DataFrame, badges: Sequence[Badge]) -> Table:
     """The verdict on each claim that this run could test."""
     tested = found[found.verdict != "not checkable"]
-    rows = [
-        [x["statement"], x["section"], verdict_badge(x["verdict"], x["borderline"])]
-        for x in tested.to_dict("records")
-    ]
+    rows = []
+    for number, claim in enumerate(tested.to_dict("records"), start=1):
+        text = claim["statement"]
+        statement = Markdown(f"**{escape(text)}**") if claim["claim"] in MAIN else text
+        verdict = verdict_badge(claim["verdict"], claim["borderline"])
+        rows.append([number, statement, claim["section"], verdict])
     caption = "The paper's claims, as we test them, with the section that makes each."
-    header, notes = [heads("Claim", "Section", "Verdict")], _borderline_note(tested)
-    return Table("claims", "", caption, header, rows, "pll", notes, badges, "claims.csv", "audit")
+    header, notes = [heads("", "Claim", "Section", "Verdict")], _borderline_note(tested)
+    return Table("claims", "", caption, header, rows, "rpll", notes, badges, "claims.csv", "audit")
 
 
 def differences(paper: Paper, audit: pd.DataFrame, badges: Sequence[Badge]) -> Table:
@@ -110,13 +113,13 @@ def explanations(tried: pd.DataFrame, badges: Sequence[Badge]) -> Table:
             f"{x['within_error']} of {x['cells']}",
             verdict_badge(x["outcome"], x["borderline"]),
         )
-        rows += [None, [EXPLAINS[x["explains"]], x["values_fitted"], met, off, outcome]]
-        rows.append([Markdown(f"{x['supposes']}.")])
+        rows += [None, [Markdown(f"*{x['supposes']}.*")]]
+        rows.append([EXPLAINS[x["explains"]], x["values_fitted"], met, off, outcome])
     return Table(
         "explanations",
         "",
         "Explanations of the values that do not agree.",
-        [heads("For", "Constants fitted", "Values met", "Off by", "Outcome")],
+        [heads("To explain", "Constants fitted", "Values met", "Off by", "Outcome")],
         rows[1:],
         "prrrl",
         ["“Off by” is our mean AIC minus the published one.", *_borderline_note(tried)],

@@ -90,20 +90,20 @@ def consequence(findings, check):
 
 def test_a_consequence_comes_from_the_claims_that_use_the_number():
     printed = listed()
-    assert "contradicts its claim that with 200" in consequence(printed, "trend-in-n")
+    assert "no longer contradict its claim that with 200" in consequence(printed, "trend-in-n")
     assert consequence(printed, "estimate-within-interval") == ""  # no claim uses b12
-    assert "No claim of the paper depends" in consequence(printed, "trend-in-sigma")
+    assert "the same conclusions" in consequence(printed, "trend-in-sigma")
 
     # A typing error that favours the true model upsets no claim; one that does not, does.
     mended = ("table2", "200", 1, 701.0)
     harmless, harmful = (listed(mended, ("table2", "2000", 3, x)) for x in (7294.8, 7134.8))
-    assert "contradicts" not in consequence(harmless, "trend-in-n")
+    assert "contradict" not in consequence(harmless, "trend-in-n")
     assert "true model has the lower mean AIC" in consequence(harmful, "trend-in-n")
 
 
 def test_the_one_cell_that_supports_a_claim_is_not_said_to_contradict_it():
     text = consequence(listed(), "cost-of-idle-parameters")
-    assert "supports its claim that covariates with no effect do not raise" in text
+    assert "support its claim that covariates with no effect do not raise" in text
 
 
 def test_a_claim_that_the_tables_contradict_is_an_erratum_until_they_bear_it_out():
@@ -111,21 +111,19 @@ def test_a_claim_that_the_tables_contradict_is_an_erratum_until_they_bear_it_out
         return findings[findings.printed.str.contains("stronger dependence")]
 
     erratum = on_dependence(listed())
-    assert "-2.9" in erratum.shown.item()  # (3445.6 - 3439.7) - 8.8
+    assert "from 8.8" in erratum.shown.item() and "to 5.9" in erratum.shown.item()
     assert erratum.title.item() == "Is the row of Table 3 for $\\tau = 0.55$ right?"
     assert erratum.kind.item() == "question"
     assert on_dependence(listed(("table3", "0.55", 0, 3450.0))).empty
 
 
-def test_a_claim_that_every_number_contradicts_is_reworded_and_an_opinion_is_no_erratum():
-    def remedies(*edits):
-        return list(
-            listed(*edits).query("check == 'claims-fit-own-tables' and kind == 'error'").should_be
-        )
+def test_a_loosely_worded_claim_is_a_slip_and_an_opinion_is_not_listed():
+    def evidence(*edits):
+        return listed(*edits).query("check == 'claims-fit-own-tables'").set_index("kind").shown
 
-    (reworded,) = remedies()
-    assert reworded.endswith("raises the mean AIC by 3.9 to 4.2”")
-    assert remedies(("table5", "mln", "zero", 0, 2573.4))[0].endswith("by 3.9 to 4.7”")
+    assert list(evidence().index) == ["question", "slip"]
+    assert evidence()["slip"].endswith("3.9 to 4.2.")
+    assert evidence(("table5", "mln", "zero", 0, 2573.4))["slip"].endswith("3.9 to 4.7.")
 
 
 def test_the_rows_to_rerun_are_those_that_no_other_table_confirms():

@@ -47,7 +47,7 @@ def altered(summaries, tmp_path):
 
 def test_the_readme_repeats_the_abstracts_counts(usual):
     readme = " ".join((ROOT / "README.md").read_text().replace("*", "").split())
-    phrases = r"\d+ or \d+ \w+ \w+", r"include \w+ values", r"\w+ errors and \w+ questions"
+    phrases = r"\d+ or \d+ \w+ \w+", r"include \w+ values", r"\w+ errors in the paper and \w+ q"
     for phrase in phrases:
         assert all(found in readme for found in re.findall(phrase, opening(usual)) or ["absent"])
 
@@ -69,11 +69,11 @@ def test_no_label_is_a_key_and_no_markup_shows(usual):
 
 
 def test_the_counts_and_the_misfit_follow_the_mean_aics(report, altered, usual):
-    for words in ("38 or 39 lie within 0.5%", "twelve values in Table 4", "one probable misprint"):
+    for words in ("26 or 27 lie within 0.5%", "twelve values from", "one probable misprint"):
         assert words in opening(usual)
     assert "print 64 means of 52 distinct" in usual and "Of the 30 distinct differences" in usual
     far = report(summaries=altered(aic=lambda x: x.assign(aic=2 * x.aic)), edit=one_seed)
-    assert "AICs, and 0 lie within 0.5%" in far and "Of the other 40, 0 agree" in far
+    assert "other 40, 0 lie within 0.5%" in far and "Of the other 40, 0 agree" in far
     assert "come out near ours" in usual and "come out near ours" not in far
     assert "In Table 3, 12 values differ" in far and "no record of these settings" in far
 
@@ -82,21 +82,21 @@ def test_the_counts_and_the_misfit_follow_the_mean_aics(report, altered, usual):
 
     loose = report(summaries=altered(aic=vague), edit=one_seed)
     assert "show no clear misfit" in loose and "This run misses" not in loose
-    assert "or within simulation error" in opening(loose) and "This run misses" in usual
+    assert "or within the error of" in opening(loose) and "This run misses" in usual
 
 
 def test_the_main_conclusions_and_signs_follow_the_contrasts(report, altered, usual):
-    assert "We confirm the main findings" in usual and "They raise it by 3.8 to 4.0" in usual
+    assert "We confirm the main findings" in usual and "though only by about 4" in usual
     flipped = altered(contrasts=lambda x: x.assign(difference=-x.difference))
     text = report(summaries=flipped, edit=one_seed)
-    assert "bears out none of the four main findings" in text and "They raise it" not in text
+    assert "bears out none of the four main findings" in text and "though only" not in text
     before, after = (int(re.search(r"(\d+) of those have the pub", x)[1]) for x in (usual, text))
     assert before + after == 30 != 2 * before
 
 
 def test_a_verdict_that_most_seeds_reverse_is_pointed_out(usual):
-    (note,) = re.findall(r"This seed's verdict at (.*?) recorded seeds", usual)
-    assert "200, MLN truth, fitted by copula" in note and "“differs” under 3" in note
+    (note,) = re.findall(r"This seed's verdict at (.*?) Data:", usual)
+    assert "200, MLN truth, fitted by copula" in note and "3 give “differs”" in note
 
 
 def test_the_closing_claims_and_the_explanations_follow_their_scenarios(report, altered, usual):
@@ -114,8 +114,8 @@ def test_the_closing_claims_and_the_explanations_follow_their_scenarios(report, 
     ]:
         assert f"{words} {was}" in usual and f"{words} {now}" in text
     for start, end, was, now in [
-        ("4.24. Table 4", "The effects", "fails", "survives"),
-        ("The close values", "Each scenario had", "survives", "fails"),
+        ("b22=0.15.", "The effects", "fails", "survives"),
+        ("replicate's variance", "All scenarios", "survives", "fails"),
     ]:
         assert was in between(usual, start, end) and now in between(text, start, end)
     for start, end in [
@@ -131,7 +131,7 @@ def test_the_headline_allows_for_every_seed_and_the_calibration(report, usual):
             pd.read_csv(folder / f"{name}.csv")
             for name in ("seed_counts", "seed_verdicts", "calibration")
         )
-        counts.loc[1, "differs"] = 20
+        counts.loc[1, "unused_differs"] = 20
         verdicts.loc[verdicts.name == "claim: grows-with-n", "seed 2"] = "mixed"
         verdicts.loc[verdicts.name == "explanation: one-draw", ["seed 1", "seed 2"]] = "fails"
         counts.to_csv(folder / "seed_counts.csv", index=False)
@@ -142,7 +142,7 @@ def test_the_headline_allows_for_every_seed_and_the_calibration(report, usual):
         laws.to_csv(folder / "sensitivity_claims.csv", index=False)
 
     text = report(edit=others)
-    assert "bears out three of the four" in text and "32 to 39 lie within" in text
+    assert "bears out three of the four" in text and "20 to 27 lie within" in text
     assert "survives under 3 of 5" in text and "survives under 3 of 5" not in usual
     for was, now in [
         ("It is 20.8, so our distribution is at best", "It is 3.0, so these values do not tell"),
@@ -160,7 +160,7 @@ def test_a_shared_draw_survives_only_if_the_cells_are_off_together(report, alter
         return table.assign(aic=theirs + 5 * table.aic_mc_se)
 
     text = report(summaries=altered(aic=shifted), edit=one_seed)
-    row = "replicate's variance", "All scenarios shared one draw"
+    row = "All scenarios shared one draw", "“Off by”"
     assert "fails" in between(usual, *row) and "survives" in between(text, *row)
 
 
@@ -172,7 +172,7 @@ def test_the_counts_follow_the_stored_column(report):
         kinds.extend(audit.counted_as.value_counts()[["shared", "choice", "calibration"]])
 
     text = report(edit=read)
-    rows = "with a fitted value", "means", "used to fit the covariates"
+    rows = "used for that fit", "means", "used to fit the covariates"
     shown = [re.search(rf"{row} (\d+) (\d+) (\d+)", text).groups() for row in rows]
     assert [sum(map(int, counts)) for counts in shown] == kinds == [8, 4, 8]
 
@@ -184,7 +184,7 @@ def test_what_is_said_of_the_geysers_follows_the_published_numbers(report, usual
     paper["section6"]["mln"]["aic"] = 4000
     monkeypatch.setattr(reproduction, "load", lambda: paper)
     text = report()
-    for words in ("many times wider", "seven errors", "confirms a misprint", "both AICs and the"):
+    for words in ("times wider", "seven errors", "confirms a misprint", "both AICs and the"):
         assert words in usual and words not in text
     assert "five errors" in text
     assert "−0.069 −0.070 −0.067" in usual and "−0.069 −0.135 −0.003" in text  # noqa: RUF001
@@ -241,5 +241,5 @@ def test_other_covariates_are_announced_and_not_called_fitted(report, run_study,
         table.to_csv(tmp_path / f"{name}.csv", index=False)
     text = report(chosen, list(tmp_path.glob("*.csv")))
     assert "paper's design: the covariates' distribution is uniform" in opening(text)
-    assert "We had to infer" not in text and "this run's own settings" in text
+    assert "To infer it" not in text and "this run's own settings" in text
     assert "This is a reduced run" in text and "lacks some of the paper's scenarios" in text

@@ -32,7 +32,9 @@ def estimate_within_interval(paper: Paper) -> Iterator[Finding]:
                     f"${value / 10:.4f}$" if slipped else f"Near ${middle:.3f}$",
                     Sure.CORRECTION_LIKELY,
                     f"The interval is $({lower:.3f}, {upper:.3f})$, with midpoint ${middle:.4f}$.",
-                    "A zero was dropped." if slipped else "",
+                    "A zero was dropped, here and wherever the estimate is quoted."
+                    if slipped
+                    else "",
                     [(item, name, 0)],
                 )
 
@@ -112,12 +114,12 @@ def text_follows_from_tables(paper: Paper) -> Iterator[Finding]:
         said, follows = np.ravel(printed)[worst], np.ravel(implied)[worst]
         if abs(said - follows) > tolerance:
             yield Finding(
-                f"Section 6, {name}",
-                "The text does not follow from the table",
+                "Section 6",
+                f"The text's value for {name} does not follow from the table",
                 f"${said:g}$",
                 f"${follows:.3f}$",
                 Sure.CERTAIN,
-                f"The paper's own formula gives ${follows:.3f}$ from the estimates in its table.",
+                "That is what the paper's own formula gives from the estimates in its table.",
                 "The text quotes $\\eta$ itself." if abs(said - eta) <= tolerance else "",
                 [("section6", model, key, *map(int, np.unravel_index(worst, np.shape(printed))))],
             )

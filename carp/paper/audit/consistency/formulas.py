@@ -46,26 +46,28 @@ def derivatives_of_tau(paper: Paper) -> Iterator[Finding]:
     slips = {
         "\\eta": (
             f"with the factor ${multiple:g} \\, \\eta^{{{power}}}$".replace("^{1}", ""),
-            "$\\eta^2$",
+            "the factor $\\eta^2$",
         ),
-        "\\sigma_2": ("with two minus signs", "one"),
+        "\\sigma_2": ("with two minus signs", "one minus sign"),
     }
     derivatives = {
         "\\eta": (front * (square**-0.5 - multiple * eta**power * square**-1.5), slope(1, 0)),
         "\\sigma_2": (sign * front * -eta * sigma2 * square**-1.5, slope(0, 1)),
     }
-    for name, (printed, numerical) in derivatives.items():
-        if not math.isclose(printed, numerical, rel_tol=1e-6):
-            yield Finding(
-                "Appendix A.2",
-                f"The derivative of $\\tau$ in ${name}$ is wrong",
-                f"$\\partial \\tau / \\partial {name}$ {slips[name][0]}",
-                slips[name][1],
-                Sure.CERTAIN,
-                f"At Table 6's estimates the formula gives ${printed:.3f}$, and numerical "
-                f"differentiation gives ${numerical:.3f}$.",
-                notation=True,
-            )
+    wrong = {name: x for name, x in derivatives.items() if not math.isclose(*x, rel_tol=1e-6)}
+    if wrong:
+        printed, numerical = zip(
+            *([f"${x:.3f}$" for x in pair] for pair in wrong.values()), strict=True
+        )
+        yield Finding(
+            "Appendix A.2",
+            "The derivatives for the variance of Kendall's tau are wrong",
+            ", and ".join(f"$\\partial \\tau / \\partial {x}$ {slips[x][0]}" for x in wrong),
+            ", and ".join(slips[x][1] for x in wrong),
+            Sure.CERTAIN,
+            f"At Table 6's estimates the printed formulas give {' and '.join(printed)}. Numerical "
+            f"differentiation gives {' and '.join(numerical)}.",
+        )
 
 
 def parameters_of_each_model(paper: Paper) -> Iterator[Finding]:

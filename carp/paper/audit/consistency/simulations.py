@@ -72,7 +72,7 @@ def trend_in_n(paper: Paper) -> Iterator[Finding]:
             f"Mean AIC is linear in $n$, and the rest of the column puts this cell near "
             f"{expected:.0f}. The other model has {paired:.1f} on the same data.",
             "One digit was mistyped. Of all changes to one digit, this comes nearest to the other "
-            "model.",
+            "model, which suits the text. Any value near those two is plausible.",
             [cell.place],
         )
 
@@ -120,7 +120,7 @@ def tie_at_independence(paper: Paper) -> Iterator[Finding]:
         )
     if between_generators > STANDARD_ERRORS * se:
         evidence.append(
-            "The two generators are then the same process, yet one model's mean AIC differs "
+            "The two true models are then the same process, yet one fit's mean AIC differs "
             f"between them by {between_generators:.1f}. Its standard error is about {se:.0f}."
         )
     if evidence:
@@ -178,7 +178,8 @@ def repeats_are_separate_runs(paper: Paper) -> Iterator[Finding]:
             "; ".join(gaps),
             "",
             Sure.POSSIBLE,
-            "Its mean AICs change from table to table, as separate runs would. But the difference "
+            "Its mean AICs are not the same in every table, as if it had been run again. But the "
+            "difference "
             f"between the two models is always {' and '.join(gaps)}. Separate runs would seldom "
             "agree so exactly, so we count this scenario once.",
         )
@@ -208,7 +209,10 @@ def cost_of_idle_parameters(paper: Paper) -> Iterator[Finding]:
                 Sure.CORRECTION_LIKELY if swapped else Sure.CAUSE_UNKNOWN,
                 "Four parameters whose true values are zero add 8 to the penalty and take about 4 "
                 f"off the deviance, so the mean AIC should rise by 4. It changes by ${cost:+.1f}$.",
-                "The two cells are swapped." if swapped else "",
+                "The two cells are swapped, which also explains their differences from the "
+                "other model. The rise would still be a little off."
+                if swapped
+                else "",
                 [cell.place for cell in pair],
             )
 
@@ -221,15 +225,16 @@ def equal_margins(paper: Paper) -> Iterator[Finding]:
     if paper["statements"]["equal_margins"] and scale > 1.01 * sigma:
         yield Finding(
             "Section 5.1",
-            "The two generators do not have the same margins",
-            f"A marginal scale of {sigma} for type 2 under both generators",
-            f"{scale:.3f} under MLN",
+            "The stated margins, $\\eta$ and $\\tau$ cannot all be right",
+            f"“the same location and scale parameters” for both models' margins, with $\\eta = "
+            f"{eta}$ and $\\tau = {design['base_tau']}$",
+            f"A marginal scale of {scale:.3f} for type 2 under MLN",
             Sure.CORRECTION_LIKELY,
             f"Under MLN, $\\sigma_2$ is an entry of a Cholesky factor. With $\\sigma_2 = {sigma}$ "
             f"and $\\eta = {eta}$, type 2's marginal scale is {scale:.3f}, where the copula model "
             f"has {sigma}. With equal margins, that $\\eta$ would give $\\tau = "
             f"{2 / math.pi * math.asin(min(eta / sigma, 1)):.2f}$, not {design['base_tau']}.",
-            "The simulations used the Cholesky entry, so the two generators differ in more than "
+            "The simulations used the Cholesky entry, so the two true models differ in more than "
             "their dependence.",
         )
 
