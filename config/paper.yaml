@@ -89,6 +89,9 @@ sensitivity:
   uniform: { law: uniform, redraw: own, mean: [0.5, 0.5], sd: [0.288675, 0.288675] } # on (0, 1)
   # The result of the `calibrate` rule with covariates.redraw set to all.
   both-redrawn: { law: lognormal, redraw: all, mean: [0.482, 3.74], sd: [0.236, 0.1] }
+  time-zero: { start: time-zero }
+  marginal-sigma2: { sigma2: marginal }
+  fixed-eta: { eta: fixed }
 
 # Opt-in: carp reproduce -- seeds
 seeds: [1, 2, 3, 4]
