@@ -13,19 +13,19 @@ TRUTH_WORDS = {
     "mu": "$\\mu$",
     "B": "$B$",
 }
-# The keys of `covariates` and `choices`, as the subject of a sentence that ends in their value.
+# For each key of `covariates` and `choices`, the opening of a clause that ends in its value.
 CHOICE_WORDS = {
-    "law": "the covariates' distribution",
-    "redraw": "the covariate that an event redraws",
-    "mean": "the covariates' mean",
-    "sd": "the covariates' standard deviation",
-    "start": "the start of the likelihood",
-    "sigma2": "$\\sigma_2$ under MLN",
-    "eta": "$\\eta$",
+    "law": "the covariates' distribution is",
+    "redraw": "each event redraws",
+    "mean": "the covariates' mean is",
+    "sd": "the covariates' standard deviation is",
+    "start": "the likelihood starts",
+    "sigma2": "$\\sigma_2$ under MLN is",
+    "eta": "$\\eta$ is",
 }
 VALUE_WORDS = {
-    "own": "that of its own type",
-    "all": "that of each type",
+    "own": "its own type's covariate",
+    "all": "both covariates",
     "conditional": "after each type's first event",
     "time-zero": "at time zero",
     "cholesky": "the Cholesky entry",
@@ -83,7 +83,7 @@ def departures(
 
 def change_in_words(key: str, value: Any) -> str:
     """A clause in Markdown that gives a key of `covariates` or `choices` this value."""
-    return f"{CHOICE_WORDS[key]} is {_shown(value)}"
+    return f"{CHOICE_WORDS[key]} {_shown(value)}"
 
 
 def _shown(value: Any) -> str:

@@ -15,9 +15,10 @@ from carp.paper.design import CHOICE_WORDS, change_in_words
 from carp.paper.exhibits.badges import RECORDED, verdict_badge
 from carp.paper.published import Paper
 from carp.paper.results import Results
-from carp.render.tables import Head, Table, heads
+from carp.render.tables import Badge, Head, Table, heads
 from carp.render.text import Markdown
 
+PARTLY = "\N{DOUBLE DAGGER}"
 COUNTED = {"agrees": "agree with ours", "close": "are close", "differs": "differ"}
 
 
@@ -51,8 +52,8 @@ def choices_section(
     rows: list[list[Any] | None] = [
         [
             statement,
-            verdict_badge(ours),
-            *("same" if x == ours else verdict_badge(x) for x in others),
+            _badge(ours),
+            *("same" if x == ours else _badge(x) for x in others),
         ]
         for statement, ours, *others in verdicts.itertuples()
     ]
@@ -73,11 +74,17 @@ def choices_section(
             [[Head("", 2), Head("Alternative", len(numbers))], heads("Claim", "Ours", *numbers)],
             rows,
             "p" + "c" * len(names),
+            notes=[f"{PARTLY} Holds where resolved: some comparisons are too close to call."],
             badges=[RECORDED] if recorded else [],
             data="recorded/sensitivity_claims.csv" if recorded else "sensitivity/claims.csv",
             rule="sensitivity",
         ),
     }
+
+
+def _badge(verdict: str) -> Badge:
+    """A verdict in one word, so that the claims keep most of the table's width."""
+    return verdict_badge(verdict)._replace(text=verdict.replace(" where resolved", PARTLY))
 
 
 def _in_words(settings: Mapping[str, Any], name: str) -> list[Markdown]:

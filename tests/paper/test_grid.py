@@ -78,4 +78,4 @@ def test_a_claim_depends_on_a_choice_only_if_it_changes_sides():
     cells = cells.replace({"design": {"uniform": "other"}})
     shown = choices_section(chosen, claims, cells, recorded=False)
     assert shown["dependent"] == ["B"] and shown["table"].rows[2][2] == "same"
-    assert shown["alternatives"] == {"other": ["the start of the likelihood is at time zero"]}
+    assert shown["alternatives"] == {"other": ["the likelihood starts at time zero"]}
