@@ -146,7 +146,7 @@ def test_the_headline_allows_for_every_seed_and_the_calibration(report, usual):
     assert "survives under 3 of 5" in text and "survives under 3 of 5" not in usual
     for was, now in [
         ("It is 20.8, so our distribution is at best", "It is 3.0, so these values do not tell"),
-        ("All 14 claims that rest on simulation", "on simulation, 13 come out"),
+        ("on simulation, 16 come out", "on simulation, 15 come out"),
     ]:
         assert was in usual and now in text
     assert "deviation is weakly identified" in usual and "weakly identified" not in text
@@ -218,7 +218,7 @@ def test_what_is_said_of_the_papers_tables_follows_them(report, usual, monkeypat
     ("config", "words"),
     [
         ({"covariates": {"law": "uniform"}}, "uniform, where the calibration has lognormal"),
-        ({"covariates": {"redraw": "all"}}, "redraws is that of each type"),
+        ({"covariates": {"redraw": "all"}}, "redraws both covariates"),
         ({"covariates": {"mean": [1, 2]}}, "mean is (1, 2)"),
         ({"covariates": {"sd": [1, 2]}}, "deviation is (1, 2)"),
         ({"truth": {"n": 300}}, "is 300, not 1000"),
