@@ -25,6 +25,7 @@ def p_value(p: float) -> str | Number:
 
 
 def percent(share: float) -> str | Number:
+    """A share as a percentage for a table, or a dash if it is unknown."""
     return Number(share) if math.isnan(share) else f"{share:.1%}"
 
 

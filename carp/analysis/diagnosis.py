@@ -178,10 +178,12 @@ def _awaited(events: EventLog) -> Array:
 
 
 def _cost_of_waiting(lost: int) -> str:
+    """A sentence on the events that came before a type's first, if there were any."""
     return f" Waiting for its first lost {counted(lost, 'event')} of other types." * bool(lost)
 
 
 def _types_option(names: list[str]) -> str:
+    """The --types option that keeps these types, quoted for a shell."""
     return f"--types {shlex.quote(','.join(names))}"
 
 

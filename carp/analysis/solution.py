@@ -31,6 +31,7 @@ class Solution:
 
     @property
     def process(self) -> Process:
+        """The model with its estimated parameters."""
         return self.estimation.process
 
     @property
@@ -55,6 +56,7 @@ class Solution:
 
     @cached_property
     def dynamics(self) -> Dynamics:
+        """The fitted process, with the rules for running it forward in time."""
         return Dynamics.observed(self.process, self.events, self.design, self.intervals)
 
     @cached_property

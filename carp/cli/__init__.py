@@ -42,6 +42,7 @@ class Commands(click.Group):
         return import_module(f"carp.cli.{cmd_name}").command if cmd_name in COMMANDS else None
 
     def invoke(self, ctx: click.Context) -> Any:
+        """Run a subcommand, with messages that name flags and no traceback for bad input."""
         before = IN_COMMAND.set(True)
         try:
             return super().invoke(ctx)

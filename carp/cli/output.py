@@ -21,6 +21,7 @@ FILE = click.Path(dir_okay=False, path_type=Path)
 
 
 def style_options(command: Command) -> Command:
+    """Add the options --json and --latex to a command."""
     latex = click.option("--latex", is_flag=True, help="Print the tables as LaTeX.")
     as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
     return as_json(latex(command))
@@ -36,6 +37,7 @@ def show(summary: "Summary", record: dict[str, Any], options: dict[str, Any]) ->
 
 
 def warn(warnings: Sequence[str]) -> None:
+    """Print warnings on standard error."""
     for text in warnings:
         click.echo(f"{click.style('Warning:', fg='yellow', bold=True)} {text}", err=True)
 
@@ -103,6 +105,7 @@ def writing(path: Path) -> Iterator[None]:
 
 
 def save(fit: "Fit", path: Path | None) -> None:
+    """Save the fit and say so, if a path was given."""
     if path:
         with writing(path):
             fit.save(path)

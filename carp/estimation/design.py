@@ -37,6 +37,7 @@ class Regressor(NamedTuple):
 
     @property
     def external(self) -> bool:
+        """Whether it belongs to a unit or a spell, and is not recorded by events."""
         return self.source in ("unit", "spell")
 
 
@@ -57,6 +58,7 @@ class Design:
 
     @property
     def covariates(self) -> tuple[str, ...]:
+        """The names of the covariates, each once however many terms it has."""
         return tuple(dict.fromkeys(regressor.covariate for regressor in self.regressors))
 
     @property
@@ -306,6 +308,7 @@ def _sourced(regressor: Regressor, values: Term, events: EventLog) -> Regressor:
 
 
 def _same_for_all_types(events: EventLog, values: Array) -> bool:
+    """Whether a covariate in force always has the same value for every type."""
     held = _cut(events, values[:, None])[0].covariates
     held = held[np.isfinite(held).all(axis=1)]
     return bool(len(held) and (held == held[:, :1]).all())

@@ -123,10 +123,12 @@ def holding(matrices: Array, held: Mask) -> Array:
 
 
 def _finite(totals: Totals) -> Mask:
+    """Whether the value and all the derivatives are finite at each point."""
     return np.isfinite(totals.value + (totals.hessian * totals.gradient[:, None]).sum(axis=(1, 2)))
 
 
 def _moved(point: Array, step: Array, lower: Array) -> Array:
+    """Take a step, placing a coordinate exactly on its lower bound if it reaches it."""
     moved = point + step
     return np.where(moved < lower + 1e-14, lower, moved)
 

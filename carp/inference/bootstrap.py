@@ -79,9 +79,11 @@ def _refit(near: Process, logs: list[Intervals]) -> Array:
 
 
 def _is_estimable(rows: Intervals) -> bool:
+    """Whether a log has two events of each type, and no constant covariate."""
     events = np.bincount(rows.kind[rows.kind != CENSORED], minlength=rows.end_age.shape[1])
     return bool(events.min() >= 2 and np.ptp(rows.covariates, axis=0).all())
 
 
 def _batches(count: int, size: int) -> list[int]:
+    """The sizes of the batches into which `count` logs are divided."""
     return [min(max(size, 1), count - done) for done in range(0, count, max(size, 1))]

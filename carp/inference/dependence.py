@@ -33,6 +33,8 @@ BLOCK = 8192  # intervals taken at once, which bounds the memory
 
 
 class Significance(NamedTuple):
+    """The result of a test: its statistic, degrees of freedom and p-value."""
+
     statistic: float
     df: int
     p: float
@@ -145,4 +147,5 @@ def _directions(
 
 
 def _mills(z: Array) -> Array:
+    """The inverse Mills ratio, phi(z) / (1 - Phi(z))."""
     return np.sqrt(2 / np.pi) / erfcx(z / np.sqrt(2))

@@ -53,7 +53,11 @@ class Goodness:
 
     @classmethod
     def of(cls, estimation: Estimation, intervals: Intervals) -> Self:
-        """The tests of any fit. One with a frailty is fitted again, given a draw of it."""
+        """Set up the goodness-of-fit tests of a fit.
+
+        A model with a frailty is first refitted, with a posterior draw of the frailty as a
+        covariate.
+        """
         if estimation.process.model.frailty:
             process, intervals = given_frailty(estimation.process, intervals)
             estimation = estimate(process.model, intervals, near=process)
@@ -102,6 +106,7 @@ class Goodness:
 
     @cached_property
     def _rises(self) -> Array:
+        """The increments of the cumulative intensities, allowing for rounded times."""
         return unrounded(self.estimation.process, self.intervals, self.increments)
 
     def _clock(self, j: int, *, from_age: bool) -> Array:

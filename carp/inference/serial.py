@@ -74,12 +74,14 @@ def ljung_box(series: Array) -> tuple[float, float]:
 
 
 def _statistic(series: Array) -> Array:
+    """Ljung and Box's statistic of each series along the last axis."""
     r, n = autocorrelation(series), series.shape[-1]
     return n * (n + 2) * (r**2 / (n - 1 - np.arange(r.shape[-1]))).sum(axis=-1)
 
 
 @cache
 def _null_moments(length: int) -> tuple[float, float, float]:
+    """The statistic's mean and next two central moments, in simulated independent series."""
     draws = _statistic(np.random.default_rng(0).random((NULL_DRAWS, length)))
     centred = draws - draws.mean()
     return draws.mean(), (centred**2).mean(), (centred**3).mean()

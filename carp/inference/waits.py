@@ -39,6 +39,7 @@ class Waits(NamedTuple):
 
     @property
     def cut_short(self) -> Mask:
+        """Whether each quantile was moved by paths that the simulation did not finish."""
         return self.quantiles > 1.01 * self.at_least
 
 
@@ -112,5 +113,6 @@ def _thinning(origin: Indices, most: int) -> Array:
 
 
 def _quantiles(arrivals: Array, weights: Array, levels: Array | float) -> Array:
+    """The weighted quantiles of the simulated waits from each starting state."""
     unequal = weights if (weights != 1).any() else None
     return np.quantile(arrivals, levels, axis=1, weights=unequal, method="inverted_cdf")

@@ -199,6 +199,7 @@ class FrailtyLikelihood(Likelihood):
         return Totals(*map(np.concatenate, zip(*results, strict=True)))
 
     def sum_terms(self, points: Array, sets: Indices, derivatives: bool) -> Totals:
+        """Sum the units' marginal log-likelihoods, with their derivatives."""
         totals = Totals.zeros(*points.shape)
         for i in np.flatnonzero(sets >= 0):
             for units in self.batches[sets[i]]:

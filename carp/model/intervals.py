@@ -13,6 +13,7 @@ CENSORED = -1
 
 
 def _unsaid() -> NDArray:
+    """An empty array, which is the default of a field that was not given."""
     return np.empty(0, dtype=np.intp)
 
 
@@ -45,6 +46,7 @@ class Intervals:
 
     @property
     def n_events(self) -> int:
+        """The number of intervals that end in an event."""
         return int(np.count_nonzero(self.kind != CENSORED))
 
     @property

@@ -122,12 +122,14 @@ class Jet:
 
 
 def _scaled(terms: dict[Key, Values], factor: Values) -> dict[Key, Values]:
+    """Multiply each derivative by a factor."""
     if not terms:
         return terms
     return {key: factor if term is ONE else term * factor for key, term in terms.items()}
 
 
 def _added(left: dict[Key, Values], right: dict[Key, Values]) -> dict[Key, Values]:
+    """Add two sets of derivatives, in which an absent entry is zero."""
     total = left.copy()
     for key, term in right.items():
         total[key] = total[key] + term if key in total else term
@@ -135,6 +137,7 @@ def _added(left: dict[Key, Values], right: dict[Key, Values]) -> dict[Key, Value
 
 
 def _subtracted(left: dict[Key, Values], right: dict[Key, Values]) -> dict[Key, Values]:
+    """Subtract one set of derivatives from another. An absent entry is zero."""
     total = left.copy()
     for key, term in right.items():
         total[key] = total[key] - term if key in total else -term

@@ -159,7 +159,10 @@ class Likelihood:
     def _jets(
         self, points: Array, sets: Indices, derivatives: bool
     ) -> Iterator[tuple[Term, Indices, Rows, Jet]]:
-        """Each term, for a few of the points at a time. A set of -1 is skipped."""
+        """Yield each term of the likelihood as a jet, evaluated at a few points at a time.
+
+        `sets` says which data set each point belongs to. A point whose set is -1 is skipped.
+        """
         if self.model.frailty:
             raise ValueError("This model has a frailty. Use `frailty.likelihood_of`.")
         for term in self.terms:

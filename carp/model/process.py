@@ -78,6 +78,7 @@ class Model:
 
     @classmethod
     def from_record(cls, record: Mapping[str, Any]) -> Model:
+        """Rebuild a model from the plain data that `to_record` gave."""
         names, effects = record["marginals"], record.get("effects")
         marginals = tuple(
             Spline(len(knots) - 1, tuple(knots)) if knots else NAMED[name]
@@ -92,22 +93,27 @@ class Model:
 
     @property
     def types(self) -> int:
+        """The number of types of event."""
         return len(self.marginals)
 
     @property
     def pairs(self) -> list[tuple[int, int]]:
+        """Every pair of types, as indices."""
         return list(combinations(range(self.types), 2))
 
     @property
     def n_theta(self) -> int:
+        """The number of the copula's parameters."""
         return len(self.pairs) if self.copula.pairwise else int(bool(self.copula.parameter))
 
     @property
     def n_shape(self) -> int:
+        """The number of the splines' shape parameters, over all types."""
         return sum(marginal.n_shape for marginal in self.marginals)
 
     @property
     def n_loadings(self) -> int:
+        """The number of the frailty's parameters: one for each type, or none."""
         return self.types if self.frailty else 0
 
     @property

@@ -47,6 +47,7 @@ class Histories:
         return Stack(intervals, np.cumsum([0, *known.sum(axis=1)]))
 
     def intervals(self, series: int) -> Intervals:
+        """The intervals of one series, as the likelihood takes them."""
         return self[series : series + 1].stack().intervals
 
 
@@ -92,6 +93,7 @@ def draw_event(
 
 
 def _one_waits(ages: Array) -> bool:
+    """Whether there are two types, and in every row one of them has just occurred."""
     return ages.shape[1] == 2 and not np.minimum(ages[:, 0], ages[:, 1]).any()
 
 

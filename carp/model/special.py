@@ -99,6 +99,7 @@ def log_inverse_cloglog(x: Jet) -> Jet:
 
 
 def log_normal_density(z: Jet) -> Jet:
+    """log phi(z), the log of the standard normal density."""
     return z.chain(-0.5 * z.value**2 - LOG_ROOT_TWO_PI, lambda: (-z.value, -1.0))
 
 

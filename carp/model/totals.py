@@ -62,6 +62,7 @@ class Rows(NamedTuple):
         return Totals(np.vecdot(self.present, terms.value), gradient, half)
 
     def _column(self, values: Values) -> Array:
+        """The values as a column (rows, length, 1), for a matrix product."""
         if np.shape(values) != self.present.shape:
             values = np.full_like(self.present, values)
         return values[..., None]

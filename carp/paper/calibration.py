@@ -107,9 +107,11 @@ class Surface:
         self.best = min((self._least(start) for start in points[:8]), key=self.distance)
 
     def predict(self, values: Array) -> Array:
+        """The mean AIC of each cell at these covariate means and standard deviations."""
         return self._terms(values) @ self.coefficients
 
     def distance(self, values: Array) -> float:
+        """The generalised least-squares distance from the published cells."""
         return float((self._residuals(values) ** 2).sum())
 
     def profile(self, k: int) -> Array:
@@ -134,9 +136,11 @@ class Surface:
         return values
 
     def _residuals(self, values: Array) -> Array:
+        """The differences from the published cells, scaled to be uncorrelated."""
         return self._whiten @ (self.predict(values) - self.target)
 
     def _terms(self, values: Array) -> Array:
+        """The terms of a full quadratic in the values, scaled to the box."""
         x = np.moveaxis((values - self.box.mean(axis=0)) / np.ptp(self.box, axis=0), -1, 0)
         pairs = itertools.combinations_with_replacement([np.ones_like(x[0]), *x], 2)
         return np.stack([a * b for a, b in pairs], axis=-1)

@@ -36,6 +36,7 @@ VALUE_WORDS = {
 
 
 def is_reduced(paper: Paper, replicates: int) -> bool:
+    """Whether a run has fewer replicates than the paper used."""
     return replicates < paper["section5"]["replicates"]
 
 
@@ -87,6 +88,7 @@ def change_in_words(key: str, value: Any) -> str:
 
 
 def _shown(value: Any) -> str:
+    """A setting's value in words."""
     if isinstance(value, list):
         return f"({', '.join(map(_shown, value))})"
     return VALUE_WORDS.get(value, str(value))

@@ -14,12 +14,14 @@ GREEK = {"tau": "\N{GREEK SMALL LETTER TAU}", "sigma": "\N{GREEK SMALL LETTER SI
 
 
 def setting(factor: str, level: object) -> str:
+    """A factor at one level, as mathematics such as $n = 200$."""
     if factor == "B":
         return "$B = 0$" if level == "zero" else "$B \\ne 0$"
     return f"$\\{factor} = {level}$" if factor in GREEK else f"${factor} = {level}$"
 
 
 def model_words(model: str) -> str:
+    """A fitted model's name in words."""
     fitted, words = Fitted.named(model), FAMILY_NAMES[model.partition("-")[0]]
     if fitted.marginal in MARGINAL_NAMES:
         words += f" with {MARGINAL_NAMES[fitted.marginal]} margins"
@@ -27,14 +29,17 @@ def model_words(model: str) -> str:
 
 
 def row_words(cell: Cell) -> str:
+    """A cell's row in words: its level and its true model."""
     return f"{setting(cell.factor, cell.level)}, {FAMILY_NAMES[cell.generator]} truth"
 
 
 def cell_words(cell: Cell) -> str:
+    """A cell in words: its row and its fitted model."""
     return f"{row_words(cell)}, fitted by {model_words(cell.model)}"
 
 
 def truth_words(scenario: Scenario) -> str:
+    """A scenario's true model in words."""
     if scenario.marginal not in MARGINAL_NAMES:
         return FAMILY_NAMES[scenario.generator]
     copula = Fitted.named(scenario.generator).copula.capitalize()
@@ -42,6 +47,7 @@ def truth_words(scenario: Scenario) -> str:
 
 
 def scenario_words(scenario: Scenario) -> str:
+    """A scenario in words: its true model and its levels."""
     truth = f"{truth_words(scenario)} truth"
     levels = [setting(name, f"{getattr(scenario, name):g}") for name in ("n", "tau", "sigma")]
     return ", ".join([truth, *levels, *([] if scenario.has_effects else [setting("B", "zero")])])
@@ -75,4 +81,5 @@ def sentence(text: str) -> str:
 
 
 def plural(count: int, noun: str) -> str:
+    """A count with its noun, such as "3 cells"."""
     return f"{count} {noun}{'' if count == 1 else 's'}"

@@ -34,6 +34,7 @@ class Cell(NamedTuple):
 
     @property
     def factor(self) -> str:
+        """The factor that this cell's table varies."""
         return FACTOR_OF[self.item]
 
     @property
@@ -43,16 +44,19 @@ class Cell(NamedTuple):
 
     @property
     def place(self) -> Place:
+        """The keys and indices that lead to this cell's number in published.yaml."""
         if self.item == "table5":
             return self.item, self.generator, self.level, TABLE5_COLUMNS.index(self.model)
         return self.item, self.level, COLUMNS.index((self.generator, self.model))
 
     @property
     def row(self) -> str:
+        """The part of the cell's name that says which row it is in."""
         return f"{self.factor}={self.level}, truth={self.generator}"
 
     @property
     def name(self) -> str:
+        """The cell's name, as the `cell` column of audit.csv has it."""
         return f"{self.row}, fit={self.model}"
 
     def __str__(self) -> str:

@@ -25,6 +25,7 @@ class Release(NamedTuple):
 
     @classmethod
     def of(cls, manifest_format: int) -> Self:
+        """Describe the release that wrote manifests of this format."""
         text = Path(__file__).with_suffix(".yaml").read_text(encoding="utf-8")
         return cls(**yaml.safe_load(text).get(manifest_format, {}))
 

@@ -28,15 +28,18 @@ class Reproduction:
     def read(
         cls, settings: Mapping[str, Any], summaries: Iterable[Path], fits: Iterable[Path]
     ) -> Self:
+        """Load a run from its summary tables and its saved geyser fits."""
         results = Results.read(Study(settings), summaries)
         return cls(settings, results, {path.stem: load_fit(path) for path in fits}, load())
 
     @property
     def events(self) -> EventLog:
+        """The log that the data analysis used."""
         return self.fits["mln"].events
 
     @property
     def limits(self) -> Thresholds:
+        """The thresholds behind the audit's verdicts."""
         return Thresholds.of(self.settings)
 
     @property
@@ -46,4 +49,5 @@ class Reproduction:
 
     @property
     def reduced(self) -> bool:
+        """Whether the run has fewer replicates than the paper used."""
         return is_reduced(self.paper, self.settings["replicates"])

@@ -34,6 +34,7 @@ class Results:
 
     @classmethod
     def read(cls, study: Study, paths: Iterable[Path]) -> Self:
+        """Load a study's summary tables from these files."""
         return cls(study, {path.stem: pd.read_csv(path) for path in paths})
 
     def scenario(self, cell: Cell) -> Scenario | None:
@@ -41,6 +42,7 @@ class Results:
         return self._places.get((cell.factor, cell.level, cell.generator))
 
     def extras(self, purpose: str) -> list[Scenario]:
+        """The extra scenarios that serve this purpose."""
         return [scenario for scenario in self.study.extras if scenario.purpose == purpose]
 
     def difference(self, scenario: Scenario, model: str, minus: str) -> tuple[float, float]:
@@ -50,6 +52,7 @@ class Results:
         return self.measure("contrasts", "difference", scenario, model, minus)
 
     def record(self, table: str, scenario: Scenario, *keys: str) -> dict[str, Any]:
+        """The row of a summary table for this scenario and these further keys."""
         return self._records[(table, scenario.name, *keys)]
 
     def measure(

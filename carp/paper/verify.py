@@ -174,6 +174,7 @@ def _same_stand_in(ours: Manifest, theirs: Manifest) -> bool:
 
 
 def _read(path: Path) -> pd.DataFrame:
+    """Read a CSV file, or return an empty table if that fails."""
     try:
         return pd.read_csv(path)
     except (OSError, ValueError):
@@ -181,6 +182,7 @@ def _read(path: Path) -> pd.DataFrame:
 
 
 def _words(column: pd.Series) -> Any:
+    """A column's values for an exact comparison, with "" for each that is missing."""
     return column.astype(object).where(column.notna(), "").to_numpy()
 
 

@@ -96,6 +96,7 @@ def write_document(
 
 
 def listed(items: Iterable[Any]) -> Markdown:
+    """Join items with commas and a final "and", escaping each."""
     *front, last = [escape(item) for item in items] or [Markdown()]
     return Markdown(f"{', '.join(front)} and {last}" if front else last)
 
@@ -143,6 +144,7 @@ def _numbered(blocks: Iterable[Table | Figure]) -> list[Table | Figure]:
 
 
 def _article_preamble(title: str, article: Article) -> str:
+    """The LaTeX preamble that lays out an article and sets the PDF's metadata."""
     author, _, short_title, subject, keywords = map(tex_escape, article)
     return (TEMPLATES / "article.tex").read_text(encoding="utf-8") + (
         f"\\newcommand{{\\runninghead}}{{{short_title}}}\n"
@@ -169,6 +171,7 @@ def _caption(figure: Figure) -> Markdown:
 
 
 def _figure_html(figure: Figure, folder: Path) -> str:
+    """A figure as HTML, with its picture embedded so that the page stands alone."""
     picture = base64.b64encode((folder / figure.path).with_suffix(".svg").read_bytes()).decode()
     return (
         f'<figure id="{figure.key}"><div class="scroll"><img alt="{html_text.escape(figure.alt)}" '

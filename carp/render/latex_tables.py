@@ -57,6 +57,7 @@ def table_latex(table: Table) -> str:
 
 
 def _row(table: Table, row: Sequence[Any] | None, widths: Sequence[int]) -> str:
+    """One row of a table in LaTeX: its cells, a text that spans them, or a gap."""
     if row is None:
         return "\\addlinespace"
     if not table.spans(row):
@@ -112,6 +113,7 @@ def _length(cell: Any) -> int:
 
 
 def _header(heads: Sequence[Head]) -> str:
+    """One row of headings in LaTeX, with a rule under each that spans several columns."""
     cells, rules, column = [], "", 1
     for text, span in heads:
         cell = inline_latex(text)
@@ -122,6 +124,7 @@ def _header(heads: Sequence[Head]) -> str:
 
 
 def _cell(cell: Any, width: int) -> str:
+    """One cell in LaTeX. A number's standard error is padded to `width` characters."""
     if not isinstance(cell, Number):
         return inline_latex(cell_text(cell))
     text = inline_latex(cell.text)

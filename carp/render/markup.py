@@ -47,6 +47,7 @@ _HEADINGS = {"h1": "reporttitle", "h2": "section", "h3": "subsection", "h4": "pa
 
 @cache
 def parser() -> MarkdownIt:
+    """The Markdown parser, with carp's extensions and its rules for writing HTML."""
     md = MarkdownIt("commonmark", {"html": False}).disable(["code", "lheading", "image", "hr"])
     md.use(dollarmath_plugin, allow_labels=False).use(anchors_plugin, min_level=2, max_level=4)
     for name in ("notice", "byline", "references"):
@@ -62,6 +63,7 @@ def parser() -> MarkdownIt:
 
 @lru_cache(maxsize=4096, typed=True)
 def inline_html(text: str) -> str:
+    """A line as HTML. It is literal text unless it is a `Markdown`."""
     if isinstance(text, Markdown):
         return parser().renderInline(text)
     return html.escape(printable(text))
@@ -69,17 +71,20 @@ def inline_html(text: str) -> str:
 
 @lru_cache(maxsize=4096, typed=True)  # badges and labels recur throughout a report
 def inline_latex(text: str) -> str:
+    """A line as LaTeX. It is literal text unless it is a `Markdown`."""
     if isinstance(text, Markdown):
         return _latex(SyntaxTreeNode(parser().parseInline(text)), ())
     return tex_escape(text)
 
 
 def to_html(source: str, blocks: Sequence[str]) -> str:
+    """Convert a Markdown document to HTML. `blocks` are its tables and figures, ready made."""
     page = parser().render(source, {"blocks": blocks})
     return _PUNCTUATED_MATH.sub(r'<span class="unbroken">\g<0></span>', page)
 
 
 def to_latex(source: str, blocks: Sequence[str]) -> str:
+    """Convert a Markdown document to LaTeX. `blocks` are its tables and figures, ready made."""
     return _latex(SyntaxTreeNode(parser().parse(source)), blocks)
 
 
@@ -95,6 +100,7 @@ def headings(source: str) -> list[tuple[str, str, Markdown]]:
 
 @cache
 def _mathml(tex: str, display: str) -> str:
+    """Convert TeX mathematics to MathML."""
     # The converter leaves out TeX's space after a function's name, and takes a tilde for a letter.
     spaced = re.sub(r"\\(log|exp|arcsin)(?= [\w\\])", r"\g<0>\\,", tex.strip())
     # It also spaces the sign of a negative number as a subtraction.
@@ -103,16 +109,19 @@ def _mathml(tex: str, display: str) -> str:
 
 
 def _display(_: Any, tokens: Any, i: int, *rest: Any) -> str:
+    """Write a displayed formula as HTML."""
     return f'<div class="scroll">{_mathml(tokens[i].content, "block")}</div>\n'
 
 
 def _fence(_: Any, tokens: Any, i: int, options: Any, env: Any) -> str:
+    """Write a fenced block as HTML: the table or figure that it stands for, or else code."""
     if tokens[i].info == BLOCK:
         return env["blocks"][int(tokens[i].content)]
     return f"<pre><code>{html.escape(tokens[i].content)}</code></pre>\n"
 
 
 def _link_open(_: Any, tokens: Any, i: int, options: Any, env: Any) -> str:
+    """Write the opening tag of a link, or of a badge."""
     target = html.escape(tokens[i].attrGet("href"))
     if target.startswith(BADGE):
         env["closing"] = "</span>"
@@ -122,16 +131,19 @@ def _link_open(_: Any, tokens: Any, i: int, options: Any, env: Any) -> str:
 
 
 def _details(_: Any, tokens: Any, i: int, *rest: Any) -> str:
+    """Write the opening or closing tag of a block that the reader can unfold."""
     if tokens[i].nesting < 0:
         return "</details>\n"
     return f"<details><summary>{inline_html(_title(tokens[i].info))}</summary>\n"
 
 
 def _title(info: str) -> Markdown:
+    """The title that follows `::: details`."""
     return Markdown(info.strip().removeprefix("details").strip())
 
 
 def _latex(node: SyntaxTreeNode, blocks: Sequence[str]) -> str:
+    """Convert a node of parsed Markdown, and all that it contains, to LaTeX."""
     inner = "".join(_latex(child, blocks) for child in node.children)
     match node.type:
         case "text" | "text_special":
@@ -159,6 +171,7 @@ def _latex(node: SyntaxTreeNode, blocks: Sequence[str]) -> str:
 
 
 def _latex_link(target: str, text: str) -> str:
+    """A badge, a link within the document or a web link, in LaTeX."""
     if target.startswith(BADGE):
         return rf"\badge{{{target.removeprefix(BADGE)}}}{{{text}}}"
     if target.startswith("#"):
@@ -168,4 +181,5 @@ def _latex_link(target: str, text: str) -> str:
 
 
 def _ascii(anchor: object) -> str:
+    """An anchor's name with only the characters that are safe in LaTeX."""
     return "".join(x for x in str(anchor) if x.isascii() and (x.isalnum() or x == "-"))

@@ -10,6 +10,7 @@ Item = TypeVar("Item")
 
 
 def tracked(items: Iterable[Item], total: int, label: str, *, show: bool) -> Iterable[Item]:
+    """Iterate over the items, showing a progress bar if `show` is true."""
     console = Console(stderr=True)
     if not show or not (console.is_terminal or console.is_jupyter):
         return items

@@ -33,10 +33,12 @@ class Number:
 
     @property
     def text(self) -> str:
+        """The value as it is printed."""
         return _decimal(self.value, self.digits, self.sign)
 
     @property
     def error(self) -> str:
+        """The standard error in brackets, or nothing if it is unknown."""
         known = self.se is not None and not math.isnan(self.se) and not math.isnan(self.value)
         return f"({_decimal(self.se or 0, self.digits, False)})" if known else ""
 
@@ -53,6 +55,8 @@ class Badge(NamedTuple):
 
 
 class Head(NamedTuple):
+    """A heading, and the number of columns that it spans."""
+
     text: str
     span: int = 1
 
@@ -84,6 +88,7 @@ class Table:
     rule: str = ""
 
     def spans(self, row: Sequence[Any]) -> bool:
+        """Whether this row is a single text that runs across all the columns."""
         return len(row) == 1 < len(self.align)
 
     @property
@@ -106,11 +111,13 @@ def heads(*texts: str) -> list[Head]:
 
 
 def caption_line(label: str, caption: str, badges: Sequence[Badge]) -> Markdown:
+    """A caption as Markdown, after its bold label and before its badges."""
     parts = [f"**{escape(label)}.**" if label else "", escape(caption)]
     return Markdown(" ".join([*parts, *(badge.markdown for badge in badges)]).strip())
 
 
 def source_line(data: str, rule: str) -> Markdown:
+    """A sentence that links a table or figure to its data and names the rule that made it."""
     parts = [f"Data: [{escape(data)}]({data})."] if data else []
     return Markdown(" ".join(parts + ([f"Made by the workflow rule `{rule}`."] if rule else [])))
 
@@ -142,6 +149,7 @@ def table_html(table: Table) -> str:
 
 
 def _cells(table: Table, row: Sequence[Any], widths: Sequence[int]) -> str:
+    """One row's cells as HTML."""
     if table.spans(row):
         return f'<td class="across" colspan="{len(widths)}">{_cell(row[0], 0)}</td>'
     return "".join(
@@ -151,6 +159,7 @@ def _cells(table: Table, row: Sequence[Any], widths: Sequence[int]) -> str:
 
 
 def _header(row: Sequence[Head], align: str) -> str:
+    """One row of headings as HTML."""
     cells, column = [], 0
     for text, span in row:
         kind = align[column] if span == 1 else "span" if text else "l"
@@ -160,6 +169,7 @@ def _header(row: Sequence[Head], align: str) -> str:
 
 
 def _cell(cell: Any, width: int) -> str:
+    """One cell's content as HTML. A number's standard error is padded to `width` characters."""
     if not isinstance(cell, Number):
         return inline_html(cell_text(cell))
     text = f"<strong>{cell.text}</strong>" if cell.strong else cell.text

@@ -97,6 +97,7 @@ def _check(node: yaml.Node, depth: int, values: Iterator[int]) -> None:
 
 
 def _too_deep(mark: Any = None) -> InputError:
+    """The error for a config that is nested too deeply."""
     where = f"line {mark.line + 1}" if mark else "the config"
     return InputError(f"{where} nests over {DEEPEST} levels deep. Check its brackets and aliases.")
 

@@ -100,6 +100,7 @@ def _settings(manifest: Manifest, other: Manifest) -> Record:
 
 
 def _flat(config: Mapping[str, Any], prefix: str = "") -> Record:
+    """Flatten nested settings into one mapping, with keys such as `choices.sigma2`."""
     flat = {}
     for key, value in config.items():
         flat |= (
@@ -195,4 +196,5 @@ def _changes(
 
 
 def _records(table: pd.DataFrame) -> list[Record]:
+    """A table's rows as dictionaries, each with its `name`."""
     return table.reset_index(names="name").to_dict("records")

@@ -93,4 +93,5 @@ def _module_files(module: str) -> Iterator[Path]:
 
 @cache
 def _listing(folder: Path) -> set[str]:
+    """The names in a folder, spelt exactly as they are stored."""
     return {path.name for path in folder.iterdir()}

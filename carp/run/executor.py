@@ -202,10 +202,12 @@ class Executor(plugin.Executor):
 
 
 def _slurm_log(info: SubmittedJobInfo) -> Path:
+    """The file to which SLURM writes a job's output."""
     return (info.aux or {})["slurm_logfile"]
 
 
 def _read(path: Path) -> str:
+    """A file's text, or nothing if it cannot be read."""
     try:
         return path.read_text(errors="replace")
     except OSError:

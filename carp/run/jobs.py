@@ -91,6 +91,7 @@ def memory_mb(job: Job, attempt: int) -> int:
 
 
 def _megabytes(batch: Batch) -> float:
+    """The memory that fitting one batch is expected to add."""
     replicates = len(batch.replicates)
     events = min(replicates * batch.scenario.n, EVENTS_AT_ONCE)
     return MB_AN_EVENT * events + MB_A_ROW * replicates * len(batch.models)

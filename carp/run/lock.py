@@ -150,10 +150,12 @@ def _clear(folder: Path, *, snakemake_too: bool) -> None:
 
 
 def _snakemake_locked(folder: Path) -> bool:
+    """Whether the folder holds a lock of Snakemake's own."""
     return any((folder / SNAKEMAKE_LOCKS).glob("*"))
 
 
 def _busy(folder: Path) -> InputError:
+    """The error for a folder in which another run is working."""
     return InputError(
         f"Another run is working in {folder.absolute()}. Wait for it to finish or stop it, "
         "or give this run another folder with --out."

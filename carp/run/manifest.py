@@ -110,11 +110,13 @@ def _commit() -> dict[str, Any]:
 
 
 def _git(*arguments: str) -> str:
+    """Run git in carp's checkout, and return what it prints."""
     command = ["git", "--no-optional-locks", "-C", str(ROOT), *arguments]
     return subprocess.run(command, check=True, capture_output=True, text=True).stdout.strip()
 
 
 def _processor() -> str:
+    """The model name of this machine's processor."""
     details = Path("/proc/cpuinfo")
     lines = details.read_text().splitlines() if details.is_file() else []
     names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))

@@ -117,6 +117,7 @@ class Tracker:
             self._failing = None
 
     def _note(self, name: str, value: str) -> None:
+        """Take in one field of a job's description, to learn the work that the job stands for."""
         if name == "output":
             self._output = value.partition(", ")[0]
         elif name == "jobid":

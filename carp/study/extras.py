@@ -23,6 +23,7 @@ class Extra(NamedTuple):
     share: float
 
     def replicates(self, configured: int) -> int:
+        """The number of replicates that this scenario gets, given the config's number."""
         return max(math.ceil(self.share * configured), min(FEWEST, configured))
 
 

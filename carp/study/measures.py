@@ -36,6 +36,8 @@ Fits = dict[str, dict[str, Array]]  # by model and column, a value for each repl
 
 
 class Mean(NamedTuple):
+    """A mean over replicates, with its Monte Carlo standard error and the number of fits in it."""
+
     value: float
     se: float
     fits: int
@@ -211,13 +213,16 @@ def variance_ratio(values: Array, size: int) -> Mean:
 
 
 def _least(values: Array, rivals: list[Array]) -> Mean:
+    """The share of replicates in which these values are the least among the rivals."""
     least = np.min(rivals, axis=0)
     return _share(values == least, least)
 
 
 def _share(happened: Any, known: Array) -> Mean:
+    """The share of replicates in which something happened, among those that are `known`."""
     return mean(np.where(np.isnan(known), np.nan, happened))
 
 
 def _with_error(name: str, estimate: Mean) -> dict[str, float]:
+    """A mean and its Monte Carlo error, as two columns of a table."""
     return {name: estimate.value, f"{name}_mc_se": estimate.se}

@@ -22,6 +22,7 @@ EVENTS_IN_A_STACK = 200_000  # that are fitted together
 
 
 def true_process(scenario: Scenario) -> Process:
+    """The process from which a scenario's data are drawn."""
     model = Model.named(FAMILIES[scenario.generator], [scenario.marginal] * 2)
     mu, scale, coefficients = map(np.array, (scenario.mu, scenario.scale, scenario.B))
     return Process(model, mu, scale, coefficients, scenario.theta)
@@ -156,6 +157,7 @@ def _records(fits: Estimation) -> Iterator[Record]:
 
 
 def _names(process: Process) -> list[str]:
+    """The paper's names of a process's parameters, in the order of its `vector()`."""
     effects = ["b11", "b12", "b21", "b22"] if process.coefficients.size else []
     theta = [str(process.model.copula.parameter)] * process.model.n_theta
     return ["mu1", "mu2", "sigma1", "scale2", *effects, *theta]

@@ -41,6 +41,7 @@ class Fitted(NamedTuple):
 
     @classmethod
     def named(cls, name: str) -> Fitted:
+        """Parse a model's name, such as `copula-weibull` or `mln-noB`."""
         family, _, marginal = name.removesuffix("-noB").partition("-")
         return cls(FAMILIES[family], marginal or "lognormal", not name.endswith("-noB"))
 
@@ -56,6 +57,7 @@ class Design:
 
     @classmethod
     def of(cls, config: Mapping[str, Any]) -> Design:
+        """Read the design from a config's `covariates` section."""
         return cls(config["law"], config["redraw"], _floats(config["mean"]), _floats(config["sd"]))
 
 
@@ -95,6 +97,7 @@ class Scenario:
 
     @property
     def has_effects(self) -> bool:
+        """Whether any covariate has an effect."""
         return any(any(row) for row in self.B)
 
     @property
@@ -106,6 +109,7 @@ class Scenario:
 
     @property
     def true_model(self) -> str:
+        """The name of the fitted model that matches the generator."""
         return self.generator if self.has_effects else f"{self.generator}-noB"
 
     @property
@@ -132,6 +136,7 @@ class Scenario:
 
     @cached_property
     def digest(self) -> str:
+        """A hash of the scenario's content."""
         return hashlib.sha256(self.json.encode()).hexdigest()
 
     @property
@@ -141,6 +146,7 @@ class Scenario:
 
     @cached_property
     def name(self) -> str:
+        """The name of the scenario's folder: its levels, and the start of its digest."""
         effects = "" if self.has_effects else "-zeroB"
         levels = f"n{self.n}-tau{self.tau:g}-sigma{self.sigma:g}{effects}"
         marginal = "" if self.marginal == "lognormal" else self.marginal
@@ -157,6 +163,7 @@ class Row(NamedTuple):
 
     @property
     def models(self) -> tuple[str, ...]:
+        """The models that this row of the paper's table fits."""
         return MODELS if self.factor == "B" else MODELS[:2]
 
 
@@ -170,10 +177,12 @@ class Batch(NamedTuple):
 
     @property
     def replicates(self) -> range:
+        """The numbers of its replicates."""
         return range(self.first, self.last + 1)
 
     @property
     def path(self) -> str:
+        """Its file, relative to the results folder."""
         return f"replicates/{self.scenario.name}/{self.first}-{self.last}.csv"
 
 
@@ -214,6 +223,7 @@ class Study:
         return extra.replicates(self.replicates) if extra else self.replicates
 
     def fitted(self, scenario: Scenario) -> tuple[str, ...]:
+        """The names of the models that are fitted in this scenario."""
         return self.extras[scenario].models if scenario.purpose else self.models[scenario]
 
     def batches(self, scenario: Scenario | None = None) -> Iterator[Batch]:
@@ -292,6 +302,7 @@ def _crossed_models(scenarios: Collection[Scenario]) -> Iterator[tuple[Scenario,
 
 
 def _extra_scenario(settings: Mapping[str, Any], extra: Extra) -> Scenario:
+    """The base scenario with the changes of an extra one."""
     scenario = _scenario(_changed(settings, extra.changes), extra.generator, {})
     own = {name: extra.changes[name] for name in OPTIONAL if name in extra.changes}
     return replace(scenario, purpose=extra.purpose, **own)
@@ -306,8 +317,10 @@ def _changed(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[st
 
 
 def _label(level: Any) -> str:
+    """A factor's level as it is written in a cell's name."""
     return level if isinstance(level, str) else f"{level:.10g}"
 
 
 def _floats(values: Any) -> tuple[float, ...]:
+    """The values as floats, with -0.0 made 0.0, so that equal scenarios get equal names."""
     return tuple(float(value) + 0.0 for value in values)

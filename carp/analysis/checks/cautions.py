@@ -100,6 +100,7 @@ def _overturned(
 
 
 def _tau(solution: Solution, pair: int) -> str:
+    """The name of one pair's Kendall's tau in a sentence."""
     model = solution.process.model
     first, second = (solution.types[j] for j in model.pairs[pair])
     return "tau" + f" of {first!r} and {second!r}" * (model.n_theta > 1)

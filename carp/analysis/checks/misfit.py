@@ -20,6 +20,7 @@ class Misfit(NamedTuple):
 
     @property
     def p(self) -> float:
+        """The smallest of the corrected p-values."""
         return float(np.nanmin(self))
 
 

@@ -66,6 +66,7 @@ def _dominated_by(solution: Solution, row: int) -> Mask:
 
 
 def _described(solution: Solution, row: int) -> str:
+    """Name an interval in words, by its times, its event and its unit."""
     rows, events = solution.intervals, solution.events
     start, stop = events.label_time(rows.start[row]), events.label_time(rows.stop[row])
     where = f" in unit {events.units[rows.unit[row]]!r}" if len(events.units) > 1 else ""

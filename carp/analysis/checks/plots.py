@@ -38,11 +38,13 @@ def residual_figure(residuals: Residuals, unit: str | None = None) -> Figure:
 
 
 def _panels(residuals: Residuals, unit: str | None) -> list[Panel]:
+    """The functions that draw each type's panels of residuals."""
     panels: list[Panel] = [partial(_quantiles, residuals), partial(_autocorrelation, residuals)]
     return [*panels, partial(_density, residuals, unit)] if residuals.densities else panels
 
 
 def _grid(residuals: Residuals, panels: Sequence[Panel]) -> Figure:
+    """Make a figure with each of these panels for each type."""
     names = residuals.tests.index
     by_rows = len(names) > MOST_COLUMNS or (len(names) == 1 and len(panels) < 4)
     shape = (len(names), len(panels)) if by_rows else (len(panels), len(names))

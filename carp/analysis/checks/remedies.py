@@ -67,6 +67,7 @@ def advice(solution: Solution) -> str:
 
 
 def _p(solution: Solution) -> float:
+    """The p-value of a fit's check, or NaN if it cannot be checked."""
     found = misfit(solution)
     return np.nan if found is None else found.p
 
@@ -107,6 +108,7 @@ def _with_other_marginals(solution: Solution) -> Solution | None:
 
 
 def _marginals(solution: Solution) -> tuple[str, ...]:
+    """The name of each type's marginal family."""
     return tuple(marginal.name for marginal in solution.process.model.marginals)
 
 

@@ -73,6 +73,7 @@ def tests_table(tests: pd.DataFrame, method: str) -> Table:
 
 
 def _remark(row: dict[Any, Any]) -> str:
+    """A note for a model that failed or ended on an edge of the parameter space."""
     if not row["converged"]:
         return "not converged"
     return "perfect dependence" if row["perfect"] else "boundary" if row["at_boundary"] else ""

@@ -33,6 +33,8 @@ UNSOUND = (  # of a fit that release 0.2.0 saved, and that `fit` would now refus
 
 
 class Stored(NamedTuple):
+    """What a saved fit holds: the solution, its warnings, and how its intervals are made."""
+
     solution: Solution
     warnings: tuple[str, ...]
     wald: bool
@@ -120,7 +122,7 @@ def _from_format_2(document: dict[str, Any]) -> dict[str, Any]:
 
 
 def _stored(document: dict[str, Any]) -> Stored:
-    """The fit that a document of the newest format describes."""
+    """Rebuild a fit from a JSON document of the newest format."""
     events, model = _events(document["events"]), Model.from_record(document["model"])
     types = len(events.types)
     design = Design(
@@ -184,6 +186,7 @@ def _events_document(events: EventLog) -> dict[str, Any]:
 
 
 def _spells_document(spells: Spells) -> dict[str, Any]:
+    """A log's spells as plain data for JSON."""
     times = {"start": _listed(spells.start), "stop": _listed(spells.stop)}
     return {"unit": spells.unit.tolist(), **times, "covariates": _all_listed(spells.covariates)}
 
@@ -220,6 +223,7 @@ def _events(stored: dict[str, Any]) -> EventLog:
 
 
 def _spells(stored: dict[str, Any]) -> Spells:
+    """Rebuild the spells from what `_spells_document` wrote."""
     unit, times = np.array(stored["unit"], dtype=np.intp), (stored["start"], stored["stop"])
     return Spells(unit, _array(times[0]), _array(times[1]), _arrays(stored["covariates"]))
 
@@ -237,8 +241,10 @@ def _array(values: Any) -> Values:
 
 
 def _all_listed(named: Mapping[str, Array]) -> dict[str, Any]:
+    """Apply `_listed` to each array in a mapping."""
     return {name: _listed(values) for name, values in named.items()}
 
 
 def _arrays(named: Mapping[str, Any]) -> dict[str, Values]:
+    """Apply `_array` to each list in a mapping."""
     return {name: _array(values) for name, values in named.items()}

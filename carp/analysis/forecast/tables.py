@@ -59,6 +59,7 @@ def _chance(share: float) -> str | Number:
 
 
 def _estimates(plug_in: bool) -> str:
+    """A sentence on whether the forecast allows for the uncertainty of the estimates."""
     how = "are taken as exact" if plug_in else "are uncertain, which the forecast allows for"
     return f"The estimates {how}."
 

@@ -28,6 +28,7 @@ TIMELINE_EVENTS = 40
 
 
 def with_unit(label: str, unit: str | None) -> str:
+    """An axis label, with the unit of time in brackets if it is known."""
     return f"{label} ({unit})" if unit else label
 
 
@@ -38,6 +39,7 @@ def _grid(panels: int) -> tuple[int, int]:
 
 
 def _panels(count: int) -> tuple[Figure, list[Axes]]:
+    """Make a figure with this many panels, and return it with a list of them."""
     rows, columns = _grid(count)
     figure, axes = new_figure(rows, columns, height=0.6 + 2 * rows)
     for spare in axes.flat[count:]:
@@ -124,6 +126,7 @@ def timeline(gaps: pd.DataFrame, unit: str | None, *, durations: bool) -> Figure
 def draw_counts(
     panel: Axes, time: pd.Series, observed: pd.Series, estimated: pd.Series, colour: str
 ) -> None:
+    """Draw the observed count of events and the model's cumulative intensity in one panel."""
     panel.plot(time, observed, color=colour, linewidth=2.6, alpha=0.45, label="Observed")
     panel.plot(time, estimated, DASHES[1], color=INK, linewidth=1, label="Estimated")
 

@@ -83,12 +83,14 @@ def share(n_events: int, n_units: int) -> Indices:
 
 
 def require_room(n_units: int, rows_each: float) -> None:
+    """Raise an InputError if this many units would make a log too large to read back."""
     if not 1 <= n_units <= LIMITS["rows"] / rows_each:
         most = int(LIMITS["rows"] / rows_each)
         raise InputError(f"Cannot simulate {n_units:,} units. Give --units from 1 to {most:,}.")
 
 
 def run(dynamics: Dynamics, plan: Plan, rng: np.random.Generator) -> Paths:
+    """Simulate the series of a plan, raising an InputError if any hit the bound on events."""
     paths = dynamics.run(plan, rng)
     if paths.ran_away.any():
         raise InputError(f"{RUNS_AWAY} Or simulate fewer --events.")

@@ -132,7 +132,10 @@ def _log_tail(shape: Array, log_x: Array) -> tuple[Array, Mask]:
 
 
 def _far_quantile(shape: Array, log_tail: Array) -> Array:
-    """log x, by Newton's method on an upper tail that is about to underflow and nearly linear."""
+    """The log of a gamma quantile so far in the upper tail that the tail would underflow.
+
+    The log of that tail is nearly linear in x, so Newton's method finds it quickly.
+    """
     x = special.gammainccinv(shape, special.ndtr(-FAR))
     for _ in range(8):
         here, log_x = _log_tail(shape, np.log(x))[0], np.log(x)
@@ -141,10 +144,12 @@ def _far_quantile(shape: Array, log_tail: Array) -> Array:
 
 
 def _far_lower_tail(shape: Array, x: Array) -> Array:
+    """The log of the lower incomplete gamma function, divided by x^shape e^-x."""
     return np.log(special.hyp1f1(1, shape + 1, x) / shape)
 
 
 def _far_upper_tail(shape: Array, x: Array) -> Array:
+    """The log of the upper incomplete gamma function, divided by x^shape e^-x."""
     fraction = x  # Legendre's continued fraction; this far out, eight terms give every digit
     for k in range(8, 0, -1):
         fraction = x + 2 * k - 1 - shape - k * (k - shape) / fraction

@@ -74,6 +74,7 @@ class Spline(Lognormal):
 
     @cached_property
     def _origins(self) -> Array:
+        """The log gap from which each piece's cubic is measured."""
         return np.array([self.knots[0], *self.knots])
 
     @cached_property
@@ -113,6 +114,7 @@ class Spline(Lognormal):
         return np.einsum("...k,pkq->p...q", self.weights(shape), self._cubics)
 
     def _evaluate(self, log_age: Array, shape: Array, slope: bool) -> Array:
+        """Evaluate g at these log ages, or with `slope` its derivative."""
         finite = np.isfinite(log_age)
         piece = np.searchsorted(self.knots, log_age)
         distance = np.where(finite, log_age - self._origins[piece], 0)

@@ -29,6 +29,7 @@ class Aics(NamedTuple):
 
     @classmethod
     def ours(cls, results: Results) -> "Aics":
+        """The mean AICs of our own run."""
         return cls(results.study.rows, lambda row, *pair: results.difference(row.scenario, *pair))
 
     @classmethod
@@ -54,6 +55,7 @@ class Aics(NamedTuple):
         return [row for row in self.rows if first[row.scenario] is row]
 
     def compare(self, row: Row, model: str, minus: str) -> Comparison:
+        """The difference in mean AIC between two models in one row, as a comparison."""
         where = f"{row_words(row)}, {model_words(model)} minus {model_words(minus)}"
         return Comparison(where, *self.difference(row, model, minus), row=row)
 
@@ -203,4 +205,5 @@ def steps(
 
 
 def row_words(row: Row) -> str:
+    """A row of Tables 2 to 5 in words: its level and its true model."""
     return f"{setting(row.factor, row.level)}, {FAMILY_NAMES[row.scenario.generator]} truth"

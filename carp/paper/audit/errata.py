@@ -109,6 +109,7 @@ def _evidence(paper: Paper, against: Comparison) -> str:
 
 
 def _place(comparison: Comparison) -> str:
+    """Where in the paper a comparison stands, in words."""
     if (row := comparison.row) is None:
         return comparison.where
     item = next(item for item, factor in FACTOR_OF.items() if factor == row.factor)
@@ -116,6 +117,6 @@ def _place(comparison: Comparison) -> str:
 
 
 def _clause(claim: Claim) -> str:
-    """Its statement, for use inside a sentence. An abbreviation keeps its capital."""
+    """A claim's statement as a clause within a sentence."""
     text = claim.statement.rstrip(".")
     return text if text[1].isupper() else text[0].lower() + text[1:]

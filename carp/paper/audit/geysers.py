@@ -27,6 +27,8 @@ A_MINUTE = 1 / 60
 
 
 class Printed(NamedTuple):
+    """A number that the paper prints, with its place and its number of decimals."""
+
     item: str
     cell: str
     value: float
@@ -121,6 +123,7 @@ def printed_numbers(paper: Paper) -> Iterator[Printed]:
 
 
 def _flattened(model: str, text: dict[str, object]) -> dict[str, float]:
+    """Give each entry of one model's printed numbers and matrices a name of its own."""
     return {
         f"{model}: {name}{[i + 1 for i in place] if place else ''}": float(value)
         for name, values in text.items()

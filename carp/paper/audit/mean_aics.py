@@ -32,9 +32,11 @@ class SimulationAudit:
         self.used_scenarios = set(map(results.scenario, self.calibrated))
 
     def levels(self) -> Iterator[Entry]:
+        """A row of audit.csv for each published mean AIC."""
         return self._linked((self._level(cell), (cell,)) for cell in self.published)
 
     def contrasts(self) -> Iterator[Entry]:
+        """A row of audit.csv for each difference between two published mean AICs."""
         return self._linked((self._contrast(*pair), pair) for pair in contrasts(self.paper))
 
     def basis(self, *cells: Cell) -> str:
@@ -63,6 +65,7 @@ class SimulationAudit:
             yield entry if original == name else entry._replace(same_as=original)
 
     def _level(self, cell: Cell) -> Entry:
+        """Judge one published mean AIC."""
         entry = self._entry(cell.item, cell.name, self.published[cell], "aic", "aic", cell)
         shared = self.results.scenario(cell) in self.used_scenarios
         if shared and entry.verdict != "not checkable" and entry.basis == "predicted":
@@ -70,6 +73,7 @@ class SimulationAudit:
         return entry
 
     def _contrast(self, first: Cell, second: Cell) -> Entry:
+        """Judge the difference between two published mean AICs."""
         published = round(self.published[first] - self.published[second], 1)
         name = contrast_name(first, second)
         return self._entry("contrast", name, published, "contrasts", "difference", first, second)

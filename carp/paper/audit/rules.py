@@ -77,6 +77,7 @@ def verdict(published: float, reproduced: float, tolerance: float, close: float)
 
 
 def unchecked(item: str, cell: str, published: float, basis: str, reason: str) -> Entry:
+    """A row of audit.csv for a published number that this run cannot check."""
     nothing = math.nan
     return Entry(item, cell, published, nothing, nothing, basis, "not checkable", reason, nothing)
 
@@ -104,6 +105,7 @@ class Comparison(NamedTuple):
 
     @property
     def outcome(self) -> str:
+        """Whether it "supports" or "contradicts" the claim, or is "unresolved"."""
         margin, noise = self.sign * (self.value - self.bound), self.standard_errors * self.se
         return "supports" if margin > noise else "contradicts" if margin < -noise else "unresolved"
 
@@ -125,6 +127,7 @@ class Claim(NamedTuple):
         return self._replace(comparisons=tuple(judged))
 
     def tally(self, outcome: str) -> int:
+        """The number of its comparisons that have this outcome."""
         return sum(comparison.outcome == outcome for comparison in self.comparisons)
 
     @property

@@ -47,7 +47,10 @@ def judge(
 
 
 def claim_tables(claims: Sequence[Claim], printed: Mapping[str, Claim]) -> dict[str, pd.DataFrame]:
-    """The tables `claims` and `comparisons`. `printed` has the claims on the paper's numbers."""
+    """Tabulate the verdict on each claim, and each comparison behind those verdicts.
+
+    `printed` has the same claims, judged on the paper's own numbers.
+    """
     rows = []
     for claim in claims:
         own = printed.get(claim.key)

@@ -18,10 +18,12 @@ TONES = {
 
 
 def reduced_badges(paper: Paper, replicates: int) -> list[Badge]:
+    """A badge that warns of a run with fewer replicates than the paper's, if it has."""
     reduced = is_reduced(paper, replicates)
     return [Badge(f"Reduced run: {replicates} replicates", "warning")] if reduced else []
 
 
 def verdict_badge(verdict: str, borderline: bool = False, *, evidence: bool = True) -> Badge:
+    """A verdict's badge, with marks if it is borderline or counts as no evidence."""
     marks = ("" if evidence else NO_EVIDENCE) + (BORDERLINE if borderline else "")
     return Badge(f"{verdict} {marks}".strip(), TONES[verdict])

@@ -50,6 +50,7 @@ def paper_tables(run: Reproduction, frames: Mapping[str, pd.DataFrame]) -> dict[
 
 
 def _table(item: str, caption: str, **parts: object) -> Table:
+    """A table under the paper's number, linked to the CSV file of its data."""
     source = {"data": f"tables/{item}.csv", "rule": "audit"}
     return Table(item, f"Table {item[-1]}", Markdown(caption), **(source | parts))  # type: ignore[arg-type]
 
@@ -114,6 +115,7 @@ def _aics(run: Reproduction, item: str, frame: pd.DataFrame, entries: Mapping[st
 
 
 def _aic_notes(shown: Mapping[Cell, Any], failed: int) -> list[str]:
+    """The notes under one of Tables 2 to 5."""
     notes = [
         "Monte Carlo standard errors are in parentheses. Of the fits to the same data, the one "
         "with the lowest mean is in bold."
@@ -135,18 +137,21 @@ def _aic_notes(shown: Mapping[Cell, Any], failed: int) -> list[str]:
 
 
 def _means(values: Sequence[Any], errors: Sequence[Any], truths: Sequence[str]) -> list[Number]:
+    """A row's mean AICs for display, with the least for each true model in bold."""
     means = pd.Series(values, dtype=float)
     least = means.groupby(list(truths)).transform("min")
     return [Number(x, 1, se, x == low) for x, se, low in zip(means, errors, least, strict=True)]
 
 
 def _verdict(entry: Mapping[str, Any] | None) -> Badge | None:
+    """The badge for a row of audit.csv, or None if the paper has no such cell."""
     if entry is None:
         return None
     return verdict_badge(entry["verdict"], entry["borderline"], evidence=_is_evidence(entry))
 
 
 def _is_evidence(entry: Mapping[str, Any]) -> bool:
+    """Whether a cell counts as evidence, because we did not use it to set up the study."""
     return entry["grade"] not in USED
 
 
@@ -192,6 +197,7 @@ def _like_the_papers(run: Reproduction, fit: Fit) -> bool:
 
 
 def _estimate_notes(run: Reproduction, fit: Fit, *, extra_rows: bool) -> list[str]:
+    """The notes under Table 6 or 7."""
     centred = "centred at their means" if run.settings["geyser"]["centre"] else "as recorded"
     notes = [f"Our fit has AIC {Number(fit.aic)} on {fit.n_events} events."]
     notes += [f"Its covariates are {centred}."] if fit.covariates else []

@@ -164,6 +164,7 @@ def profile_panels(profiles: pd.DataFrame, labels: Sequence[str], level: float) 
 
 
 def _audit_key(close: float) -> list[Line2D | Patch]:
+    """The entries of the audit figure's legend."""
     return [
         *(
             Line2D([], [], linestyle="", color=colour, marker=marker, markersize=5, label=verdict)

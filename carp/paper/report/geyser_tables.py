@@ -56,6 +56,7 @@ def check_table(check: pd.DataFrame) -> Table:
 
 
 def _row(quantity: Any, digits: int) -> list[object]:
+    """Lay out one quantity of the geyser check as a row of its table."""
     name, comma, rest = quantity["quantity"].partition(": ")[2].partition(",")
     label = NAMES[name] + comma + rest if name in NAMES else Markdown(f"${symbol(name)}$")
     values = (quantity[key] for key in ("published", "lower", "median", "upper"))

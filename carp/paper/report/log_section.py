@@ -74,6 +74,7 @@ def _warnings(fits: geyser.Fits, titles: Mapping[str, str]) -> list[str]:
 
 
 def _dependence(fit: Fit) -> Table:
+    """The table of Kendall's tau for each pair of types, under CARP-MLN."""
     table = dependence_table(fit.types, fit.dependence)
     caption = f"CARP-MLN: {table.caption}"
     return replace(table, caption=caption, data="tables/table6.csv", rule="audit")

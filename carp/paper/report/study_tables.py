@@ -170,6 +170,7 @@ def both_scales(run: Reproduction) -> Table:
 
 
 def _judged(comparisons: list[Comparison], digits: int) -> list[str]:
+    """The range of some comparisons' values, and how many contradict their claim."""
     against = sum(x.outcome == "contradicts" for x in comparisons)
     return [span((x.value for x in comparisons), digits), f"{against} of {len(comparisons)}"]
 

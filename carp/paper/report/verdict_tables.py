@@ -168,6 +168,7 @@ def log_cells(audit: pd.DataFrame) -> Table | None:
 
 
 def _log_cell_words(cell: str) -> str:
+    """The name of a published geyser number, as Markdown with its symbol."""
     name, comma, rest = cell.partition(",")
     if name.rstrip("12") in ("mu", "b", "sigma", "eta", "alpha", "tau"):
         return f"${symbol(name)}${comma}{rest}"

@@ -34,6 +34,7 @@ class Case:
 
     @property
     def process(self) -> Process:
+        """The true process of this case."""
         model = Model.named("gaussian", [self.marginal] * self.types)
         scale = np.full(self.types, FLEET_SCALE) if self.units > 1 else SCALE[: self.types]
         theta = np.full(model.n_theta, model.copula.from_kendall_tau(self.tau))
@@ -41,6 +42,7 @@ class Case:
         return Process(model, mu, np.array(scale), np.zeros((self.types, 0)), theta)
 
     def logs(self, count: int, rng: np.random.Generator) -> list[EventLog]:
+        """Simulate this many logs of this case."""
         fleet = self.units > 1
         ages = np.zeros((count * self.units, self.types))
         times, kinds = self.run(ages, MOST_EVENTS if fleet else self.events, rng)

@@ -60,4 +60,5 @@ class Check(NamedTuple):
 
     @property
     def key(self) -> str:
+        """The check's name in stored tables. Renaming its function would change it."""
         return self.search.__name__.replace("_", "-")

@@ -186,6 +186,7 @@ def repeats_are_separate_runs(paper: Paper) -> Iterator[Finding]:
 
 
 def _null_costs(paper: Paper) -> dict[tuple[str, str], float]:
+    """The printed rise in mean AIC from fitting B when it is zero, by truth and model."""
     cells = aic_cells(paper)
     return {
         (truth, model): cells[Cell("table5", "zero", truth, model)]
