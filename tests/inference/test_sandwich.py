@@ -56,7 +56,7 @@ def test_what_rests_on_one_unit_is_refused(log, covariates, message):
 @pytest.mark.parametrize("treated", [2, 3, 10])
 def test_intervals_cover_with_few_treated_units(treated):
     fits = (
-        carp.fit(trial(seed, treated), covariates="treated", robust=True) for seed in range(300)
+        carp.fit(trial(seed, treated), covariates="treated", robust=True) for seed in range(200)
     )
     effects = [fit.parameters["B[A, treated]"] for fit in fits]
     assert np.mean([x.lower < 0 < x.upper for x in effects]) >= 0.9

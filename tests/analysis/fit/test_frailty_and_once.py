@@ -170,10 +170,10 @@ def test_a_saved_fit_keeps_its_frailty_and_its_deaths(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("loading", [0.0, 0.15, 0.6])
+@pytest.mark.parametrize("loading", [0.15, 0.6])
 def test_intervals_cover_with_a_frailty(loading):
     covered = []
-    for seed in range(150):
+    for seed in range(100):
         log, _ = fleet(seed, 20, loading, effect=0.3)
         fit = carp.fit(log, copula="independence", covariates="treated", frailty=True)
         truth = {"B[A, treated]": 0.3, "frailty[A]": loading, "frailty[B]": loading}

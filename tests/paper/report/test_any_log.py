@@ -69,6 +69,17 @@ def test_a_fleet_of_one_type_with_text_and_clustered_errors(analysed, tmp_path):
     assert pd.read_csv(tmp_path / "mean_count.csv").watched.max() == 20
 
 
+@pytest.mark.slow
+def test_a_config_can_ask_for_a_frailty_and_a_terminal_type(analysed):
+    log = renewals("A", 30, 6)
+    last = log.index[log["status"] == 1].to_series().groupby(log["unit"]).last()
+    log.loc[last, "type"] = "death"
+    read = {"status": "status", "time_zero": 0, "terminal": "death"}
+    text, fits = analysed(log.query("status == 1"), read=read, covariates=[], frailty=True)
+    assert "frailty[A]" in text and "frailty[death]" in text and not re.search(r"\bnan\b", text)
+    assert all(fit.frailty and fit.events.terminal == "death" for fit in map(carp.load, fits))
+
+
 def test_a_question_about_the_log_is_answered_by_the_config_that_it_prints(tmp_path, fit_log):
     renewals("AB", 12, 6).drop(columns="finish").to_csv(tmp_path / "log.csv", index=False)
     with pytest.raises(InputError) as asked:
