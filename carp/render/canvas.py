@@ -59,6 +59,7 @@ def styled(draw: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
 
     @functools.wraps(draw)
     def in_style(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        """Call the drawing function with carp's style in force."""
         with matplotlib.rc_context(STYLE):
             return draw(*args, **kwargs)
 

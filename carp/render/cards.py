@@ -45,6 +45,7 @@ def _histogram_svg(histogram: Histogram) -> str:
     low, high = min(least, *marks.values()), max(greatest, *marks.values())
 
     def x(value: float) -> float:
+        """The horizontal position of a value in the picture."""
         return round(MARGIN + (WIDTH - 2 * MARGIN) * (value - low) / (high - low or 1), 1)
 
     step = (x(greatest) - x(least)) / len(counts)

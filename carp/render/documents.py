@@ -126,7 +126,10 @@ def _environment(folder: Path) -> Environment:
 
 @pass_context
 def _place(context: Context, value: Any) -> str:
-    """The Markdown that `{{ value }}` gives."""
+    """The Markdown that `{{ value }}` gives in a template.
+
+    Text is escaped. A table or figure is set aside, and a placeholder stands for it.
+    """
     if isinstance(value, Table | Figure):
         context["_blocks"].append(value)
         return f"\n```{BLOCK}\n{len(context['_blocks']) - 1}\n```\n"
@@ -134,7 +137,7 @@ def _place(context: Context, value: Any) -> str:
 
 
 def _numbered(blocks: Iterable[Table | Figure]) -> list[Table | Figure]:
-    """Label those that have no label as Table A1, Figure A1 and so on, in the order of the page."""
+    """Label unlabelled tables and figures as Table A1, Figure A1 and so on, in page order."""
     numbered, counts = [], Counter[str]()
     for block in blocks:
         kind = type(block).__name__
@@ -156,7 +159,10 @@ def _article_preamble(title: str, article: Article) -> str:
 
 
 def _contents_latex(sections: Iterable[tuple[str, str, str]]) -> str:
-    """Written out here because TeX's own contents would need a third pass to settle the pages."""
+    """The table of contents in LaTeX.
+
+    It is written out here because TeX's own would need a third pass to settle the pages.
+    """
     entries = "".join(
         f"\\contentsentry{{{tag[1]}}}{{{anchor}}}{{{inline_latex(text)}}}\n"
         for tag, anchor, text in sections
@@ -165,6 +171,7 @@ def _contents_latex(sections: Iterable[tuple[str, str, str]]) -> str:
 
 
 def _caption(figure: Figure) -> Markdown:
+    """A figure's caption as Markdown, followed by a line that names its data and rule."""
     caption = caption_line(figure.label, figure.caption, figure.badges)
     source = source_line(figure.data, figure.rule)
     return Markdown(f"{caption}\\\n{source}" if source else caption)
@@ -181,5 +188,6 @@ def _figure_html(figure: Figure, folder: Path) -> str:
 
 
 def _figure_latex(figure: Figure) -> str:
+    """A figure as LaTeX, which includes its PDF file and its caption."""
     path = Path(figure.path).with_suffix(".pdf").as_posix()
     return f"\\exhibit{{{figure.key}}}{{{path}}}{{{inline_latex(_caption(figure))}}}\n"

@@ -67,7 +67,10 @@ def _row(table: Table, row: Sequence[Any] | None, widths: Sequence[int]) -> str:
 
 
 def _has_prose(table: Table) -> bool:
-    """Whether a row that spans it needs the whole line, which its columns must then fill too."""
+    """Whether the table has both a column of wrapped text and a row that spans all columns.
+
+    Such a row takes the whole line, which the columns must then fill too.
+    """
     return "p" in table.align and any(row and table.spans(row) for row in table.rows)
 
 

@@ -113,4 +113,5 @@ def _explain(engine: str, tex: Path, said: str) -> str:
 
 
 def _warn(message: str) -> None:
+    """Print a warning on standard error."""
     print(message, file=sys.stderr)

@@ -12,7 +12,7 @@ PATIENCE = 1.0  # seconds; shorter work shows nothing
 
 @contextmanager
 def pulse(label: str, steps: str, *, show: bool) -> Iterator[Callable[[], None]]:
-    """Give a function to call after each step. The display counts the calls."""
+    """Show a spinner that counts steps, and yield the function to call after each step."""
     console, began = Console(stderr=True), time.monotonic()
     columns = SpinnerColumn(), f"{label}: {{task.completed}} {steps}", TimeElapsedColumn()
     display = Progress(*columns, console=console, transient=True)
@@ -20,6 +20,7 @@ def pulse(label: str, steps: str, *, show: bool) -> Iterator[Callable[[], None]]
     visible = show and (console.is_terminal or console.is_jupyter)
 
     def step() -> None:
+        """Count one step, and start the display once the work has lasted long enough."""
         display.advance(task)
         if visible and time.monotonic() - began > PATIENCE:
             display.start()

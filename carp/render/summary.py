@@ -80,10 +80,12 @@ class Summary:
         return self.to_text()
 
     def _repr_html_(self) -> str:
+        """Return the HTML by which a notebook displays the summary."""
         return self.to_html()
 
 
 def _wrapped(text: str) -> str:
+    """Break text into lines that fit a terminal, without splitting words."""
     return textwrap.fill(printable(text), WIDTH, break_long_words=False, break_on_hyphens=False)
 
 
@@ -98,11 +100,13 @@ def _table_text(table: Table) -> str:
 
 
 def _cell_text(cell: object) -> str:
+    """A table's cell as plain text, with ASCII hyphens for minus signs and missing numbers."""
     if isinstance(cell, Number):
         return str(cell).replace(MINUS, "-").replace(ABSENT, "-")
     return printable(cell)
 
 
 def _padded(text: str, width: int, align: str) -> str:
+    """Pad text with spaces to `width` terminal columns, on the left if `align` is "r"."""
     space = " " * (width - cell_len(text))
     return space + text if align == "r" else text + space

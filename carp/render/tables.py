@@ -51,6 +51,7 @@ class Badge(NamedTuple):
 
     @property
     def markdown(self) -> Markdown:
+        """The badge in carp's Markdown, as `[text](badge:tone)`."""
         return Markdown(f"[{escape(self.text)}]({BADGE}{self.tone})")
 
 
@@ -97,7 +98,7 @@ class Table:
         return [row for row in self.rows if row and not self.spans(row)]
 
     def error_widths(self) -> list[int]:
-        """The longest standard error of each column, which the others are padded to."""
+        """The length in characters of each column's longest standard error, for aligning them."""
         rows = self.full_rows
         return [
             max((len(row[i].error) for row in rows if isinstance(row[i], Number)), default=0)

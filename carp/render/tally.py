@@ -9,7 +9,7 @@ from rich.progress import Progress
 
 @contextmanager
 def tally(label: str, *, show: bool) -> Iterator[Callable[[int, int], None]]:
-    """Give a function to call with how much is done, and of how much."""
+    """Show a progress bar, and yield a function that takes the amount done and the total."""
     console = Console(stderr=True)
     if not show or not (console.is_terminal or console.is_jupyter):
         yield lambda done, total: None

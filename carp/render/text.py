@@ -59,6 +59,7 @@ def tex_escape(text: object) -> str:
 
 
 def _tex_character(character: str) -> str:
+    """One character in LaTeX. One that pdfLaTeX cannot set is given by its code point."""
     if character in _TEX:
         return _TEX[character]
     if character in _PUNCTUATION or (ord(character) < 0x180 and character not in _NOT_IN_T1):

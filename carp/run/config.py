@@ -65,6 +65,7 @@ def settings(*configs: Mapping[str, Any], source: str = "the config") -> Setting
 
 
 def _locate_unit_table(geyser: Mapping[str, Any], folder: Path) -> None:
+    """Make the path of the table of units absolute, in place, if the config names one."""
     if table := geyser.get("read", {}).get("unit_table"):
         geyser["read"]["unit_table"] = locate(table, folder)
 

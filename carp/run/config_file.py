@@ -33,6 +33,7 @@ class _Loader(yaml.SafeLoader):
     depth = 0
 
     def compose_node(self, parent: Any, index: Any) -> Any:
+        """Read one YAML node, and refuse it if it is nested too deeply."""
         self.depth += 1
         if self.depth > DEEPEST:
             raise _too_deep(self.peek_event().start_mark)
@@ -41,6 +42,7 @@ class _Loader(yaml.SafeLoader):
         return node
 
     def bare(self, node: Any) -> Bare:
+        """Keep an unquoted word as typed, instead of guessing its type."""
         return Bare(self.construct_scalar(node))
 
 

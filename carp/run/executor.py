@@ -36,6 +36,7 @@ class ExecutorSettings(ExecutorSettingsBase):
     """Fetches the SLURM plugin's options, as Snakemake hands an executor only its own."""
 
     def __post_init__(self) -> None:
+        """Read the SLURM plugin's options from the command line, and adjust them for carp."""
         from snakemake.cli import parse_args
 
         with redirect_stderr(io.StringIO()):
@@ -68,24 +69,34 @@ class Executor(plugin.Executor):
         return ""
 
     def get_job_args(self, job: Any) -> str:
-        """Keep to the cores that were asked for. Otherwise a group's jobs would all run at once."""
+        """Snakemake's arguments for a job, with a limit to the cores that were asked for.
+
+        Without the limit, a group's jobs would all run at once.
+        """
         return f"{super().get_job_args(job)} --cores {job.threads}"
 
     def get_python_executable(self) -> str:
+        """The path of this Python, quoted for the shell, so that jobs use the same one."""
         return shlex.quote(sys.executable)
 
     def get_snakefile(self) -> Path:
+        """The path of the Snakefile that a job runs."""
         return Path(self.snakefile)  # Snakemake quotes a path for the shell, but not a string
 
     def get_job_exec_suffix(self, job: Any) -> str:
+        """The shell command that ends a successful job by creating a file as proof."""
         return f"touch {shlex.quote(str(self._receipt(job)))}"
 
     def get_account_arg(self, job: Any) -> Iterator[str]:
-        """Pass the account unchecked. SLURM knows the default one, and says why it refuses one."""
+        """Yield `sbatch`'s option for the job's account, without checking the account.
+
+        SLURM knows the default one, and says why it refuses one.
+        """
         account = not self.executor_settings.no_account and job.resources.get("slurm_account")
         yield f" -A {shlex.quote(str(account))}" if account else ""
 
     def get_partition_arg(self, job: Any) -> str:
+        """`sbatch`'s option for the job's partition, or nothing if the user chose none."""
         chosen = job.resources.get("slurm_partition") or self._partitions
         return super().get_partition_arg(job) if chosen else ""
 
@@ -100,6 +111,7 @@ class Executor(plugin.Executor):
     async def check_active_jobs(
         self, active_jobs: list[SubmittedJobInfo]
     ) -> AsyncIterator[SubmittedJobInfo]:
+        """Ask SLURM about the jobs, report those that have ended, and yield the rest."""
         if not active_jobs:
             return
         waiting = {str(info.external_jobid): info for info in active_jobs}
@@ -156,7 +168,10 @@ class Executor(plugin.Executor):
             await asyncio.sleep(0.2)
 
     def cancel_jobs(self, active_jobs: list[SubmittedJobInfo]) -> None:
-        """Cancel by name, since `active_jobs` lacks those that are being submitted or checked."""
+        """Cancel all of this run's jobs in SLURM.
+
+        They are found by name, since `active_jobs` lacks those being submitted or checked.
+        """
         self._job_submission_executor.shutdown(cancel_futures=True)
         try:
             slurm.cancel(self.run_uuid, self._submitted_job_clusters)

@@ -60,7 +60,10 @@ def shared_rules(jobs: Iterable[Job]) -> dict[str, list[str]]:
 
 
 def _family(scenario: Scenario) -> str:
-    """Extra scenarios are related by their purpose, and the others by their n, tau and sigma."""
+    """A label that related scenarios have in common, so that they may share a job.
+
+    Extra scenarios are related by their purpose, and the others by their n, tau and sigma.
+    """
     return scenario.purpose or f"n{scenario.n}-tau{scenario.tau:g}-sigma{scenario.sigma:g}"
 
 

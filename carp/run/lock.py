@@ -38,6 +38,8 @@ class Hold:
 def held(folder: Path, *, unlock: bool = False, by_snakemake: bool = False) -> Iterator[Hold]:
     """Lock a results folder for the length of the context, clearing what a dead run left.
 
+    It yields the lock's file descriptor, and whether an earlier lock had to be cleared.
+
     Args:
         folder: The results folder.
         unlock: The user vouches that no other host is working in the folder.

@@ -61,6 +61,7 @@ def describe_run(
 
 
 def write_manifest(manifest: Manifest, path: Path) -> None:
+    """Write a run's manifest atomically, as JSON."""
     write_text(path, json.dumps(manifest, indent=1, ensure_ascii=False) + "\n")
 
 

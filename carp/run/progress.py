@@ -40,7 +40,7 @@ class Failure:
         return status.st_mtime if status and status.st_size else 0
 
     def explain(self) -> tuple[str, bool]:
-        """The cause with the log to read, and whether bad input was to blame."""
+        """A message with the failure's cause and its log, and whether bad input was to blame."""
         text = self.log.read_text(errors="replace").strip() if self.log and self.written() else ""
         if bad_input := BAD_INPUT in text:
             cause = [text.partition(BAD_INPUT)[2]]
@@ -75,7 +75,10 @@ class Tracker:
 
     @property
     def total(self) -> float:
-        """A job whose first file is missing will be run. Any other counts as a typical job."""
+        """The expected seconds of work in all the jobs that this run will execute.
+
+        A fit job whose first file is missing has its own cost. Any other counts as a typical one.
+        """
         fits = sum(count for rule, count in self.jobs.items() if rule.startswith("fit_"))
         known = sum(self.costs[path] for path in self.missing) if fits else 0
         others = (self.jobs["total"] - fits) * SMALL_JOB + self.jobs["calibrate"] * CALIBRATION
@@ -103,7 +106,10 @@ class Tracker:
             self._note(match[1], match[2])
 
     def _note_failure(self, failure: Failure, line: str) -> None:
-        """Snakemake gives the executor's message, of any length, then the job and its files."""
+        """Take in one line of Snakemake's description of a failed job.
+
+        Snakemake gives the executor's message, of any length, then the job and its files.
+        """
         match = _FIELD.fullmatch(line)
         if match and match[1] == "jobid":
             failure.job = match[2]

@@ -35,6 +35,7 @@ class Status(NamedTuple):
 
     @property
     def ended(self) -> bool:
+        """Whether the job is over, be it completed, failed, cancelled or lost."""
         return bool(re.match(_ENDED, self.state))
 
     @property
@@ -53,6 +54,7 @@ class Status(NamedTuple):
 
     @property
     def needs_a_person(self) -> bool:
+        """Whether SLURM holds the job until a user or an administrator releases it."""
         return bool(re.search(_HELD_FOR_A_PERSON, str(self)))
 
     def __str__(self) -> str:

@@ -19,6 +19,7 @@ def redirected(words: Sequence[str], ours: Collection[str], folder: Path) -> lis
     """
 
     def spared(name: str) -> str:
+        """The file name to give Snakemake: `name`, unless that is one of a run's outputs."""
         path = (folder / name).resolve()
         is_run = path.parent == folder.resolve() or (path.parent / "manifest.json").exists()
         taken = is_run and path.name.lower() in ours  # macOS does not tell the cases apart

@@ -29,6 +29,7 @@ def checked_rows(folder: Path, batch: Batch, seed: int) -> list[bytes]:
     path = (folder / batch.path).absolute()
 
     def damaged(cause: str) -> InputError:
+        """The error for a batch file that cannot be used, with its remedy."""
         return InputError(
             f"The batch file {path} {cause}, so it was not used. "
             "Delete it and repeat the `carp reproduce` command, which will compute it again."

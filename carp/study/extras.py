@@ -54,7 +54,10 @@ def planned(settings: Mapping[str, Any], generators: Sequence[str]) -> Iterator[
 
 
 def frank_theta(tau: float) -> float:
-    """The theta with tau = 1 - 4 (1 - D) / theta, where D is the mean of t / (e^t - 1) up to it."""
+    """The parameter theta of the Frank copula that has this Kendall's tau, by bisection.
+
+    It solves tau = 1 - 4 (1 - D) / theta, where D is the mean of t / (e^t - 1) from 0 to theta.
+    """
     low, high, points = 0.0, 8 / (1 - tau), 400
     for _ in range(30):
         theta = (low + high) / 2

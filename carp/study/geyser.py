@@ -56,7 +56,7 @@ def analyse(
 
 
 def default_covariates(events: EventLog) -> list[str]:
-    """The duration, or else the previous gap.
+    """The covariate to use when none is named: the event's duration, or else the previous gap.
 
     A log with time zeros gets no previous gap, which would cost it every unit's first events.
     """
@@ -101,7 +101,7 @@ def estimates(result: Fit) -> dict[str, Estimate]:
 
 
 def covariance(result: Fit) -> list[list[float]]:
-    """CARP-MLN's Sigma, for two types."""
+    """The 2 by 2 covariance matrix of the log gaps under CARP-MLN, the paper's Sigma."""
     process = result.estimation.process
     (first, second), rho = process.scale.tolist(), np.asarray(process.theta).item()
     return [[first**2, rho * first * second], [rho * first * second, second**2]]
@@ -114,7 +114,12 @@ def covariate_label(events: EventLog, covariate: str) -> str:
 
 
 def describe(events: EventLog, covariate: str) -> pd.DataFrame:
-    """The numbers of Section 2, a row for each type. A covariate of text has none."""
+    """The summary statistics of the paper's Section 2, with a row for each event type.
+
+    They are the count of events, the mean and standard deviation of the gaps and of the covariate,
+    and the rank correlation of a gap with the covariate before it. A covariate of text has no
+    statistics.
+    """
     table = gaps(events, covariate)
     if covariate in events.levels:
         table = table.assign(covariate=np.nan, previous_covariate=np.nan)
@@ -139,4 +144,5 @@ def largest_miss(result: Fit) -> float:
 
 
 def _rank_correlation(pairs: pd.DataFrame) -> float:
+    """Spearman's rank correlation between the two columns."""
     return float(pairs.rank().corr().to_numpy()[0, 1])

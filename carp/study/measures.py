@@ -52,7 +52,7 @@ def mean(values: Array) -> Mean:
 
 
 def read_rows(folder: Path, study: Study, scenario: Scenario) -> pd.DataFrame:
-    """A scenario's replicate rows, checked."""
+    """Read all of a scenario's batch files into one table, checking that they are intact."""
     lines = [HEADER.encode()]
     for batch in study.batches(scenario):
         lines += checked_rows(folder, batch, study.seed)
@@ -103,7 +103,10 @@ def _grid(study: Study, aic: pd.DataFrame) -> pd.DataFrame:
 
 
 def _aic(scenario: Scenario, fits: Fits) -> Iterator[dict[str, Any]]:
-    """Mean AIC, and how often a model has the least: against the other family, and against all."""
+    """Yield each model's mean AIC, and how often its AIC is the lowest.
+
+    That share is given against the other family's matching model, and against all models.
+    """
     aic = {model: fit["aic"] for model, fit in fits.items()}
     for model, values in aic.items():
         level = mean(values)
@@ -121,7 +124,7 @@ def _aic(scenario: Scenario, fits: Fits) -> Iterator[dict[str, Any]]:
 
 
 def _spread(scenario: Scenario, fits: Fits) -> Iterator[dict[str, Any]]:
-    """How the AIC varies between replicates. `counts` is a histogram from least to greatest."""
+    """Yield the quantiles of each model's AIC over the replicates, and a histogram's `counts`."""
     for model, fit in fits.items():
         aic = fit["aic"][~np.isnan(fit["aic"])]
         if len(aic) < 2:
@@ -141,7 +144,7 @@ def _contrasts(scenario: Scenario, fits: Fits) -> Iterator[dict[str, Any]]:
 
 
 def _performance(scenario: Scenario, fits: Fits) -> Iterator[dict[str, Any]]:
-    """Bias, mean squared error, and the coverage of 95% intervals."""
+    """Yield the bias, mean squared error and 95% coverage for each model and parameter."""
     truth = true_values(scenario)
     for (model, fit), name in itertools.product(fits.items(), PARAMETERS):
         has_parameter = {"eta": "mln" in model, "alpha": "copula" in model}.get(name, True)

@@ -36,7 +36,10 @@ def find_scenario(settings: Mapping[str, Any], name: str) -> tuple[Study, Scenar
 
 
 def replay(folder: Path, study: Study, scenario: Scenario, replicate: int) -> pd.DataFrame:
-    """A row for each model and column, with the values `stored` and `replayed`, and `agree`."""
+    """Simulate and fit one replicate again, and compare the results with the stored ones.
+
+    There is a row for each model and column, with `stored`, `replayed` and whether they `agree`.
+    """
     batch = next((b for b in study.batches(scenario) if replicate in b.replicates), None)
     if batch is None:
         size = study.size(scenario)
@@ -61,7 +64,7 @@ def replay(folder: Path, study: Study, scenario: Scenario, replicate: int) -> pd
 
 
 def event_log(study: Study, scenario: Scenario, replicate: int) -> pd.DataFrame:
-    """The replicate as `carp fit` reads it.
+    """Simulate one replicate again, and return it as an event log that `carp fit` can read.
 
     Where every event redraws both covariates, no one column can hold them, and they are x1 and x2.
     """

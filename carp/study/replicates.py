@@ -52,6 +52,7 @@ def draw(
     content, n = scenario.stream_key, scenario.n
 
     def stream(replicate: int) -> Array:
+        """The uniform random numbers from which one replicate is simulated."""
         key = np.random.SeedSequence(seed, spawn_key=(content, replicate))
         return open_uniforms(np.random.Generator(np.random.PCG64(key)), (2 * n + 1, 2))
 
@@ -99,7 +100,7 @@ def run_replicates(
 
 
 def fit_models(models: Sequence[str], data: Stack) -> Iterator[list[Record]]:
-    """Each model's record of each set, from the data alone.
+    """Fit each model to all the data sets, and yield its results with a record for each set.
 
     A fit starts from that of the copula before it, which is always close.
     """
@@ -122,7 +123,10 @@ def fit_models(models: Sequence[str], data: Stack) -> Iterator[list[Record]]:
 
 
 def _fittable(data: Stack, covariates: bool) -> tuple[Array, Stack]:
-    """The sets in which each type has more events than parameters, and their stack."""
+    """Select the data sets in which each type has more events than parameters.
+
+    Return their indices and their data.
+    """
     rows = data.intervals if covariates else data.intervals.without_covariates()
     enough = data.events.min(axis=1) >= rows.covariates.shape[1] + 3
     if not (covariates and enough.all()):
@@ -131,7 +135,10 @@ def _fittable(data: Stack, covariates: bool) -> tuple[Array, Stack]:
 
 
 def _translated(fits: Estimation | None, model: Model) -> Process | None:
-    """The processes of another family that have the same margins and nearly the same tau."""
+    """Starting values for `model`, from the fits of another copula to the same data.
+
+    They keep the marginal parameters, and shrink Kendall's tau a little.
+    """
     if fits is None:
         return None
     theta = model.copula.from_kendall_tau(np.maximum(0.8 * fits.process.kendall_taus(), 0.01))
@@ -164,7 +171,10 @@ def _names(process: Process) -> list[str]:
 
 
 def covariate_values(design: Design, uniforms: Array) -> Array:
-    """The design's quantiles at uniform numbers (..., types)."""
+    """Turn uniform random numbers into covariate values, by the design's quantile function.
+
+    The last axis of `uniforms` runs over the event types.
+    """
     mean, sd = np.array(design.mean), np.array(design.sd)
     if design.law == "uniform":
         return mean + sd * math.sqrt(12) * (uniforms - 0.5)

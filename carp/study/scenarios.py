@@ -81,7 +81,7 @@ class Scenario:
 
     @classmethod
     def of(cls, fields: Mapping[str, Any]) -> Scenario:
-        """The inverse of `dataclasses.asdict`, with 1 and 1.0 made the same."""
+        """Build a scenario from a mapping of its fields, treating 1 and 1.0 as the same."""
         tau, sigma, theta = _floats([fields["tau"], fields["sigma"], fields["theta"]])
         return cls(
             generator=fields["generator"],
@@ -114,7 +114,7 @@ class Scenario:
 
     @property
     def rival_model(self) -> str:
-        """The other family, with covariates if the true model has them."""
+        """The name of the other family's model, with covariates if the true model has them."""
         other = next(name for name in GENERATORS if name != self.generator)
         return self.true_model.replace(self.generator, other)
 
@@ -141,7 +141,10 @@ class Scenario:
 
     @property
     def stream_key(self) -> int:
-        """Keys the random streams. Where the likelihood starts has no bearing on the data."""
+        """The integer that, with the seed, selects this scenario's random numbers.
+
+        It ignores `start`, since where the likelihood starts has no bearing on the data.
+        """
         return int(replace(self, start=Scenario.start).digest, 16)
 
     @cached_property
@@ -177,12 +180,12 @@ class Batch(NamedTuple):
 
     @property
     def replicates(self) -> range:
-        """The numbers of its replicates."""
+        """The numbers of the replicates in this batch."""
         return range(self.first, self.last + 1)
 
     @property
     def path(self) -> str:
-        """Its file, relative to the results folder."""
+        """The path of the batch's file, relative to the results folder."""
         return f"replicates/{self.scenario.name}/{self.first}-{self.last}.csv"
 
 
@@ -238,7 +241,7 @@ def alternatives(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     """The settings of each run of the sensitivity study, by name, with `default` first.
 
     Each has the changes that its entry in `sensitivity` lists. It has only the scenarios that test
-    the paper's claims, so its grid is not crossed.
+    the paper's claims, so it varies one factor at a time, even if `grid.cross` is set.
     """
     extras = [name for name in settings["grid"].get("extras", ()) if name in OF_CLAIMS]
     base = {**settings, "grid": settings["grid"] | {"cross": False, "extras": extras}}

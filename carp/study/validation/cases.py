@@ -29,6 +29,7 @@ class Case:
 
     @property
     def name(self) -> str:
+        """The case's name, made of its size, its marginal, its tau and any third type."""
         size = f"fleet{self.units}" if self.units > 1 else f"n{self.events}"
         return f"{size}-{self.marginal}-tau{self.tau:g}" + f"-types{self.types}" * (self.types != 2)
 
@@ -63,7 +64,10 @@ class Case:
         return logs
 
     def run(self, ages: Array, events: int, rng: np.random.Generator) -> tuple[Array, Indices]:
-        """(series, events): the times and types of the events that follow these ages."""
+        """Simulate the next `events` events of several series, given each type's current age.
+
+        Return their times from now and their types, each with a row for each series.
+        """
         process, steps = self.process, []
         for _ in range(events):
             wait, kind = draw_event(process, ages, ages[:, :0], rng)

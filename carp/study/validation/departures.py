@@ -48,7 +48,10 @@ class Departure:
     covariates: str = "x"
 
     def draw(self, rng: np.random.Generator) -> tuple[EventLog, Array]:
-        """A log, and the true frailty of each unit on the scale of the log gap."""
+        """Simulate one event log.
+
+        Return it with each unit's true frailty, on the scale of log gaps.
+        """
         shift = self.frailty * rng.standard_normal(self.units)
         end = self.hours * (rng.uniform(0.5, 1.5, self.units) if self.units > 1 else np.ones(1))
         latest, steps = np.zeros((self.units, 2)), []

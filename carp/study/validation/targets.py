@@ -52,7 +52,7 @@ FEWEST_EVENTS = 60  # in a series, for its intervals and forecasts to have a tar
 
 
 def target(measure: str, case: Case | Departure) -> tuple[float, float] | None:
-    """The least and the greatest rate that will do in this case, where any is demanded."""
+    """The lowest and highest acceptable rate for a measure in this case, or None if it has none."""
     if isinstance(case, Departure):
         if measure == "frailty_found" and case.frailty < 0.6:
             return None
@@ -68,7 +68,7 @@ def target(measure: str, case: Case | Departure) -> tuple[float, float] | None:
 
 
 def summarise(trials: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """A row for each case and measure. Logs are independent, which gives the Monte Carlo error."""
+    """Tabulate each measure's rate in each case, with its Monte Carlo error and its target."""
     rows = []
     for name, frame in trials.items():
         for measure in (x for x in MEASURES if x in frame):

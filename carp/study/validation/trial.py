@@ -26,14 +26,17 @@ FUTURES, FUTURE_EVENTS = 100, 12  # against which it is judged; each type comes 
 
 
 def run_case(case: Case | Departure, logs: int, seed: int) -> pd.DataFrame:
-    """A row for each log, and for each measure the share of the log's conclusions that count."""
+    """Simulate and analyse `logs` event logs of one case, and return a row for each.
+
+    A column holds a measure: whether a test rejected, or what share of intervals covered the truth.
+    """
     firsts = range(0, logs, BATCH)
     batches = (run_batch(case, k, seed, min(BATCH, logs - first)) for k, first in enumerate(firsts))
     return pd.DataFrame([row for batch in batches for row in batch], dtype=float)
 
 
 def run_batch(case: Case | Departure, number: int, seed: int, logs: int) -> list[dict[str, float]]:
-    """The rows of the first `logs` logs of one batch."""
+    """Simulate and analyse the first `logs` event logs of a batch, and return a row for each."""
     rng = np.random.default_rng([seed, zlib.crc32(case.name.encode()), number])
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", NOT_CONVERGED)  # such fits are counted instead
@@ -43,7 +46,7 @@ def run_batch(case: Case | Departure, number: int, seed: int, logs: int) -> list
 
 
 def trial(case: Case, log: EventLog, rng: np.random.Generator) -> dict[str, float]:
-    """The conclusions from one log that follows the paper's model."""
+    """Analyse one event log that follows the paper's model, and score the results by the truth."""
     try:
         found = _findings(log, "none" if case == POWER else "x")
     except InputError:
@@ -70,7 +73,7 @@ def trial(case: Case, log: EventLog, rng: np.random.Generator) -> dict[str, floa
 
 
 def departure_trial(case: Departure, rng: np.random.Generator) -> dict[str, float]:
-    """The conclusions from one log that departs from the paper's model."""
+    """Simulate and analyse one event log that departs from the model, and score the results."""
     log, shifts = case.draw(rng)
     options: dict[str, Any] = {"marginals": case.marginal, "covariates": "x", "progress": False}
     if case.step:
@@ -103,14 +106,17 @@ def departure_trial(case: Departure, rng: np.random.Generator) -> dict[str, floa
 
 
 def _findings(log: EventLog, covariates: str) -> dict[str, float]:
-    """Whether each test of `compare` finds something."""
+    """Whether each significance test of `compare` rejects on this log, by the test's name."""
     screening = screen(pose(log, covariates, centre=False), frailty=False)
     tests = significance(screening, list(copulas_for(len(log.types))))
     return dict(zip(tests["tested"], tests["p"] < LEVEL, strict=True))
 
 
 def _false_alarms(right: Fit) -> dict[str, float]:
-    """A fit at perfect dependence gets no verdict, so it can neither raise an alarm nor pass."""
+    """Whether the goodness-of-fit check rejects a correct model, and the share of KS tests that do.
+
+    A fit at perfect dependence gets no verdict, so it can neither raise an alarm nor pass.
+    """
     if (found := misfit(right._solution)) is None:
         return {}
     types = np.flatnonzero(np.isfinite(found.shape)).tolist()
@@ -119,7 +125,7 @@ def _false_alarms(right: Fit) -> dict[str, float]:
 
 
 def _covers_zero(fitted: Fit) -> float:
-    """The share of the intervals for B that hold its true value."""
+    """The share of the intervals for covariate effects that contain zero, their true value."""
     effects = [x for name, x in fitted.parameters.items() if name.startswith("B[")]
     return float(np.mean([x.lower <= 0 <= x.upper for x in effects]))
 
@@ -149,7 +155,11 @@ def _coverage(case: Case, fitted: Fit) -> dict[str, float]:
 
 
 def _forecast_coverage(case: Case, fitted: Fit, rng: np.random.Generator) -> float:
-    """The share of true futures, from the end of the last unit, whose waits are as forecast."""
+    """The share of waiting times, simulated from the truth, that fall in the 90% forecast
+    intervals.
+
+    The forecast is for the last unit, from the end of its follow-up.
+    """
     solution, log = fitted._solution, fitted.events
     now = np.fmax(log.end[-1], log.time[-1]) if case.units == 1 else log.end[-1]
     ages, x = solution.design.state(log, case.units - 1, now)
