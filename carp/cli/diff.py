@@ -1,6 +1,7 @@
 """`carp diff`: say what differs between two runs."""
 
 import json
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,11 @@ import click
 from carp.cli.output import show
 
 LISTED = 5  # of each file's numbers; --json gives them all
+JUDGED = {
+    "claims.csv": "The paper's claims",
+    "audit.csv": "Published numbers",
+    "explanations.csv": "Our explanations",
+}
 
 ON_VERDICTS = (
     "A verdict near its threshold can change by chance alone. Rows that one run could not check "
@@ -39,11 +45,13 @@ def command(paths: tuple[str, str], as_json: bool) -> None:
     from carp.run.difference import Run, difference
 
     first, second = (Run(REFERENCE if path == "reference" else Path(path)) for path in paths)
+    warnings = tuple(dict.fromkeys([*first.cautions(), *second.cautions()]))
     found = difference(first, second)
     beyond = sum(bool(number["exceeds_mc_error"]) for number in found["numbers"])
     facts = (
         f"Settings that differ: {len(found['settings'])}.",
         f"Verdicts that differ: {len(found['verdicts'])}.",
+        *_verdicts_by_kind(found),
         f"Numbers that changed: {len(found['numbers'])}. Beyond Monte Carlo error: {beyond}.",
     )
     title = f"{paths[0]} (carp {first.version}) against {paths[1]} (carp {second.version})"
@@ -52,7 +60,21 @@ def command(paths: tuple[str, str], as_json: bool) -> None:
         for caption, header, rows, align, *notes in _tables(found)
         if rows
     )
-    show(Summary(title, facts, tables), found, {"as_json": as_json, "latex": False})
+    show(Summary(title, facts, tables, warnings), found, {"as_json": as_json, "latex": False})
+
+
+def _verdicts_by_kind(found: dict[str, Any]) -> Iterator[str]:
+    """Yield a line each for claims, numbers and explanations: how many moved, and which way."""
+    compared = {table["file"]: table["rows"] for table in found["tables"]}
+    for file, name in JUDGED.items():
+        if compared.get(file):
+            moves = Counter(
+                (x["first"], x["second"]) for x in found["verdicts"] if x["file"] == file
+            )
+            ways = "".join(
+                f"; {n} from {old!r} to {new!r}" for (old, new), n in moves.most_common()
+            )
+            yield f"- {name}: {moves.total()} of {compared[file]} changed{ways}."
 
 
 def _tables(found: dict[str, Any]) -> Iterator[Any]:
@@ -70,7 +92,8 @@ def _tables(found: dict[str, Any]) -> Iterator[Any]:
         changed = [x for x in found["numbers"] if x["file"] == table["file"]]
         beyond = sum(bool(x["exceeds_mc_error"]) for x in changed)
         alone = table["in_one_run_only"]
-        counts.append([table["file"], table["numbers"], len(changed), beyond, len(alone)])
+        if table["numbers"] or alone:
+            counts.append([table["file"], table["numbers"], len(changed), beyond, len(alone)])
         notable = [x for x in changed if x["exceeds_mc_error"] is not False]
         notable.sort(key=lambda x: -abs(x["difference"]) / max(1e-9, x["mc_se"]))
         for x in notable[:LISTED]:

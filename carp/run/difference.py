@@ -4,6 +4,7 @@ Nothing here lists a release's claims or tables. Every CSV file that both manife
 and the names of its columns say which identify a row, which are verdicts and which are numbers.
 """
 
+import json
 import re
 from collections.abc import Mapping
 from itertools import takewhile
@@ -15,7 +16,9 @@ import pandas as pd
 
 from carp.errors import InputError
 from carp.render.csv import read_csv
+from carp.run.command import CONFIG
 from carp.run.config import settings
+from carp.run.digest import file_digest
 from carp.run.manifest import Manifest, read_manifest
 from carp.run.source import log_digests
 from carp.study.scenarios import Study
@@ -51,6 +54,48 @@ class Run:
         self.config = self.manifest["config"]
         self.version = self.manifest["versions"]["carp"]
         self.scenarios = Study(self.config).scenarios.keys()
+        outputs = self.manifest["outputs"]
+        self.files = {x for x in outputs if x.endswith(".csv") and not NOT_COMPARED.match(x)}
+
+    def cautions(self) -> list[str]:
+        """Return warnings if the tables are not those of the manifest, or have few replicates.
+
+        Raises:
+            InputError: If a run with other settings has replaced some tables but not the manifest.
+        """
+        altered = [
+            name
+            for name in sorted(self.files)
+            if (self.folder / name).is_file()
+            and file_digest(self.folder / name) != self.manifest["outputs"][name]
+        ]
+        found = []
+        if self._has_unfinished_run():
+            found.append(
+                f"A run with other settings was started in {self.folder}, and has not finished. "
+                "Wait for it, or repeat its `carp reproduce` command."
+            )
+            if altered:
+                raise InputError(f"{found[0]} Until then its tables mix the two runs.")
+        elif altered:
+            found.append(
+                f"In {self.folder}, {', '.join(altered)} changed after the manifest was written, "
+                "so the settings shown may not explain them. `carp verify` checks the folder."
+            )
+        if (replicates := self.config["replicates"]) < settings()["replicates"]:
+            found.append(f"With {replicates} replicates, the verdicts of {self.folder} are weak.")
+        return found
+
+    def _has_unfinished_run(self) -> bool:
+        """Whether the latest run to start here had other settings than the manifest has."""
+        try:
+            latest = _flat(json.loads((self.folder / CONFIG).read_bytes()))
+        except (OSError, ValueError):
+            return False
+        recorded = _flat(self.config)
+        # The manifest has another form of the folder's name, and of an address with a password.
+        keys = latest.keys() - {"out", "geyser.logs"}
+        return any(latest[key] != recorded.get(key) for key in keys)
 
     def table(self, name: str) -> pd.DataFrame:
         """Read one of the run's CSV files."""
@@ -78,9 +123,8 @@ def difference(first: Run, second: Run) -> dict[str, list[Record]]:
             found["settings"].append(
                 {"key": key, "first": ours.get(key), "second": theirs.get(key)}
             )
-    for file in sorted(first.manifest["outputs"].keys() & second.manifest["outputs"]):
-        if file.endswith(".csv") and not NOT_COMPARED.match(file):
-            _compare_table(file, first, second, found)
+    for file in sorted(first.files & second.files):
+        _compare_table(file, first, second, found)
     return found
 
 

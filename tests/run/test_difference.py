@@ -11,6 +11,7 @@ from click.testing import CliRunner
 
 from carp.cli import main
 from carp.resources import REFERENCE
+from carp.run.command import CONFIG
 from carp.run.config import settings
 from carp.run.difference import NOT_COMPARED, Run, difference
 from carp.run.manifest import FORMAT, read_manifest
@@ -119,3 +120,30 @@ def test_a_missing_run_or_table_is_an_error(tmp_path):
     copy = shutil.copytree(REFERENCE, tmp_path / "copy")
     (copy / "claims.csv").unlink()
     assert "claims.csv" in diff("reference", copy, status=2)
+
+
+def test_the_summary_says_whether_any_claim_changed_and_flags_an_edited_table(tmp_path):
+    copy = shutil.copytree(REFERENCE, tmp_path / "copy")
+    assert "Warning" not in diff("reference", copy)
+    audit = pd.read_csv(copy / "audit.csv")
+    audit.loc[audit.index[audit.verdict == "agrees"][:2], "verdict"] = "differs"
+    audit.to_csv(copy / "audit.csv", index=False)
+
+    said = diff("reference", copy)
+    assert f"claims: 0 of {len(pd.read_csv(copy / 'claims.csv'))} changed." in said
+    assert f"numbers: 2 of {len(audit)} changed; 2 from 'agrees' to 'differs'." in said
+    assert "audit.csv changed after the manifest was written" in said
+
+
+def test_a_run_that_is_under_way_in_a_copy_is_flagged_and_then_refused(tmp_path):
+    copy = shutil.copytree(REFERENCE, tmp_path / "copy")
+    (copy / CONFIG).parent.mkdir()
+    config = read_manifest(copy)["config"] | {"out": "."}
+    (copy / CONFIG).write_text(json.dumps(config))
+    assert "Warning" not in diff("reference", copy)
+
+    config["choices"]["sigma2"] = "marginal"
+    (copy / CONFIG).write_text(json.dumps(config))
+    assert "has not finished" in diff("reference", copy)
+    pd.read_csv(copy / "audit.csv").assign(verdict="differs").to_csv(copy / "audit.csv")
+    assert "mix the two runs" in diff("reference", copy, status=2)
