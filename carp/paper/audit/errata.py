@@ -22,7 +22,7 @@ from carp.paper.published import FACTOR_OF, Paper, without
 TEXT_KEY, TEXT_RULE = "claims-fit-own-tables", "The tables bear out what the text says of them"
 # How to mend a claim that is only loosely worded.
 REWORDED = {
-    "idle-cost-nothing": "“raises the AIC values only a little”",
+    "idle-cost-nothing": "weaker, since the AIC does rise a little",
 }
 COLUMNS = (
     *("check", "where", "title", "shown", "suspected", "consequence", "matters"),
