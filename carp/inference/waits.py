@@ -63,7 +63,16 @@ def wait_intervals(
     types: Indices | None = None,
     first: tuple[Array, Indices] | None = None,
 ) -> Waits:
-    """Simulate quantiles of the wait from each starting state for each type in `types`."""
+    """Simulate quantiles of the wait from each starting state for each type in `types`.
+
+    The wait is infinite on a path where the type can no longer occur, as after a death.
+
+    Args:
+        draws: (paths, parameters). Every starting state gets a path under each of these vectors.
+        ages, x: A row for each starting state.
+        frailties: (states, paths): the Z of each path, if the model has a frailty.
+        first: The wait for and the type of each path's first event, if they are drawn already.
+    """
     types = np.arange(ages.shape[1]) if types is None else types
     shape = (len(ages), len(draws), len(types))
     arrivals, weights = np.full(shape, np.inf), np.ones(shape)

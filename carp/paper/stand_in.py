@@ -8,7 +8,10 @@ from carp.paper.published import Paper
 
 
 def stand_in(paper: Paper, seed: int, number: int = 1) -> pd.DataFrame:
-    """Simulate the geyser check's log of this number, to be shown in place of the real one."""
+    """Simulate the geyser check's log of this number, to be shown in place of the real one.
+
+    Its times are hours from zero, because calendar dates would pass for observations.
+    """
     log = simulate_logs(paper, seed, [number])
     return pd.DataFrame(
         {

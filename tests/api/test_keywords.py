@@ -55,9 +55,9 @@ def test_every_flag_in_the_librarys_messages_becomes_a_real_keyword():
         flag
         for package in ("events", "estimation", "inference", "analysis")
         for path in (PACKAGE / package).rglob("*.py")
-        for flag in re.findall(r"--[a-z][a-z-]+", path.read_text(encoding="utf-8"))
+        for flag in re.findall(r"--[a-z][a-z-]*[a-z](?![\w-])", path.read_text(encoding="utf-8"))
     }
-    only_in_commands = {"--json", "--save", "--tau"}
+    only_in_commands = {"--as-given", "--json", "--save", "--tau"}
     spelt = {for_caller(flag).strip("`").partition("=")[0] for flag in flags - only_in_commands}
     assert len(flags) > 30 and spelt <= keywords
 

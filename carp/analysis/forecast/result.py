@@ -26,7 +26,28 @@ ENDS = ("median", "lower", "upper")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Forecast(Summarised):
-    """A forecast from one moment: which type comes next, and the wait for each type."""
+    """A forecast from one moment: which type comes next, and the wait for each type.
+
+    Attributes:
+        table: A row for each type that can still occur. It has the type's `age`, its
+            `probability_next`, and the `median`, `lower` and `upper` wait for its next event.
+            `median_at`, `lower_at` and `upper_at` give those as the log writes its times. A wait is
+            infinite where the unit dies first.
+        at: The moment, as the log would write it.
+        unit: The unit that is forecast, or None if the log has only one.
+        covariates: The values in force.
+        level: The probability that a wait lies in its interval.
+        time_unit: The unit of ages and waits.
+        plug_in: Whether the estimates were taken as exact.
+        warnings: What the reader should know about this forecast.
+        terminal: The type that ends the unit, if there is one. Its `probability_next` is the chance
+            that the unit dies before any other event.
+
+    Example:
+        >>> waits = fit.forecast(unit="3").table
+        >>> waits["probability_next"].idxmax()
+        'pump'
+    """
 
     table: pd.DataFrame
     at: str

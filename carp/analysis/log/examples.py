@@ -25,7 +25,12 @@ def simulate_example(
     kendall_tau: float | None = None,
     rng: np.random.Generator,
 ) -> EventLog:
-    """Simulate made-up geysers, in hours. A longer eruption delays its own geyser's next."""
+    """Simulate made-up geysers, in hours. A longer eruption delays its own geyser's next.
+
+    For two, mu = (1, 1.5), scale = (0.25, 0.3) and B = diag(1.5, 1), and durations are uniform on
+    (0.05, 0.35) and (0.1, 0.6). Further types repeat these, each pair with mu higher by 0.2. Every
+    pair of types has a tau of 0.4 unless it is given.
+    """
     like, pair = np.arange(len(types)) % 2, np.arange(len(types)) // 2
     mu, scale = np.array([1, 1.5])[like] + 0.2 * pair, np.array([0.25, 0.3])[like]
     effects = np.diag(np.array([1.5, 1.0])[like])
@@ -49,7 +54,11 @@ def simulate_fleet(
     kendall_tau: float | None = None,
     rng: np.random.Generator,
 ) -> EventLog:
-    """Simulate failures of machines that are new at time 0 and followed for 1 to 12 years."""
+    """Simulate failures of machines that are new at time 0 and followed for 1 to 12 years.
+
+    mu is 1, 1.2 and so on, and every scale is 0.4. Every other machine has the finish "plain" in
+    place of "coated", which lowers the first type's mu by 0.4 and leaves the others alone.
+    """
     require_room(n_units, 3 * len(types) + 1)
     order = np.arange(len(types))
     effects = np.where(order == 0, -0.4, 0.0)[:, None]

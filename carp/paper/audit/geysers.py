@@ -46,6 +46,8 @@ def recognise(paper: Paper, events: EventLog) -> Original | None:
     """Return the log in the paper's form if it is the paper's own, and otherwise None.
 
     It counts as the paper's if it has Section 2's counts, and Table 1's types at Table 1's spacing.
+
+    Names and the time zone do not matter, since copies of the log may differ in those.
     """
     counts, wanted = list(events.counts().values()), paper["section2"]["events"]
     if sorted(counts) != sorted(wanted) or len(events.units) > 1:

@@ -57,7 +57,10 @@ def interval_within_family(paper: Paper) -> Iterator[Finding]:
 
 
 def interval_of_tau(paper: Paper) -> Iterator[Finding]:
-    """Compare each interval for tau with what the table's other intervals imply."""
+    """Compare each interval for tau with what the table's other intervals imply.
+
+    It uses the delta method. Under MLN, sigma2 adds about 1% of the variance and is left out.
+    """
     eta, sigma2 = paper["table6"]["eta"], paper["table6"]["sigma2"][0]
     alpha = paper["table7"]["alpha"]
     implied = {
@@ -148,6 +151,8 @@ def mean_gap_follows_from_fit(paper: Paper) -> Iterator[Finding]:
     """Compare the mean gaps of Section 2 with those that Table 6 implies.
 
     If dependence is ignored, a gap has the mean exp(location + variance / 2).
+
+    That variance includes the part that comes from the spread of the durations.
     """
     table, data = paper["table6"], paper["section2"]
     effects = np.array(_effects(table))[..., 0]
