@@ -14,10 +14,11 @@ import numpy as np
 import carp
 from benchmarks import cpu_seconds
 from benchmarks.scaling import in_new_process, own_peak
+from carp.choices import CopulaName
 
 FOLLOW_UP = 3.0
 MOST_GAPS = 60  # of a type in a unit; more than the frailest has
-MODELS = [(1, "independence"), (2, "gaussian"), (2, "gumbel")]
+MODELS: list[tuple[int, CopulaName]] = [(1, "independence"), (2, "gaussian"), (2, "gumbel")]
 
 
 def fleet(units: int, types: int) -> carp.EventLog:
@@ -39,7 +40,7 @@ def fleet(units: int, types: int) -> carp.EventLog:
     )
 
 
-def measure(units: int, types: int, copula: str) -> tuple[int, float, float, float]:
+def measure(units: int, types: int, copula: CopulaName) -> tuple[int, float, float, float]:
     """The events, the seconds of a fit without and with a frailty, and the latter's megabytes."""
 
     def fit(log: carp.EventLog, frailty: bool) -> None:

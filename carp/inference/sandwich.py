@@ -91,7 +91,8 @@ def dominant_unit(intervals: Intervals) -> tuple[int, int | None] | None:
         own = intervals.unit == unit
         leverage, axes = np.linalg.eigh(basis[own].T @ basis[own])
         if own.mean() > MOST_LEVERAGE:
-            return unit, None
+            return int(unit), None
         if leverage[-1] > MOST_LEVERAGE:
-            return unit, np.argmax(np.abs(basis @ axes[:, -1] @ x) / np.linalg.norm(x, axis=0))
+            closeness = np.abs(basis @ axes[:, -1] @ x) / np.linalg.norm(x, axis=0)
+            return int(unit), int(closeness.argmax())
     return None

@@ -111,7 +111,7 @@ class Likelihood:
         totals.hessian[:] += totals.hessian.mT
         return totals
 
-    def add_jacobians(self, totals: Totals, points: Array, events: Array) -> None:
+    def add_jacobians(self, totals: Totals, points: Array, events: Array | Indices) -> None:
         """Add log(1 / scale) for each of the `events` (points, types), except under a spline."""
         value, gradient, hessian = totals
         for j, k in self._precisions():

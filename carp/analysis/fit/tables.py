@@ -113,11 +113,12 @@ def _estimates(solution: Solution, estimates: Estimates) -> Table:
     if frailty:
         notes.append("Each unit has one standard normal Z, which all its gaps share.")
     if frailty and len(solution.types) > 1:
-        notes.append(
-            "Frailties of the same sign make the types frequent in the same units. The first is "
-            "taken as positive, so if its interval reaches 0, the others' intervals take in both "
-            "signs. Then put a type with a clearer frailty first in --types."
-        )
+        notes.append("Frailties of the same sign make the types frequent in the same units.")
+        if estimates.method == ADJUSTED and named[f"frailty[{solution.types[0]}]"].lower == 0:
+            notes.append(
+                "The first frailty fixes the sign of Z. Its interval reaches 0, so the others' "
+                "intervals take in both signs. If another is clearer, put it first in --types."
+            )
     if "eta" in named:
         notes.append("eta and sigma2 restate rho and the second scale in the paper's parameters.")
     if any(name.startswith("slope") for name in named):
@@ -138,7 +139,7 @@ def _caption(solution: Solution, estimates: Estimates) -> str:
         return "Where the search stopped. These are not estimates."
     clustered = " Errors are clustered by unit." * solution.robust
     if estimates.method == ADJUSTED:
-        return f"Estimates, with intervals that allow for the length of the log.{clustered}"
+        return f"Estimates, with intervals that allow for the number of events.{clustered}"
     if estimates.method == WALD:
         return f"Estimates, with Wald intervals, which are too narrow in a short log.{clustered}"
     resampled = " to resampled units" * solution.robust
