@@ -25,7 +25,7 @@ def command(plot: Path | None, covariates: str | None, **options: Any) -> None:
     """Show how a log is read, without fitting anything.
 
     It prints each column's role, the counts of events and units, the histories of the first units,
-    and the options that fix this reading. Exits with 2 if the table can be read in several ways.
+    and the options that give the same reading. Exits with 2 if it can be read in several ways.
     """
     from carp.analysis.inspection.tables import fixing_options, inspection
 
@@ -33,9 +33,9 @@ def command(plot: Path | None, covariates: str | None, **options: Any) -> None:
         raise InputError(f"--plot takes a name that ends in {', '.join(PICTURES)}.")
     output.spare_inputs(plot, options["logs"])
     log = read_log(options, covariates)
-    click.echo(inspection(log).to_text(warnings=False))
+    click.echo(inspection(log, covariates_named=bool(covariates)).to_text(warnings=False))
     fixed = command_with(click.get_current_context(), {**fixing_options(log), "plot": None})
-    click.echo(f"\nThese options fix this reading, and serve any other command too:\n  {fixed}")
+    click.echo(f"\nThese options give the same reading without conventions or guesses:\n  {fixed}")
     output.warn(log.warnings)
     if plot:
         with output.writing(plot):

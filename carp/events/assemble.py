@@ -1,6 +1,6 @@
 """From checked rows to the log: its units, the period kept, and where each covariate holds."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -9,10 +9,9 @@ import pandas as pd
 
 from carp.errors import InputError
 from carp.events.axis import Axis
-from carp.events.columns.layout import Layout
-from carp.events.files.table import Table
+from carp.events.columns.covariates import Covariates
+from carp.events.columns.layout import Tables
 from carp.events.follow_up import FollowUp
-from carp.events.ledger import Ledger
 from carp.events.log import EventLog, constant_in_units
 from carp.events.options import Options
 from carp.events.terms import Spells, Values
@@ -25,13 +24,13 @@ def assemble(
     events: pd.DataFrame,
     marks: pd.DataFrame,
     rows: pd.DataFrame,
-    values: pd.DataFrame,
+    covariates: Covariates,
     followed: FollowUp,
     axis: Axis,
     options: Options,
     **details: Any,
 ) -> EventLog:
-    """`marks` are the covariates of the `events`, and `values` those of all `rows`."""
+    """`marks` are the covariates of the `events`, and `covariates` those of all `rows`."""
     first, last = (
         default if value is None else axis.locate(value, flag, options.day_first)
         for value, flag, default in (
@@ -40,9 +39,9 @@ def assemble(
         )
     )
     if (
-        options.end is not None
-        and "end" not in rows
-        and (np.isfinite(followed.end) & (followed.end > last)).any()
+        "end" not in rows
+        and options.end is not None
+        and (followed.end[np.isfinite(followed.end)] > last).any()
     ):
         raise InputError(
             "--end is after --until, which would claim that nothing happened in between. Give "
@@ -62,13 +61,13 @@ def assemble(
     kept[unit] = True
     number = np.where(kept, np.cumsum(kept) - 1, -1)
 
-    duration = details.get("duration")
-    arrays = {name: x.to_numpy() for name, x in values.items() if name != duration}
+    types, duration = events["type"].cat.categories.tolist(), covariates.duration
+    arrays = {name: x.to_numpy() for name, x in covariates.values.items() if name != duration}
     constant = constant_in_units(
         arrays, followed.number.to_numpy(), len(kept), ~rows["event"].to_numpy()
     )
     log = EventLog.from_arrays(
-        events["type"].cat.categories.tolist(),
+        types,
         events["time"],
         events["type"].cat.codes,
         unit=number[unit],
@@ -80,6 +79,10 @@ def assemble(
         origin=axis.origin,
         timezone=axis.timezone,
         time_unit=axis.unit,
+        duration=duration,
+        levels=covariates.levels,
+        once=options.once,
+        terminal=options.terminal if options.terminal in types else None,
         **details,
     )
     # The rows without events may show that a covariate varies where the events do not.
@@ -98,7 +101,7 @@ def _are_unbroken(spells: Spells, time_zero: Values) -> bool:
     return bool((spells.start == previous).all())
 
 
-def columns_read(layouts: Sequence[tuple[Table, Layout]], ledger: Ledger) -> Mapping[str, Any]:
+def columns_read(layouts: Tables) -> Mapping[str, Any]:
     """The `columns`, `reasons` and `inferred` options of a log."""
     roles: dict[str, dict[str, None]] = {}
     for table, layout in layouts:
@@ -107,7 +110,7 @@ def columns_read(layouts: Sequence[tuple[Table, Layout]], ledger: Ledger) -> Map
             roles.setdefault(role, {}).update(dict.fromkeys(columns))
     ignored = list(roles.pop("ignored"))
     found = {role: list(x) if len(x) > 1 else next(iter(x)) for role, x in roles.items()}
-    findings = ledger.findings
+    findings = [layout.found for _, layout in layouts if layout.time]
     reasons = {
         _ROLES.get(option, option.removesuffix("_column")): "a guess" if x.undo else x.reason
         for option, x in findings[0].items()

@@ -5,8 +5,11 @@ A header is compared by its `stem`, that is, without case, punctuation or a unit
 
 import re
 from collections.abc import Iterable
+from typing import TypeVar
 
 from carp.events.names import stem, words
+
+Name = TypeVar("Name", bound=str)
 
 # Whole headers, the most telling first.
 HEADERS = {
@@ -14,7 +17,7 @@ HEADERS = {
         eruptiontime eventtime failuretime starttime datetime timestamp dateandtime startdatetime
         eruptiontimeepoch time start started starts onset onsettime occurredat occurred origintime
         arrivaltime eventdate eruptiondate failuredate startdate date epoch unixtime t when
-        elapsedtime elapsed times zeit zeitpunkt datum fecha hora heure
+        elapsedtime elapsed futime times zeit zeitpunkt datum fecha hora heure
     """,
     "unit": """
         unit usubjid subject patient person participant machine device asset vehicle node recordid
@@ -37,7 +40,7 @@ HEADERS = {
 HEADER_WORDS = {
     "start": "start started begin began onset from entry enter tstart t0",
     "stop": "stop exit tstop t1",
-    "end": "end ended stopped finish finished fixed until to resolved tend futime",
+    "end": "end ended stopped finish finished fixed until to resolved tend",
     "gap": "gap gaps gaptime timegap interval waiting wait between interarrival tbf ttf",
 }
 # The values of cells.
@@ -63,13 +66,13 @@ _COUNT_NAME = re.compile(
 )
 
 
-def usual(columns: Iterable[str], names: list[str]) -> str | None:
+def usual(columns: Iterable[Name], names: list[str]) -> Name | None:
     """The column with the most telling of these names."""
     known = [column for column in sorted(columns) if stem(column) in names]
     return min(known, key=lambda column: names.index(stem(column)), default=None)
 
 
-def unit_columns(columns: Iterable[str]) -> list[str]:
+def unit_columns(columns: Iterable[Name]) -> list[Name]:
     """The columns with a unit's name, such as "Machine No", the most telling first."""
     return [x for name in UNIT_NAMES for x in columns if _is_numbered(name, x)]
 
@@ -107,7 +110,13 @@ def is_gap_name(header: str) -> bool:
 
 def is_censoring_name(header: str) -> bool:
     """Whether a "yes" under this header may say that there was no event."""
-    return any(word.startswith(("cens", "suspen", "iscens")) for word in words(header))
+    return any(word.startswith(("cens", "cnsr", "suspen", "iscens")) for word in words(header))
+
+
+def suggests_status(header: str) -> bool:
+    """Whether a header may be that of a status, though no convention says what its values mean."""
+    other = re.search("stat(us)?$|^(delta|failed|observed|died|dead|death)$", stem(header))
+    return bool(other) or is_censoring_name(header)
 
 
 def is_count_name(header: str) -> bool:

@@ -1,6 +1,6 @@
 """When each unit was followed: its time zero, its end, and the spells between."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,8 +10,8 @@ import pandas as pd
 from carp.errors import InputError
 from carp.events.axis import Axis, is_short_number
 from carp.events.cells.text_type import TEXT
-from carp.events.columns.layout import Layout
-from carp.events.files.table import Table, as_labels
+from carp.events.columns.layout import Tables
+from carp.events.files.table import as_labels
 from carp.events.ledger import Ledger, counted, listed, quoted
 from carp.events.names import SECONDS
 from carp.events.options import Options
@@ -39,7 +39,7 @@ class FollowUp:
 def follow_units(
     rows: pd.DataFrame,
     values: pd.DataFrame,
-    tables: Sequence[tuple[Table, Layout]],
+    tables: Tables,
     axis: Axis,
     options: Options,
     ledger: Ledger,
@@ -149,7 +149,7 @@ class _History:
 
     rows: pd.DataFrame
     units: pd.Index
-    tables: Sequence[tuple[Table, Layout]]
+    tables: Tables
     axis: Axis
 
     def each(self, rows: pd.DataFrame, column: str, how: str) -> Values:

@@ -1,10 +1,9 @@
 """What became of every row, and what the user should be told about it."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Any
 
 import pandas as pd
 
@@ -21,7 +20,6 @@ class Ledger:
     left_out: Counter[str] = field(default_factory=Counter)
     warnings: list[str] = field(default_factory=list)
     guesses: list[Reading] = field(default_factory=list)  # with the options that confirm them
-    findings: list[Mapping[str, Any]] = field(default_factory=list)  # of each table, by option
 
     def drop(self, reason: str, count: int) -> None:
         if count:

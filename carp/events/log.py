@@ -14,8 +14,9 @@ from carp.events.axis import Axis
 from carp.events.ledger import quoted
 from carp.events.names import find_name
 from carp.events.once import final_times, once_types
-from carp.events.terms import Spells, Term, logged
+from carp.events.terms import Indices, Spells, Term, Values, logged
 from carp.events.units import for_each_unit, number_units
+from carp.keywords import for_caller
 from carp.model.history import HISTORY_NAMES
 
 SIMULATED = "These events are simulated, not observed."
@@ -62,12 +63,12 @@ class EventLog:
     """
 
     types: tuple[str, ...]
-    time: NDArray[np.float64]
-    kind: NDArray[np.intp]
-    unit: NDArray[np.intp]
+    time: Values
+    kind: Indices
+    unit: Indices
     units: tuple[str, ...]
-    end: NDArray[np.float64]
-    covariates: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)
+    end: Values
+    covariates: Mapping[str, Values] = field(default_factory=dict)
     duration: str | None = None
     origin: pd.Timestamp | None = None
     timezone: str | None = None
@@ -75,9 +76,9 @@ class EventLog:
     warnings: tuple[str, ...] = ()
     accounting: Mapping[str, int] = field(default_factory=dict)
     sources: tuple[Source, ...] = ()
-    time_zero: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
+    time_zero: Values = field(default_factory=lambda: np.empty(0))
     spells: Spells | None = None
-    unit_covariates: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)
+    unit_covariates: Mapping[str, Values] = field(default_factory=dict)
     levels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     columns: Mapping[str, str | list[str]] = field(default_factory=dict)
     reasons: Mapping[str, str] = field(default_factory=dict)
@@ -86,6 +87,7 @@ class EventLog:
     inferred: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "warnings", tuple(map(for_caller, self.warnings)))
         if len(self.time_zero) != len(self.units) and np.isnan(self.time_zero).all():
             object.__setattr__(self, "time_zero", np.full(len(self.units), np.nan))
         values = (*self.covariates.values(), *self.unit_covariates.values())
@@ -217,7 +219,7 @@ class EventLog:
             raise InputError(f"The log has no covariate {name!r}. --covariates can be {known}.")
         return key
 
-    def covariate(self, name: str) -> NDArray[np.float64]:
+    def covariate(self, name: str) -> Values:
         """The values of a covariate; "duration" finds the durations under any header."""
         return self.covariates[self.covariate_name(name)]
 
@@ -332,14 +334,14 @@ class EventLog:
         return Axis(self.origin, self.timezone, self.time_unit)
 
 
-def _numbers(values: ArrayLike, what: str) -> NDArray[np.float64]:
+def _numbers(values: ArrayLike, what: str) -> Values:
     try:
         return np.asarray(values, dtype=float)
     except (TypeError, ValueError):
         raise InputError(f"`{what}` takes numbers. `carp.read_events` also reads text.") from None
 
 
-def _number_kinds(kind: ArrayLike, types: Sequence[str]) -> NDArray[np.intp]:
+def _number_kinds(kind: ArrayLike, types: Sequence[str]) -> Indices:
     """Each event's type as an index into `types`, from its name or its index."""
     given = np.asarray(kind)
     if given.dtype.kind in "biuf":
@@ -358,11 +360,11 @@ def _number_kinds(kind: ArrayLike, types: Sequence[str]) -> NDArray[np.intp]:
 
 
 def constant_in_units(
-    values: Mapping[str, NDArray[np.float64]],
-    unit: NDArray[np.intp],
+    values: Mapping[str, Values],
+    unit: Indices,
     units: int,
     eventless: NDArray[np.bool_] | None = None,
-) -> dict[str, NDArray[np.float64]]:
+) -> dict[str, Values]:
     """Each unit's value of the covariates in which the rows of no unit differ.
 
     A value seen once, with an event, may be that event's own. So some unit must have it twice,

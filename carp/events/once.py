@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from carp.errors import InputError
 from carp.events.ledger import quoted
-from carp.events.terms import Values
+from carp.events.terms import Indices, Values
 
 
 def once_types(types: Sequence[str], once: Sequence[str], terminal: str | None) -> tuple[str, ...]:
@@ -24,8 +23,8 @@ def once_types(types: Sequence[str], once: Sequence[str], terminal: str | None) 
 def final_times(
     types: Sequence[str],
     time: Values,
-    kind: NDArray[np.intp],
-    unit: NDArray[np.intp],
+    kind: Indices,
+    unit: Indices,
     units: Sequence[str],
     once: Sequence[str],
     terminal: str | None,

@@ -3,8 +3,8 @@
 import csv
 import zoneinfo
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from difflib import get_close_matches
+from types import SimpleNamespace
 from typing import Any
 
 from carp.errors import InputError
@@ -14,75 +14,44 @@ from carp.model.history import history_name
 MERGE_RULES = ("mean", "min", "max", "sum")
 
 
-@dataclass
-class Options:
-    types: Any = None
-    unit: Any = None
-    covariates: Any = None
-    timezone: str | None = None
-    start: Any = None
-    until: Any = None
-    end: Any = None
-    time_column: Any = None
-    date_column: str | None = None
-    type_column: str | None = None
-    duration_column: str | None = None
-    day_first: bool | None = None
-    time_format: str | None = None
-    time_unit: str | None = None
-    duration_unit: str | None = None
-    decimal: str | None = None
-    separator: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-    merge: str | None = None
-    skip_unreadable: bool = False
-    split_outages: bool = False
-    max_gap: float | Mapping[str, float] | None = None
-    refresh: bool = False
-    status: str | None = None
-    censored: Any = None
-    time_zero: Any = None
-    start_column: str | None = None
-    gaps: bool | None = None
-    end_column: str | None = None
-    ignore: Any = None
-    once: Any = None
-    terminal: str | None = None
-    unit_table: Any = None
-    wide: Any = None
-    count: str | None = None
-    missing: Any = None
-    newest_first: bool | None = None
-    declined: frozenset[str] = frozenset()  # "time_zero" and "end", where they were given as "none"
+class Options(SimpleNamespace):
+    """The keywords of `read_events` as attributes, with lists of names split and units spelt out.
 
-    def __post_init__(self) -> None:
-        self.types, self.unit = as_names(self.types) or None, as_names(self.unit) or None
-        self.ignore, self.once = as_names(self.ignore), as_names(self.once)
-        self.wide, self.missing = as_names(self.wide), as_names(self.missing)
-        self.terminal = None if self.terminal is None else str(self.terminal).strip()
-        self.censored = None if self.censored is None else as_names(self.censored, blanks=True)
+    `declined` holds "time_zero" and "end" where they were given as "none".
+    """
+
+    def __init__(self, declined: frozenset[str] = frozenset(), **keywords: Any) -> None:
+        super().__init__(declined=declined, **keywords)
+        for key in ("types", "unit", "ignore", "once", "wide", "missing"):
+            setattr(self, key, as_names(keywords[key]))
+        self.terminal = None if keywords["terminal"] is None else str(keywords["terminal"]).strip()
+        self.censored = as_names(keywords["censored"], blanks=True)
         for role in ("time_zero", "end"):
             if isinstance(value := getattr(self, role), str) and value == "none":
                 setattr(self, role, None)
                 self.declined |= {role}
-        if self.covariates is not None:
+        if keywords["covariates"] is not None:
             computed = ("previous-gap", "log(previous-gap)")
-            names = [x for x in as_names(self.covariates) if history_name(x) not in computed]
+            names = [x for x in as_names(keywords["covariates"]) if history_name(x) not in computed]
             self.covariates = [name for name in names if name.lower() != "none"]
-        self.timezone = self.timezone and _zone(self.timezone)
-        self.time_unit = self.time_unit and _unit(self.time_unit, "--time-unit")
-        self.duration_unit = self.duration_unit and _unit(self.duration_unit, "--duration-unit")
-        if self.separator:
-            spelt = {"tab": "\t", "\\t": "\t", "space": " "}
-            self.separator = spelt.get(self.separator, self.separator)
+        self.timezone = _zone(keywords["timezone"])
+        self.time_unit = _unit(keywords["time_unit"], "--time-unit")
+        self.duration_unit = _unit(keywords["duration_unit"], "--duration-unit")
+        if separator := keywords["separator"]:
+            self.separator = {"tab": "\t", "\\t": "\t", "space": " "}.get(separator, separator)
             if len(self.separator) > 1 or self.separator in '"\r\n':
                 raise InputError("--separator takes one character, or 'tab' or 'space'.")
         self._check()
 
+    def but(self, **changes: Any) -> "Options":
+        """A copy with some options changed."""
+        return Options(**vars(self) | changes)
+
     def is_open(self, option: str) -> bool:
         """Whether an option has no value, not even "none"."""
-        return getattr(self, option) is None and option not in self.declined
+        value = getattr(self, option)
+        unset = not value if isinstance(value, list) else value is None
+        return unset and option not in self.declined
 
     def _check(self) -> None:
         if self.gaps and self.start_column not in (None, "none"):
@@ -98,7 +67,7 @@ class Options:
             raise InputError(f"--decimal takes '.' or ',', not {self.decimal!r}.")
         if self.merge not in (None, *MERGE_RULES):
             raise InputError(f"--merge takes {', '.join(MERGE_RULES)}; not {self.merge!r}.")
-        if self.types and len(set(self.types)) < len(self.types):
+        if len(set(self.types)) < len(self.types):
             raise InputError(f"--types names a type twice: {', '.join(self.types)}.")
         gaps = self.max_gap.values() if isinstance(self.max_gap, Mapping) else [self.max_gap]
         if not all(gap is None or (isinstance(gap, int | float) and gap > 0) for gap in gaps):
@@ -113,16 +82,18 @@ def as_names(value: Any, *, blanks: bool = False) -> list[str]:
     return [name for item in items if (name := str(item).strip()) or blanks]
 
 
-def _unit(word: str, flag: str) -> str:
-    unit = unit_named(word)
-    if unit is None:
+def _unit(word: str | None, flag: str) -> Any:
+    """The full name of the unit of time that an option gives, if it gives one."""
+    unit = word and unit_named(word)
+    if word and not unit:
         raise InputError(f"{flag} takes one of {', '.join(SECONDS)}; not {word!r}.")
     return unit
 
 
-def _zone(name: str) -> str:
+def _zone(name: str) -> Any:
+    """The standard spelling of a time zone's name, if one is given."""
     try:
-        return zoneinfo.ZoneInfo(name).key
+        return name and zoneinfo.ZoneInfo(name).key
     except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
         zones = {zone.lower(): zone for zone in sorted(zoneinfo.available_timezones())}
     wanted = name.lower().replace(" ", "_")

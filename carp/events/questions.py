@@ -1,11 +1,13 @@
 """Asking the user: an error that lists the ways in which a table can be read."""
 
+import json
 import shlex
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
 from carp.errors import InputError
+from carp.keywords import IN_COMMAND, for_caller
 
 _MOST_READINGS = 6
 _MOST_TRIALS = 30
@@ -18,7 +20,8 @@ class Reading(NamedTuple):
     options: Mapping[str, Any]
 
     def then(self, other: "Reading") -> "Reading":
-        return Reading(f"{self.meaning}; {other.meaning}", {**self.options, **other.options})
+        clauses = dict.fromkeys(f"{self.meaning}; {other.meaning}".split("; "))
+        return Reading("; ".join(clauses), {**self.options, **other.options})
 
 
 class Question(InputError):
@@ -34,18 +37,20 @@ class Question(InputError):
 
     def __str__(self) -> str:
         choices = (f"If {x.meaning}:\n  {self.spell(x.options)}" for x in self.readings)
-        return "\n".join([self.text, *choices])
+        return for_caller("\n".join([self.text, *choices]))
 
 
 # What a check finds: a question that stops the reading, the text of a warning, or nothing.
 Doubt: TypeAlias = Question | str | None
 
 
-class Trial(NamedTuple):
-    """What came of reading a log: whether it has enough events to fit, and what was guessed."""
+# What came of reading a log: whether it has enough events to fit, and what was guessed.
+Trial: TypeAlias = tuple[bool, list[Reading]]
 
-    can_be_fitted: bool
-    guesses: list[Reading]
+
+def plain(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Options as plain text, numbers and lists, which keep no hold on the table that they name."""
+    return json.loads(json.dumps(options))
 
 
 def keywords(options: Mapping[str, Any]) -> str:
@@ -54,7 +59,9 @@ def keywords(options: Mapping[str, Any]) -> str:
 
 
 def flags(options: Mapping[str, Any]) -> str:
-    """Options that name roles, as they are typed in a shell."""
+    """Options that name roles, as they are typed in a shell, or else in Python."""
+    if not IN_COMMAND.get():
+        return keywords(options)
     words = []
     for key, value in options.items():
         flag = key.replace("_", "-")
@@ -82,33 +89,28 @@ def completed(question: Question, attempt: Callable[[Mapping[str, Any]], Trial])
         if next(trials, None) is None:
             return
         try:
-            trial = attempt(reading.options)
+            can_be_fitted, guesses = attempt(reading.options)
         except InputError as error:
-            answers = [x for x in getattr(error, "readings", ()) if _agree(reading, x)]
+            answers = getattr(error, "readings", ())
             if not answers:
                 failures.append(f"If {reading.meaning}, this must be mended first: {error}")
             # Each has a share of the list, so that the first doubt's other answers still show.
             share = max(_MOST_READINGS // len(question.readings), 2)
             yield from islice((x for y in answers for x in working(reading.then(y))), share)
             return
-        for guess in trial.guesses:
+        for guess in guesses:
             reading = reading.then(guess)
-        if trial.can_be_fitted:
+        if can_be_fitted:
             yield reading
         else:
             too_small.append(reading)
 
     found = (x for reading in question.readings for x in working(reading))
     readings = list(islice(found, 1))
-    text = [question.text, *failures[:1]]
+    # Among many candidates, one that fails is merely the wrong one.
+    text = [question.text] if readings and question.readings[2:] else [question.text, *failures[:1]]
     readings += islice(found, _MOST_READINGS - 1)
     if too_small and not readings:
         text.append("However it is read, the log has too few events for a fit.")
-    distinct = {str(sorted(x.options.items())): x for x in readings or too_small[:_MOST_READINGS]}
-    return Question("\n".join(text), distinct.values())
-
-
-def _agree(first: Reading, second: Reading) -> bool:
-    """Whether a second answer leaves the unit and the time as the first one gave them."""
-    shared = {"unit", "time_column"} & first.options.keys() & second.options.keys()
-    return all(first.options[key] == second.options[key] for key in shared)
+    offered = (Reading(x.meaning, plain(x.options)) for x in readings or too_small[:_MOST_READINGS])
+    return Question("\n".join(text), offered)

@@ -17,14 +17,13 @@ from carp.events.checks.repeats import drop_repeats
 from carp.events.columns.covariates import read_covariates
 from carp.events.columns.event_durations import warn_of_overlong_durations
 from carp.events.columns.event_types import check_types, choose_types, warn_of_slips
-from carp.events.columns.layout import Layout
+from carp.events.columns.layout import Tables
 from carp.events.copies import with_like_units, with_terminal_events
 from carp.events.files.download import public_name
 from carp.events.files.table import Table
 from carp.events.follow_up import follow_units
 from carp.events.ledger import Ledger, quoted
 from carp.events.log import EventLog
-from carp.events.names import find_name
 from carp.events.options import Options
 from carp.events.questions import Question, Trial, completed, keywords
 from carp.events.rows import read_rows, read_units
@@ -144,32 +143,26 @@ def read_events(
     tables, sources = load_tables([source, *more], options, loading)
     units: list[Table] = []
     if unit_table is not None:
-        units, of_units = load_tables(unit_table, replace(options, sheet=None), loading)
+        units, of_units = load_tables(unit_table, options.but(sheet=None), loading)
         sources += of_units
-    told_follow_up = (status or options.censored or end is not None) and not (
-        units or wide or terminal
-    )
-    loaded = Loaded(tables, units, bool(told_follow_up), surveys={})
+    told = (status or options.censored or end is not None) and not (units or wide or terminal)
+    loaded = Loaded(tables, units, bool(told), surveys={})
 
-    def read(further: Mapping[str, Any]) -> tuple[EventLog, Ledger]:
+    def attempt(further: Mapping[str, Any]) -> tuple[EventLog, Ledger]:
         ledger = Ledger(warnings=list(loading.warnings))
-        return _read(*arrange(loaded, Options(**{**given, **further}), ledger), ledger), ledger
-
-    def attempt(further: Mapping[str, Any]) -> Trial:
-        log, ledger = read(further)
-        return Trial(_can_be_fitted(log), ledger.guesses)
+        return _read(*arrange(loaded, options.but(**further), ledger), ledger), ledger
 
     try:
-        log, ledger = read({})
+        log, ledger = attempt({})
     except Question as question:
-        asked = completed(question, attempt)
+        asked = completed(question, lambda further: _judged(*attempt(further)))
         asked.spell = partial(_call, _shown([source, *more])[1:-1], _as_given(given))
         raise asked from None
     warnings, accounting = tuple(dict.fromkeys(ledger.warnings)), ledger.accounting(len(log))
     return replace(log, sources=tuple(sources), warnings=warnings, accounting=accounting)
 
 
-def _read(layouts: Sequence[tuple[Table, Layout]], options: Options, ledger: Ledger) -> EventLog:
+def _read(layouts: Tables, options: Options, ledger: Ledger) -> EventLog:
     names = [table.name for table, _ in layouts]
     parts = [read_rows(*pair, options, ledger) for pair in layouts if pair[1].time]
     parts += [read_units(*pair, parts, options, ledger) for pair in layouts[len(parts) :]]
@@ -196,42 +189,27 @@ def _read(layouts: Sequence[tuple[Table, Layout]], options: Options, ledger: Led
     covariates = read_covariates(rows, layouts, axis, options, ledger)
     followed = follow_units(rows, covariates.values, layouts, axis, options, ledger)
     events, marks = drop_repeats(events, covariates, layouts, options, ledger)
-    kept = events["type"].cat.categories
     log = assemble(
-        events,
-        marks,
-        rows,
-        covariates.values,
-        followed,
-        axis,
-        options,
-        duration=covariates.duration,
-        levels=covariates.levels,
-        once=[find_name(name, kept) or name for name in options.once],
-        terminal=options.terminal if options.terminal in kept else None,
-        **columns_read(layouts, ledger),
+        events, marks, rows, covariates, followed, axis, options, **columns_read(layouts)
     )
     warn_of_overlong_durations(log, ledger)
     return handle_outages(log, options, ledger)
 
 
-def _can_be_fitted(log: EventLog) -> bool:
-    """Whether each type has enough events that come once all ages in their unit are known."""
+def _judged(log: EventLog, ledger: Ledger) -> Trial:
+    """A log can be fitted if each type has enough events once all ages in their unit are known."""
     first = np.full((len(log.units), len(log.types)), np.inf)
     np.minimum.at(first, (log.unit, log.kind), log.time)
     known_from = np.fmin(first.max(axis=1), log.time_zero)
     usable = log.time > known_from[log.unit]
-    return bool(np.bincount(log.kind[usable], minlength=len(log.types)).min() >= _FEWEST_EVENTS)
+    fewest = np.bincount(log.kind[usable], minlength=len(log.types)).min()
+    return fewest >= _FEWEST_EVENTS, ledger.guesses
 
 
 def _as_given(options: Mapping[str, Any]) -> dict[str, str]:
     """The keywords of a call, without those left at their defaults."""
-    defaults = vars(Options())
-    return {
-        key: _shown(value)
-        for key, value in options.items()
-        if value is not None and value is not defaults[key]
-    }
+    defaults = read_events.__kwdefaults__ or {}
+    return {key: _shown(x) for key, x in options.items() if x is not defaults[key]}
 
 
 def _call(sources: str, given: Mapping[str, str], further: Mapping[str, Any]) -> str:

@@ -1,6 +1,6 @@
 """Which rows of a table are events, with their time, type and unit; and why the others are not."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -39,9 +39,10 @@ def read_rows(table: Table, columns: Layout, options: Options, ledger: Ledger) -
         rows["count"] = _counts(table, columns.count)
 
     untimed = rows["whole"].isna()
-    baseline = _baseline_rows(rows, untimed & ~unitless, times, others, options) & bool(
-        columns.unit
-    )
+    baseline = untimed & ~unitless & bool(columns.unit)
+    if baseline.any():
+        bounded = options.end is not None or options.time_zero is not None
+        baseline = _baseline_rows(rows, baseline & is_missing(as_text(times.cells)), bounded)
     if (untimed & ~baseline).any():
         if columns.gaps:
             _refuse_lost_gaps(table, columns, untimed & ~unitless & (rows["type"] != ""))
@@ -93,7 +94,7 @@ def _other_times(
     others = {}
     for role in ("start", "end", "time_zero", "event_end"):
         if column := getattr(columns, role):
-            lenient = replace(options, skip_unreadable=True) if role == "event_end" else options
+            lenient = options.but(skip_unreadable=True) if role == "event_end" else options
             others[role] = read_other_times(table, column, columns, times, lenient)
     return others
 
@@ -120,28 +121,16 @@ def _counts(table: Table, column: str) -> pd.Series:
     return cells.astype(float)
 
 
-def _baseline_rows(
-    rows: pd.DataFrame,
-    untimed: pd.Series,
-    times: Times,
-    others: Mapping[str, pd.DataFrame],
-    options: Options,
-) -> pd.Series:
-    """The rows whose time is blank because they describe a unit, and not because it is unknown.
+def _baseline_rows(rows: pd.DataFrame, blank: pd.Series, bounded: bool) -> pd.Series:
+    """The rows whose time is `blank` because they describe a unit, and not because it is unknown.
 
-    Such a row gives an end or a time zero, or else nearly every unit opens with one.
+    Either nearly every unit opens with such a row, or units are `bounded` by an end or a time zero
+    and the row is unlike any events of its unit.
     """
-    if not untimed.any():
-        return untimed
-    blank = untimed & is_missing(as_text(times.cells))
     opening = ~rows["unit"].duplicated()
-    bounded = opening & (opening.sum() > 2 and blank[opening].mean() >= _NEARLY_ALL)
-    for role in others.keys() & {"end", "time_zero"}:
-        bounded |= others[role]["whole"].notna()
-    bounded |= options.end is not None and "end" not in others
-    # A row that is like its unit's events, and is not the first, is an event of unknown time.
-    apart = (rows["type"] == "") | blank.groupby(rows["unit"]).transform("all")
-    return blank & bounded & (apart | (opening & (blank[opening].mean() >= _NEARLY_ALL)))
+    usual = opening.sum() > 2 and blank[opening].mean() >= _NEARLY_ALL
+    unlike = (rows["type"] == "") | blank.groupby(rows["unit"]).transform("all")
+    return blank & ((opening & usual) | (bounded & unlike))
 
 
 def _with_events(
@@ -154,11 +143,12 @@ def _with_events(
     if options.terminal:
         ending = _terminal_rows(table, columns, options.terminal).loc[rows.index]
         ending &= rows["whole"].notna()
-        others = {columns.status, columns.kind, *columns.indicators.values()} - {None}
+        # A column of its own can mark a death in a row whose status or type gives another event.
+        other = columns.status or columns.kind or columns.indicators
         both = (
             ending & ~censored & ~rows["type"].str.casefold().isin(["", folded(options.terminal)])
         )
-        both &= bool(columns.terminal and others - {columns.terminal})
+        both &= bool(columns.terminal and other and other != columns.terminal)
         kind = rows["type"].mask(ending & ~both, options.terminal)
         rows, censored = rows.assign(type=kind, also_terminal=both), censored & ~ending
     unticked = (rows["type"] == "") & bool(columns.indicators) & ~censored
@@ -184,9 +174,7 @@ def _terminal_rows(table: Table, columns: Layout, name: str) -> pd.Series:
 
 
 def _ticked(table: Table, column: str) -> pd.Series:
-    cells = table.text(column)
-    codes = table.codes.get(column)
-    cells = cells.replace(codes) if codes else cells
+    cells = table.text(column).replace(table.codes.get(column, {}))
     return ~is_missing(cells) & ~matches(cells, _UNTICKED)
 
 

@@ -6,9 +6,10 @@ from fnmatch import fnmatchcase
 
 from carp.errors import InputError
 from carp.events.cells.number_text import is_missing
+from carp.events.columns.date_and_clock import carry_down
 from carp.events.conventions import unit_columns
 from carp.events.files.table import Table
-from carp.events.ledger import Ledger, cited, counted, quoted
+from carp.events.ledger import Ledger, quoted
 from carp.events.names import find_name, folded
 from carp.events.options import Options
 from carp.events.roles.survey import Survey
@@ -32,28 +33,15 @@ def prepared(table: Table, options: Options, ledger: Ledger, prefix: str = "") -
         chosen = text.isin([x for x in text.unique() if folded(x) in unknown])
         cells[column] = cells[column].mask(chosen, "" if cells[column].dtype.kind == "O" else None)
     for column in units:
-        _carry_down(table, column, ledger)
+        carry_down(table, column, ledger)
     return table
 
 
 def unit_key(table: Table, options: Options) -> list[str]:
     """The columns that `--unit` names, or else the one with a unit's name."""
-    if options.unit is None:
+    if not options.unit:
         return unit_columns(table.cells)[:1]
     return [column for name in options.unit if (column := find_name(name, table.cells))]
-
-
-def _carry_down(table: Table, column: str, ledger: Ledger) -> None:
-    """Fill in units that are named only in their first rows, as merged cells are once exported."""
-    names = table.text(column)
-    empty = names == ""
-    # Where names recur, an empty one is merely unknown.
-    if empty.mean() >= 0.25 and not empty.iloc[0] and names[~empty].is_unique:
-        table.cells[column] = names.mask(empty).ffill()
-        ledger.warn(
-            f"{table.name}: {counted(empty.sum(), 'row')} without a {column!r} took the one "
-            f"above: {cited(names[empty])}."
-        )
 
 
 def split(table: Table, options: Options) -> tuple[list[Table], list[Table]]:
@@ -76,12 +64,12 @@ def split(table: Table, options: Options) -> tuple[list[Table], list[Table]]:
 
 def _columns_by_type(table: Table, options: Options) -> dict[str, str]:
     """The type of each column, where each of `--types` has a column of times and no other does."""
-    found = {x: name for name in options.types or () if (x := find_name(name, table.cells))}
-    if len(found) < max(len(options.types or ()), 2) or options.time_column or options.date_column:
+    found = {x: name for name in options.types if (x := find_name(name, table.cells))}
+    if len(found) < max(len(options.types), 2) or options.time_column or options.date_column:
         return {}
-    survey = Survey(table, options)
-    ticks = any(not survey.is_measure(x) or survey.levels(x) <= 2 for x in found)
-    return {} if ticks or named_time(survey, [x for x in table.cells if x not in found]) else found
+    columns = Survey(table, options).columns
+    ticks = any(not x.is_measure or x.levels <= 2 for x in columns if x in found)
+    return {} if ticks or named_time([x for x in columns if x not in found]) else found
 
 
 def joining_column(events: Table, units: Sequence[Table]) -> list[str]:

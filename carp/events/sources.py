@@ -167,8 +167,8 @@ def _has_times(table: Table, options: Options) -> bool:
     """Whether a sheet has a column that plainly holds times, unlike a sheet of notes."""
     survey = Survey(table, options)
     try:
-        columns = told_time(survey, options) or named_time(survey, list(table.cells))
+        columns = told_time(survey, options) or named_time(survey.columns)
     except InputError:
         return False
-    columns = columns or tuple(x for x in table.cells if table.cells.shape[1] == 1 or unit_in(x))
-    return any(map(survey.is_measure, columns))
+    columns = columns or [x for x in survey.columns if not survey.columns[1:] or unit_in(x)]
+    return any(column.is_measure for column in columns)

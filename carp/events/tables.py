@@ -6,17 +6,16 @@ from typing import Any, NamedTuple
 
 from carp.errors import InputError
 from carp.events import shapes
-from carp.events.columns.layout import Layout
+from carp.events.columns.layout import Layout, Tables
 from carp.events.conventions import is_end_name, is_start_name, unit_columns
 from carp.events.doubts.review import review
 from carp.events.files.geysertimes import primary_reports
 from carp.events.files.table import Table
 from carp.events.ledger import Ledger, quoted
 from carp.events.log import SIMULATED
-from carp.events.names import find_name
 from carp.events.options import Options
 from carp.events.questions import Question, Reading
-from carp.events.roles.case import Case
+from carp.events.roles.case import Case, Setting
 from carp.events.roles.settle import settle
 from carp.events.roles.survey import Survey
 
@@ -37,29 +36,27 @@ class Loaded(NamedTuple):
     surveys: dict[tuple[object, ...], Survey]
 
 
-def arrange(
-    loaded: Loaded, options: Options, ledger: Ledger
-) -> tuple[list[tuple[Table, Layout]], Options]:
+def arrange(loaded: Loaded, options: Options, ledger: Ledger) -> tuple[Tables, Options]:
     """The tables with their layouts, those of units last; and the options that they complete."""
-    if options.unit is None and (loaded.units or options.wide):
-        options = replace(options, unit=shapes.joining_column(loaded.events[0], loaded.units))
+    if not options.unit and (loaded.units or options.wide):
+        options = options.but(unit=shapes.joining_column(loaded.events[0], loaded.units))
     events, units = _reshaped(loaded, options, ledger)
     described, times = [], []
     for survey in (Survey(table, options) for table in units):
-        times += [x for x in survey.table.cells if survey.is_measure(x) and x not in options.unit]
+        times += [str(x) for x in survey.columns if x.is_measure and x not in options.unit]
         options = _with_named_bounds(options, times)
         described.append((survey.table, _unit_layout(survey, options)))
-    layouts = []
+    layouts: list[tuple[Table, Layout]] = []
+    setting = Setting(not events[1:], loaded.told_follow_up, times)
     for number, table in enumerate(events):
         if (key := (number, table.name, *table.cells)) not in loaded.surveys:
             loaded.surveys[key] = Survey(
                 replace(table, cells=table.cells.copy(deep=False)), options
             )
-        told = replace(options, time_column=table.cells.columns[0]) if options.wide else options
-        case = settle(Case(loaded.surveys[key], told, not events[1:], loaded.told_follow_up, times))
+        told = options.but(time_column=table.cells.columns[0]) if options.wide else options
+        case = settle(Case(loaded.surveys[key], told, setting, {}))
         review(case, ledger)
-        ledger.findings.append(case.found)
-        layouts.append((table, case.layout))
+        layouts.append((table, case))
 
     unit = max(layout.unit for _, layout in layouts)
     if any(x.unit != unit and set(unit) <= set(table.cells) for table, x in layouts):
@@ -68,7 +65,7 @@ def arrange(
             Reading("all rows are one series", {"unit": ["none"]}),
         )
         raise Question(f"{unit[0]!r} tells series apart in some of the files.", readings)
-    return layouts + described, replace(options, time_zero=case.options.time_zero)
+    return layouts + described, options.but(time_zero=case.options.time_zero)
 
 
 def _reshaped(loaded: Loaded, options: Options, ledger: Ledger) -> tuple[list[Table], list[Table]]:
@@ -86,7 +83,7 @@ def _reshaped(loaded: Loaded, options: Options, ledger: Ledger) -> tuple[list[Ta
         events, units = events + parts, units + rest
     ledger.rows_read += sum(len(table.cells) for table in events + units)
     events = [primary_reports(table, options, ledger) for table in events]
-    if len(events) == 1 and not events[0].labelled and options.types in (None, ["event"]):
+    if len(events) == 1 and not events[0].labelled and options.types in ([], ["event"]):
         events[0].label = "event"
     return events, units
 
@@ -96,7 +93,7 @@ def _with_named_bounds(options: Options, columns: list[Any]) -> Options:
     for role, is_named in (("time_zero", is_start_name), ("end", is_end_name)):
         named = list(filter(is_named, columns))
         if options.is_open(role) and len(named) == 1:
-            options = replace(options, **{role: named[0]})
+            options = options.but(**{role: named[0]})
     return options
 
 
@@ -108,8 +105,5 @@ def _unit_layout(survey: Survey, options: Options) -> Layout:
             f"{table.name} has no column {quoted(options.unit)} to join it on. Give the units' "
             f"column the same name in both tables; its columns are {quoted(table.cells)}."
         )
-    end, time_zero = (
-        find_name(x, table.cells) if isinstance(x, str) else None
-        for x in (options.end, options.time_zero)
-    )
+    end, time_zero = survey.find(options.end), survey.find(options.time_zero)
     return Layout(unit=tuple(unit), end=end, time_zero=time_zero, decimal=survey.decimal)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from carp.errors import InputError
 
 Values: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.intp]
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +24,7 @@ class Spells:
         covariates: One value for each spell, which holds throughout it.
     """
 
-    unit: NDArray[np.intp]
+    unit: Indices
     start: Values
     stop: Values
     covariates: Mapping[str, Values] = field(default_factory=dict)
@@ -31,7 +32,7 @@ class Spells:
     def __len__(self) -> int:
         return len(self.unit)
 
-    def within(self, first: float, last: float, new_unit: NDArray[np.intp]) -> Self:
+    def within(self, first: float, last: float, new_unit: Indices) -> Self:
         """The parts between two times, with unit i renumbered `new_unit[i]`, or dropped if -1."""
         start, stop = np.maximum(self.start, first), np.minimum(self.stop, last)
         unit = new_unit[self.unit]

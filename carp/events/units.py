@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from carp.errors import InputError
 from carp.events.ledger import quoted
+from carp.events.terms import Indices, Values
 
 _DIGITS = re.compile(r"([0-9]{1,18})")
 
@@ -32,7 +32,7 @@ def in_natural_order(names: Iterable[str]) -> list[str]:
 
 def number_units(
     unit: Any, units: Sequence[Any] | None, per_unit: Sequence[Any]
-) -> tuple[NDArray[np.intp], list[str]]:
+) -> tuple[Indices, list[str]]:
     """Each event's unit as an index, and the units' names, from indices or from any labels.
 
     `per_unit` are the values given for each unit; a mapping among them may name further units.
@@ -68,7 +68,7 @@ def number_units(
     return np.array([position[name] for name in present], dtype=np.intp)[codes], names
 
 
-def for_each_unit(value: Any, names: Sequence[str], what: str) -> NDArray[np.float64]:
+def for_each_unit(value: Any, names: Sequence[str], what: str) -> Values:
     """One number for all units, one for each in order, or a mapping or Series by their labels."""
     if _is_keyed(value, names):
         given = {unit_name(label): x for label, x in value.items()}

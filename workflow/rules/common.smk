@@ -7,6 +7,7 @@ from pathlib import Path
 
 from carp.resources import REFERENCE
 from carp.run import jobs
+from carp.run.config import input_files
 from carp.run.digest import code_digest, file_digest
 from carp.run.manifest import read_manifest
 from carp.study.scenarios import Study, alternatives
@@ -122,7 +123,7 @@ def log_stamps(wildcards):
     """A user's logs are tracked by these, not as inputs. Snakemake would overlook an input that was
     deleted or replaced by an older file, and would take braces in its name for a wildcard.
     """
-    files = [os.stat(log) for log in LOGS if os.path.isfile(log)]
+    files = [os.stat(log) for log in input_files(SETTINGS) if os.path.isfile(log)]
     return [(file.st_size, file.st_mtime_ns) for file in files]
 
 

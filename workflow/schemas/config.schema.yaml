@@ -287,8 +287,28 @@ properties:
             description: Whether each time is the gap since the unit's previous row.
             type: boolean
           unit:
-            description: The columns that say which unit a row belongs to, or `none`.
+            description: The columns that say which unit a row belongs to; or `none`, or `row`.
             type: [string, array, "null"]
+          unit_table:
+            description: >-
+              A file with one row for each unit, whose columns can be the time zero, the end and
+              covariates. It is a path and not an address, and a change to it reruns the fits.
+            type: [string, "null"]
+            not: { type: string, pattern: "://" }
+          wide:
+            description: >-
+              The columns that hold the times of events, where each row is a unit. `time*` is a
+              pattern.
+            type: [string, array, "null"]
+          count:
+            description: The column that says how many like units a row with no event stands for.
+            type: [string, "null"]
+          missing:
+            description: Further values that mean unknown, such as -99.
+            type: [array, string, number, "null"]
+          newest_first:
+            description: With `gaps`, whether each unit's rows run from its last to its first.
+            type: boolean
           ignore:
             description: Columns that play no role.
             type: [string, array, "null"]

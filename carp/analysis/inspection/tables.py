@@ -9,7 +9,7 @@ from carp.events.log import EventLog
 from carp.render.summary import Summary
 from carp.render.tables import Table, heads
 
-UNITS_SHOWN, EVENTS_SHOWN = 5, 6
+UNITS_SHOWN, EVENTS_SHOWN = 5, 3
 _ROLES = {
     "time": "time",
     "start": "start of the row's interval",
@@ -25,19 +25,22 @@ _ROLES = {
 }
 
 
-def inspection(log: EventLog) -> Summary:
-    """A summary of how a log was read."""
-    counts = ", ".join(f"{count:,} of type {name!r}" for name, count in log.counts().items())
+def inspection(log: EventLog, *, covariates_named: bool) -> Summary:
+    """A summary of how a log was read. If covariates were named, it holds only those."""
+    counts = ", ".join(f"{count:,} are of type {name!r}" for name, count in log.counts().items())
     eventless = len(log.units) - len(np.unique(log.unit))
     scale = f"Gaps are in {log.time_unit}." if log.time_unit else "Times are plain numbers."
     facts = (
         f"{log.describe_rows()}.",
-        f"There are {counted(len(log), 'event')}: {counts}. {scale}",
+        f"Of the events, {counts}. {scale}"
+        if log.types[1:]
+        else f"All events are of one type. {scale}",
         f"The log has {counted(len(log.units), 'unit')}, of which {eventless:,} had no event, "
         f"{np.isfinite(log.time_zero).sum():,} have a time zero and "
         f"{np.isfinite(log.end).sum():,} have an end of follow-up.",
     )
-    columns = Table("", "", "Columns", [heads("Column", "Role", "Why")], _roles(log), "lll")
+    roles = _roles(log, covariates_named)
+    columns = Table("", "", "Columns", [heads("Column", "Role", "Why")], roles, "lll")
     histories = tuple(_history(log, unit) for unit in range(len(log.units))[:UNITS_SHOWN])
     header = heads("Unit", "Time zero", "End", "Events")
     units = Table("", "", "The first units", [header], histories, "llll")
@@ -45,12 +48,14 @@ def inspection(log: EventLog) -> Summary:
     return Summary(title, facts, (columns, units), log.warnings)
 
 
-def _roles(log: EventLog) -> list[tuple[str, str, str]]:
+def _roles(log: EventLog, covariates_named: bool) -> list[tuple[str, str, str]]:
     rows = []
     for role, found in log.columns.items():
         for column in [found] if isinstance(found, str) else found:
             if role != "ignored":
                 rows.append((column, _ROLES[role], log.reasons.get(role, "as told")))
+            elif covariates_named and column in log.covariates:
+                rows.append((column, "covariate", "as told"))
             else:
                 usable = column in log.covariates
                 rows.append((column, "none", "it can be a covariate" if usable else ""))
@@ -59,8 +64,9 @@ def _roles(log: EventLog) -> list[tuple[str, str, str]]:
 
 def _history(log: EventLog, unit: int) -> tuple[str, ...]:
     own = np.flatnonzero(log.unit == unit)
-    events = (f"{log.types[log.kind[i]]} at {_when(log, log.time[i])}" for i in own)
-    text = listed(events, len(own), limit=EVENTS_SHOWN // (2 if log.origin else 1)) or "none"
+    names = [f"{name} at " if log.types[1:] else "" for name in log.types]
+    events = (names[log.kind[i]] + _when(log, log.time[i]) for i in own)
+    text = listed(events, len(own), limit=EVENTS_SHOWN) or "none"
     return log.units[unit], _when(log, log.time_zero[unit]), _when(log, log.end[unit]), text
 
 

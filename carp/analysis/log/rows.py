@@ -11,8 +11,6 @@ from carp.events.axis import Axis
 from carp.events.log import SIMULATED, EventLog
 from carp.render.csv import write_csv
 
-ALL_DIGITS = 17  # with so many, every number reads back exactly
-
 
 def write_events(events: EventLog, path: str | os.PathLike[str]) -> dict[str, Any]:
     """Write a whole log to a CSV file, with its ends, time zeros and units without events.
@@ -38,7 +36,9 @@ def write_events(events: EventLog, path: str | os.PathLike[str]) -> dict[str, An
         >>> again.counts() == events.counts(), float(again.end[0])
         (True, 25.0)
     """
-    write_csv(_rows(events, time_zero=True), os.fspath(path), digits=ALL_DIGITS)
+    rows = _rows(events, time_zero=True)
+    # As objects, numbers are written with just the digits that read back exactly.
+    write_csv(rows.astype(object).fillna(""), os.fspath(path))
     options = {
         "types": [name for name, count in events.counts().items() if count],
         "type_column": "type",

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from carp.events.cells.text_type import contains
 from carp.events.columns.covariates import Covariates
-from carp.events.columns.layout import Layout
+from carp.events.columns.layout import Tables
 from carp.events.conventions import is_identifier
-from carp.events.files.table import Table, holds
+from carp.events.files.table import holds
 from carp.events.ledger import Ledger, counted, listed, quoted
 from carp.events.options import Options
 from carp.events.questions import Question, Reading
@@ -19,7 +18,7 @@ _IDENTITY = ["unit", "time", "type"]
 def drop_repeats(
     events: pd.DataFrame,
     covariates: Covariates,
-    tables: Sequence[tuple[Table, Layout]],
+    tables: Tables,
     options: Options,
     ledger: Ledger,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -103,25 +102,16 @@ def _ways_out(series: Sequence[str], unit: Sequence[str], options: Options) -> l
     return readings
 
 
-def _pooled_labels(
-    rows: pd.DataFrame, tables: Sequence[tuple[Table, Layout]], *, pooled: bool
-) -> pd.DataFrame:
-    """The rows' cells in the columns that might have told series apart."""
+def _pooled_labels(rows: pd.DataFrame, tables: Tables, *, pooled: bool) -> pd.DataFrame:
+    """The rows' cells in the columns of recurring names, or if `pooled` of any recurring values."""
     parts = []
     for number, own in rows.groupby("table")["row"]:
         table, layout = tables[number]
-        free = [x for x in table.cells if x not in layout.taken]
-        columns = [x for x in free if _may_name_series(table, x, pooled=pooled)]
-        parts.append(table.cells.loc[own, columns].set_axis(own.index))
+        cells = table.cells.drop(columns=list(layout.taken))
+        named = [x for x in cells if pooled or is_identifier(x) or holds(table, x) == "text"]
+        recurring = [x for x in named if cells[x].nunique() <= max(len(cells) / 2, 2)]
+        parts.append(cells.loc[own, recurring].set_axis(own.index))
     return pd.concat(parts).reindex(rows.index)
-
-
-def _may_name_series(table: Table, column: str, *, pooled: bool) -> bool:
-    """Whether a column holds recurring names, or under `--unit none` recurring whole numbers."""
-    cells, held = table.cells[column], holds(table, column)
-    whole = held == "number" and not contains(table.sample(column), r"[.,]\d*[1-9]").any()
-    named = is_identifier(column) or held == "text" or (pooled and whole)
-    return named and 1 < cells.nunique() <= max(len(cells) / 2, 2)
 
 
 def _place(rows: pd.DataFrame, prefixes: Sequence[str]) -> str:

@@ -3,7 +3,6 @@
 An unknown value, or a bound such as ">4m", becomes NaN and is named in a warning.
 """
 
-from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import pandas as pd
@@ -13,7 +12,7 @@ from carp.events.axis import Axis
 from carp.events.cells.number_text import is_missing, looks_numeric, read_numbers
 from carp.events.cells.text_type import TEXT, matches
 from carp.events.columns.event_durations import durations_of
-from carp.events.columns.layout import Layout
+from carp.events.columns.layout import Layout, Tables
 from carp.events.files.table import Table, as_labels, as_text
 from carp.events.ledger import UNKNOWN_POLICY, Ledger, cited, counted, listed, quoted
 from carp.events.names import alphabetical, find_name, folded, stem, without_unit, words
@@ -24,7 +23,7 @@ from carp.model.history import HISTORY_NAMES, history_name
 _BOUND = r"[<>≤≥]=? *[-+]?[\d.,]+|[\d.,]+ *\+"
 _TRUTH = {"true": "1", "false": "0"}
 _MOST_LEVELS = 50
-_CODES_FOR_MISSING = (-9999, -999, -99, -9, 99, 999, 9999, 99999)
+_CODES_FOR_MISSING = {-9999, -999, -99, -9, 99, 999, 9999}
 
 
 class Covariates(NamedTuple):
@@ -36,7 +35,7 @@ class Covariates(NamedTuple):
 
 def read_covariates(
     rows: pd.DataFrame,
-    tables: Sequence[tuple[Table, Layout]],
+    tables: Tables,
     axis: Axis,
     options: Options,
     ledger: Ledger,
@@ -46,53 +45,47 @@ def read_covariates(
     duration = without_unit(headers[0]) if headers else None
     _require_columns(tables, options, duration)
     frames: list[pd.DataFrame] = []
-    sources: list[dict[str, str]] = []
+    used = [duration] if duration and options.covariates is None else []
+    spellings: dict[
+        tuple[str, ...], str
+    ] = {}  # one covariate may be spelt differently in two files
     for number, (table, layout) in enumerate(tables):
         own = rows[rows["table"] == number]
-        values = _read_table(
-            own.drop_duplicates("row").set_index("row"), table, layout, axis, options, ledger
-        )
-        # One covariate may be spelt differently in two files.
-        earlier = {tuple(words(name)): name for frame in frames for name in frame}
-        names = {column: earlier.get(tuple(words(column)), column) for column in values}
-        names |= {x: str(duration) for x in values if x == (layout.duration or layout.event_end)}
-        frames.append(values.rename(columns=names).loc[own["row"]].set_axis(own.index))
-        sources.append(names)
-    used = [duration] if duration and options.covariates is None else []
-    for (table, layout), names in zip(tables, sources, strict=True):
-        used += [
-            names[x] for name in options.covariates or () if (x := _column(name, table, layout))
-        ]
+        by_row = own.drop_duplicates("row").set_index("row")
+        named = {_column(name, table, layout) for name in options.covariates or ()}
+        values = {}
+        for column, cells in table.cells.loc[by_row.index].items():
+            name, required = spellings.setdefault(tuple(words(column)), column), column in named
+            if column == (layout.duration or layout.event_end):
+                name, events = str(duration), by_row[by_row["event"]]
+                values[name] = durations_of(
+                    events, table, layout, axis, options, ledger, required=required
+                )
+            elif required or (options.covariates is None and _may_be_one(column, layout)):
+                where = f"{table.name}, column {column!r}"
+                values[name] = _values(cells, where, layout, options, required)
+            used += [name] * required
+        found = pd.DataFrame({x: y for x, y in values.items() if y is not None}, by_row.index)
+        frames.append(found.loc[own["row"]].set_axis(own.index))
 
-    joined = _with_unit_values(pd.concat(frames).reindex(rows.index), rows)
+    joined, untimed = pd.concat(frames).reindex(rows.index), rows["time"].isna()
+    if untimed.any():
+        # A row with no time describes its unit, and fills the blanks of the unit's other rows.
+        joined = joined.fillna(
+            joined.where(untimed, axis=0).groupby(rows["unit"]).transform("first")
+        )
     levels = {}
     for name in [x for x in joined if joined[x].dtype.kind != "f"]:
         joined[name], levels[name] = _coded(
             joined[name], name, ledger if name in used else Ledger()
         )
-    found = Covariates(joined, levels, duration, list(dict.fromkeys(used)))
-    for number, (table, layout) in enumerate(tables):
-        own = rows[rows["table"] == number]
-        # Only a row with an interval, or in a table of units, needs values where it has no event.
-        needed = own[own["event"] | bool(layout.start or not layout.time)]
-        elsewhere = {
-            x for (_, y), z in zip(tables, sources, strict=True) if not y.time for x in z.values()
-        }
-        _warn_of_unknown(
-            needed,
-            table,
-            sources[number],
-            found,
-            ledger,
-            excused=elsewhere if layout.time else set(joined),
-        )
-    _warn_of_codes_for_missing(found, ledger)
-    return _without_partial_duration(found, rows, options, ledger)
+    covariates = Covariates(joined, levels, duration, list(dict.fromkeys(used)))
+    _warn_of_unknown(covariates, rows, tables, ledger)
+    _warn_of_codes_for_missing(covariates, ledger)
+    return _without_partial_duration(covariates, rows, options, ledger)
 
 
-def _require_columns(
-    tables: Sequence[tuple[Table, Layout]], options: Options, duration: str | None
-) -> None:
+def _require_columns(tables: Tables, options: Options, duration: str | None) -> None:
     """Refuse a name that is neither a column nor a covariate from a unit's past."""
     wanted = [name for name in options.covariates or () if not history_name(name)]
     if unmatched := [x for x in wanted if not any(_column(x, *pair) for pair in tables)]:
@@ -108,69 +101,39 @@ def _require_columns(
             raise InputError(f"No file has the --{flag}-column {given!r}.")
 
 
-def _read_table(
-    rows: pd.DataFrame, table: Table, layout: Layout, axis: Axis, options: Options, ledger: Ledger
-) -> pd.DataFrame:
-    """The covariates of one table's `rows`, which are indexed by their numbers in it."""
-    named = {_column(name, table, layout) for name in options.covariates or ()}
-    values = {}
-    for column, cells in table.cells.loc[rows.index].items():
-        required = column in named
-        if column == (layout.duration or layout.event_end):
-            values[column] = durations_of(
-                rows[rows["event"]], table, layout, axis, options, ledger, required=required
+def _warn_of_unknown(found: Covariates, rows: pd.DataFrame, tables: Tables, ledger: Ledger) -> None:
+    """A fit's covariates are reported row by row, and other columns of numbers in one warning."""
+    for number, (table, layout) in enumerate(tables):
+        # Only a row with an interval needs values of its own where it has no event.
+        needed = rows["row"][(rows["table"] == number) & (rows["event"] | bool(layout.start))]
+        gappy = []
+        for name, unknown in found.values.loc[needed.index].isna().items():
+            if not unknown.any() or (
+                name == found.duration and (layout.duration or layout.event_end)
+            ):
+                continue  # `durations_of` has its own warnings
+            if unknown.all() and not find_name(name, table.cells):
+                ledger.warn(f"{table.name} has no column {name!r}: unknown for its events.")
+            elif name in found.used:
+                cells = table.cells.get(name, pd.Series()).reindex(needed[unknown].unique())
+                ledger.warn(
+                    f"{table.name}, column {name!r}: no value in {cited(as_text(cells))}. "
+                    f"{UNKNOWN_POLICY}"
+                )
+            elif name not in found.levels:
+                gappy.append(f"{name!r} ({counted(unknown.sum(), 'row')})")
+        if gappy:
+            ledger.warn(
+                f"{table.name}: values are missing in {listed(gappy, len(gappy))}. {UNKNOWN_POLICY}"
             )
-        elif required or (options.covariates is None and _may_be_one(column, layout)):
-            where = f"{table.name}, column {column!r}"
-            values[column] = _values(cells, where, layout, options, required)
-    return pd.DataFrame({name: x for name, x in values.items() if x is not None}, rows.index)
-
-
-def _with_unit_values(values: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
-    """A row with no time describes its unit, and fills the blanks of the unit's other rows."""
-    untimed = rows["time"].isna()
-    if not untimed.any():
-        return values
-    return values.fillna(values.where(untimed, axis=0).groupby(rows["unit"]).transform("first"))
-
-
-def _warn_of_unknown(
-    needed: pd.DataFrame,
-    table: Table,
-    names: Mapping[str, str],
-    found: Covariates,
-    ledger: Ledger,
-    *,
-    excused: set[str],
-) -> None:
-    """`names` are the covariates by their columns in this table, which may lack the `excused`."""
-    unknown, gappy = found.values.loc[needed.index].isna(), []
-    for column, name in names.items():
-        rows = needed["row"][unknown[name]].unique()
-        if name == found.duration or not len(rows):
-            continue
-        if name in found.used:
-            cells = cited(table.text(column).loc[rows])
-            ledger.warn(f"{table.name}, column {column!r}: no value in {cells}. {UNKNOWN_POLICY}")
-        elif name not in found.levels:
-            gappy.append(f"{column!r} ({counted(len(rows), 'row')})")
-    if gappy:
-        ledger.warn(
-            f"{table.name}: values are missing in {listed(gappy, len(gappy))}. {UNKNOWN_POLICY}"
-        )
-    absent = [x for x in found.values if x not in {*names.values(), *excused}]
-    if len(needed) and (absent := [x for x in absent if x in found.used or x not in found.levels]):
-        ledger.warn(f"{table.name} has no column {quoted(absent)}: unknown for its events.")
 
 
 def _warn_of_codes_for_missing(found: Covariates, ledger: Ledger) -> None:
     """A value such as -99 or 999 that lies apart from all others probably means unknown."""
     for name, values in found.values.items():
-        is_code = values.isin(_CODES_FOR_MISSING)
-        rest = values[~is_code]
-        for code in values[is_code].unique() if name not in found.levels else ():
-            beyond = code - rest.max() > rest.max() - rest.min() or code < 0 <= rest.min()
-            if beyond or rest.min() - code > rest.max() - rest.min():
+        for code in {*values.unique()} & _CODES_FOR_MISSING:
+            low, high = values[values != code].agg(["min", "max"])
+            if code < 0 <= low or max(code - high, low - code) > high - low:
                 ledger.warn(
                     f"{name!r} is {code:g} in {counted((values == code).sum(), 'row')}, far from "
                     f"its other values. If that means unknown, give --missing {code:g}."

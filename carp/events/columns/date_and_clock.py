@@ -4,7 +4,7 @@ import pandas as pd
 
 from carp.errors import InputError
 from carp.events.cells.number_text import is_missing, looks_numeric
-from carp.events.cells.text_type import TEXT, begins_with, contains, matches
+from carp.events.cells.text_type import TEXT, contains, matches
 from carp.events.columns.layout import Layout
 from carp.events.files.table import Table
 from carp.events.ledger import Ledger, cited, counted
@@ -33,19 +33,17 @@ def time_cells(table: Table, columns: Layout) -> pd.Series:
     return joined.mask(is_missing(parts[0]) | is_missing(clock), "")
 
 
-def carry_dates_down(table: Table, columns: Layout, ledger: Ledger) -> None:
-    """Fill in the dates of a table that, like a notebook, gives each only in its first row."""
-    if len(columns.time) != 2:
-        return
-    date, clock = (table.text(column) for column in columns.time)
-    stated = date.where(date != "")
-    lacking = stated.isna() & begins_with(clock, r"\d") & stated.ffill().notna()
-    # Where dates recur, an empty one is merely unknown.
-    if lacking.sum() >= len(date) / 4 and stated.dropna().is_unique:
-        table.cells[columns.time[0]] = date.mask(lacking, stated.ffill())
+def carry_down(table: Table, column: str, ledger: Ledger, rows: pd.Series | bool = True) -> None:
+    """Fill in these `rows` of a column that gives each date or unit only in its first row."""
+    cells = table.text(column)
+    stated = cells.where(cells != "")
+    lacking = stated.isna() & rows
+    # Where values recur, an empty one is merely unknown.
+    if lacking.sum() >= len(cells) / 4 and stated.dropna().is_unique:
+        table.cells[column] = cells.mask(lacking, stated.ffill()).fillna("")
         ledger.warn(
-            f"{table.name}: {counted(lacking.sum(), 'row')} without a date took the one above: "
-            f"{cited(date[lacking])}."
+            f"{table.name}: {counted(lacking.sum(), 'row')} without a {column!r} took the one "
+            f"above: {cited(cells[lacking])}."
         )
 
 

@@ -1,7 +1,6 @@
 """A column of durations: its unit, and the cells that state no value."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -35,7 +34,7 @@ def durations_of(
         cells = table.cells.loc[events.index, columns.duration]
         if spans is not None and axis.unit and not _stated_unit(columns.duration):
             shown = _unit_shown(pd.to_numeric(cells, errors="coerce"), spans * SECONDS[axis.unit])
-            options = replace(options, duration_unit=options.duration_unit or shown)
+            options = options.but(duration_unit=options.duration_unit or shown)
         return _read_column(cells, table, columns, axis, options, ledger, required=required)
     assert spans is not None
     if len(unknown := table.text(str(columns.event_end)).loc[spans.index[~(spans >= 0)]]):

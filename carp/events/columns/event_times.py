@@ -11,7 +11,7 @@ from carp.errors import InputError
 from carp.events.cells.number_text import is_missing, looks_numeric, read_numbers
 from carp.events.cells.text_type import begins_with, contains, matches
 from carp.events.cells.timestamp_text import from_datetimes, read_timestamps, zone_of
-from carp.events.columns.date_and_clock import EXCEL_1970, EXCEL_RANGE, carry_dates_down, time_cells
+from carp.events.columns.date_and_clock import EXCEL_RANGE, carry_down, time_cells
 from carp.events.columns.layout import Layout
 from carp.events.files.table import Table, as_text
 from carp.events.ledger import Ledger, cited
@@ -21,12 +21,14 @@ from carp.events.questions import Question, Reading
 
 _BEYOND_A_DAY = r"\d+ days?\b|(2[5-9]|[3-9]\d|\d{3,}):\d\d:\d\d"
 _ELAPSED = r"^(?:(\d+) days?,? *)?(?:(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?))?$"
-# When each program's clock begins, in seconds from 1970, and its ticks in a second.
+_DAY = 86_400_000
+# When each program's clock begins, in seconds from 1970, and the milliseconds in one of its ticks.
 _EPOCHS = {
-    "sas": (-315_619_200, 1),  # 1 January 1960
-    "spss": (-12_219_379_200, 1),  # 14 October 1582
-    "stata": (-315_619_200, 1000),
-    "unix": (0, 1),
+    "excel": (-2_209_161_600, _DAY),  # 30 December 1899
+    "sas": (-315_619_200, 1000),  # 1 January 1960
+    "spss": (-12_219_379_200, 1000),  # 14 October 1582
+    "stata": (-315_619_200, 1),
+    "unix": (0, 1000),
 }
 _MOST_DAYS = 1e6  # SAS and Stata count dates in days, so smaller numbers are not seconds
 
@@ -47,7 +49,8 @@ class Times:
 def read_times(table: Table, columns: Layout, options: Options, ledger: Ledger) -> Times:
     header = " ".join(columns.time)
     where = f"{table.name}, column {header!r}"
-    carry_dates_down(table, columns, ledger)
+    if len(columns.time) == 2:
+        carry_down(table, columns.time[0], ledger, begins_with(table.text(columns.time[1]), r"\d"))
     cells = time_cells(table, columns)
     numeric = len(columns.time) == 1 and looks_numeric(table.sample(header)).mean() >= 0.5
 
@@ -56,7 +59,7 @@ def read_times(table: Table, columns: Layout, options: Options, ledger: Ledger) 
         return _plain(cells / pd.Timedelta(seconds=1) / SECONDS[unit], unit)
     if cells.dtype.kind == "M":
         times = Times(from_datetimes(cells), timezone=zone_of(cells))
-    elif options.time_format and options.time_format not in ("number", "excel", *_EPOCHS):
+    elif options.time_format and options.time_format not in ("number", *_EPOCHS):
         times = Times(_by_format(as_text(cells), options.time_format))
     elif options.time_format or (numeric and not _are_compact_dates(table, header)):
         numbers = read_numbers(cells, where, options.decimal, columns.decimal)
@@ -92,8 +95,8 @@ def read_other_times(
         return main.moments[["whole", "fraction", "absolute"]].assign(whole=np.nan)
     numeric = looks_numeric(table.sample(column)).mean() >= 0.5
     if numeric and (main.numbers or not main.dated):
-        options = replace(options, time_format=main.numbers or "number")
-    layout = replace(columns, time=(column,))
+        options = options.but(time_format=main.numbers or "number")
+    layout = Layout((column,), decimal=columns.decimal)
     try:
         times = read_times(replace(table, cells=cells), layout, options, Ledger())
     except InputError:
@@ -183,15 +186,14 @@ def _meaning(numbers: pd.Series, header: str, where: str, ledger: Ledger) -> str
 
 def _doubt_unix(numbers: pd.Series, where: str, ledger: Ledger, *, usual: bool) -> None:
     """Other programs count from before 1970, so their times lie in the future as Unix times."""
-    last = numbers.nlargest(1).reset_index(drop=True)
-    seconds = {name: _on_clock(name, last, last, "")["whole"][0] for name in _EPOCHS}
-    next_year = time.time() + SECONDS["years"]
-    possible = [name for name in _EPOCHS if 0 < seconds[name] < next_year]
-    if possible and "unix" not in possible:
+    last = numbers.nlargest(1)
+    days = {x: _on_clock(x, last, last, "")["whole"].iloc[0] // 86400 for x in _EPOCHS}
+    next_year = time.time() // 86400 + 365
+    possible = sorted((x for x in days if 0 < days[x] < next_year), key=lambda x: -days[x])
+    if possible and days["unix"] > next_year:
         readings = (
-            Reading(f"the last time is on {_day(seconds[name])}", {"time_format": name})
-            for name in (*sorted(possible, key=seconds.__getitem__, reverse=True), "unix")
-            if np.isfinite(seconds[name])
+            Reading(f"the last time is on {np.datetime64(int(days[x]), 'D')}", {"time_format": x})
+            for x in (*possible, "unix")
         )
         raise Question(f"{where} holds numbers that lie in the future as Unix times.", readings)
     if not usual:
@@ -201,25 +203,14 @@ def _doubt_unix(numbers: pd.Series, where: str, ledger: Ledger, *, usual: bool) 
         )
 
 
-def _day(seconds: float) -> np.datetime64:
-    return np.datetime64(int(seconds // 86400), "D")
-
-
 def _on_clock(program: str, cells: pd.Series, numbers: pd.Series, header: str) -> pd.DataFrame:
     """The moments that numbers stand for on the clock of a program."""
     if program == "unix":
         return _from_unix(cells, numbers, header)
-    if program == "excel":
-        return _excel(numbers)
-    epoch, per_second = _EPOCHS[program]
-    seconds = numbers * 86400 if numbers.abs().max() < _MOST_DAYS else numbers / per_second
-    return _moments(seconds // 1 + epoch, (seconds % 1).round(6), absolute=False)
-
-
-def _excel(days: pd.Series) -> pd.DataFrame:
-    # Fifteen digits of a serial number reach a little beyond the millisecond.
-    milliseconds = ((days - EXCEL_1970) * 86_400_000).round()
-    return _moments(milliseconds // 1000, milliseconds % 1000 / 1000, absolute=False)
+    epoch, tick = _EPOCHS[program]
+    # Fifteen digits of a spreadsheet's date reach a little beyond the millisecond.
+    milliseconds = (numbers * (_DAY if numbers.abs().max() < _MOST_DAYS else tick)).round()
+    return _moments(milliseconds // 1000 + epoch, milliseconds % 1000 / 1000, absolute=False)
 
 
 def _from_unix(cells: pd.Series, numbers: pd.Series, header: str) -> pd.DataFrame:

@@ -2,9 +2,20 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeAlias
+
+from carp.events.files.table import Table
 
 
-@dataclass(frozen=True)
+class Finding(NamedTuple):
+    """The options that a rule found, and why. A guess also has the options that undo it."""
+
+    options: Mapping[str, Any]
+    reason: str = "by its name"
+    undo: Mapping[str, Any] | None = None
+
+
+@dataclass
 class Layout:
     """The roles of a table's columns."""
 
@@ -27,6 +38,7 @@ class Layout:
     duration: str | None = None
     event_end: str | None = None  # of each event, which gives its duration
     decimal: str | None = None  # the decimal mark that the table as a whole shows
+    found: Mapping[str, Finding] = field(default_factory=dict)  # the options that were not told
 
     @property
     def marks_censoring(self) -> bool:
@@ -49,8 +61,11 @@ class Layout:
             "unit": self.unit,
             **{role: [getattr(self, role)] for role in single},
         }
-        return {role: list(filter(None, found)) for role, found in roles.items() if any(found)}
+        return {role: [str(x) for x in found if x] for role, found in roles.items() if any(found)}
 
     @property
     def taken(self) -> set[str]:
         return {column for columns in self.roles.values() for column in columns}
+
+
+Tables: TypeAlias = Sequence[tuple[Table, Layout]]

@@ -4,6 +4,7 @@ import numpy as np
 
 from carp.events.conventions import is_end_name, is_start_name
 from carp.events.questions import Doubt, Question, Reading
+from carp.events.roles import patterns
 from carp.events.roles.case import Case
 
 MEAN_GAPS = 3  # a unit's bound is seldom further than this many mean gaps from its events
@@ -12,7 +13,9 @@ NEW_AT_0 = Reading("units were new at time 0", {"time_zero": 0})
 
 def unused_end(case: Case) -> Doubt:
     """A column with one time for each unit, after its events, that was not taken as its end."""
-    if case.layout.tells_ends or not case.is_open("end"):
+    # A status shows no ends if its rows without an event have no times.
+    untimed = np.isnan(case.series.time[~case.events]).any()
+    if (case.tells_ends and not untimed) or not case.options.is_open("end"):
         return None
     readings = [Reading(f"{x!r} is when follow-up ended", {"end": x}) for x in _bounds(case, 1)]
     no_end = Reading("follow-up ended at each unit's last event", {"end": "none"})
@@ -22,25 +25,34 @@ def unused_end(case: Case) -> Doubt:
 
 def missing_time_zero(case: Case) -> Doubt:
     """A follow-up table without a time zero loses the first event of each type in every unit."""
-    layout, start = case.layout, case.layout.start
-    if not case.is_open("time_zero") or layout.gaps:
+    start = case.start
+    if not case.options.is_open("time_zero") or case.gaps:
         return None
     if start:
         lifetimes = case.numeric and not (case.is_told("start_column") or case.series.several.any())
         new = Reading(f"units were new at {start!r}", {"start_column": start})
         text = f"{start!r} may be the age at which each unit entered, or when it was new."
-        late = lifetimes and case.survey.values(start).any()
+        late = lifetimes and start.values.any()
         return (
             Question(text, [new._replace(meaning="units entered late").then(NEW_AT_0), new])
             if late
             else None
         )
     columns = _bounds(case, -1)
-    told = case.told_follow_up or (layout.indicators and case.is_told("types"))
-    if (layout.tells_ends or case.options.end is not None) and not told:
+    told = case.setting.told_follow_up or (case.indicators and case.is_told("types"))
+    if (case.tells_ends or case.options.end is not None) and not told:
         zeros = [Reading(f"units were new at {x!r}", {"time_zero": x}) for x in columns]
         if case.numeric and not (case.series.time < 0).any():
             zeros.insert(sum(map(is_start_name, columns[:1])), NEW_AT_0)
+        elif case.unit and not case.series.several.any():
+            # With a row for each unit, a date may be when it entered, and a number its lifetime.
+            zeros += [
+                Reading(f"{x!r} is the lifetime", {"time_column": x}).then(NEW_AT_0)
+                if x.is_plain
+                else Reading(f"units were new at {x!r}", {"time_zero": x})
+                for x in (case.survey.find(case.duration), *patterns.ranked_times(case))
+                if x and x not in case.time
+            ]
         unknown = Reading("their ages at the start are unknown", {"time_zero": "none"})
         text = "this is a follow-up table, but it does not say when its units were new."
         return Question(text, [*zeros, unknown]) if zeros else None
@@ -54,17 +66,17 @@ def _bounds(case: Case, side: int) -> list[str]:
 
     The nearest come first. Those of a table of units follow, since any of them may be meant.
     """
-    survey, series, found = case.survey, case.series, {}
-    for column in filter(survey.is_measure, case.free) if len(series.gaps) else ():
-        values = side * survey.values(column)
+    series, found = case.series, {}
+    for column in (x for x in case.free if x.is_measure and len(series.gaps)):
+        values = side * column.values
         margins = (values - series.greatest(side * series.time))[np.isfinite(values)]
         varies = (values < series.greatest(values)).any()
         if varies or np.sum(margins > 0) <= 9 * np.sum(margins < 0):
             continue
         # A weight or an age may also exceed every time, but does not follow each unit's times.
         near = np.nanmedian(margins) <= MEAN_GAPS * series.gaps.mean() and series.unit.max() > 1
-        near = near and (side > 0 or survey.levels(column) > 6)
+        near = near and (side > 0 or column.levels > 6)
         named = (is_end_name if side > 0 else is_start_name)(column)
-        if survey.is_plain(column) == case.numeric and (named or near or not case.numeric):
+        if column.is_plain == case.numeric and (named or near or column.holds != "number"):
             found[column] = np.nanmedian(margins)
-    return sorted(found, key=found.__getitem__)[:2] + list(case.unit_times)[:6]
+    return sorted(found, key=found.__getitem__)[:2] + list(case.setting.unit_times)[:6]

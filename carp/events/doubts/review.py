@@ -15,13 +15,16 @@ OF_COLUMNS = (
     times.rival_times,
     times.doubtful_intervals,
     labels.counts,
-    labels.mixed_series,
     censoring.unused_status,
+    censoring.second_status,
+    labels.mixed_series,
     times.unsorted_numbers,
     times.rising_gaps,
     censoring.gaps_in_reverse,
     censoring.censored_before_the_end,
     censoring.events_only_at_the_end,
+    censoring.unused_deaths,
+    censoring.types_in_status,
     labels.types_that_describe_units,
     labels.unused_types,
 )
@@ -30,7 +33,7 @@ OF_FOLLOW_UP = (bounds.unused_end, bounds.missing_time_zero)
 
 def review(case: Case, ledger: Ledger) -> None:
     """Warn of each guess and each doubt, or raise the first question."""
-    table, time = case.survey.table, case.layout.time
+    table, time = case.survey.table, case.time
     if not time:
         raise InputError(
             f"{table.name}: no column is clearly the time of the events. The model needs a time "
@@ -38,13 +41,14 @@ def review(case: Case, ledger: Ledger) -> None:
             "--time-column."
         )
     for options, reason, undo in case.found.values():
-        if undo and Reading(reason, options) not in ledger.guesses:
-            ledger.guesses.append(Reading(reason, options))
-            ledger.warn(
-                f"{table.name}: it is a guess from the values that {reason}. Confirm it with "
-                f"{flags(options)}, or undo it with {flags(undo)}."
-            )
-    if np.isnan(case.survey.values(*time)).all():
+        if not undo or (reason, options) in ledger.guesses:
+            continue
+        ledger.guesses.append(Reading(reason, options))
+        ledger.warn(
+            f"{table.name}: it is a guess from the values that {reason}. Confirm it with "
+            f"{flags(options)}, or undo it with {flags(undo)}."
+        )
+    if np.isnan(case.survey.series((), time).time).all():
         return  # reading the rows will say what is wrong with them
     for check in OF_FOLLOW_UP if case.options.wide else OF_COLUMNS + OF_FOLLOW_UP:
         doubt = check(case)

@@ -6,8 +6,7 @@ from carp.events.ledger import quoted
 from carp.events.questions import Doubt, Question, Reading
 from carp.events.roles import patterns
 from carp.events.roles.case import Case
-from carp.events.roles.clocks import ranked_times
-from carp.events.roles.survey import Array
+from carp.events.roles.survey import Array, Column
 
 FEWEST_STEPS = 4  # fewer show no order
 DISORDER = 0.15  # numbers are unsorted if this share of them falls, and this share rises
@@ -18,39 +17,39 @@ GAPS_OR_TIMES = (
 )
 
 
-def _as_time(column: str) -> Reading:
+def _as_time(column: Column) -> Reading:
     return Reading(f"{column!r} holds the times", {"time_column": column})
 
 
 def several_times_in_a_row(case: Case) -> Doubt:
     """Numbered columns whose times rise along each row, or a column of times for each type."""
-    survey, time = case.survey, case.layout.time[0]
-    if case.is_told("time_column") or case.layout.tells_ends or not case.alone:
+    time = case.time[0]
+    if case.is_told("time_column") or case.tells_ends or not case.alone:
         return None
-    columns = [x for x in survey.table.cells if x in (time, *case.free) and survey.is_measure(x)]
+    columns = [x for x in case.survey.columns if x in (time, *case.free) and x.is_measure]
     guessed = case.is_guessed("time_column")
     for prefix in (x[:-1] for x in columns if x.endswith("1")):
         found = [x for x in columns if x.removeprefix(prefix).isdecimal()]
-        if found[1:] and (guessed or time in found) and _rise(case, found, axis=0):
+        if found[1:] and (guessed or time in found or found[2:]) and _rise(found, axis=0):
             wide = Reading(f"each row is a unit, with times in {prefix}*", {"wide": f"{prefix}*"})
             return Question(f"{quoted(found)} may all hold times.", [wide, _as_time(time)])
-    if guessed and 1 < len(columns) == survey.table.cells.shape[1] and _rise(case, columns, axis=1):
+    if guessed and 1 < len(columns) == len(case.survey.columns) and _rise(columns, axis=1):
         each = Reading("each type has a column of times", {"types": columns})
         return Question("every column may hold times of events.", [each, _as_time(time)])
     return None
 
 
-def _rise(case: Case, columns: list[str], axis: int) -> bool:
+def _rise(columns: list[Column], axis: int) -> bool:
     """Whether values never fall from column to column (`axis` 0), or from row to row (1)."""
-    return not (np.diff(list(map(case.survey.values, columns)), axis=axis) < 0).any()
+    return not (np.diff([x.values for x in columns], axis=axis) < 0).any()
 
 
 def rival_times(case: Case) -> Doubt:
     """Another column that looks at least as much like the time as the one that was taken."""
-    layout, time = case.layout, case.layout.time[0]
-    if "time_column" not in case.found or layout.time[1:] or layout.start or layout.event_end:
+    time = case.time[0]
+    if "time_column" not in case.found or case.time[1:] or case.start or case.event_end:
         return None
-    ranked = ranked_times(case)
+    ranked = patterns.ranked_times(case)
     if (own := ranked.pop(time, None)) is None:
         return None
     rivals = [x for x in ranked if ranked[x] == own and case.is_guessed("time_column")]
@@ -69,13 +68,12 @@ def rival_times(case: Case) -> Doubt:
 
 def doubtful_intervals(case: Case) -> Doubt:
     """Intervals that never follow on, or in which nothing says which rows have an event."""
-    layout, start, stop = case.layout, case.layout.start, case.layout.time[0]
+    start, stop = case.start, case.time[0]
     if start is None or case.is_told("start_column"):
         return None
-    earlier, later = case.series.steps
-    pauses = case.survey.values(start)[later] > case.survey.values(stop)[earlier]
-    apart = len(pauses) > FEWEST_STEPS and pauses.all()
-    marked = layout.marks_censoring or case.is_told("time_column")
+    pauses = patterns.pauses(start, stop, case.unit)
+    apart = len(pauses) > FEWEST_STEPS and all(pauses > 0)
+    marked = case.marks_censoring or case.is_told("time_column")
     if not apart and (marked or patterns.last_row_values(case)):
         return None
     readings = (
@@ -93,15 +91,15 @@ def doubtful_intervals(case: Case) -> Doubt:
 
 def unsorted_numbers(case: Case) -> Doubt:
     """Numbers that go up and down may be gaps, and not times in a shuffled order."""
-    layout, times = case.layout, case.series.time
-    if layout.start or layout.event_end or not (case.is_open("gaps") and case.numeric):
+    times = case.series.time
+    if case.start or case.event_end or not (case.options.is_open("gaps") and case.numeric):
         return None
-    by_row = case.survey.series(layout.unit)
+    by_row = case.survey.series(case.unit)
     unsorted = all(_is_unsorted(x.changes(times)) for x in (by_row, case.by_type(by_row)))
     # Rows without an event that are the latest of their units show that these are times.
     if not unsorted or (times < 0).any() or not case.events.all():
         return None
-    text = f"the rows are not in the order of {layout.time[0]!r}"
+    text = f"the rows are not in the order of {case.time[0]!r}"
     if not _look_shuffled(case):
         return Question(f"{text}, so it may hold gaps rather than times.", GAPS_OR_TIMES)
     return (
@@ -124,13 +122,13 @@ def _look_shuffled(case: Case) -> bool:
     distance = abs((times - times[0]) / np.ptp(times) - np.linspace(0, 1, len(times))).max()
     critical = max(1.36 / len(times) ** 0.5, 0.1)  # of Kolmogorov's test at the 5% level
     even = len(times) >= ENOUGH_TO_TELL and distance < critical
-    return even or patterns.irregularity(case.by_type(series).gaps) < patterns.REGULAR
+    return even or patterns.irregularity(case.by_type(series)) < patterns.REGULAR
 
 
 def rising_gaps(case: Case) -> Doubt:
     """Numbers that are named as gaps, but never fall, may be times."""
-    changes = case.series.changes(case.survey.values(*case.layout.time))
+    changes = case.series.changes(case.time[0].values)
     if "gaps" not in case.found or len(changes) < 2 * FEWEST_STEPS or changes.min() < 0:
         return None
-    text = f"{case.layout.time[0]!r} is named as a gap, but rises from row to row as a time does."
+    text = f"{case.time[0]!r} is named as a gap, but rises from row to row as a time does."
     return Question(text, GAPS_OR_TIMES)

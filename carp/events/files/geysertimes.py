@@ -101,7 +101,7 @@ def primary_reports(table: Table, options: Options, ledger: Ledger) -> Table:
         stamps = stamps.str.replace(r"^(\d{4}-.{5}[ T][\d:.]+)$", r"\1Z", regex=True)
     numeric = looks_numeric(stamps).mean() > 0.5
     cells = {"eruption_time_epoch" if numeric else time: stamps, columns["geyser"]: geyser}
-    for name in (*(options.covariates or ()), *(options.unit or ())):
+    for name in (*(options.covariates or ()), *options.unit):
         column = find_name(logged(name) or name, kept)
         if column and not column.lower().startswith("duration"):
             cells[column] = kept[column]

@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections.abc import Mapping
-from pathlib import PurePath
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,8 @@ from carp.events.files.table import Table
 from carp.events.ledger import quoted
 from carp.events.limits import check_size
 from carp.events.names import SECONDS, find_name, unit_named
+
+_EPOCH = np.datetime64(0, "us")
 
 
 def is_r_data(content: bytes) -> bool:
@@ -33,7 +35,7 @@ def read_r_data(name: str, content: bytes, label: str, wanted: str | None) -> Ta
             f"{name} cannot be read as R data ({type(error).__name__}). Save a plain data frame "
             "with saveRDS, or write it as CSV."
         ) from error
-    objects = found if isinstance(found, dict) else {PurePath(name).stem: found}
+    objects = found if isinstance(found, dict) else {name: found}
     frames = {str(key): x for key, x in objects.items() if isinstance(x, pd.DataFrame)}
     if not frames:
         raise InputError(f"{name} holds no data frame. Save one with saveRDS.")
@@ -48,12 +50,9 @@ def _objects(name: str, content: bytes) -> Any:
     from rdata.conversion import DEFAULT_CLASS_MAP, convert
     from rdata.parser import DEFAULT_ALTREP_MAP, parse_data
 
-    def sequence(kind: bytes) -> Any:
-        def expand(state: Any) -> Any:
-            check_size(name, rows=int(state.value[0]))  # R stores 1:n in a few bytes
-            return DEFAULT_ALTREP_MAP[kind](state)
-
-        return expand
+    def expand(kind: bytes, state: Any) -> Any:
+        check_size(name, rows=int(state.value[0]))  # R stores 1:n in a few bytes
+        return DEFAULT_ALTREP_MAP[kind](state)
 
     def data_frame(columns: Mapping[str, Any], attributes: Mapping[str, Any]) -> pd.DataFrame:
         # A matrix, such as a Surv object, is no single column.
@@ -64,12 +63,12 @@ def _objects(name: str, content: bytes) -> Any:
         frame.attrs["labels"] = {key: x.attrs for key, x in series.items() if x.attrs}
         return frame
 
-    sequences = {kind: sequence(kind) for kind in (b"compact_intseq", b"compact_realseq")}
+    sequences = {kind: partial(expand, kind) for kind in (b"compact_intseq", b"compact_realseq")}
     classes: dict[str | bytes, Any] = {
         "data.frame": data_frame,
-        "Date": lambda days, _: _instants(_floats(days) * SECONDS["days"]),
+        "Date": lambda days, _: _EPOCH + _seconds(days, "days"),
         "POSIXct": _date_times,
-        "difftime": _lengths_of_time,
+        "difftime": lambda values, attributes: _seconds(values, attributes["units"][0]),
         "haven_labelled": _labelled,
     }
     with warnings.catch_warnings():
@@ -78,22 +77,15 @@ def _objects(name: str, content: bytes) -> Any:
         return convert(parsed, {**DEFAULT_CLASS_MAP, **classes}, default_encoding="utf-8")
 
 
-def _floats(values: Any) -> pd.Series:
-    return pd.Series(np.ma.filled(values.astype(float), np.nan))
-
-
-def _instants(seconds: pd.Series) -> pd.Series:
-    return pd.Series((seconds * 1e6).round().to_numpy().astype("datetime64[us]"))
+def _seconds(values: Any, unit: str) -> pd.Series:
+    """Numbers in a unit of time, as lengths of time to the microsecond."""
+    seconds = np.ma.filled(values.astype(float), np.nan) * SECONDS[unit_named(unit) or unit]
+    return pd.Series((seconds * 1e6).round().astype("timedelta64[us]"))
 
 
 def _date_times(seconds: Any, attributes: Mapping[str, Any]) -> pd.Series:
-    zone = str(attributes.get("tzone", [""])[0]) or "UTC"
-    return _instants(_floats(seconds)).dt.tz_localize("UTC").dt.tz_convert(zone)
-
-
-def _lengths_of_time(values: Any, attributes: Mapping[str, Any]) -> pd.Series:
-    seconds = _floats(values) * SECONDS[str(unit_named(attributes["units"][0]))]
-    return pd.to_timedelta(seconds, "s")
+    instants = (_EPOCH + _seconds(seconds, "seconds")).dt.tz_localize("UTC")
+    return instants.dt.tz_convert(str(attributes.get("tzone", [""])[0]) or "UTC")
 
 
 def _labelled(values: Any, attributes: Mapping[str, Any]) -> pd.Series:

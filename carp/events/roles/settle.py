@@ -5,8 +5,7 @@ that the user could have given. A rule is consulted only while its option is ope
 options that are still open. So no rule can overrule the user, or an earlier rule.
 """
 
-from dataclasses import replace
-
+from carp.events.questions import plain
 from carp.events.roles import by_convention, by_guess
 from carp.events.roles.case import Case
 
@@ -36,10 +35,8 @@ RULES = (
 def settle(case: Case) -> Case:
     """The finished reading of a table, which the checks of `carp.events.doubts` may then doubt."""
     for option, rule in RULES:
-        if case.is_open(option) and (finding := rule(case)):
-            new = {key: value for key, value in finding.options.items() if case.is_open(key)}
-            found = dict.fromkeys(new, finding._replace(options=new))
-            case = replace(
-                case, options=replace(case.options, **new), found={**case.found, **found}
-            )
+        if case.options.is_open(option) and (finding := rule(case)):
+            new = {key: x for key, x in finding.options.items() if case.options.is_open(key)}
+            found = dict.fromkeys(new, finding._replace(options=plain(new)))
+            case = Case(case.survey, case.options.but(**new), case.setting, {**case.found, **found})
     return case

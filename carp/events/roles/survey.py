@@ -1,7 +1,8 @@
 """A table's columns as arrays in which to look for patterns: as labels, or as points in time."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
 
@@ -12,12 +13,12 @@ from numpy.typing import NDArray
 from carp.errors import InputError
 from carp.events.cells.number_text import decimal_mark, is_missing
 from carp.events.cells.text_type import TEXT, contains
-from carp.events.columns.event_times import read_times
+from carp.events.columns.event_times import Times, read_times
 from carp.events.columns.layout import Layout
 from carp.events.conventions import EVENT_WORDS, NO_EVENT_WORDS
 from carp.events.files.table import Table, as_labels, holds
 from carp.events.ledger import Ledger
-from carp.events.names import folded
+from carp.events.names import find_name, folded
 from carp.events.options import Options
 
 Array = NDArray[Any]  # with an entry for each row, unless its name says otherwise
@@ -76,129 +77,155 @@ class Series:
 
 
 class Survey:
-    """Views of a table's columns, each worked out when it is first needed, and once."""
+    """The `columns` of a table, over the rows that are no markers or repeated headers."""
 
     def __init__(self, table: Table, options: Options) -> None:
-        self.table, self._options = table, options
-        cells = table.cells
+        self.table, cells = table, table.cells
         text = [table.sample(column) for column in cells if cells[column].dtype == TEXT]
         self.decimal = decimal_mark(pd.concat(text, ignore_index=True)) if text else None
-        # Markers and repeated headers would pass for rare labels.
-        filled = sum(cells[x].ne("").fillna(False).to_numpy(bool) & cells[x].notna() for x in cells)
-        header = cells.iloc[:, 0].eq(cells.columns[0]).fillna(False)
-        rows = (filled >= min(cells.shape[1], 2)) & ~header
-        self._cells = cells[rows] if rows.any() else cells
-        self.size = len(self._cells)
-        for view in _REMEMBERED:
-            setattr(self, view, cache(getattr(self, view)))
+        self._options = options.but(decimal=options.decimal or self.decimal or ".")
+        filled = (cells.notna() & cells.ne("")).sum(axis=1)
+        rows = (filled >= min(cells.shape[1], 2)) & cells.iloc[:, 0].ne(cells.columns[0])
+        self.cells = cells[rows] if rows.any() else cells
+        self.size, self.series = len(self.cells), cache(self._series)
+        self.columns = [Column(name) for name in cells]
+        for column in self.columns:
+            column.survey = self
 
-    def holds(self, column: str) -> str:
-        return holds(self.table, column)
+    def find(self, name: object, flag: str = "") -> "Column | None":
+        """The column that a name stands for. With the `flag` that gave the name, it must exist."""
+        if not isinstance(name, str) or (name == "none" and name not in self.cells):
+            return None
+        found = self.table.column(name, flag) if flag else find_name(name, self.cells)
+        return next((column for column in self.columns if column == found), None)
 
-    def is_dated(self, column: str) -> bool:
-        return self.holds(column) in ("date", "timestamp")
+    def read(self, *columns: str) -> Times:
+        """The times in some columns. Any reading of a doubtful date will do here."""
+        table = Table("", self.cells[list(columns)].copy(), "")
+        for changes in ({}, {"day_first": False}, {"day_first": True}, {"time_format": "unix"}):
+            with suppress(InputError):
+                return read_times(table, Layout(columns), self._options.but(**changes), Ledger())
+        return Times(pd.DataFrame(np.nan, table.cells.index, ["whole", "fraction"]))
 
-    def is_measure(self, column: str) -> bool:
-        """Whether a column holds dates or numbers."""
-        return self.holds(column) not in ("text", "clock")
-
-    def is_plain(self, column: str) -> bool:
-        """Whether a column holds plain numbers, and not dates, Unix times or the like."""
-        sample = Table("", self.table.sample(column).to_frame(), "")
-        options = replace(self._options, decimal=self.decimal or ".")
-        try:
-            return not read_times(sample, Layout((column,)), options, Ledger()).dated
-        except InputError:
-            return False
-
-    def is_discrete(self, column: str) -> bool:
-        """Whether a column holds words or whole numbers, as labels are."""
-        if self.holds(column) == "number":
-            return not contains(self.table.sample(column), r"[.,]\d*[1-9]").any()
-        return self.holds(column) == "text"
-
-    def labels(self, column: str) -> tuple[Array, pd.Index]:
-        """A code for each row, and the value that each code stands for."""
-        return pd.factorize(as_labels(self._cells[column]))
-
-    def rows_with(self, column: str, values: Sequence[str]) -> Array:
-        codes, names = self.labels(column)
-        return names.isin(values)[codes]
-
-    def filled(self, column: str) -> Array:
-        codes, names = self.labels(column)
-        return ~is_missing(names.to_series()).to_numpy()[codes]
-
-    def among(self, column: str, rows: Array | bool = True) -> list[str]:
-        """The values that these rows hold, apart from missing ones."""
-        codes, names = self.labels(column)
-        return sorted(names[np.unique(codes[self.filled(column) & rows])])
-
-    def levels(self, column: str) -> int:
-        return len(np.unique(self.labels(column)[0][self.filled(column)]))
-
-    def recurs(self, column: str) -> bool:
-        """Whether a column has several values, and has them twice on average."""
-        return 1 < self.levels(column) <= max(self.size / 2, 2)
-
-    def words(self, column: str) -> dict[str, str]:
-        """What each value of a column of a few codes says: itself, or the code behind its label."""
-        if not self.is_discrete(column) or self.levels(column) > MOST_CODES:
-            return {}
-        codes, filled = self.table.codes.get(column, {}), self.among(column)
-        return {
-            value: word if word in EVENT_WORDS | NO_EVENT_WORDS else codes.get(value, word)
-            for value in sorted(self.labels(column)[1])
-            if (word := folded(value)) == "none" or value in filled
-        }
-
-    def matching(self, column: str, wanted: Sequence[str] | None) -> list[str]:
-        """The values of a column that an option names."""
-        values = self.labels(column)[1] if wanted and self.is_discrete(column) else []
-        return self.table.matching(column, values, wanted or ())
-
-    def is_flag(self, column: str) -> bool:
-        """Whether a column says yes in some rows and no in others, and nothing else."""
-        said = set(self.words(column).values())
-        return said - NO_EVENT_WORDS <= EVENT_WORDS and said > said & EVENT_WORDS > set()
-
-    def ticked(self, column: str) -> Array:
-        """The rows in which a column is filled in, and does not say no."""
-        no = [value for value, word in self.words(column).items() if word in NO_EVENT_WORDS]
-        return self.filled(column) & ~self.rows_with(column, no)
-
-    def values(self, *columns: str) -> Array:
-        """Numbers, or seconds for dates; NaN where a cell is neither."""
-        given, table = self._options, Table("", self._cells[list(columns)].copy(), "")
-        layout = given.time_format if "%" in (given.time_format or "") else None
-        if self.holds(columns[0]) == "number" and not columns[1:]:
-            layout = "number"
-        options = replace(given, time_format=layout, decimal=given.decimal or self.decimal or ".")
-        # Any reading of a doubtful date will do here; the real one asks later.
-        for options.day_first in (given.day_first, False, True):
-            try:
-                moments = read_times(table, Layout(columns), options, Ledger()).moments
-            except InputError:
-                continue
-            return (moments["whole"] + moments["fraction"]).to_numpy(float)
-        return np.full(self.size, np.nan)
-
-    def series(self, unit: tuple[str, ...], time: tuple[str, ...] = ()) -> Series:
+    def _series(self, unit: tuple["Column", ...], time: tuple["Column", ...] = ()) -> Series:
         """The rows grouped by some columns, in the order of a time, or else of the file."""
         if unit:
-            return self.series(unit[:-1], time).within(self.labels(unit[-1])[0])
-        order = self.values(*time) if time else np.arange(self.size, dtype=float)
+            return self.series(unit[:-1], time).within(unit[-1].codes)
+        order = (
+            _seconds(self.read(*time))
+            if time[1:]
+            else time[0].values
+            if time
+            else np.arange(self.size)
+        )
         return Series(np.zeros(self.size, int), order)
 
 
-_REMEMBERED = (
-    "holds",
-    "is_plain",
-    "is_discrete",
-    "labels",
-    "filled",
-    "levels",
-    "words",
-    "values",
-    "series",
-)
+def _seconds(times: Times) -> Array:
+    return (times.moments["whole"] + times.moments["fraction"]).to_numpy(float)
+
+
+class Column(str):
+    """A column's name, with views of its values that are worked out once, when first needed."""
+
+    survey: Survey
+
+    @cached_property
+    def holds(self) -> str:
+        return holds(self.survey.table, self)
+
+    @cached_property
+    def _times(self) -> Times:
+        return self.survey.read(self)
+
+    @cached_property
+    def values(self) -> Array:
+        """Numbers, or seconds for dates; NaN where a cell is neither."""
+        return _seconds(self._times)
+
+    @property
+    def is_measure(self) -> bool:
+        """Whether it holds dates or numbers."""
+        return self.holds not in ("text", "clock")
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it holds plain numbers, and not dates, Unix times or the like."""
+        return self.is_measure and not self._times.dated
+
+    @cached_property
+    def is_discrete(self) -> bool:
+        """Whether it holds words or whole numbers, as labels are."""
+        fractions = contains(self.survey.table.sample(self), r"[.,]\d*[1-9]").any()
+        return self.holds == "text" or (self.holds == "number" and not fractions)
+
+    @cached_property
+    def _labels(self) -> tuple[Array, pd.Index]:
+        return pd.factorize(as_labels(self.survey.cells[self]))
+
+    @property
+    def codes(self) -> Array:
+        """For each row, the position of its value among the `names`."""
+        return self._labels[0]
+
+    @property
+    def names(self) -> pd.Index:
+        return self._labels[1]
+
+    @cached_property
+    def filled(self) -> Array:
+        return ~is_missing(self.names.to_series()).to_numpy()[self.codes]
+
+    @cached_property
+    def levels(self) -> int:
+        return len(np.unique(self.codes[self.filled]))
+
+    @property
+    def recurs(self) -> bool:
+        """Whether it has several values, and has them twice on average."""
+        return 1 < self.levels <= max(self.survey.size / 2, 2)
+
+    def rows_with(self, values: Sequence[str]) -> Array:
+        return self.names.isin(values)[self.codes]
+
+    def among(self, rows: Array | bool = True) -> list[str]:
+        """The values that these rows hold, apart from missing ones."""
+        return sorted(self.names[np.unique(self.codes[self.filled & rows])])
+
+    def matching(self, wanted: Sequence[str]) -> list[str]:
+        """The values that an option names."""
+        return self.survey.table.matching(self, self.names if wanted else (), wanted)
+
+    @cached_property
+    def words(self) -> dict[str, str]:
+        """What each of a few codes says: itself, or else the code behind its label."""
+        if not self.is_discrete or self.levels > MOST_CODES:
+            return {}
+        codes = self.survey.table.codes.get(self, {})
+        return {
+            value: word if word in EVENT_WORDS | NO_EVENT_WORDS else codes.get(value, word)
+            for value in sorted(self.names)
+            if (word := folded(value)) == "none" or value in self.among()
+        }
+
+    def saying(self, words: set[str]) -> list[str]:
+        """The values that are among these words."""
+        return [value for value, word in self.words.items() if word in words]
+
+    @property
+    def is_flag(self) -> bool:
+        """Whether it says yes in some rows and no in others, and nothing else."""
+        yes, no = self.saying(EVENT_WORDS), self.saying(NO_EVENT_WORDS)
+        return bool(yes and no) and len(yes + no) == len(self.words)
+
+    @property
+    def ticked(self) -> Array:
+        """The rows in which it is filled in, and does not say no."""
+        return self.filled & ~self.rows_with(self.saying(NO_EVENT_WORDS))
+
+    def numbers_rows(self, series: Series) -> bool:
+        """Whether it counts the rows of each unit, upwards or downwards."""
+        if self.holds != "number" or not self.is_discrete or self.levels < 3:
+            return False
+        changes = series.changes(self.values)
+        return max(np.sum(changes == 1), np.sum(changes == -1)) >= max(3, 0.95 * len(changes))

@@ -73,3 +73,40 @@ def test_an_answer_with_too_few_events_to_fit_is_not_offered(survival):
     with pytest.raises(InputError) as raised:
         read_events(survival.groupby("id").last().reset_index().drop(columns="start"))
     assert [x.options["time_zero"] for x in raised.value.readings] == [0]
+
+
+def answers(table):
+    with pytest.raises(InputError) as raised:
+        read_events(table)
+    return [reading.options for reading in raised.value.readings]
+
+
+def test_a_vital_status_does_not_hide_the_events_of_another_column(intervals):
+    died = (intervals["status"] == 0) & (intervals["unit"] % 2 == 0)
+    table = intervals[["unit", "start", "stop"]].assign(status=died, hosp=intervals["status"])
+    assert [x["status"] for x in answers(table)] == ["status", "hosp", "hosp"]
+    deaths = table.rename(columns={"status": "death", "hosp": "event"})
+    assert "--terminal 'death'" in read_events(deaths).warnings[0]
+    assert answers(table.assign(status=table["unit"] % 2))[0]["status"] == "hosp"
+
+
+@pytest.mark.parametrize("name", ["duration", "months"])
+def test_a_date_of_entry_is_not_the_end_of_a_lifetime(name, survival):
+    table = survival.groupby("id").last().reset_index().rename(columns={"stop": name})
+    table["start"] = pd.date_range("2020-01-01", periods=40)
+    assert answers(table)[0] == {"time_column": name, "time_zero": 0}
+
+
+@pytest.mark.parametrize("name", ["fustat", "died"])
+def test_lifetimes_with_a_status_under_a_less_usual_name(name, survival):
+    last = survival.groupby("id").last()
+    log = read_events(
+        table := pd.DataFrame({"futime": last["stop"], name: last["event"]}).reset_index(drop=True),
+        **answers(table)[0],
+    )
+    assert (len(log), len(log.units)) == (30, 40)
+
+
+def test_further_values_of_a_status_are_pointed_out():
+    table = pd.DataFrame({"time": range(1, 7), "status": ["failed", "running", "suspended"] * 2})
+    assert "'failed', 'running' in 'status'" in read_events(table, unit="row").warnings[0]
