@@ -96,6 +96,7 @@ def assemble(
 
 
 def _are_unbroken(spells: Spells, time_zero: Values) -> bool:
+    """Whether each unit's spells run without a hole from its time zero."""
     opens = np.diff(spells.unit, prepend=-1) != 0
     previous = np.where(opens, time_zero[spells.unit], np.roll(spells.stop, 1))
     return bool((spells.start == previous).all())

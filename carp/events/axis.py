@@ -60,6 +60,7 @@ def read_moment(
 
 
 def read_number(value: Any, where: str) -> float:
+    """A typed value as a finite number. `where` names it in an error."""
     try:
         number = float(value)
     except (TypeError, ValueError):
@@ -141,6 +142,7 @@ class Axis:
 
     @property
     def _seconds(self) -> float:
+        """The seconds in one unit of this axis."""
         return SECONDS[self.unit or "hours"]
 
 

@@ -78,6 +78,7 @@ def unit_columns(columns: Iterable[Name]) -> list[Name]:
 
 
 def _is_numbered(name: str, header: str) -> bool:
+    """Whether a header is this name, alone or with an ending such as "id"."""
     # Not by its stem, since "machine hours" is no machine.
     return bool(re.fullmatch(f"({name})(id|no|nr|num|number|name|code)?", "".join(words(header))))
 
@@ -89,10 +90,12 @@ def is_identifier(header: str) -> bool:
 
 
 def is_start_name(header: str) -> bool:
+    """Whether a header names a start."""
     return not _START.isdisjoint(words(header))
 
 
 def is_stop_name(header: str) -> bool:
+    """Whether a header names the stop of an interval."""
     return not _STOP.isdisjoint(words(header))
 
 
@@ -105,6 +108,7 @@ def is_end_name(header: str) -> bool:
 
 
 def is_gap_name(header: str) -> bool:
+    """Whether a header names the time between two events."""
     return not _GAP.isdisjoint(words(header)) or bool(_GAP_PHRASE.search(stem(header)))
 
 
@@ -120,4 +124,5 @@ def suggests_status(header: str) -> bool:
 
 
 def is_count_name(header: str) -> bool:
+    """Whether a header names a count of events or units."""
     return bool(_COUNT_NAME.fullmatch(stem(header)))

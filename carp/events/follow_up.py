@@ -153,19 +153,23 @@ class _History:
     axis: Axis
 
     def each(self, rows: pd.DataFrame, column: str, how: str) -> Values:
+        """For each unit, the "min" or "max" of a column over these rows."""
         found = rows[column].groupby(rows["number"]).agg(how)
         return found.reindex(range(len(self.units))).to_numpy(float)
 
     def place(self, rows: pd.DataFrame) -> str:
+        """The file and number of the first of these rows."""
         return f"{self.tables[rows['table'].iloc[0]][0].name}, row {rows['row'].iloc[0]}"
 
     def refuse(self, wrong: pd.Series, message: str) -> None:
+        """Raise the message, with the `place` and `time` of a wrong row, if there is one."""
         if wrong.any():
             rows = self.rows[wrong].sort_values("time", ascending=False)
             time = self.axis.label(rows["time"].iloc[0])
             raise InputError(message.format(place=self.place(rows), time=time))
 
     def bound(self, role: str, given: float | pd.Series) -> Values:
+        """Each unit's time zero or end, from its rows or else as an option gives it."""
         rows = self.rows
         if role not in rows:
             return pd.Series(given, self.units).to_numpy(float)
@@ -225,6 +229,7 @@ class _History:
         return Spells(unit[order], start[order], stop[order], held), self.each(rows, "start", "min")
 
     def _overlap(self, lasting: pd.DataFrame, position: int, options: Options) -> InputError:
+        """The error for two intervals that overlap, with any reading under which they may."""
         earlier, later = (self.place(lasting.iloc[[i]]) for i in (position - 1, position))
         text = f"{later} starts before {earlier} stops, in the same unit."
         by_type = lasting.groupby(["number", "type"], observed=True)

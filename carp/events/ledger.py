@@ -16,12 +16,15 @@ UNKNOWN_POLICY = (
 
 @dataclass
 class Ledger:
+    """The counts of rows, the warnings and the guesses of one attempt at reading."""
+
     rows_read: int = 0
     left_out: Counter[str] = field(default_factory=Counter)
     warnings: list[str] = field(default_factory=list)
     guesses: list[Reading] = field(default_factory=list)  # with the options that confirm them
 
     def drop(self, reason: str, count: int) -> None:
+        """Count rows that are not events, by the reason."""
         if count:
             self.left_out[reason] += int(count)
 
@@ -29,6 +32,7 @@ class Ledger:
         self.warnings.append(message)
 
     def accounting(self, events: int) -> dict[str, int]:
+        """The rows read, and then the same rows by what became of them."""
         return {"rows read": self.rows_read, "events": events, **self.left_out}
 
 
@@ -44,6 +48,7 @@ def listed(items: Iterable[object], total: int, *, limit: int = 5, separator: st
 
 
 def quoted(names: Iterable[str]) -> str:
+    """Names in quotes, for a message."""
     names = list(names)
     return listed(map(repr, names), len(names), limit=30)
 

@@ -335,6 +335,7 @@ class EventLog:
 
 
 def _numbers(values: ArrayLike, what: str) -> Values:
+    """An argument as an array of numbers."""
     try:
         return np.asarray(values, dtype=float)
     except (TypeError, ValueError):

@@ -54,6 +54,7 @@ class Options(SimpleNamespace):
         return unset and option not in self.declined
 
     def _check(self) -> None:
+        """Refuse values that no option takes, and options that exclude each other."""
         if self.gaps and self.start_column not in (None, "none"):
             raise InputError("--gaps and --start-column exclude each other. Give one of them.")
         if self.gaps and self.time_zero is not None and folded(str(self.time_zero)) != "0":

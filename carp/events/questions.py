@@ -20,6 +20,7 @@ class Reading(NamedTuple):
     options: Mapping[str, Any]
 
     def then(self, other: "Reading") -> "Reading":
+        """This reading together with another, whose options win."""
         clauses = dict.fromkeys(f"{self.meaning}; {other.meaning}".split("; "))
         return Reading("; ".join(clauses), {**self.options, **other.options})
 

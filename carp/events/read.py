@@ -163,6 +163,7 @@ def read_events(
 
 
 def _read(layouts: Tables, options: Options, ledger: Ledger) -> EventLog:
+    """The log in tables whose columns have their roles."""
     names = [table.name for table, _ in layouts]
     parts = [read_rows(*pair, options, ledger) for pair in layouts if pair[1].time]
     parts += [read_units(*pair, parts, options, ledger) for pair in layouts[len(parts) :]]
@@ -213,6 +214,7 @@ def _as_given(options: Mapping[str, Any]) -> dict[str, str]:
 
 
 def _call(sources: str, given: Mapping[str, str], further: Mapping[str, Any]) -> str:
+    """The call of `read_events` with further keywords, as Python code."""
     kept = [f"{key}={text}" for key, text in given.items() if key not in further]
     added = keywords({key: value for key, value in further.items() if value is not None})
     return f"carp.read_events({', '.join(filter(None, [sources, *kept, added]))})"

@@ -91,6 +91,7 @@ def read_units(
 def _other_times(
     table: Table, columns: Layout, times: Times, options: Options
 ) -> dict[str, pd.DataFrame]:
+    """The moments of each further role, such as the start or the end."""
     others = {}
     for role in ("start", "end", "time_zero", "event_end"):
         if column := getattr(columns, role):
@@ -111,6 +112,7 @@ def _units(table: Table, columns: Layout) -> tuple[pd.Series, pd.Series]:
 
 
 def _counts(table: Table, column: str) -> pd.Series:
+    """The `--count` of each row that has one."""
     cells = table.text(column)
     cells = cells[~is_missing(cells)]
     if len(wrong := cells[~matches(cells, r"0*[1-9]\d{0,14}(\.0*)?")]):
@@ -164,6 +166,7 @@ def _with_events(
 
 
 def _terminal_rows(table: Table, columns: Layout, name: str) -> pd.Series:
+    """The rows with the terminal event, by its own column or by a status or a type."""
     if columns.terminal:
         return _ticked(table, columns.terminal)
     ending = pd.Series(False, table.cells.index)
@@ -174,11 +177,13 @@ def _terminal_rows(table: Table, columns: Layout, name: str) -> pd.Series:
 
 
 def _ticked(table: Table, column: str) -> pd.Series:
+    """The rows in which a column is filled in, and does not say no."""
     cells = table.text(column).replace(table.codes.get(column, {}))
     return ~is_missing(cells) & ~matches(cells, _UNTICKED)
 
 
 def _types(table: Table, columns: Layout) -> pd.Series:
+    """The type of each row, which is empty if it has none."""
     if columns.kind:
         return as_labels(table.cells[columns.kind], whole=columns.kind == columns.status)
     types = pd.Series("" if columns.indicators else table.label, table.cells.index, TEXT)
@@ -195,6 +200,7 @@ def _types(table: Table, columns: Layout) -> pd.Series:
 
 
 def _refuse_lost_gaps(table: Table, columns: Layout, lost: pd.Series) -> None:
+    """Refuse a gap that cannot be read, since all later times depend on it."""
     cells = table.text(columns.time[0])
     if len(cells := cells[lost & (cells != columns.time[0])]):
         raise InputError(
@@ -252,6 +258,7 @@ def _without_totals(events: pd.DataFrame, table: Table, ledger: Ledger) -> pd.Da
 
 
 def _lacking(lacking: pd.Series, what: str, table: Table, ledger: Ledger) -> pd.Series:
+    """Count and warn of the rows that are left out for lacking something, and return them."""
     if len(rows := pd.Series("", lacking.index[lacking])):
         ledger.drop(f"no {what}", len(rows))
         ledger.warn(

@@ -54,6 +54,7 @@ def load_tables(given: Any, options: Options, ledger: Ledger) -> tuple[list[Tabl
 
 
 def _flatten(given: Any, label: str | None) -> Iterator[tuple[str | None, Any]]:
+    """Each single source, with the type that a mapping gives it."""
     if isinstance(given, Mapping):
         for name, source in given.items():
             yield from _flatten(source, str(name))
@@ -73,11 +74,13 @@ def _flatten(given: Any, label: str | None) -> Iterator[tuple[str | None, Any]]:
 
 
 def _fingerprint(cells: pd.DataFrame) -> bytes:
+    """Bytes that identify a DataFrame's cells, for its checksum."""
     rows = pd.util.hash_pandas_object(cells, index=False) if cells.size else pd.Series()
     return repr(list(cells.columns)).encode() + rows.to_numpy("uint64").tobytes()
 
 
 def _load(source: str, options: Options, ledger: Ledger) -> tuple[str, bytes, list[Table]]:
+    """The name, content and tables of a path or an address."""
     remote = re.match(r"[A-Za-z]{2,}://", source)
     name = public_name(source) if remote else source
 
@@ -99,6 +102,7 @@ def _load(source: str, options: Options, ledger: Ledger) -> tuple[str, bytes, li
 
 
 def _with_rows(name: str, tables: list[Table]) -> list[Table]:
+    """The tables, unless there is none or one is empty."""
     if not tables:
         raise InputError(f"{name} holds no files. Export it again.")
     for table in tables:
@@ -110,6 +114,7 @@ def _with_rows(name: str, tables: list[Table]) -> list[Table]:
 
 
 def _read_file(name: str) -> bytes:
+    """A file's content, within the limit on size."""
     path = Path(os.path.expanduser(name))  # noqa: PTH111 (Path's own raises on "~$book.xlsx")
     try:
         if path.is_dir():
@@ -124,6 +129,7 @@ def _read_file(name: str) -> bytes:
 
 
 def _parse(name: str, content: bytes, options: Options, ledger: Ledger) -> list[Table]:
+    """The tables in one unpacked file, whose format is known by its first bytes."""
     label = type_named_by(unquote(name) if "://" in name else name)
     if content.startswith((b"PAR1", b"ARROW1")):
         return [from_frame(name, read_arrow_file(name, content), label)]

@@ -98,6 +98,7 @@ def _with_named_bounds(options: Options, columns: list[Any]) -> Options:
 
 
 def _unit_layout(survey: Survey, options: Options) -> Layout:
+    """The roles in a table of units: the unit, and any time zero and end."""
     table = survey.table
     unit = shapes.unit_key(table, options) or unit_columns(table.cells)[:1]
     if len(unit) != len(options.unit):

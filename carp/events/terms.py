@@ -57,9 +57,11 @@ class Term(NamedTuple):
     by_spell: Values | None = None
 
     def indicator(self, name: str, code: int) -> "Term":
+        """The term that is 1 where this one has the given code, and else 0."""
         return self._mapped(name, lambda x: np.where(np.isnan(x), np.nan, x == code))
 
     def logarithm(self) -> "Term":
+        """The term's logarithm."""
         if any(x is not None and (x <= 0).any() for x in self[1:]):
             raise InputError(
                 f"log({self.name}) needs positive values, but some are 0 or less. Give "

@@ -24,6 +24,8 @@ _LADDER = ("days", "hours", "minutes", "seconds")
 
 
 class Duration(NamedTuple):
+    """What a cell says of a duration, with its seconds if it states a value."""
+
     status: Status
     seconds: float = math.nan
 
@@ -44,6 +46,7 @@ def read_duration(text: str, unit: str | None) -> Duration:
 
 
 def _from_clock(clock: re.Match[str], unit: str | None) -> Duration:
+    """A duration such as "1:30:00" or "3:30"."""
     days, first, second, third, fraction = (float(field or 0) for field in clock.groups())
     if clock[4] is not None:
         return Duration("exact", ((days * 24 + first) * 60 + second) * 60 + third + fraction)
@@ -53,6 +56,7 @@ def _from_clock(clock: re.Match[str], unit: str | None) -> Duration:
 
 
 def _from_parts(text: str, unit: str | None) -> Duration:
+    """A duration such as "3m 16s" or "3 1/2 minutes"."""
     parts = list(_PART.finditer(text)) if len(text) < 100 else []
     if not parts or "".join(part[0] for part in parts) != text:
         return Duration("unreadable")
@@ -74,6 +78,7 @@ def _from_parts(text: str, unit: str | None) -> Duration:
 
 
 def _amount(text: str) -> float:
+    """The value of a decimal number or a fraction."""
     numerator, _, denominator = text.partition("/")
     if re.fullmatch(r"[1-9]\d{0,2},\d{3}", numerator):
         numerator = numerator.replace(",", "")

@@ -14,6 +14,7 @@ _MISSING = (
 
 
 def _pattern(mark: str, thousands: str) -> str:
+    """The pattern of a number with this decimal mark and this mark for thousands."""
     whole = rf"(\d+|[1-9]\d{{0,2}}([{thousands} ']\d{{3}})+)"
     return rf"[+-]?({whole}([{mark}]\d*)?|[{mark}]\d+)([eE][+-]?\d+)?"
 
@@ -35,6 +36,7 @@ def plain(cells: pd.Series) -> pd.Series:
 
 
 def looks_numeric(cells: pd.Series) -> pd.Series:
+    """Which cells are numbers, with either decimal mark."""
     return matches(plain(cells), f"(?:{'|'.join(_PATTERNS.values())})")
 
 
@@ -87,6 +89,7 @@ def _grouped_by_points(numbers: pd.Series) -> pd.Series:
 
 
 def _with_mark(cells: pd.Series, mark: str) -> pd.Series:
+    """The numbers in text with this decimal mark; NaN for any other cell."""
     digits = cells.where(matches(cells, _PATTERNS[mark]))
     for separator in " '" + ("," if mark == "." else "."):
         digits = digits.str.replace(separator, "", regex=False)

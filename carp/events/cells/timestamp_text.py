@@ -40,6 +40,7 @@ _EPOCH = dt.date(1970, 1, 1)
 
 
 def looks_dated(cells: pd.Series) -> pd.Series:
+    """Which cells have the form of a date, with or without a time of day."""
     text = plain(cells).str.replace(_YEAR_AFTER_CLOCK, r"\1 \3 \2", regex=True)
     return contains(text, rf"{_TIMESTAMP}|^\d{{8}}T\d{{4}}")
 
@@ -140,6 +141,8 @@ def _days(dates: pd.Series, where: str, day_first: bool | None) -> pd.Series:
 
 
 def _is_day_first(fields: dict[str, tuple[int, int, str]], dates: pd.Series, where: str) -> bool:
+    """Whether dates that end in the year begin with the day. An error if they do not show it."""
+
     def example(spellings: list[str]) -> str:
         return cited(dates[dates.isin(spellings)].head(1))
 
@@ -167,6 +170,7 @@ def _is_day_first(fields: dict[str, tuple[int, int, str]], dates: pd.Series, whe
 
 
 def _day(year: str, month: int, day: int) -> float:
+    """A date as days since 1970; NaN if there is no such date."""
     # Two digits stand for 1969 to 2068, as in strptime.
     full = int(year) if len(year) > 2 else 1969 + (int(year) - 69) % 100
     try:

@@ -181,6 +181,7 @@ def _limits(gaps: np.ndarray) -> np.ndarray:
 
 
 def _stated_limits(log: EventLog, max_gap: float | Mapping[str, float] | None) -> dict[str, float]:
+    """The longest ordinary gap of each type for which `--max-gap` gives one."""
     if not isinstance(max_gap, Mapping):
         return {} if max_gap is None else dict.fromkeys(log.types, max_gap)
     limits = {}

@@ -106,9 +106,11 @@ def place(
 
 
 def _other_roles(rows: pd.DataFrame) -> list[str]:
+    """The further roles, such as "end", whose moments the rows hold."""
     return [column.removesuffix(" whole") for column in rows if column.endswith(" whole")]
 
 
 def _instant(seconds: float, timezone: str | None) -> pd.Timestamp:
+    """Seconds since 1970 as a timestamp in a zone."""
     moment = pd.Timestamp(np.datetime64(int(seconds), "s")).as_unit("us")
     return moment.tz_localize("UTC").tz_convert(timezone) if timezone else moment

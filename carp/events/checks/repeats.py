@@ -115,6 +115,7 @@ def _pooled_labels(rows: pd.DataFrame, tables: Tables, *, pooled: bool) -> pd.Da
 
 
 def _place(rows: pd.DataFrame, prefixes: Sequence[str]) -> str:
+    """The numbers of some rows, each table's after its prefix."""
     return " and ".join(
         f"{prefixes[table]}row{'s' * (len(numbers) > 1)} {listed(numbers, len(numbers))}"
         for table, numbers in rows.groupby("table")["row"]

@@ -27,6 +27,8 @@ _CODES_FOR_MISSING = {-9999, -999, -99, -9, 99, 999, 9999}
 
 
 class Covariates(NamedTuple):
+    """The covariates of all rows."""
+
     values: pd.DataFrame  # a column for each covariate; text as an index into its levels
     levels: dict[str, tuple[str, ...]]
     duration: str | None
@@ -211,6 +213,7 @@ def _values(
 
 
 def _labels(cells: pd.Series, levels: int, where: str, required: bool) -> pd.Series | None:
+    """Text as the levels of a covariate; None, or an error, if it has too many."""
     if levels <= min(_MOST_LEVELS, max(len(cells) / 2, 2)):
         labels = as_labels(cells)
         return labels.mask(is_missing(labels) & ~matches(labels, "(?i)none|unknown"))

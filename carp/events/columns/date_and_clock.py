@@ -48,6 +48,7 @@ def carry_down(table: Table, column: str, ledger: Ledger, rows: pd.Series | bool
 
 
 def _date(cells: pd.Series) -> pd.Series:
+    """Dates as text, from compact dates, spreadsheet dates or midnights."""
     cells = cells.str.replace(r"[T ]00:00(:00)?$", "", regex=True)
     cells = cells.str.replace(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", regex=True)
     serial = cells[matches(cells, r"[0-9]{5}")].astype(int)
@@ -57,6 +58,7 @@ def _date(cells: pd.Series) -> pd.Series:
 
 
 def _time_of_day(cells: pd.Series, name: str, headers: tuple[str, ...]) -> pd.Series:
+    """Times of day as text, from fractions of a day or from digits such as 1430."""
     digits = cells[looks_numeric(cells)]
     if len(digits) <= len(cells) / 2:
         return cells.str.removeprefix("0 days ")

@@ -124,6 +124,7 @@ def warn_of_overlong_durations(log: EventLog, ledger: Ledger) -> None:
 
 
 def _stated_unit(header: str) -> str | None:
+    """The unit of durations that a header gives, as in "(min)" or "(mm:ss)"."""
     if layout := re.search(r"(?i)\b(h|m)[a-z]*:[ms]", header):
         return "hours" if layout[1].lower() == "h" else "minutes"
     return unit_in(header)

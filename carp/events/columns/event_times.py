@@ -47,6 +47,7 @@ class Times:
 
 
 def read_times(table: Table, columns: Layout, options: Options, ledger: Ledger) -> Times:
+    """The time of each row, which is NaN where none can be read."""
     header = " ".join(columns.time)
     where = f"{table.name}, column {header!r}"
     if len(columns.time) == 2:
@@ -124,11 +125,13 @@ def read_other_times(
 
 
 def _elapsed_seconds(text: pd.Series) -> pd.Series:
+    """Elapsed times such as "2 days 03:32:54", in seconds."""
     fields = text.str.extract(_ELAPSED).replace("", np.nan).astype(float)
     return (fields * [86400, 3600, 60, 1]).sum(axis=1, min_count=1)
 
 
 def _warn_of_bare_dates(text: pd.Series, whole: pd.Series, where: str, ledger: Ledger) -> None:
+    """Warn of dates that lack a time of day among others that have one."""
     seconds = whole % 86400
     midnight = text[seconds == 0]
     bare = midnight[~contains(midnight, r"\d[:h]\d\d|\d\d\.00\b|0000")]
@@ -137,11 +140,13 @@ def _warn_of_bare_dates(text: pd.Series, whole: pd.Series, where: str, ledger: L
 
 
 def _plain(numbers: pd.Series, unit: str | None) -> Times:
+    """Times that are plain numbers."""
     moments = pd.DataFrame({"whole": numbers, "fraction": 0.0, "absolute": False})
     return Times(moments, dated=False, unit=unit)
 
 
 def _by_format(cells: pd.Series, layout: str) -> pd.DataFrame:
+    """The moments in text that has a `strptime` format."""
     try:
         zoned = "%z" in layout.lower()
         return from_datetimes(pd.to_datetime(cells, format=layout, errors="coerce", utc=zoned))
@@ -150,6 +155,7 @@ def _by_format(cells: pd.Series, layout: str) -> pd.DataFrame:
 
 
 def _are_compact_dates(table: Table, header: str) -> bool:
+    """Whether a column's numbers are all dates such as 20080609."""
     cells = table.sample(header)
     cells = cells[looks_numeric(cells)]
     date = r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(([01]\d|2[0-3])([0-5]\d){1,2})?"
@@ -214,6 +220,7 @@ def _on_clock(program: str, cells: pd.Series, numbers: pd.Series, header: str) -
 
 
 def _from_unix(cells: pd.Series, numbers: pd.Series, header: str) -> pd.DataFrame:
+    """Unix times, whose size or header shows if they are seconds or a finer unit."""
     size = numbers.abs().median()
     per_second = 1000 ** sum(int(size > limit) for limit in (1e11, 1e14, 1e17))
     if unit := unit_in(header) or unit_named(header):
@@ -228,6 +235,7 @@ def _from_unix(cells: pd.Series, numbers: pd.Series, header: str) -> pd.DataFram
 
 
 def _moments(whole: pd.Series, fraction: pd.Series, *, absolute: bool) -> pd.DataFrame:
+    """Moments from their parts; NaN where one lies outside the calendar."""
     within_calendar = whole.between(-6e10, 2.5e11)  # the years 100 to 9900
     whole = whole.astype(float).where(within_calendar, np.nan)
     return pd.DataFrame({"whole": whole, "fraction": fraction, "absolute": absolute})

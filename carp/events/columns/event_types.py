@@ -82,10 +82,12 @@ def warn_of_slips(events: pd.DataFrame, names: Sequence[str], ledger: Ledger) ->
 
 
 def _digits(name: str) -> str:
+    """The digits in a name, which no slip of typing is taken to change."""
     return "".join(filter(str.isdigit, name))
 
 
 def _census(types: pd.Series) -> str:
+    """The commonest types with their counts, for a message."""
     counts = types.value_counts()
     counts = counts[counts > 0]
     return listed((f"{name!r} ({n:,})" for name, n in counts.items()), len(counts), limit=10)

@@ -65,6 +65,7 @@ class Layout:
 
     @property
     def taken(self) -> set[str]:
+        """The columns that have any role."""
         return {column for columns in self.roles.values() for column in columns}
 
 

@@ -51,6 +51,7 @@ def _contrast(case: Case, column: Column) -> float:
 
 
 def _may_be_status(case: Case, column: Column) -> bool:
+    """Whether a column of a few codes has the name or the setting of a status."""
     censoring = is_censoring_name(column)
     if len(column.words) < 2 or case.describes_units(column):
         return False

@@ -41,6 +41,7 @@ def counts(case: Case) -> Doubt:
 
 
 def _may_count(case: Case, column: Column) -> bool:
+    """Whether a column holds whole numbers above 1 that do not number rows or describe units."""
     if column.holds != "number" or not column.is_discrete or unit_in(column):
         return False
     fixed = case.describes_units(column) and not is_count_name(column)

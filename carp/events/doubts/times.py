@@ -18,6 +18,7 @@ GAPS_OR_TIMES = (
 
 
 def _as_time(column: Column) -> Reading:
+    """The reading in which a column holds the times."""
     return Reading(f"{column!r} holds the times", {"time_column": column})
 
 
@@ -109,6 +110,7 @@ def unsorted_numbers(case: Case) -> Doubt:
 
 
 def _is_unsorted(changes: Array) -> bool:
+    """Whether enough changes go each way for the values to be in no order."""
     rarer = min(np.sum(changes < 0), np.sum(changes > 0))
     return len(changes) >= FEWEST_STEPS and int(rarer) >= DISORDER * len(changes)
 

@@ -41,6 +41,7 @@ def read_arrow_file(name: str, content: bytes) -> pd.DataFrame:
 
 
 def _open_parquet(content: bytes) -> pq.ParquetFile:
+    """Open a Parquet file without reading its rows."""
     try:
         return pq.ParquetFile(io.BytesIO(content))
     except pa.ArrowNotImplementedError:
@@ -58,6 +59,7 @@ def from_arrow(given: Any) -> pd.DataFrame:
 
 
 def _to_pandas(name: str, batches: Iterable[pa.RecordBatch], schema: pa.Schema) -> pd.DataFrame:
+    """Batches as one DataFrame, within the limit on size."""
     # A dictionary can repeat one long text in every row, which only its decoding reveals.
     decoded, size = [], 0
     for batch in batches:

@@ -70,6 +70,7 @@ def decode(name: str, content: bytes, encoding: str | None, ledger: Ledger) -> s
 
 
 def _marked(content: bytes) -> str | None:
+    """The encoding that a byte-order mark or the zero bytes of UTF-16 show, if any."""
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
             return encoding
@@ -81,6 +82,7 @@ def _marked(content: bytes) -> str | None:
 
 
 def _guess(content: bytes) -> tuple[str, str]:
+    """The likeliest encoding of text that is not UTF-8, and the text in it."""
     text = content.decode("utf-8", "surrogateescape")
     foreign = re.findall(r"[^\x00-\x7f]", text[: 16 * _SAMPLE_BYTES])
     if sum(ord(letter) in _STRAY_BYTES for letter in foreign) < len(foreign) / 4:
@@ -96,6 +98,7 @@ def _guess(content: bytes) -> tuple[str, str]:
 
 
 def _require_text(name: str, sample: str) -> None:
+    """Refuse a file that is binary, or is a document and no table."""
     controls = len(re.findall(r"[\x01-\x08\x0e-\x19]", sample))
     if controls > len(sample) / 50 or sample.count("\x00") > 0.9 * len(sample):
         raise _no_table(name, "a binary file of an unknown format")
@@ -106,6 +109,7 @@ def _require_text(name: str, sample: str) -> None:
 
 
 def _no_table(name: str, kind: str) -> InputError:
+    """The error for a file of this kind."""
     return InputError(
         f"{name} is not a table that carp reads: it is {kind}. Give a CSV, Excel, Parquet, "
         "Feather, Stata, SAS, SPSS or R file."

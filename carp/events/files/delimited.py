@@ -73,6 +73,7 @@ def to_grid(name: str, rows: Iterable[list[str]]) -> pd.DataFrame:
 
 
 def _lines(text: str) -> Iterator[str]:
+    """The lines of a text, with their endings."""
     return io.TextIOWrapper(io.BytesIO(text.encode()), encoding="utf-8", newline="")
 
 

@@ -125,6 +125,7 @@ def _fetch(address: str, name: str) -> bytes:
 
 
 def _require_https(address: str) -> None:
+    """Refuse an address that is neither https nor on this machine."""
     parts = urlsplit(address)
     local = parts.scheme == "http" and parts.hostname in ("localhost", "127.0.0.1", "::1")
     if parts.scheme != "https" and not local:
@@ -135,6 +136,8 @@ def _require_https(address: str) -> None:
 
 
 class _SecureRedirects(HTTPRedirectHandler):
+    """Follows a redirect only if it stays on https."""
+
     def redirect_request(self, request: Request, *details: Any) -> Request | None:
         target = details[-1]
         _require_https(target)

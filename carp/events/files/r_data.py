@@ -47,6 +47,7 @@ def read_r_data(name: str, content: bytes, label: str, wanted: str | None) -> Ta
 
 
 def _objects(name: str, content: bytes) -> Any:
+    """The object in an `.rds` file, or those in an `.rda` file by name."""
     from rdata.conversion import DEFAULT_CLASS_MAP, convert
     from rdata.parser import DEFAULT_ALTREP_MAP, parse_data
 
@@ -84,6 +85,7 @@ def _seconds(values: Any, unit: str) -> pd.Series:
 
 
 def _date_times(seconds: Any, attributes: Mapping[str, Any]) -> pd.Series:
+    """R's POSIXct times, in their own zone or else in UTC."""
     instants = (_EPOCH + _seconds(seconds, "seconds")).dt.tz_localize("UTC")
     return instants.dt.tz_convert(str(attributes.get("tzone", [""])[0]) or "UTC")
 

@@ -34,6 +34,7 @@ class Table:
     codes: dict[str, dict[str, str]] = field(default_factory=dict)  # behind a column's value labels
 
     def text(self, column: str) -> pd.Series:
+        """A column's cells as text."""
         return as_text(self.cells[column])
 
     def column(self, name: str, flag: str) -> str:
@@ -70,6 +71,7 @@ def holds(table: Table, column: str) -> str:
 
 
 def as_text(cells: pd.Series) -> pd.Series:
+    """Cells as text, with an empty one where a value is missing."""
     text = cells.astype(TEXT).fillna("")
     return text.str.removesuffix(".0") if cells.dtype.kind == "f" else text
 
@@ -171,12 +173,14 @@ def _find_header(rows: pd.DataFrame, time_column: str | None) -> tuple[int, int]
 
 
 def _gives_units(row: pd.Series) -> bool:
+    """Whether a row below the header holds units of measurement."""
     units = row.str.strip("()[]")
     has_unit = any(unit_named(x) and x.islower() for x in units) or units.eq("-").any()
     return bool(has_unit and not (looks_numeric(row) | looks_dated(row)).any())
 
 
 def _headers(names: Iterable[object]) -> list[str]:
+    """A tidy and distinct header for each column."""
     headers: list[str] = []
     for position, name in enumerate(names, start=1):
         header = tidy(str(name)).removeprefix("# ") or f"column {position}"

@@ -63,6 +63,7 @@ def _drain(name: str, stream: Any) -> bytes:
 
 
 def _unzip(name: str, content: bytes) -> dict[str, bytes]:
+    """The data files in a zip archive; or the archive itself, if it is a workbook."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         members = [member for member in archive.infolist() if not member.is_dir()]
         check_size(name, bytes=sum(member.file_size for member in members))
@@ -76,6 +77,7 @@ def _unzip(name: str, content: bytes) -> dict[str, bytes]:
 
 
 def _untar(name: str, content: bytes) -> dict[str, bytes]:
+    """The data files in a tar archive."""
     with tarfile.open(fileobj=io.BytesIO(content), mode="r:") as archive:
         members = [member for member in archive if member.isfile() and _holds_data(member.name)]
         check_size(name, bytes=sum(member.size for member in members))

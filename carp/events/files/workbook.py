@@ -77,6 +77,7 @@ def _check_extent(name: str, content: bytes) -> None:
 
 
 def _text(cell: object) -> str:
+    """A cell as it would be written in a CSV file."""
     if isinstance(cell, float):
         return repr(cell).removesuffix(".0")
     if isinstance(cell, dt.timedelta):

@@ -69,6 +69,7 @@ def censored(case: Case) -> Finding | None:
 
 
 def time_zero(case: Case) -> Finding | None:
+    """A column called "time zero"."""
     column = not case.gaps and usual(case.free, ["timezero"])
     return Finding({"time_zero": column}) if column else None
 
@@ -143,6 +144,7 @@ def unit(case: Case) -> Finding | None:
 
 
 def _is_unit(case: Case, column: Column) -> bool:
+    """Whether the values under a unit's name can be those of units."""
     if stem(column) == "unit":
         return not all(map(unit_named, column.names))  # "hours" is another kind of unit
     typed = usual(case.labels, TYPE_NAMES) or case.kind or case.tells_ends or not case.alone
@@ -171,6 +173,7 @@ def time(case: Case) -> Finding | None:
 
 
 def gaps(case: Case) -> Finding | None:
+    """Numbers under a gap's name are gaps."""
     named = case.numeric and not case.start and is_gap_name(*case.time)
     return Finding({"gaps": True}, "gaps, by its name") if named else None
 

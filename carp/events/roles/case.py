@@ -90,9 +90,11 @@ class Case(Layout):
         self.free = [column for column in self.unassigned if column not in named]
 
     def is_told(self, option: str) -> bool:
+        """Whether the user gave an option."""
         return not self.options.is_open(option) and option not in self.found
 
     def is_guessed(self, option: str) -> bool:
+        """Whether a guess gave an option."""
         return option in self.found and self.found[option].undo is not None
 
     @property

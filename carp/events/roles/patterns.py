@@ -124,6 +124,7 @@ def ranked_times(case: Case) -> dict[Column, Likeness]:
 
 
 def _likeness(case: Case, column: Column) -> Likeness:
+    """How a column behaves within each grouping that may be the unit."""
     values, gaps = column.values, case.gaps and case.is_told("gaps")
     groups = [x for x in groupings(case) if x == case.unit or (len(x) == 1 and x != (column,))]
     orders = [x for x in map(case.survey.series, groups) if x.several.mean() > 0.5]

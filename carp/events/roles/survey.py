@@ -40,6 +40,7 @@ class Series:
 
     @cached_property
     def last(self) -> Array:
+        """The rows at the latest time of their unit."""
         return self.time == self.greatest(self.time)
 
     @cached_property
@@ -52,6 +53,7 @@ class Series:
 
     @cached_property
     def gaps(self) -> Array:
+        """The times from each row to the next of its unit."""
         return self.changes(self.time)
 
     def changes(self, values: Array) -> Array:
@@ -122,6 +124,7 @@ class Survey:
 
 
 def _seconds(times: Times) -> Array:
+    """Times as single numbers."""
     return (times.moments["whole"] + times.moments["fraction"]).to_numpy(float)
 
 
@@ -132,6 +135,7 @@ class Column(str):
 
     @cached_property
     def holds(self) -> str:
+        """What most cells hold, such as "date", "number" or "text"."""
         return holds(self.survey.table, self)
 
     @cached_property
@@ -170,14 +174,17 @@ class Column(str):
 
     @property
     def names(self) -> pd.Index:
+        """Its distinct values."""
         return self._labels[1]
 
     @cached_property
     def filled(self) -> Array:
+        """The rows in which it has a value."""
         return ~is_missing(self.names.to_series()).to_numpy()[self.codes]
 
     @cached_property
     def levels(self) -> int:
+        """The number of its distinct values, apart from missing ones."""
         return len(np.unique(self.codes[self.filled]))
 
     @property
@@ -186,6 +193,7 @@ class Column(str):
         return 1 < self.levels <= max(self.survey.size / 2, 2)
 
     def rows_with(self, values: Sequence[str]) -> Array:
+        """The rows in which it has one of these values."""
         return self.names.isin(values)[self.codes]
 
     def among(self, rows: Array | bool = True) -> list[str]:

@@ -50,6 +50,7 @@ def _candidates(columns: list[Column]) -> list[Column]:
 
 
 def _holding(columns: list[Column], kind: str) -> list[Column]:
+    """The columns whose cells are of this kind."""
     return [column for column in columns if column.holds == kind]
 
 
