@@ -44,7 +44,7 @@ SIMPLE = (
 )
 # These cost each type its first gap, so they are held to a stricter level.
 SERIAL = (
-    Explanation("drift", "recent-gaps", "the gaps drift up and down", 0.01),
+    Explanation("drift", "recent-gaps", "the recent gaps predict the next", 0.01),
     Explanation("previous gap", "log(previous-gap)", "each gap depends on the one before", 0.01),
 )
 

@@ -12,7 +12,7 @@ def test_a_daily_cycle_is_given_from_its_trough_to_its_peak(marginal):
     log, _ = Departure("cycle", 1, 3000, cycle=0.4).draw(np.random.default_rng(1))
     fit = carp.fit(log, copula="independence", marginals=marginal, covariates="cycle(day)")
     for row in time_ratios(fit).itertuples():
-        assert row.change == "a start near 06:00 rather than 18:00"
+        assert row.change == "an event near 06:00 rather than 18:00"
         assert row.ratio == pytest.approx(np.exp(0.8), rel=0.12)
         assert row.ratio / 1.15 < row.lower < row.ratio < row.upper < row.ratio * 1.15
 

@@ -134,7 +134,7 @@ def test_a_fleet_gets_the_terms_that_it_needs_and_the_size_of_each_effect(carp, 
     assert arm["lower"] < 2 < arm["upper"]
     assert f"arm new rather than control, the gaps are {arm['ratio']:.2f} times as long" in page
     assert "log.csv: analysis of an event log" in page
-    assert "as --frailty does in other commands" in page
+    assert "as with --frailty." in page
     assert "40 of the 60 units" in page
 
     carp(f"{command} --out out --as-given")

@@ -57,9 +57,7 @@ def check(solution: Solution) -> Verdict:
             sentences.append(f"There are too few events{_of(types, unchecked)} to check.")
         return Verdict(True, found.p, " ".join(sentences))
 
-    sentences = [
-        f"The model does not fit ({stated(found.p)}), so its intervals and forecasts may mislead."
-    ]
+    sentences = [f"The model does not fit ({stated(found.p)}), so its conclusions may mislead."]
     if (shape := found.shape < LEVEL).any():
         sentences.append(f"The gaps{_of(types, shape)} depart from the fitted distribution.")
     if (serial := found.serial < LEVEL).any():

@@ -43,7 +43,9 @@ def write_report(analysis: Analysis, folder: Path) -> None:
     for name in _OCCASIONAL:
         (folder / name).unlink(missing_ok=True)
     fit, events = analysis.fit, analysis.fit.events
-    covariate = shown_covariate(events, fit.covariates)
+    p = analysis.comparison.tests.set_index("tested")["p"].fillna(1)
+    clearest = sorted(fit.covariates, key=lambda name: p.get(f"covariate {name}", 1))
+    covariate = shown_covariate(events, clearest)
     frames = {"gaps": gaps(events, covariate), **dict(_frames(analysis))}
     for name, frame in frames.items():
         labelled = frame.assign(data="simulated") if analysis.simulated else frame

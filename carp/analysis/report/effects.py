@@ -20,12 +20,16 @@ from carp.render.tables import Number, Table
 
 DRAWS = 4000  # of the parameters, for a ratio that depends on several of them
 
-# A term, the number of a type, a change in words, and the weights of the parameters that it adds.
-Contrast = tuple[str, int, str, dict[str, float]]
+# A term, the number of a type, a change in words, the weights of the parameters that it adds, and
+# whether the change is in what another type's event recorded.
+Contrast = tuple[str, int, str, dict[str, float], bool]
 
 
 def time_ratios(fit: Fit) -> pd.DataFrame:
-    """A row for each `term` and `type`: a `change`, and its `ratio` with `lower` and `upper`."""
+    """A row for each `term` and `type`: a `change`, and its `ratio` with `lower` and `upper`.
+
+    `cross` marks the effect on one type of what another type's event recorded.
+    """
     process, estimates, rows = fit.estimation.process, fit.parameters, []
     draws = fit._solution.uncertainty.draws(DRAWS, np.random.default_rng(0))
     vectors = np.vstack([process.vector(), draws])
@@ -33,14 +37,16 @@ def time_ratios(fit: Fit) -> pd.DataFrame:
         zip(parameter_names(process.model, fit._design, fit.types), vectors.T, strict=True)
     )
     slopes = _mean_slopes(Process.from_vector(process.model, vectors), fit.intervals)
-    for term, j, change, weights in _contrasts(fit):
+    for term, j, change, weights, cross in _contrasts(fit):
         effects = sum(weight * values[name] for name, weight in weights.items()) / slopes[j]
         limits = np.quantile(effects[1:], [0.025, 0.975])
         if len(weights) == 1 and not process.model.marginals[j].n_shape:
             ((name, weight),) = weights.items()
             limits = weight * np.array([estimates[name].lower, estimates[name].upper])
-        rows.append((term, fit.types[j], change, *np.exp([effects[0], *limits])))
-    return pd.DataFrame(rows, columns=["term", "type", "change", "ratio", "lower", "upper"])
+        rows.append((term, fit.types[j], change, *np.exp([effects[0], *limits]), cross))
+    return pd.DataFrame(
+        rows, columns=["term", "type", "change", "ratio", "lower", "upper", "cross"]
+    )
 
 
 def ratio_table(ratios: pd.DataFrame, *, spline: bool) -> Table:
@@ -50,6 +56,8 @@ def ratio_table(ratios: pd.DataFrame, *, spline: bool) -> Table:
         for x in ratios.itertuples()
     ]
     notes = ["A ratio above 1 means longer gaps, and so fewer events."]
+    if ratios["term"].str.startswith("cycle(").any():
+        notes.append("A cycle is compared between its peak and trough, which the fit chose.")
     if spline:
         notes.append(
             "Under a spline the ratio varies with the length of the gap. This is its average over "
@@ -67,13 +75,20 @@ def _contrasts(fit: Fit) -> Iterator[Contrast]:
         for j, name in enumerate(fit.types):
             own = {k: f"B[{name}, {labels[k]}]" for k in columns if free[j, k]}
             if own and isinstance(find_history(fit.events, term), Cycle):
-                yield term, j, *_peak_against_trough(fit, term, *own.values())
+                yield term, j, *_peak_against_trough(fit, term, *own.values()), False
                 continue
             for k, parameter in own.items():
                 change, step = _change(fit, k)
-                yield term, j, change, {parameter: step}
+                regressor, owner = fit._design.places[k]
+                yield term, j, change, {parameter: step}, regressor.source == "event" and owner != j
     for j, name in enumerate(fit.types if fit.frailty else ()):
-        yield FRAILTY, j, "a frailty one standard deviation higher", {f"frailty[{name}]": 1.0}
+        yield (
+            FRAILTY,
+            j,
+            "a unit at the 84th percentile, not the median",
+            {f"frailty[{name}]": 1.0},
+            False,
+        )
 
 
 def _change(fit: Fit, column: int) -> tuple[str, float]:
@@ -93,7 +108,7 @@ def _change(fit: Fit, column: int) -> tuple[str, float]:
         return f"{name}{whose} {x.max():g} rather than {x.min():g}", np.ptp(x)
     step = float(f"{x.std():.1g}")
     if is_history and name == "elapsed":
-        return f"a further {step:,g} {events.time_unit or 'time units'}", step
+        return f"a gap that starts {step:,g} {events.time_unit or 'time units'} later", step
     return f"{name}{whose} higher by {step:,g}", step
 
 
@@ -103,13 +118,13 @@ def _peak_against_trough(
     """The contrast between the starting times that give the longest and the shortest gaps."""
     angle = np.arctan2(fit.parameters[sine].estimate, fit.parameters[cosine].estimate)
     turn = angle / (2 * np.pi)
-    change = f"a start at the peak of {term} rather than its trough"
+    change = f"an event at the peak of {term} rather than its trough"
     if term == "cycle(day)" and fit.events.origin is not None:
         hour = round(24 * turn)
-        change = f"a start near {hour % 24:02}:00 rather than {(hour + 12) % 24:02}:00"
+        change = f"an event near {hour % 24:02}:00 rather than {(hour + 12) % 24:02}:00"
     elif term == "cycle(year)" and fit.events.origin is not None:
         months, month = calendar.month_name[1:], int(np.floor(12 * turn))
-        change = f"a start in {months[month % 12]} rather than {months[(month + 6) % 12]}"
+        change = f"an event in {months[month % 12]} rather than {months[(month + 6) % 12]}"
     return change, {sine: 2 * np.sin(angle), cosine: 2 * np.cos(angle)}
 
 

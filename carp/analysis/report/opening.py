@@ -4,18 +4,21 @@ The tests decide what is claimed. The best model's intervals do not, since they 
 chosen from many.
 """
 
+import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from carp.analysis.cells import listed, stated
 from carp.analysis.checks.misfit import LEVEL
-from carp.analysis.diagnosis import MUCH_LOST
 from carp.analysis.explanations import SERIAL, SIMPLE, options_for
 from carp.analysis.fit.result import Fit
 from carp.analysis.report.contents import Analysis
 from carp.inference.rescaling import overdispersion
+from carp.model.intervals import Intervals
 from carp.render.tables import Badge, Number
 
 BADGES = {
@@ -24,7 +27,7 @@ BADGES = {
     None: Badge("unchecked", "neutral"),
 }
 CLUSTERED = 0.001  # a strict level, as the test of overdispersion is rough in its tail
-MOSTLY = 0.5
+NOTABLY_LOST, MOSTLY = 0.1, 0.5
 MOST_RATIOS = 3  # that are spelt out for one covariate
 
 Finding = tuple[bool, str]  # whether the log shows it, and its sentences
@@ -46,17 +49,24 @@ def opening(analysis: Analysis) -> Opening:
     p = dict(zip(tests["tested"], tests["p"], strict=True))
     passed, verdict = (fit.check.passed, fit.check.text) if fit.check else (None, "")
     shared = list(_shared_causes(analysis))
+    misfit = passed is False or bool(shared)
+    if misfit:  # an effect of one type on another is then as doubtful as their dependence
+        analysis = replace(analysis, ratios=analysis.ratios[~analysis.ratios["cross"].astype(bool)])
     findings = [
-        (True, _pace(fit)),
+        (True, _pace(fit, by_halves=p.get("trend", 1) < LEVEL)),
+        *_deaths(fit),
         *_covariates(analysis, p),
         *_explanations(analysis, p),
-        *_dependence(fit, p.get("dependence"), misfit=passed is False or bool(shared)),
+        *_dependence(fit, p.get("dependence"), misfit=misfit),
         *shared,
         *_mean_count(analysis),
     ]
     cannot = [text for shown, text in findings if not shown]
-    if (lost := 1 - fit.n_events / len(fit.events)) > MUCH_LOST:
-        cannot.append(f"The fit leaves out {lost:.0%} of the events.")
+    if (lost := 1 - fit.n_events / len(fit.events)) > NOTABLY_LOST:
+        cannot.append(
+            f"The fit leaves out {lost:.0%} of the events. An event is used only once the age of "
+            "every type, and every covariate, is known in its unit."
+        )
     if analysis.backtest is None or not analysis.backtest.table["forecasts"].any():
         cannot.append("The forecasts' intervals could not be tried on later events.")
     cannot = cannot or ["It says nothing of conditions other than those under which it was kept."]
@@ -64,21 +74,45 @@ def opening(analysis: Analysis) -> Opening:
     return Opening(shows, cannot, _added(analysis), verdict, BADGES[passed])
 
 
-def _pace(fit: Fit) -> str:
-    """The time followed up for each event. Unlike a mean of the gaps, it allows for censoring."""
+def _pace(fit: Fit, *, by_halves: bool) -> str:
+    """How often events came, over the whole log and if asked in each half of its time."""
     rows, events = fit.intervals, fit.events
-    followed, unit = (rows.stop - rows.start).sum(), events.time_unit or "time units"
-    paces = [
-        f"one {'event' if len(fit.types) == 1 else repr(name)} every "
-        f"{Number(followed / count, None)} {unit}"
-        for name, count in zip(fit.types, rows.event_counts, strict=True)
-        if name not in events.once
-    ]
-    who = "a unit had" if len(events.units) > 1 else "there was"
-    sentences = [f"On average, {who} {listed(paces)}."] if paces else []
+    who, sentences = "a unit had" if len(events.units) > 1 else "there was", []
+    if overall := _rates(fit, rows):
+        sentences.append(f"On average, {who} {overall}.")
+    if by_halves:
+        middle = (rows.start.min() + rows.stop.max()) / 2
+        rows = rows.cut(np.array([middle]))
+        early, late = _rates(fit, rows[rows.stop <= middle]), _rates(fit, rows[rows.stop > middle])
+        if early and late:
+            sentences.append(f"In the first half of the time {who} {early}; in the second, {late}.")
     for name in events.once:
         sentences.append(f"Of {len(events.units):,} units, {events.counts()[name]:,} had {name!r}.")
     return " ".join(sentences)
+
+
+def _rates(fit: Fit, rows: Intervals) -> str:
+    """The time followed up for each event. Unlike a mean of the gaps, it allows for censoring."""
+    followed, unit = (rows.stop - rows.start).sum(), fit.events.time_unit or "time units"
+    return listed(
+        [
+            f"one {'event' if len(fit.types) == 1 else repr(name)} every "
+            f"{Number(followed / count, None)} {unit}"
+            for name, count in zip(fit.types, rows.event_counts, strict=True)
+            if count and name not in fit.events.once
+        ]
+    )
+
+
+def _deaths(fit: Fit) -> Iterator[Finding]:
+    """An ignored column whose name suggests that units die."""
+    for column in [] if fit.events.terminal else fit.columns["ignored"]:
+        if re.fullmatch("death|dead|died", column, re.IGNORECASE):
+            yield (
+                False,
+                f"The column {column!r} was ignored, so the counts and forecasts assume that no "
+                f"unit dies. If it marks deaths, give --terminal {column}.",
+            )
 
 
 def _covariates(analysis: Analysis, p: dict[str, float]) -> Iterator[Finding]:
@@ -110,6 +144,8 @@ def _explanations(analysis: Analysis, p: dict[str, float]) -> Iterator[Finding]:
             continue
         if value < LEVEL:
             sizes = _sizes(analysis, x.term, 2)
+            if x.tested == "trend" and analysis.fit.frailty:
+                sizes += " This is within a unit, and the rate of all units can move the other way."
             yield True, f"{x.finding.capitalize()} ({stated(value)}). {sizes}"
         else:
             absent.append(f"{x.finding} ({stated(value)})")
@@ -190,6 +226,8 @@ def _shared_causes(analysis: Analysis) -> Iterator[Finding]:
 def _mean_count(analysis: Analysis) -> Iterator[Finding]:
     """The residuals can pass although the model's counts over the whole follow-up are wrong."""
     if (counts := analysis.mean_count) is None:
+        if why := analysis.omitted.get("mean count"):
+            yield False, f"Do not forecast beyond the next event with this model. {why}"
         return
     outside = (counts["observed"] < counts["lower"]) | (counts["observed"] > counts["upper"])
     if outside.groupby(counts["type"], observed=True).mean().max() > MOSTLY:
@@ -207,7 +245,6 @@ def _added(analysis: Analysis) -> str:
         return ""
     asked = [name for name in analysis.fit.covariates if name not in {x.term for x in added}]
     return (
-        f"Tests made before the ranking found that {listed([x.finding for x in added])}. So carp "
-        f"added this to every model here, as {options_for(asked, added)} does in other commands. "
-        "--as-given adds nothing."
+        f"Tests found that {listed([x.finding for x in added])}. So every model here allows for "
+        f"this, as with {options_for(asked, added)}. To keep your own model, give --as-given."
     )

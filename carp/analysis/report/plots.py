@@ -23,7 +23,9 @@ def ratio_figure(ratios: pd.DataFrame, types: tuple[str, ...]) -> Figure:
     low, high = ends.min() / 1.05, ends.max() * 1.05
     panel.set(xscale="log", xlim=(low, high), ylim=(len(ratios) - 0.5, -0.5))
     subs = (1, 2, 5) if high < 300 * low else (1,)
-    panel.xaxis.set_major_locator(LogLocator(subs=subs) if high > 6 * low else MaxNLocator(6))
+    panel.xaxis.set_major_locator(
+        LogLocator(subs=subs) if high > 6 * low else MaxNLocator(steps=[1, 2, 5, 10])
+    )
     panel.xaxis.set_major_formatter("{x:g}")
     panel.xaxis.set_minor_locator(NullLocator())
     panel.set_xlabel("Gaps are this many times as long")
