@@ -44,6 +44,7 @@ def test_json_is_the_librarys_fit(carp, log):
     assert result["parameters"] == {k: x._asdict() for k, x in expected.parameters.items()}
 
 
+@pytest.mark.slow
 def test_the_real_failure_log_by_node(carp, shared):
     result = parsed(carp("fit --json --unit node", shared / "data/lanl_system2.csv"))
     assert (result["n_events"], result["covariates"]) == (5560, ["downtime"])
@@ -85,7 +86,8 @@ def test_compare_saves_its_best(carp, log):
         carp("compare log.csv --copula frank,clayton --marginals weibull --json --save b")
     )
     assert len(result["models"]) == 2
-    assert [test["tested"] for test in result["tests"]] == ["dependence", "covariate duration"]
+    tested = [test["tested"] for test in result["tests"]]
+    assert tested == ["dependence", "covariate duration", "trend"]
     assert load("b").aic == result["best"]["aic"] == min(x["aic"] for x in result["models"])
 
 

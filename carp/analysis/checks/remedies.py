@@ -123,4 +123,8 @@ def _other_causes(solution: Solution) -> str:
                 f"{solution.events.time_unit or 'time units'}, which is coarse enough to fail the "
                 "check by itself."
             )
-    return "Look for outages, bursts of events and missing covariates."
+    return (
+        "To see where and how badly it fails, look at the residuals, which `carp report` and "
+        "`Fit.plot` draw. No model here describes events that come in bursts, or that follow "
+        "another type's at once."
+    )

@@ -49,6 +49,7 @@ def test_a_common_cause_is_named_and_not_taken_for_dependence(case, tested, opti
     assert (comparison.best.covariates, comparison.best.frailty) == (("x",), False)
 
 
+@pytest.mark.slow
 def test_a_fit_warns_that_its_dependence_may_be_a_frailty():
     fit = carp.fit(drawn(FLEET))
     assert fit.kendall_tau.lower > 0
@@ -78,6 +79,7 @@ def test_a_frailty_cannot_be_asked_of_one_unit(log):
         (series(np.random.default_rng(1).weibull(2, 400)), "the gaps need other marginals"),
     ],
 )
+@pytest.mark.slow
 def test_the_remedy_of_a_failed_check_works(log, cause):
     check = carp.fit(log, copula="independence").check
     assert check.passed is False
@@ -85,6 +87,7 @@ def test_the_remedy_of_a_failed_check_works(log, cause):
     assert carp.fit(log, copula="independence", **advised(check.text)).check.passed
 
 
+@pytest.mark.slow
 def test_what_the_user_has_done_is_not_advised():
     text = carp.fit(drawn(Departure("fleet", 20, 60, frailty=0.3)), covariates="elapsed").check.text
     assert advised(text) == {"frailty": True}
@@ -156,6 +159,7 @@ def test_events_that_strike_all_units_at_once_are_overdispersed():
     assert p[1] < 1e-6 < 0.01 < p[0]
 
 
+@pytest.mark.slow
 def test_a_frailty_that_would_be_refused_is_not_simply_advised():
     log = drawn(Departure("fleet", units=30, hours=24, frailty=0.6))
     comparison = carp.compare(log, covariates="previous-gap", **ONE_MODEL)

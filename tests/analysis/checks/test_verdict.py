@@ -27,6 +27,7 @@ def test_true_dependence_draws_no_caution(fitted):
     assert not any("dependence" in text for text in fitted.warnings)
 
 
+@pytest.mark.slow
 def test_dependence_that_rests_on_the_marginal_is_named(shared):
     log = carp.read_events(
         shared / "data/usgs_2020_02.csv.xz", types=["earthquake", "quarry blast"]
