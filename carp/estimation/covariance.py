@@ -82,7 +82,7 @@ def _profile_limits(
 
 
 def interval_scores(process: Process, intervals: Intervals) -> Array:
-    """The gradient of each interval's log-likelihood in `vector()`, as (intervals, parameters)."""
+    """The gradient of each interval's log-likelihood in the parameters, with a row for each."""
     likelihood = Likelihood(process.model, intervals)
     points = likelihood.coordinates.points(process)
     _, (jacobian,) = likelihood.coordinates.parameters(points)

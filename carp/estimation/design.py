@@ -63,6 +63,7 @@ class Design:
 
     @property
     def terms(self) -> list[str]:
+        """The names of the regressors. A covariate of text, or a cycle, may have several."""
         return [regressor.name for regressor in self.regressors]
 
     @property
@@ -77,7 +78,7 @@ class Design:
 
     @property
     def effects(self) -> tuple[tuple[bool, ...], ...] | None:
-        """Which entries of B are estimated, as a mask (types, columns), or None if all are."""
+        """A mask of the estimated covariate effects, by type and column, or None if all are."""
         free = tuple(
             tuple(self._enters(regressor, owner, j) for regressor, owner in self.places)
             for j in range(self.types)
@@ -128,7 +129,10 @@ class Design:
         return [(history, j, own) for history, j, own in found if history]
 
     def initial(self, events: EventLog, time_zero: Array) -> Array:
-        """The uncentred x of a new unit, (units, columns). It is NaN unless its past gives it."""
+        """The uncentred covariates of units that are new at these times, with a row for each.
+
+        Only covariates from a unit's past have a starting value. The others are NaN.
+        """
         x = np.full((len(time_zero), len(self.columns)), np.nan)
         for history, _, columns in self.histories(events):
             x[:, columns] = history.initial(time_zero)
@@ -161,7 +165,7 @@ class Design:
 
 
 def latest_events(events: EventLog, unit: Any, now: Any) -> Indices:
-    """(..., types): the index of each type's latest event in a unit up to `now`; -1 if none."""
+    """The index of each type's latest event in a unit up to `now`, or -1 if it has had none."""
     found = []
     for j in range(len(events.types)):
         own = np.flatnonzero(events.kind == j)
@@ -170,14 +174,14 @@ def latest_events(events: EventLog, unit: Any, now: Any) -> Indices:
 
 
 def _last_row(units: Indices, times: Array, unit: Any, now: Any) -> Indices:
-    """Of rows sorted by unit and time, a unit's last up to `now`; -1 if it has none."""
+    """The index of a unit's last row up to `now`, or -1. The rows are sorted by unit and time."""
     # Complex numbers sort by their real part first, which makes one key of unit and time.
     row = np.searchsorted(units + 1j * times, unit + 1j * now, side="right") - 1
     return np.where(np.append(units, -1)[row] == unit, row, -1)
 
 
 def term(events: EventLog, name: str) -> Term:
-    """The values of a covariate from a column or from a unit's past. Of a cycle, its sine."""
+    """The values of a covariate, from a column or from the units' past. A cycle gives its sine."""
     history = find_history(events, name)
     return _term(events, Regressor(history.terms[0] if history else name, name))
 
@@ -324,7 +328,9 @@ def _external(values: Term, unit: Indices, spell: Indices) -> Array:
 
 
 def _cut(events: EventLog, recorded: Array) -> tuple[Intervals, Indices]:
-    """The intervals with every mark of every type, and the spell of each if the log has spells.
+    """Cut a log into intervals that carry each type's latest `recorded` values as covariates.
+
+    Also return the spell of each interval, if the log has spells.
 
     After its event, a type that occurs once keeps the age of zero.
     """
@@ -339,7 +345,7 @@ def _cut(events: EventLog, recorded: Array) -> tuple[Intervals, Indices]:
 
 
 def _cut_as_recurrent(events: EventLog, recorded: Array) -> tuple[Intervals, Indices]:
-    """As `_cut`, but with every type's age running on after its event."""
+    """Cut a log into intervals as if every type recurred, and give the spell of each if any."""
     history, types = (events.time, events.kind, events.unit, recorded), len(events.types)
     if not is_follow_up(events):
         return between_events(*history, events.end, types), np.empty(0, dtype=np.intp)

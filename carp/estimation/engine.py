@@ -93,7 +93,10 @@ def estimate_stack(
 def _maximise(
     search: Search, near: Process | None, others: Iterable[Array], thorough: bool
 ) -> None:
-    """Run from `near` and the other starts: all at once if `thorough`, or else until one works."""
+    """Maximise the likelihood, starting from the process `near` and from the `others`.
+
+    If `thorough`, every start is tried. Otherwise they are tried until one converges.
+    """
     given = [] if near is None else [search.coordinates.points(near)]
     if thorough:
         search.maximise([*given, *others], thorough=True)
@@ -104,7 +107,7 @@ def _maximise(
 
 
 def _maximise_quickly(search: Search, near: Process | None) -> None:
-    """Run from the first start, in single precision until the maximum is about a step away.
+    """Maximise the likelihood from one start, in single precision until the last step or so.
 
     The steps are the same as without this shortcut, and the last is always in double precision.
     """
@@ -144,7 +147,7 @@ def _maximise_with_frailty(search: Search, near: Process | None, thorough: bool)
 
 
 def _starts(likelihood: Likelihood) -> Iterator[Array]:
-    """The starts of a model without a frailty. They are worked out only when first needed."""
+    """Yield the optimiser's starting points for a model without a frailty, when first needed."""
     model, margins = likelihood.model, None
     if model.n_theta and (model.types > 2 or model.n_shape):
         # Least squares is then far from the maximum, and the fit under independence is cheap.
@@ -154,7 +157,7 @@ def _starts(likelihood: Likelihood) -> Iterator[Array]:
 
 
 def with_knots(model: Model, intervals: Intervals) -> Model:
-    """The model with every spline placed on these intervals.
+    """The model with every spline's knots placed at quantiles of the gaps in these intervals.
 
     One without degrees of freedom takes those of the lowest AIC for its type alone.
     """

@@ -46,7 +46,7 @@ def find_history(events: EventLog, typed: str) -> History | None:
 
 
 def history_values(events: EventLog, history: History) -> Array:
-    """(events, terms): the values of each event's own type just after that event."""
+    """The values of a covariate from the units' past just after each event, for its own type."""
     time, kind, unit, types = events.time, events.kind, events.unit, len(events.types)
     origin = np.fmin(events.time_zero[unit], time[np.searchsorted(unit, unit)])
     gaps = completed_gaps(time, kind, unit, types, events.time_zero)

@@ -124,7 +124,7 @@ class Search:
 
 
 def _outdone(runs: NewtonRuns, sets: int) -> Mask:
-    """The runs that can be given up.
+    """Mark the optimiser's runs that can be given up, because another start has done better.
 
     The leader of a set is its highest run that is at or near a maximum. A lower run is given up if
     its next step aims at the same maximum, or if it rises too slowly to catch up.

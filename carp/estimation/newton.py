@@ -59,7 +59,9 @@ class NewtonRuns:
         self._aim(np.flatnonzero(self.going))
 
     def advance(self) -> None:
-        """Try a step for each function that is still going."""
+        """Try one Newton step in each unfinished run, and shorten the step where it
+        gains too little.
+        """
         (which,) = self.going.nonzero()
         length = self._length[which]
         trial = _moved(self.point[which], length[:, None] * self.step[which], self.lower)
@@ -134,7 +136,10 @@ def _moved(point: Array, step: Array, lower: Array) -> Array:
 
 
 def _steps(gradient: Array, hessian: Array, room: Array) -> tuple[Array, Mask]:
-    """Newton steps that lower no coordinate by more than its `room`, and where it is concave."""
+    """Compute Newton steps that respect the lower bounds, and say where the function is concave.
+
+    `room` is how far each coordinate may fall.
+    """
     step, concave = solve_definite(-hessian, gradient)
     blocked = ((step < -room) | ((room == 0) & (gradient <= 0))).any(axis=1)
     for i in np.flatnonzero(blocked | ~concave):
@@ -145,7 +150,11 @@ def _steps(gradient: Array, hessian: Array, room: Array) -> tuple[Array, Mask]:
 def _guarded_step(
     gradient: Array, information: Array, room: Array, concave: bool
 ) -> tuple[Array, bool]:
-    """Follow the quadratic model, and hold each coordinate from when it meets its bound."""
+    """A Newton step for a point that is near a bound, or where the function is not concave.
+
+    It follows the quadratic approximation, and fixes each coordinate once that meets its bound. The
+    second result says whether the function is concave in the coordinates that are free.
+    """
     model = information if concave else _positive_definite(information)
     step, held = np.zeros(len(gradient)), (room == 0) & (gradient <= 0)
     while True:

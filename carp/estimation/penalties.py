@@ -31,6 +31,7 @@ class Penalty(NamedTuple):
         model, rows = coordinates.model, Rows(np.ones((len(points), 1)), [], [])
 
         def variables(block: slice) -> list[Jet]:
+            """One block of the optimiser's coordinates, as variables in which to differentiate."""
             return [Jet.variable(points[:, k, None], k) for k in range(block.start, block.stop)]
 
         theta = map(model.copula.from_coordinate, variables(coordinates.theta))

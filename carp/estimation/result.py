@@ -32,6 +32,7 @@ class Estimation:
     penalty: Values = 0.0  # a penalised fit has maximised `loglik + penalty`
 
     def __getitem__(self, rows: Any) -> Estimation:
+        """Select one fit, or several, from a stack of fits."""
         _, covariance, *numbers = vars(self).values()
         chosen = (np.broadcast_to(x, len(covariance))[rows] for x in numbers)
         plain = (x if x.ndim else x.item() for x in chosen)
@@ -60,10 +61,12 @@ class Estimation:
 
     @property
     def aic(self) -> Values:
+        """Akaike's information criterion, 2 k - 2 log L, for k parameters."""
         return 2 * self.covariance.shape[-1] - 2 * self.loglik
 
     @property
     def bic(self) -> Values:
+        """The Bayesian information criterion, k log(n) - 2 log L, for k parameters and n events."""
         bic = np.log(self.n_events) * self.covariance.shape[-1] - 2 * self.loglik
         return bic if bic.ndim else float(bic)
 

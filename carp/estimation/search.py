@@ -53,12 +53,14 @@ def fit_families(
     tried: list[Estimation] = []
 
     def fit(families: Iterable[str], margins: Iterable[Sequence[Marginal]]) -> list[Estimation]:
+        """Fit each of these copulas with each set of marginals, and record and return the fits."""
         models = [
             Model(tuple(m), COPULAS[c], effects, frailty) for c, m in product(families, margins)
         ]
         before = len(tried)
 
         def advance(done: int, total: int) -> None:
+            """Report progress, counting the models of earlier rounds too."""
             if progress:
                 progress(before + done, before + total)
 
@@ -118,7 +120,7 @@ def fit_models(
 
 
 def _in_worker(models: Sequence[Model], intervals: Intervals) -> list[Estimation]:
-    """`_neighbours` in a process of carp's own, whose memory allocator it is free to tune."""
+    """Fit models that share their marginals in a worker process, with its allocator tuned."""
     reuse_freed_arrays()
     return _neighbours(models, intervals)
 

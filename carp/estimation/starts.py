@@ -20,7 +20,10 @@ WEAK_TAU = 0.05
 
 
 def starts(likelihood: Likelihood, margins: Process | None) -> list[Array]:
-    """Starts at several degrees of dependence, with the given margins or those of least squares."""
+    """Starting points at several degrees of dependence.
+
+    The marginal parameters come from `margins`, or if that is None from least squares.
+    """
     coordinates, model = likelihood.coordinates, likelihood.model
     points = (
         _least_squares(likelihood)
@@ -66,7 +69,7 @@ def _thetas(model: Model) -> list[float]:
 
 
 def _least_squares(likelihood: Likelihood) -> Array:
-    """Each set's point from regressing each type's log gaps on the covariates at their ends."""
+    """A starting point for each data set, by regressing the log gaps on the covariates."""
     coordinates, stack = likelihood.coordinates, likelihood.stack
     points = np.zeros((len(stack), coordinates.size))
     for j, marginal in enumerate(likelihood.model.marginals):

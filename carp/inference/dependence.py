@@ -48,7 +48,9 @@ def dependence_test(
     positive: bool = False,
     robust: bool = False,
 ) -> Significance:
-    """Test every pair at once, or if `positive` their sum against positive dependence alone.
+    """The score test of independence between all pairs of types at once.
+
+    If `positive`, the pairs' scores are summed and tested against positive dependence alone.
 
     `renewals` are the types' separate fits. The variance of a score is the largest of the model's,
     raised for the parameters fitted; the events' own, which guards a rare type; and if `robust`
@@ -92,10 +94,11 @@ def dependence_test(
 def _moments(
     renewals: Sequence[Estimation], own: Sequence[Intervals], j: int
 ) -> tuple[Array, Array, Array]:
-    """The parts of the score test for type j against each other type.
+    """The ingredients of the score test for dependence between type j and each other type.
 
-    They are the direction g at each event, its integral over each interval, and the variance matrix
-    of the score. Whatever a wrong marginal could mimic is first projected out of g.
+    They are the derivative of j's log hazard in each correlation at its events, the integral of
+    that over each interval, and the variance matrix of the score. Whatever a wrong marginal could
+    mimic is first projected out of the derivative.
     """
     blocks = np.array_split(np.arange(len(own[j])), 1 + len(own[j]) // BLOCK)
     parts = [_directions(renewals, [rows[block] for rows in own], j) for block in blocks]
@@ -110,9 +113,11 @@ def _moments(
 def _directions(
     renewals: Sequence[Estimation], own: Sequence[Intervals], j: int
 ) -> tuple[Array, Array, Array]:
-    """Each direction g, and then each that a wrong marginal could mimic, for type j.
+    """Evaluate the derivatives of type j's log hazard that the score test needs.
 
-    This returns their values at events, their integrals by interval, and a root of their variance.
+    The first columns are those in its correlation with each other type. The rest are changes that a
+    wrong marginal could mimic. This returns their values at events, their integrals over each
+    interval, and a square root of their variance matrix.
     """
     process, rows = renewals[j].process, own[j]
     first, last = (
@@ -127,6 +132,7 @@ def _directions(
     wait = ages - rows.start_age[where]
 
     def score(k: int) -> Array:
+        """The normal score of type k's age, at each quadrature node and each event of type j."""
         fitted = renewals[k].process
         locations = fitted.locations(own[k].covariates[where])
         waiting = own[k].end_age[where] > 0  # a type that has had its one event stays at age 0

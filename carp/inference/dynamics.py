@@ -72,7 +72,11 @@ class Dynamics:
 
     @cached_property
     def resets(self) -> Array:
-        """Row j multiplies the ages at an event of type j. The last row is for `CENSORED`."""
+        """The factors by which an event multiplies the ages, with a row for each type of event.
+
+        A factor is 0 for the type that is renewed, NaN for one that can no longer occur, and
+        otherwise 1. The last row is for censoring.
+        """
         types = self.process.model.types
         resets = 1 - np.eye(types + 1, types)
         resets[self.once, self.once] = np.nan
@@ -86,7 +90,7 @@ class Dynamics:
         return process.given(rng.standard_normal(count)) if process.model.frailty else process
 
     def completed(self, process: Process, ages: Array, x: Array) -> tuple[Process, Array, Array]:
-        """The same state without NaN, for the model's formulas.
+        """The process, ages and covariates with every NaN replaced, so that the formulas apply.
 
         An unknown covariate takes its typical value. A type that can no longer occur gets an
         infinite gap, which takes it out of the copula.
@@ -105,7 +109,10 @@ class Dynamics:
     def draw(
         self, process: Process, ages: Array, x: Array, rng: np.random.Generator
     ) -> tuple[Array, Indices]:
-        """The wait for each row's next event, and its type. The wait is infinite if none comes."""
+        """Draw the wait for each row's next event, and its type.
+
+        The wait is infinite if none comes.
+        """
         # Feedback from a unit's past can overflow. Such a series has no further event.
         with np.errstate(all="ignore"):
             wait, kind = draw_event(*self.completed(process, ages, x), rng)
@@ -129,7 +136,7 @@ class Dynamics:
         return np.where(own, 0.0, ages) * self.resets[kind], after
 
     def run(self, plan: Plan, rng: np.random.Generator, units: Process | None = None) -> Paths:
-        """Step all the series of a plan together.
+        """Simulate the events of every series in a plan of follow-up, all together.
 
         `units` holds the process of each series. By default each is a new unit.
 

@@ -37,7 +37,7 @@ def gap_density(process: Process, intervals: Intervals, j: int) -> GapDensity:
     marginal, shape = list(process.margins())[j]
 
     def moved(ages: Values, by: Array) -> Array:
-        """Covariates shift g(log age), which is the log age itself except under a spline."""
+        """The ages that are equivalent to these after the location of the log gap shifts `by`."""
         with np.errstate(divide="ignore"):
             return np.exp(marginal.unwarp(marginal.warp(np.log(ages), shape) + by, shape))
 
@@ -62,7 +62,10 @@ def gap_density(process: Process, intervals: Intervals, j: int) -> GapDensity:
 
 
 def _hazard_ratio(process: Process, intervals: Intervals, j: int, age: Array) -> float:
-    """The mean of h_j over its marginal hazard, in the intervals that pass through their `age`."""
+    """The mean factor by which dependence multiplies type j's marginal hazard at a given age.
+
+    `age` has an entry for each interval, and the mean is over the intervals that contain theirs.
+    """
     (rows,) = np.nonzero((intervals.start_age[:, j] < age) & (age <= intervals.end_age[:, j]))
     if not len(rows):
         return np.nan

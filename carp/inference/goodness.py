@@ -53,10 +53,11 @@ class Goodness:
 
     @classmethod
     def of(cls, estimation: Estimation, intervals: Intervals) -> Self:
-        """Set up the goodness-of-fit tests of a fit.
+        """Prepare the goodness-of-fit tests for a fitted model and its data.
 
-        A model with a frailty is first refitted, with a posterior draw of the frailty as a
-        covariate.
+        A model with a frailty is first refitted, with one draw from each unit's posterior
+        distribution of the frailty as a covariate. That draw has a fixed seed, so the tests are
+        repeatable.
         """
         if estimation.process.model.frailty:
             process, intervals = given_frailty(estimation.process, intervals)
@@ -68,7 +69,7 @@ class Goodness:
         return rescaled(self.intervals, self._rises[:, j], j)
 
     def shape(self, j: int) -> tuple[float, float]:
-        """Anderson and Darling's statistic for type j, and its p-value."""
+        """The Anderson-Darling statistic of type j's residuals, and its p-value."""
         first = self._clock(j, from_age=True)
         last, limits = first + self._rises[:, j], -np.log1p(-CROWDED)
         process = np.empty(len(limits))
@@ -84,7 +85,9 @@ class Goodness:
         return statistic, quadratic_form_p(steadied, np.linalg.eigvalsh(root.T @ root))
 
     def kolmogorov_smirnov(self, j: int) -> tuple[float, float]:
-        """The largest absolute value of X / n for type j, and its p-value."""
+        """The Kolmogorov-Smirnov distance of type j's residuals from the exponential,
+        and its p-value.
+        """
         residuals = self.residuals(j)
         order, at_risk = residuals.at_risk()
         values, complete = residuals.value[order].clip(max=LARGEST), residuals.complete[order]
@@ -110,7 +113,9 @@ class Goodness:
         return unrounded(self.estimation.process, self.intervals, self.increments)
 
     def _clock(self, j: int, *, from_age: bool) -> Array:
-        """The value of R for type j at the start of each interval.
+        """At each interval's start, the rise in type j's cumulative intensity since its last event.
+
+        The module's formulas call this R.
 
         R starts from zero in each unit. With `from_age`, a stretch of follow-up that begins within
         a gap starts instead from the marginal cumulative hazard at that age.
@@ -126,7 +131,10 @@ class Goodness:
         return before - before[opened] + offset[opened]
 
     def _null_root(self, j: int, clock: Array, limits: Array) -> Array:
-        """A matrix A with A'A the covariance of X at these limits."""
+        """A square root of the null covariance of type j's empirical process at these `limits`.
+
+        It is a matrix A for which A'A is that covariance, allowing for the estimated parameters.
+        """
         rows, into = self._nodes[j]
         readings = (clock[rows] + into)[:, None]
         psi = np.exp(np.minimum(readings - limits, 0)) * (readings <= limits)
@@ -138,7 +146,10 @@ class Goodness:
 
     @cached_property
     def _nodes(self) -> list[tuple[Indices, Array]]:
-        """For each type, the interval of each node and the rise of H from its start to the node."""
+        """Quadrature nodes that are evenly spaced along each type's cumulative intensity.
+
+        A node is given by its interval, and by the rise in that intensity since the interval began.
+        """
         nodes, order = [], canonical_order(self.intervals)
         for rise in self.increments[order].T:
             total = np.append(0, rise.cumsum())
@@ -149,7 +160,10 @@ class Goodness:
 
     @cached_property
     def _estimated(self) -> Array:
-        """(types * NODES, parameters): a basis of the directions in which the fit could move."""
+        """An orthonormal basis for the log hazards' derivatives in the estimated parameters.
+
+        It has a row for each quadrature node of each type.
+        """
         process, blocks = self.estimation.process, []
         for j, (rows, into) in enumerate(self._nodes):
             chosen, rise = self.intervals[rows], self.increments[:, j]
@@ -160,7 +174,10 @@ class Goodness:
 
 
 def quadratic_form_p(statistic: float, weights: Array) -> float:
-    """P(sum of weights times squared normals > statistic), from a chi-squared of equal skewness."""
+    """The probability that a weighted sum of squared standard normals exceeds `statistic`.
+
+    It is approximated by a shifted and scaled chi-squared with the same first three moments.
+    """
     mean, square, cube = ((weights**k).sum() for k in (1, 2, 3))
     df = square**3 / cube**2
     return float(chdtrc(df, max((statistic - mean) * np.sqrt(df / square) + df, 0.0)))

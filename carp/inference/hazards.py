@@ -17,7 +17,7 @@ FARTHEST = 30.0  # a normal score beyond which an age tells nothing more, and di
 
 
 def marginal_hazard(process: Process, ages: Array, covariates: Array) -> Array:
-    """(rows, types): -log(1 - F_j(age_j)), each type's cumulative hazard taken alone."""
+    """Each type's marginal cumulative hazard at its age, -log(1 - F_j(age_j))."""
     return -log_ndtr(-process.scores(ages, process.locations(covariates)))
 
 

@@ -53,7 +53,10 @@ def _count(
     usual: float,
     rng: np.random.Generator,
 ) -> Indices | None:
-    """(paths, types): the events on each path within the horizon; None at a bound."""
+    """Simulate each path's number of events of each type within the horizon.
+
+    Return None if the events are so many that the limit on the work is reached.
+    """
     counts, path = np.zeros(ages.shape, dtype=np.intp), np.arange(len(ages))
     left, budget = np.full(len(ages), horizon), EXCESS * (usual + 1) * max(len(ages), AT_ONCE)
     for _ in range(int(EXCESS * (usual + SPARE))):

@@ -36,7 +36,10 @@ class MeanCount(NamedTuple):
 def mean_count(
     dynamics: Dynamics, intervals: Intervals, time_zero: Array, rng: np.random.Generator
 ) -> MeanCount:
-    """The curves against the time since each unit's time zero, or else since its first interval."""
+    """The observed and the model's mean cumulative counts per unit, with a simulated 95% band.
+
+    Time runs from each unit's time zero, or else from the start of its first interval.
+    """
     entry = np.full(len(time_zero), np.inf)
     np.minimum.at(entry, intervals.unit, intervals.start)
     origin = np.where(np.isnan(time_zero), entry, time_zero)
@@ -55,7 +58,10 @@ def mean_count(
 
 
 def ghosh_lin(rows: Intervals, resets: Array, origin: Array, time: Array) -> Array:
-    """(times, types): the mean count by these times. It is Nelson's if no unit ends."""
+    """Ghosh and Lin's estimate of the mean count per unit of each type, by each of these times.
+
+    It is Nelson's estimate if no unit ends.
+    """
     start, stop = rows.start - origin[rows.unit], rows.stop - origin[rows.unit]
     ends, deaths = np.unique(stop[has_ended(rows, resets)], return_counts=True)
     survival = np.cumprod(np.append(1, 1 - deaths / np.maximum(at_risk(start, stop, ends), 1)))

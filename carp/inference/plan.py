@@ -30,7 +30,9 @@ class Plan:
 
     @classmethod
     def of(cls, rows: Intervals, external: Mask, resets: Array, *, restart: bool = True) -> Self:
-        """The follow-up that gave these intervals. `external` and `resets` are as in `Dynamics`.
+        """Work out from a log's intervals how its units were followed up.
+
+        `external` and `resets` are as in `Dynamics`.
 
         Ages run on through a hole in the follow-up. But if events fell in it, as where a covariate
         was unknown, then with `restart` a new series starts from the state observed after it.
@@ -74,7 +76,7 @@ class Plan:
         return len(self.unit)
 
     def take(self, series: Indices) -> Self:
-        """These series, which may repeat."""
+        """The plan for the series with these indices, which may repeat."""
         names = ("unit", "ages", "x", "counts", "ended", "first", "last")
         return replace(self, **{name: getattr(self, name)[series] for name in names})
 

@@ -43,7 +43,7 @@ def cumulative_intensity(
 
 
 def _side_by_side(process: Process, intervals: Intervals, time: Array) -> Array:
-    """The cumulative intensities at these times, when units are observed at the same time.
+    """Each type's cumulative intensity at these times, summed over units whose follow-up overlaps.
 
     Intervals that are still open at t count too. Otherwise the sum would favour the short ones,
     which end in events. The result is exact at some break points, and between them each interval's

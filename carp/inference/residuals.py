@@ -26,7 +26,7 @@ class Rescaled(NamedTuple):
     unit: Indices
 
     def at_risk(self) -> tuple[Indices, Indices]:
-        """The residuals' positions from the smallest, and how many are at least as large."""
+        """The indices that sort the residuals, and the number at risk at each in that order."""
         order = np.lexsort((~self.complete, self.value))
         return order, np.arange(len(order), 0, -1)
 
@@ -62,7 +62,8 @@ def precision(gaps: Array) -> float:
 
 
 def unrounded(process: Process, intervals: Intervals, increments: Array) -> Array:
-    """The increments, with each rounded gap replaced by a draw from the gaps that round to it.
+    """The rises in cumulative intensity, with each rounded gap redrawn among those that round to
+    it.
 
     These are the randomised residuals of Dunn and Smyth (1996), drawn from the type's marginal.
     """

@@ -33,7 +33,7 @@ def serial_test(residuals: Rescaled) -> Serial:
 
 
 def _within_units(residuals: Rescaled) -> Serial:
-    """Only residuals of the same unit are paired, so the order of the units does not matter.
+    """Test for serial correlation in a fleet, pairing only residuals of the same unit.
 
     Each residual is replaced by its Wilcoxon score, which a censored one has too. The sum of
     products at each lag is divided by its own empirical standard error.
@@ -59,7 +59,7 @@ def autocorrelation(series: Array) -> Array:
 
 
 def ljung_box(series: Array) -> tuple[float, float]:
-    """The statistic and its p.
+    """The Ljung-Box statistic of a series, and its p-value.
 
     In a short series its far tail is heavier than chi-squared's. So p comes from a chi-squared,
     shifted and scaled to have the first three moments of the statistic in fixed simulated series.

@@ -57,7 +57,7 @@ class Submodels:
         return self._renewals[effects]
 
     def marginals(self, terms: Terms) -> Marginals:
-        """The families of those fits."""
+        """The name of the marginal family that fits each type best on its own, with these terms."""
         return family_names(self.renewals(terms))
 
     def fit(self, copula: str, marginals: Marginals, terms: Terms) -> Estimation:
@@ -70,7 +70,7 @@ class Submodels:
     def ratio_test(
         self, copula: str, marginals: Marginals, terms: Terms, tested: Collection[str]
     ) -> Significance:
-        """Test some covariates, or else the frailty, in a model that has the other `terms`."""
+        """The likelihood-ratio test of some covariates or the frailty, given the other `terms`."""
         full = self.fit(copula, marginals, terms.union(tested))
         reduced = self.fit(copula, marginals, terms.difference(tested))
         statistic = np.nan
@@ -101,7 +101,10 @@ class Submodels:
         return family_names(renewals), test
 
     def _start(self, model: Model) -> Process | None:
-        """A fit with a frailty is slow, so it starts from the latest one with its marginals."""
+        """Starting values for a model with a frailty, or None if no earlier fit can give them.
+
+        Such a fit is slow, so it starts from the latest one with a frailty and the same marginals.
+        """
         for other, fit in reversed(self._fits.items() if model.frailty else ()):
             if other.frailty and other.marginals == model.marginals and fit.converged:
                 process, x = fit.process, self.intervals.covariates.mean(axis=0)
@@ -116,7 +119,8 @@ class Submodels:
         return None
 
     def _covariate_test(self, statistic: float, full: Estimation, dropped: Mask) -> Significance:
-        """Correct the statistic by Bartlett's factor for normal regression.
+        """Test covariates by their likelihood ratio, with Bartlett's correction for normal
+        regression.
 
         If `robust`, it is also divided by the mean design effect (Rao and Scott, 1984) and is
         referred to the F distribution.

@@ -61,7 +61,7 @@ class Approximation:
         return self._vectors(signs * Z95, signs * stdtrit(self.df, 0.975))
 
     def draws(self, count: int, rng: np.random.Generator) -> Array:
-        """Random vectors (count, parameters), all inside the parameter space."""
+        """Draw `count` vectors of parameters, one to a row, all inside the parameter space."""
         process, layout = self.process, self.process.layout
         errors = np.sqrt(np.diag(self.covariance)) + 1e-300
         values, vectors = np.linalg.eigh(self.covariance / errors / errors[:, None])
@@ -123,7 +123,9 @@ class Uncertainty:
         return tuple(tau.upper - tau.lower > widest for tau in self.kendall_taus)
 
     def draws(self, count: int, rng: np.random.Generator) -> Array:
-        """Random vectors (count, parameters) that the log leaves plausible."""
+        """Draw `count` vectors of parameters, one to a row, that reflect the estimates'
+        uncertainty.
+        """
         return self._approximation.draws(count, rng)
 
     @cached_property
@@ -144,7 +146,10 @@ class Uncertainty:
 def uncertainty(
     estimation: Estimation, intervals: Intervals, *, robust: bool = False
 ) -> Uncertainty:
-    """The intervals of a fit that converged. With `robust`, errors are clustered by unit."""
+    """Compute the 95% intervals of a fit that converged, corrected for a small sample.
+
+    With `robust`, the standard errors are clustered by unit.
+    """
     process, perfect = estimation.process, bool(estimation.perfect)
     model, layout = process.model, process.layout
     fits = _penalised_maxima(estimation, intervals)
@@ -175,7 +180,7 @@ def uncertainty(
 
 
 def _penalised_maxima(estimation: Estimation, intervals: Intervals) -> list[Estimation]:
-    """The penalised fits that are nearly as high as the best, the highest first.
+    """The local maxima of the penalised likelihood that are nearly the highest, best first.
 
     One starts from the estimate. In a short log another starts afresh, and may end elsewhere.
     """
@@ -203,7 +208,7 @@ def _frailty_is_shown(estimation: Estimation, intervals: Intervals) -> bool:
 
 
 def _approximate(fit: Estimation, intervals: Intervals, robust: bool) -> Approximation:
-    """The distribution about this fit, with the corrections for a short log."""
+    """Approximate the parameters' distribution about this fit, with small-sample corrections."""
     process, model, layout = fit.process, fit.process.model, fit.process.layout
     events, owner, scales = intervals.event_counts, process.owners(), layout.scale
     spare = np.maximum(events - np.bincount(owner) + 0.5, 1)

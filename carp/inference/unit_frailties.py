@@ -23,7 +23,9 @@ PILOT_NODES = 11  # enough for a mean and a standard deviation
 def frailty_draws(
     process: Process, draws: Array, past: Intervals, units: int, rng: np.random.Generator
 ) -> Array:
-    """(units, draws): each unit's Z given its `past`, under each vector of parameters in `draws`.
+    """Draw each unit's frailty given its `past`, under each vector of parameters in `draws`.
+
+    The result has a row for each unit and a column for each vector.
 
     All are zero if the process has no frailty.
     """
@@ -49,6 +51,6 @@ def frailty_draws(
 
 
 def _moments(frailty: Posterior) -> tuple[Array, Array]:
-    """Each unit's posterior mean and standard deviation."""
+    """The posterior mean and standard deviation of each unit's frailty."""
     mean = frailty.mean()
     return mean, np.sqrt(np.vecdot((frailty.nodes - mean[:, None]) ** 2, frailty.weights))

@@ -115,7 +115,10 @@ def wait_intervals(
 
 
 def _thinning(origin: Indices, most: int) -> Array:
-    """Factors for the weights: 0 for every other path of an origin with more than `most`."""
+    """The factors for the paths' weights that halve the paths of a starting state with too many.
+
+    Where it has more than `most`, every other path gets 0 and the rest make up the weight.
+    """
     size = np.bincount(origin)[origin]
     dropped = (np.arange(len(origin)) - np.searchsorted(origin, origin)) % 2 == 1
     return np.where(size <= most, 1, np.where(dropped, 0, size / ((size + 1) // 2)))

@@ -37,7 +37,7 @@ def wald(value: Values, se: Values, bounds: tuple[float, float] = (-np.inf, np.i
 
 
 def wald_parameters(estimation: Estimation) -> list[Estimate]:
-    """Every parameter, in the order of `process.vector()`."""
+    """Each parameter's estimate, standard error and Wald interval, in the order of `vector()`."""
     values = estimation.process.vector().T
     return list(map(wald, values, _errors(estimation), parameter_bounds(estimation.process)))
 
@@ -65,7 +65,7 @@ def wald_kendall_taus(estimation: Estimation) -> list[Estimate]:
 
 
 def wald_kendall_tau(estimation: Estimation) -> Estimate:
-    """Kendall's tau of two types."""
+    """The estimate and Wald interval of Kendall's tau, in a model with two types."""
     (tau,) = wald_kendall_taus(estimation)
     return tau
 
@@ -81,6 +81,7 @@ def wald_cholesky(estimation: Estimation) -> tuple[Estimate, Estimate]:
     i, k = layout.scale.start + 1, layout.theta.start  # the places of s and rho
 
     def se(by_s: Values, by_rho: Values) -> Values:
+        """The delta method's standard error of a function with these derivatives in s and rho."""
         mixed = 2 * by_s * by_rho * c[..., i, k]
         return np.sqrt(by_s**2 * c[..., i, i] + mixed + by_rho**2 * c[..., k, k])
 
@@ -88,5 +89,8 @@ def wald_cholesky(estimation: Estimation) -> tuple[Estimate, Estimate]:
 
 
 def _errors(estimation: Estimation) -> Values:
-    """The standard errors (parameters, ...). Rounding can make a variance of zero negative."""
+    """The standard errors, with a row for each parameter.
+
+    A variance of zero that rounding has made negative counts as zero.
+    """
     return np.sqrt(np.maximum(np.diagonal(estimation.covariance, axis1=-2, axis2=-1), 0)).T

@@ -44,7 +44,11 @@ class Coordinates:
                 self.lower[slopes] = LEAST_SLOPE
 
     def points(self, process: Process) -> Array:
-        """The point of each set, as (sets, size), from one process or from one for each set."""
+        """Convert the model's parameters to the optimiser's coordinates, with a row for each data
+        set.
+
+        `process` is one process for all the data sets, or a stack with one for each.
+        """
         stack, points = self.stack, np.zeros((len(self.stack), self.size))
         intercepts = process.given(0.0).locations(stack.mean) - stack.log_gap_mean
         for j, (marginal, shape) in enumerate(process.margins()):
@@ -64,7 +68,7 @@ class Coordinates:
         return self.model.copula.from_coordinate(Jet(points[:, self.theta])).value
 
     def parameters(self, points: Array) -> tuple[Process, Array]:
-        """The process at each set's point, and the Jacobians of their `vector()` in the points.
+        """Convert the optimiser's points to the model's parameters, and give that map's Jacobians.
 
         Every parameter before theta is an offset, plus its type's scale times a linear form in the
         point. That scale is one over another linear form, whose coefficients are in `shares`.

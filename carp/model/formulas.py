@@ -37,7 +37,7 @@ class Age:
     precision: Jet
 
     def log_density(self) -> Jet:
-        """The log density of the residual."""
+        """The marginal log density of the standardised log gap, at this age."""
         return self.marginal.log_density(self.residual, self.precision)
 
     def log_survival(self) -> Jet:
@@ -61,7 +61,9 @@ def log_survival(copula: Copula, theta: Sequence[Jet], *ages: Age) -> Jet:
 
 
 def log_subdensity(copula: Copula, theta: Sequence[Jet], own: Age, *others: Age) -> Jet:
-    """log D_d, where `own` is the age of type d.
+    """The log density that one type's gap ends at its age, `own`, while the other gaps go on.
+
+    This is log D_d in the module's formulas.
 
     The density is that of the residual. The caller adds the Jacobian from residuals to gaps.
     """

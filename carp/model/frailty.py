@@ -49,11 +49,14 @@ class Posterior(NamedTuple):
     weights: Array
 
     def mean(self) -> Array:
-        """Each unit's posterior mean."""
+        """The posterior mean of each unit's frailty."""
         return np.vecdot(self.nodes, self.weights)
 
     def quantile(self, probability: Values) -> Array:
-        """Each unit's quantile. The last axis of `probability`, if it has one, runs over units."""
+        """A posterior quantile of each unit's frailty.
+
+        The last axis of `probability`, if it has one, runs over the units.
+        """
         # Normal scores are nearly linear in z. With an offset for each unit, one call serves all.
         below = self.weights.cumsum(axis=1) - self.weights / 2
         scores, wanted = (
@@ -64,7 +67,7 @@ class Posterior(NamedTuple):
         return np.interp(wanted + offsets, (scores + offsets[:, None]).ravel(), self.nodes.ravel())
 
     def draw(self, rng: np.random.Generator) -> Array:
-        """One random value for each unit."""
+        """Draw one frailty for each unit from its posterior distribution."""
         return self.quantile(rng.random(len(self.nodes)))
 
 
@@ -79,14 +82,19 @@ class FrailUnits(Units):
     error = 0.0  # of the rule at the latest point, as a mean over the units
 
     def refine(self) -> bool:
-        """Take more nodes if the latest error was too large, and say whether that was done."""
+        """Use more quadrature nodes if the latest error was too large, and say whether
+        that was done.
+        """
         tolerance = ROUGH_TOLERANCE if self.likelihood.model.rough else TOLERANCE
         needed = self.error > tolerance and self.level < len(NODES) - 1
         self.level += needed
         return needed
 
     def totals(self, point: Array) -> Totals:
-        """Each unit's marginal log-likelihood with its derivatives, without the Jacobians."""
+        """Each unit's log-likelihood with its frailty integrated out, and its gradient and Hessian.
+
+        The Jacobians from standardised residuals to gaps are left for the caller to add.
+        """
         intercepts, loadings = self.coordinates.intercepts, self.coordinates.loadings
         mode, sd = self.locate(point)
         z, weights, value, scores, jets = self.integrate(point, mode, sd, NODES[self.level])
@@ -113,11 +121,11 @@ class FrailUnits(Units):
     def integrate(
         self, point: Array, mode: Array, sd: Array, count: int
     ) -> tuple[Array, Array, Array, Array, list[Jet]]:
-        """Apply the rule of `count` nodes.
+        """Integrate each unit's likelihood over its frailty, by quadrature with `count` nodes.
 
-        Returns:
-            The nodes and their posterior weights, both (units, nodes); the log of each unit's
-            integral; the scores (units, size, nodes) given each z; and the jets of `conditional`.
+        Five things are returned: the nodes and their posterior weights, both of shape (units,
+        nodes); the log of each unit's integral; the gradients of the log-likelihood at each node,
+        of shape (units, size, nodes); and the terms with their derivatives, which `hessians` takes.
         """
         standard, log_weights = _rule(count)
         z = mode[:, None] + sd[:, None] * standard
@@ -133,7 +141,7 @@ class FrailUnits(Units):
         return z, weights / total[:, None], largest + np.log(sd * total), scores, jets
 
     def locate(self, point: Array) -> tuple[Array, Array]:
-        """The mode of each unit's integrand, and the standard deviation that its curvature implies.
+        """Each unit's posterior mode of the frailty, and the standard deviation from its curvature.
 
         This is Newton's method, with a step halved whenever it leads downhill. Far out in an
         exponential tail Newton's steps do not shrink, so there they are made ever longer.
@@ -185,7 +193,10 @@ class FrailtyLikelihood(Likelihood):
     def evaluate(
         self, points: Array, sets: Indices | None = None, *, derivatives: bool = True
     ) -> Totals:
-        """As `Likelihood.evaluate`, but repeated with more nodes until the rule is accurate."""
+        """The marginal log-likelihood of data set `sets[i]` at `points[i]`, with its derivatives.
+
+        It is computed again with more quadrature nodes until the integrals are accurate.
+        """
         results = []
         for point, s in zip(points, range(len(points)) if sets is None else sets, strict=True):
             again = True
@@ -230,7 +241,7 @@ def posterior(
     n_nodes: int = POSTERIOR_NODES,
     covariance: Array | None = None,
 ) -> Posterior:
-    """The distribution of each unit's Z given these intervals.
+    """The posterior distribution of each unit's frailty Z, given these intervals.
 
     Row u is that of unit number u. A unit without intervals keeps the standard normal prior.
 
@@ -281,7 +292,7 @@ def conditional(process: Process, intervals: Intervals, z: Array) -> tuple[Proce
 
 @cache
 def _rule(count: int) -> tuple[Array, Array]:
-    """The nodes t and log weights of a rule for the integral of f(t) / sqrt(2 pi).
+    """The nodes t and log weights of a quadrature rule for the integral of f(t) / sqrt(2 pi).
 
     It is the trapezoidal rule after the substitution t = 4 sinh(u / 4), which spreads the outer
     nodes to reach a long tail. More nodes are both closer together and reach further. Gauss-Hermite

@@ -39,20 +39,29 @@ class History(ABC):
 
     @property
     def terms(self) -> list[str]:
-        """The names of the numbers that get an effect each."""
+        """The names of this covariate's columns, each of which gets an effect of its own."""
         return [self.name]
 
     def initial(self, time_zero: Array) -> Array:
-        """(units, terms): the values before a type's first event, in units new at these times."""
+        """The covariate's values before a type's first event, in units that are new at these times.
+
+        There is a row for each unit and a column for each term. By default all are unknown.
+        """
         return np.full((len(time_zero), 1), np.nan)
 
     @abstractmethod
     def values(self, past: Past) -> Array:
-        """(events, terms): the values of each event's own type just after that event."""
+        """The covariate's values just after each event of a log, for the type of that event.
+
+        There is a row for each event and a column for each term.
+        """
 
     @abstractmethod
     def update(self, before: Array, gap: Array) -> Array:
-        """The values after events that complete these gaps, which come as one column."""
+        """The covariate's values just after simulated events, from its values just before them.
+
+        `gap` is one column, which holds the gap that each event completes.
+        """
 
 
 class PreviousGap(History):
@@ -61,9 +70,11 @@ class PreviousGap(History):
     name, own_only = PREVIOUS_GAP, False
 
     def values(self, past: Past) -> Array:
+        """The gap that each event of the log completes."""
         return past.gap[:, None]
 
     def update(self, before: Array, gap: Array) -> Array:
+        """The new previous gap, which is the gap that has just been completed."""
         return gap
 
 
@@ -73,15 +84,18 @@ class EventNumber(History):
     name, own_only = "event-number", False
 
     def initial(self, time_zero: Array) -> Array:
+        """An event number of 1 for each new unit, which awaits its first event."""
         return np.ones((len(time_zero), 1))
 
     def values(self, past: Past) -> Array:
+        """After each event of the log, the number of the next event of its type in its unit."""
         order = np.argsort(past.series, kind="stable")
         series = past.series[order]
         earlier = np.arange(len(series)) - np.searchsorted(series, series)
         return earlier[np.argsort(order), None] + 2.0
 
     def update(self, before: Array, gap: Array) -> Array:
+        """The event number after one more event."""
         return before + 1
 
 
@@ -91,12 +105,15 @@ class Elapsed(History):
     name, is_clock = "elapsed", True
 
     def initial(self, time_zero: Array) -> Array:
+        """An elapsed time of zero for each new unit."""
         return np.zeros((len(time_zero), 1))
 
     def values(self, past: Past) -> Array:
+        """The time of each event since its unit's time zero, or else its unit's first event."""
         return past.elapsed[:, None]
 
     def update(self, before: Array, gap: Array) -> Array:
+        """The elapsed time after one more gap."""
         return before + gap
 
 
@@ -106,6 +123,7 @@ class RecentGaps(History):
     name = "recent-gaps"
 
     def values(self, past: Past) -> Array:
+        """After each event of the log, the exponentially weighted mean of its type's log gaps."""
         means, latest = [], dict[int, float]()
         for series, new in zip(past.series.tolist(), np.log(past.gap).tolist(), strict=True):
             old = latest.get(series, np.nan)
@@ -114,6 +132,7 @@ class RecentGaps(History):
         return np.array(means)[:, None]
 
     def update(self, before: Array, gap: Array) -> Array:
+        """The weighted mean of the log gaps after one more gap."""
         new = np.log(gap)
         return np.where(np.isnan(before), new, MEMORY * before + (1 - MEMORY) * new)
 
@@ -129,16 +148,20 @@ class Cycle(History):
 
     @property
     def terms(self) -> list[str]:
+        """The names of the cycle's two columns, its sine and its cosine."""
         return [f"sin {self.name}", f"cos {self.name}"]
 
     def initial(self, time_zero: Array) -> Array:
+        """The sine and cosine of the cycle's phase at these times."""
         angle = 2 * np.pi * (time_zero - self.start) / self.period
         return np.column_stack([np.sin(angle), np.cos(angle)])
 
     def values(self, past: Past) -> Array:
+        """The sine and cosine of the cycle's phase at each event of the log."""
         return self.initial(past.time)
 
     def update(self, before: Array, gap: Array) -> Array:
+        """The sine and cosine of the cycle's phase one gap later."""
         turns = np.arctan2(before[:, 0], before[:, 1]) / (2 * np.pi)
         return self.initial(self.start + turns * self.period + gap[:, 0])
 
@@ -151,13 +174,16 @@ class Logarithm(History):
         self.own_only, self.is_clock = inner.own_only, inner.is_clock
 
     def initial(self, time_zero: Array) -> Array:
+        """The logarithm of the underlying covariate before a type's first event."""
         with np.errstate(divide="ignore"):
             return np.log(self.inner.initial(time_zero))
 
     def values(self, past: Past) -> Array:
+        """The logarithm of the underlying covariate just after each event of the log."""
         return np.log(self.inner.values(past))
 
     def update(self, before: Array, gap: Array) -> Array:
+        """The logarithm of the underlying covariate after one more gap."""
         return np.log(self.inner.update(np.exp(before), gap))
 
 

@@ -38,9 +38,10 @@ def interpolation() -> Iterator[None]:
 
 
 def interpolated(exact: Function) -> Function:
-    """Mark a smooth function of one variable as worth a table."""
+    """Decorate a smooth function of one variable, so that `interpolation()` can tabulate it."""
 
     def taylor(points: Array) -> tuple[Array, Array, Array]:
+        """The exact function's value and first two derivatives at these points."""
         jet = exact(Jet.variable(points.astype(float), 0))
         return jet.value, jet.gradient[0], jet.hessian[0, 0]
 
@@ -54,6 +55,7 @@ def interpolated(exact: Function) -> Function:
 
     @wraps(exact)
     def function(x: Jet) -> Jet:
+        """Evaluate the function from its table inside `interpolation()`, and exactly elsewhere."""
         if not (_WANTED.get() and np.ndim(x.value)):
             return exact(x)
         nearest = (x.value * NODES_PER_UNIT + NODES / 2).astype(np.intp)

@@ -38,6 +38,7 @@ class Intervals:
         return len(self.kind)
 
     def __getitem__(self, rows: slice | Indices | NDArray[np.bool_]) -> Intervals:
+        """Select some of the intervals, by a slice, by their indices or by a mask."""
         if isinstance(rows, slice):
             return Intervals(*(column[rows] for column in vars(self).values()))
         # `take` is several times faster than indexing, on arrays as narrow as these.
@@ -55,6 +56,7 @@ class Intervals:
         return np.bincount(self.kind[self.kind != CENSORED], minlength=self.end_age.shape[1])
 
     def without_covariates(self) -> Intervals:
+        """The same intervals with no columns of covariates."""
         return replace(self, covariates=self.covariates[:, :0])
 
     def known(self) -> Intervals:
@@ -87,7 +89,10 @@ class Intervals:
 
 
 def latest(values: Array, kind: Indices, unit: Indices, types: int) -> Array:
-    """(events, types): each type's latest value just after each event; NaN before its first."""
+    """Just after each event, the value recorded at each type's latest event in that unit.
+
+    There is a row for each event and a column for each type, which is NaN before its first event.
+    """
     position = np.arange(len(kind))
     columns = []
     for j in range(types):
@@ -142,7 +147,7 @@ def within_spells(
     spells: tuple[Indices, Array, Array],
     types: int,
 ) -> tuple[Intervals, Indices]:
-    """As `between_events`, for units that were followed up in `spells`; and each interval's spell.
+    """Cut the spells of follow-up at their events. Return the intervals, and the spell of each.
 
     `spells` are the unit, start and stop of stretches (start, stop] that do not overlap. Outside
     them ages run on, and an event renews its type but ends no interval. Every age is zero at a
@@ -162,6 +167,7 @@ def within_spells(
     rows = np.flatnonzero((spell[:-1] >= 0) & (is_event[1:] | (times[1:] > times[:-1])))
 
     def in_force(values: Array) -> Array:
+        """At the start of each interval, the value recorded at each type's latest event."""
         return latest(values.take(source, mode="clip"), kinds, units, types)[rows]
 
     renewed = np.fmax(in_force(time), time_zero[units[rows], None])

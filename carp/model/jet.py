@@ -57,7 +57,7 @@ class Jet:
         )
 
     def chain(self, value: Values, derivatives: Callable[[], tuple[Values, Values]]) -> Jet:
-        """Apply the chain rule, and return the jet of f(self).
+        """Return f(self) with its first two derivatives, by the chain rule.
 
         `value` is f at `self.value`. `derivatives` returns f' and f'' there, and is called only if
         this jet is not a constant.
@@ -94,6 +94,7 @@ class Jet:
         )
 
     def __mul__(self, other: Jet | Values) -> Jet:
+        """Multiply two values, and carry their derivatives by the product rule."""
         if not isinstance(other, Jet):
             return Jet(
                 self.value * other, _scaled(self.gradient, other), _scaled(self.hessian, other)
@@ -148,6 +149,7 @@ def where(condition: Mask, x: Jet, y: Jet) -> Jet:
     """Choose `x` where the condition holds and `y` elsewhere, as `numpy.where` does."""
 
     def chosen(left: dict[Key, Values], right: dict[Key, Values]) -> dict[Key, Values]:
+        """Choose each derivative from `left` where the condition holds, and else from `right`."""
         return {k: np.where(condition, left.get(k, 0), right.get(k, 0)) for k in left | right}
 
     value = np.where(condition, x.value, y.value)
@@ -163,9 +165,11 @@ def patched(x: Jet, lost: Mask, formula: Callable[..., Jet], *arguments: Sequenc
         return x
 
     def take(term: Values) -> Values:
+        """The entries of an array that are to be recomputed."""
         return np.broadcast_to(term, lost.shape)[lost]
 
     def spread(term: Values) -> Values:
+        """Put the recomputed entries back in their places, in an array of zeros."""
         whole = np.zeros(lost.shape)
         whole[lost] = term
         return whole
@@ -175,7 +179,7 @@ def patched(x: Jet, lost: Mask, formula: Callable[..., Jet], *arguments: Sequenc
 
 
 def composed(value: Values, gradient: Array, hessian: Array, inputs: Sequence[Jet]) -> Jet:
-    """Apply the chain rule to a function f of several jets, and return the jet of f(*inputs).
+    """Return f(*inputs) with its first two derivatives, by the multivariate chain rule.
 
     `value` is f, `gradient` has shape (inputs, ...), and `hessian` has shape (inputs, inputs, ...).
     """
@@ -186,6 +190,7 @@ def composed(value: Values, gradient: Array, hessian: Array, inputs: Sequence[Je
     ]
 
     def along(terms: Array, key: int) -> Values:
+        """Sum `terms` over the inputs, weighted by each input's derivative in one variable."""
         first, *rest = (terms[i] if slope is ONE else terms[i] * slope for i, slope in slopes[key])
         return sum(rest, first)
 

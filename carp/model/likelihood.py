@@ -78,7 +78,11 @@ class Likelihood:
     def evaluate(
         self, points: Array, sets: Indices | None = None, *, derivatives: bool = True
     ) -> Totals:
-        """The value, gradient and Hessian of `sets[i]` at `points[i]`; -inf outside the model."""
+        """The log-likelihood of data set `sets[i]` at `points[i]`, with its gradient and Hessian.
+
+        A point holds the parameters in the optimiser's coordinates. Outside the parameter space the
+        log-likelihood is -inf.
+        """
         coordinates, stack = self.coordinates, self.stack
         sets = np.arange(len(points)) if sets is None else sets
         inside = self.model.copula.admits(coordinates.thetas(points))
@@ -103,7 +107,10 @@ class Likelihood:
         return single
 
     def sum_terms(self, points: Array, sets: Indices, derivatives: bool) -> Totals:
-        """The sum of the terms: the log-likelihood of the residuals. A set of -1 is skipped."""
+        """The log-likelihood of the standardised residuals at each point, with its derivatives.
+
+        `sets` gives each point's data set. A point whose entry is -1 is skipped.
+        """
         totals = Totals.zeros(*points.shape)
         for term, members, rows, jet in self._jets(points, sets, derivatives):
             for total, part in zip(totals, rows.summed(jet, self.coordinates.size), strict=True):
@@ -112,7 +119,10 @@ class Likelihood:
         return totals
 
     def add_jacobians(self, totals: Totals, points: Array, events: Array | Indices) -> None:
-        """Add log(1 / scale) for each of the `events` (points, types), except under a spline."""
+        """Add to `totals` the log Jacobian log(1 / scale) of every event, except under a spline.
+
+        `events` holds the counts of events, with a row for each point and a column for each type.
+        """
         value, gradient, hessian = totals
         for j, k in self._precisions():
             value += events[:, j] * np.log(points[:, k])
@@ -120,17 +130,21 @@ class Likelihood:
             hessian[:, k, k] -= events[:, j] / points[:, k] ** 2
 
     def jet(self, term: Term, residuals: Sequence[Jet], points: Array, derivatives: bool) -> Jet:
-        """A term's formula at these residuals (points, intervals), without its sign.
+        """Evaluate one term of the log-likelihood at these standardised residuals, without its
+        sign.
 
-        With `derivatives`, the jet's variables are the residuals, numbered up to -1, and the
-        coordinates that enter the formula directly, numbered by their place in a point.
+        The residuals have a row for each point and a column for each interval. With `derivatives`,
+        the result carries its first two derivatives. They are in the residuals, numbered up to -1,
+        and in the coordinates that enter the formula directly, numbered by their place in a point.
         """
         model, coordinates = self.model, self.coordinates
 
         def variable(given: Jet, key: int) -> Jet:
+            """Make a value into variable number `key`, if derivatives are wanted."""
             return Jet.variable(given.value, key) if derivatives else given
 
         def coordinate(key: int) -> Jet:
+            """One of the optimiser's coordinates at every point, as a variable."""
             return variable(Jet(points[:, key, None]), key)
 
         ages = [
@@ -142,7 +156,7 @@ class Likelihood:
         return term.formula(model.copula, theta, *ages)
 
     def interval_gradients(self, points: Array) -> Array:
-        """Each interval's part of its set's gradient, as (intervals, size)."""
+        """The gradient of each interval's log-likelihood in the optimiser's coordinates, by row."""
         stack = self.stack
         gradients = np.zeros((len(stack.intervals), self.coordinates.size))
         for term, members, rows, jet in self._jets(points, np.arange(len(points)), True):
@@ -159,9 +173,11 @@ class Likelihood:
     def _jets(
         self, points: Array, sets: Indices, derivatives: bool
     ) -> Iterator[tuple[Term, Indices, Rows, Jet]]:
-        """Yield each term of the likelihood as a jet, evaluated at a few points at a time.
+        """Evaluate each term of the log-likelihood, for a few parameter vectors at a time.
 
-        `sets` says which data set each point belongs to. A point whose set is -1 is skipped.
+        `points` are those vectors, and `sets` gives the data set of each, or -1 to skip it. Each
+        item yielded holds the term, the indices of the points, the design matrices of their
+        intervals, and the term's values there, with derivatives if they are wanted.
         """
         if self.model.frailty:
             raise ValueError("This model has a frailty. Use `frailty.likelihood_of`.")
@@ -182,13 +198,16 @@ class Likelihood:
                 yield term, members, rows, self.jet(term, residuals, point, derivatives)
 
     def _precisions(self) -> Iterator[tuple[int, int]]:
-        """Each type that is not a spline, and the place of its precision in a point."""
+        """Yield each type that is not a spline, with the index of its 1 / scale in a point."""
         for j, slopes in enumerate(self.coordinates.slopes):
             if not self.model.marginals[j].n_shape:
                 yield j, slopes.start
 
     def _terms(self, block: Block) -> Iterator[Term]:
-        """The block's own term, and for a spline's events also that of its slope."""
+        """Yield the log-likelihood's terms for a block of intervals that share one formula.
+
+        There is one, and for the events of a spline a second, the log of the spline's slope.
+        """
         marginals, coordinates, types = self.model.marginals, self.coordinates, block.types
         designs = [self.stack.design(block, j, marginals[j], coordinates.free[j]) for j in types]
         yield Term(

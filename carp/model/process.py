@@ -43,6 +43,7 @@ class Model:
     frailty: bool = False  # each unit has a standard normal Z, which shifts all its log gaps
 
     def __post_init__(self) -> None:
+        """Refuse a number of types that the model or its copula cannot take."""
         if not 1 <= self.types <= MOST_TYPES:
             raise InputError(
                 f"The model takes 1 to {MOST_TYPES} types of event, not {self.types}. "
@@ -88,6 +89,7 @@ class Model:
         return cls(marginals, COPULAS[record["copula"]], mask, bool(record.get("frailty")))
 
     def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle the model as plain data, from which it is rebuilt."""
         # Families are compared by identity, so another process must look up its own.
         return Model.from_record, (self.to_record(),)
 
@@ -123,11 +125,11 @@ class Model:
 
     @property
     def rough(self) -> bool:
-        """Whether its survival function can be a quasi-Monte Carlo mean."""
+        """Whether the joint survival function may need quasi-Monte Carlo, and so be approximate."""
         return self.types > self.copula.exact_up_to
 
     def free(self, covariates: int) -> Mask:
-        """Which entries of B are parameters, as a mask (types, covariates)."""
+        """A mask of the covariate effects that are estimated, by type (rows) and covariate."""
         if self.effects is None:
             return np.ones((self.types, covariates), dtype=bool)
         return np.array(self.effects, dtype=bool).reshape(self.types, covariates)
@@ -138,7 +140,7 @@ class Model:
         return Layout(*(slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))))
 
     def among(self, theta: Sequence[T], types: Sequence[int]) -> Sequence[T]:
-        """The copula's parameters for these types alone, in this order."""
+        """Select from `theta` the copula's parameters among these types alone, in this order."""
         if not self.copula.pairwise:
             return theta
         return [theta[self.pairs.index((min(p), max(p)))] for p in combinations(types, 2)]
@@ -162,6 +164,7 @@ class Process:
     loadings: Values = 0.0  # (..., n_loadings): the frailty's. One number stands for all
 
     def __post_init__(self) -> None:
+        """Broadcast the copula's, splines' and frailty's parameters to their full shapes."""
         stack, model = self.mu.shape[:-1], self.model
         sizes = {"theta": model.n_theta, "shape": model.n_shape, "loadings": model.n_loadings}
         for name, size in sizes.items():
@@ -184,6 +187,7 @@ class Process:
 
     @property
     def _free(self) -> Mask:
+        """A mask of the covariate effects that are parameters, and are not held at zero."""
         return self.model.free(self.coefficients.shape[-1])
 
     def vector(self) -> Array:
@@ -248,7 +252,7 @@ class Process:
             yield marginal, self.shape[..., first : (first := first + marginal.n_shape)]
 
     def locations(self, covariates: Array) -> Array:
-        """mu + B x, for covariates (..., covariates); the result is (..., types)."""
+        """The location of each type's log gap, mu + B x, for each row x of covariates."""
         if self.model.frailty:
             raise ValueError("This process has a frailty. Fix its value with `given(z)` first.")
         # Not a matrix product, whose rounding would depend on how many rows are stacked.
@@ -259,7 +263,10 @@ class Process:
         )
 
     def residuals(self, ages: Array, locations: Array) -> Array:
-        """The e_j at which the gaps equal these ages (..., types); -inf for an age of zero."""
+        """Standardise each type's age as (log age - location) / scale. An age of zero gives -inf.
+
+        Under a spline, the log age is first transformed by that spline.
+        """
         with np.errstate(divide="ignore"):
             warped: Array = np.log(ages)
         if self.model.n_shape:
@@ -268,7 +275,7 @@ class Process:
         return (warped - locations) / self.scale
 
     def scores(self, ages: Array, locations: Array) -> Array:
-        """Phi^-1(F_j(age_j)) for arrays (..., types); an age of zero has the score -inf."""
+        """The normal score Phi^-1(F_j(age_j)) of each type's age. An age of zero gives -inf."""
         residuals = self.residuals(ages, locations)
         with np.errstate(divide="ignore"):
             return _by_type(
@@ -301,13 +308,19 @@ class Process:
         return self._evaluate(formulas.log_survival, ages, locations, [0])[..., 0]
 
     def log_subdensities(self, ages: Array, locations: Array) -> Array:
-        """log D_j(ages) = log(-dS/da_j) for each type j. It is -inf for a type of age zero."""
+        """For each type j, the log density that its gap ends at its age while the others go on.
+
+        This is log D_j = log(-dS/da_j). It is -inf for a type of age zero.
+        """
         every_type = range(self.model.types)
         terms = self._evaluate(formulas.log_subdensity, ages, locations, every_type)
         return terms + self._log_jacobians(np.where(ages == 0, 1, ages))
 
     def log_contributions(self, intervals: Intervals) -> Array:
-        """Each interval's log-likelihood: log D_d or log S at its end, less log S at its start.
+        """Each interval's contribution to the log-likelihood.
+
+        It is the log subdensity of the event at its end, or if it is censored the log survival
+        probability there, less the log survival probability at its start.
 
         A stack of processes with `mu` of shape (k, 1, types) gives (k, intervals).
         """
@@ -329,7 +342,11 @@ class Process:
     def _evaluate(
         self, formula: Callable[..., Jet], ages: Array, locations: Array, leading: Sequence[int]
     ) -> Array:
-        """(..., leading): one of the `formulas`, with each of the `leading` types put first."""
+        """Evaluate the log survival function or the log subdensity at these ages.
+
+        The last axis of the result has an entry for each type in `leading`, which the formula takes
+        as its first.
+        """
         model, residuals = self.model, self.residuals(ages, locations)
         stack = residuals.shape[:-1]
         residuals, precisions, theta = (

@@ -29,10 +29,11 @@ class Histories:
     ages: Array  # (series, events, types): just after each event; NaN before a type's first
 
     def __getitem__(self, series: slice) -> "Histories":
+        """Select some of the simulated series."""
         return Histories(*(part[series] for part in vars(self).values()))
 
     def stack(self) -> Stack:
-        """The series as an observer would have them: each from when every type has been seen."""
+        """The series' intervals, ready for fitting. Each starts once every type has occurred."""
         known = np.ones(self.kind.shape, dtype=bool)
         known[:, -1] = False
         for values in (self.ages, self.covariates):
@@ -54,7 +55,10 @@ class Histories:
 def next_event(
     process: Process, ages: Array, covariates: Array, uniforms: Array
 ) -> tuple[Array, Indices]:
-    """The wait for each row's next event and its type, as functions of `uniforms` (rows, types)."""
+    """Simulate the wait for each row's next event, and its type, from given uniform numbers.
+
+    `uniforms` has a row for each row of `ages`, and a column for each type.
+    """
     locations, model = process.locations(covariates), process.model
     if not model.n_theta:
         scores = _beyond(process.scores(ages, locations), uniforms)
@@ -77,7 +81,10 @@ def next_event(
 def draw_event(
     process: Process, ages: Array, covariates: Array, rng: np.random.Generator
 ) -> tuple[Array, Indices]:
-    """`next_event` with random numbers of its own, which allows a quicker way for normal scores."""
+    """Draw the wait for each row's next event, and its type, with a random generator.
+
+    Unlike `next_event`, this can use rejection sampling, which is quicker for the Gaussian copula.
+    """
     if not process.model.copula.pairwise or _one_waits(ages):
         return next_event(process, ages, covariates, open_uniforms(rng, ages.shape))
     locations = process.locations(covariates)
@@ -118,7 +125,7 @@ def simulate(
     *,
     redraw_all: bool = False,
 ) -> Histories:
-    """Step many series together, from ages of zero.
+    """Simulate many series of events together, each from ages of zero.
 
     With `uniforms` (series, events, types), inside (0, 1), each series depends on its own alone. A
     generator may stand in their place. `marks` is (series, events + 1, m, types): row 0 holds the

@@ -17,24 +17,28 @@ FAR = 30.0  # a normal score beyond which a tail is about to underflow, and is t
 
 
 def exp(x: Jet) -> Jet:
+    """Return e^x with its first two derivatives."""
     value = np.exp(x.value)
     return x.chain(value, lambda: (value, value))
 
 
 def log(x: Jet) -> Jet:
+    """Return log(x) with its first two derivatives."""
     return x.chain(np.log(x.value), lambda: (slope := 1 / x.value, -slope * slope))
 
 
 def expm1(x: Jet) -> Jet:
+    """Return e^x - 1 with its first two derivatives, accurately for small x."""
     return x.chain(np.expm1(x.value), lambda: (slope := np.exp(x.value), slope))
 
 
 def log1p(x: Jet) -> Jet:
+    """Return log(1 + x) with its first two derivatives, accurately for small x."""
     return x.chain(np.log1p(x.value), lambda: (slope := 1 / (1 + x.value), -slope * slope))
 
 
 def softplus(x: Jet) -> Jet:
-    """log(1 + e^x)."""
+    """Return log(1 + e^x) with its first two derivatives, without overflow."""
     small = np.exp(-np.abs(x.value))
     value = np.maximum(x.value, 0) + np.log1p(small)
     return x.chain(
@@ -44,11 +48,12 @@ def softplus(x: Jet) -> Jet:
 
 @interpolated
 def log_softplus(x: Jet) -> Jet:
-    """log log(1 + e^x)."""
+    """Return log(log(1 + e^x)) with its first two derivatives."""
     t = np.maximum(x.value, NEGLIGIBLE)
     soft = np.maximum(t, 0) + np.log1p(np.exp(-np.abs(t)))
 
     def derivatives() -> tuple[Values, Values]:
+        """The first and second derivatives of log(log(1 + e^x))."""
         logistic = np.exp(t - soft)
         slope = logistic / soft
         return slope, slope * (1 - logistic - slope)
@@ -57,12 +62,13 @@ def log_softplus(x: Jet) -> Jet:
 
 
 def log_exprel(x: Jet) -> Jet:
-    """log((e^x - 1) / x), which is 0 at 0."""
+    """Return log((e^x - 1) / x), which is 0 at 0, with its first two derivatives."""
     t = x.value
     size = np.maximum(np.abs(t), 1e-300)
     rise = -np.expm1(-size)
 
     def derivatives() -> tuple[Values, Values]:
+        """The first and second derivatives of log((e^x - 1) / x), by a series near zero."""
         small, square = size < 0.02, t * t
         inverse, ratio = 1 / np.maximum(size, 0.02), 1 / np.maximum(rise, 0.01)
         odd = np.copysign(ratio - inverse - 1 / 2, t)
@@ -80,7 +86,7 @@ def log_exprel(x: Jet) -> Jet:
 
 @interpolated
 def log_exprel_of_exp(x: Jet) -> Jet:
-    """log((e^y - 1) / y) at y = e^x."""
+    """Return log((e^y - 1) / y) at y = e^x, with its first two derivatives in x."""
     y = np.exp(np.maximum(x.value, NEGLIGIBLE))
     ratio = y / -np.expm1(-y)
     return x.chain(y - np.log(ratio), lambda: (ratio - 1, ratio * (1 + y - ratio)))
@@ -104,7 +110,10 @@ def log_normal_density(z: Jet) -> Jet:
 
 
 def log_normal_tail(z: Values) -> Values:
-    """log(1 - Phi(z)) to 1e-16, absolutely. SciPy's keeps relative digits, at twice the cost."""
+    """Return log(1 - Phi(z)), the log of the standard normal's upper tail, without derivatives.
+
+    Its absolute error is about 1e-16. SciPy's keeps relative digits too, at twice the cost.
+    """
     value = np.asarray(np.log(special.ndtr(-np.minimum(z, FAR))))
     if (far := np.asarray(z > FAR)).any():
         value[far] = special.log_ndtr(-np.asarray(z)[far])
@@ -113,10 +122,11 @@ def log_normal_tail(z: Values) -> Values:
 
 @interpolated
 def log_normal_survival(z: Jet) -> Jet:
-    """log(1 - Phi(z))."""
+    """Return log(1 - Phi(z)), the standard normal's log upper tail, with its derivatives."""
     value = log_normal_tail(z.value)
 
     def derivatives() -> tuple[Values, Values]:
+        """The first and second derivatives of log(1 - Phi(z))."""
         hazard = np.exp(-0.5 * z.value**2 - LOG_ROOT_TWO_PI - value)
         return -hazard, hazard * (z.value - hazard)
 
@@ -125,7 +135,7 @@ def log_normal_survival(z: Jet) -> Jet:
 
 @interpolated
 def loglog_normal_cdf(z: Jet) -> Jet:
-    """log(-log Phi(z))."""
+    """Return log(-log Phi(z)), where Phi is the standard normal CDF, with its derivatives."""
     log_cdf = log_normal_tail(-np.minimum(z.value, HIGH))
     value = np.asarray(np.log(-log_cdf))
     if (high := np.asarray(z.value > HIGH)).any():
@@ -135,6 +145,7 @@ def loglog_normal_cdf(z: Jet) -> Jet:
         value[high] = np.where(upper > 9, special.log_ndtr(-upper), np.log(-near))
 
     def derivatives() -> tuple[Values, Values]:
+        """The first and second derivatives of log(-log Phi(z))."""
         slope = -np.exp(-0.5 * z.value**2 - LOG_ROOT_TWO_PI - log_cdf - value)
         return slope, -slope * (z.value + slope * (1 + log_cdf))
 
@@ -147,7 +158,7 @@ def normal_score(log_cdf: Values, log_survival: Values) -> Values:
 
 
 def normal_quantile(log_tail: Values) -> Values:
-    """Phi^-1(e^x), for a lower tail e^x that is not near 1."""
+    """The standard normal quantile of a probability that is given as its log, and is not near 1."""
     z = special.ndtri(np.exp(log_tail))
     if (far := np.asarray(z < -FAR)).any():
         return np.where(far, special.ndtri_exp(log_tail), z)
@@ -155,5 +166,5 @@ def normal_quantile(log_tail: Values) -> Values:
 
 
 def normal_score_of_loglog(x: Values) -> Values:
-    """The inverse of `loglog_normal_cdf`."""
+    """The standard normal quantile of a probability p, from x = log(-log p)."""
     return normal_score(-np.exp(x), log_inverse_cloglog(Jet(x)).value)

@@ -102,7 +102,9 @@ class Stack:
     def design(
         self, block: Block, j: int, marginal: Marginal, free: Mask, *, slope: bool = False
     ) -> Array:
-        """The matrices (rows, width, length) that take type j's coordinates to its residuals.
+        """The design matrices that turn the optimiser's coordinates into type j's residuals.
+
+        There is one for each data set in the block, of shape (coordinates, intervals).
 
         With `slope`, they give the derivatives of the residuals in the log of the age.
         """
@@ -128,7 +130,7 @@ class Stack:
         return block.designs[key]
 
     def _sums(self, values: Array) -> Array:
-        """The sums (sets, k) of values (k, intervals) within each set."""
+        """Sum each row of `values` over the intervals of each data set, with a row for each set."""
         sums, filled = np.zeros((len(self), len(values))), self.counts > 0
         starts = (self.counts.cumsum() - self.counts)[filled]
         sums[filled] = np.add.reduceat(values, starts, axis=1).T

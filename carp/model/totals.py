@@ -19,6 +19,7 @@ class Totals(NamedTuple):
 
     @classmethod
     def zeros(cls, points: int, size: int) -> "Totals":
+        """Zero values, gradients and Hessians for `points` points of `size` coordinates each."""
         return cls(np.zeros(points), np.zeros((points, size)), np.zeros((points, size, size)))
 
 

@@ -35,7 +35,8 @@ class Part(NamedTuple):
     sums: list[Any]
 
     def variable(self, k: int) -> tuple[slice, Array, Any]:
-        """The coordinates, the design and the summing matrix of a jet's variable k.
+        """The coordinates on which variable k of a term depends, with its design and summing
+        matrix.
 
         A negative k counts the residuals from the end. In `designs` and `sums` the row of ones
         comes after them, so there the index is k - 1.
@@ -71,7 +72,10 @@ class Units:
         return len(self.numbers)
 
     def along_frailty(self, point: Array, z: Array) -> Array:
-        """Each unit's log-likelihood at its z (units,), up to a constant, with two derivatives."""
+        """Each unit's log-likelihood given its frailty z, with its first two derivatives in z.
+
+        Terms that do not depend on z may be left out.
+        """
         totals = np.zeros((3, len(self)))
         for part in self.parts:
             jet = self._jet(part, point, Jet.variable(z[None, part.unit], 0), derivatives=False)
@@ -81,11 +85,11 @@ class Units:
         return totals
 
     def conditional(self, point: Array, z: Array) -> tuple[Array, Array, list[Jet]]:
-        """Each unit's log-likelihood given each z, without the Jacobians from residuals to gaps.
+        """Each unit's log-likelihood given each value z of its frailty, with its gradient.
 
-        Returns:
-            The values (units, nodes), their gradients (units, size, nodes) in all coordinates but
-            the loadings, and the jets that `hessians` takes.
+        The Jacobians from standardised residuals to gaps are left out. Three things are returned:
+        the values, of shape (units, nodes); their gradients in all coordinates but the loadings, of
+        shape (units, size, nodes); and the terms with their derivatives, which `hessians` takes.
         """
         value = np.zeros(z.T.shape)
         gradient = np.zeros((len(self), self.coordinates.size, len(z)))
@@ -121,13 +125,16 @@ class Units:
         return half + half.mT
 
     def totals(self, point: Array) -> Totals:
-        """Each unit's log-likelihood with its derivatives, as `conditional`, without a frailty."""
+        """Each unit's log-likelihood without a frailty, with its gradient and Hessian.
+
+        The Jacobians from standardised residuals to gaps are left for the caller to add.
+        """
         value, gradient, jets = self.conditional(point, np.zeros((1, len(self))))
         (hessian,) = self.hessians(jets, np.ones((1, 1, len(self))))
         return Totals(value[:, 0], gradient[..., 0], hessian)
 
     def _jet(self, part: Part, point: Array, z: Jet, *, derivatives: bool) -> Jet:
-        """One term with its sign, given the frailty of each interval's unit."""
+        """One signed term of the log-likelihood in each interval, given the frailty of its unit."""
         term, loadings = part.term, point[self.coordinates.loadings]
         residuals = [
             Jet((point[own] @ design)[None])

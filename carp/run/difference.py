@@ -240,5 +240,5 @@ def _changes(
 
 
 def _records(table: pd.DataFrame) -> list[Record]:
-    """A table's rows as dictionaries, each with its `name`."""
+    """A table's rows as dictionaries, with each row's index under the key `name`."""
     return table.reset_index(names="name").to_dict("records")

@@ -32,6 +32,7 @@ class Archimedean(Copula):
         return reduce(lambda x, y: self.loglog_cdf(x, y, theta), map(loglog_normal_cdf, scores))
 
     def log_conditional_survival(self, given: Jet, others: Jets, theta: Jets) -> Jet:
+        """Return log P(V > v | U = u) = log(1 - dC/du) for two types, from their normal scores."""
         log_x, (log_y,) = loglog_normal_cdf(given), map(loglog_normal_cdf, others)
         return log_inverse_cloglog(self.loglog_conditional_cdf(log_x, log_y, *theta))
 
@@ -68,17 +69,32 @@ class Survival(Copula):
         self.independence = base.independence
 
     def log_conditional_survival(self, given: Jet, others: Jets, theta: Jets) -> Jet:
+        """Return the log probability that the other gaps exceed their ages, given one type's gap.
+
+        It is the log of the original family's dC/du, at one minus each marginal probability.
+        """
         log_x, log_y = loglog_normal_cdf(-given), self.base.joined([-z for z in others], *theta)
         return -exp(self.base.loglog_conditional_cdf(log_x, log_y, *theta))
 
     def closed_log_survival(self, scores: Jets, theta: Jets) -> tuple[Jet, Mask]:
+        """Return the log joint survival function, which is the original family's log C(1 - u).
+
+        Nothing cancels in it, so the second result marks no entry as inaccurate.
+        """
         return -exp(self.base.joined([-z for z in scores], *theta)), np.array(False)
 
     def conditional_quantile(self, given: Array, probability: Array, theta: Values) -> Array:
+        """Return a quantile of the second normal score given the first, by reflecting
+        the original's.
+        """
         return -self.base.conditional_quantile(-given, 1 - probability, theta)
 
     def kendall_tau(self, theta: Jet) -> Jet:
+        """Return Kendall's tau, which is the same as in the original family."""
         return self.base.kendall_tau(theta)
 
     def from_kendall_tau(self, tau: Values) -> Values:
+        """Return the theta that has this Kendall's tau, which is the same as in the
+        original family.
+        """
         return self.base.from_kendall_tau(tau)

@@ -43,14 +43,16 @@ class Copula(ABC):
 
     @abstractmethod
     def log_conditional_survival(self, given: Jet, others: Jets, theta: Jets) -> Jet:
-        """Return log P(Z_k > z_k for every other type k | Z_d = `given`).
+        """Return the log probability that the other gaps exceed their ages, given one type's gap.
+
+        In normal scores, that is log P(Z_k > z_k for every other type k | Z_d = `given`).
 
         In `theta`, the given type d comes first.
         """
 
     @abstractmethod
     def closed_log_survival(self, scores: Jets, theta: Jets) -> tuple[Jet, Mask]:
-        """Return `log_survival` of two or more scores, by the family's closed form.
+        """Return the log joint survival function of two or more types, by the family's closed form.
 
         The second result marks the entries in which cancellation has made that form inaccurate.
         """
@@ -90,7 +92,10 @@ class Copula(ABC):
         return np.asarray((above & (theta < upper)).all(axis=-1))
 
     def log_survival(self, scores: Jets, theta: Jets) -> Jet:
-        """Return log P(every Z_k > z_k): in closed form, or where that fails, by quadrature."""
+        """Return the log probability that every gap exceeds its age, from the ages' normal scores.
+
+        It is computed in closed form, or by quadrature where that loses its digits.
+        """
         if len(scores) == 1:
             return log_normal_survival(scores[0])
         with np.errstate(all="ignore"):
@@ -98,9 +103,12 @@ class Copula(ABC):
         return patched(closed, lost, self.integrated_log_survival, scores, theta)
 
     def integrated_log_survival(self, scores: Jets, theta: Jets) -> Jet:
-        """Return `log_survival` by quadrature, which stays accurate far into the tails.
+        """Return the log joint survival function by quadrature, which is accurate far into the
+        tails.
 
-        It integrates phi(z) P(the other types survive | z) over z above the largest score.
+        `scores` are the ages as normal scores, Phi^-1(F(age)). Take the type with the largest. The
+        integral, over z above that score, is of phi(z) times the probability that the other types'
+        gaps exceed their ages given z. Each `Jet` is a value with its first two derivatives.
         """
         largest, others = scores[0], []
         for score in scores[1:]:

@@ -32,21 +32,26 @@ class Clayton(Archimedean):
     most_types = 2
 
     def loglog_cdf(self, log_x: Jet, log_y: Jet, theta: Jet) -> Jet:
+        """Return log(-log C(u, v)) for Clayton's copula, from log(-log u) and log(-log v)."""
         return log_x + softplus(_log_excess(log_x, log_y, theta) - log_x)
 
     def loglog_conditional_cdf(self, log_x: Jet, log_y: Jet, theta: Jet) -> Jet:
+        """Return log(-log P(V <= v | U = u)) for Clayton's copula, from log(-log) of u and v."""
         return log1p(theta) + _log_excess(log_x, log_y, theta)
 
     def conditional_quantile(self, given: Array, probability: Array, theta: Values) -> Array:
+        """Return a quantile of the second normal score given the first, by inverting dC/du."""
         theta = np.maximum(theta, 1e-15)  # independence, to the last digit or so
         target = -np.log(probability) / (1 + theta)
         log_k = np.log(theta * target * exprel(theta * target)) - theta * log_ndtr(given)
         return normal_score_of_loglog(log_softplus(Jet(log_k)).value - np.log(theta))
 
     def kendall_tau(self, theta: Jet) -> Jet:
+        """Return Kendall's tau of Clayton's copula, theta / (theta + 2)."""
         return theta * (theta + 2) ** -1
 
     def from_kendall_tau(self, tau: Values) -> Values:
+        """Return the theta that has this Kendall's tau, 2 tau / (1 - tau)."""
         return 2 * tau / (1 - tau)
 
 

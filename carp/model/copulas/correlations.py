@@ -44,4 +44,5 @@ def regressions(correlations: Sequence[Jet]) -> tuple[list[list[Jet]], list[Jet]
 
 
 def _dot(left: Sequence[Jet], right: Sequence[Jet]) -> Jet:
+    """The dot product of two vectors whose entries carry their derivatives."""
     return sum((a * b for a, b in zip(left, right, strict=True)), Jet(0.0))

@@ -26,6 +26,7 @@ class Frank(Copula):
     most_types = 2
 
     def log_conditional_survival(self, given: Jet, others: Jets, theta: Jets) -> Jet:
+        """Return log P(V > v | U = u) for Frank's copula, from the normal scores of u and v."""
         (other,), (t,) = others, theta
         log_v, log_rest = log_normal_survival(-other), log_normal_survival(other)
         u, v, rest = exp(log_normal_survival(-given)), exp(log_v), exp(log_rest)
@@ -34,7 +35,10 @@ class Frank(Copula):
         return -softplus(below - above + t * (v - u))
 
     def closed_log_survival(self, scores: Jets, theta: Jets) -> tuple[Jet, Mask]:
-        """Evaluate C = -log(1 - theta M) / theta, without dividing by theta, which may be 0."""
+        """Return the log joint survival function of Frank's copula, and where it is inaccurate.
+
+        It is evaluated as -log(1 - theta M) / theta without dividing by theta, which may be 0.
+        """
         (t,) = theta
         log_m = -log_exprel(-t)
         for log_rest in map(log_normal_survival, scores):
@@ -43,6 +47,7 @@ class Frank(Copula):
         return log_m - log_exprel(fall), ~((fall.value > -12) & (fall.value < 300))
 
     def conditional_quantile(self, given: Array, probability: Array, theta: Values) -> Array:
+        """Return a quantile of the second normal score given the first, under Frank's copula."""
         # By that symmetry, each tail can be computed as a lower one.
         log_odds = np.log(probability) - np.log1p(-probability)
         lower, upper = (
@@ -52,7 +57,7 @@ class Frank(Copula):
         return np.where(lower < upper, 1, -1) * ndtri(np.minimum(lower, upper))
 
     def kendall_tau(self, theta: Jet) -> Jet:
-        """1 - 4 (1 - D(theta)) / theta, with D the first Debye function."""
+        """Return Kendall's tau, 1 - 4 (1 - D(theta)) / theta, with D the first Debye function."""
         weak, sign = np.abs(theta.value) < WEAK, np.where(theta.value < 0, -1.0, 1.0)
         series = theta * (1 / 9 - theta * theta * (1 / 900 - theta * theta * (1 / 52920)))
         t = where(weak, Jet(1.0), theta * sign)
@@ -61,7 +66,7 @@ class Frank(Copula):
         return where(weak, series, (1 - 4 * t**-1 + 4 * area * t**-2) * sign)
 
     def from_kendall_tau(self, tau: Values) -> Values:
-        """Solve for theta by Newton's method.
+        """Return the theta that has this Kendall's tau, found by Newton's method.
 
         It cannot overshoot, since tau is an odd function of theta that is concave above zero.
         """

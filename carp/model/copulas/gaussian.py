@@ -24,6 +24,10 @@ class Gaussian(Copula):
     exact_up_to = 2
 
     def log_conditional_survival(self, given: Jet, others: Jets, theta: Jets) -> Jet:
+        """Return the log probability that the other gaps exceed their ages, given one type's gap.
+
+        Their normal scores are then still jointly normal, with the partial correlations.
+        """
         with_given, among = theta[: len(others)], theta[len(others) :]
         precisions = [(1 - rho * rho) ** -0.5 for rho in with_given]
         limits = [
@@ -37,12 +41,21 @@ class Gaussian(Copula):
         return self.log_survival(limits, partial)
 
     def closed_log_survival(self, scores: Jets, theta: Jets) -> tuple[Jet, Mask]:
+        """Return the log probability that correlated normals all exceed `scores`.
+
+        It comes from Owen's T function for two types, and from quasi-Monte Carlo for more. The
+        second result marks the entries that cancellation has made inaccurate.
+        """
         if len(scores) > 2:
             return orthant.by_quasi_monte_carlo(scores, theta), np.array(False)
         result = orthant.by_owens_t(*scores, *theta)
         return result, ~(result.value > CANCELLED)
 
     def conditional_quantile(self, given: Array, probability: Array, theta: Values) -> Array:
+        """Return a quantile of the second normal score given the first.
+
+        Given a first score z, it is normal with mean rho z and variance 1 - rho^2.
+        """
         return theta * given + np.sqrt(1 - theta**2) * ndtri(probability)
 
     def admits(self, theta: Array) -> Mask:
@@ -58,13 +71,15 @@ class Gaussian(Copula):
         return theta / np.sqrt(1 - theta**2)
 
     def from_coordinate(self, coordinate: Jet) -> Jet:
+        """Transform the optimiser's coordinate x back to the correlation, x / sqrt(1 + x^2)."""
         x, square = coordinate.value, 1 + coordinate.value**2
         return coordinate.chain(x * square**-0.5, lambda: (square**-1.5, -3 * x * square**-2.5))
 
     def kendall_tau(self, theta: Jet) -> Jet:
-        """(2 / pi) arcsin(rho)."""
+        """Return Kendall's tau of the Gaussian copula, (2 / pi) arcsin(rho)."""
         rho, rest = theta.value, 1 - theta.value**2
         return theta.chain(np.arcsin(rho), lambda: (rest**-0.5, rho * rest**-1.5)) * (2 / np.pi)
 
     def from_kendall_tau(self, tau: Values) -> Values:
+        """Return the correlation that has this Kendall's tau, sin(pi tau / 2)."""
         return np.sin(np.pi * tau / 2)

@@ -40,14 +40,18 @@ class Gumbel(Archimedean):
     independence = 1.0
 
     def loglog_cdf(self, log_x: Jet, log_y: Jet, theta: Jet) -> Jet:
+        """Return log(-log C(u, v)) for Gumbel's copula, from log(-log u) and log(-log v)."""
         return log_x + softplus(theta * (log_y - log_x)) * theta**-1
 
     def loglog_conditional_cdf(self, log_x: Jet, log_y: Jet, theta: Jet) -> Jet:
+        """Return log(-log P(V <= v | U = u)) for Gumbel's copula, from log(-log) of u and v."""
         log_l = log_softplus(theta * (log_y - log_x)) - log(theta)
         return log_l + log(exp(log_x + log_exprel_of_exp(log_l)) + (theta - 1))
 
     def log_conditional_survival(self, given: Jet, others: Jets, theta: Jets) -> Jet:
-        """Return log P(every other type survives | the given one), by inclusion and exclusion.
+        """Return the log probability that the other gaps exceed their ages, given one type's gap.
+
+        With three or more types it is computed by inclusion and exclusion.
 
         dC/du depends on the other types through the sum s of their (y / x)^alpha. So the
         probability is a repeated difference of one function of s, with those terms as steps. A step
@@ -81,7 +85,9 @@ class Gumbel(Archimedean):
             return patched(log(total) + shrink, lost, Independence().log_survival, others, [])
 
     def conditional_quantile(self, given: Array, probability: Array, theta: Values) -> Array:
-        """Invert dC/du in v, by solving x (e^L - 1) + (alpha - 1) L = -log p for L.
+        """Return a quantile of the second normal score given the first, under Gumbel's copula.
+
+        This inverts dC/du in v, by solving x (e^L - 1) + (alpha - 1) L = -log p for L.
 
         Wright's omega function gives the solution in closed form.
         """
@@ -97,13 +103,17 @@ class Gumbel(Archimedean):
         return normal_score_of_loglog(log_x + growth + np.log(-np.expm1(-theta * growth)) / theta)
 
     def to_coordinate(self, theta: Values) -> Values:
+        """Transform alpha to log(alpha), the scale on which the optimiser works."""
         return np.log(theta)
 
     def from_coordinate(self, coordinate: Jet) -> Jet:
+        """Transform the optimiser's coordinate, log(alpha), back to alpha."""
         return exp(coordinate)
 
     def kendall_tau(self, theta: Jet) -> Jet:
+        """Return Kendall's tau of Gumbel's copula, 1 - 1 / alpha."""
         return 1 - theta**-1
 
     def from_kendall_tau(self, tau: Values) -> Values:
+        """Return the alpha that has this Kendall's tau, 1 / (1 - tau)."""
         return 1 / (1 - tau)

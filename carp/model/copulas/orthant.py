@@ -116,7 +116,7 @@ def _lattice(dimensions: int, count: int) -> Array:
 
 
 def _uniforms(shifts: Array) -> Array:
-    """The lattice's points for each row, with shape (dimensions, rows, points).
+    """The quasi-random uniform numbers for each row, with shape (dimensions, rows, points).
 
     They are shifted, and then folded by the tent map, which makes the integrand periodic.
     """
@@ -125,7 +125,10 @@ def _uniforms(shifts: Array) -> Array:
 
 
 def _recursion(table: Array, means: Array, uniforms: Array, derivatives: bool) -> tuple[Array, ...]:
-    """Run the simulator: the log probability, and its gradient and Hessian in `table`'s rows."""
+    """Estimate the log orthant probability by drawing each variable in turn above its limit.
+
+    With `derivatives`, also return its gradient and Hessian in the inputs, the rows of `table`.
+    """
     size, log_uniforms = len(uniforms) + 1, np.log(uniforms)
     first = [k * (k + 1) // 2 for k in range(size + 1)]  # where each (c_k, a_k) begins
     c = [table[first[k] : first[k + 1], :, None] for k in range(size)]

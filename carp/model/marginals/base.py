@@ -24,15 +24,18 @@ class Marginal(ABC):
     knots: tuple[float, ...] = ()
 
     def warp(self, log_age: Array, shape: Array) -> Array:
-        """Return g(log_age), the transformed log age. `shape` holds the parameters of g."""
+        """Transform log ages by the family's function g, which is the identity except for a spline.
+
+        `shape` holds the parameters of g.
+        """
         return log_age
 
     def log_slope(self, log_age: Array, shape: Array) -> Values:
-        """Return log g'(log_age), which is the transformation's term in a log density."""
+        """Return the log derivative of the transformation of log ages, 0 except for a spline."""
         return 0.0
 
     def unwarp(self, warped: Array, shape: Array) -> Array:
-        """Return the log age that g maps to `warped`."""
+        """Undo `warp`: return the log ages that have these transformed values."""
         return warped
 
     @property
@@ -50,12 +53,18 @@ class Marginal(ABC):
         return np.concatenate([first, shape], axis=-1)
 
     def basis(self, log_age: Array, *, slope: bool = False) -> Array:
-        """(1 + n_shape, ...): the basis functions of g, or their derivatives."""
+        """The basis functions of the transformation at these log ages, along a new first axis.
+
+        With `slope`, their derivatives. Except in a spline, the only one is the log age itself.
+        """
         return (np.ones_like(log_age) if slope else log_age)[None]
 
     @abstractmethod
     def log_density(self, residual: Jet, precision: Jet) -> Jet:
-        """The log density of the residual."""
+        """Return the log density of the standardised log gap at `residual`.
+
+        `precision` is 1 / scale.
+        """
 
     @abstractmethod
     def to_normal(self, residual: Values, precision: Values) -> Values:
@@ -70,14 +79,21 @@ class Marginal(ABC):
         """The location and scale at which log W has, roughly, mean 0 and this sd."""
 
     def log_survival(self, residual: Jet, precision: Jet) -> Jet:
-        """Return the log of the probability that e exceeds this residual."""
+        """Return the log probability that the gap exceeds an age, with its derivatives.
+
+        The age is given as `residual`, (log age - location) / scale, and `precision` is 1 / scale.
+        """
         return log_normal_survival(self.normal_score(residual, precision))
 
     def normal_score(self, residual: Jet, precision: Jet) -> Jet:
-        """Return `to_normal` with its derivatives. Since Phi(z) = F(e), z' is f(e) / phi(z)."""
+        """Return the normal score z = Phi^-1(F(residual)) with its first two derivatives.
+
+        Since Phi(z) = F(residual), the first is f(residual) / phi(z).
+        """
         z = self.to_normal(residual.value, precision.value)
 
         def derivatives() -> tuple[Array, Array]:
+            """The first and second derivatives of the normal score in the residual."""
             density = self.log_density(Jet.variable(residual.value, 0), Jet(precision.value))
             slope = np.exp(density.value + z**2 / 2 + LOG_ROOT_TWO_PI)
             return slope, slope * (density.gradient[0] + z * slope)

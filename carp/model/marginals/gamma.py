@@ -26,10 +26,15 @@ class Gamma(Marginal):
     name = "gamma"
 
     def log_density(self, residual: Jet, precision: Jet) -> Jet:
+        """Return the log density of a gamma gap's standardised logarithm.
+
+        The shape is precision^2.
+        """
         p = precision.value
         shape, log_shape = p * p, 2 * np.log(p)
 
         def derivatives() -> tuple[Values, Values]:
+            """The first and second derivatives of the log normalising constant in the precision."""
             excess = log_shape + 1 - special.digamma(shape)
             curvature = 2 * excess + 4 - 4 * shape * special.zeta(2, shape)
             return 2 * p * excess - 1 / p, curvature + 1 / shape
@@ -39,6 +44,7 @@ class Gamma(Marginal):
         return precision**2 * (log_ratio - exp(log_ratio)) + constant
 
     def to_normal(self, residual: Values, precision: Values) -> Values:
+        """Return the normal score of a standardised log gap, from the incomplete gamma function."""
         shape, log_x = np.broadcast_arrays(
             precision**2, 2 * np.log(precision) + residual / precision
         )
@@ -47,6 +53,9 @@ class Gamma(Marginal):
         return np.where(below, z, -z).reshape(log_x.shape)
 
     def from_normal(self, z: Values, precision: Values) -> Values:
+        """Return the standardised log gap whose normal score is z, from the gamma
+        quantile function.
+        """
         shape, z = np.broadcast_arrays(precision**2, z)
         tail, below, x = np.asarray(special.ndtr(-np.abs(z))), z < 0, np.empty(z.shape)
         x[below] = special.gammaincinv(shape[below], tail[below])
@@ -58,6 +67,7 @@ class Gamma(Marginal):
         return precision * (log_x - np.log(shape))
 
     def normal_score(self, residual: Jet, precision: Jet) -> Jet:
+        """Return the normal score with its derivatives in the residual and the precision."""
         if not precision.gradient:
             return super().normal_score(residual, precision)
         r, p = residual.value, precision.value
@@ -71,9 +81,10 @@ class Gamma(Marginal):
         return composed(z, np.array([z_r, z_p]), hessian, [residual, precision])
 
     def _with_derivatives(self, residual: Values, precision: Values) -> Array:
-        """The normal score, then its derivatives in r and p, and then those in rr, rp and pp.
+        """The normal score and its derivatives in the residual r and the precision p, as six rows.
 
-        P has no closed-form derivative in its shape, so those in p are central differences.
+        The rows are the score and its derivatives in r, p, rr, rp and pp. The incomplete gamma
+        function has no closed-form derivative in its shape, so those in p are central differences.
         """
         step = STEP * precision
         three = Jet(np.array([precision + k * step for k in (-1, 0, 1)]))
@@ -84,7 +95,9 @@ class Gamma(Marginal):
         return np.array([here, slopes[1], z_p, z.hessian[0, 0][1], z_rp, z_pp])
 
     def _tabulated(self, residual: Array, precision: Array) -> Array:
-        """The same for many residuals of one precision, by Taylor series about a grid's nodes.
+        """The normal scores of many residuals with their derivatives, interpolated from a grid.
+
+        The residuals share one precision, and the rows are those of `_with_derivatives`.
 
         The incomplete gamma function is slow, and a long log has far more ages than the grid has
         nodes. The error in a score is about 1e-9.
@@ -110,13 +123,17 @@ class Gamma(Marginal):
         return parts
 
     def match_moments(self, sd: Array) -> tuple[Values, Array]:
+        """The location and scale at which a gamma gap's log has mean 0 and roughly this sd."""
         # var(log W) is trigamma(k), which is close to 1/k + 1/k^2.
         shape = (1 + np.sqrt(1 + 4 * sd**2)) / (2 * sd**2)
         return np.log(shape) - special.digamma(shape), shape**-0.5
 
 
 def _log_tail(shape: Array, log_x: Array) -> tuple[Array, Mask]:
-    """The log of the tail on the side of x, and whether that is the lower one."""
+    """The log probability of a standard gamma's tail at x, and whether it is the lower tail.
+
+    It is the lower tail if x is below the mean or is small, and otherwise the upper.
+    """
     x, tail = np.exp(log_x), np.zeros(len(log_x))
     below = x < np.maximum(shape, SLOW_UP_TO)
     # These rows get a tail of zero for now, which sends them to the series below.
@@ -132,9 +149,10 @@ def _log_tail(shape: Array, log_x: Array) -> tuple[Array, Mask]:
 
 
 def _far_quantile(shape: Array, log_tail: Array) -> Array:
-    """The log of a gamma quantile so far in the upper tail that the tail would underflow.
+    """The log of a gamma quantile so far in the upper tail that its probability would underflow.
 
-    The log of that tail is nearly linear in x, so Newton's method finds it quickly.
+    `log_tail` is the log of that probability. It is nearly linear in the quantile, so Newton's
+    method converges quickly.
     """
     x = special.gammainccinv(shape, special.ndtr(-FAR))
     for _ in range(8):

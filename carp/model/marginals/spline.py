@@ -32,6 +32,7 @@ class Spline(Lognormal):
     knots: tuple[float, ...] = ()  # df + 1 log gaps, in rising order
 
     def __post_init__(self) -> None:
+        """Set the family's name and its number of shape parameters from the degrees of freedom."""
         vars(self).update(name=f"spline{self.df or ''}", n_shape=max(self.df - 1, 0))
 
     @classmethod
@@ -79,19 +80,24 @@ class Spline(Lognormal):
 
     @cached_property
     def shares(self) -> Array:
+        """Each basis function's rise between the outer knots, as a share of their distance."""
         return (self._cubics[0, :, -1] - self._cubics[0, :, 0]) / (self.knots[-1] - self.knots[0])
 
     def basis(self, log_age: Array, *, slope: bool = False) -> Array:
+        """The spline's basis functions at these log ages, or with `slope` their derivatives."""
         piece = np.searchsorted(self.knots, log_age)
         return _cubic(self._cubics.take(piece, axis=2), log_age - self._origins[piece], slope)
 
     def warp(self, log_age: Array, shape: Array) -> Array:
+        """Evaluate the spline at these log ages. `shape` holds its weights after the first."""
         return self._evaluate(log_age, shape, slope=False)
 
     def log_slope(self, log_age: Array, shape: Array) -> Array:
+        """Return the log of the spline's derivative at these log ages."""
         return np.log(self._evaluate(log_age, shape, slope=True))
 
     def unwarp(self, warped: Array, shape: Array) -> Array:
+        """Invert the spline: return the log ages at which it has these values."""
         pieces = self._mixed(shape)
         piece = (warped[..., None] > pieces[0, ..., 1:]).sum(axis=-1)
         cubic = _chosen(pieces, piece)
