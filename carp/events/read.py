@@ -150,7 +150,8 @@ def read_events(
 
     def attempt(further: Mapping[str, Any]) -> tuple[EventLog, Ledger]:
         ledger = Ledger(warnings=list(loading.warnings))
-        return _read(*arrange(loaded, options.but(**further), ledger), ledger), ledger
+        layouts, settled = arrange(loaded, options.but(**further), ledger, on_trial=bool(further))
+        return _read(layouts, settled, ledger), ledger
 
     try:
         log, ledger = attempt({})

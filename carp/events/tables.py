@@ -36,7 +36,9 @@ class Loaded(NamedTuple):
     surveys: dict[tuple[object, ...], Survey]
 
 
-def arrange(loaded: Loaded, options: Options, ledger: Ledger) -> tuple[Tables, Options]:
+def arrange(
+    loaded: Loaded, options: Options, ledger: Ledger, *, on_trial: bool
+) -> tuple[Tables, Options]:
     """The tables with their layouts, those of units last; and the options that they complete."""
     if not options.unit and (loaded.units or options.wide):
         options = options.but(unit=shapes.joining_column(loaded.events[0], loaded.units))
@@ -47,7 +49,7 @@ def arrange(loaded: Loaded, options: Options, ledger: Ledger) -> tuple[Tables, O
         options = _with_named_bounds(options, times)
         described.append((survey.table, _unit_layout(survey, options)))
     layouts: list[tuple[Table, Layout]] = []
-    setting = Setting(not events[1:], loaded.told_follow_up, times)
+    setting = Setting(not events[1:], loaded.told_follow_up, times, on_trial)
     for number, table in enumerate(events):
         if (key := (number, table.name, *table.cells)) not in loaded.surveys:
             loaded.surveys[key] = Survey(

@@ -12,7 +12,8 @@ from carp.events.roles.case import NEARLY_ALL, Case
 from carp.events.roles.survey import Column
 from carp.model.copulas import MOST_TYPES
 
-MORE_REGULAR = 0.85  # types are told from other codes if they cut the irregularity to this share
+ONE_TYPE = Reading("all events are of one type", {"type_column": "none"})
+MORE_REGULAR = 0.9  # types are told from other codes if they cut the irregularity to this share
 CROWDED = 0.05  # if this share of a grid's steps hold a row, some steps will hold several events
 
 
@@ -98,17 +99,27 @@ def types_that_describe_units(case: Case) -> Doubt:
     )
 
 
+def _as_types(column: Column) -> Reading:
+    """The reading in which a column holds the types."""
+    return Reading(f"{column!r} holds the types", {"type_column": column})
+
+
+def weakly_guessed_types(case: Case) -> Doubt:
+    """An offered command confirms its guesses, so a weak one must come with its alternative."""
+    column = case.kind if case.setting.on_trial and case.is_guessed("type_column") else None
+    if column is None or _behaves_as_types(case, column):
+        return None
+    return Question(f"{column!r} may hold the types of event.", [ONE_TYPE, _as_types(column)])
+
+
 def unused_types(case: Case) -> Doubt:
     """Columns that may hold the types, in a table whose events were all taken as of one type."""
     if not (case.alone and case.options.is_open("type_column")) or case.indicators:
         return None
-    found = sorted(patterns.possible_types(case), key=lambda x: x.levels)
-    if likely := [x for x in found if x.levels <= MOST_TYPES + 1 and _behaves_as_types(case, x)][
-        :3
-    ]:
-        readings = [Reading(f"{x!r} holds the types", {"type_column": x}) for x in likely]
-        one = Reading("all events are of one type", {"type_column": "none"})
-        return Question(f"{quoted(likely)} may hold the types of event.", [*readings, one])
+    found = sorted(patterns.possible_types(case), key=lambda x: (x.is_flag, x.levels))
+    if likely := [x for x in found if x.levels <= MOST_TYPES + 1 and _behaves_as_types(case, x)]:
+        readings = [*map(_as_types, likely[:3]), ONE_TYPE]
+        return Question(f"{quoted(likely)} may hold the types of event.", readings)
     if not found or case.start:
         return None  # a column that changes from one interval to the next is a covariate
     return (

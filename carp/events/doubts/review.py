@@ -26,6 +26,7 @@ OF_COLUMNS = (
     censoring.unused_deaths,
     censoring.types_in_status,
     labels.types_that_describe_units,
+    labels.weakly_guessed_types,
     labels.unused_types,
 )
 OF_FOLLOW_UP = (bounds.unused_end, bounds.missing_time_zero)

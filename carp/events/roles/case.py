@@ -27,11 +27,13 @@ class Setting(NamedTuple):
         alone: It is the only table of events, so it must tell the types apart itself.
         told_follow_up: The user named a status or an end, and so chose to give no time zero.
         unit_times: The columns of dates and numbers in the tables of units.
+        on_trial: The options are an answer to a question, which is tried before it is offered.
     """
 
     alone: bool
     told_follow_up: bool
     unit_times: Sequence[str]
+    on_trial: bool
 
 
 class Case(Layout):

@@ -110,3 +110,12 @@ def test_lifetimes_with_a_status_under_a_less_usual_name(name, survival):
 def test_further_values_of_a_status_are_pointed_out():
     table = pd.DataFrame({"time": range(1, 7), "status": ["failed", "running", "suspended"] * 2})
     assert "'failed', 'running' in 'status'" in read_events(table, unit="row").warnings[0]
+
+
+def test_an_answer_does_not_confirm_a_weak_guess_without_its_alternative():
+    rng = np.random.default_rng(1)
+    times = rng.lognormal(1, 0.2, (4, 10)).cumsum(axis=1).ravel()
+    table = pd.DataFrame({"unit": np.repeat(range(4), 10), "time": times, "end": 40})
+    offers = answers(table.assign(weather=rng.choice(["wet", "dry"], 40)))
+    assert offers[0]["type_column"] == "none"
+    assert "weather" in [x["type_column"] for x in offers]
