@@ -24,7 +24,7 @@ from carp.keywords import for_caller
 from carp.render.summary import Summary
 
 FEWEST_FUTURES, MOST_FUTURES = 200, 10_000
-WORK = 2_000_000  # simulated events in all, unless that makes too few futures
+WORK = 500_000  # simulated events in all, unless that makes too few futures
 MOST_EVENTS, MOST_IN_A_UNIT = 500_000, 20_000  # in one future; more would take many minutes
 
 
