@@ -71,9 +71,11 @@ else:
     __all__ = list(_MODULES)
 
     def __getattr__(name: str) -> Any:
+        """Import a public name's module when the name is first used, so `import carp` is quick."""
         if name not in _MODULES:
             raise AttributeError(f"module 'carp' has no attribute {name!r}")
         return getattr(import_module(f"carp.{_MODULES[name]}"), name)
 
     def __dir__() -> list[str]:
+        """List the public names, including those that have not been imported yet."""
         return [*__all__, "__version__"]

@@ -15,4 +15,5 @@ class InputError(ValueError):
     """
 
     def __str__(self) -> str:
+        """The message, with its options spelt as flags in a command and as keywords in Python."""
         return for_caller(super().__str__())

@@ -165,7 +165,7 @@ def _parameters(design: Design) -> Indices:
 
 
 def _unseen(events: EventLog) -> Array:
-    """(events, types): whether the age of each type is unknown just before each event."""
+    """Mark the types whose age is unknown just before each event, with a row for each event."""
     after = np.isnan(latest(events.time, events.kind, events.unit, len(events.types)))
     opens_unit = np.append(True, np.diff(events.unit) != 0)
     before = np.roll(after, 1, axis=0) | opens_unit[:, None]
@@ -173,7 +173,7 @@ def _unseen(events: EventLog) -> Array:
 
 
 def _awaited(events: EventLog) -> Array:
-    """Mark, as (events, types), the events that are unusable until that type first occurs."""
+    """For each event, mark the other types that have yet to occur, and so make it unusable."""
     return _unseen(events) & (events.kind[:, None] != np.arange(len(events.types)))
 
 

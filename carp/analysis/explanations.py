@@ -80,7 +80,9 @@ class Screening(NamedTuple):
 def screen(
     problem: Problem, frailty: bool, explanations: Sequence[Explanation] = SIMPLE
 ) -> Screening:
-    """Test each explanation, allowing for the user's own terms and for the others that are found.
+    """Test for a frailty, a trend, cycles or other `explanations` by likelihood ratios.
+
+    Each test allows for the user's own terms, and for the other explanations that are found.
 
     There are two passes, so that an explanation which only stood in for a later one is dropped.
     """

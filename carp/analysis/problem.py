@@ -51,7 +51,10 @@ def pose(
 
 @contextmanager
 def _showing_what_was_read(events: EventLog, terms: Sequence[str] = ()) -> Iterator[None]:
-    """A log that cannot be fitted has often been misread, so its errors say how it was read."""
+    """Add to any InputError a description of how the log was read.
+
+    A log that cannot be fitted has often been misread.
+    """
     try:
         yield
     except InputError as error:

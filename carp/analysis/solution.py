@@ -27,6 +27,7 @@ class Solution:
 
     @property
     def types(self) -> tuple[str, ...]:
+        """The names of the log's types of event."""
         return self.events.types
 
     @property

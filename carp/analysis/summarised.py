@@ -10,6 +10,7 @@ class Summarised(ABC):
     """A frozen dataclass with `warnings`, which prints and displays as its summary."""
 
     def __post_init__(self) -> None:
+        """Spell the options in the warnings as the caller would: as flags, or as keywords."""
         vars(self)["warnings"] = tuple(map(for_caller, vars(self)["warnings"]))
 
     @abstractmethod
@@ -20,4 +21,5 @@ class Summarised(ABC):
         return str(self.summary())
 
     def _repr_html_(self) -> str:
+        """Return the summary as the HTML that a notebook displays."""
         return self.summary().to_html()

@@ -36,9 +36,11 @@ class Commands(click.Group):
     """The group of subcommands. It imports each one only when it is needed."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
+        """The names of the subcommands, in the order in which --help lists them."""
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        """Import and return the subcommand of this name, or None if there is none."""
         return import_module(f"carp.cli.{cmd_name}").command if cmd_name in COMMANDS else None
 
     def invoke(self, ctx: click.Context) -> Any:

@@ -115,6 +115,7 @@ def command_with(context: click.Context, changes: Mapping[str, Any]) -> str:
 
 
 def _words(option: click.Option, value: Any) -> Iterator[str]:
+    """Yield the command-line words that give an option this value, or none if it is unset."""
     flag = max(option.opts, key=len)
     if option.is_flag:
         yield from [flag] if value else option.secondary_opts[:1] if value is False else []
@@ -128,13 +129,14 @@ def _words(option: click.Option, value: Any) -> Iterator[str]:
 
 
 def _source(argument: str) -> str | dict[str, str]:
-    """`Daisy=file.csv` gives the type of the events in a file."""
+    """Parse a LOG argument: a path or address, or `TYPE=FILE`, which becomes {TYPE: FILE}."""
     name, _, source = argument.partition("=")
     exists = os.path.exists(argument)  # noqa: PTH110 (Path's own raises on a long address)
     return {name: source} if name and source and "/" not in name and not exists else argument
 
 
 def _gaps(text: str) -> float | dict[str, float]:
+    """Parse the value of --max-gap: one number, or one for each type as in Daisy=4,Grotto=60."""
     try:
         if "=" not in text:
             return float(text)

@@ -44,6 +44,7 @@ def command(plot: Path | None, covariates: str | None, **options: Any) -> None:
 
 
 def _draw(log: "EventLog", path: Path) -> None:
+    """Draw the timelines of a log's units in a picture file, labelled if the log is simulated."""
     from carp.analysis.checks.plots import SIMULATED_STAMP
     from carp.analysis.log.fleet_plots import unit_timelines
     from carp.events.log import SIMULATED

@@ -69,7 +69,7 @@ def candidate_options(command: Command) -> Command:
 
 
 def covariate_options(command: Command) -> Command:
-    """Add the options that DESIGN names."""
+    """Add the options --covariates, --centre, --effects and --robust to a command."""
     robust = "Cluster the errors by unit, allowing for the leverage of each."
     command = click.option("--robust", is_flag=True, default=None, help=robust)(command)
     effects = (
@@ -103,7 +103,7 @@ def refuse_beside_saved_fit(options: dict[str, Any]) -> None:
 
 
 def events_of(options: dict[str, Any]) -> "EventLog":
-    """The log that a command was given."""
+    """Read the event log that a command was given, with the covariates that it names."""
     from carp.estimation.design import split_names
 
     names = None if options["covariates"] is None else split_names(options["covariates"])
@@ -123,7 +123,10 @@ def fit_of(options: dict[str, Any]) -> "Fit":
 
 @contextmanager
 def own_alarm() -> Iterator[None]:
-    """Let a command speak in its own terms.
+    """Within this context, word warnings and errors for the command line.
+
+    Python's warning that a fit did not converge is silenced, since the command says so itself. An
+    error that offers several readings of a log gives each as a whole command.
 
     It says itself that a fit did not converge, and gives a question's answers as whole commands.
     """

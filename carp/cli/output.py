@@ -49,7 +49,7 @@ def say_columns(fit: "Fit") -> None:
 
 
 def fit_record(fit: "Fit") -> dict[str, Any]:
-    """A fit as `--json` gives it."""
+    """A fit's model, estimates, check and warnings as a dictionary, which `--json` prints."""
     frailties = fit.frailties().reset_index() if fit.frailty and fit.converged else None
     return {
         "types": fit.types,

@@ -91,7 +91,11 @@ class Surface:
     def __init__(
         self, box: Array, points: Array, aics: Array, published: Mapping[Cell, float], theirs: int
     ) -> None:
-        """`aics` is (points, replicates, cells); `theirs` is the paper's number of replicates."""
+        """Fit a quadratic surface to each cell's mean AIC, and find the best design on them.
+
+        `aics` has the shape (points, replicates, cells). `theirs` is the paper's number of
+        replicates.
+        """
         self.box, self.target = box, np.array(list(published.values()))
         design, means = self._terms(points), aics.mean(axis=1)
         self.coefficients = np.linalg.lstsq(design, means)[0]
@@ -115,7 +119,10 @@ class Surface:
         return float((self._residuals(values) ** 2).sum())
 
     def profile(self, k: int) -> Array:
-        """(GRID, 2): value k across the box, and the least distance over the other values."""
+        """Profile the distance from the published cells over one covariate mean or sd, number k.
+
+        Each row holds a value of it, and the least distance over the other three.
+        """
         rows = []
         for value in np.linspace(self.box[0, k], self.box[1, k], GRID):
             start = np.where(np.arange(len(VALUES)) == k, value, self.best)
@@ -127,6 +134,7 @@ class Surface:
         free, values = np.arange(len(start)) != fixed, start.clip(*self.box)
 
         def residuals(trial: Array) -> Array:
+            """The scaled differences from the published cells, at these values of what is free."""
             values[free] = trial
             return self._residuals(values)
 
@@ -149,7 +157,10 @@ class Surface:
 def _simulate(
     settings: Mapping[str, Any], cells: Iterable[Cell], replicates: int, point: Array
 ) -> Array:
-    """(replicates, cells): AICs at one trial design. Each point has random streams of its own."""
+    """Simulate the cells' AICs at trial means and sds of the covariates, a row for each replicate.
+
+    Each trial point has random streams of its own.
+    """
     design = settings["covariates"] | {"mean": point[:2].tolist(), "sd": point[2:].tolist()}
     trial = {**settings, "covariates": design}
     places = [(scenario_at(trial, c.generator, c.factor, c.value), c.model) for c in cells]
@@ -172,7 +183,10 @@ def _within(profile: Array, rise: float) -> tuple[float, float]:
 
 
 def _narrowed(profiles: list[Array], limits: Array) -> Array:
-    """Each plausible range with a margin, which lets the box move where it was too tight."""
+    """The next round's search box: each value's plausible range, with a margin.
+
+    The margin lets the box move where it was too tight.
+    """
     box = np.array([_within(profile, PLAUSIBLE) for profile in profiles]).T
     margin = 0.1 * np.array([np.ptp(profile[:, 0]) for profile in profiles])
     return (box + np.array([-margin, margin])).clip(*limits)

@@ -39,7 +39,7 @@ class Cell(NamedTuple):
 
     @property
     def value(self) -> float | str:
-        """The level as a config would give it."""
+        """The level of this cell's factor as a config would give it: a number, or a word for B."""
         return self.level if self.factor == "B" else float(self.level)
 
     @property
@@ -64,7 +64,7 @@ class Cell(NamedTuple):
 
 
 def load() -> Paper:
-    """A fresh copy of published.yaml."""
+    """Read the paper's published numbers from published.yaml, as a fresh copy."""
     return yaml.safe_load(Path(__file__).with_suffix(".yaml").read_text(encoding="utf-8"))
 
 

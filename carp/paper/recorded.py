@@ -31,7 +31,10 @@ SOURCES = {
 
 
 def recorded(settings: Mapping[str, Any], reference: Path) -> dict[str, pd.DataFrame]:
-    """Each table of SOURCES. It has no rows unless the reference has it, for the same settings."""
+    """Read the reference run's results for other seeds, calibration, sensitivity and full grid.
+
+    A table has no rows unless the reference has it, for the same settings as this run's.
+    """
     theirs = read_manifest(reference)["config"]
     # Crossing the grid adds scenarios, and changes none of those on which these tables rest.
     settings = {**settings, "grid": settings["grid"] | {"cross": False}}

@@ -44,7 +44,7 @@ class Reproduction:
 
     @property
     def simulated(self) -> bool:
-        """Whether the data analysis ran on the stand-in."""
+        """Whether the data analysis used a simulated log, because no real one was supplied."""
         return not self.settings["geyser"]["logs"]
 
     @property

@@ -58,6 +58,6 @@ class Results:
     def measure(
         self, table: str, column: str, scenario: Scenario, *keys: str
     ) -> tuple[float, float]:
-        """A measure and its Monte Carlo standard error."""
+        """Look up a performance measure and its Monte Carlo standard error in a summary table."""
         record = self.record(table, scenario, *keys)
         return record[column], record[f"{column}_mc_se"]

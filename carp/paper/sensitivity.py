@@ -43,7 +43,7 @@ def sensitivity(
 def choices_section(
     settings: Mapping[str, Any], claims: pd.DataFrame, cells: pd.DataFrame, *, recorded: bool
 ) -> dict[str, Any] | None:
-    """What report/paper/choices.md shows, or None if the tables of `sensitivity` are empty."""
+    """The table and facts for the report's section on sensitivity, or None if there are none."""
     if claims.empty:
         return None
     names = ["default", *sorted(settings["sensitivity"])]

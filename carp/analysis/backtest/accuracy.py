@@ -85,7 +85,10 @@ def accuracy(
 def _frailties(
     refit: Solution, rows: Intervals, chosen: Indices, paths: int, rng: np.random.Generator
 ) -> Array:
-    """(chosen, paths): draws of Z, given the unit's intervals before each of the chosen ones."""
+    """Draw the unit's frailty for each chosen interval, given that unit's earlier intervals.
+
+    The result has a row for each chosen interval and a column for each path.
+    """
     first = np.maximum(np.searchsorted(rows.unit, rows.unit[chosen]), chosen - LONGEST_PAST)
     earlier = np.concatenate([np.arange(*ends) for ends in zip(first, chosen, strict=True)])
     past = replace(rows[earlier], unit=np.arange(len(chosen)).repeat(chosen - first))

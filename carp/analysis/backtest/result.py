@@ -64,6 +64,7 @@ class Backtest(Summarised):
     warnings: tuple[str, ...]
 
     def summary(self) -> Summary:
+        """Return the forecasts' accuracy and log scores as tables for display."""
         caption = (
             f"Backtest: fitted to the {self.n_fitted:,} events up to {self.split}, and "
             f"forecasting the {self.n_held_out:,} after."
@@ -173,6 +174,6 @@ def _split(solution: Solution, holdout: float) -> tuple[float, Intervals]:
 
 
 def _ratio(totals: Array, sizes: Array) -> Estimate:
-    """The mean per event, with its standard error by batch means."""
+    """The mean log score per event, from batches' totals and sizes, with a batch-means error."""
     mean = totals.sum() / sizes.sum()
     return wald(mean, np.sqrt(len(sizes)) * (totals - mean * sizes).std(ddof=1) / sizes.sum())

@@ -62,6 +62,7 @@ class _NotebookFigure(Figure):
     """A figure that displays in a notebook, even though pyplot does not manage it."""
 
     def _repr_png_(self) -> bytes:
+        """Return the figure as a PNG picture, which a notebook displays."""
         picture = io.BytesIO()
         self.savefig(picture, format="png", dpi=110)
         return picture.getvalue()

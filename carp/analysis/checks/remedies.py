@@ -93,7 +93,12 @@ def _with_missing_terms(
 
 
 def _with_other_marginals(solution: Solution) -> Solution | None:
-    """The fit with each type's best marginal, if the check still fails and that helps."""
+    """Try to mend a fit that fails the goodness-of-fit check, with each type's best marginal.
+
+    The new fit is returned if it has a lower AIC and passes the check, or if its AIC is lower by
+    more than CLEARLY_BETTER. Otherwise the result is None, as it is if the given fit already
+    passes.
+    """
     if _p(solution) >= LEVEL:
         return None
     model, checked = solution.process.model, solution.goodness

@@ -52,11 +52,12 @@ class Residuals(Summarised):
     densities: list[GapDensity] = field(default_factory=list)
 
     def summary(self) -> Summary:
+        """Return the verdict and the tests of the residuals as a table for display."""
         return residual_summary(self.tests, self.verdict.text, self.warnings)
 
 
 def residuals(solution: Solution, verdict: Verdict) -> Residuals:
-    """The residuals of a fit whose check gave this verdict."""
+    """Compute a fit's time-rescaled residuals and their tests, to go with its check's verdict."""
     goodness, types = solution.goodness, solution.types
     process, rows = goodness.estimation.process, goodness.intervals
     residual, quantiles = np.empty(len(rows)), np.empty((3, len(rows)))
@@ -97,7 +98,7 @@ def residuals(solution: Solution, verdict: Verdict) -> Residuals:
 
 
 def _quantiles(residuals: Rescaled) -> Array:
-    """(3, events): the expected value of each complete residual given its rank, and its limits.
+    """The expected value and 95% limits of each uncensored residual given its rank, as three rows.
 
     The k-th smallest is a sum of k exponentials, each divided by the number then at risk. The
     limits are those of the gamma distribution with the same mean and variance.

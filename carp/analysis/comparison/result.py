@@ -164,6 +164,7 @@ def _ranked(results: Sequence[Estimation]) -> list[Estimation]:
     lowest = min((x.aic for x in results if x.converged), default=0.0)
 
     def place(result: Estimation) -> tuple[int, float]:
+        """The key by which a fit is sorted: first its status, and then its AIC."""
         # Rounded, so that fits at one boundary keep their order whatever the unit of time.
         return (result.perfect, round(result.aic - lowest, 5)) if result.converged else (2, 0.0)
 

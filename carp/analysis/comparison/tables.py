@@ -13,7 +13,7 @@ from carp.render.tables import Number, Table
 def ranking_table(
     table: pd.DataFrame, types: Sequence[str], top: int | None, *, stepwise: bool
 ) -> Table:
-    """The first `top` models, or all of them for None."""
+    """A table of the `top` models by AIC, or of all of them for None."""
     shown = table if top is None else table.head(top)
     rows = [
         [
@@ -54,7 +54,7 @@ def ranking_table(
 
 
 def tests_table(tests: pd.DataFrame, method: str) -> Table:
-    """The tests, with the simple explanations first and none of them twice."""
+    """A table of the significance tests, with frailty, trend and cycles first and none twice."""
     made = [x for x in SIMPLE if x.tested in set(tests["tested"])]
     tests = tests[~tests["tested"].isin([f"covariate {x.term}" for x in made])]
     simple = tests["tested"].isin([x.tested for x in made])

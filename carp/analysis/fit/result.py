@@ -78,6 +78,7 @@ class Fit(Summarised):
     _examined: bool = False  # the notes are all the warnings, as those of a saved fit are
 
     def __post_init__(self) -> None:
+        """Make the fit's arrays read-only, so that it cannot be changed by accident."""
         for part in (self.intervals, self.estimation, self.estimation.process):
             for value in vars(part).values():
                 if hasattr(value, "setflags"):
@@ -474,15 +475,18 @@ class Fit(Summarised):
         write_fit(Stored(self._solution, self.warnings, self._wald, self._draws), path)
 
     def _require_converged(self, purpose: str) -> None:
+        """Raise an InputError, which names the `purpose`, if the fit did not converge."""
         if not self.converged:
             raise InputError(f"There are no estimates for {purpose}. {NOT_CONVERGED}")
 
     @property
     def _design(self) -> Design:
+        """The fit's covariates, and the rules that take their values from the log."""
         return self._solution.design
 
     @cached_property
     def _estimates(self) -> Estimates:
+        """The named parameters and Kendall's taus with their intervals, computed on first use."""
         with np.errstate(all="ignore"):  # a failed search may have stopped at rho = 1
             return named_estimates(self._solution, wald=self._wald, draws=self._draws)
 

@@ -241,10 +241,10 @@ def _array(values: Any) -> Values:
 
 
 def _all_listed(named: Mapping[str, Array]) -> dict[str, Any]:
-    """Apply `_listed` to each array in a mapping."""
+    """Turn each array in a mapping into lists for JSON, with None for what is not finite."""
     return {name: _listed(values) for name, values in named.items()}
 
 
 def _arrays(named: Mapping[str, Any]) -> dict[str, Values]:
-    """Apply `_array` to each list in a mapping."""
+    """Turn each list in a mapping into an array, with NaN for each None."""
     return {name: _array(values) for name, values in named.items()}

@@ -64,7 +64,7 @@ def follow_up(events: EventLog) -> str:
 
 
 def log_facts(solution: Solution) -> tuple[str, ...]:
-    """What was read, and how much of it was used."""
+    """The lines of a summary that say what was read from the log, and how much was used."""
     events, design = solution.events, solution.design
     counts = ", ".join(f"{count:,} {name}" for name, count in events.counts().items())
     if events.types == ("event",):  # the name that the reader gives to an unnamed type
@@ -150,7 +150,10 @@ def _caption(solution: Solution, estimates: Estimates) -> str:
 
 
 def _estimate(name: str, value: Estimate) -> tuple[Any, ...]:
-    """Four decimals, or as many as give the standard error two digits, short of an exponent."""
+    """One parameter's row in the table: its name, estimate, standard error and interval.
+
+    Numbers get four decimals, or as many as give the error two digits, short of an exponent.
+    """
     digits = max(4, 1 - math.floor(math.log10(value.se))) if 0 < value.se < math.inf else 4
     plain = digits <= 7 and not any(abs(x) >= 1e7 for x in value)
     return (name, *(Number(x, digits if plain else None) for x in value))

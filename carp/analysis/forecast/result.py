@@ -60,6 +60,7 @@ class Forecast(Summarised):
     terminal: str | None = None
 
     def summary(self) -> Summary:
+        """Return the chance that each type is next, and its wait, as tables for display."""
         given = ", ".join(f"{name} = {value:.4g}" for name, value in self.covariates.items())
         title = f"Forecast from {self.at}" + (f", unit {self.unit}" if self.unit else "")
         tables = forecast_tables(self.table, self.level, self.time_unit, self.plug_in)
@@ -111,7 +112,10 @@ def forecast(
 def parameter_draws(
     solution: Solution, count: int, plug_in: bool, rng: np.random.Generator
 ) -> Array:
-    """(count, parameters): plausible values, or with `plug_in` the estimates in every row."""
+    """Draw `count` rows of parameters that reflect the uncertainty of the estimates.
+
+    With `plug_in`, every row holds the estimates themselves.
+    """
     if plug_in:
         return np.tile(solution.process.vector(), (count, 1))
     return solution.uncertainty.draws(count, rng)
@@ -127,7 +131,9 @@ def interval_levels(level: float) -> Array:
 def _simulate(
     solution: Solution, state: State, draws: Array, levels: Array, rng: np.random.Generator
 ) -> tuple[Array, Waits]:
-    """The chance that each type comes next, and the waits."""
+    """Simulate from one unit's state the chance that each type is next, and the waits'
+    quantiles.
+    """
     dynamics, ages, x = solution.dynamics, state.ages, state.values - solution.design.centres
     (z,) = frailty_draws(solution.process, draws, state.past, 1, rng)
     processes = Process.from_vector(solution.process.model, draws).given(z)

@@ -38,7 +38,7 @@ def state_at(
     given_ages: Mapping[str, float],
     given_values: Mapping[str, float | str],
 ) -> State:
-    """The state of one unit: the log's, except where ages or covariates are given."""
+    """One unit's ages and covariates at time `at`: the log's, except where others are given."""
     events, design = solution.events, solution.design
     now, index = _moment(events, at, unit)
     state = _logged_state(solution, np.array([index]), np.array([now]))
@@ -61,7 +61,7 @@ def state_at(
 
 
 def fleet_at(solution: Solution, at: Any) -> State:
-    """The state of every unit that is in service at `at`, or else at the end of its observation."""
+    """The ages and covariates of all units in service, at `at` or else at the end of each one."""
     events, every = solution.events, np.arange(len(solution.events.units))
     now = _moments(events, at)[0]
     over = _over(events, every, now)
@@ -87,7 +87,7 @@ def fleet_at(solution: Solution, at: Any) -> State:
 
 
 def _logged_state(solution: Solution, unit: Indices, now: Array) -> State:
-    """The state of these units at these times, as the log gives it."""
+    """The ages, covariates and past of these units at these times, as the log gives them."""
     events, design, rows = solution.events, solution.design, solution.intervals
     ages, values = design.state(events, unit, now)
     ages[_over(events, unit, now)] = np.nan
@@ -116,14 +116,17 @@ def _logged_state(solution: Solution, unit: Indices, now: Array) -> State:
 
 
 def _over(events: EventLog, unit: Any, now: Any) -> Mask:
-    """Mark, as (..., types), the types that can no longer occur in these units at these times."""
+    """Mark the types that can no longer occur in these units at these times."""
     seen, types = latest_events(events, unit, now) >= 0, np.array(events.types, dtype=object)
     has_died = (seen & (types == events.terminal)).any(axis=-1, keepdims=True)
     return has_died | (seen & np.isin(types, events.once))
 
 
 def _moments(events: EventLog, at: Any) -> tuple[Array, Array]:
-    """For each unit, the time of its forecast and that of its latest event by then; else NaN."""
+    """For each unit, the time from which it is forecast and the time of its latest event by then.
+
+    The first is NaN if the unit has not begun, and the second if it has had no event.
+    """
     now = np.inf if at is None else events.to_time(at)
     latest, known = np.full(len(events.units), np.nan), events.time <= now
     np.fmax.at(latest, events.unit[known], events.time[known])

@@ -11,7 +11,7 @@ from carp.render.tables import Number, Table
 def forecast_tables(
     table: pd.DataFrame, coverage: float, unit: str | None, plug_in: bool
 ) -> tuple[Table, Table]:
-    """The waits of a `Forecast`, and the moments at which they end."""
+    """Two tables of a forecast: the wait for each type, and the time at which that wait ends."""
     records, level = table.to_dict("index"), f"{100 * coverage:g}%"
     ends = ("median", "lower", "upper")
     heads = ["Median", f"{level} from", "to"]
@@ -42,7 +42,7 @@ def forecast_tables(
 
 
 def counts_table(table: pd.DataFrame, coverage: float, plug_in: bool) -> Table:
-    """The table of `ExpectedEvents`."""
+    """A table of each type's expected number of events, with its prediction interval."""
     rows = [
         (name, Number(mean, 1 if mean >= 10 else 2), f"{lower:,}", f"{upper:,}", _chance(chance))
         for name, mean, lower, upper, chance in table.itertuples()
@@ -54,7 +54,7 @@ def counts_table(table: pd.DataFrame, coverage: float, plug_in: bool) -> Table:
 
 
 def _chance(share: float) -> str | Number:
-    """A simulated probability, which cannot show that something is certain or impossible."""
+    """Format a simulated probability as a percentage, but never as certain or impossible."""
     return "<0.5%" if share < 0.005 else ">99.5%" if share > 0.995 else percent(share)
 
 

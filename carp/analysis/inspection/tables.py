@@ -49,6 +49,7 @@ def inspection(log: EventLog, *, covariates_named: bool) -> Summary:
 
 
 def _roles(log: EventLog, covariates_named: bool) -> list[tuple[str, str, str]]:
+    """A row for each column of the table: its name, its role, and why it was given that role."""
     rows = []
     for role, found in log.columns.items():
         for column in [found] if isinstance(found, str) else found:
@@ -63,6 +64,7 @@ def _roles(log: EventLog, covariates_named: bool) -> list[tuple[str, str, str]]:
 
 
 def _history(log: EventLog, unit: int) -> tuple[str, ...]:
+    """One unit's row in the summary: its name, time zero, end of follow-up and first events."""
     own = np.flatnonzero(log.unit == unit)
     names = [f"{name} at " if log.types[1:] else "" for name in log.types]
     events = (names[log.kind[i]] + _when(log, log.time[i]) for i in own)
@@ -71,6 +73,7 @@ def _history(log: EventLog, unit: int) -> tuple[str, ...]:
 
 
 def _when(log: EventLog, time: float) -> str:
+    """A time as the log would write it, without a clock time of midnight, or "not given"."""
     return log.label_time(time).removesuffix(" 00:00:00") if np.isfinite(time) else "not given"
 
 

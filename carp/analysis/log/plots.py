@@ -181,7 +181,10 @@ def intensity_curves(
 
 @styled
 def mean_count_figure(counts: pd.DataFrame, unit: str | None, since: str) -> Figure:
-    """`counts` is the frame of `Fit.mean_cumulative_count`."""
+    """Plot each type's observed mean count per unit over time, with the model's mean and band.
+
+    `counts` is the frame of `Fit.mean_cumulative_count`.
+    """
     types = list(counts["type"].cat.categories)
     figure, panels = _panels(len(types))
     for j, (panel, name) in enumerate(zip(panels, types, strict=True)):

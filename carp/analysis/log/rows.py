@@ -72,10 +72,15 @@ def _header(log: EventLog, name: str) -> str:
 
 
 def _names_units(log: EventLog) -> bool:
+    """Whether the written file needs a column of units."""
     return log.units != ("1",) or is_follow_up(log)
 
 
 def _rows(log: EventLog, *, time_zero: bool) -> pd.DataFrame:
+    """The log as a table, with a row for each event and each end of follow-up without one.
+
+    With `time_zero`, any time zeros get a column.
+    """
     rows = _stops(log)
     unit, event = rows["unit"].to_numpy(), rows["event"].fillna(-1).to_numpy(int)
     times = {"time": rows["time"].to_numpy()}
@@ -109,7 +114,9 @@ def _rows(log: EventLog, *, time_zero: bool) -> pd.DataFrame:
 
 
 def _stops(log: EventLog) -> pd.DataFrame:
-    """The `unit` and `time` of each `event`, and of each end or stop at which there is none."""
+    """The unit and time of every row to write: each event, and each end of follow-up
+    without one.
+    """
     events = pd.DataFrame({"unit": log.unit, "time": log.time, "event": np.arange(len(log))})
     ends = [pd.DataFrame({"unit": np.arange(len(log.units)), "time": log.end}).dropna()]
     if log.spells is not None:

@@ -160,7 +160,10 @@ def _without_a_past(solution: Solution, plan: Plan) -> Plan:
 
 
 def _spread(available: int, wanted: int) -> Indices:
-    """Units to copy: in turn, or evenly spaced if fewer, as a log may be sorted by its groups."""
+    """Choose which of the available units to copy, to make the number that is wanted.
+
+    They are taken in turn, or evenly spaced if fewer are wanted, as a log may be sorted by group.
+    """
     return (
         np.arange(wanted) % available
         if wanted >= available
@@ -171,7 +174,7 @@ def _spread(available: int, wanted: int) -> Indices:
 def _raw(
     events: EventLog, design: Design, sources: set[str], x: Array, kind: Indices
 ) -> dict[str, Values]:
-    """The columns of a log that give these rows of x, for the covariates from these sources."""
+    """Turn rows of the design matrix x back into a log's columns, for covariates from `sources`."""
     values = x + design.centres
     columns: dict[str, Values] = {}
     for regressor in design.regressors:

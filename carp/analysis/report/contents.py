@@ -46,7 +46,10 @@ class Analysis:
 def compare_with_needed_terms(
     events: EventLog, **choices: Any
 ) -> tuple[Comparison, list[Explanation]]:
-    """As `compare`, after adding the terms that the log needs, which are returned too."""
+    """Add any frailty, trend, cycle or drift that the log needs, and then compare the families.
+
+    Return the comparison, and what was added.
+    """
     effects, robust = choices.get("effects", "all"), choices.get("robust", False)
     problem = pose(events, choices.get("covariates"), centre=False, effects=effects, robust=robust)
     frailty = bool(choices.get("frailty"))
@@ -69,10 +72,14 @@ def analyse(
     replicates: int | None,
     seed: int,
 ) -> Analysis:
-    """A log too short for a backtest or a forecast still gets its report, which says why."""
+    """Compute the effects, checks, backtest and forecast of a comparison's best fit, for a report.
+
+    A log too short for a backtest or a forecast still gets its report, which says why.
+    """
     fit, omitted = comparison.best, {}
 
     def attempt(part: str, make: Callable[[], Part]) -> Part | None:
+        """Compute one part of the report, or record why it cannot be made and return None."""
         try:
             return make()
         except InputError as error:

@@ -92,6 +92,7 @@ def _title(events: EventLog) -> str:
 
 
 def _has_spline(analysis: Analysis) -> bool:
+    """Whether any type has a spline marginal in the reported fit."""
     return any(name.startswith("spline") for name in analysis.fit.marginals)
 
 

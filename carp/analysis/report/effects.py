@@ -50,7 +50,7 @@ def time_ratios(fit: Fit) -> pd.DataFrame:
 
 
 def ratio_table(ratios: pd.DataFrame, *, spline: bool) -> Table:
-    """The frame of `time_ratios` as a table."""
+    """Lay out the effects as time ratios with their intervals, from the frame of `time_ratios`."""
     rows = [
         (x.change, x.type, *(Number(value, None) for value in (x.ratio, x.lower, x.upper)))
         for x in ratios.itertuples()

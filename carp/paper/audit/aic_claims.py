@@ -29,18 +29,19 @@ class Aics(NamedTuple):
 
     @classmethod
     def ours(cls, results: Results) -> "Aics":
-        """The mean AICs of our own run."""
+        """Collect the mean AICs of our own run."""
         return cls(results.study.rows, lambda row, *pair: results.difference(row.scenario, *pair))
 
     @classmethod
     def theirs(cls, paper: Paper) -> "Aics":
-        """The printed means. The paper gives no errors, so we assume them.
+        """Collect the mean AICs that the paper prints. It gives no errors, so we assume them.
 
         A difference in AIC with mean d has a variance near 4 |d| + 8, like a likelihood ratio.
         """
         cells, item_of = aic_cells(paper), {factor: item for item, factor in FACTOR_OF.items()}
 
         def difference(row: Row, model: str, minus: str) -> tuple[float, float]:
+            """One printed mean AIC minus another, with its assumed standard error."""
             place = item_of[row.factor], row.level, row.scenario.generator
             value = cells[Cell(*place, model)] - cells[Cell(*place, minus)]
             variance = (4 * abs(value) + 8) / paper["section5"]["replicates"]
@@ -50,7 +51,7 @@ class Aics(NamedTuple):
 
     @property
     def distinct(self) -> list[Row]:
-        """The first row of each scenario."""
+        """The rows of Tables 2 to 5, keeping only the first of those that repeat a scenario."""
         first = {row.scenario: row for row in reversed(self.rows)}
         return [row for row in self.rows if first[row.scenario] is row]
 

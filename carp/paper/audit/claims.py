@@ -33,11 +33,13 @@ def _on_accuracy(results: Results) -> list[Claim]:
     by_n = [x for x in results.study.rows if x.factor == "n" and "mln" in fitted[x.scenario]]
 
     def log_mse(model: str, name: str, row: Row) -> Comparison:
+        """The log of one parameter's mean squared error under a model, with its standard error."""
         mse, se = results.measure("performance", "mse", row.scenario, model, name)
         where = f"{row_words(row)}, ${symbol(name)}$ by {model_words(model)}"
         return Comparison(where, math.log(mse), se / mse)
 
     def ratios(names: Iterable[str]) -> tuple[Comparison, ...]:
+        """For these parameters at each sample size, the log MSE ratio of wrong model to true."""
         return tuple(
             Comparison(
                 f"{row_words(row)}, {f'${symbol(name)}$' if name in COMPARABLE else name}",
@@ -77,7 +79,7 @@ def _on_accuracy(results: Results) -> list[Claim]:
 
 
 def _on_replicates(results: Results, theirs: int, limits: Thresholds) -> Claim:
-    """Whether the paper's number of replicates is enough to compare the two models.
+    """The claim that the paper's number of replicates is enough to compare the two models.
 
     The quantity judged is itself a standard deviation, which from m values has a relative error of
     1 / sqrt(2 m).
@@ -104,11 +106,15 @@ def _on_other_models(results: Results, limits: Thresholds) -> list[Claim]:
     """The claims about models that the paper did not simulate, from our extra scenarios."""
 
     def compare(scenario: Scenario, model: str, minus: str) -> Comparison:
+        """The difference in mean AIC between two models in one scenario."""
         where = f"{scenario_words(scenario)}, {model_words(model)} minus {model_words(minus)}"
         return Comparison(where, *results.difference(scenario, model, minus))
 
     def per_event(scenario: Scenario) -> Comparison:
-        """Both models have as many parameters, so AIC differs by twice the log-likelihood."""
+        """Compare the Frank and Gaussian copulas by their log-likelihood per event.
+
+        Both have as many parameters, so the AIC differs by twice the log-likelihood.
+        """
         where, value, se = compare(scenario, "mln", "frank")[:3]
         twice = 2 * scenario.n
         return within(Comparison(where, value / twice, se / twice), limits.alike_per_event)

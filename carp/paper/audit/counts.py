@@ -13,14 +13,18 @@ USED = ("choice", "calibration")  # in our design
 
 
 def named(audit: pd.DataFrame) -> pd.DataFrame:
-    """Add two columns: each row's `name`, and its `quantity`, which repeated rows share."""
+    """Add to the audit's table each row's `name`, and the `quantity` that its repeats share."""
     name = audit.item + ": " + audit.cell
     repeats = audit.same_as.fillna("") != ""
     return audit.assign(name=name, quantity=audit.same_as.astype(object).where(repeats, name))
 
 
 def graded(audit: pd.DataFrame) -> pd.DataFrame:
-    """Add the columns of `named`, and a `grade`: the weakest basis of that row's quantity."""
+    """Add to the audit's table a `grade`, which says how far each row counts as evidence.
+
+    It is the weakest basis among the rows of the same quantity. The columns of `named` are added
+    too.
+    """
     rows = named(audit)
     basis = rows.basis.mask(rows.reason.str.contains(SHARED, regex=False), "shared")
     weakest = basis.map(BASES.index).groupby(rows.quantity).transform("max")

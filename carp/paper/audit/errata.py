@@ -31,7 +31,9 @@ COLUMNS = (
 
 
 def errata(paper: Paper, limits: Thresholds) -> dict[str, pd.DataFrame]:
-    """The tables `findings`, by kind and then by importance, and `checks`, which lists each rule.
+    """Tabulate the paper's inconsistencies as `findings`, and the rules applied as `checks`.
+
+    The findings are sorted by kind, and then by importance.
 
     A finding `matters` if it is an error or a question.
     """

@@ -58,7 +58,11 @@ def explain(
     levels: Sequence[Entry],
     z: float,
 ) -> dict[str, pd.DataFrame]:
-    """The tables `explanations` and `explained`. `tried` is the config's `explanations`."""
+    """Test each explanation of the published values that we do not reproduce.
+
+    The table `explanations` has the outcome of each, and `explained` has the values behind it.
+    `tried` is the config's `explanations`.
+    """
     rows, every = [], []
     for design in tried:
         if scenarios := results.extras(f"table4-{design['name']}"):
@@ -95,6 +99,7 @@ def _other_design(
     published, theirs, trials = aic_cells(paper), paper["section5"]["replicates"], []
 
     def trial(item: str, cell: str, value: float, record: Mapping[str, Any]) -> Trial:
+        """Set one published value beside ours, with the standard error of their difference."""
         se = record["value_mc_se"]
         error = error_of_difference(se, record["fits"], theirs, paired=item == "contrast")
         return Trial(name, item, cell, value, record["value"], se, error)
@@ -118,7 +123,10 @@ def _other_design(
 
 
 def _one_draw(results: Results, ratio: float, levels: Iterable[Entry], z: float) -> list[Trial]:
-    """The `close` cells that covariates can move, with the variance that one draw would add."""
+    """Test whether one draw of the covariates for each scenario explains the close values.
+
+    Each such cell's standard error gains the variance that a single draw would add.
+    """
     return [
         Trial(
             "one-draw",
@@ -135,7 +143,9 @@ def _one_draw(results: Results, ratio: float, levels: Iterable[Entry], z: float)
 
 
 def _shared_draw(levels: Iterable[Entry], z: float) -> list[Trial]:
-    """The cells after one common shift, in units of each cell's error, fitted by least squares.
+    """Test whether one draw of the covariates for all scenarios explains the close values.
+
+    Our values get one common shift, in units of each cell's error, fitted by least squares.
 
     It must also move the cells that agree, so those are tried with the close ones.
     """
@@ -169,6 +179,7 @@ def _outcome(
         return 0, 0, math.nan, math.nan, math.nan, 0, 0, "not checkable", False
 
     def within(among: Sequence[Trial], nudge: float = 0) -> int:
+        """How many values lie within `z` standard errors of the published ones."""
         return sum(trial.miss(nudge) <= z for trial in among)
 
     off = [trial.reproduced - trial.published for trial in cells]

@@ -134,7 +134,7 @@ def _flattened(model: str, text: dict[str, object]) -> dict[str, float]:
 
 
 def _reproduced(original: Original, fits: Fits) -> dict[tuple[str, str], float]:
-    """Our value for each printed number."""
+    """Our value for each number that the paper prints about the geysers, by table and cell."""
     events = original.events
     durations = events.covariate("duration")[original.table1 :][:10]
     values = {("table1", f"row {i}, duration"): float(x) for i, x in enumerate(durations, start=1)}
@@ -157,7 +157,7 @@ def _reproduced(original: Original, fits: Fits) -> dict[tuple[str, str], float]:
 
 
 def _entry(number: Printed, ours: float, close: float, variant: str = "") -> Entry:
-    """A row of audit.csv. Nothing here is simulated, so only rounding error is allowed."""
+    """Judge one printed geyser number against ours, allowing only for its rounding."""
     item, cell, published = number.item, number.cell + variant, number.value
     if math.isnan(ours):
         return unchecked(item, cell, published, "independent", "the log lacks this value")

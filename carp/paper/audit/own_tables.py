@@ -13,6 +13,7 @@ def printed_claims(paper: Paper, limits: Thresholds) -> dict[str, Claim]:
     """The claims that printed numbers can test, by key. A number that is NaN is left out."""
 
     def estimate(item: str, name: str, sign: int = 1) -> Comparison:
+        """A printed estimate with its standard error, as a test of whether it has this sign."""
         row, where = paper[item][name], f"{item_words(item)}, ${symbol(name)}$"
         return Comparison(where, row[0], standard_error(row), sign=sign)
 

@@ -34,7 +34,9 @@ class Thresholds(NamedTuple):
 
     @classmethod
     def of(cls, settings: Mapping[str, Any]) -> "Thresholds":
-        """The paper sets "similar" against "substantial", so one threshold divides the two.
+        """Read the audit's thresholds from a run's settings.
+
+        The paper sets "similar" against "substantial", so one threshold divides the two.
 
         Only the settings of an earlier release give `similar` a value of its own.
         """
@@ -149,7 +151,7 @@ class Claim(NamedTuple):
 
     @property
     def borderline(self) -> bool:
-        """Whether nudging any one comparison changes the verdict."""
+        """Whether moving any one comparison by two Monte Carlo errors would change the verdict."""
         nudged = (
             (
                 *self.comparisons[:i],
@@ -166,7 +168,7 @@ class Claim(NamedTuple):
 
     @property
     def size(self) -> str:
-        """The range of the comparisons' values."""
+        """The range of the comparisons' values, as text such as "1.2 to 3.4"."""
         values = [c.value for c in self.comparisons if not math.isnan(c.value)]
         if not values:
             return ""

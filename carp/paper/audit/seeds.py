@@ -20,7 +20,10 @@ def verdicts(tables: Tables) -> dict[str, pd.Series]:
 
 
 def compare_seeds(audits: Mapping[int, Tables]) -> dict[str, pd.DataFrame]:
-    """The tables `verdicts`, with a column for each seed, and `counts`, with a row for each."""
+    """Compare the audits that were made under different seeds.
+
+    The table `verdicts` has a column for each seed, and `counts` has a row for each.
+    """
     columns = {f"seed {seed}": pd.concat(verdicts(x).values()) for seed, x in audits.items()}
     wide = pd.DataFrame(columns).rename_axis("name")
     counts = [{"seed": seed, **tally(x["audit"], x["claims"])} for seed, x in audits.items()]
@@ -31,7 +34,7 @@ def compare_seeds(audits: Mapping[int, Tables]) -> dict[str, pd.DataFrame]:
 
 
 def mark_changes(tables: Tables, by_seed: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """Also call a verdict borderline if any seed of `by_seed` gave another."""
+    """Return the audit's tables, with a verdict marked borderline if another seed changed it."""
     others = by_seed.set_index("name").filter(like="seed ")
     marked = dict(tables)
     for stem, ours in verdicts(tables).items():

@@ -30,7 +30,9 @@ def judge(
     results: Results,
     more: tuple[Sequence[Entry], Sequence[Claim]] = ((), ()),
 ) -> dict[str, pd.DataFrame]:
-    """The tables `audit`, `claims`, `comparisons`, `explanations` and `explained`.
+    """Give a verdict on each published mean AIC, each claim and each of our explanations.
+
+    The result is the tables `audit`, `claims`, `comparisons`, `explanations` and `explained`.
 
     `more` holds entries and claims to list after those on the simulations.
     """
@@ -47,9 +49,10 @@ def judge(
 
 
 def claim_tables(claims: Sequence[Claim], printed: Mapping[str, Claim]) -> dict[str, pd.DataFrame]:
-    """Tabulate the verdict on each claim, and each comparison behind those verdicts.
+    """Tabulate the verdict on each of the paper's claims, and the comparisons behind them.
 
-    `printed` has the same claims, judged on the paper's own numbers.
+    `claims` are judged on our results. `printed` has those that the paper's own tables can test,
+    judged on those tables, and their verdicts are listed beside ours.
     """
     rows = []
     for claim in claims:

@@ -24,6 +24,9 @@ def reduced_badges(paper: Paper, replicates: int) -> list[Badge]:
 
 
 def verdict_badge(verdict: str, borderline: bool = False, *, evidence: bool = True) -> Badge:
-    """A verdict's badge, with marks if it is borderline or counts as no evidence."""
+    """The coloured label for a verdict, with a dagger if another seed could well change it.
+
+    With `evidence=False` it gets an asterisk, for a number that we used to set up our simulation.
+    """
     marks = ("" if evidence else NO_EVIDENCE) + (BORDERLINE if borderline else "")
     return Badge(f"{verdict} {marks}".strip(), TONES[verdict])

@@ -156,7 +156,7 @@ def _is_evidence(entry: Mapping[str, Any]) -> bool:
 
 
 def _estimates(run: Reproduction, model: str, frame: pd.DataFrame) -> Table:
-    """Table 6 or 7. The published one stands beside it if the parameters mean the same."""
+    """Lay out Table 6 or 7, beside the published one if the parameters mean the same."""
     fit, item = run.fits[model], TABLE_OF[model]
     meanings = _meanings(model, fit) if in_papers_terms(fit) else {}
     beside = bool(meanings) and _like_the_papers(run, fit)

@@ -14,7 +14,10 @@ PLOTTED = ("mu1", "mu2", "sigma1", "scale2", "b11", "b12", "b21", "b22")
 
 
 def numbers(run: Reproduction, audit: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """The tables, by file name. `audit` gives the published values and the verdicts."""
+    """The data of Tables 1 to 7 and of the MSE figures, by file name.
+
+    `audit` gives the published values and the verdicts.
+    """
     return {
         "table1": first_events(run),
         **{item: mean_aics(run.results, item, audit) for item in FACTOR_OF},
@@ -24,7 +27,7 @@ def numbers(run: Reproduction, audit: pd.DataFrame) -> dict[str, pd.DataFrame]:
 
 
 def first_events(run: Reproduction) -> pd.DataFrame:
-    """Ten events of the log. The stand-in has none worth showing, so these are the paper's."""
+    """The data of Table 1: the log's first ten events, or the paper's if the log is simulated."""
     if run.simulated:
         rows = [(*row[:2], run.paper["types"][row[2] - 1]) for row in run.paper["table1"]]
         return pd.DataFrame(rows, columns=["time", "duration", "type"]).assign(data="published")
@@ -60,7 +63,7 @@ def aic_layout(results: Results, item: str) -> tuple[list[str], list[str], list[
 
 
 def mean_aics(results: Results, item: str, audit: pd.DataFrame) -> pd.DataFrame:
-    """Four means, their Monte Carlo errors, the fits that failed, and the published means."""
+    """The data of one of Tables 2 to 5: our mean AICs and their errors, beside the published."""
     entries = {entry["cell"]: entry for entry in audit[audit.item == item].to_dict("records")}
     labels, names, layout = aic_layout(results, item)
     rows = []

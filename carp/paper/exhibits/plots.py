@@ -47,6 +47,7 @@ def notation_figure(gaps: pd.DataFrame, unit: str | None, *, durations: bool) ->
     figure, ((panel,),) = new_figure(height=0.9 + 0.65 * len(types))
 
     def label(text: str, x: float, y: float) -> None:
+        """Write a symbol in italics at a point, with its digits as subscripts."""
         panel.text(x, y, text.translate(SUBSCRIPTS), ha="center", va="center", style="italic")
 
     for j, name in enumerate(types):
@@ -100,7 +101,7 @@ def mse_panels(mse: pd.DataFrame, titles: Mapping[str, str], names: Mapping[str,
 
 @styled
 def audit_panels(cells: pd.DataFrame, close: float) -> Figure:
-    """A mark for each cell, at the percentage by which ours is off the published value.
+    """Plot the percentage by which each of our mean AICs differs from the published one.
 
     `cells` has `panel`, `row`, `group` (of rows), `off`, `reach` (of agreement), `verdict` and
     `hollow`. The axis is linear within `close` percent and logarithmic beyond.

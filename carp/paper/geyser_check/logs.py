@@ -27,7 +27,10 @@ LOGS_IN_A_STACK = 100
 
 
 def simulate_logs(paper: Paper, seed: int, numbers: Sequence[int]) -> Histories:
-    """Logs as long as the paper's. Each has its own random stream, keyed by its number."""
+    """Simulate eruption logs as long as the paper's, from its fitted model in Table 6.
+
+    Each has its own random stream, keyed by its number.
+    """
     events, uniforms, durations = paper["section2"]["total"], [], []
     for number in numbers:
         rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(STREAM, number)))
@@ -37,12 +40,15 @@ def simulate_logs(paper: Paper, seed: int, numbers: Sequence[int]) -> Histories:
 
 
 def own_durations(logs: Histories) -> Array:
-    """(logs, events): how long each eruption lasted."""
+    """How long each eruption lasted, with a row for each simulated log."""
     return np.take_along_axis(logs.covariates, logs.kind[..., None], axis=2)[..., 0]
 
 
 def fit_logs(paper: Paper, seed: int, numbers: Sequence[int]) -> Iterator[Record]:
-    """A row for each log: its counts and gaps, and both fits in columns such as `mln.aic`."""
+    """Simulate these logs, fit both models to each, and yield a row of results for each log.
+
+    A row has the counts and gaps, and the fits in columns such as `mln.aic`.
+    """
     logs = simulate_logs(paper, seed, numbers)
     for start in range(0, len(numbers), LOGS_IN_A_STACK):
         part = slice(start, start + LOGS_IN_A_STACK)
@@ -71,7 +77,7 @@ def _table6(paper: Paper) -> Process:
 
 
 def _durations(paper: Paper, count: int, rng: np.random.Generator) -> Array:
-    """(count, 2): what each event's duration would be, if it were of either type."""
+    """Draw durations for `count` eruptions, with a column for each geyser that it might be."""
     (first, mean), sd = paper["section2"]["duration_mean"], paper["section2"]["duration_sd"][1]
     spread = 1 + (first_sd(paper) / first) ** 2  # mean square over squared mean, of each lognormal
     short = np.mean([duration for _, duration, kind in paper["table1"] if kind == 2])

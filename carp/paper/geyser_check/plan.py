@@ -5,12 +5,15 @@ LOGS_IN_A_JOB = 500
 
 
 def log_count(replicates: int) -> int:
-    """One log for every two replicates of the study, which makes 500 at the paper's 1000."""
+    """The number of eruption logs to simulate: half the study's replicates, and at least 10."""
     return max(replicates // 2, FEWEST_LOGS)
 
 
 def batch_paths(replicates: int) -> list[str]:
-    """The file of each fit job, named by its first and last log."""
+    """The result files of the geyser check, one for each batch of simulated eruption logs.
+
+    Each is named by the numbers of its first and last log.
+    """
     count = log_count(replicates)
     return [
         f"geyser/check/{first}-{min(first + LOGS_IN_A_JOB - 1, count)}.csv"

@@ -41,7 +41,9 @@ def read_logs(paths: Sequence[Path]) -> pd.DataFrame:
 
 
 def geyser_check(paper: Paper, logs: pd.DataFrame) -> pd.DataFrame:
-    """The table geyser_check.csv. `lower` to `upper` is the middle 95% of the logs.
+    """Tabulate where each published geyser quantity falls among the simulated logs.
+
+    `lower` to `upper` is the middle 95% of the logs.
 
     A published value is `inside` if any number that rounds to it lies in that range.
     """

@@ -39,9 +39,11 @@ def abstract(run: Reproduction, stored: Mapping[str, pd.DataFrame]) -> dict[str,
     counts["near"] = counts.unused - counts.unused_differs
 
     def always(name: str, verdict: str, among: Collection[str]) -> bool:
+        """Whether a verdict is one of `among`, in this run and under every recorded seed."""
         return all(x in among for x in (verdict, *seeds.get(name, ())))
 
     def claims_that(among: Collection[str]) -> dict[str, Any]:
+        """The claims whose verdict is one of `among` under every seed, by key."""
         rows = claims.to_dict("records")
         return {x["claim"]: x for x in rows if always(f"claim: {x['claim']}", x["verdict"], among)}
 

@@ -52,6 +52,7 @@ def figures(run: Reproduction) -> dict[str, Figure]:
     origin = [SIMULATED] if run.simulated else []
 
     def numbered(number: int, alt: str, caption: str, *source: object) -> Figure:
+        """A figure under the number that it has in the paper."""
         key = f"figure{number}"
         return Figure(key, f"Figure {number}", caption, f"figures/{key}", alt, *source)  # type: ignore[arg-type]
 

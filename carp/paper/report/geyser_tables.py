@@ -27,7 +27,10 @@ NAMES = {
 
 
 def check_table(check: pd.DataFrame) -> Table:
-    """`check` is tables/geyser_check.csv."""
+    """Lay out the published geyser results beside their range in the simulated logs.
+
+    `check` is the content of tables/geyser_check.csv.
+    """
     rows: list[list[object] | None] = []
     for group, own in check.groupby(check.quantity.str.partition(":")[0], sort=False):
         title, digits = GROUPS[str(group)]

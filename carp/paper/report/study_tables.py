@@ -92,7 +92,7 @@ def accuracy(run: Reproduction, scenarios: list[Scenario]) -> Table:
 
 
 def other_models(run: Reproduction) -> Table | None:
-    """The scenarios that test the paper's last section."""
+    """A table of AIC differences in the scenarios that test the paper's last section, or None."""
     results, rows = run.results, list[list[object] | None]()
     for purpose in ("renewal", "margins", "frank"):
         rows += [None] if rows and results.extras(purpose) else []
@@ -125,7 +125,7 @@ def other_models(run: Reproduction) -> Table | None:
 
 
 def both_scales(run: Reproduction) -> Table:
-    """The two claims that two models hardly differ, each judged on both of our scales."""
+    """A table of how far apart two supposedly similar models are, in AIC and per event."""
     results, aics, limits = run.results, Aics.ours(run.results), run.limits
     lognormal = [x for x in aics.distinct if x.scenario.generator == "mln" and x.scenario.tau > 0]
     differences = {

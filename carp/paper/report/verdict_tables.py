@@ -30,6 +30,7 @@ def counts(audit: pd.DataFrame, badges: Sequence[Badge]) -> Table:
     levels = once[once.item.isin(FACTOR_OF)]
 
     def row(name: str, entries: pd.DataFrame) -> list[object]:
+        """One row of the table: how many of these entries got each verdict, or are borderline."""
         tallies = [int((entries.verdict == verdict).sum()) for verdict in VERDICTS]
         return [Markdown(sentence(name)), *tallies, int(entries.borderline.sum())]
 
@@ -57,7 +58,7 @@ def counts(audit: pd.DataFrame, badges: Sequence[Badge]) -> Table:
 
 
 def claims(found: pd.DataFrame, badges: Sequence[Badge]) -> Table:
-    """The verdict on each claim that this run could test."""
+    """A table of the verdict on each claim that this run could test."""
     tested = found[found.verdict != "not checkable"]
     rows = []
     for number, claim in enumerate(tested.to_dict("records"), start=1):
@@ -176,4 +177,5 @@ def _log_cell_words(cell: str) -> str:
 
 
 def _borderline_note(rows: pd.DataFrame) -> list[str]:
+    """The footnote that explains a borderline verdict, if any of these rows has one."""
     return [BORDERLINE_NOTE] if rows.borderline.any() else []

@@ -15,6 +15,7 @@ LEAST = {"table6": {"sigma1": 0, "sigma2": 0}, "table7": {"sigma1": 0, "sigma2":
 
 
 def _effects(table: dict[str, list[float]]) -> list[list[list[float]]]:
+    """The matrix B of Table 6 or 7, with each entry as its estimate and interval's ends."""
     return [[table[f"b{j}{k}"] for k in (1, 2)] for j in (1, 2)]
 
 

@@ -37,6 +37,7 @@ def derivatives_of_tau(paper: Paper) -> Iterator[Finding]:
     front = 2 / math.pi / math.sqrt(1 - eta**2 / square)
 
     def slope(by_eta: float, by_sigma2: float) -> float:
+        """The numerical derivative of Kendall's tau in this direction of (eta, sigma2)."""
         up, down = (
             math.asin((eta + h * by_eta) / math.hypot(eta + h * by_eta, sigma2 + h * by_sigma2))
             for h in (1e-6, -1e-6)
