@@ -22,3 +22,15 @@ MarginalName = Literal[
 ]
 EffectsName = Literal["all", "own"]
 MergeRule = Literal["mean", "min", "max", "sum"]
+TimeUnit = Literal[
+    "nanoseconds",
+    "microseconds",
+    "milliseconds",
+    "seconds",
+    "minutes",
+    "hours",
+    "days",
+    "weeks",
+    "months",
+    "years",
+]

@@ -60,6 +60,10 @@ class EventLog:
         inferred: The keywords of `read_events` that conventions and guesses supplied.
         once: The types that do not recur, the terminal one included, in the order of `types`.
         terminal: The type whose event ends a unit, such as death.
+
+    Example:
+        >>> events.types, len(events.units)
+        (('pump', 'valve'), 12)
     """
 
     types: tuple[str, ...]
@@ -132,6 +136,11 @@ class EventLog:
 
         Returns:
             The log, with its events sorted by unit, time and type.
+
+        Example:
+            >>> log = carp.EventLog.from_arrays(["A", "B"], [2.0, 1.0, 3.5], ["B", "A", "A"])
+            >>> log.time.tolist(), log.kind.tolist()
+            ([1.0, 2.0, 3.5], [0, 1, 0])
         """
         times = _numbers(time, "time")
         kinds = _number_kinds(kind, types)
@@ -199,7 +208,12 @@ class EventLog:
         return f"<EventLog: {text}>"
 
     def counts(self) -> dict[str, int]:
-        """The number of events of each type."""
+        """Return the number of events of each type, by its name.
+
+        Example:
+            >>> sum(events.counts().values()) == len(events)
+            True
+        """
         counts = np.bincount(self.kind, minlength=len(self.types))
         return dict(zip(self.types, counts.tolist(), strict=True))
 
@@ -314,6 +328,11 @@ class EventLog:
 
         Warns:
             UserWarning: If the log has ends or time zeros, which these rows leave out.
+
+        Example:
+            >>> log = carp.EventLog.from_arrays(["A", "B"], [1.0, 2.0], ["A", "B"])
+            >>> log.to_frame().columns.tolist()
+            ['time', 'type']
         """
         if np.isfinite([self.end, self.time_zero]).any():
             warn(

@@ -5,13 +5,14 @@ import zoneinfo
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, get_args
 
+from carp.choices import MergeRule
 from carp.errors import InputError
 from carp.events.names import SECONDS, folded, unit_named
 from carp.model.history import history_name
 
-MERGE_RULES = ("mean", "min", "max", "sum")
+MERGE_RULES = get_args(MergeRule)
 
 
 class Options(SimpleNamespace):

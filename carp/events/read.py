@@ -4,11 +4,12 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
 
+from carp.choices import MergeRule, TimeUnit
 from carp.events.assemble import assemble, columns_read
 from carp.events.cells.text_type import TEXT
 from carp.events.checks import period
@@ -51,13 +52,13 @@ def read_events(
     duration_column: str | None = None,
     day_first: bool | None = None,
     time_format: str | None = None,
-    time_unit: str | None = None,
-    duration_unit: str | None = None,
-    decimal: str | None = None,
+    time_unit: TimeUnit | None = None,
+    duration_unit: TimeUnit | None = None,
+    decimal: Literal[".", ","] | None = None,
     separator: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
-    merge: str | None = None,
+    merge: MergeRule | None = None,
     skip_unreadable: bool = False,
     split_outages: bool = False,
     max_gap: float | Mapping[str, float] | None = None,
@@ -83,6 +84,7 @@ def read_events(
         source: A path, an https address, or a table of pandas, Polars or Arrow; a list of them;
             or a mapping from type names to them. Among several files, one without a column of
             types holds the type that it is named after.
+        *more: Further sources, which are read together with the first.
         types: The types to keep, in order, or the columns that mark them. By default all,
             alphabetically.
         unit: The column, or columns, that tell independent series apart. "none" pools the rows,
@@ -96,8 +98,10 @@ def read_events(
             then.
         end: When observation ended: a time, a column, or a mapping or Series from units to
             times. By default, or with "none", each unit ends at its last row.
-        time_column: The column of times, if it has no usual name. Likewise `date_column`
-            (where the date is apart from the time of day), `type_column` and `duration_column`.
+        time_column: The column of times, if it has no usual name.
+        date_column: The column of dates, if they are apart from the times of day.
+        type_column: The column of types, or "none" if all events are of one type.
+        duration_column: The column that says how long each event lasted.
         day_first: Whether 01/02/2024 is in February. Needed only if no date shows it.
         time_format: A `strptime` format, or what numeric times are: "number", or the clock of
             "unix", "excel", "sas", "spss" or "stata".
@@ -105,7 +109,8 @@ def read_events(
             numeric times keep their own.
         duration_unit: The unit of durations that do not state one.
         decimal: The decimal mark, "." or ",". Needed only if no number shows it.
-        separator: The character between cells. Found by default, as is the `encoding`.
+        separator: The character between the cells of a text file. By default it is detected.
+        encoding: The encoding of a text file, such as "cp1252". By default it is detected.
         sheet: The sheet of a workbook, or the data frame in an `.rda` file.
         merge: Combine conflicting rows for one event by their "mean", "min", "max" or "sum".
         skip_unreadable: Warn of unreadable times and durations instead of stopping.
@@ -137,6 +142,12 @@ def read_events(
     Raises:
         InputError: Naming the file, the row, the cause and the remedy. Where the table can be
             read in several ways, it gives the call for each, and has their keywords in `readings`.
+
+    Example:
+        >>> rows = pd.DataFrame({"id": [1, 1, 2], "time": [4, 9, 7], "status": [1, 0, 0]})
+        >>> log = carp.read_events(rows, unit="id", status="status", time_zero=0)
+        >>> log.counts(), log.end.tolist()
+        ({'event': 1}, [9.0, 7.0])
     """
     given = {key: x for key, x in locals().items() if key not in ("source", "more")}
     loading, options = Ledger(), Options(**given)

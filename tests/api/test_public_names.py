@@ -12,6 +12,8 @@ from typing import get_args
 import pytest
 
 import carp
+from carp.choices import TimeUnit
+from carp.events.names import SECONDS
 from carp.model.copulas import COPULAS
 from carp.model.marginals import NAMED
 
@@ -29,11 +31,12 @@ def public_objects():
                     yield f"{name}.{member}", getattr(value, member)
 
 
-# The reference leaves out what a docstring marks as private.
+# An EventLog's other methods serve carp itself, and the reference leaves them out.
+OF_A_LOG = ("from_arrays", "counts", "ties", "to_frame")
 PUBLIC = {
     name: value
     for name, value in public_objects()
-    if ":meta private:" not in (inspect.getdoc(value) or "")
+    if not name.startswith("EventLog.") or name.endswith(OF_A_LOG)
 }
 WITH_EXAMPLES = [name for name, value in PUBLIC.items() if ">>>" in (value.__doc__ or "")]
 
@@ -67,10 +70,11 @@ def test_each_has_a_docstring_with_its_parameters_its_result_and_an_example():
             if signature.return_annotation not in (None, "None"):
                 wanted.append("Return")
         lacking += [(name, pattern) for pattern in wanted if not re.search(pattern, text)]
-    assert [x for x in lacking if not x[0].startswith(("read_events", "EventLog"))] == []
+    assert lacking == []
 
 
-def test_the_literal_types_name_every_family():
+def test_the_literal_types_name_every_family_and_unit():
+    assert get_args(TimeUnit) == tuple(SECONDS)
     assert get_args(carp.CopulaName) == tuple(COPULAS)
     assert set(get_args(carp.MarginalName)) == set(NAMED)
 
