@@ -145,7 +145,7 @@ def _settings(manifest: Manifest, other: Manifest) -> Record:
 
 def _flat(config: Mapping[str, Any], prefix: str = "") -> Record:
     """Flatten nested settings into one mapping, with keys such as `choices.sigma2`."""
-    flat = {}
+    flat: Record = {}
     for key, value in config.items():
         flat |= (
             _flat(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
