@@ -18,6 +18,7 @@ class Summarised(ABC):
         """Return the result as tables that print, display in a notebook and convert to LaTeX."""
 
     def __repr__(self) -> str:
+        """Show the result as the plain text of its summary."""
         return str(self.summary())
 
     def _repr_html_(self) -> str:

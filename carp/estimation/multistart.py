@@ -41,6 +41,7 @@ class Search:
         to_the_edge: bool = True,
         progress: Callable[[], object] | None = None,
     ) -> None:
+        """Set up a search in which no data set has a maximum yet."""
         self.likelihood, self.coordinates = likelihood, likelihood.coordinates
         self.model = model = likelihood.model
         self.penalty, self.progress = penalty, progress

@@ -46,6 +46,7 @@ class NewtonRuns:
         noise: float = 0.0,
         distant: bool = False,
     ) -> None:
+        """Evaluate each function at its starting point, and work out its first step."""
         self.evaluate, self.lower, self.tolerance = evaluate, lower, tolerance
         self.noise, self.distant, count = noise, distant, len(points)
         self.point = np.maximum(points, lower)

@@ -73,6 +73,7 @@ class Plan:
         return cls(each, np.zeros((len(x), types)), x, counts, zero > 0, each, each, zero, stop, x)
 
     def __len__(self) -> int:
+        """The number of series in the plan."""
         return len(self.unit)
 
     def take(self, series: Indices) -> Self:

@@ -24,6 +24,7 @@ class Coordinates:
     """The map between a stack of processes and the optimiser's points, one for each set."""
 
     def __init__(self, model: Model, stack: Stack) -> None:
+        """Work out where each parameter lies in a point, and the lower bound of each coordinate."""
         self.model, self.stack = model, stack
         self.free = model.free(stack.mean.shape[1])
         self.blocks: list[slice] = []  # each type's coordinates

@@ -180,6 +180,7 @@ class FrailtyLikelihood(Likelihood):
     """
 
     def __init__(self, model: Model, intervals: Intervals | Stack, searching: bool = False) -> None:
+        """Divide each data set's units into batches, whose frailties are integrated together."""
         super().__init__(model, intervals)
         sets = range(len(self.stack))
         self.batches = [[FrailUnits(*batch) for batch in batches(self, s)] for s in sets]

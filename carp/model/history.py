@@ -170,6 +170,7 @@ class Logarithm(History):
     """The logarithm of another. That of zero is minus infinity, and so counts as unknown."""
 
     def __init__(self, inner: History) -> None:
+        """Make the covariate that is the logarithm of `inner`."""
         self.inner, self.name = inner, f"log({inner.name})"
         self.own_only, self.is_clock = inner.own_only, inner.is_clock
 

@@ -76,6 +76,7 @@ class Jet:
         return Jet(value, gradient, hessian)
 
     def __add__(self, other: Jet | Values) -> Jet:
+        """Add another value or a constant, and carry the derivatives along."""
         if not isinstance(other, Jet):
             return Jet(self.value + other, self.gradient, self.hessian)
         return Jet(
@@ -85,6 +86,7 @@ class Jet:
         )
 
     def __sub__(self, other: Jet | Values) -> Jet:
+        """Subtract another value or a constant, and carry the derivatives along."""
         if not isinstance(other, Jet):
             return Jet(self.value - other, self.gradient, self.hessian)
         return Jet(
@@ -109,12 +111,15 @@ class Jet:
         return Jet(self.value * other.value, gradient, hessian)
 
     def __neg__(self) -> Jet:
+        """Change the sign of the value and of its derivatives."""
         return self * -1.0
 
     def __rsub__(self, other: Values) -> Jet:
+        """Subtract this value from a constant, and carry the derivatives along."""
         return -self + other
 
     def __pow__(self, power: float) -> Jet:
+        """Raise the value to a constant power, with derivatives by the chain rule."""
         x, value = self.value, self.value**power
         return self.chain(value, lambda: (power * value / x, power * (power - 1) * value / x**2))
 

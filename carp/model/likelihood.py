@@ -66,6 +66,7 @@ class Likelihood:
     """The log-likelihood of a model on each of a stack of sets of intervals, or on just one."""
 
     def __init__(self, model: Model, intervals: Intervals | Stack) -> None:
+        """Group the intervals into the likelihood's terms, and build their design matrices."""
         self.model, self.stack = model, Stack.of(intervals)
         self.coordinates = Coordinates(model, self.stack)
         self.terms = [term for block in self.stack.blocks for term in self._terms(block)]

@@ -39,6 +39,7 @@ class Stack:
     """Set s is `intervals[edges[s]:edges[s + 1]]`. Models fitted to one stack share its layout."""
 
     def __init__(self, intervals: Intervals, edges: Indices) -> None:
+        """Standardise each data set's covariates, and count its events and sum their log gaps."""
         self.intervals, self.counts = intervals, np.diff(edges)
         self.types = intervals.end_age.shape[1]
         self.owner = np.repeat(np.arange(len(self)), self.counts)
@@ -76,6 +77,7 @@ class Stack:
         )
 
     def __len__(self) -> int:
+        """The number of data sets in the stack."""
         return len(self.counts)
 
     @cached_property

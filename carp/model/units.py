@@ -50,6 +50,7 @@ class Units:
     """A batch of consecutive units. Frailties `z` are (nodes, units) unless said otherwise."""
 
     def __init__(self, likelihood: Likelihood, data_set: int, rows: slice) -> None:
+        """Take these `rows` of one data set, and prepare to sum the likelihood's terms by unit."""
         intervals = likelihood.stack.intervals[rows]
         self.likelihood, self.coordinates = likelihood, likelihood.coordinates
         self.numbers, unit = np.unique(intervals.unit, return_inverse=True)

@@ -60,6 +60,7 @@ class Cell(NamedTuple):
         return f"{self.row}, fit={self.model}"
 
     def __str__(self) -> str:
+        """The cell's full name, such as "table2: n=200, truth=copula, fit=mln"."""
         return f"{self.item}: {self.name}"
 
 

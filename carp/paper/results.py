@@ -23,6 +23,7 @@ class Results:
     """The tables of `carp.study.measures.summarise`, with the study that they came from."""
 
     def __init__(self, study: Study, tables: Mapping[str, pd.DataFrame]) -> None:
+        """Index the rows of the summary tables, so that each can be looked up by its keys."""
         self.study = study
         self.tables = tables
         self._records = {

@@ -29,6 +29,7 @@ class Number:
     card: Card | None = None
 
     def __str__(self) -> str:
+        """The number as it is printed, followed by any standard error in brackets."""
         return f"{self.text} {self.error}".strip()
 
     @property

@@ -49,6 +49,7 @@ class Run:
     """A results folder, with its manifest and the names of its scenarios."""
 
     def __init__(self, folder: Path) -> None:
+        """Read the manifest of a results folder, and list the scenarios of its config."""
         self.folder = folder
         self.manifest = read_manifest(folder)
         self.config = self.manifest["config"]

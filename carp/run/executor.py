@@ -54,6 +54,7 @@ class Executor(plugin.Executor):
     """The SLURM plugin's executor, with our own rules for when to wait, retry or give up."""
 
     def __init__(self, workflow: Any, logger: Any) -> None:
+        """Start the SLURM plugin's executor, and turn off retries for rules that run locally."""
         workflow.executor_settings = workflow.executor_settings.slurm
         self._first_seen: dict[str, tuple[slurm.Status, float]] = {}
         self._said: set[str] = set()

@@ -60,6 +60,7 @@ class Tracker:
     """
 
     def __init__(self, folder: Path, batches: Iterable[Batch]) -> None:
+        """Estimate the time of each fit job, and note which have no result in the folder yet."""
         self.folder = folder
         self.costs = {job[0].path: jobs.seconds(job) for job in jobs.fit_jobs(batches)}
         self.typical = fmean(self.costs.values())

@@ -31,6 +31,7 @@ class Interpreter:
     prefix: str = ""
 
     def __str__(self) -> str:
+        """The shell words that set the environment and start Python."""
         path = f'PYTHONPATH={shlex.quote(str(ROOT))}"${{PYTHONPATH:+:$PYTHONPATH}}"'
         folder = f"{_PREFIX}={shlex.quote(self.prefix)}"
         return f"{path} PYTHONSAFEPATH=1 {folder} {shlex.quote(self.python)}"

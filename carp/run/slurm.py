@@ -58,6 +58,7 @@ class Status(NamedTuple):
         return bool(re.search(_HELD_FOR_A_PERSON, str(self)))
 
     def __str__(self) -> str:
+        """The job's state, followed by its reason in brackets if SLURM gives one."""
         return self.state if self.reason in ("", "None") else f"{self.state} ({self.reason})"
 
 

@@ -202,6 +202,7 @@ class Study:
     """
 
     def __init__(self, settings: Mapping[str, Any]) -> None:
+        """List the scenarios that these settings ask for, and the models to fit in each."""
         self.seed: int = settings["seed"]
         self.replicates: int = settings["replicates"]
         self.batch_size: int = settings["batch_size"]

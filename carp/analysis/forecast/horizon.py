@@ -60,6 +60,7 @@ class ExpectedEvents(Summarised):
     warnings: tuple[str, ...]
 
     def summary(self) -> Summary:
+        """Return the expected counts and their prediction intervals as a table for display."""
         title = f"Events in the next {self.horizon:,.6g} {self.time_unit or 'time units'}"
         units = self.by_unit.index
         who = f"unit {units[0]}" if len(units) == 1 else f"{len(units):,} units together"

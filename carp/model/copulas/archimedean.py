@@ -62,6 +62,7 @@ class Survival(Copula):
     includes_lower_bound = True
 
     def __init__(self, base: Archimedean) -> None:
+        """Rotate the `base` family by 180 degrees, keeping its parameter and that one's range."""
         self.base = base
         self.name = f"survival-{base.name}"
         self.parameter = base.parameter

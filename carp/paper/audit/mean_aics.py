@@ -24,6 +24,7 @@ class SimulationAudit:
     def __init__(
         self, paper: Paper, results: Results, calibrated: Collection[str], limits: Thresholds
     ) -> None:
+        """Look up the published mean AICs, and note which were used to calibrate the covariates."""
         self.limits = limits
         self.paper = paper
         self.published = aic_cells(paper)
