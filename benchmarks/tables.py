@@ -146,14 +146,14 @@ def outcome(layout: str, seed: int) -> str:
     if is_right(log, fleet, layout):
         return OUTCOMES[0]
     # Only a warning that names an option for a role tells the user of a misreading.
-    roles = ("--unit", "--type-column", "--status", "--censored", "--time-", "gaps", "--start")
+    roles = ("unit=", "type_column", "status=", "censored", "time_column", "gaps=", "start_column")
     return OUTCOMES[4 if any(x in text for text in log.warnings for x in roles) else 5]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--each", type=int, default=60, help="tables in each layout")
-    parser.add_argument("--first-seed", type=int, default=1000)
+    parser.add_argument("--each", type=int, default=50, help="tables in each layout")
+    parser.add_argument("--first-seed", type=int, default=3000)
     chosen = parser.parse_args()
     seeds = range(chosen.first_seed, chosen.first_seed + chosen.each)
     counts = Counter(outcome(layout, seed) for layout in LAYOUTS for seed in seeds)

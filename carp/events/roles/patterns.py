@@ -81,7 +81,10 @@ def groupings(case: Case) -> list[tuple[Column, ...]]:
         return [case.unit]
     usable = [x for x in case.labels if x != case.kind and x.filled.mean() >= NEARLY_ALL]
     usable = [x for x in usable if 1 < x.levels < case.survey.size]
-    usable.sort(key=lambda x: (is_identifier(x), x.levels), reverse=True)
+    # Of two columns that group the rows alike, the one of smaller numbers is no measurement.
+    usable.sort(
+        key=lambda x: (not is_identifier(x), -x.levels, x.holds == "number" and np.ptp(x.values))
+    )
     # First events, second events and so on also form groups.
     orders = [case.survey.series((x,)) for x in usable[:2]]
     usable = [x for x in usable if not any(map(x.numbers_rows, orders))]
