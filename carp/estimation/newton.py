@@ -60,9 +60,7 @@ class NewtonRuns:
         self._aim(np.flatnonzero(self.going))
 
     def advance(self) -> None:
-        """Try one Newton step in each unfinished run, and shorten the step where it
-        gains too little.
-        """
+        """Try a Newton step in each unfinished run, and shorten it where it gains too little."""
         (which,) = self.going.nonzero()
         length = self._length[which]
         trial = _moved(self.point[which], length[:, None] * self.step[which], self.lower)

@@ -85,9 +85,7 @@ class Goodness:
         return statistic, quadratic_form_p(steadied, np.linalg.eigvalsh(root.T @ root))
 
     def kolmogorov_smirnov(self, j: int) -> tuple[float, float]:
-        """The Kolmogorov-Smirnov distance of type j's residuals from the exponential,
-        and its p-value.
-        """
+        """The Kolmogorov-Smirnov statistic of type j's residuals, and its p-value."""
         residuals = self.residuals(j)
         order, at_risk = residuals.at_risk()
         values, complete = residuals.value[order].clip(max=LARGEST), residuals.complete[order]

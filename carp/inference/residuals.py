@@ -62,8 +62,7 @@ def precision(gaps: Array) -> float:
 
 
 def unrounded(process: Process, intervals: Intervals, increments: Array) -> Array:
-    """The rises in cumulative intensity, with each rounded gap redrawn among those that round to
-    it.
+    """The rises in cumulative intensity, with each rounded gap redrawn within its rounding.
 
     These are the randomised residuals of Dunn and Smyth (1996), drawn from the type's marginal.
     """

@@ -119,8 +119,7 @@ class Submodels:
         return None
 
     def _covariate_test(self, statistic: float, full: Estimation, dropped: Mask) -> Significance:
-        """Test covariates by their likelihood ratio, with Bartlett's correction for normal
-        regression.
+        """Test covariates by their likelihood ratio, with normal regression's Bartlett factor.
 
         If `robust`, it is also divided by the mean design effect (Rao and Scott, 1984) and is
         referred to the F distribution.

@@ -123,9 +123,7 @@ class Uncertainty:
         return tuple(tau.upper - tau.lower > widest for tau in self.kendall_taus)
 
     def draws(self, count: int, rng: np.random.Generator) -> Array:
-        """Draw `count` vectors of parameters, one to a row, that reflect the estimates'
-        uncertainty.
-        """
+        """Draw `count` rows of parameters that reflect the uncertainty of the estimates."""
         return self._approximation.draws(count, rng)
 
     @cached_property

@@ -45,8 +45,7 @@ class Coordinates:
                 self.lower[slopes] = LEAST_SLOPE
 
     def points(self, process: Process) -> Array:
-        """Convert the model's parameters to the optimiser's coordinates, with a row for each data
-        set.
+        """Convert the model's parameters to the optimiser's coordinates, a row for each data set.
 
         `process` is one process for all the data sets, or a stack with one for each.
         """

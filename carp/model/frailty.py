@@ -82,9 +82,7 @@ class FrailUnits(Units):
     error = 0.0  # of the rule at the latest point, as a mean over the units
 
     def refine(self) -> bool:
-        """Use more quadrature nodes if the latest error was too large, and say whether
-        that was done.
-        """
+        """Add quadrature nodes if the latest error was too large. Return whether any were added."""
         tolerance = ROUGH_TOLERANCE if self.likelihood.model.rough else TOLERANCE
         needed = self.error > tolerance and self.level < len(NODES) - 1
         self.level += needed

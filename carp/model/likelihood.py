@@ -131,8 +131,7 @@ class Likelihood:
             hessian[:, k, k] -= events[:, j] / points[:, k] ** 2
 
     def jet(self, term: Term, residuals: Sequence[Jet], points: Array, derivatives: bool) -> Jet:
-        """Evaluate one term of the log-likelihood at these standardised residuals, without its
-        sign.
+        """Evaluate one unsigned term of the log-likelihood at these standardised residuals.
 
         The residuals have a row for each point and a column for each interval. With `derivatives`,
         the result carries its first two derivatives. They are in the residuals, numbered up to -1,

@@ -35,8 +35,7 @@ class Part(NamedTuple):
     sums: list[Any]
 
     def variable(self, k: int) -> tuple[slice, Array, Any]:
-        """The coordinates on which variable k of a term depends, with its design and summing
-        matrix.
+        """The coordinates on which a term's variable k depends, its design and summing matrix.
 
         A negative k counts the residuals from the end. In `designs` and `sums` the row of ones
         comes after them, so there the index is k - 1.

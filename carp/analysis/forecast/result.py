@@ -131,9 +131,7 @@ def interval_levels(level: float) -> Array:
 def _simulate(
     solution: Solution, state: State, draws: Array, levels: Array, rng: np.random.Generator
 ) -> tuple[Array, Waits]:
-    """Simulate from one unit's state the chance that each type is next, and the waits'
-    quantiles.
-    """
+    """Simulate the chance that each type is next, and the waits' quantiles, for one unit."""
     dynamics, ages, x = solution.dynamics, state.ages, state.values - solution.design.centres
     (z,) = frailty_draws(solution.process, draws, state.past, 1, rng)
     processes = Process.from_vector(solution.process.model, draws).given(z)

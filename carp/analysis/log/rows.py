@@ -114,9 +114,7 @@ def _rows(log: EventLog, *, time_zero: bool) -> pd.DataFrame:
 
 
 def _stops(log: EventLog) -> pd.DataFrame:
-    """The unit and time of every row to write: each event, and each end of follow-up
-    without one.
-    """
+    """The unit and time of each event, and of each end of follow-up without an event."""
     events = pd.DataFrame({"unit": log.unit, "time": log.time, "event": np.arange(len(log))})
     ends = [pd.DataFrame({"unit": np.arange(len(log.units)), "time": log.end}).dropna()]
     if log.spells is not None:

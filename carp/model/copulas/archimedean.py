@@ -85,9 +85,7 @@ class Survival(Copula):
         return -exp(self.base.joined([-z for z in scores], *theta)), np.array(False)
 
     def conditional_quantile(self, given: Array, probability: Array, theta: Values) -> Array:
-        """Return a quantile of the second normal score given the first, by reflecting
-        the original's.
-        """
+        """Return a quantile of the second normal score given the first, by reflection."""
         return -self.base.conditional_quantile(-given, 1 - probability, theta)
 
     def kendall_tau(self, theta: Jet) -> Jet:
@@ -95,7 +93,5 @@ class Survival(Copula):
         return self.base.kendall_tau(theta)
 
     def from_kendall_tau(self, tau: Values) -> Values:
-        """Return the theta that has this Kendall's tau, which is the same as in the
-        original family.
-        """
+        """Return the theta that has this Kendall's tau, as in the original family."""
         return self.base.from_kendall_tau(tau)

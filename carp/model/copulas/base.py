@@ -103,8 +103,7 @@ class Copula(ABC):
         return patched(closed, lost, self.integrated_log_survival, scores, theta)
 
     def integrated_log_survival(self, scores: Jets, theta: Jets) -> Jet:
-        """Return the log joint survival function by quadrature, which is accurate far into the
-        tails.
+        """Return the log joint survival function by quadrature, which is accurate in the tails.
 
         `scores` are the ages as normal scores, Phi^-1(F(age)). Take the type with the largest. The
         integral, over z above that score, is of phi(z) times the probability that the other types'

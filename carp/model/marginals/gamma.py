@@ -53,9 +53,7 @@ class Gamma(Marginal):
         return np.where(below, z, -z).reshape(log_x.shape)
 
     def from_normal(self, z: Values, precision: Values) -> Values:
-        """Return the standardised log gap whose normal score is z, from the gamma
-        quantile function.
-        """
+        """Return the standardised log gap whose normal score is z, from the gamma's quantiles."""
         shape, z = np.broadcast_arrays(precision**2, z)
         tail, below, x = np.asarray(special.ndtr(-np.abs(z))), z < 0, np.empty(z.shape)
         x[below] = special.gammaincinv(shape[below], tail[below])

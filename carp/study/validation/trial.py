@@ -155,8 +155,7 @@ def _coverage(case: Case, fitted: Fit) -> dict[str, float]:
 
 
 def _forecast_coverage(case: Case, fitted: Fit, rng: np.random.Generator) -> float:
-    """The share of waiting times, simulated from the truth, that fall in the 90% forecast
-    intervals.
+    """The share of waits, simulated from the truth, that fall in the 90% forecast intervals.
 
     The forecast is for the last unit, from the end of its follow-up.
     """
