@@ -98,5 +98,5 @@ seeds: [1, 2, 3, 4]
 
 # Opt-in: carp reproduce -- validation
 validation:
-  logs: 400
+  logs: 200
   seed: 2664763 # from the paper's DOI

@@ -25,7 +25,6 @@ def test_a_miss_is_named_with_its_figure():
     assert "False effect at 5%, n60-weibull-tau0: 10.0%" in verdict(table)
 
 
-@pytest.mark.skip(reason="the reference run is being made again")
 def test_the_docs_give_the_verdict_of_the_reference_run():
     table = pd.read_csv(REFERENCE / "validation" / "rates.csv")
     assert set(table["case"]) == set(CASES)

@@ -1,6 +1,6 @@
 # Opt-in: how often carp's own intervals, tests, checks and forecasts are right.
 
-VALIDATION_MINUTES = 5 + SETTINGS["validation"]["logs"] // 25
+VALIDATION_MINUTES = 5 + SETTINGS["validation"]["logs"] // 10  # the dearest case takes 1 s a log
 
 
 rule validate_case:

@@ -216,10 +216,9 @@ def _shared_causes(analysis: Analysis) -> Iterator[Finding]:
     if p < CLUSTERED:
         yield (
             False,
-            f"It cannot be taken as a log of independent units. Their events come in the same "
-            f"periods, so that the total count has {ratio:.1f} times the variance that the model "
-            f"allows ({stated(p)}). The findings are therefore less sure than they look, above "
-            "all a trend or a cycle.",
+            f"Events cluster in the same periods: the total count has {ratio:.1f} times the "
+            f"variance that the model allows ({stated(p)}). Something may strike many units at "
+            "once. The findings are then less sure than they look, above all a trend or a cycle.",
         )
 
 
