@@ -6,6 +6,7 @@ always has conventional ones. It is read with no options.
 """
 
 import argparse
+import re
 from collections import Counter
 from typing import Any
 
@@ -146,8 +147,8 @@ def outcome(layout: str, seed: int) -> str:
     if is_right(log, fleet, layout):
         return OUTCOMES[0]
     # Only a warning that names an option for a role tells the user of a misreading.
-    roles = ("unit=", "type_column", "status=", "censored", "time_column", "gaps=", "start_column")
-    return OUTCOMES[4 if any(x in text for text in log.warnings for x in roles) else 5]
+    role = r"--(unit|status|censored|gaps)|(unit|status|censored|gaps)=|(type|time|start).column"
+    return OUTCOMES[4 if re.search(role, " ".join(log.warnings)) else 5]
 
 
 def main() -> None:

@@ -32,8 +32,11 @@ def command(plot: Path | None, covariates: str | None, **options: Any) -> None:
     if plot and plot.suffix.lower() not in PICTURES:
         raise InputError(f"--plot takes a name that ends in {', '.join(PICTURES)}.")
     output.spare_inputs(plot, options["logs"])
+    gaps = bool(options["gaps"])
     log = read_log(options, covariates)
-    click.echo(inspection(log, covariates_named=bool(covariates)).to_text(warnings=False))
+    click.echo(
+        inspection(log, covariates_named=bool(covariates), gaps=gaps).to_text(warnings=False)
+    )
     fixed = command_with(click.get_current_context(), {**fixing_options(log), "plot": None})
     click.echo(f"\nThese options give the same reading without conventions or guesses:\n  {fixed}")
     output.warn(log.warnings)

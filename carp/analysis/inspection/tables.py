@@ -25,8 +25,8 @@ _ROLES = {
 }
 
 
-def inspection(log: EventLog, *, covariates_named: bool) -> Summary:
-    """A summary of how a log was read. If covariates were named, it holds only those."""
+def inspection(log: EventLog, *, covariates_named: bool, gaps: bool) -> Summary:
+    """A summary of how a log was read. The keywords say if --covariates and --gaps were given."""
     counts = ", ".join(f"{count:,} are of type {name!r}" for name, count in log.counts().items())
     eventless = len(log.units) - len(np.unique(log.unit))
     scale = f"Gaps are in {log.time_unit}." if log.time_unit else "Times are plain numbers."
@@ -39,7 +39,7 @@ def inspection(log: EventLog, *, covariates_named: bool) -> Summary:
         f"{np.isfinite(log.time_zero).sum():,} have a time zero and "
         f"{np.isfinite(log.end).sum():,} have an end of follow-up.",
     )
-    roles = _roles(log, covariates_named)
+    roles = _roles(log, covariates_named, gaps or log.inferred.get("gaps", False))
     columns = Table("", "", "Columns", [heads("Column", "Role", "Why")], roles, "lll")
     histories = tuple(_history(log, unit) for unit in range(len(log.units))[:UNITS_SHOWN])
     header = heads("Unit", "Time zero", "End", "Events")
@@ -48,13 +48,14 @@ def inspection(log: EventLog, *, covariates_named: bool) -> Summary:
     return Summary(title, facts, (columns, units), log.warnings)
 
 
-def _roles(log: EventLog, covariates_named: bool) -> list[tuple[str, str, str]]:
+def _roles(log: EventLog, covariates_named: bool, gaps: bool) -> list[tuple[str, str, str]]:
     """A row for each column of the table: its name, its role, and why it was given that role."""
     rows = []
+    names = {**_ROLES, "time": "gap since the previous row"} if gaps else _ROLES
     for role, found in log.columns.items():
         for column in [found] if isinstance(found, str) else found:
             if role != "ignored":
-                rows.append((column, _ROLES[role], log.reasons.get(role, "as told")))
+                rows.append((column, names[role], log.reasons.get(role, "as told")))
             elif covariates_named and column in log.covariates:
                 rows.append((column, "covariate", "as told"))
             else:
