@@ -1,7 +1,7 @@
 """The data files of Stata, SAS and SPSS, which pyreadstat reads."""
 
-import io
 import re
+from tempfile import NamedTemporaryFile
 
 import pandas as pd
 
@@ -32,17 +32,23 @@ def read_statistical_file(name: str, content: bytes, label: str) -> Table | None
     _, program, function = known[0]
     read = getattr(pyreadstat, function)
     try:
-        _, about = read(io.BytesIO(content), metadataonly=True)
-        # A transport file does not state its rows, so no more are read than would be too many.
-        rows, columns = about.number_rows or 0, about.number_columns
-        check_shape(name, rows, columns)
-        check_size(name, bytes=rows * sum(about.variable_storage_width.values()))
-        most = min(LIMITS["rows"], LIMITS["cells"] // max(columns, 1))
-        frame, about = read(io.BytesIO(content), row_limit=most + 1)
-    except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, OverflowError, UnicodeError) as x:
+        with NamedTemporaryFile() as copy:  # older versions of pyreadstat take only a path
+            copy.write(content)
+            copy.flush()
+            _, about = read(copy.name, metadataonly=True)
+            # A transport file does not state its rows, so no more are read than would be too many.
+            rows, columns = about.number_rows or 0, about.number_columns
+            check_shape(name, rows, columns)
+            check_size(name, bytes=rows * sum(about.variable_storage_width.values()))
+            most = min(LIMITS["rows"], LIMITS["cells"] // max(columns, 1))
+            frame, about = read(copy.name, row_limit=most + 1)
+    except InputError:
+        raise
+    except Exception as error:  # pyreadstat's classes of error differ between its versions
         raise InputError(
-            f"{name} cannot be read as a {program} file ({x}). Export it again, or save it as CSV."
-        ) from x
+            f"{name} cannot be read as a {program} file ({error}). Export it again, or save it as "
+            "CSV."
+        ) from error
     return labelled_table(name, frame, label, about.variable_value_labels)
 
 
