@@ -116,7 +116,7 @@ def _deaths(fit: Fit) -> Iterator[Finding]:
 
 
 def _covariates(analysis: Analysis, p: dict[str, float]) -> Iterator[Finding]:
-    """The user's own covariates, each with its largest effects."""
+    """Yield what the log shows about each of the user's covariates, with its largest effects."""
     explained, clear = {x.term for x in SIMPLE + SERIAL}, []
     for name in analysis.fit.covariates:
         if name in explained or (value := p.get(f"covariate {name}")) is None:
@@ -137,7 +137,7 @@ def _covariates(analysis: Analysis, p: dict[str, float]) -> Iterator[Finding]:
 
 
 def _explanations(analysis: Analysis, p: dict[str, float]) -> Iterator[Finding]:
-    """The frailty, the trend, cycles and related gaps, as far as they were tested."""
+    """Yield what the tests found about a frailty, a trend, cycles and related gaps."""
     absent = []
     for x in SIMPLE + SERIAL:
         if (value := p.get(x.tested, p.get(f"covariate {x.term}"))) is None:
@@ -209,7 +209,10 @@ def _strength(fit: Fit) -> str:
 
 
 def _shared_causes(analysis: Analysis) -> Iterator[Finding]:
-    """The check looks within units, and so can miss something that strikes many of them at once."""
+    """Yield a caution if the units' events cluster in the same periods.
+
+    The fit's check looks within units, and so can miss something that strikes many at once.
+    """
     if len(analysis.fit.events.units) == 1:
         return
     ratio, p = overdispersion(analysis.intensity)
@@ -223,7 +226,10 @@ def _shared_causes(analysis: Analysis) -> Iterator[Finding]:
 
 
 def _mean_count(analysis: Analysis) -> Iterator[Finding]:
-    """The residuals can pass although the model's counts over the whole follow-up are wrong."""
+    """Yield a caution if the observed mean count lies mostly outside the model's band.
+
+    The residuals can pass although the model's counts over the whole follow-up are wrong.
+    """
     if (counts := analysis.mean_count) is None:
         if why := analysis.omitted.get("mean count"):
             yield False, f"Do not forecast beyond the next event with this model. {why}"

@@ -16,6 +16,7 @@ SMALLEST = 1e-280  # a tail below this is about to underflow, and is computed as
 # x = 1, where it is computed from the upper one.
 SLOW_UP_TO = 1.1
 LONG_ROW, NODES_PER_UNIT = 500, 32  # from this many residuals, their scores come from a grid
+LEAST_TABULATED = 0.2  # a precision; lower ones arise near perfect dependence, where errors grow
 TABULATED_UP_TO = 5.0  # the largest normal score that is taken from that grid
 STEP = 1e-4  # relative; rounding and truncation errors of the second difference balance here
 
@@ -102,7 +103,7 @@ class Gamma(Marginal):
         """
         spacing = min(precision.item(), 1) / NODES_PER_UNIT
         nearest = np.round(residual / spacing)
-        if not np.ptp(nearest) < len(residual) / 2:
+        if precision.item() < LEAST_TABULATED or not np.ptp(nearest) < len(residual) / 2:
             return self._with_derivatives(residual, precision)
         nodes = np.arange(nearest.min() - 1, nearest.max() + 2)
         table = self._with_derivatives(nodes * spacing, precision)
