@@ -88,7 +88,7 @@ class Survey:
         self._options = options.but(decimal=options.decimal or self.decimal or ".")
         filled = (cells.notna() & cells.ne("")).sum(axis=1)
         rows = (filled >= min(cells.shape[1], 2)) & cells.iloc[:, 0].ne(cells.columns[0])
-        self.cells = cells[rows] if rows.any() else cells
+        self.cells = cells[rows] if 0 < rows.sum() < len(rows) else cells
         self.size, self.series = len(self.cells), cache(self._series)
         self.columns = [Column(name) for name in cells]
         for column in self.columns:

@@ -150,7 +150,7 @@ def test_the_timestamps_of_sas_and_compact_ones(layout, clean, assert_is_clean):
         pytz.timezone("CET"),
         pytz.FixedOffset(330),
         dt.timezone(dt.timedelta(hours=-7)),
-        tz.gettz("America/Denver"),
+        tz.gettz("Etc/GMT-2"),
     ],
 )
 def test_a_period_is_cut_on_the_clock_of_any_kind_of_zone(zone):
