@@ -39,6 +39,8 @@ def main(
             figure = audit_panels(_marks(paper, pd.read_csv(audit)), 100 * close)
         for badge in reduced_badges(paper, replicates):
             stamp(figure, badge.text)
+        if path.stem.startswith("grid") and len(aics) and grid[0].parent.name == "recorded":
+            stamp(figure, "Recorded from the reference run")
         save_figure(figure, path)
 
 

@@ -62,7 +62,7 @@ def claims_map(verdicts: pd.DataFrame, claims: pd.DataFrame) -> Figure:
     figure, ((panel,),) = new_figure(height=1.1 + 0.42 * len(bands))
     panel.imshow(
         np.vstack(bands),
-        cmap=ListedColormap(list(SHADES.values())),
+        cmap=ListedColormap(list(SHADES.values())).with_extremes(bad="white"),
         clim=(-0.5, len(SHADES) - 0.5),
         extent=(0, len(wide), len(bands), 0),
         aspect="auto",
@@ -75,7 +75,7 @@ def claims_map(verdicts: pd.DataFrame, claims: pd.DataFrame) -> Figure:
     _divide(panel, wide.index)
     _label_loops(panel, wide.index)
     key = [Patch(color=shade, label=verdict) for verdict, shade in SHADES.items()]
-    figure.legend(handles=key, loc="outside upper right", ncols=len(key), fontsize=8)
+    figure.legend(handles=key, loc="outside lower center", ncols=len(key), fontsize=8)
     return figure
 
 
