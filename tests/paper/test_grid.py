@@ -79,3 +79,9 @@ def test_a_claim_depends_on_a_choice_only_if_it_changes_sides():
     shown = choices_section(chosen, claims, cells, recorded=False)
     assert shown["dependent"] == ["B"] and shown["table"].rows[2][2] == "same"
     assert shown["alternatives"] == {"other": ["the likelihood starts at time zero"]}
+
+
+def test_the_default_report_shows_the_recorded_map_and_another_design_does_not(report):
+    text = report()
+    assert "256 scenarios" in text and "recorded from the reference run" in text
+    assert "256 scenarios" not in report(settings({"audit": {"alike": 3}}))

@@ -57,6 +57,7 @@ def test_what_is_left_out_as_drawing_is_never_called_by_the_data_analysis(tmp_pa
     watch = """if True:
         import json, sys
         from pathlib import Path
+        from scripts import geyser_batch
         from scripts.geyser_fits import main
         called, folder = set(), Path(sys.argv[2])
         def note(frame, event, _):
@@ -64,6 +65,8 @@ def test_what_is_left_out_as_drawing_is_never_called_by_the_data_analysis(tmp_pa
                 called.add(frame.f_globals.get("__name__", ""))
         chosen = json.loads(sys.argv[1])
         given = chosen | {"settings": chosen, "fits": [folder / "mln.json", folder / "copula.json"]}
+        given["checked"] = [folder / "1-20.csv"]
+        geyser_batch.main(chosen["seed"], 1, 20, *given["checked"])
         sys.setprofile(note)
         main(**{name: given[name] for name in main.__annotations__ if name != "return"})
         sys.setprofile(None)

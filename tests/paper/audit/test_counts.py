@@ -62,6 +62,6 @@ def test_a_record_is_quoted_only_for_its_own_settings():
     def sizes(**config):
         return [len(table) > 0 for table in recorded(settings(config), REFERENCE).values()]
 
-    assert sizes(seed=7) == [True] * 6
-    assert sizes(replicates=50) == [False, False, True, True, False, False]
-    assert sizes(covariates={"law": "uniform"}) == [False] * 6
+    assert sizes(seed=7) == sizes(grid={"cross": True}) == [True] * 8
+    assert sizes(replicates=50) == [False, False, True, True, *[False] * 4]
+    assert sizes(covariates={"law": "uniform"}) == sizes(choices={"eta": "fixed"}) == [False] * 8
