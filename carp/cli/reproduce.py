@@ -17,7 +17,7 @@ FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
     "--full-grid",
     is_flag=True,
     help="Run every combination of n, tau, sigma, B and generator, and map where each of the "
-    "paper's claims holds. This takes about ten times as long.",
+    "paper's claims holds. This takes over ten times as long.",
 )
 @click.option("--config", type=FILE, help="A YAML file of settings that replace the paper's.")
 @click.option(

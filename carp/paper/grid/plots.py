@@ -51,7 +51,10 @@ def selection_plot(grid: pd.DataFrame) -> Figure:
 
 @styled
 def claims_map(verdicts: pd.DataFrame, claims: pd.DataFrame) -> Figure:
-    """A band for each claim, with a strip in it for each generator and B, shaded by verdict."""
+    """Draw the verdict on each claim in each scenario of the grid, as shaded strips.
+
+    Each claim has a band, with a strip in it for each generator and B.
+    """
     if verdicts.empty:
         return blank_figure(NO_GRID)
     codes = verdicts.assign(code=verdicts.verdict.map(list(SHADES).index))
@@ -91,6 +94,7 @@ def _label_loops(panel: Axes, scenarios: pd.Index) -> None:
     taus, sizes = scenarios.unique("tau"), scenarios.unique("n")
 
     def middles(count: int) -> np.ndarray:
+        """The midpoints of `count` equal parts of the horizontal axis."""
         return (np.arange(count) + 0.5) * len(scenarios) / count
 
     labels = [str(n) for _ in taus for n in sizes]
