@@ -70,12 +70,12 @@ def consequence(printed: Mapping[str, Claim], rest: Mapping[str, Claim]) -> str:
         if claim.verdict != (otherwise := rest[claim.key].verdict):
             alone_against = claim.verdict in FAILING and otherwise not in FAILING
             sentences.append(
-                f"Without these numbers, the paper's tables no longer "
-                f"{'contradict' if alone_against else 'support'} its claim that {_clause(claim)}."
+                f"The paper claims that {_clause(claim)}. In its tables, only the numbers doubted "
+                f"here {'contradict' if alone_against else 'support'} that."
             )
-    return " ".join(sentences) or "The paper's other numbers lead to the same conclusions." * bool(
-        users
-    )
+    if users and not sentences:
+        return "The paper's other numbers lead to the same conclusions."
+    return " ".join(sentences)
 
 
 def _contradicted(paper: Paper, sound: Mapping[str, Claim]) -> Iterator[Finding]:

@@ -1,4 +1,7 @@
-"""Two maps of a crossed grid, on one horizontal axis: sigma within n within tau."""
+"""Two plots of the full grid: how often AIC picks the true model, and where each claim holds.
+
+They share a horizontal axis, which lists the scenarios sorted by tau, then by n, then by sigma.
+"""
 
 import textwrap
 
@@ -83,14 +86,14 @@ def claims_map(verdicts: pd.DataFrame, claims: pd.DataFrame) -> Figure:
 
 
 def _divide(panel: Axes, scenarios: pd.Index) -> None:
-    """Draw a line between one tau and the next."""
+    """Draw a vertical line wherever Kendall's tau changes along the horizontal axis."""
     taus = len(scenarios.unique("tau"))
     for k in range(1, taus):
         panel.axvline(k * len(scenarios) / taus, color=GREY, linewidth=0.6)
 
 
 def _label_loops(panel: Axes, scenarios: pd.Index) -> None:
-    """Write each n under its scenarios, and each tau under those."""
+    """Label the horizontal axis in two rows: the sample sizes, and below them Kendall's tau."""
     taus, sizes = scenarios.unique("tau"), scenarios.unique("n")
 
     def middles(count: int) -> np.ndarray:

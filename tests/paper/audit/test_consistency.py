@@ -90,7 +90,8 @@ def consequence(findings, check):
 
 def test_a_consequence_comes_from_the_claims_that_use_the_number():
     printed = listed()
-    assert "no longer contradict its claim that with 200" in consequence(printed, "trend-in-n")
+    text = consequence(printed, "trend-in-n")
+    assert "claims that with 200" in text and "only the numbers doubted here contradict" in text
     assert consequence(printed, "estimate-within-interval") == ""  # no claim uses b12
     assert "the same conclusions" in consequence(printed, "trend-in-sigma")
 
@@ -103,7 +104,8 @@ def test_a_consequence_comes_from_the_claims_that_use_the_number():
 
 def test_the_one_cell_that_supports_a_claim_is_not_said_to_contradict_it():
     text = consequence(listed(), "cost-of-idle-parameters")
-    assert "support its claim that covariates with no effect do not raise" in text
+    assert "claims that covariates with no effect do not raise" in text
+    assert "only the numbers doubted here support that" in text
 
 
 def test_a_claim_that_the_tables_contradict_is_an_erratum_until_they_bear_it_out():

@@ -47,7 +47,7 @@ def altered(summaries, tmp_path):
 
 def test_the_readme_repeats_the_abstracts_counts(usual):
     readme = " ".join((ROOT / "README.md").read_text().replace("*", "").split())
-    phrases = r"\d+ or \d+ \w+ \w+", r"include \w+ values", r"\w+ errors in the paper and \w+ q"
+    phrases = r"\d+ or \d+ \w+ \w+", r"include \w+ values", r"\w+ errors in the preprint and \w+ q"
     for phrase in phrases:
         assert all(found in readme for found in re.findall(phrase, opening(usual)) or ["absent"])
 
