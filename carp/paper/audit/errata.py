@@ -68,13 +68,13 @@ def consequence(printed: Mapping[str, Claim], rest: Mapping[str, Claim]) -> str:
     sentences = []
     for claim in users:
         if claim.verdict != (otherwise := rest[claim.key].verdict):
-            alone_against = claim.verdict in FAILING and otherwise not in FAILING
+            side = "against" if claim.verdict in FAILING and otherwise not in FAILING else "for"
             sentences.append(
-                f"The paper claims that {_clause(claim)}. In its tables, only the numbers doubted "
-                f"here {'contradict' if alone_against else 'support'} that."
+                f"These numbers are the paper's only evidence {side} its claim that "
+                f"{_clause(claim)}."
             )
     if users and not sentences:
-        return "The paper's other numbers lead to the same conclusions."
+        return "Setting these numbers aside changes none of the paper's conclusions."
     return " ".join(sentences)
 
 
@@ -90,7 +90,7 @@ def _contradicted(paper: Paper, sound: Mapping[str, Claim]) -> Iterator[Finding]
         where, quote = f"Section {claim.section}", f"“{QUOTES[claim.key]}”"
         if claim.verdict == "fails" and claim.key in REWORDED:
             title, mended = "A claim is worded too strongly", REWORDED[claim.key]
-            shown = f"The paper's own tables put the rise at {claim.size}."
+            shown = f"Apart from the values doubted above, its tables put the rise at {claim.size}."
             yield Finding(where, title, quote, mended, Sure.CERTAIN, shown, notation=True)
         else:
             places = " and ".join(dict.fromkeys(map(_place, against)))

@@ -13,7 +13,9 @@ from carp.paper.published import TABLE_OF, Paper, standard_error
 SUMMARIES = {"events": 0, "gap_mean": 0.05, "gap_sd": 0.05}  # with the rounding of each in print
 
 # The spread of type 1's durations was taken from the widths of these two intervals in Table 6.
-USED = ("b11", "b21")
+USED_WIDTHS = ("b11", "b21")
+# These told us that the durations enter the model centred.
+USED_MEANS = ("gap_mean, type 1", "gap_mean, type 2")
 
 
 class Quantity(NamedTuple):
@@ -52,6 +54,7 @@ def geyser_check(paper: Paper, logs: pd.DataFrame) -> pd.DataFrame:
     for theirs, ours in zip(published, _quantities(paper, logs), strict=True):
         value, values = theirs.values.item(), ours.values.dropna()
         lower, median, upper = values.quantile([0.025, 0.5, 0.975])
+        used = USED_WIDTHS if ours.group.endswith("width") else USED_MEANS
         rows.append(
             {
                 "quantity": f"{ours.group}: {ours.name}",
@@ -61,7 +64,7 @@ def geyser_check(paper: Paper, logs: pd.DataFrame) -> pd.DataFrame:
                 "upper": upper,
                 "share_below": (values < value).mean(),
                 "inside": lower - ours.rounding <= value <= upper + ours.rounding,
-                "used_in_design": ours.group.endswith("width") and ours.name in USED,
+                "used_in_design": ours.name in used,
                 "logs": len(values),
                 "data": "simulated",
             }

@@ -49,8 +49,8 @@ def check_table(check: pd.DataFrame) -> Table:
         [
             "“Below” is the share of the logs with a value below the paper's. A value at the "
             "edge is outside the middle 95% as printed, but may be inside before rounding. "
-            "*\xa0We chose the "
-            "spread of type 1's durations to match these widths, so they are no evidence."
+            "*\xa0These are no evidence. We centred the durations to match the mean gaps, and "
+            "chose the spread of type 1's durations to match these widths."
         ],
         [Badge("Simulated logs", "warning")],
         "tables/geyser_check.csv",

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from carp.paper.audit.counts import distinct
+from carp.paper.audit.counts import USED, distinct, graded
 from carp.paper.audit.rules import VERDICTS
 from carp.paper.exhibits.badges import BORDERLINE_NOTE, verdict_badge
 from carp.paper.labels import item_words, model_words, row_words, sentence, span
@@ -75,19 +75,22 @@ def differences(paper: Paper, audit: pd.DataFrame, badges: Sequence[Badge]) -> T
     """A table of the paper's differences in AIC between models, beside ours."""
     once, pairs = distinct(audit), {contrast_name(*pair): pair for pair in contrasts(paper)}
     entries = once[(once.item == "contrast") & (once.verdict != "not checkable")]
+    grades = graded(audit)
+    used = set(grades.name[grades.grade.isin(USED)])
     rows: list[list[object] | None] = []
     previous = None
     for entry in entries.to_dict("records"):
         first, second = pairs[entry["cell"]]
         rows += [None] if previous not in (None, first.item) else []
         models = f"{model_words(first.model)} minus {model_words(second.model)}"
+        evidence = not used.issuperset({str(first), str(second)})
         rows.append(
             [
                 "" if previous == first.item else first.item[-1],
                 Markdown(f"{row_words(first)}: {models}"),
                 Number(entry["published"]),
                 Number(entry["reproduced"], 1, entry["mc_se"]),
-                verdict_badge(entry["verdict"], entry["borderline"]),
+                verdict_badge(entry["verdict"], entry["borderline"], evidence=evidence),
             ]
         )
         previous = first.item
@@ -98,7 +101,11 @@ def differences(paper: Paper, audit: pd.DataFrame, badges: Sequence[Badge]) -> T
         [heads("Table", "Models", "Paper", "Ours", "Verdict")],
         rows,
         "lprrl",
-        ["Monte Carlo standard errors are in parentheses.", *_borderline_note(entries)],
+        [
+            "Monte Carlo standard errors are in parentheses.",
+            "*\xa0We used both means to set up our simulation.",
+            *_borderline_note(entries),
+        ],
         badges,
         "audit.csv",
         "audit",

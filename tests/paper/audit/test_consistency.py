@@ -90,22 +90,20 @@ def consequence(findings, check):
 
 def test_a_consequence_comes_from_the_claims_that_use_the_number():
     printed = listed()
-    text = consequence(printed, "trend-in-n")
-    assert "claims that with 200" in text and "only the numbers doubted here contradict" in text
+    assert "only evidence against its claim that with 200" in consequence(printed, "trend-in-n")
     assert consequence(printed, "estimate-within-interval") == ""  # no claim uses b12
-    assert "the same conclusions" in consequence(printed, "trend-in-sigma")
+    assert "none of the paper's conclusions" in consequence(printed, "trend-in-sigma")
 
     # A typing error that favours the true model upsets no claim; one that does not, does.
     mended = ("table2", "200", 1, 701.0)
     harmless, harmful = (listed(mended, ("table2", "2000", 3, x)) for x in (7294.8, 7134.8))
-    assert "contradict" not in consequence(harmless, "trend-in-n")
+    assert "against" not in consequence(harmless, "trend-in-n")
     assert "true model has the lower mean AIC" in consequence(harmful, "trend-in-n")
 
 
 def test_the_one_cell_that_supports_a_claim_is_not_said_to_contradict_it():
     text = consequence(listed(), "cost-of-idle-parameters")
-    assert "claims that covariates with no effect do not raise" in text
-    assert "only the numbers doubted here support that" in text
+    assert "only evidence for its claim that covariates with no effect do not raise" in text
 
 
 def test_a_claim_that_the_tables_contradict_is_an_erratum_until_they_bear_it_out():

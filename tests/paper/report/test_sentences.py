@@ -73,7 +73,7 @@ def test_the_counts_and_the_misfit_follow_the_mean_aics(report, altered, usual):
         assert words in opening(usual)
     assert "print 64 means of 52 distinct" in usual and "Of the 30 distinct differences" in usual
     far = report(summaries=altered(aic=lambda x: x.assign(aic=2 * x.aic)), edit=one_seed)
-    assert "other 40, 0 lie within 0.5%" in far and "Of the other 40, 0 agree" in far
+    assert "leaves 40. Of those, 0 lie within 0.5%" in far and "Of the other 40, 0 agree" in far
     assert "come out near ours" in usual and "come out near ours" not in far
     assert "In Table 3, 12 values differ" in far and "no record of these settings" in far
 
@@ -86,10 +86,10 @@ def test_the_counts_and_the_misfit_follow_the_mean_aics(report, altered, usual):
 
 
 def test_the_main_conclusions_and_signs_follow_the_contrasts(report, altered, usual):
-    assert "We confirm the main findings" in usual and "though only by about 4" in usual
+    assert "We confirm the main findings" in usual and "they add only about 4" in usual
     flipped = altered(contrasts=lambda x: x.assign(difference=-x.difference))
     text = report(summaries=flipped, edit=one_seed)
-    assert "bears out none of the four main findings" in text and "though only" not in text
+    assert "bears out none of the four main findings" in text and "they add only" not in text
     before, after = (int(re.search(r"(\d+) of those have the pub", x)[1]) for x in (usual, text))
     assert before + after == 30 != 2 * before
 

@@ -72,10 +72,9 @@ def interval_of_tau(paper: Paper) -> Iterator[Finding]:
     for item, se in implied.items():
         value, lower, upper = paper[item]["tau"]
         if not 0.5 < (upper - value) / (Z95 * se) < 2:
-            least = max(value - Z95 * se, 0 if item == "table7" else -1)
             items.append(item)
             printed.append(f"$({lower:.3f}, {upper:.3f})$")
-            right.append(f"$({least:.3f}, {value + Z95 * se:.3f})$")
+            right.append(f"$({value - Z95 * se:.3f}, {value + Z95 * se:.3f})$")
             evidence.append(
                 f"The other intervals of {item_words(item)} give $\\tau$ a standard error of "
                 f"{se:.3f}, and its own implies {standard_error(paper[item]['tau']):.4f}."
