@@ -15,6 +15,8 @@ JUDGED = {
     "claims.csv": "The paper's claims",
     "audit.csv": "Published numbers",
     "explanations.csv": "Our explanations",
+    "tables/grid_claims.csv": "The claims at each point of the full grid",
+    "tables/geyser_check.csv": "Published geyser numbers, against the range of simulated logs",
 }
 
 ON_VERDICTS = (
@@ -64,7 +66,7 @@ def command(paths: tuple[str, str], as_json: bool) -> None:
 
 
 def _verdicts_by_kind(found: dict[str, Any]) -> Iterator[str]:
-    """Yield a line each for claims, numbers and explanations: how many moved, and which way."""
+    """Yield a line for each kind of verdict, which says how many changed and in which way."""
     compared = {table["file"]: table["rows"] for table in found["tables"]}
     for file, name in JUDGED.items():
         if compared.get(file):

@@ -21,20 +21,20 @@ from carp.run.config import settings
 from carp.run.digest import file_digest
 from carp.run.manifest import Manifest, read_manifest
 from carp.run.source import log_digests
-from carp.study.scenarios import Study
+from carp.study.scenarios import FACTORS, Study
 
 # A table's leading columns with these names identify its rows.
 LABELS = (
     *("item", "cell", "claim", "explanation", "scenario", "purpose", "generator"),
-    *("n", "tau", "sigma", "B", "model", "minus", "parameter", "measure", "quantity"),
+    *(*FACTORS, "model", "minus", "parameter", "measure", "quantity"),
 )
-VERDICTS = ("verdict", "outcome")
+VERDICTS = ("verdict", "outcome", "inside")
 # Numbers for which no Monte Carlo error is stored: Tables 6 and 7, and the geyser check.
 WITHOUT_ERROR = ("estimate", "lower", "median", "upper")
 # These hold raw rows or copies from the reference run, or repeat the numbers of another table.
 NOT_COMPARED = re.compile(
     r"(replicates|geyser|recorded|seeds|sensitivity|calibration|validation)/"
-    r"|tables/(table[1-5]|mse|comparisons|spread|failures)\."
+    r"|tables/(table[1-5]|mse|grid|comparisons|spread|failures)\."
 )
 
 # Another machine changes the last digits of a fit. So a number has changed only if it moved by more
@@ -106,6 +106,8 @@ class Run:
             raise InputError(
                 f"Cannot read {self.folder / name}: {error}. `carp verify` lists what is damaged."
             ) from None
+        if "inside" in table:  # the geyser check's verdict, which is stored as a truth value
+            table["inside"] = np.where(table.inside, "inside", "outside")
         return table.rename(columns={"mc_se": "reproduced_mc_se"})
 
 
@@ -192,8 +194,9 @@ def _named(table: pd.DataFrame, labels: list[str]) -> pd.DataFrame:
     if "cell" in labels:
         labels = labels[: labels.index("cell") + 1]
     if "scenario" in labels:
-        labels = [x for x in labels if x not in ("purpose", "generator", "n", "tau", "sigma", "B")]
-    rows = table[labels].fillna("").to_numpy()
+        labels = [x for x in labels if x not in ("purpose", "generator", *FACTORS)]
+    levels = {x: f"{x}=" + table[x] for x in labels if x in FACTORS}
+    rows = table[labels].assign(**levels).fillna("").to_numpy()
     return table.set_axis([re.sub(r"-[0-9a-f]{8}\b", "", ": ".join(row)) for row in rows])
 
 

@@ -147,3 +147,28 @@ def test_a_run_that_is_under_way_in_a_copy_is_flagged_and_then_refused(tmp_path)
     assert "has not finished" in diff("reference", copy)
     pd.read_csv(copy / "audit.csv").assign(verdict="differs").to_csv(copy / "audit.csv")
     assert "mix the two runs" in diff("reference", copy, status=2)
+
+
+def test_the_grid_and_the_geyser_check_are_counted_once_and_summarised(tmp_path):
+    scenario = "mln-n200-tau0.33-sigma0.25-0123abcd"
+
+    def run(name, aic, verdict, inside):
+        folder = made_up(tmp_path / name).folder
+        tables = {
+            "aic": f"scenario,generator,n,model,aic,aic_mc_se\n{scenario},mln,200,mln,{aic},1",
+            "grid": f"scenario,n,B,model,aic,aic_mc_se\n{scenario},200,zero,mln,{aic},1",
+            "grid_claims": f"claim,generator,n,tau,verdict\nwins,mln,200,0.33,{verdict}",
+            "geyser_check": f"quantity,published,median,inside\nevents,580,590,{inside}",
+        }
+        (folder / "tables").mkdir()
+        for key, text in tables.items():
+            (folder / "tables" / f"{key}.csv").write_text(text)
+        manifest = read_manifest(folder) | {"outputs": {f"tables/{x}.csv": "" for x in tables}}
+        (folder / "manifest.json").write_text(json.dumps(manifest))
+        return folder
+
+    runs = run("a", 700, "holds", True), run("b", 705, "fails", False)
+    said = " ".join(diff(*runs).split())
+    assert "Verdicts that differ: 2." in said and "Numbers that changed: 1." in said
+    assert "1 from 'holds' to 'fails'" in said and "1 from 'inside' to 'outside'" in said
+    assert "wins: mln: n=200: tau=0.33" in said
