@@ -71,7 +71,7 @@ def write_archive(folder: Path, target: Path, *, with_log: bool) -> Manifest:
     if manifest["format"] == 1:  # release 0.1.0 recorded an address with its password
         manifest["config"] = without_secrets(manifest["config"])
 
-    # All that goes into a wheel, but not a log that was kept beside its config.
+    # All that goes into a wheel, but not a log that was kept among the source.
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
     bundled = project["tool"]["hatch"]["build"]["targets"]["wheel"]["force-include"]
     for name, path in source_files(["carp", *bundled]).items():
@@ -113,7 +113,11 @@ def _write_crate(folder: Path, files: dict[str, Path], manifest: Manifest) -> No
     """Fill a new folder with the files, the three that describe them, and the crate's metadata."""
     write_manifest(manifest, folder / NAME)
     template = (ROOT / "report" / "archive.md").read_text(encoding="utf-8")
-    readme = jinja2.Template(template, trim_blocks=True).render(manifest, files=files)
+    # The README lists every file of the user's that a rerun needs, a table of units included.
+    config = manifest["config"] | {"geyser": {"logs": list(log_digests(manifest))}}
+    readme = jinja2.Template(template, trim_blocks=True).render(
+        manifest, files=files, config=config
+    )
     (folder / "README.md").write_text(readme, encoding="utf-8")
     (folder / "config.yaml").write_text(yaml.safe_dump(manifest["config"], default_flow_style=None))
 

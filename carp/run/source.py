@@ -11,17 +11,21 @@ PROGRAM = ("Snakefile", "carp", "config", "envs", "report", "scripts", "workflow
 
 
 def source_files(tops: Iterable[str] = PROGRAM) -> dict[str, Path]:
-    """The files at or under these paths of the repository, by their names in it."""
+    """The files at or under these paths of the repository, by their names in it.
+
+    Users keep their data beside their configs, so `config` gives only its YAML and Markdown files.
+    """
     files = {}
     for name in tops:
         top = PACKAGE if name == "carp" else ROOT / name
         for path in [top, *sorted(top.rglob("*"))]:
             inside = path.relative_to(top)
-            if path.is_file() and not {"__pycache__", "bundle"} & set(inside.parts):
+            is_data = name == "config" and path.suffix not in (".yaml", ".md")
+            if path.is_file() and not (is_data or {"__pycache__", "bundle"} & set(inside.parts)):
                 files[Path(name, inside).as_posix()] = path
     return files
 
 
 def log_digests(manifest: Mapping[str, Any]) -> dict[str, str]:
-    """The checksums of a run's inputs other than the program, which are its event logs."""
+    """The checksums of a run's inputs other than the program, which are the user's own data."""
     return {name: x for name, x in manifest["inputs"].items() if name.split("/")[0] not in PROGRAM}

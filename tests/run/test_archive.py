@@ -16,6 +16,8 @@ from rocrate.rocrate import ROCrate
 
 from carp.cli import main
 from carp.resources import ROOT
+from carp.run import source
+from carp.run.digest import file_digest
 from carp.run.manifest import read_manifest
 from carp.version import RELEASED, __version__
 
@@ -151,3 +153,29 @@ def test_the_citation_is_of_this_release_and_of_the_paper():
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
     assert (citation["version"], str(citation["date-released"])) == (__version__, RELEASED)
     assert citation["references"][0]["doi"] == "10.1080/02664763.2021.1910937"
+
+
+@pytest.mark.parametrize("asked", [False, True])
+def test_a_table_of_units_goes_where_the_log_goes(run, tmp_path, asked):
+    paths = [tmp_path / "events.csv", tmp_path / "units.csv"]
+    for path in paths:
+        path.write_text(f"patient 4711 in {path.name}")
+    manifest = read_manifest(run) | {"outputs": {}}
+    manifest["inputs"] = {str(path): file_digest(path) for path in paths}
+    manifest["config"]["geyser"] |= {"logs": [str(paths[0])], "read": {"unit_table": str(paths[1])}}
+    (tmp_path / "manifest.json").write_text(json.dumps(manifest))
+    carp("archive", tmp_path, "--out", tmp_path / "run.zip", *["--include-log"] * asked)
+    files = members(tmp_path / "run.zip")
+    stored = b"".join(files.values())
+    assert (b"patient 4711 in units" in stored) == asked and bytes(tmp_path) not in stored
+    assert yaml.safe_load(files["config.yaml"])["geyser"]["read"]["unit_table"] == "log/2/units.csv"
+    assert f"`log/2/units.csv` is {'' if asked else 'not '}included" in files["README.md"].decode()
+
+
+def test_data_that_lie_beside_the_configs_are_not_taken_for_source(tmp_path, monkeypatch):
+    shipped = source.source_files(["config"]).keys()
+    assert {"config/paper.yaml", "config/README.md"} <= shipped
+    shutil.copytree(ROOT / "config", tmp_path / "config")
+    (tmp_path / "config" / "log_of_another_run.csv").write_text("time\n1\n")
+    monkeypatch.setattr(source, "ROOT", tmp_path)
+    assert source.source_files(["config"]).keys() == shipped
