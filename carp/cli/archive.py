@@ -4,17 +4,18 @@ from pathlib import Path
 
 import click
 
-from carp.cli.output import FILE, warn, writing
+from carp.cli.output import FILE, FOLDER, warn, writing
 from carp.errors import InputError
 
 
 @click.command("archive")
-@click.argument("folder", metavar="RUN", type=click.Path(file_okay=False, path_type=Path))
+@click.argument("folder", metavar="RUN", type=FOLDER)
 @click.option("--out", metavar="FILE.zip", type=FILE, required=True, help="The file to write.")
 @click.option(
     "--include-log",
     is_flag=True,
-    help="Include the event log that you supplied, and the results that hold its events.",
+    help="Include the event log and any table of units that you supplied, and the results that "
+    "hold their data.",
 )
 def command(folder: Path, out: Path, include_log: bool) -> None:
     """Write a run as an RO-Crate, with the source, config and lock that rerun it.

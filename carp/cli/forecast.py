@@ -132,6 +132,4 @@ def _fit(options: dict[str, Any]) -> "Fit":
 
 def _is_saved_fit(argument: str) -> bool:
     """Whether an argument names a file that opens like a JSON object, as a saved fit does."""
-    return (
-        model_options.first_bytes(argument).removeprefix(b"\xef\xbb\xbf").lstrip().startswith(b"{")
-    )
+    return output.first_bytes(argument).removeprefix(b"\xef\xbb\xbf").lstrip().startswith(b"{")

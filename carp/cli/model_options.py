@@ -4,7 +4,6 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -140,14 +139,3 @@ def own_alarm() -> Iterator[None]:
         except Question as question:
             question.spell = partial(command_with, click.get_current_context())
             raise
-
-
-def first_bytes(argument: str) -> bytes:
-    """The start of an ordinary file, or nothing for an address, a pipe or a missing file."""
-    try:
-        if Path(argument).is_file():
-            with Path(argument).open("rb") as file:
-                return file.read(4096)
-    except OSError:
-        pass
-    return b""

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -18,6 +19,9 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 FILE = click.Path(dir_okay=False, path_type=Path)
+FOLDER = click.Path(file_okay=False, path_type=Path)
+# The first two lines of a log that `simulate` or `replay` wrote. Its last column is the label.
+SIMULATED_LOG = re.compile(rb"(unit,)?(time|start)\b.*,type,(.*,)?data\r?\n.*,simulated\r?\n")
 
 
 def style_options(command: Command) -> Command:
@@ -93,6 +97,26 @@ def spare_inputs(target: Path | None, inputs: Sequence[str | Path]) -> None:
         for source in (name, name.partition("=")[2]):
             if source and "://" not in source and target.resolve() == Path(source).resolve():
                 raise InputError(f"{target} is the input. Give another name to write to.")
+
+
+def spare_real_data(target: Path | None) -> None:
+    """Refuse, before any work, to write a simulated log over anything but an earlier one."""
+    existing = first_bytes(str(target)) if target else b""
+    if existing and not SIMULATED_LOG.match(existing):
+        raise InputError(
+            f"{target} exists and is not a simulated log. Give another name to write to."
+        )
+
+
+def first_bytes(argument: str) -> bytes:
+    """The start of an ordinary file, or nothing for an address, a pipe or a missing file."""
+    try:
+        if Path(argument).is_file():
+            with Path(argument).open("rb") as file:
+                return file.read(4096)
+    except OSError:
+        pass
+    return b""
 
 
 @contextmanager

@@ -4,15 +4,17 @@ from pathlib import Path
 
 import click
 
+from carp.cli import output
+
 
 @click.command("replay")
-@click.argument("folder", metavar="DIR", type=click.Path(file_okay=False, path_type=Path))
+@click.argument("folder", metavar="DIR", type=output.FOLDER)
 @click.argument("name", metavar="SCENARIO|CELL")
 @click.argument("replicate", type=int)
 @click.option(
     "--events",
-    type=click.Path(dir_okay=False, path_type=Path),
-    help="Write the replicate's event log to this CSV file.",
+    type=output.FILE,
+    help="Write the replicate's event log to this CSV file. Only a simulated log is written over.",
 )
 def command(folder: Path, name: str, replicate: int, events: Path | None) -> None:
     """Regenerate one replicate, refit it, and compare with its stored rows.
@@ -26,7 +28,10 @@ def command(folder: Path, name: str, replicate: int, events: Path | None) -> Non
     from carp.study.cells import scenario_of_cell
     from carp.study.replay import TOLERANCE, event_log, find_scenario, replay
 
-    settings = read_manifest(folder)["config"]
+    manifest = read_manifest(folder)
+    settings = manifest["config"]
+    output.spare_inputs(events, [folder / file for file in manifest["outputs"]])
+    output.spare_real_data(events)
     if ":" in name:
         name = scenario_of_cell(folder, settings, name)
     study, scenario = find_scenario(settings, name)
@@ -36,7 +41,8 @@ def command(folder: Path, name: str, replicate: int, events: Path | None) -> Non
     click.echo(shown.drop(columns="agree").to_string(index=False))
     if events:
         log = event_log(study, scenario, replicate)
-        write_text(events, log.to_csv(index=False, lineterminator="\n"))
+        with output.writing(events):
+            write_text(events, log.to_csv(index=False, lineterminator="\n"))
         click.echo(f"\nEvent log: {events}")
     if not rows.agree.all():
         click.echo(f"\nMISMATCH: {(~rows.agree).sum()} of {len(rows)} stored values differ.")

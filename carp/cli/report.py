@@ -13,7 +13,7 @@ from carp.errors import InputError
 @click.command("report")
 @click.option(
     "--out",
-    type=click.Path(file_okay=False, path_type=Path),
+    type=output.FOLDER,
     default="carp-report",
     help="The folder to write [carp-report].",
 )

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from carp.cli.output import FOLDER
 from carp.run.system import require_posix
 
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
@@ -29,7 +30,7 @@ FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 )
 @click.option(
     "--out",
-    type=click.Path(file_okay=False, path_type=Path),
+    type=FOLDER,
     help="The results folder.  [default: results/paper, results/quick or results/full-grid]",
 )
 @click.option("--cores", type=click.IntRange(min=1), help="How many cores to use.  [default: all]")

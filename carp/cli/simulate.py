@@ -54,9 +54,7 @@ def command(
     from carp.render.csv import csv_text, write_csv
 
     output.spare_inputs(out, [saved] if saved else [])
-    existing = model_options.first_bytes(str(out)) if out else b""
-    if existing and b",simulated\n" not in existing:
-        raise InputError(f"{out} exists and is not a simulated log. Give another name to write to.")
+    output.spare_real_data(out)
     rng = np.random.default_rng(seed)
     if saved:
         model_options.refuse_beside_saved_fit(example)

@@ -1,3 +1,4 @@
+import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -43,3 +44,20 @@ def test_a_cell_of_an_earlier_release_is_replayed(release):
 def test_a_cell_without_replicates_is_an_error_that_says_why(cell, message):
     result = replay("format_2", cell)
     assert result.exit_code == 2 and message in result.output
+
+
+def test_replay_writes_its_events_over_nothing_but_a_simulated_log(tmp_path):
+    run = shutil.copytree(RELEASED / "format_2", tmp_path / "run")
+
+    def written_to(path):
+        words = ["replay", str(run), "table2: n=200, truth=mln, fit=mln", "2", "--events", path]
+        return CliRunner().invoke(main, list(map(str, words)), catch_exceptions=False)
+
+    (tmp_path / "real.csv").write_text("time,type\n1.5,A\n")
+    (tmp_path / "table.csv").write_text("parameter,estimate,data\nmu1,2.1,simulated\n")
+    for path in (tmp_path / "real.csv", tmp_path / "table.csv", run / "audit.csv"):
+        before, result = path.read_bytes(), written_to(path)
+        assert result.exit_code == 2 and "another name" in result.output
+        assert path.read_bytes() == before
+    assert "Cannot write" in written_to(tmp_path / "real.csv" / "log.csv").output
+    assert [written_to(tmp_path / "log.csv").exit_code for _ in range(2)] == [0, 0]
