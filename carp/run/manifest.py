@@ -1,7 +1,6 @@
 """manifest.json: what a run was given, what it ran on, and what it wrote."""
 
 import json
-import os
 import platform
 import subprocess
 from collections.abc import Iterable
@@ -15,6 +14,7 @@ from carp.errors import InputError
 from carp.resources import ROOT
 from carp.run.digest import file_digest
 from carp.run.source import source_files
+from carp.run.system import available_cores
 from carp.version import __version__
 
 FORMAT = 3  # carp/paper/releases.yaml says how the folders of earlier formats differ
@@ -53,7 +53,7 @@ def describe_run(
         "machine": {
             "system": platform.platform(),
             "processor": _processor(),
-            "cores": os.cpu_count(),
+            "cores": available_cores(),
         },
         "inputs": logs | {name: file_digest(path) for name, path in source_files().items()},
         "outputs": {name: file_digest(folder / name) for name in sorted(outputs)},

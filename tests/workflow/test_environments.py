@@ -10,6 +10,7 @@ import pytest
 from joblib.externals.loky.backend import context
 
 from carp.resources import ROOT
+from carp.run.manifest import describe_run
 from carp.run.system import available_cores
 
 AIC = "tables/aic.csv"
@@ -53,9 +54,10 @@ def test_a_run_needs_neither_which_nor_a_home_folder(project, target):
     assert (project.out / ("report.html" if target == "all" else AIC)).stat().st_size
 
 
-def test_the_cores_are_those_of_a_containers_quota(monkeypatch):
+def test_the_cores_are_those_of_a_containers_quota(monkeypatch, tmp_path):
     monkeypatch.setattr(context, "_cpu_count_cgroup", lambda *_: 1)
     assert available_cores() == 1
+    assert describe_run(tmp_path, {"seed": 1}, {}, [])["machine"]["cores"] == 1
 
 
 @pytest.mark.slow
