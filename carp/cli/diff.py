@@ -20,8 +20,8 @@ JUDGED = {
 }
 
 ON_VERDICTS = (
-    "A verdict near its threshold can change by chance alone. Rows that one run could not check "
-    "are counted above and listed by --json."
+    "A verdict is borderline if it lies near its threshold in both runs, so that it may have "
+    "changed by chance. Rows that one run could not check are counted above and listed by --json."
 )
 ON_NUMBERS = (
     "A change exceeds Monte Carlo error if it is over 3 standard errors of the difference, as "
@@ -85,9 +85,12 @@ def _tables(found: dict[str, Any]) -> Iterator[Any]:
         [x["key"], json.dumps(x["first"]), json.dumps(x["second"])] for x in found["settings"]
     ]
     yield "Settings", "Key|First|Second", settings, "lll"
-    verdicts = [[x["name"], x["first"], x["second"]] for x in found["verdicts"]]
+    verdicts = [
+        [x["first"], x["second"], "yes" if x["borderline"] else "no", x["statement"] or x["name"]]
+        for x in found["verdicts"]
+    ]
     checked = [row for row in verdicts if "not checkable" not in row]
-    yield "Verdicts", "Cell or claim|First|Second", checked, "lll", ON_VERDICTS
+    yield "Verdicts", "First|Second|Borderline|Cell or claim", checked, "llll", ON_VERDICTS
 
     counts, clearest = [], []
     for table in found["tables"]:

@@ -14,6 +14,8 @@ TRUTH_WORDS = {
     "B": "$B$",
 }
 # For each key of `covariates` and `choices`, the opening of a clause that ends in its value.
+# The report's Method gives our grounds for these.
+USUAL_CHOICES = {"start": "conditional", "sigma2": "cholesky", "eta": "scaled"}
 CHOICE_WORDS = {
     "law": "the covariates' distribution is",
     "redraw": "each event redraws",
@@ -80,6 +82,12 @@ def departures(
     for name, value in settings["covariates"].items():
         if value != (fitted := calibrated[name]):
             yield f"{change_in_words(name, value)}, where the calibration has {_shown(fitted)}"
+
+
+def unusual_choices(settings: Mapping[str, Any]) -> list[str]:
+    """A clause in Markdown for each key of `choices` that does not have our usual value."""
+    chosen = settings["choices"].items()
+    return [change_in_words(key, value) for key, value in chosen if value != USUAL_CHOICES[key]]
 
 
 def change_in_words(key: str, value: Any) -> str:

@@ -170,6 +170,8 @@ def _compare_table(file: str, first: Run, second: Run, found: dict[str, list[Rec
     ours, theirs = ours.align(theirs, join="inner", axis=0)
     for column in verdicts:
         pairs = pd.DataFrame({"file": file, "first": ours[column], "second": theirs[column]})
+        pairs["statement"] = ours.get("statement", ours.get("supposes"))
+        pairs["borderline"] = ours.get("borderline", False) & theirs.get("borderline", False)
         found["verdicts"] += _records(pairs[pairs["first"] != pairs["second"]])
 
     shared = _share_streams(first, second, ours, theirs)

@@ -55,7 +55,7 @@ def test_an_edited_copy_of_the_reference_differs_in_just_those_edits(tmp_path):
     found = diff("reference", copy, "--json")
     assert found["settings"] == [{"key": "audit.z", "first": 3, "second": 4}]
     verdict = {"name": names[0], "file": "audit.csv", "first": "agrees", "second": "close"}
-    assert found["verdicts"] == [verdict]
+    assert found["verdicts"] == [verdict | {"statement": None, "borderline": audit.borderline[0]}]
     (number,) = found["numbers"]
     assert (number["name"], number["mc_se"], number["exceeds_mc_error"]) == (names[1], 0, True)
     assert number["difference"] == pytest.approx(0.1)
@@ -94,6 +94,16 @@ def test_chance_differences_have_the_stated_error(tmp_path, replicates, changes,
         assert len(numbers) > 2900 and (numbers.shared_streams == shared).all()
         assert (numbers.difference / numbers.mc_se).std() == pytest.approx(1, abs=0.05)
         assert 1 <= numbers.exceeds_mc_error.sum() <= 20  # 8 are expected
+
+
+def test_a_changed_claim_is_stated_and_is_borderline_only_if_it_is_in_both_runs(tmp_path):
+    copy = shutil.copytree(REFERENCE, tmp_path / "copy")
+    claims = pd.read_csv(copy / "claims.csv").set_index("claim")
+    claims.loc["true-model-wins", ["verdict", "borderline"]] = "fails", True
+    claims.to_csv(copy / "claims.csv")
+    (changed,) = diff("reference", copy, "--json")["verdicts"]
+    assert "the true model has the lower mean AIC" in changed["statement"]
+    assert not changed["borderline"]
 
 
 def test_keys_that_an_earlier_release_lacks_are_at_their_defaults():

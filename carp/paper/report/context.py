@@ -11,7 +11,7 @@ import pandas as pd
 from carp.paper.audit import rules
 from carp.paper.audit.claims import COMPARABLE
 from carp.paper.audit.counts import distinct, tally
-from carp.paper.design import departures
+from carp.paper.design import departures, unusual_choices
 from carp.paper.exhibits.badges import reduced_badges, verdict_badge
 from carp.paper.exhibits.cells import by_seed
 from carp.paper.exhibits.numbered_tables import paper_tables
@@ -68,6 +68,7 @@ def report_context(
         "tables": paper_tables(run, stored) | _our_tables(run, stored, base),
         "abstract": abstract(run, stored),
         "departures": list(map(Markdown, departures(run.paper, run.settings, calibrated))),
+        "unusual_choices": list(map(Markdown, unusual_choices(run.settings))),
         "is_calibrated": run.settings["covariates"] == calibrated,
         "counts": tally(audit, claims),
         "printed": {

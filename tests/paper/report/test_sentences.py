@@ -235,11 +235,20 @@ def test_every_setting_that_changes_the_truth_is_a_departure(config, words):
     assert words in "; ".join(departures(load(), settings(config), calibrated))
 
 
+def test_another_reading_of_the_paper_is_announced(report, run_study, tmp_path, usual):
+    chosen, _, results = run_study(replicates=3, grid={"n": [200]}, choices={"start": "time-zero"})
+    for name, table in results.tables.items():
+        table.to_csv(tmp_path / f"{name}.csv", index=False)
+    text = report(chosen, list(tmp_path.glob("*.csv")))
+    assert "of the paper: the likelihood starts at time zero" in opening(text)
+    assert "our usual reading departs" in text and "usual reading" not in usual
+
+
 def test_other_covariates_are_announced_and_not_called_fitted(report, run_study, tmp_path):
     chosen, _, results = run_study(replicates=3, grid={"n": [200]}, covariates={"law": "uniform"})
     for name, table in results.tables.items():
         table.to_csv(tmp_path / f"{name}.csv", index=False)
     text = report(chosen, list(tmp_path.glob("*.csv")))
     assert "paper's design: the covariates' distribution is uniform" in opening(text)
-    assert "To infer it" not in text and "this run's own settings" in text
+    assert "We inferred that" not in text and "this run's own settings" in text
     assert "This is a reduced run" in text and "lacks some of the paper's scenarios" in text
