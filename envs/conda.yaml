@@ -1,6 +1,6 @@
 # For `snakemake --sdm conda`. Snakemake copies this file alone, so it cannot refer to
 # requirements.txt: `make lock` writes that file's versions below.
-channels: [conda-forge, nodefaults]
+channels: [conda-forge]
 dependencies:
   - python=3.11
   - pip
