@@ -182,11 +182,6 @@ def _cost_of_waiting(lost: int) -> str:
     return f" Waiting for its first lost {counted(lost, 'event')} of other types." * bool(lost)
 
 
-def _types_option(names: list[str]) -> str:
-    """The --types option that keeps these types, quoted for a shell."""
-    return f"--types {shlex.quote(','.join(names))}"
-
-
 def _common_types(events: EventLog, needed: int, share: float = 0.0) -> list[str]:
     """The commonest types that would each keep `needed` events, and together this share."""
     unseen, counts = _unseen(events), np.bincount(events.kind, minlength=len(events.types))
@@ -237,7 +232,8 @@ def _much_lost(events: EventLog, design: Design, history: Intervals, used: int) 
         )
         common = _common_types(events, int(_parameters(design).max()) + SPARE_GAPS, 1 - MUCH_LOST)
         if 0 < len(common) < len(events.types):
-            parts.append(f"Or leave out the rare types with {_types_option(common)}.")
+            kept = shlex.quote(",".join(common))
+            parts.append(f"Or leave out the rare types with --types {kept}.")
     if lost := int(unknown.any(axis=1).sum()):
         gaps = [name for name, columns in design.groups().items() if unknown[:, columns].any()]
         rest = ",".join(name for name in design.covariates if name not in gaps) or "none"

@@ -47,6 +47,7 @@ SERIAL = (
     Explanation("drift", "recent-gaps", "the recent gaps predict the next", 0.01),
     Explanation("previous gap", "log(previous-gap)", "each gap depends on the one before", 0.01),
 )
+EXPLANATIONS = SIMPLE + SERIAL
 
 
 class Screening(NamedTuple):
@@ -109,7 +110,7 @@ def options_for(covariates: Sequence[str], missing: Sequence[Explanation]) -> st
     added = [x.term for x in missing if x.term != FRAILTY]
     options = [FRAILTY] if len(added) < len(missing) else []
     if added:
-        options += ["--covariates", ",".join([*covariates, *added])]
+        options += ["--covariates", ",".join(dict.fromkeys([*covariates, *added]))]
     return shlex.join(options)
 
 

@@ -45,3 +45,8 @@ def choose_model(
         )
     each = names * len(types) if len(names) == 1 else names
     return Model.named(copula_name(copula, len(types)), each, effects, frailty)
+
+
+def marginal_names(model: Model) -> tuple[str, ...]:
+    """The name of each type's marginal family."""
+    return tuple(marginal.name for marginal in model.marginals)

@@ -1,11 +1,12 @@
 """What a fit's dependence and errors rest on, where a reader could trust them too far."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from carp.analysis.cells import listed, stated
 from carp.analysis.checks.outliers import find_outlier
+from carp.analysis.families import marginal_names
 from carp.analysis.solution import Solution
 from carp.estimation.engine import estimate
 from carp.estimation.result import Estimation
@@ -14,37 +15,43 @@ from carp.inference.wald import wald_kendall_taus
 from carp.model.process import Model
 
 FEW_UNITS = 15
+SHORT_LOG = 100  # events; at 60, the validation finds tau's interval to cover too often
 CLEAR_AIC = 2.0  # a smaller difference does not tell two models apart
 
 
-def cautions(solution: Solution, uncertainty: Uncertainty) -> list[str]:
+def cautions(solution: Solution, uncertainty: Uncertainty) -> Iterator[str]:
     """The warnings about a fit that take further fits to find."""
-    found = [*_too_short(solution, uncertainty), *_doubtful_dependence(solution, uncertainty)]
+    if not uncertainty.perfect:
+        yield from _too_short(solution, uncertainty)
+    yield from _doubtful_dependence(solution, uncertainty)
     if not uncertainty.perfect and (outlier := find_outlier(solution)) and outlier.effect:
-        found.append(
-            f"One outlier drives the estimates: {outlier.name}. Without it, {outlier.effect}. "
+        yield (
+            f"One outlier drives an estimate: {outlier.name}. Without it, {outlier.effect}. "
             "Check that part of the log."
         )
     units = len(np.unique(solution.intervals.unit))
     if solution.robust and units < FEW_UNITS:
-        found.append(
+        yield (
             f"--robust has only {units} units to compare, so its standard errors are rough. The "
             "intervals are widened for that."
         )
-    return found
 
 
-def _too_short(solution: Solution, uncertainty: Uncertainty) -> list[str]:
-    """A warning if the interval for some Kendall's tau is too wide to be informative."""
-    vague = np.flatnonzero(uncertainty.undetermined)
-    if not len(vague) or uncertainty.perfect:
-        return []
-    tau, pairs = uncertainty.kendall_taus[vague[0]], solution.process.model.pairs
-    which = f" in {len(vague)} of its {len(pairs)} pairs of types" * (len(vague) < len(pairs))
-    return [
-        f"The log is too short to say how strong dependence is{which}: {_tau(solution, vague[0])} "
-        f"could be anything from {tau.lower:.2f} to {tau.upper:.2f}."
-    ]
+def _too_short(solution: Solution, uncertainty: Uncertainty) -> Iterator[str]:
+    """Warnings of an interval for Kendall's tau that is uninformative, or wider than it need be."""
+    pairs = solution.process.model.pairs
+    if len(vague := np.flatnonzero(uncertainty.undetermined)):
+        tau = uncertainty.kendall_taus[vague[0]]
+        which = f" in {len(vague)} of its {len(pairs)} pairs of types" * (len(vague) < len(pairs))
+        yield (
+            f"The log is too short to say how strong dependence is{which}: "
+            f"{_tau(solution, vague[0])} could be anything from {tau.lower:.2f} to {tau.upper:.2f}."
+        )
+    if solution.process.model.n_theta and solution.intervals.n_events < SHORT_LOG:
+        yield (
+            "In a log this short, the default 95% interval for tau can be wider than it need be. "
+            "It held the truth in up to 98.5% of simulated logs of 60 events, and 99.5% at 30."
+        )
 
 
 def _doubtful_dependence(solution: Solution, uncertainty: Uncertainty) -> list[str]:
@@ -55,9 +62,9 @@ def _doubtful_dependence(solution: Solution, uncertainty: Uncertainty) -> list[s
         return []
     screening = solution.screening
     names = screening.marginals
-    if names != tuple(marginal.name for marginal in model.marginals):
+    if names != marginal_names(model):
         other = estimate(Model.named(model.copula.name, names, model.effects, model.frailty), rows)
-        if found := _overturned(solution, uncertainty, claimed, other):
+        if found := _overturned(solution, claimed, other):
             return found
     positive = model.copula.includes_lower_bound
     _, test = screening.submodels.dependence_test(screening.terms, positive=positive)
@@ -76,21 +83,19 @@ def _doubtful_dependence(solution: Solution, uncertainty: Uncertainty) -> list[s
     ]
 
 
-def _overturned(
-    solution: Solution, uncertainty: Uncertainty, claimed: Sequence[int], other: Estimation
-) -> list[str]:
+def _overturned(solution: Solution, claimed: Sequence[int], other: Estimation) -> list[str]:
     """A warning if a fit with other marginals is about as good, but finds other dependence."""
     gain = solution.estimation.aic - other.aic
     if not other.converged or other.perfect or gain < -CLEAR_AIC:
         return []
-    ours, theirs = uncertainty.kendall_taus, wald_kendall_taus(other)
+    ours, theirs = solution.uncertainty.kendall_taus, wald_kendall_taus(other)
     outside = [i for i in claimed if not ours[i].lower <= theirs[i].estimate <= ours[i].upper]
     if gain > CLEAR_AIC:
         outside += [i for i in claimed if theirs[i].lower <= 0 <= theirs[i].upper]
     if not outside:
         return []
     i = max(outside, key=lambda i: abs(ours[i].estimate - theirs[i].estimate))
-    names = ",".join(marginal.name for marginal in other.process.model.marginals)
+    names = ",".join(marginal_names(other.process.model))
     fit = f"an AIC lower by {gain:,.0f}" if gain > CLEAR_AIC else "much the same AIC"
     return [
         f"The dependence rests on the marginals. Here {_tau(solution, i)} is "

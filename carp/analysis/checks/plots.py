@@ -94,6 +94,9 @@ def _quantiles(residuals: Residuals, panel: Axes, j: int, name: str) -> None:
 def _autocorrelation(residuals: Residuals, panel: Axes, j: int, name: str) -> None:
     """Draw the residuals' autocorrelation at each lag, with its band."""
     values = residuals.autocorrelation[name].dropna()
+    if values.empty:  # a type that does not recur
+        panel.set_axis_off()
+        return
     limit = residuals.tests.loc[name, "autocorrelation_limit"]
     panel.axhspan(-limit, limit, color=PALE, linewidth=0)
     panel.axhline(0, color=GREY, linewidth=0.6)
@@ -109,6 +112,7 @@ def _density(residuals: Residuals, unit: str | None, panel: Axes, j: int, name: 
     panel.stairs(density.heights, density.edges, fill=True, color=GREY, alpha=0.3, label="Gaps")
     panel.plot(density.gaps, density.fitted, color=COLOURS[j], label="Fitted")
     log_scale(panel, "x")
+    panel.tick_params(axis="x", labelrotation=45)
     panel.set(xlabel=with_unit("Gap", unit), ylabel="Density of log gap")
     _legend(panel, j)
 

@@ -8,19 +8,20 @@ from carp.analysis.cells import listed, stated
 from carp.analysis.checks.misfit import LEVEL, misfit
 from carp.analysis.checks.outliers import find_outlier
 from carp.analysis.explanations import (
-    SERIAL,
-    SIMPLE,
+    EXPLANATIONS,
     Explanation,
     Screening,
     options_for,
     screen,
     with_terms,
 )
+from carp.analysis.families import marginal_names
 from carp.analysis.solution import Solution
 from carp.estimation.engine import estimate
 from carp.inference.renewal import best_renewals, family_names
 from carp.inference.residuals import precision
 from carp.inference.submodels import FRAILTY
+from carp.model.intensity import increments
 from carp.model.marginals import MARGINALS
 from carp.model.process import Model
 
@@ -28,6 +29,7 @@ CONVINCING = 0.01  # an explanation is blamed only below this p, since several a
 CLEARLY_BETTER = 10.0  # in AIC, for other marginals to be offered although they fail the check too
 MOST_INTERVALS = 60_000  # in a longer log, trying remedies would take many times as long as the fit
 COARSE = 0.4  # a step of rounding above this share of the gaps' interquartile range distorts them
+FAR_MORE = 3  # times the expected count, to which 2 is added so that chance seldom reaches it
 
 
 def advice(solution: Solution) -> str:
@@ -43,7 +45,7 @@ def advice(solution: Solution) -> str:
             f"The likely cause is one outlier, {outlier.name}. Without it the check passes "
             f"({stated(p)})."
         )
-    screening = screen(solution.problem, solution.process.model.frailty, SIMPLE + SERIAL)
+    screening = screen(solution.problem, solution.process.model.frailty, EXPLANATIONS)
     if screening.unmodelled:
         return screening.unmodelled
     mended, blamed = _with_missing_terms(solution, screening)
@@ -52,7 +54,7 @@ def advice(solution: Solution) -> str:
     if other := _with_other_marginals(mended):
         mended = other
         causes.append("the gaps need other marginals")
-        options = f"{options} --marginals {','.join(_marginals(other))}".strip()
+        options = f"{options} --marginals {','.join(marginal_names(other.process.model))}".strip()
     if not causes:
         return f"No other marginal or term that carp tried mends this. {_other_causes(solution)}"
     if (p := _p(mended)) >= LEVEL:
@@ -82,10 +84,8 @@ def _with_missing_terms(
         return solution, []
     wider = with_terms(solution.problem, blamed)
     frailty = model.frailty or any(x.term == FRAILTY for x in blamed)
-    names = [marginal.name for marginal in model.marginals]
-    refit = estimate(
-        Model.named(model.copula.name, names, wider.design.effects, frailty), wider.intervals
-    )
+    families = Model.named(model.copula.name, marginal_names(model), wider.design.effects, frailty)
+    refit = estimate(families, wider.intervals)
     if not refit.converged or refit.perfect:
         return solution, []
     mended = replace(solution, design=wider.design, intervals=wider.intervals, estimation=refit)
@@ -104,7 +104,7 @@ def _with_other_marginals(solution: Solution) -> Solution | None:
     model, checked = solution.process.model, solution.goodness
     best = best_renewals(checked.intervals, checked.estimation.process.model.effects, MARGINALS)
     names = family_names(best)
-    if names == _marginals(solution):
+    if names == marginal_names(model):
         return None
     families = Model.named(model.copula.name, names, model.effects, model.frailty)
     other = replace(solution, estimation=estimate(families, solution.intervals))
@@ -112,24 +112,30 @@ def _with_other_marginals(solution: Solution) -> Solution | None:
     return other if (gain > 0 and p >= LEVEL) or (gain > CLEARLY_BETTER and p >= 0) else None
 
 
-def _marginals(solution: Solution) -> tuple[str, ...]:
-    """The name of each type's marginal family."""
-    return tuple(marginal.name for marginal in solution.process.model.marginals)
-
-
 def _other_causes(solution: Solution) -> str:
-    """A sentence on what else may fail the check: coarse rounding, if the gaps show it."""
-    rows = solution.intervals
+    """Name a cause of misfit that no option mends, if the log shows one.
+
+    The causes are coarse rounding, and events that follow the one before far sooner than expected.
+    """
+    checked, unit = solution.goodness, solution.events.time_unit or "time units"
+    rows = checked.intervals
+    waits = rows.stop - rows.start
+    soon = np.quantile(waits[rows.kind >= 0], 0.1, method="lower")
+    follows = rows.opened_by >= 0
+    ages = np.minimum(rows.end_age, rows.start_age + soon)
+    expected = increments(checked.estimation.process, replace(rows, end_age=ages))[follows].sum(0)
     for j, name in enumerate(solution.types):
         gaps = rows.end_age[rows.kind == j, j]
         if (step := precision(gaps)) > COARSE * np.ptp(np.quantile(gaps, [0.25, 0.75])):
             return (
-                f"The gaps of {name!r} are rounded to steps of {step:.3g} "
-                f"{solution.events.time_unit or 'time units'}, which is coarse enough to fail the "
-                "check by itself."
+                f"The gaps of {name!r} are rounded to steps of {step:.3g} {unit}, which is coarse "
+                "enough to fail the check by itself."
             )
-    return (
-        "To see where and how badly it fails, look at the residuals, which `carp report` and "
-        "`Fit.plot` draw. No model here describes events that come in bursts, or that follow "
-        "another type's at once."
-    )
+        seen = (follows & (rows.kind == j) & (waits <= soon)).sum()
+        if seen > FAR_MORE * (expected[j] + 2):
+            return (
+                f"One cause is that {name!r} came within {soon:.3g} {unit} of the previous "
+                f"event {seen:,} times, where the model expects {expected[j]:,.0f}. No model here "
+                "describes one event that sets off another at once."
+            )
+    return "The plot of the residuals shows where the model fails."

@@ -64,10 +64,8 @@ def residuals(solution: Solution, verdict: Verdict) -> Residuals:
     tests, correlations = {}, {}
     for j, name in enumerate(types):
         own = np.flatnonzero(rows.kind == j)
-        plain, serial = (
-            rescaled(rows, goodness.increments[:, j], j),
-            serial_test(goodness.residuals(j)),
-        )
+        plain = rescaled(rows, goodness.increments[:, j], j)
+        serial = serial_test(goodness.residuals(j))
         residual[own], quantiles[:, own] = plain.value[plain.complete], _quantiles(plain)
         r = serial.autocorrelation
         correlations[name] = pd.Series(r, index=np.arange(len(r)) + 1)

@@ -12,10 +12,14 @@ def residual_summary(tests: pd.DataFrame, verdict: str, warnings: tuple[str, ...
     rows = [
         (
             name,
-            *(f"{row['n']:,}", Number(row["mean"], 3)),
-            *(Number(row["shape"], 2), p_value(row["shape_p"])),
-            *(Number(row["ks"], 3), p_value(row["ks_p"])),
-            *(Number(row["ljung_box"], 1), p_value(row["ljung_box_p"])),
+            f"{row['n']:,}",
+            Number(row["mean"], 3),
+            Number(row["shape"], 2),
+            p_value(row["shape_p"]),
+            Number(row["ks"], 3),
+            p_value(row["ks_p"]),
+            Number(row["ljung_box"], 1),
+            p_value(row["ljung_box_p"]),
         )
         for name, row in tests.to_dict("index").items()
     ]

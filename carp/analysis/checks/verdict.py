@@ -13,6 +13,8 @@ from carp.keywords import for_caller
 from carp.model.jet import Mask
 
 TELLING_EVENTS = 100  # with fewer events of a type, a wrong marginal often passes
+SLIGHT_DISTANCE = 0.05  # between two distribution functions
+RELIABLE_EVENTS = 60  # from this many, the validation finds false alarms within their target
 
 
 class Verdict(NamedTuple):
@@ -36,16 +38,9 @@ class Verdict(NamedTuple):
 
 def check(solution: Solution) -> Verdict:
     """Test whether a model fits its log, and if it does not, look for the cause."""
-    estimation, types = solution.estimation, solution.types
-    counts = solution.intervals.event_counts
-    if not estimation.converged:
-        return Verdict(None, np.nan, "The fit did not converge, so it cannot be checked.")
-    if estimation.perfect:
-        return Verdict(None, np.nan, "The fit ran to perfect dependence, so it cannot be checked.")
-    if counts.max() < FEWEST_EVENTS:
-        return Verdict(None, np.nan, "The log is too short to check whether the model fits.")
+    types, counts = solution.types, solution.intervals.event_counts
     if (found := misfit(solution)) is None:
-        return Verdict(None, np.nan, "A gap is too far out for the fit to be checked. Is it real?")
+        return Verdict(None, np.nan, _why_unchecked(solution))
 
     if found.p >= LEVEL:
         sentences = [f"The checks find no misfit ({stated(found.p)})."]
@@ -59,10 +54,33 @@ def check(solution: Solution) -> Verdict:
 
     sentences = [f"The model does not fit ({stated(found.p)}), so its conclusions may mislead."]
     if (shape := found.shape < LEVEL).any():
-        sentences.append(f"The gaps{_of(types, shape)} depart from the fitted distribution.")
+        failed = np.flatnonzero(shape).tolist()
+        distance = max(solution.goodness.kolmogorov_smirnov(j)[0] for j in failed)
+        sentences.append(
+            f"The gaps{_of(types, shape)} depart from the fitted distribution, by a "
+            f"Kolmogorov-Smirnov distance of up to {distance:.2f}."
+            + " That is slight, but a long log detects it."
+            * (distance < SLIGHT_DISTANCE)
+        )
     if (serial := found.serial < LEVEL).any():
         sentences.append(f"Successive gaps{_of(types, serial)} are related.")
+    if counts.sum() < RELIABLE_EVENTS:
+        sentences.append(
+            "This may be a false alarm: in simulated logs of 30 events, the check failed up to "
+            "10.9% of correct models, where 5% is intended."
+        )
     return Verdict(False, found.p, " ".join([*sentences, for_caller(advice(solution))]))
+
+
+def _why_unchecked(solution: Solution) -> str:
+    """Say why a fit has no check."""
+    if not solution.estimation.converged:
+        return "The fit did not converge, so it cannot be checked."
+    if solution.estimation.perfect:
+        return "The fit ran to perfect dependence, so it cannot be checked."
+    if solution.intervals.event_counts.max() < FEWEST_EVENTS:
+        return "The log is too short to check whether the model fits."
+    return "A gap is too far out for the fit to be checked. Is it real?"
 
 
 def _of(types: Sequence[str], chosen: Mask) -> str:

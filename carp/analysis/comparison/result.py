@@ -14,7 +14,7 @@ from carp.analysis.comparison.significance import COLUMNS, method, significance
 from carp.analysis.comparison.tables import ranking_table, tests_table
 from carp.analysis.diagnosis import require_frailty
 from carp.analysis.explanations import options_for
-from carp.analysis.families import copula_name, marginal_name
+from carp.analysis.families import copula_name, marginal_name, marginal_names
 from carp.analysis.fit.result import Fit, solved
 from carp.analysis.fit.tables import log_facts
 from carp.analysis.problem import Problem, pose
@@ -29,6 +29,11 @@ from carp.model.copulas import COPULAS, copulas_for
 from carp.model.marginals import MARGINALS
 from carp.render.summary import Summary
 from carp.render.tally import tally
+
+DEPENDENCE_WITH_MISFIT = (
+    "The test finds dependence, but the best model does not fit. Any common cause that the test "
+    "does not allow for would give the same result."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -174,17 +179,19 @@ def _ranked(results: Sequence[Estimation]) -> list[Estimation]:
 def _row(result: Estimation, lowest: float) -> dict[str, Any]:
     """One fit's row of `Comparison.table`, given the `lowest` AIC of all."""
     model, perfect = result.process.model, bool(result.converged and result.perfect)
-    numbers = dict.fromkeys(("loglik", "aic", "delta_aic", "bic", "kendall_tau"), np.nan)
-    if result.converged:
-        tau = result.process.kendall_taus().item() if model.types == 2 else np.nan
-        excess = np.nan if perfect else result.aic - lowest
-        values = (result.loglik, result.aic, excess, result.bic, tau)
-        numbers = dict(zip(numbers, values, strict=True))
+    has_tau = result.converged and model.types == 2
+    numbers = {
+        "loglik": result.loglik,
+        "aic": result.aic,
+        "delta_aic": np.nan if perfect else result.aic - lowest,
+        "bic": result.bic,
+        "kendall_tau": result.process.kendall_taus().item() if has_tau else np.nan,
+    }
     return {
         "copula": model.copula.name,
-        "marginals": tuple(x.name for x in model.marginals),
+        "marginals": marginal_names(model),
         "n_parameters": len(result.covariance),
-        **numbers,
+        **(numbers if result.converged else dict.fromkeys(numbers, np.nan)),
         "converged": bool(result.converged),
         "at_boundary": bool(result.at_boundary),
         "perfect": perfect,
@@ -195,7 +202,7 @@ def _ranking_warnings(best: Fit, table: pd.DataFrame, tests: pd.DataFrame) -> li
     """Warnings of fits that could not be ranked, and of tests that the ranking ignores."""
     warnings = []
     if failed := int((~table["converged"]).sum()):
-        warnings.append(f"{failed} of {len(table)} fits did not converge, and are not ranked.")
+        warnings.append(f"{failed} of {len(table)} fits did not converge, and could not be ranked.")
     if perfect := int(table["perfect"].sum()):
         warnings.append(
             f"{perfect} of {len(table)} fits ran to perfect dependence, where the AIC means "
@@ -213,10 +220,7 @@ def _ranking_warnings(best: Fit, table: pd.DataFrame, tests: pd.DataFrame) -> li
         )
     p = tests["p"][tests["tested"] == "dependence"]
     if (p < LEVEL).any() and best.check and best.check.passed is False:
-        warnings.append(
-            "The test finds dependence, but the best model does not fit. Any common cause that the "
-            "test does not allow for would give the same result."
-        )
+        warnings.append(DEPENDENCE_WITH_MISFIT)
     is_dependent = best.estimation.process.model.n_theta and not best.at_boundary
     if is_dependent and not missing and (p >= LEVEL).any():
         warnings.append(

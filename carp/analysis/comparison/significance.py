@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from carp.analysis.cells import listed
 from carp.analysis.explanations import Screening
 from carp.inference.submodels import FRAILTY
 from carp.model.copulas import COPULAS
@@ -49,18 +48,15 @@ def method(tests: pd.DataFrame, screening: Screening) -> str:
     """How these tests were made, in words."""
     dependence = tests[tests["tested"] == "dependence"]
     sentences = [
-        "The tests choose their own marginals, so that the ranking's choice cannot flatter them."
+        "The tests choose their own marginals, and do not depend on the ranking. Each allows for "
+        "any other frailty, trend or cycle that is found. A term has a likelihood-ratio test."
     ]
-    if allowed := [f"the {x.tested}" for x in screening.tests if x.term in screening.terms]:
-        sentences += [f"The other tests allow for {listed(allowed)}."] * (len(tests) > 1)
     if len(dependence):
         sentences.append(
             "Dependence has a score test, of whether a type's hazard moves with another's age."
         )
     if dependence["on_boundary"].any():
         sentences.append("It is one-sided, as these copulas express only positive dependence.")
-    if len(tests) > len(dependence):
-        sentences.append("Each term has a likelihood-ratio test.")
     if screening.submodels.robust:
         sentences.append("Errors are clustered by unit.")
     return " ".join(sentences) if len(tests) else ""

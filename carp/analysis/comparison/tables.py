@@ -15,26 +15,24 @@ def ranking_table(
 ) -> Table:
     """A table of the `top` models by AIC, or of all of them for None."""
     shown = table if top is None else table.head(top)
+    has_copula, has_tau = len(types) > 1, len(types) == 2
+    heads = ["Copula"] * has_copula + ["Marginals", "AIC", "Excess", "BIC"] + ["Tau"] * has_tau
     rows = [
         [
-            row["copula"],
+            *[row["copula"]] * has_copula,
             ", ".join(row["marginals"]),
             *(Number(row[key], 1) for key in ("aic", "delta_aic", "bic")),
-            Number(row["kendall_tau"], 3),
+            *[Number(row["kendall_tau"], 3)] * has_tau,
             _remark(row),
         ]
         for row in shown.to_dict("records")
     ]
-    heads = ["Copula", "Marginals", "AIC", "Excess", "BIC", "Tau", ""]
-    kept = [k for k in range(7) if (k != 0 or len(types) > 1) and (k != 5 or len(types) == 2)]
     notes = [
-        "Excess is a model's AIC less that of the best. Below about 2, the log does not tell the "
+        f"Marginals are those of {', '.join(types[:-1])} and then {types[-1]}. "
+        * has_copula
+        + "Excess is a model's AIC less that of the best. Below about 2, the log does not tell the "
         "two apart."
     ]
-    if len(types) > 1:
-        notes[0] = (
-            f"Marginals are those of {', '.join(types[:-1])} and then {types[-1]}. {notes[0]}"
-        )
     if any(name.startswith("spline") for names in shown["marginals"] for name in names):
         notes.append("A spline's number is its degrees of freedom.")
     if stepwise:
@@ -43,21 +41,16 @@ def ranking_table(
             "not have been tried."
         )
     which = f"The best {len(shown)} of {len(table)} models" if len(shown) < len(table) else "Models"
-    return simple_table(
-        "models",
-        f"{which} by AIC, on the same events.",
-        [heads[k] for k in kept],
-        [[row[k] for k in kept] for row in rows],
-        "".join("llrrrrl"[k] for k in kept),
-        notes,
-    )
+    align = "l" * has_copula + "lrrr" + "r" * has_tau + "l"
+    caption = f"{which} by AIC, on the same events."
+    return simple_table("models", caption, [*heads, ""], rows, align, notes)
 
 
 def tests_table(tests: pd.DataFrame, method: str) -> Table:
     """A table of the significance tests, with frailty, trend and cycles first and none twice."""
-    made = [x for x in SIMPLE if x.tested in set(tests["tested"])]
-    tests = tests[~tests["tested"].isin([f"covariate {x.term}" for x in made])]
-    simple = tests["tested"].isin([x.tested for x in made])
+    tested = tests["tested"]
+    simple = tested.isin([x.tested for x in SIMPLE])
+    repeated = tested.isin([f"covariate {x.term}" for x in SIMPLE if x.tested in set(tested)])
     rows = [
         (
             row["tested"],
@@ -65,7 +58,7 @@ def tests_table(tests: pd.DataFrame, method: str) -> Table:
             *(Number(row["statistic"], 2), str(row["df"]), p_value(row["p"])),
             "no result" if pd.isna(row["p"]) else "found" if row["p"] < 0.05 else "not shown",
         )
-        for row in pd.concat([tests[simple], tests[~simple]]).to_dict("records")
+        for row in pd.concat([tests[simple], tests[~simple & ~repeated]]).to_dict("records")
     ]
     heads = ["Tested", "With the marginals", "Statistic", "df", "p", "At 5%"]
     caption = "Tests of what the log shows."

@@ -1,7 +1,7 @@
 """What a report holds: everything that follows from the best model of a comparison."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -10,13 +10,13 @@ from carp.analysis.backtest.result import Backtest
 from carp.analysis.checks.result import Residuals
 from carp.analysis.comparison.result import Comparison, compare
 from carp.analysis.diagnosis import require_frailty
-from carp.analysis.explanations import SERIAL, SIMPLE, Explanation, screen, with_terms
+from carp.analysis.explanations import EXPLANATIONS, Explanation, screen, with_terms
 from carp.analysis.fit.result import Fit
 from carp.analysis.forecast.result import Forecast
 from carp.analysis.problem import pose
 from carp.analysis.report.effects import time_ratios
 from carp.errors import InputError
-from carp.events.log import SIMULATED, EventLog
+from carp.events.log import EventLog
 from carp.inference.submodels import FRAILTY
 
 Part = TypeVar("Part")
@@ -39,7 +39,6 @@ class Analysis:
     backtest: Backtest | None
     forecast: Forecast | None
     omitted: Mapping[str, str]
-    simulated: bool
     seed: int
 
 
@@ -55,10 +54,13 @@ def compare_with_needed_terms(
     frailty = bool(choices.get("frailty"))
     if frailty:
         require_frailty(events, problem.design, problem.intervals)
-    added = screen(problem, frailty, SIMPLE + SERIAL).missing
+    added = screen(problem, frailty, EXPLANATIONS).missing
     choices["covariates"] = with_terms(problem, added).design.covariates
     choices["frailty"] = frailty or any(x.term == FRAILTY for x in added)
-    return compare(events, **choices), added
+    comparison = compare(events, **choices)
+    if any(x.term != FRAILTY for x in added):  # terms chosen for their p would decide a joint test
+        comparison = replace(comparison, tests=comparison.tests.query("tested != 'all covariates'"))
+    return comparison, added
 
 
 def analyse(
@@ -104,6 +106,5 @@ def analyse(
         backtest=attempt("backtest", lambda: fit.backtest(holdout, level=level, rng=seed)),
         forecast=forecast,
         omitted=omitted,
-        simulated=SIMULATED in fit.events.warnings,
         seed=seed,
     )

@@ -20,7 +20,7 @@ from carp.analysis.report.contents import Analysis
 from carp.analysis.report.effects import ratio_table
 from carp.analysis.report.opening import opening
 from carp.analysis.report.plots import ratio_figure
-from carp.events.log import EventLog
+from carp.events.log import SIMULATED, EventLog
 from carp.model.history import PREVIOUS_GAP
 from carp.render.canvas import save_figure, stamp
 from carp.render.csv import write_csv
@@ -30,11 +30,20 @@ from carp.version import __version__
 
 # Not every run writes these files, so those of an earlier run are removed first.
 _OCCASIONAL = (
-    *("report.pdf", "figures/wait.svg", "figures/wait.pdf"),
-    *("tables/backtest.csv", "tables/log-score.csv", "tables/forecast.csv"),
-    *("figures/mean-count.svg", "figures/mean-count.pdf", "tables/mean-count.csv"),
-    *("figures/effects.svg", "figures/effects.pdf", "tables/effects.csv"),
-    *("tables/dependence.csv", "tables/frailties.csv"),
+    "report.pdf",
+    "figures/effects.pdf",
+    "figures/effects.svg",
+    "figures/mean-count.pdf",
+    "figures/mean-count.svg",
+    "figures/wait.pdf",
+    "figures/wait.svg",
+    "tables/backtest.csv",
+    "tables/dependence.csv",
+    "tables/effects.csv",
+    "tables/forecast.csv",
+    "tables/frailties.csv",
+    "tables/log-score.csv",
+    "tables/mean-count.csv",
 )
 
 
@@ -43,18 +52,19 @@ def write_report(analysis: Analysis, folder: Path) -> None:
     for name in _OCCASIONAL:
         (folder / name).unlink(missing_ok=True)
     fit, events = analysis.fit, analysis.fit.events
+    simulated = SIMULATED in events.warnings
     p = analysis.comparison.tests.set_index("tested")["p"].fillna(1)
     clearest = sorted(fit.covariates, key=lambda name: p.get(f"covariate {name}", 1))
     covariate = shown_covariate(events, clearest)
-    frames = {"gaps": gaps(events, covariate), **dict(_frames(analysis))}
-    for name, frame in frames.items():
-        labelled = frame.assign(data="simulated") if analysis.simulated else frame
+    shown = gaps(events, covariate)
+    for name, frame in [("gaps", shown), *_frames(analysis)]:
+        labelled = frame.assign(data="simulated") if simulated else frame
         write_csv(labelled, folder / "tables" / f"{name}.csv")
 
-    badges, figures = [Badge("simulated", "warning")] * analysis.simulated, {}
-    pictures = _pictures(analysis, frames, covariate)
+    badges, figures = [Badge("simulated", "warning")] * simulated, {}
+    pictures = _pictures(analysis, shown, covariate)
     for number, (key, picture, caption, data) in enumerate(pictures, start=1):
-        if analysis.simulated:
+        if simulated:
             stamp(picture, fit_plots.SIMULATED_STAMP)
         path = f"figures/{key}"
         save_figure(picture, folder / path)
@@ -68,12 +78,12 @@ def write_report(analysis: Analysis, folder: Path) -> None:
     context = {
         **vars(analysis),
         "events": events,
+        "simulated": simulated,
         "period": [events.label_time(t) for t in (events.time.min(), events.time.max())],
         "opening": opening(analysis),
         "columns": events.describe_columns(fit._design.terms),
         "follow_up": follow_up(events),
         "rows": events.describe_rows(),
-        "warnings": list(dict.fromkeys((*analysis.comparison.warnings, *fit.warnings))),
         "figures": figures,
         "tables": tables,
         "never": np.inf,
@@ -91,15 +101,10 @@ def _title(events: EventLog) -> str:
     return names[0] + more if names else listed(events.types)
 
 
-def _has_spline(analysis: Analysis) -> bool:
-    """Whether any type has a spline marginal in the reported fit."""
-    return any(name.startswith("spline") for name in analysis.fit.marginals)
-
-
 def _tables(analysis: Analysis) -> Iterator[Table]:
     """The tables, in the order in which the report shows them."""
     if len(analysis.ratios):
-        yield ratio_table(analysis.ratios, spline=_has_spline(analysis))
+        yield ratio_table(analysis.ratios, spline=bool(analysis.residuals.densities))
     results = (analysis.comparison, analysis.fit, analysis.residuals)
     for result in (*results, analysis.backtest, analysis.forecast):
         if result is not None:
@@ -138,10 +143,10 @@ def _frames(analysis: Analysis) -> Iterator[tuple[str, pd.DataFrame]]:
 
 
 def _pictures(
-    analysis: Analysis, frames: dict[str, pd.DataFrame], covariate: str
+    analysis: Analysis, shown: pd.DataFrame, covariate: str
 ) -> Iterator[tuple[str, Any, str, str]]:
-    """The key, picture, caption and table of each figure."""
-    events, shown = analysis.fit.events, frames["gaps"]
+    """The key, picture, caption and table of each figure. `shown` is the frame of the gaps."""
+    events = analysis.fit.events
     unit, is_duration = events.time_unit, covariate == events.duration
     timed = is_duration or covariate in (PREVIOUS_GAP, "elapsed")
     axis = event_plots.with_unit(covariate, unit if timed else None)
@@ -154,10 +159,11 @@ def _pictures(
             f"The follow-up and events of {which} units. They range evenly from the unit with the "
             "most events to that with the fewest."
         )
-        yield "timeline", unit_timelines(events), caption, "gaps"
+        picture = unit_timelines(events)
     else:
         picture = event_plots.timeline(shown, unit, durations=is_duration)
-        yield "timeline", picture, "The first events.", "gaps"
+        caption = f"The start of the log, up to {event_plots.TIMELINE_EVENTS} events."
+    yield "timeline", picture, caption, "gaps"
     yield (
         "gaps",
         event_plots.gap_against_covariate(shown, unit, axis, events.levels.get(covariate, ())),
@@ -166,7 +172,7 @@ def _pictures(
     )
     yield (
         "intensity",
-        event_plots.intensity_curves(frames["intensity"], unit),
+        event_plots.intensity_curves(analysis.intensity, unit),
         "The count of events against the model's cumulative intensity. A lasting slope in their "
         "difference is a period in which events came faster or slower than the model expects.",
         "intensity",
@@ -186,7 +192,7 @@ def _pictures(
         "The residuals against exponential quantiles, and their autocorrelation. If the model "
         "holds, each point lies in the grey band about 95% of the time."
         + " With them is each type's fitted density over its gaps."
-        * _has_spline(analysis),
+        * bool(analysis.residuals.densities),
         "residuals",
     )
     if forecast := analysis.forecast:

@@ -19,6 +19,8 @@ from carp.model.process import Process
 from carp.render.tables import Number, Table
 
 DRAWS = 4000  # of the parameters, for a ratio that depends on several of them
+SLIGHT = 0.1  # a ratio whose whole interval is this near to 1 is given as a percentage
+NARROW = 0.25  # a doubling lies outside the data of a logarithm with a smaller standard deviation
 
 # A term, the number of a type, a change in words, the weights of the parameters that it adds, and
 # whether the change is in what another type's event recorded.
@@ -49,13 +51,26 @@ def time_ratios(fit: Fit) -> pd.DataFrame:
     )
 
 
+def size_in_words(ratio: float, lower: float, upper: float) -> str:
+    """End a sentence about some gaps with a time ratio and its interval."""
+    if lower > 1 - SLIGHT and upper < 1 + SLIGHT:
+        return f"change by {ratio - 1:+.1%} (95% interval {lower - 1:+.1%} to {upper - 1:+.1%})"
+    return (
+        f"are {Number(ratio, None)} times as long (95% interval {Number(lower, None)} to "
+        f"{Number(upper, None)})"
+    )
+
+
 def ratio_table(ratios: pd.DataFrame, *, spline: bool) -> Table:
     """Lay out the effects as time ratios with their intervals, from the frame of `time_ratios`."""
     rows = [
-        (x.change, x.type, *(Number(value, None) for value in (x.ratio, x.lower, x.upper)))
+        (x.change, x.type, *(Number(value, 3) for value in (x.ratio, x.lower, x.upper)))
         for x in ratios.itertuples()
     ]
-    notes = ["A ratio above 1 means longer gaps, and so fewer events."]
+    notes = [
+        "A ratio above 1 means longer gaps, and so fewer events. Each holds the other terms fixed. "
+        "The intervals take the model as given, and another family can give other ratios."
+    ]
     if ratios["term"].str.startswith("cycle(").any():
         notes.append("A cycle is compared between its peak and trough, which the fit chose.")
     if spline:
@@ -85,7 +100,7 @@ def _contrasts(fit: Fit) -> Iterator[Contrast]:
         yield (
             FRAILTY,
             j,
-            "a unit at the 84th percentile, not the median",
+            "a frailty higher by one standard deviation",
             {f"frailty[{name}]": 1.0},
             False,
         )
@@ -103,12 +118,13 @@ def _change(fit: Fit, column: int) -> tuple[str, float]:
         return f"{name}{whose} {level} rather than {events.levels[name][0]}", 1.0
     is_history = find_history(events, name) is not None
     if (logged(name) and name not in events.covariates) or (is_history and name == "recent-gaps"):
-        return f"{logged(name) or name}{whose} twice as large", np.log(2)
+        words, factor = ("larger by 10%", 1.1) if x.std() < NARROW else ("twice as large", 2)
+        return f"{logged(name) or name}{whose} {words}", np.log(factor)
     if len(np.unique(x)) == 2:
         return f"{name}{whose} {x.max():g} rather than {x.min():g}", np.ptp(x)
     step = float(f"{x.std():.1g}")
     if is_history and name == "elapsed":
-        return f"a gap that starts {step:,g} {events.time_unit or 'time units'} later", step
+        return f"{step:,g} more {events.time_unit or 'time units'} elapsed", step
     return f"{name}{whose} higher by {step:,g}", step
 
 
@@ -118,13 +134,13 @@ def _peak_against_trough(
     """The contrast between the starting times that give the longest and the shortest gaps."""
     angle = np.arctan2(fit.parameters[sine].estimate, fit.parameters[cosine].estimate)
     turn = angle / (2 * np.pi)
-    change = f"an event at the peak of {term} rather than its trough"
+    change = f"the last event at the peak of {term} rather than its trough"
     if term == "cycle(day)" and fit.events.origin is not None:
         hour = round(24 * turn)
-        change = f"an event near {hour % 24:02}:00 rather than {(hour + 12) % 24:02}:00"
+        change = f"the last event near {hour % 24:02}:00 rather than {(hour + 12) % 24:02}:00"
     elif term == "cycle(year)" and fit.events.origin is not None:
         months, month = calendar.month_name[1:], int(np.floor(12 * turn))
-        change = f"an event in {months[month % 12]} rather than {months[(month + 6) % 12]}"
+        change = f"the last event in {months[month % 12]} rather than {months[(month + 6) % 12]}"
     return change, {sine: 2 * np.sin(angle), cosine: 2 * np.cos(angle)}
 
 

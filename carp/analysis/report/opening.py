@@ -1,24 +1,24 @@
-"""The first sentences of a report: what the log shows, what it cannot, and whether the model fits.
+"""The summary that opens a report: whether the model fits, what the log shows, and what it cannot.
 
-The tests decide what is claimed. The best model's intervals do not, since they ignore that it was
-chosen from many.
+A finding is claimed only if its test is significant. The best model's intervals give its size, but
+do not decide it, since they ignore that the model was chosen from many.
 """
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from carp.analysis.cells import listed, stated
 from carp.analysis.checks.misfit import LEVEL
-from carp.analysis.explanations import SERIAL, SIMPLE, options_for
+from carp.analysis.comparison.result import DEPENDENCE_WITH_MISFIT
+from carp.analysis.explanations import EXPLANATIONS, PERIODS, options_for
 from carp.analysis.fit.result import Fit
 from carp.analysis.report.contents import Analysis
+from carp.analysis.report.effects import size_in_words
 from carp.inference.rescaling import overdispersion
-from carp.model.intervals import Intervals
+from carp.model.intervals import CENSORED, Intervals
 from carp.render.tables import Badge, Number
 
 BADGES = {
@@ -26,73 +26,107 @@ BADGES = {
     False: Badge("misfit", "bad"),
     None: Badge("unchecked", "neutral"),
 }
-CLUSTERED = 0.001  # a strict level, as the test of overdispersion is rough in its tail
-NOTABLY_LOST, MOSTLY = 0.1, 0.5
-MOST_RATIOS = 3  # that are spelt out for one covariate
+OVERDISPERSED = 0.001  # a strict level, as the test of overdispersion is rough in its tail
+MOSTLY = 0.5  # of the follow-up
+NOTABLE_CHANGE = 0.05  # the share of the events that a constant rate would put on the wrong side
+MOST_RATIOS = 4  # that are spelt out for one covariate
 
-Finding = tuple[bool, str]  # whether the log shows it, and its sentences
+# Whether a point belongs under "What the log shows" or "What it cannot show", and its sentences.
+Point = tuple[bool, str]
 
 
 class Opening(NamedTuple):
-    """The points of a report's summary, and the badge of its check."""
+    """The parts of a report's summary.
 
+    Attributes:
+        badge: Whether the model fits, in a word.
+        fits: The verdict of the check, and then each misfit that the check does not look for.
+        shows: What the log shows.
+        cannot_show: What it leaves open.
+        added: The options that would give the terms which the report added, if it added any.
+        warnings: The warnings that the other parts do not already give.
+    """
+
+    badge: Badge
+    fits: list[str]
     shows: list[str]
     cannot_show: list[str]
     added: str
-    fits: str
-    badge: Badge
+    warnings: list[str]
 
 
 def opening(analysis: Analysis) -> Opening:
     """Put the tests and estimates of an analysis into words."""
     fit, tests = analysis.fit, analysis.comparison.tests.dropna(subset="p")
     p = dict(zip(tests["tested"], tests["p"], strict=True))
-    passed, verdict = (fit.check.passed, fit.check.text) if fit.check else (None, "")
-    shared = list(_shared_causes(analysis))
-    misfit = passed is False or bool(shared)
+    passed, _, verdict = analysis.residuals.verdict
+    overdispersed, wrong_counts = _overdispersion(analysis), _mean_count(analysis)
+    misfit = passed is False or bool(overdispersed)
     if misfit:  # an effect of one type on another is then as doubtful as their dependence
         analysis = replace(analysis, ratios=analysis.ratios[~analysis.ratios["cross"].astype(bool)])
-    findings = [
-        (True, _pace(fit, by_halves=p.get("trend", 1) < LEVEL)),
-        *_deaths(fit),
+    points = [
+        *_crude_rates(fit, has_trend=p.get("trend", 1) < LEVEL),
         *_covariates(analysis, p),
-        *_explanations(analysis, p),
+        *_explanations(analysis, p, overdispersed=bool(overdispersed)),
         *_dependence(fit, p.get("dependence"), misfit=misfit),
-        *shared,
-        *_mean_count(analysis),
     ]
-    cannot = [text for shown, text in findings if not shown]
-    if (lost := 1 - fit.n_events / len(fit.events)) > NOTABLY_LOST:
-        cannot.append(
-            f"The fit leaves out {lost:.0%} of the events. An event is used only once the age of "
-            "every type, and every covariate, is known in its unit."
-        )
-    if analysis.backtest is None or not analysis.backtest.table["forecasts"].any():
-        cannot.append("The forecasts' intervals could not be tried on later events.")
-    cannot = cannot or ["It says nothing of conditions other than those under which it was kept."]
-    shows = [text for shown, text in findings if shown]
-    return Opening(shows, cannot, _added(analysis), verdict, BADGES[passed])
+    doubts = [text for text in (overdispersed, wrong_counts) if text]
+    warnings = dict.fromkeys((*analysis.comparison.warnings, *fit.warnings))
+    return Opening(
+        badge=Badge("in part", "warning") if passed and doubts else BADGES[passed],
+        fits=[verdict, *doubts],
+        shows=[text for shown, text in points if shown],
+        cannot_show=[text for shown, text in points if not shown],
+        added=options_for(fit.covariates, analysis.added),
+        warnings=[text for text in warnings if text not in (verdict, DEPENDENCE_WITH_MISFIT)],
+    )
 
 
-def _pace(fit: Fit, *, by_halves: bool) -> str:
-    """How often events came, over the whole log and if asked in each half of its time."""
+def _crude_rates(fit: Fit, *, has_trend: bool) -> Iterator[Point]:
+    """Yield how often events came, without any model.
+
+    If there is a trend, the rates are also given before and after the time at which the count of
+    events is furthest from that of a constant rate.
+    """
     rows, events = fit.intervals, fit.events
-    who, sentences = "a unit had" if len(events.units) > 1 else "there was", []
-    if overall := _rates(fit, rows):
-        sentences.append(f"On average, {who} {overall}.")
-    if by_halves:
-        middle = (rows.start.min() + rows.stop.max()) / 2
-        rows = rows.cut(np.array([middle]))
-        early, late = _rates(fit, rows[rows.stop <= middle]), _rates(fit, rows[rows.stop > middle])
-        if early and late:
-            sentences.append(f"In the first half of the time {who} {early}; in the second, {late}.")
+    who = "a unit had" if len(events.units) > 1 else "there was"
+    if overall := _time_per_event(fit, rows):
+        yield True, f"On average, {who} {overall}."
     for name in events.once:
-        sentences.append(f"Of {len(events.units):,} units, {events.counts()[name]:,} had {name!r}.")
-    return " ".join(sentences)
+        yield True, f"Of {len(events.units):,} units, {events.counts()[name]:,} had {name!r}."
+    times, lengths = rows.stop[rows.kind != CENSORED], rows.stop - rows.start
+
+    def excess(time: float) -> float:
+        """How far the share of the events up to this time is from the share of the follow-up."""
+        followed = (time - rows.start).clip(0, lengths).sum()
+        return abs((times <= time).mean() - followed / lengths.sum())
+
+    change = max(np.percentile(times, range(5, 96), method="lower"), key=excess)
+    pieces = rows.cut(np.array([change]))
+    early = pieces.stop <= change
+    before, after = _time_per_event(fit, pieces[early]), _time_per_event(fit, pieces[~early])
+    if not (has_trend and excess(change) > NOTABLE_CHANGE and before and after):
+        return
+    when = events.label_time(change)
+    yield (
+        True,
+        f"The crude rate divides most sharply at time {when}. Until then, {who} {before}. After "
+        f"that, {who} {after}.",
+    )
+    if not fit.frailty:  # with one, the trend is within units and need not follow the crude rate
+        yield (
+            False,
+            "The tests do not say whether the rate changed steadily, as a trend assumes, or in a "
+            f"step near {when}. If it was a step, the trend's ratio is only an average, and "
+            "should not be extrapolated.",
+        )
 
 
-def _rates(fit: Fit, rows: Intervals) -> str:
-    """The time followed up for each event. Unlike a mean of the gaps, it allows for censoring."""
+def _time_per_event(fit: Fit, rows: Intervals) -> str:
+    """Say "one event every so many hours" for each type that recurs in these intervals.
+
+    That is the follow-up time over the count. Unlike a mean of the gaps, it allows for censoring.
+    """
     followed, unit = (rows.stop - rows.start).sum(), fit.events.time_unit or "time units"
     return listed(
         [
@@ -104,27 +138,15 @@ def _rates(fit: Fit, rows: Intervals) -> str:
     )
 
 
-def _deaths(fit: Fit) -> Iterator[Finding]:
-    """An ignored column whose name suggests that units die."""
-    for column in [] if fit.events.terminal else fit.columns["ignored"]:
-        if re.fullmatch("death|dead|died", column, re.IGNORECASE):
-            yield (
-                False,
-                f"The column {column!r} was ignored, so the counts and forecasts assume that no "
-                f"unit dies. If it marks deaths, give --terminal {column}.",
-            )
-
-
-def _covariates(analysis: Analysis, p: dict[str, float]) -> Iterator[Finding]:
-    """Yield what the log shows about each of the user's covariates, with its largest effects."""
-    explained, clear = {x.term for x in SIMPLE + SERIAL}, []
+def _covariates(analysis: Analysis, p: dict[str, float]) -> Iterator[Point]:
+    """Yield the test of each of the user's covariates, with the size of its effects."""
+    explained, clear = {x.term for x in EXPLANATIONS}, []
     for name in analysis.fit.covariates:
         if name in explained or (value := p.get(f"covariate {name}")) is None:
             continue
         if value < LEVEL:
             clear.append(name)
-            sizes = _sizes(analysis, name, MOST_RATIOS)
-            yield True, f"The gaps vary with {name} ({stated(value)}). {sizes}"
+            yield True, f"The gaps vary with {name} ({stated(value)}). {_sizes(analysis, name)}"
         else:
             sizes = _sizes(analysis, name, 1)
             yield False, f"It does not establish an effect of {name} ({stated(value)}). {sizes}"
@@ -132,50 +154,57 @@ def _covariates(analysis: Analysis, p: dict[str, float]) -> Iterator[Finding]:
         yield (
             False,
             f"The log alone cannot tell whether {listed(clear, 'or')} causes the difference. That "
-            "depends on how the study was designed.",
+            "follows only for something that was assigned at random.",
         )
 
 
-def _explanations(analysis: Analysis, p: dict[str, float]) -> Iterator[Finding]:
-    """Yield what the tests found about a frailty, a trend, cycles and related gaps."""
+def _explanations(
+    analysis: Analysis, p: dict[str, float], *, overdispersed: bool
+) -> Iterator[Point]:
+    """Yield the tests of a frailty, a trend, cycles and related gaps, with the clearest first."""
+    tests = [(p.get(x.tested, p.get(f"covariate {x.term}")), x) for x in EXPLANATIONS]
     absent = []
-    for x in SIMPLE + SERIAL:
-        if (value := p.get(x.tested, p.get(f"covariate {x.term}"))) is None:
-            continue
-        if value < LEVEL:
-            sizes = _sizes(analysis, x.term, 2)
-            if x.tested == "trend" and analysis.fit.frailty:
-                sizes += " This is within a unit, and the rate of all units can move the other way."
-            yield True, f"{x.finding.capitalize()} ({stated(value)}). {sizes}"
+    for value, x in sorted((value, x) for value, x in tests if value is not None):
+        finding = f"{x.finding} ({stated(value)})"
+        if value >= LEVEL:
+            absent.append(finding)
+        elif overdispersed and x.term in PERIODS:
+            yield False, f"The test suggests that {finding}, but a few busy periods would too."
         else:
-            absent.append(f"{x.finding} ({stated(value)})")
+            sizes = _sizes(analysis, x.term)
+            if x.tested == "trend" and analysis.fit.frailty:
+                sizes += (
+                    " This compares a unit's later gaps with its earlier ones, so it may be the "
+                    "effect of past events rather than of time. The crude rate can move the other "
+                    "way, since it also reflects the shape of the hazard and which units remain."
+                )
+            yield True, f"{finding.capitalize()}. {sizes}"
     if absent:
         yield False, f"It gives no clear sign that {', or that '.join(absent)}."
 
 
-def _sizes(analysis: Analysis, term: str, most: int) -> str:
-    """The clearest effects of a term in words, with any others whose interval excludes 1."""
+def _sizes(analysis: Analysis, term: str, most: int = MOST_RATIOS) -> str:
+    """Write a sentence for each time ratio of a term whose interval excludes 1, up to `most`.
+
+    If no interval does, the sentence is about the one that comes nearest.
+    """
     own = analysis.ratios[analysis.ratios["term"] == term]
     # How far the nearer end of each interval lies beyond 1, as a factor.
-    beyond = pd.concat([own["lower"], 1 / own["upper"]], axis=1).max(axis=1)
-    chosen = beyond.nlargest(min(max((beyond > 1).sum(), 1), most)).index
+    beyond = own["lower"].clip(lower=1 / own["upper"])
+    chosen = beyond.nlargest(np.clip((beyond > 1).sum(), 1, most)).index
     sentences = []
     for x in own.loc[sorted(chosen)].itertuples():
-        whose = f" of {x.type!r}" if len(analysis.fit.types) > 1 else ""
-        ratio, lower, upper = (Number(value, None) for value in (x.ratio, x.lower, x.upper))
-        sentences.append(
-            f"With {x.change}, the gaps{whose} are {ratio} times as long (95% interval {lower} to "
-            f"{upper})."
-        )
+        gaps = f"gaps of {x.type!r}" if len(analysis.fit.types) > 1 else "gaps"
+        what = f"times to {x.type!r}" if x.type in analysis.fit.events.once else gaps
+        sentences.append(f"With {x.change}, the {what} {size_in_words(x.ratio, x.lower, x.upper)}.")
     return " ".join(sentences)
 
 
-def _dependence(fit: Fit, p: float | None, *, misfit: bool) -> Iterator[Finding]:
+def _dependence(fit: Fit, p: float | None, *, misfit: bool) -> Iterator[Point]:
     """Yield what the log does or does not show about dependence, given the test's p-value."""
-    if len(fit.types) == 1:
-        return
     if p is None:
-        yield False, "Dependence between the types was not tested."
+        if len(fit.types) > 1:
+            yield False, "Dependence between the types was not tested."
     elif p >= LEVEL:
         yield (
             False,
@@ -194,62 +223,48 @@ def _dependence(fit: Fit, p: float | None, *, misfit: bool) -> Iterator[Finding]
 
 
 def _strength(fit: Fit) -> str:
-    """A sentence on the direction and size of the strongest dependence."""
+    """Write a sentence on the direction and size of the largest Kendall's tau."""
     types, tau = max(fit.dependence, key=lambda pair: abs(pair.kendall_tau.estimate))
     if tau.lower <= 0 <= tau.upper:
         return "The log leaves open how strongly."
     way = "long together" if tau.estimate > 0 else "one long when the other is short"
     pair = "Their gaps"
     if fit.estimation.process.model.n_theta > 1:
-        pair = f"In the closest pair, {types[0]} and {types[1]}, the gaps"
+        pair = f"In the closest pair, {listed(types)}, the gaps"
     return (
         f"{pair} tend to be {way}: Kendall's tau is {Number(tau.estimate, 2)} (95% interval "
         f"{Number(tau.lower, 2)} to {Number(tau.upper, 2)})."
     )
 
 
-def _shared_causes(analysis: Analysis) -> Iterator[Finding]:
-    """Yield a caution if the units' events cluster in the same periods.
+def _overdispersion(analysis: Analysis) -> str:
+    """Return a caution if a fleet's total count varies too much between periods, or else "".
 
     The fit's check looks within units, and so can miss something that strikes many at once.
     """
     if len(analysis.fit.events.units) == 1:
-        return
+        return ""
     ratio, p = overdispersion(analysis.intensity)
-    if p < CLUSTERED:
-        yield (
-            False,
-            f"Events cluster in the same periods: the total count has {ratio:.1f} times the "
-            f"variance that the model allows ({stated(p)}). Something may strike many units at "
-            "once. The findings are then less sure than they look, above all a trend or a cycle.",
-        )
+    return (p < OVERDISPERSED) * (
+        f"The model misses busy and quiet periods that the units share. Their total count has "
+        f"{ratio:.1f} times the variance that it allows ({stated(p)}). So the p-values below are "
+        "probably too small, and the intervals too narrow."
+    )
 
 
-def _mean_count(analysis: Analysis) -> Iterator[Finding]:
-    """Yield a caution if the observed mean count lies mostly outside the model's band.
+def _mean_count(analysis: Analysis) -> str:
+    """Return a caution if the model cannot reproduce the mean count per unit, or else "".
 
     The residuals can pass although the model's counts over the whole follow-up are wrong.
     """
     if (counts := analysis.mean_count) is None:
-        if why := analysis.omitted.get("mean count"):
-            yield False, f"Do not forecast beyond the next event with this model. {why}"
-        return
-    outside = (counts["observed"] < counts["lower"]) | (counts["observed"] > counts["upper"])
-    if outside.groupby(counts["type"], observed=True).mean().max() > MOSTLY:
-        yield (
-            False,
-            "Counts over a long time cannot be forecast from this model. For most of the "
-            "follow-up, the observed mean count lies outside the model's range (see Checks). One "
-            "cause of this is that units with many events leave early, as when they die.",
+        return ("mean count" in analysis.omitted) * (
+            "Do not forecast beyond the next event with this model. In logs simulated from it, "
+            "the trend or the effect of past events compounds until the gaps vanish or never end."
         )
-
-
-def _added(analysis: Analysis) -> str:
-    """Which terms the report added to the model that was asked for."""
-    if not (added := analysis.added):
-        return ""
-    asked = [name for name in analysis.fit.covariates if name not in {x.term for x in added}]
-    return (
-        f"Tests found that {listed([x.finding for x in added])}. So every model here allows for "
-        f"this, as with {options_for(asked, added)}. To keep your own model, give --as-given."
+    outside = (counts["observed"] < counts["lower"]) | (counts["observed"] > counts["upper"])
+    return bool(outside.groupby(counts["type"], observed=True).mean().max() > MOSTLY) * (
+        "Do not forecast counts with this model. For most of the follow-up, the observed mean "
+        "count lies outside its range (see Checks). A trend of the wrong shape can do this, and so "
+        "can units that leave early when they have many events."
     )

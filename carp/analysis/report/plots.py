@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
-from carp.render.canvas import COLOURS, GREY, MARKERS, new_figure, plain, styled
+from carp.render.canvas import COLOURS, GREY, MARKERS, log_scale, new_figure, plain, styled
 
 
 @styled
@@ -13,21 +12,15 @@ def ratio_figure(ratios: pd.DataFrame, types: tuple[str, ...]) -> Figure:
     """A forest plot of the frame of `time_ratios`, with a marker for each type."""
     figure, ((panel,),) = new_figure(height=min(1.1 + 0.2 * len(ratios), 8.0))
     panel.axvline(1, color=GREY, linewidth=0.6)
+    # An effect with no finite estimate runs off the edge, and does not squeeze the rest.
+    drawn = ratios[["ratio", "lower", "upper"]].clip(1e-4, 1e4)
     for j, name in enumerate(types):
-        own = ratios[ratios["type"] == name]
+        own = drawn[ratios["type"] == name]
         panel.hlines(own.index, own["lower"], own["upper"], color=COLOURS[j])
         panel.plot(own["ratio"], own.index, MARKERS[j], color=COLOURS[j], label=plain(name, 22))
     panel.set_yticks(ratios.index, [plain(change, 46) for change in ratios["change"]])
-    # An effect with no finite estimate runs off the edge, and does not squeeze the rest.
-    ends = np.append(ratios[["lower", "upper"]], 1).clip(1e-3, 1e3)
-    low, high = ends.min() / 1.05, ends.max() * 1.05
-    panel.set(xscale="log", xlim=(low, high), ylim=(len(ratios) - 0.5, -0.5))
-    subs = (1, 2, 5) if high < 300 * low else (1,)
-    panel.xaxis.set_major_locator(
-        LogLocator(subs=subs) if high > 6 * low else MaxNLocator(steps=[1, 2, 5, 10])
-    )
-    panel.xaxis.set_major_formatter("{x:g}")
-    panel.xaxis.set_minor_locator(NullLocator())
+    log_scale(panel, "x")
+    panel.set(xlim=np.clip(panel.get_xlim(), 1e-3, 1e3), ylim=(len(ratios) - 0.5, -0.5))
     panel.set_xlabel("Gaps are this many times as long")
     panel.spines["left"].set_visible(False)
     panel.tick_params(left=False)

@@ -165,3 +165,24 @@ def test_a_frailty_that_would_be_refused_is_not_simply_advised():
     comparison = carp.compare(log, covariates="previous-gap", **ONE_MODEL)
     (text,) = [x for x in comparison.warnings if "--frailty" in x]
     assert "the units differ" in text and "leave 'previous-gap' out" in text
+
+
+@pytest.mark.slow
+def test_deaths_on_the_day_after_a_readmission_are_named(shared):
+    path = shared / "data/readmission.csv"
+    count = len(pd.read_csv(path).query("death == 1 and time == 1 and enum > 1"))
+    fit = carp.fit(
+        carp.read_events(path, terminal="death"),
+        copula="survival-gumbel",
+        marginals="spline4,lognormal",
+        covariates="dukes,elapsed",
+        frailty=True,
+    )
+    assert f"'death' came within 1 time units of the previous event {count} times" in fit.check.text
+
+
+def test_a_misfit_is_not_blamed_on_bursts_that_the_log_lacks():
+    rng = np.random.default_rng(1)
+    check = carp.fit(series(rng.uniform(1, 2, 3000) + (rng.random(3000) < 0.5) * 2)).check
+    assert check.passed is False
+    assert "at once" not in check.text

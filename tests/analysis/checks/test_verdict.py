@@ -1,6 +1,9 @@
 """The verdict of the checks, and the cautions about dependence."""
 
+from pathlib import Path
+
 import numpy as np
+import pandas as pd
 import pytest
 
 import carp
@@ -65,3 +68,32 @@ def test_a_splines_density_matches_gaps_that_a_strong_covariate_has_moved():
     seen = np.cumsum(heights * np.diff(np.log(edges)))
     expected = np.interp(edges[1:], gaps, np.cumsum(fitted) * np.log(gaps[1] / gaps[0]))
     assert np.abs(seen - expected).max() < 0.03
+
+
+def worst_rate(measure, events):
+    """The highest rate that the reference validation found in logs of this length, as text."""
+    rates = pd.read_csv(Path(__file__).parents[3] / "results/reference/validation/rates.csv")
+    chosen = rates["case"].str.startswith(f"n{events}-") & (rates["measure"] == measure)
+    return f"{rates['rate'][chosen].max():.1%}"
+
+
+def test_a_short_log_quotes_the_coverage_that_missed_its_target(example, fitted):
+    log = example(60)
+    (text,) = [x for x in carp.fit(log).warnings if "wider than it need be" in x]
+    assert f"{worst_rate('95% intervals: tau', 60)} of simulated logs of 60 events" in text
+    assert f"{worst_rate('95% intervals: tau', 30)} at 30" in text
+    for other in (fitted, carp.fit(log, copula="independence")):
+        assert not any("wider than it need be" in x for x in other.warnings)
+
+
+@pytest.mark.parametrize("events, quoted", [(40, True), (200, False)])
+def test_a_short_logs_failure_quotes_the_false_alarms_that_missed_their_target(events, quoted):
+    gaps = np.random.default_rng(1).lognormal(3 * (np.arange(events) % 2), 0.1)
+    check = carp.fit(carp.EventLog.from_arrays("A", gaps.cumsum(), np.zeros(events, int))).check
+    assert check.passed is False
+    assert (worst_rate("False alarms of the check at 5%", 30) in check.text) == quoted
+
+
+def test_a_failure_gives_its_size(example):
+    fit = carp.fit(example(600, marginals="weibull,lognormal"))
+    assert f"distance of up to {fit.residuals().tests['ks']['A']:.2f}." in fit.check.text
