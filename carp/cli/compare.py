@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from carp.cli import model_options, output
-from carp.cli.input_options import log_options
+from carp.cli.input_options import log_options, read_log
 
 
 @click.command("compare")
@@ -35,11 +35,7 @@ def command(top: int, save: Path | None, **options: Any) -> None:
     from carp.analysis.comparison.result import compare
 
     output.spare_inputs(save, options["logs"])
-    choices = model_options.given(
-        options, "copulas", "marginals", "cores", "frailty", *model_options.DESIGN
-    )
-    with model_options.own_alarm():
-        comparison = compare(model_options.events_of(options), **choices)
+    comparison = compare(read_log(options), **model_options.candidates(options))
     record = {
         "models": comparison.table.to_dict("records"),
         "tests": comparison.tests.to_dict("records"),

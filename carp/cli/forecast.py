@@ -25,7 +25,7 @@ def _assignments(_: click.Context, __: click.Parameter, items: tuple[str, ...]) 
 
 
 @click.command("forecast")
-@click.option("--at", metavar="TIME", help="The moment to forecast from [the end of the log].")
+@model_options.at_option
 @click.option(
     "--for-unit",
     metavar="NAME",

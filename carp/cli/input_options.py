@@ -8,7 +8,8 @@ import io
 import os
 import re
 import shlex
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -68,26 +69,34 @@ _OPTIONS: dict[str, tuple[str, str | None, str]] = {
 
 def log_options(command: Command) -> Command:
     """Add the LOG... argument and the reading options to a command."""
+    command = _answers_as_commands()(command)
     for keyword, (flag, metavar, text) in reversed(_OPTIONS.items()):
         kind: dict[str, Any] = {"metavar": metavar} if metavar else {"is_flag": True}
         command = click.option(flag, keyword, default=None, help=text, **kind)(command)
     return click.argument("logs", metavar="LOG...", nargs=-1, required=True)(command)
 
 
-def read_log(options: dict[str, Any], covariates: Sequence[str] | None = None) -> "EventLog":
-    """Read the log that a command was given, taking its keys out of `options`."""
-    from carp.events import read_events
+@contextmanager
+def _answers_as_commands() -> Iterator[None]:
+    """Make an error that offers several readings of a log give each as a whole command."""
     from carp.events.questions import Question
+
+    try:
+        yield
+    except Question as question:
+        question.spell = partial(command_with, click.get_current_context())
+        raise
+
+
+def read_log(options: dict[str, Any]) -> "EventLog":
+    """Read the log that a command was given, and take the reading options out of `options`."""
+    from carp.events import read_events
 
     given = {key: value for key in _OPTIONS if (value := options.pop(key)) is not None}
     if "max_gap" in given:
         given["max_gap"] = _gaps(given["max_gap"])
     sources = [_source(log) for log in options.pop("logs")]
-    try:
-        return read_events(sources, covariates=covariates, **given)
-    except Question as question:
-        question.spell = partial(command_with, click.get_current_context())
-        raise
+    return read_events(sources, covariates=options.get("covariates"), **given)
 
 
 def command_with(context: click.Context, changes: Mapping[str, Any]) -> str:

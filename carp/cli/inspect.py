@@ -21,7 +21,7 @@ PICTURES = (".png", ".pdf", ".svg")
 )
 @click.option("--covariates", metavar="NAME,...", help="The columns that a fit will use.")
 @log_options
-def command(plot: Path | None, covariates: str | None, **options: Any) -> None:
+def command(plot: Path | None, **options: Any) -> None:
     """Show how a log is read, without fitting anything.
 
     It prints each column's role, the counts of events and units, the histories of the first units,
@@ -32,11 +32,9 @@ def command(plot: Path | None, covariates: str | None, **options: Any) -> None:
     if plot and plot.suffix.lower() not in PICTURES:
         raise InputError(f"--plot takes a name that ends in {', '.join(PICTURES)}.")
     output.spare_inputs(plot, options["logs"])
-    gaps = bool(options["gaps"])
-    log = read_log(options, covariates)
-    click.echo(
-        inspection(log, covariates_named=bool(covariates), gaps=gaps).to_text(warnings=False)
-    )
+    told = {"covariates_named": bool(options["covariates"]), "gaps": bool(options["gaps"])}
+    log = read_log(options)
+    click.echo(inspection(log, **told).to_text(warnings=False))
     fixed = command_with(click.get_current_context(), {**fixing_options(log), "plot": None})
     click.echo(f"\nThese options give the same reading without conventions or guesses:\n  {fixed}")
     output.warn(log.warnings)

@@ -1,18 +1,13 @@
 """The options that choose a model, and the steps from a command's arguments to a fit."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from carp.cli.input_options import Command, command_with, read_log
+from carp.cli.input_options import Command, read_log
 
 if TYPE_CHECKING:
     from carp.analysis.fit.result import Fit
-    from carp.events import EventLog
 
 # Spelt out because importing the families would import NumPy. A test keeps them in step.
 COPULAS = "gaussian, gumbel, frank, clayton, survival-gumbel, survival-clayton, independence"
@@ -26,6 +21,9 @@ seed_option = click.option(
     default=0,
     metavar="N",
     help="The seed of the random numbers [0].",
+)
+at_option = click.option(
+    "--at", metavar="TIME", help="The moment to forecast from [the end of the log]."
 )
 level_option = click.option(
     "--level", default=0.9, metavar="P", help="The probability of a forecast's interval [0.9]."
@@ -101,41 +99,14 @@ def refuse_beside_saved_fit(options: dict[str, Any]) -> None:
         )
 
 
-def events_of(options: dict[str, Any]) -> "EventLog":
-    """Read the event log that a command was given, with the covariates that it names."""
-    from carp.estimation.design import split_names
-
-    names = None if options["covariates"] is None else split_names(options["covariates"])
-    if names and [name.casefold() for name in names] == ["none"]:
-        names = []
-    return read_log(dict(options), names)
+def candidates(options: dict[str, Any]) -> dict[str, Any]:
+    """The keywords of `compare` that the user set."""
+    return given(options, "copulas", "marginals", "cores", "frailty", *DESIGN)
 
 
 def fit_of(options: dict[str, Any]) -> "Fit":
     """Read the log that a command was given, and fit the model that its options choose."""
     from carp.analysis.fit.result import fit
 
-    model = given(options, "copula", "marginals", "frailty", *DESIGN)
-    with own_alarm():
-        return fit(events_of(options), **model, wald=options.get("wald", False))
-
-
-@contextmanager
-def own_alarm() -> Iterator[None]:
-    """Within this context, word warnings and errors for the command line.
-
-    Python's warning that a fit did not converge is silenced, since the command says so itself. An
-    error that offers several readings of a log gives each as a whole command.
-
-    It says itself that a fit did not converge, and gives a question's answers as whole commands.
-    """
-    from carp.analysis.fit.caveats import NOT_CONVERGED
-    from carp.events.questions import Question
-
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", NOT_CONVERGED, RuntimeWarning)
-        try:
-            yield
-        except Question as question:
-            question.spell = partial(command_with, click.get_current_context())
-            raise
+    model = given(options, "copula", "marginals", "frailty", "wald", *DESIGN)
+    return fit(read_log(options), **model)

@@ -46,12 +46,6 @@ def warn(warnings: Sequence[str]) -> None:
         click.echo(f"{click.style('Warning:', fg='yellow', bold=True)} {text}", err=True)
 
 
-def say_columns(fit: "Fit") -> None:
-    """Print which columns were read, for a command whose standard output is not a summary."""
-    if text := fit.events.describe_columns(fit._design.terms):
-        click.echo(text, err=True)
-
-
 def fit_record(fit: "Fit") -> dict[str, Any]:
     """A fit's model, estimates, check and warnings as a dictionary, which `--json` prints."""
     frailties = fit.frailties().reset_index() if fit.frailty and fit.converged else None

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from carp.cli import model_options, output
-from carp.cli.input_options import log_options
+from carp.cli.input_options import log_options, read_log
 from carp.errors import InputError
 
 
@@ -26,7 +26,7 @@ from carp.errors import InputError
     help="Do not add a frailty, a trend or any other term to the model, even if the log needs it.",
 )
 @model_options.bootstrap_option
-@click.option("--at", metavar="TIME", help="The moment to forecast from [the end of the log].")
+@model_options.at_option
 @click.option("--for-unit", metavar="NAME", help="The unit to forecast [that of the last event].")
 @model_options.level_option
 @click.option(
@@ -56,17 +56,14 @@ def command(out: Path, no_pdf: bool, as_given: bool, **options: Any) -> None:
     interval_levels(options["level"])
     if (out / "manifest.json").exists():
         raise InputError(f"{out} holds a run of `carp reproduce`. Give another --out.")
-    choices = model_options.given(
-        options, "copulas", "marginals", "cores", "frailty", *model_options.DESIGN
+    events, choices = read_log(options), model_options.candidates(options)
+    comparison, added = (
+        (compare(events, **choices), [])
+        if as_given
+        else compare_with_needed_terms(events, **choices)
     )
-    with model_options.own_alarm():
-        events = model_options.events_of(options)
-        comparison, added = (
-            (compare(events, **choices), [])
-            if as_given
-            else compare_with_needed_terms(events, **choices)
-        )
-    output.say_columns(comparison.best)
+    if read := events.describe_columns(comparison.best._design.terms):
+        click.echo(read, err=True)
     if added:
         click.echo(f"Added to the model: {', '.join(x.term for x in added)}.", err=True)
     output.warn(comparison.warnings)

@@ -45,12 +45,8 @@ def command(
     config: Path | None,
     logs: Sequence[str],
     out: Path | None,
-    cores: int | None,
-    profile: str | None,
-    account: str | None,
-    partition: str | None,
     verbose: bool,
-    extra: Sequence[str],
+    **request: Any,
 ) -> None:
     """Reproduce and audit the paper.
 
@@ -73,5 +69,4 @@ def command(
     layers += [{"out": str(out)}] if out else []
     chosen = settings(*layers)
     require_logs(chosen)
-    request = Request(cores, profile, account, partition, extra)
-    raise SystemExit(run_workflow(without_secrets(chosen), request, verbose=verbose))
+    raise SystemExit(run_workflow(without_secrets(chosen), Request(**request), verbose=verbose))

@@ -18,7 +18,7 @@ Evaluate = Callable[[Array, Indices], Totals]
 
 
 class Maxima(NamedTuple):
-    """Where the search of each set ended."""
+    """For each data set, the optimiser's last point, with the objective and its Hessian there."""
 
     point: Array
     value: Array

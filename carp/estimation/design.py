@@ -5,17 +5,19 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from carp.errors import InputError
 from carp.estimation.histories import find_history, history_values
 from carp.events.log import EventLog
+from carp.events.options import as_names
 from carp.events.terms import Term
 from carp.model.history import History
 from carp.model.intervals import Intervals, between_events, within_spells
-from carp.model.jet import Array, Indices
+from carp.model.jet import Array, Indices, Mask
 
 MOST_TERMS = 100  # far more suggest a column of names, and would exhaust the memory
+
+split_names = as_names  # a list of names is read alike by the reader and by a fit
 
 
 class Regressor(NamedTuple):
@@ -72,7 +74,7 @@ class Design:
         return [(self.regressors[c // self.types], c % self.types) for c in self.columns]
 
     @property
-    def external(self) -> NDArray[np.bool_]:
+    def external(self) -> Mask:
         """Which columns of x belong to a unit or a spell."""
         return np.array([regressor.external for regressor, _ in self.places], dtype=bool)
 
@@ -196,7 +198,7 @@ def _term(events: EventLog, regressor: Regressor) -> Term:
 
 
 def is_follow_up(events: EventLog) -> bool:
-    """Whether the log says when units were new or followed up, beyond when they ended."""
+    """Whether the log gives a time zero or spells of follow-up. Ends alone do not count."""
     return events.spells is not None or bool(np.isfinite(events.time_zero).any())
 
 
@@ -266,12 +268,6 @@ def _able_to_act(
         f"{regressor.covariate!r} changes only at events of types that occur once, so here it can "
         "affect no gap. Leave it out of --covariates."
     )
-
-
-def split_names(names: str | Sequence[str]) -> list[str]:
-    """A list of names, which may come as one string with commas."""
-    items = names.split(",") if isinstance(names, str) else names
-    return [name for item in items if (name := str(item).strip())]
 
 
 def _resolve(events: EventLog, covariates: str | Sequence[str] | None) -> list[Regressor]:

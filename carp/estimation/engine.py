@@ -38,15 +38,14 @@ def estimate(
     progress: Callable[[], object] | None = None,
 ) -> Estimation:
     """Fit a model to one data set by maximum likelihood. `estimate_stack` has the options."""
-    stack = Stack.of(intervals)
     return estimate_stack(
-        model, stack, thorough=thorough, near=near, penalty=penalty, progress=progress
+        model, intervals, thorough=thorough, near=near, penalty=penalty, progress=progress
     )[0]
 
 
 def estimate_stack(
     model: Model,
-    sets: Stack | Sequence[Intervals],
+    sets: Intervals | Stack | Sequence[Intervals],
     *,
     thorough: bool = False,
     quick: bool = False,
@@ -171,9 +170,8 @@ def with_knots(model: Model, intervals: Intervals) -> Model:
         splines = list(dict.fromkeys(Spline.through(log_gaps, df) for df in choices))
         marginals[j] = splines[0]
         if len(splines) > 1:
-            (marginals[j],) = ranked(splines, intervals, j, model.effects)[
-                0
-            ].process.model.marginals
+            best = ranked(splines, intervals, j, model.effects)[0]
+            (marginals[j],) = best.process.model.marginals
     return replace(model, marginals=tuple(marginals))
 
 

@@ -25,7 +25,7 @@ class Search:
     """The highest local maximum found so far for each set.
 
     Args:
-        likelihood: That of all the sets.
+        likelihood: The log-likelihood of each data set in a stack.
         penalty: What is added to the log-likelihood, if anything.
         to_the_edge: Follow a run towards perfect dependence until it gains no more. Otherwise it
             ends as soon as the dependence counts as perfect. With a correlation matrix it always

@@ -16,11 +16,11 @@ class Penalty(NamedTuple):
     """The weights of two terms that are added to a log-likelihood.
 
     Attributes:
-        dependence: That of the log determinant of the types' correlation matrix. It is 0 under
-            independence and falls without limit towards perfect dependence. For a copula of one
-            parameter it is log(1 - rho^2).
-        frailty: That of the log of the sum of (loading / scale)^2, which falls without limit as the
-            frailty vanishes. A weight of 1/2 is the penalty of Chung and others (2013).
+        dependence: The weight of the log determinant of the types' correlation matrix. That term is
+            0 under independence and falls without limit towards perfect dependence. For a copula of
+            one parameter it is log(1 - rho^2).
+        frailty: The weight of the log of the sum of (loading / scale)^2, which falls without limit
+            as the frailty vanishes. A weight of 1/2 is the penalty of Chung and others (2013).
     """
 
     dependence: float = 0.0

@@ -33,7 +33,7 @@ def fit_families(
     effects: Effects | None = None,
     frailty: bool = False,
     cores: int | None = None,
-    progress: Progress | None = None,
+    progress: Progress = lambda done, total: None,
 ) -> list[Estimation]:
     """Fit every combination of these families, or choose among them stepwise where that is slow.
 
@@ -58,13 +58,14 @@ def fit_families(
             Model(tuple(m), COPULAS[c], effects, frailty) for c, m in product(families, margins)
         ]
         before = len(tried)
-
-        def advance(done: int, total: int) -> None:
-            """Report progress, counting the models of earlier rounds too."""
-            if progress:
-                progress(before + done, before + total)
-
-        tried.extend(fit_models(models, intervals, cores=cores, progress=advance))
+        tried.extend(
+            fit_models(
+                models,
+                intervals,
+                cores=cores,
+                progress=lambda done, total: progress(before + done, before + total),
+            )
+        )
         return tried[before:]
 
     if not is_stepwise(types, len(marginals), frailty):
@@ -92,7 +93,7 @@ def fit_models(
     intervals: Intervals,
     *,
     cores: int | None = None,
-    progress: Progress | None = None,
+    progress: Progress = lambda done, total: None,
 ) -> list[Estimation]:
     """Fit each model from several starts, and return the fits in the order of `models`.
 
@@ -114,8 +115,7 @@ def fit_models(
     fits: dict[Model, Estimation] = {}
     for group, result in zip(groups.values(), results, strict=True):
         fits.update(zip(group, result, strict=True))
-        if progress:
-            progress(len(fits), len(models))
+        progress(len(fits), len(models))
     return [fits[model] for model in models]
 
 

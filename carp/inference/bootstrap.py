@@ -14,10 +14,9 @@ import numpy as np
 from carp.estimation.engine import estimate_stack
 from carp.inference.dynamics import Dynamics
 from carp.inference.plan import Plan
-from carp.model.intervals import CENSORED, Intervals
+from carp.model.intervals import Intervals
 from carp.model.jet import Array, Indices
 from carp.model.process import Process
-from carp.model.stack import Stack
 
 BATCH = 500_000  # intervals made together, which bounds the memory
 STACK = 20_000  # intervals refitted between two reports of progress
@@ -29,7 +28,7 @@ def replicas(
     """Simulate logs like this one, in batches. A log that hit the bound on events is empty."""
     plan = Plan.of(intervals, dynamics.external, dynamics.resets)
     units = plan.unit[-1] + 1
-    for batch in _batches(count, BATCH // len(intervals)):
+    for batch in _batches(count, intervals):
         log, series = np.divmod(np.arange(batch * len(plan)), len(plan))
         processes = dynamics.new_units(batch * units, rng)[log * units + plan.unit[series]]
         paths = dynamics.run(plan.take(series), rng, processes)
@@ -47,7 +46,7 @@ def resamples(
     """Logs of as many units as this one, drawn from its own with replacement, in batches."""
     sizes = np.unique(intervals.unit, return_counts=True)[1]
     units = len(sizes)
-    for batch in _batches(count, BATCH // len(intervals)):
+    for batch in _batches(count, intervals):
         times_drawn = rng.multinomial(units, np.full(units, 1 / units), size=batch)
         yield [_copies(intervals, sizes, np.arange(units).repeat(times)) for times in times_drawn]
 
@@ -73,17 +72,17 @@ def _refit(near: Process, logs: list[Intervals]) -> Array:
     estimates = np.full((len(logs), len(near.vector())), np.nan)
     usable = [i for i, rows in enumerate(logs) if _is_estimable(rows)]
     if usable:
-        stack = estimate_stack(near.model, Stack.of([logs[i] for i in usable]), near=near)
+        stack = estimate_stack(near.model, [logs[i] for i in usable], near=near)
         estimates[usable] = np.where(stack.converged[:, None], stack.process.vector(), np.nan)
     return estimates
 
 
 def _is_estimable(rows: Intervals) -> bool:
     """Whether a log has two events of each type, and no constant covariate."""
-    events = np.bincount(rows.kind[rows.kind != CENSORED], minlength=rows.end_age.shape[1])
-    return bool(events.min() >= 2 and np.ptp(rows.covariates, axis=0).all())
+    return bool(rows.event_counts.min() >= 2 and np.ptp(rows.covariates, axis=0).all())
 
 
-def _batches(count: int, size: int) -> list[int]:
-    """The sizes of the batches into which `count` logs are divided."""
-    return [min(max(size, 1), count - done) for done in range(0, count, max(size, 1))]
+def _batches(count: int, intervals: Intervals) -> list[int]:
+    """The sizes of the batches in which `count` logs like this one are made."""
+    size = max(BATCH // len(intervals), 1)
+    return [min(size, count - done) for done in range(0, count, size)]

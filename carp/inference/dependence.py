@@ -15,7 +15,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtrc, erfcx, ndtr
+from scipy.special import chdtrc, ndtr
 
 from carp.estimation.engine import alone
 from carp.estimation.result import Estimation
@@ -23,6 +23,7 @@ from carp.inference.hazards import FARTHEST, ages_within, hazard_slopes, margina
 from carp.model.intervals import Intervals
 from carp.model.jet import Array
 from carp.model.process import Effects
+from carp.model.special import normal_hazard
 
 # Gauss and Legendre's rule, crowded towards an interval's ends, where g is steep.
 _X, _W = np.polynomial.legendre.leggauss(6)
@@ -140,8 +141,8 @@ def _directions(
         return np.clip(z, -FARTHEST, FARTHEST)
 
     z = score(j)
-    lever = (_mills(z) - z)[:, None]
-    g = -lever * np.column_stack([_mills(score(k)) for k in range(len(own)) if k != j])
+    lever = (normal_hazard(z) - z)[:, None]
+    g = -lever * np.column_stack([normal_hazard(score(k)) for k in range(len(own)) if k != j])
     slopes = hazard_slopes(process, ages, rows.covariates[where], 0)
     values, n = np.column_stack([g, slopes, lever, lever * ndtr(z)[:, None]]), len(nodes)
 
@@ -150,8 +151,3 @@ def _directions(
     np.add.at(integrals, nodes, values[:n] * weights[:, None])
     root = np.linalg.qr(values[:n] * np.sqrt(weights)[:, None], mode="r")
     return at_events, integrals, np.asarray(root)
-
-
-def _mills(z: Array) -> Array:
-    """The inverse Mills ratio, phi(z) / (1 - Phi(z))."""
-    return np.sqrt(2 / np.pi) / erfcx(z / np.sqrt(2))

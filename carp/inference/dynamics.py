@@ -13,14 +13,13 @@ from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from carp.estimation.design import Design
 from carp.events.log import EventLog
 from carp.inference.plan import Plan
 from carp.model.history import History
 from carp.model.intervals import CENSORED, Intervals
-from carp.model.jet import Array, Indices
+from carp.model.jet import Array, Indices, Mask
 from carp.model.process import Process
 from carp.model.simulation import draw_event
 
@@ -38,7 +37,7 @@ class Paths(NamedTuple):
     intervals: Intervals
     series: Indices  # of each interval
     recorded: Array  # the covariates in force just after each interval
-    ran_away: NDArray[np.bool_]  # (series,): a gap never ended, or the events reached their bound
+    ran_away: Mask  # (series,): a gap never ended, or the events reached their bound
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +46,8 @@ class Dynamics:
 
     process: Process
     pools: tuple[Array, ...]  # for each type, the x in force just after its events
-    renews: NDArray[np.bool_]  # (types, columns): which columns an event of each type replaces
-    external: NDArray[np.bool_]  # (columns,): those of a unit or a spell
+    renews: Mask  # (types, columns): which columns an event of each type replaces
+    external: Mask  # (columns,): those of a unit or a spell
     histories: Sequence[tuple[History, int, list[int]]] = ()  # as from `Design.histories`
     centres: Array = field(default_factory=lambda: np.empty(0))  # subtracted from x
     typical: Array | float = 0.0  # stands in for a value of x that is not yet known
@@ -61,11 +60,10 @@ class Dynamics:
     ) -> Self:
         """The dynamics of a fit, whose simulated covariates come from these intervals."""
         types, x, external = np.arange(design.types), intervals.covariates, design.external
-        changes = np.diff(x, axis=0)[np.diff(intervals.unit) == 0].any(axis=0)
         owned = types[:, None] == np.array([owner for _, owner in design.places])
         opener = np.where(intervals.opened_by < 0, -1, events.kind[intervals.opened_by])
         pools = tuple(x[opener == j] if (opener == j).any() else x for j in types)
-        renews = owned & changes & ~external
+        renews = owned & intervals.varying() & ~external
         past = design.histories(events), design.centres, x.mean(axis=0)
         terminal = events.types.index(events.terminal) if events.terminal else None
         return cls(process, pools, renews, external, *past, design.once, terminal)

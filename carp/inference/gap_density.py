@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_ndtr
 
+from carp.inference.plan import at_risk
 from carp.model.intervals import Intervals
 from carp.model.jet import Array, Values
 from carp.model.process import Process
@@ -43,8 +44,8 @@ def gap_density(process: Process, intervals: Intervals, j: int) -> GapDensity:
 
     entered, left = moved(intervals.start_age[:, j], shift), moved(intervals.end_age[:, j], shift)
     ended, counts = np.unique(left[intervals.kind == j], return_counts=True)
-    at_risk = np.sort(entered).searchsorted(ended) - np.sort(left).searchsorted(ended)
-    mass = -np.diff(np.cumprod(1 - counts / np.maximum(at_risk, counts)), prepend=1.0)
+    waiting = at_risk(entered, left, ended)
+    mass = -np.diff(np.cumprod(1 - counts / np.maximum(waiting, counts)), prepend=1.0)
 
     bins = int(np.clip(1.5 * np.sqrt(counts.sum()), 5, 50))
     heights, edges = np.histogram(np.log(ended), bins, weights=mass)

@@ -6,40 +6,31 @@ not having ended earlier. The model's curve is the same statistic of logs that a
 the same follow-up, so censoring affects both alike.
 """
 
-from typing import NamedTuple
-
 import numpy as np
+import pandas as pd
 
+from carp.errors import InputError
+from carp.events.log import EventLog
 from carp.inference.bootstrap import replicas
-from carp.inference.dynamics import Dynamics
+from carp.inference.dynamics import RUNS_AWAY, Dynamics
 from carp.inference.plan import at_risk, has_ended
 from carp.model.intervals import CENSORED, Intervals
-from carp.model.jet import Array, Indices
+from carp.model.jet import Array
 
 POINTS = 200
 FEWEST_LOGS, MOST_LOGS = 40, 400
 SIMULATED_INTERVALS = 200_000  # in all, unless that makes too few logs
 
 
-class MeanCount(NamedTuple):
-    """`observed`, `expected` and the ends of the model's 95% band are (times, types)."""
-
-    time: Array
-    watched: Indices  # the number of units that are followed up
-    observed: Array
-    expected: Array
-    lower: Array
-    upper: Array
-    ran_away: int  # simulated logs that reached their bound, and are left out
-
-
 def mean_count(
-    dynamics: Dynamics, intervals: Intervals, time_zero: Array, rng: np.random.Generator
-) -> MeanCount:
+    dynamics: Dynamics, intervals: Intervals, events: EventLog, rng: np.random.Generator
+) -> pd.DataFrame:
     """The observed and the model's mean cumulative counts per unit, with a simulated 95% band.
 
     Time runs from each unit's time zero, or else from the start of its first interval.
+    `Fit.mean_cumulative_count` describes the columns.
     """
+    time_zero, types = events.time_zero, events.types
     entry = np.full(len(time_zero), np.inf)
     np.minimum.at(entry, intervals.unit, intervals.start)
     origin = np.where(np.isnan(time_zero), entry, time_zero)
@@ -48,13 +39,25 @@ def mean_count(
     count = int(np.clip(SIMULATED_INTERVALS // len(intervals), FEWEST_LOGS, MOST_LOGS))
     logs = (rows for batch in replicas(dynamics, intervals, count, rng) for rows in batch)
     curves = [ghosh_lin(rows, dynamics.resets, origin, time) for rows in logs if len(rows)]
-    observed = ghosh_lin(intervals, dynamics.resets, origin, time)
-    simulated = np.array(curves or [observed * np.nan])
-    lower, upper = np.quantile(simulated, [0.025, 0.975], axis=0, method="weibull")
+    if len(curves) < count:
+        raise InputError(
+            f"The model has no mean count, as {count - len(curves):,} of the logs simulated from "
+            f"it were stopped at a bound. {RUNS_AWAY}"
+        )
+    lower, upper = np.quantile(curves, [0.025, 0.975], axis=0, method="weibull")
     followed = at_risk(start, stop, time)
     followed[0] = (start == time[0]).sum()
-    expected = simulated.mean(axis=0)
-    return MeanCount(time, followed, observed, expected, lower, upper, count - len(curves))
+    return pd.DataFrame(
+        {
+            "type": pd.Categorical.from_codes(np.arange(len(types)).repeat(len(time)), types),
+            "time": np.tile(time, len(types)),
+            "watched": np.tile(followed, len(types)),
+            "observed": ghosh_lin(intervals, dynamics.resets, origin, time).T.ravel(),
+            "expected": np.mean(curves, axis=0).T.ravel(),
+            "lower": lower.T.ravel(),
+            "upper": upper.T.ravel(),
+        }
+    )
 
 
 def ghosh_lin(rows: Intervals, resets: Array, origin: Array, time: Array) -> Array:

@@ -129,11 +129,9 @@ class Submodels:
         df = int(each.sum())
         if np.isnan(statistic):
             return Significance(np.nan, df, np.nan)
-        new_unit = np.diff(rows.unit) != 0
-        changes = np.diff(rows.covariates[:, dropped.any(axis=0)], axis=0)[~new_unit]
-        if process.loadings.any() and not changes.any():
+        if process.loadings.any() and not (dropped & rows.varying()).any():
             # A property of the units is learnt by comparing units, however many events they have.
-            events = np.minimum(events, new_unit.sum() + 1)
+            events = np.minimum(events, len(np.unique(rows.unit)))
         # Half a parameter more for each type is its share of the copula's.
         spare = np.maximum(events - np.bincount(process.owners()) + each / 2 - 0.5, 1)
         statistic *= df / (each * events / spare).sum()

@@ -44,8 +44,8 @@ class Approximation:
     """An approximate distribution of the parameters about one local maximum.
 
     Attributes:
-        process: That maximum.
-        covariance: Of the parameters, with each scale as its logarithm and theta as Fisher's z.
+        process: The parameters at that maximum.
+        covariance: Their covariance, with each scale as its logarithm and theta as Fisher's z.
         df: The degrees of freedom of each parameter: of its chi-squared or of its t.
         inflation: n / df for each type, which is the factor by which its squared scale is too low.
     """
@@ -233,9 +233,7 @@ def _approximate(fit: Estimation, intervals: Intervals, robust: bool) -> Approxi
 
 def spare_units(intervals: Intervals) -> int:
     """The number of units, less one for mu and one for each covariate that is fixed in a unit."""
-    same_unit = np.diff(intervals.unit) == 0
-    fixed = ~np.diff(intervals.covariates, axis=0)[same_unit].any(axis=0)
-    return int((~same_unit).sum() - fixed.sum())
+    return int(np.count_nonzero(np.diff(intervals.unit)) - (~intervals.varying()).sum())
 
 
 def _sd_ratio(df: Array, scores: Array) -> Array:

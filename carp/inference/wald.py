@@ -64,12 +64,6 @@ def wald_kendall_taus(estimation: Estimation) -> list[Estimate]:
     return each if model.copula.pairwise else each * len(model.pairs)
 
 
-def wald_kendall_tau(estimation: Estimation) -> Estimate:
-    """The estimate and Wald interval of Kendall's tau, in a model with two types."""
-    (tau,) = wald_kendall_taus(estimation)
-    return tau
-
-
 def wald_cholesky(estimation: Estimation) -> tuple[Estimate, Estimate]:
     """The paper's eta and sigma2 of CARP-MLN, by the delta method.
 

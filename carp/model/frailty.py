@@ -32,9 +32,8 @@ FAR_BELOW = 10.0  # in the log-likelihood
 SINGLE_LIMIT = 5.0
 WALL = 50.0  # the curvature beyond that limit
 POSTERIOR_NODES = 161
-NEAR_MODE = (
-    0.1  # posterior standard deviations; after so short a step the mode is known well enough
-)
+# A step this short, in posterior standard deviations, leaves the mode known well enough.
+NEAR_MODE = 0.1
 LONGEST_STEP = 2.0  # prior standard deviations
 MOST_STEPS = 50
 LEAST_CURVATURE = 0.5  # the prior's is 1, and only a late entry or a changed covariate lowers it
@@ -65,10 +64,6 @@ class Posterior(NamedTuple):
         )
         offsets = 3 * FARTHEST_SCORE * np.arange(len(below))
         return np.interp(wanted + offsets, (scores + offsets[:, None]).ravel(), self.nodes.ravel())
-
-    def draw(self, rng: np.random.Generator) -> Array:
-        """Draw one frailty for each unit from its posterior distribution."""
-        return self.quantile(rng.random(len(self.nodes)))
 
 
 class FrailUnits(Units):
@@ -298,9 +293,8 @@ def _rule(count: int) -> tuple[Array, Array]:
     nodes close up too slowly for a unit without events, whose integrand can end in a steep cliff.
     The rule is scaled so that it gives the standard normal's mass and variance exactly.
     """
-    reach = (
-        2 * count**0.27
-    )  # 3.4 with 7 nodes and 9.5 with 321, which balanced the errors in trials
+    # The reach is 3.4 with 7 nodes and 9.5 with 321, which balanced the errors in trials.
+    reach = 2 * count**0.27
     u = np.linspace(-reach, reach, count)
     nodes, weights = 4 * np.sinh(u / 4), np.cosh(u / 4)
     for _ in range(3):

@@ -167,7 +167,7 @@ class Cycle(History):
 
 
 class Logarithm(History):
-    """The logarithm of another. That of zero is minus infinity, and so counts as unknown."""
+    """The logarithm of another covariate. It counts as unknown where that covariate is zero."""
 
     def __init__(self, inner: History) -> None:
         """Make the covariate that is the logarithm of `inner`."""

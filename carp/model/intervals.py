@@ -5,14 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from carp.model.jet import Array, Indices
+from carp.model.jet import Array, Indices, Mask
 
 CENSORED = -1
 
 
-def _unsaid() -> NDArray:
+def _unsaid() -> np.ndarray:
     """An empty array, which is the default of a field that was not given."""
     return np.empty(0, dtype=np.intp)
 
@@ -37,7 +36,7 @@ class Intervals:
     def __len__(self) -> int:
         return len(self.kind)
 
-    def __getitem__(self, rows: slice | Indices | NDArray[np.bool_]) -> Intervals:
+    def __getitem__(self, rows: slice | Indices | Mask) -> Intervals:
         """Select some of the intervals, by a slice, by their indices or by a mask."""
         if isinstance(rows, slice):
             return Intervals(*(column[rows] for column in vars(self).values()))
@@ -54,6 +53,10 @@ class Intervals:
     def event_counts(self) -> Indices:
         """The number of events of each type."""
         return np.bincount(self.kind[self.kind != CENSORED], minlength=self.end_age.shape[1])
+
+    def varying(self) -> Mask:
+        """Which covariates change within some unit."""
+        return np.diff(self.covariates, axis=0)[np.diff(self.unit) == 0].any(axis=0)
 
     def without_covariates(self) -> Intervals:
         """The same intervals with no columns of covariates."""
@@ -120,6 +123,8 @@ def between_events(
 
     `marks` is (events, m), the values recorded with each event. Mark k of type j's latest event is
     covariate `k * types + j`. `end` is when each unit's observation stopped: NaN at its last event.
+
+    This is the case of `within_spells` that needs no sorting, which makes it twice as fast.
     """
     last = np.append(unit[1:] != unit[:-1], True)
     stop = np.where(last, end[unit], np.roll(time, -1))

@@ -30,11 +30,11 @@ TILE = 32_768  # intervals taken at once: enough to outweigh Python's overhead, 
 
 
 def log_slope(copula: Copula, theta: Sequence[Jet], slope: Age) -> Jet:
-    """The log of a spline residual's derivative in the log gap. In padding that derivative is 0."""
+    """The log of a spline residual's derivative in the log gap, or 0 where a row is padded."""
     return log(slope.residual + (slope.residual.value == 0))
 
 
-# For each role of a block: the sign with which its formula enters the log-likelihood, and that.
+# For each role of a block: the sign with which it enters the log-likelihood, and its formula.
 FORMULAS: dict[str, tuple[int, Callable[..., Jet]]] = {
     "event": (+1, log_subdensity),
     "censored": (+1, log_survival),

@@ -124,8 +124,9 @@ def simulate(
     marks: Array,
     *,
     redraw_all: bool = False,
+    first_ages: Array | float = 0.0,
 ) -> Histories:
-    """Simulate many series of events together, each from ages of zero.
+    """Simulate many series of events together, from `first_ages` (series, types).
 
     With `uniforms` (series, events, types), inside (0, 1), each series depends on its own alone. A
     generator may stand in their place. `marks` is (series, events + 1, m, types): row 0 holds the
@@ -137,6 +138,7 @@ def simulate(
     time, kind = np.empty((events, series)), np.empty((events, series), dtype=np.intp)
     covariates = np.array(marks.transpose(1, 2, 3, 0), dtype=float, order="C")
     history, ages = np.empty((events, types, series)), np.zeros((types, series))
+    ages.T[:] = first_ages
     for i in range(events):
         state = ages.T, covariates[i].reshape(-1, series).T
         if isinstance(uniforms, np.random.Generator):

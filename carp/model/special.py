@@ -120,6 +120,11 @@ def log_normal_tail(z: Values) -> Values:
     return value
 
 
+def normal_hazard(z: Values) -> Values:
+    """The standard normal's hazard, or inverse Mills ratio, phi(z) / (1 - Phi(z))."""
+    return np.sqrt(2 / np.pi) / special.erfcx(z / np.sqrt(2))
+
+
 @interpolated
 def log_normal_survival(z: Jet) -> Jet:
     """Return log(1 - Phi(z)), the standard normal's log upper tail, with its derivatives."""

@@ -36,7 +36,10 @@ class Block:
 
 
 class Stack:
-    """Set s is `intervals[edges[s]:edges[s + 1]]`. Models fitted to one stack share its layout."""
+    """Several data sets that are fitted together, with what all their models have in common.
+
+    Data set s is `intervals[edges[s]:edges[s + 1]]`.
+    """
 
     def __init__(self, intervals: Intervals, edges: Indices) -> None:
         """Standardise each data set's covariates, and count its events and sum their log gaps."""

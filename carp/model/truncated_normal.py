@@ -10,9 +10,10 @@ bound for rejection. Newton's method finds the point whose bound is lowest, a sa
 """
 
 import numpy as np
-from scipy.special import erfcx, log_ndtr, ndtri_exp
+from scipy.special import log_ndtr, ndtri_exp
 
 from carp.model.jet import Array
+from carp.model.special import normal_hazard
 
 MOST_STEPS = 50
 TOLERANCE = 1e-3
@@ -61,20 +62,15 @@ def tilt(a: Array, c: Array) -> tuple[Array, Array]:
     s, rows = np.array(a), np.flatnonzero(np.isfinite(a.sum(axis=1) + coupling.sum(axis=(1, 2))))
     for _ in range(MOST_STEPS):
         here, matrix = s[rows], coupling[rows]
-        hazard = _hazard(here)
+        hazard = normal_hazard(here)
         excess = here + np.vecdot(matrix, hazard[:, None]) - a[rows]
         slope = np.clip(hazard * (hazard - here), 0, 1 - 1e-9)
         step = np.linalg.solve(np.eye(size) + matrix * slope[:, None], excess[..., None])[..., 0]
         s[rows] = here - step
         if not len(rows := rows[np.abs(step * slope).max(axis=1) > TOLERANCE]):
             break
-    mode = np.vecdot(factor.mT, _hazard(s)[:, None])
+    mode = np.vecdot(factor.mT, normal_hazard(s)[:, None])
     t, mean = a - np.vecdot(c, mode[:, None]), np.zeros(a.shape)
     for k in range(size - 1, 0, -1):
-        mean += c[:, k] * _hazard(t[:, k] - mean[:, k])[:, None]
+        mean += c[:, k] * normal_hazard(t[:, k] - mean[:, k])[:, None]
     return mean, (log_ndtr(mean - t) - mean * mode).sum(axis=1)
-
-
-def _hazard(z: Array) -> Array:
-    """The hazard of the standard normal distribution, phi(z) / (1 - Phi(z))."""
-    return np.sqrt(2 / np.pi) / erfcx(z / np.sqrt(2))

@@ -46,7 +46,11 @@ class Part(NamedTuple):
 
 
 class Units:
-    """A batch of consecutive units. Frailties `z` are (nodes, units) unless said otherwise."""
+    """The log-likelihood of each of a batch of consecutive units.
+
+    A `point` holds the parameters in the optimiser's coordinates. `z` holds values of the frailty,
+    with a column for each unit and, where there are several, a row for each quadrature node.
+    """
 
     def __init__(self, likelihood: Likelihood, data_set: int, rows: slice) -> None:
         """Take these `rows` of one data set, and prepare to sum the likelihood's terms by unit."""

@@ -30,9 +30,7 @@ def read_config(path: Path) -> Settings:
     if not isinstance(config, dict):
         raise InputError(f"{path} must hold keys with values, such as 'replicates: 200'.")
     settings(config, source=str(path))
-    if logs := config.get("geyser", {}).get("logs"):
-        config["geyser"]["logs"] = [locate(log, path.parent) for log in logs]
-    _locate_unit_table(config.get("geyser", {}), path.parent)
+    _locate_files(config.get("geyser", {}), path.parent)
     return config
 
 
@@ -59,13 +57,14 @@ def settings(*configs: Mapping[str, Any], source: str = "the config") -> Setting
         raise InputError(f"{text}\nThe keys are described in {DEFAULTS.with_name('README.md')}.")
     if merged["audit"]["alike"] > merged["audit"]["substantial"]:
         raise InputError(f"In {source}: audit.alike must not be larger than audit.substantial.")
-    merged["geyser"]["logs"] = [locate(log, Path()) for log in merged["geyser"]["logs"]]
-    _locate_unit_table(merged["geyser"], Path())
+    _locate_files(merged["geyser"], Path())
     return merged
 
 
-def _locate_unit_table(geyser: Mapping[str, Any], folder: Path) -> None:
-    """Make the path of the table of units absolute, in place, if the config names one."""
+def _locate_files(geyser: Settings, folder: Path) -> None:
+    """Make the paths of the logs and of any table of units absolute, in place."""
+    if logs := geyser.get("logs"):
+        geyser["logs"] = [locate(log, folder) for log in logs]
     if table := geyser.get("read", {}).get("unit_table"):
         geyser["read"]["unit_table"] = locate(table, folder)
 

@@ -2,13 +2,11 @@
 
 import hashlib
 import re
-from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
-from carp.resources import PACKAGE, ROOT
+from carp.run.source import source_files
 
-_TOPS = {"carp": PACKAGE, "scripts": ROOT / "scripts"}
 # A pattern and not a parser, which would add half a second to every start of Snakemake.
 _IMPORT = re.compile(
     r"^[ \t]*(?:from ((?:carp|scripts)\b[\w.]*) import (?:\(([^)]*)\)|(.*))"
@@ -30,68 +28,49 @@ def sources(script: str, *, drawing: bool = True) -> list[Path]:
     With `drawing=False`, modules that only display results are left out. A fit can plot itself, but
     no fit job asks it to, so a change to a plot should refit nothing.
     """
-    found = {ROOT / "scripts" / f"{script}.py": None}
-    waiting = list(found)
+    files, waiting = _own_files(), [f"scripts/{script}.py"]
+    found = set(waiting)
     while waiting:
-        for imported in _imports(waiting.pop()):
-            if imported not in found and (drawing or not _draws(imported)):
-                found[imported] = None
+        for imported in _imports(waiting.pop()) - found:
+            if drawing or not _draws(imported):
+                found.add(imported)
                 waiting.append(imported)
-    data = [data for path in found if (data := path.with_suffix(".yaml")).is_file()]
-    return sorted([*found, *data], key=_path_in_repository)
+    data = {name.removesuffix(".py") + ".yaml" for name in found} & files.keys()
+    return [files[name] for name in sorted(found | data)]
 
 
 def code_digest(script: str, *, drawing: bool = True, templates: bool = False) -> str:
     """A digest that changes when the script or anything that it runs does."""
     files = sources(script, drawing=drawing)
     if templates:
-        files += sorted(path for path in (ROOT / "report").rglob("*") if path.is_file())
+        files += source_files(["report"]).values()
     return hashlib.sha256("".join(map(_source_digest, files)).encode()).hexdigest()[:16]
 
 
-def _draws(path: Path) -> bool:
+def _draws(name: str) -> bool:
     """Whether a module only displays results. The CSV module stores numbers, so it does not."""
-    package = path.relative_to(PACKAGE).parts[0] if path.is_relative_to(PACKAGE) else ""
-    if package == "render":
-        return path.name not in ("csv.py", "__init__.py")
-    return package in ("analysis", "paper", "study") and bool(_DRAWING.fullmatch(path.name))
-
-
-def _path_in_repository(path: Path) -> Path:
-    """A file's path as in the repository, so that a wheel has the same digests as a checkout."""
-    ours = path.is_relative_to(PACKAGE) and not path.is_relative_to(ROOT / "scripts")
-    return path.relative_to(PACKAGE.parent if ours else ROOT)
+    folders, _, file = name.rpartition("/")
+    if folders == "carp/render":
+        return file not in ("csv.py", "__init__.py")
+    shows_results = folders.startswith(("carp/analysis", "carp/paper", "carp/study"))
+    return shows_results and bool(_DRAWING.fullmatch(file))
 
 
 _source_digest = cache(file_digest)
 
 
 @cache
-def _imports(path: Path) -> list[Path]:
-    """The files of the modules of ours that this source file imports directly."""
-    modules = []
-    for module, enclosed, inline, plain in _IMPORT.findall(path.read_text(encoding="utf-8")):
-        names = re.findall(r"\w+", enclosed or inline)
-        modules += [module or plain, *(f"{module}.{name}" for name in names)]
-    return [file for module in modules for file in _module_files(module)]
-
-
-def _module_files(module: str) -> Iterator[Path]:
-    """Yield the file of a dotted name, or nothing if the name is not that of a module."""
-    top, *inner = module.split(".")
-    place = _TOPS[top]
-    for depth, name in enumerate(inner, start=1):
-        # By exact spelling, since on some file systems `Fit` would find `fit`.
-        if depth == len(inner) and f"{name}.py" in _listing(place):
-            yield place / f"{name}.py"
-        if name not in _listing(place):
-            return
-        place /= name
-    if "__init__.py" in _listing(place):
-        yield place / "__init__.py"
+def _own_files() -> dict[str, Path]:
+    """The files that a script can import, by names that are the same in a wheel as in git."""
+    return source_files(["carp", "scripts"])
 
 
 @cache
-def _listing(folder: Path) -> set[str]:
-    """The names in a folder, spelt exactly as they are stored."""
-    return {path.name for path in folder.iterdir()}
+def _imports(name: str) -> set[str]:
+    """The names of the files of ours that the source file of this name imports directly."""
+    files, modules = _own_files(), []
+    for module, enclosed, inline, plain in _IMPORT.findall(files[name].read_text(encoding="utf-8")):
+        members = re.findall(r"\w+", enclosed or inline)
+        modules += [module or plain, *(f"{module}.{member}" for member in members)]
+    stems = [module.replace(".", "/") for module in modules]
+    return {stem + ending for stem in stems for ending in (".py", "/__init__.py")} & files.keys()

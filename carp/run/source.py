@@ -21,7 +21,7 @@ def source_files(tops: Iterable[str] = PROGRAM) -> dict[str, Path]:
         for path in [top, *sorted(top.rglob("*"))]:
             inside = path.relative_to(top)
             is_data = name == "config" and path.suffix not in (".yaml", ".md")
-            if path.is_file() and not (is_data or {"__pycache__", "bundle"} & set(inside.parts)):
+            if not (is_data or {"__pycache__", "bundle"} & set(inside.parts)) and path.is_file():
                 files[Path(name, inside).as_posix()] = path
     return files
 

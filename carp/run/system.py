@@ -12,7 +12,7 @@ from carp.resources import ROOT
 
 
 def require_posix() -> None:
-    """Call this before importing what only POSIX has, such as `fcntl`."""
+    """Raise an InputError on Windows. Call this before importing a module such as `fcntl`."""
     if sys.platform == "win32":
         raise InputError(
             "The workflow needs Linux or macOS. On Windows, use WSL: run `wsl --install`, and then "

@@ -11,6 +11,9 @@ from typing import Any, NamedTuple
 FEWEST = 10  # replicates, unless the whole run has fewer
 SHARING = 50  # replicates to a draw of the covariates, in `one-draw`
 OF_CLAIMS = ("renewal", "margins", "frank")  # the other extras test our explanations
+# The Frank copula's parameter at each Kendall's tau that is simulated. It has no closed form, and
+# computing it would make the Snakefile import SciPy.
+FRANK_THETA = {0.33: 3.2659, 0.55: 6.7278}
 
 
 class Extra(NamedTuple):
@@ -39,7 +42,7 @@ def planned(settings: Mapping[str, Any], generators: Sequence[str]) -> Iterator[
             models = "mln", "copula", f"copula-{marginal}"
             yield Extra("margins", generator, {"marginal": marginal}, models, 0.05)
     if "frank" in wanted:
-        for generator, tau in itertools.product(("mln", "frank"), (0.33, 0.55)):
+        for generator, tau in itertools.product(("mln", "frank"), FRANK_THETA):
             yield Extra("frank", generator, {"tau": tau}, ("mln", "frank"), 0.1)
     if "table4" in wanted:
         levels = [x for x in settings["grid"].get("sigma", ()) if x != settings["truth"]["sigma"]]
@@ -51,17 +54,3 @@ def planned(settings: Mapping[str, Any], generators: Sequence[str]) -> Iterator[
     if "one-draw" in wanted:
         # Variances between and within draws both grow as n, so short data sets give their ratio.
         yield Extra("one-draw", "mln", {"n": 200, "sharing": SHARING}, ("mln",), 3)
-
-
-def frank_theta(tau: float) -> float:
-    """The parameter theta of the Frank copula that has this Kendall's tau, by bisection.
-
-    It solves tau = 1 - 4 (1 - D) / theta, where D is the mean of t / (e^t - 1) from 0 to theta.
-    """
-    low, high, points = 0.0, 8 / (1 - tau), 400
-    for _ in range(30):
-        theta = (low + high) / 2
-        steps = (theta * (i + 0.5) / points for i in range(points))
-        debye = sum(t / math.expm1(t) for t in steps) / points
-        low, high = (theta, high) if 1 - 4 * (1 - debye) / theta < tau else (low, theta)
-    return round(theta, 4)

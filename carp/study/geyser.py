@@ -1,13 +1,14 @@
 """The paper's data analysis, for any log: its two fits, in its parameters, and its summaries."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from carp.analysis.fit.result import Fit, fit
 from carp.analysis.log.gaps import gaps
-from carp.choices import EffectsName, MarginalName
+from carp.choices import MarginalName
 from carp.errors import InputError
 from carp.events.log import EventLog
 from carp.inference.wald import Estimate, wald
@@ -24,13 +25,13 @@ def analyse(
     events: EventLog,
     covariates: Sequence[str] | None,
     *,
-    centre: bool,
     marginals: MarginalName | Sequence[MarginalName] = "lognormal",
-    effects: EffectsName = "all",
-    frailty: bool = False,
-    robust: bool = False,
+    **options: Any,
 ) -> dict[str, Fit]:
-    """Fit CARP-MLN, and CARP-copula with these `marginals`, with the paper's Wald intervals."""
+    """Fit CARP-MLN, and CARP-copula with these `marginals`, with the paper's Wald intervals.
+
+    `options` are further keywords of `fit`, for both models.
+    """
     chosen = default_covariates(events) if covariates is None else covariates
     fits = {
         model: fit(
@@ -38,11 +39,8 @@ def analyse(
             copula=copula,
             marginals="lognormal" if model == "mln" else marginals,
             covariates=chosen,
-            centre=centre,
-            effects=effects,
-            frailty=frailty,
-            robust=robust,
             wald=True,
+            **options,
         )
         for model, copula in COPULA_OF.items()
     }

@@ -203,9 +203,9 @@ def _extra(scenario: Scenario, fits: Fits) -> Iterator[tuple[str, str, float, fl
 
 
 def variance_ratio(values: Array, size: int) -> Mean:
-    """The variance between groups of `size` in a row, over that within: one-way random effects.
+    """The ratio of the variance between groups to that within, under one-way random effects.
 
-    Groups that are short of a value are left out.
+    A group is `size` consecutive values. One that has a missing value is left out.
     """
     groups = values[: len(values) // size * size].reshape(-1, size)
     groups = groups[~np.isnan(groups).any(axis=1)]

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from carp.estimation.engine import estimate_stack
 from carp.estimation.result import Estimation
-from carp.inference.wald import wald_cholesky, wald_kendall_tau, wald_parameters
+from carp.inference.wald import wald_cholesky, wald_kendall_taus, wald_parameters
 from carp.model.interpolation import interpolation
 from carp.model.jet import Array
 from carp.model.process import Model, Process
@@ -151,7 +151,7 @@ def _records(fits: Estimation) -> Iterator[Record]:
     named = dict(zip(_names(fits.process), wald_parameters(fits), strict=True))
     named["sigma2"] = named["scale2"]
     if fits.process.model.n_theta:
-        named["tau"] = wald_kendall_tau(fits)
+        (named["tau"],) = wald_kendall_taus(fits)
     if "rho" in named:
         named["eta"], named["sigma2"] = wald_cholesky(fits)
     columns = {"at_boundary": fits.at_boundary.astype(int), "n_events": fits.n_events}

@@ -15,7 +15,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from carp.choices import CopulaName
-from carp.study.extras import OF_CLAIMS, Extra, frank_theta, planned
+from carp.study.extras import FRANK_THETA, OF_CLAIMS, Extra, planned
 
 FACTORS = ("n", "tau", "sigma", "B")
 GENERATORS = ("copula", "mln")
@@ -33,7 +33,7 @@ ETA_STATED_AT = 0.25  # the sigma for which the config's `dependence` gives eta
 
 
 class Fitted(NamedTuple):
-    """What a model's name says: a family, then any marginal but the lognormal, then any `noB`."""
+    """A model that the study fits: its copula, its marginal and whether it has covariates."""
 
     copula: str
     marginal: str  # of both types
@@ -276,7 +276,7 @@ def _theta(truth: Mapping[str, Any], generator: str, *, fixed_eta: bool) -> floa
     if generator == "copula":
         return stated["alpha"] if stated else 1 / (1 - tau)
     if generator == "frank":
-        return frank_theta(tau)
+        return FRANK_THETA[tau]
     eta = stated["eta"] if stated else ETA_STATED_AT * math.tan(math.pi * tau / 2)
     return eta / math.hypot(truth["sigma"] if fixed_eta else ETA_STATED_AT, eta)
 

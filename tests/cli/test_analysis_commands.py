@@ -159,3 +159,11 @@ def test_simulate_replaces_only_a_simulated_log(tmp_path):
     (tmp_path / "log.csv").write_text("time,type\n1,a\n")
     assert CliRunner().invoke(main, words).exit_code == 2
     assert (tmp_path / "log.csv").read_text() == "time,type\n1,a\n"
+
+
+def test_a_covariate_with_a_comma_in_its_name_is_given_in_quotes(tmp_path):
+    rows = (f"{i + i % 3 / 4},{i % 5},{i % 2}" for i in range(60))
+    (tmp_path / "log.csv").write_text("\n".join(['time,"depth, m",wet', *rows]))
+    words = ["fit", str(tmp_path / "log.csv"), "--covariates", '"depth, m",wet', "--json"]
+    result = CliRunner().invoke(main, words, catch_exceptions=False)
+    assert json.loads(result.stdout)["covariates"] == ["depth, m", "wet"]

@@ -75,7 +75,7 @@ def test_what_is_left_out_as_drawing_is_never_called_by_the_data_analysis(tmp_pa
     called = printed_by(watch, json.dumps(settings()), tmp_path)
     ours = {file_of(name) for name in called if name.startswith("carp.")}
     assert PACKAGE / "model" / "likelihood.py" in ours
-    shows_progress = {PACKAGE / "render" / name for name in ("progress.py", "pulse.py")}
+    shows_progress = {PACKAGE / "render" / name for name in ("tally.py", "pulse.py")}
     assert ours - shows_progress <= set(sources("geyser_fits", drawing=False))
 
 

@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import quad
 
 from carp.run.config import settings
-from carp.study.extras import frank_theta
+from carp.study.extras import FRANK_THETA
 from carp.study.measures import variance_ratio
 from carp.study.replay import find_scenario, replay
 from carp.study.replicates import draw
@@ -33,9 +33,8 @@ def test_an_explanation_changes_only_what_it_names():
     assert (scenario.sigma, scenario.B, scenario.theta) == (0.3, ours.B, ours.theta)
 
 
-@pytest.mark.parametrize("tau", [0.05, 0.33, 0.9])
-def test_franks_theta_gives_its_tau(tau):
-    theta = frank_theta(tau)
+@pytest.mark.parametrize(("tau", "theta"), FRANK_THETA.items())
+def test_franks_theta_gives_its_tau(tau, theta):
     debye = quad(lambda t: t / np.expm1(t), 0, theta)[0] / theta
     assert 1 - 4 * (1 - debye) / theta == pytest.approx(tau, abs=1e-4)
 

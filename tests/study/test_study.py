@@ -7,7 +7,7 @@ import pytest
 
 from carp.errors import InputError
 from carp.estimation.engine import estimate
-from carp.inference.wald import wald_kendall_tau
+from carp.inference.wald import wald_kendall_taus
 from carp.model.process import Model
 from carp.run.config import settings
 from carp.run.manifest import read_manifest
@@ -58,7 +58,7 @@ def test_a_routine_fit_is_the_one_that_a_thorough_search_finds(generator, tau):
         model = Model.named(COPULA_OF[row["model"]])
         best = estimate(model, data.intervals(row["replicate"] - 1), thorough=True)
         assert row["loglik"] == pytest.approx(best.loglik, abs=1e-4)
-        tau_hat = wald_kendall_tau(best)
+        (tau_hat,) = wald_kendall_taus(best)
         assert row["tau"] == pytest.approx(tau_hat.estimate, abs=0.002 * tau_hat.se)
         assert row["tau_se"] == pytest.approx(tau_hat.se, rel=0.03)
 

@@ -69,13 +69,12 @@ class Backtest(Summarised):
             f"Backtest: fitted to the {self.n_fitted:,} events up to {self.split}, and "
             f"forecasting the {self.n_held_out:,} after."
         )
-        if not self.table["forecasts"].any():
-            scores = score_table(self.log_score, self.gain)
-            scores = replace(scores, caption=f"{caption} {scores.caption}")
-            return Summary(TITLE, (), (scores,), self.warnings)
-        judged = accuracy_table(self.table, caption, self.level, self.time_unit)
-        tables = judged, score_table(self.log_score, self.gain)
-        return Summary(TITLE, (), tables, self.warnings)
+        scores = score_table(self.log_score, self.gain)
+        if self.table["forecasts"].any():
+            tables = [accuracy_table(self.table, caption, self.level, self.time_unit), scores]
+        else:
+            tables = [replace(scores, caption=f"{caption} {scores.caption}")]
+        return Summary(TITLE, (), tuple(tables), self.warnings)
 
 
 def backtest(

@@ -7,7 +7,7 @@ from carp.analysis.solution import Solution
 from carp.errors import InputError
 from carp.inference.bootstrap import refits, replicas, resamples
 from carp.model.jet import Array
-from carp.render.progress import tracked
+from carp.render.tally import tally
 
 FEWEST = 20
 FAILED = "Bootstrap replicates failed"
@@ -31,8 +31,11 @@ def bootstrap(
         logs = resamples(solution.intervals, count, rng)
     else:
         logs = replicas(solution.dynamics, solution.intervals, count, rng)
-    estimates = refits(solution.process, logs)
-    draws = np.array(list(tracked(estimates, count, "Bootstrap", show=progress)))
+    draws = np.empty((count, len(solution.process.vector())))
+    with tally("Bootstrap", show=progress) as advance:
+        for k, estimates in enumerate(refits(solution.process, logs)):
+            draws[k] = estimates
+            advance(k + 1, count)
     failed = int(np.isnan(draws).any(axis=1).sum())
     if 2 * failed > count:
         raise InputError(

@@ -25,11 +25,11 @@ from carp.analysis.fit.caveats import (
     tie_warnings,
 )
 from carp.analysis.fit.frailties import unit_frailties
-from carp.analysis.fit.mean_count import mean_count_table
 from carp.analysis.fit.parameters import Dependence, Estimates, named_estimates
 from carp.analysis.fit.resampling import FAILED, bootstrap
 from carp.analysis.fit.saved import Stored, read_fit, write_fit
 from carp.analysis.fit.tables import fit_summary
+from carp.analysis.forecast.given import Start
 from carp.analysis.forecast.horizon import ExpectedEvents, expected_events
 from carp.analysis.forecast.result import Forecast, forecast
 from carp.analysis.log.simulated import simulate_fit
@@ -42,9 +42,10 @@ from carp.estimation.design import Design
 from carp.estimation.engine import estimate
 from carp.estimation.result import Estimation
 from carp.events.log import EventLog
+from carp.inference.mean_count import mean_count
 from carp.inference.rescaling import cumulative_intensity
 from carp.inference.wald import Estimate
-from carp.keywords import for_caller
+from carp.keywords import IN_COMMAND, for_caller
 from carp.model.intervals import Intervals
 from carp.model.jet import Array
 from carp.render.pulse import pulse
@@ -279,7 +280,8 @@ class Fit(Summarised):
             8
         """
         self._require_converged("a mean count")
-        return mean_count_table(self._solution, np.random.default_rng(rng))
+        random = np.random.default_rng(rng)
+        return mean_count(self._solution.dynamics, self.intervals, self.events, random)
 
     def summary(self) -> Summary:
         """Return the estimates, the check and the warnings as a `Summary` for display.
@@ -380,9 +382,8 @@ class Fit(Summarised):
             {'pump': 3.0, 'valve': 1.0}
         """
         self._require_converged("a forecast")
-        given = ages or {}, covariates or {}
-        random = np.random.default_rng(rng)
-        return forecast(self._solution, at, unit, *given, level, plug_in, random)
+        start = Start(at, unit, ages or {}, covariates or {})
+        return forecast(self._solution, start, level, plug_in, np.random.default_rng(rng))
 
     def expected_events(
         self,
@@ -418,8 +419,8 @@ class Fit(Summarised):
             {'pump': 2.0, 'valve': 2.0}
         """
         self._require_converged("a forecast")
-        given, random = (ages or {}, covariates or {}), np.random.default_rng(rng)
-        return expected_events(self._solution, horizon, at, unit, *given, level, plug_in, random)
+        start, random = Start(at, unit, ages or {}, covariates or {}), np.random.default_rng(rng)
+        return expected_events(self._solution, horizon, start, level, plug_in, random)
 
     def backtest(self, holdout: float = 0.25, *, level: float = 0.9, rng: Seed = 0) -> Backtest:
         """Refit the model without the latest events, and score its forecasts of them.
@@ -551,8 +552,11 @@ def fit(
 
 
 def solved(problem: Problem, estimation: Estimation, *, wald: bool = False) -> Fit:
-    """Make the `Fit` for an estimation's result, with a warning if it did not converge."""
-    if not estimation.converged:
+    """Make the `Fit` for an estimation's result, with a warning if it did not converge.
+
+    A command prints that warning itself, so Python's is raised only outside one.
+    """
+    if not (estimation.converged or IN_COMMAND.get()):
         warnings.warn(for_caller(NOT_CONVERGED), RuntimeWarning, stacklevel=3)
     events, design, intervals, notes, robust = problem
     solution = Solution(events, design, intervals, estimation, robust)

@@ -26,6 +26,12 @@ from carp.version import __version__
 
 FORMAT = 3
 CONTENT = "carp fit"
+# The attributes of a log that a saved fit holds, in the order of the file.
+OF_THE_LOG = (
+    *("types", "units", "duration", "origin", "timezone", "time_unit", "warnings", "accounting"),
+    *("sources", "end", "time", "kind", "unit", "covariates", "time_zero", "unit_covariates"),
+    *("levels", "spells", "columns", "reasons", "once", "terminal"),
+)
 UNSOUND = (  # of a fit that release 0.2.0 saved, and that `fit` would now refuse
     "Some clustered errors of this fit are far too small, as an estimate rests on a single unit. "
     "Fit its log again to see which."
@@ -55,23 +61,23 @@ def write_fit(fit: Stored, path: str | Path) -> None:
         "covariates": design.covariates,
         "regressors": [regressor._asdict() for regressor in design.regressors],
         "columns": [divmod(column, design.types) for column in design.columns],
-        "centres": design.centres.tolist(),
+        "centres": design.centres,
         "effects": "own" if design.own_effects else "all",
         "robust": solution.robust,
         "wald": fit.wald,
         "names": parameter_names(model, design, solution.types),
-        "estimates": _listed(estimation.process.vector()),
-        "covariance": _listed(estimation.covariance),
-        "bootstrap": None if fit.draws is None else _listed(fit.draws),
-        "loglik": _listed(np.array(estimation.loglik)),
-        "converged": bool(estimation.converged),
-        "at_boundary": bool(estimation.at_boundary),
+        "estimates": estimation.process.vector(),
+        "covariance": estimation.covariance,
+        "bootstrap": fit.draws,
+        "loglik": estimation.loglik,
+        "converged": estimation.converged,
+        "at_boundary": estimation.at_boundary,
         "warnings": fit.warnings,
         "events": _events_document(solution.events),
     }
     lines = (
         f"{json.dumps(key)}: {json.dumps(value, ensure_ascii=False, allow_nan=False)}"
-        for key, value in document.items()
+        for key, value in _plain(document).items()
     )
     write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")
 
@@ -158,37 +164,12 @@ def _stored(document: dict[str, Any]) -> Stored:
 
 
 def _events_document(events: EventLog) -> dict[str, Any]:
-    """An event log as plain data for JSON."""
-    return {
-        "types": events.types,
-        "units": events.units,
-        "duration": events.duration,
-        "origin": None if events.origin is None else events.origin.isoformat(),
-        "timezone": events.timezone,
-        "time_unit": events.time_unit,
-        "warnings": events.warnings,
-        "accounting": {reason: int(rows) for reason, rows in events.accounting.items()},
+    """The parts of an event log that are saved."""
+    return {name: getattr(events, name) for name in OF_THE_LOG} | {
+        "origin": events.origin and events.origin.isoformat(),
         "sources": [source._asdict() for source in events.sources],
-        "end": _listed(events.end),
-        "time": events.time.tolist(),
-        "kind": events.kind.tolist(),
-        "unit": events.unit.tolist(),
-        "covariates": _all_listed(events.covariates),
-        "time_zero": _listed(events.time_zero),
-        "unit_covariates": _all_listed(events.unit_covariates),
-        "levels": dict(events.levels),
-        "spells": None if events.spells is None else _spells_document(events.spells),
-        "columns": dict(events.columns),
-        "reasons": dict(events.reasons),
-        "once": events.once,
-        "terminal": events.terminal,
+        "spells": None if events.spells is None else vars(events.spells),
     }
-
-
-def _spells_document(spells: Spells) -> dict[str, Any]:
-    """A log's spells as plain data for JSON."""
-    times = {"start": _listed(spells.start), "stop": _listed(spells.stop)}
-    return {"unit": spells.unit.tolist(), **times, "covariates": _all_listed(spells.covariates)}
 
 
 def _events(stored: dict[str, Any]) -> EventLog:
@@ -196,53 +177,38 @@ def _events(stored: dict[str, Any]) -> EventLog:
     origin = None if stored["origin"] is None else pd.Timestamp(stored["origin"])
     if origin is not None and origin.tzinfo and stored["timezone"]:
         origin = origin.tz_convert(stored["timezone"])
-    return EventLog.from_arrays(
-        stored["types"],
-        _array(stored["time"]),
-        stored["kind"],
-        unit=stored["unit"],
-        units=stored["units"],
-        end=_array(stored["end"]),
-        covariates=_arrays(stored["covariates"]),
-        time_zero=_array(stored["time_zero"]),
-        unit_covariates=_arrays(stored["unit_covariates"]),
-        levels={name: tuple(levels) for name, levels in stored["levels"].items()},
-        spells=stored["spells"] and _spells(stored["spells"]),
-        columns=dict(stored["columns"]),
-        reasons=dict(stored["reasons"]),
-        duration=stored["duration"],
-        once=stored["once"],
-        terminal=stored["terminal"],
-        origin=origin,
-        timezone=stored["timezone"],
-        time_unit=stored["time_unit"],
-        warnings=tuple(stored["warnings"]),
-        accounting=dict(stored["accounting"]),
-        sources=tuple(Source(**source) for source in stored["sources"]),
-    )
+    rebuilt: dict[str, Any] = {
+        **{name: _array(stored[name]) for name in ("time", "end", "time_zero")},
+        **{name: _arrays(stored[name]) for name in ("covariates", "unit_covariates")},
+        **{name: dict(stored[name]) for name in ("columns", "reasons", "accounting")},
+        "levels": {name: tuple(levels) for name, levels in stored["levels"].items()},
+        "spells": stored["spells"] and _spells(stored["spells"]),
+        "origin": origin,
+        "sources": tuple(Source(**source) for source in stored["sources"]),
+    }
+    return EventLog.from_arrays(**({name: stored[name] for name in OF_THE_LOG} | rebuilt))
 
 
 def _spells(stored: dict[str, Any]) -> Spells:
-    """Rebuild the spells from what `_spells_document` wrote."""
+    """Rebuild the spells from what `_events_document` wrote."""
     unit, times = np.array(stored["unit"], dtype=np.intp), (stored["start"], stored["stop"])
     return Spells(unit, _array(times[0]), _array(times[1]), _arrays(stored["covariates"]))
 
 
-def _listed(values: Array) -> Any:
-    """The array as nested lists, with None for each value that is not finite."""
-    cells = values.astype(object)
-    cells[~np.isfinite(values)] = None
-    return cells.tolist()
+def _plain(value: Any) -> Any:
+    """Nested mappings as JSON can hold them: arrays become lists, with None if not finite."""
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.number | np.bool_ | float):
+        cells = np.asarray(value).astype(object)
+        cells[~np.isfinite(value)] = None
+        return cells.tolist()
+    return value
 
 
 def _array(values: Any) -> Values:
     """An array from nested lists, with NaN for each None."""
     return np.array(values, dtype=float)
-
-
-def _all_listed(named: Mapping[str, Array]) -> dict[str, Any]:
-    """Turn each array in a mapping into lists for JSON, with None for what is not finite."""
-    return {name: _listed(values) for name, values in named.items()}
 
 
 def _arrays(named: Mapping[str, Any]) -> dict[str, Values]:

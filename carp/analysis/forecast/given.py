@@ -1,6 +1,7 @@
 """The ages and covariates that a user gives a forecast in place of the log's."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,21 +13,26 @@ from carp.events.names import find_name
 from carp.model.jet import Array
 
 
+class Start(NamedTuple):
+    """Where the user asks a forecast to start. The fields are arguments of `Fit.forecast`."""
+
+    at: Any
+    unit: str | None
+    ages: Mapping[str, float]
+    covariates: Mapping[str, float | str]
+
+
 def with_given(
-    solution: Solution,
-    logged_ages: Array,
-    logged_values: Array,
-    given_ages: Mapping[str, float],
-    given_values: Mapping[str, float | str],
+    solution: Solution, logged_ages: Array, logged_values: Array, start: Start
 ) -> tuple[Array, Array]:
     """One unit's ages and uncentred covariates, with the given ones in place of the log's."""
     design, values = solution.design, logged_values.copy()
-    ages = _replaced(logged_ages.copy(), solution.types, given_ages, "--age")
+    ages = _replaced(logged_ages.copy(), solution.types, start.ages, "--age")
     # A given age moves the type's latest event, and with it the covariates that tell its time.
     for history, j, columns in design.histories(solution.events):
         if history.is_clock and (later := logged_ages[j] - ages[j]):
             values[columns] = history.update(values[None, columns], np.array([[later]]))[0]
-    numbers = _as_numbers(solution, given_values)
+    numbers = _as_numbers(solution, start.covariates)
     return ages, _replaced(values, design.labels(solution.types), numbers, "--given")
 
 

@@ -1,13 +1,12 @@
 """How many events a unit or a whole fleet will have within a horizon."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from carp.analysis.forecast.given import Start
 from carp.analysis.forecast.result import interval_levels, parameter_draws
 from carp.analysis.forecast.state import fleet_at, state_at
 from carp.analysis.forecast.tables import counts_table
@@ -76,10 +75,7 @@ class ExpectedEvents(Summarised):
 def expected_events(
     solution: Solution,
     horizon: float | str,
-    at: Any,
-    unit: str | None,
-    ages: Mapping[str, float],
-    covariates: Mapping[str, float | str],
+    start: Start,
     level: float,
     plug_in: bool,
     rng: np.random.Generator,
@@ -87,12 +83,12 @@ def expected_events(
     """Simulate the counts of events within a horizon. See `Fit.expected_events`."""
     events, levels = solution.events, interval_levels(level)
     length = _length(horizon, events)
-    if unit is not None or len(events.units) == 1:
-        state = state_at(solution, at, unit, ages, covariates)
-    elif ages or covariates:
+    if start.unit is not None or len(events.units) == 1:
+        state = state_at(solution, start)
+    elif start.ages or start.covariates:
         raise InputError("--age and --given describe one unit. Name it with --for-unit.")
     else:
-        state = fleet_at(solution, at)
+        state = fleet_at(solution, start.at)
 
     rows, units = solution.intervals, len(state.unit)
     usual = length * rows.n_events / (rows.stop - rows.start).sum()
@@ -106,8 +102,8 @@ def expected_events(
     futures = int(np.clip(WORK / units / (usual + 1), FEWEST_FUTURES, MOST_FUTURES))
     draws = parameter_draws(solution, futures, plug_in, rng)
     frailties = frailty_draws(solution.process, draws, state.past, units, rng)
-    start = state.ages, state.values - solution.design.centres
-    counts = future_counts(solution.dynamics, draws, frailties, start, length, usual, rng)
+    initial = state.ages, state.values - solution.design.centres
+    counts = future_counts(solution.dynamics, draws, frailties, initial, length, usual, rng)
     if counts is None:
         raise InputError(f"There is no expected count. {RUNS_AWAY} Or give a shorter --horizon.")
 

@@ -1,12 +1,11 @@
 """From any moment: which type comes next, and when each will."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from carp.analysis.forecast.given import Start
 from carp.analysis.forecast.state import State, state_at
 from carp.analysis.forecast.tables import forecast_tables
 from carp.analysis.solution import Solution
@@ -75,18 +74,11 @@ class Forecast(Summarised):
 
 
 def forecast(
-    solution: Solution,
-    at: Any,
-    unit: str | None,
-    ages: Mapping[str, float],
-    covariates: Mapping[str, float | str],
-    level: float,
-    plug_in: bool,
-    rng: np.random.Generator,
+    solution: Solution, start: Start, level: float, plug_in: bool, rng: np.random.Generator
 ) -> Forecast:
     """Forecast the next event of one unit from one moment. See `Fit.forecast`."""
     events, design, levels = solution.events, solution.design, interval_levels(level)
-    state = state_at(solution, at, unit, ages, covariates)
+    state = state_at(solution, start)
     draws = parameter_draws(solution, STRATA, plug_in, rng)
     chances, waits = _simulate(solution, state, draws, levels, rng)
 

@@ -1,12 +1,11 @@
 """Where a forecast starts: a moment in each unit, with its ages and covariates."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from carp.analysis.forecast.given import with_given
+from carp.analysis.forecast.given import Start, with_given
 from carp.analysis.solution import Solution
 from carp.errors import InputError
 from carp.estimation.design import latest_events
@@ -31,19 +30,13 @@ class State(NamedTuple):
     warnings: list[str]
 
 
-def state_at(
-    solution: Solution,
-    at: Any,
-    unit: str | None,
-    given_ages: Mapping[str, float],
-    given_values: Mapping[str, float | str],
-) -> State:
-    """One unit's ages and covariates at time `at`: the log's, except where others are given."""
+def state_at(solution: Solution, start: Start) -> State:
+    """One unit's ages and covariates at the `start`: the log's, except where others are given."""
     events, design = solution.events, solution.design
-    now, index = _moment(events, at, unit)
+    now, index = _moment(events, start.at, start.unit)
     state = _logged_state(solution, np.array([index]), np.array([now]))
     logged = state.values[0]
-    ages, values = with_given(solution, state.ages[0], logged, given_ages, given_values)
+    ages, values = with_given(solution, state.ages[0], logged, start)
     for name, age, is_over in zip(events.types, ages, _over(events, index, now), strict=True):
         if is_over and not np.isnan(age):
             raise InputError(f"{name!r} has had its one event, so it has no --age. Leave that out.")
@@ -57,7 +50,7 @@ def state_at(
     # The log's own event number or elapsed time is nearly always beyond those that were fitted.
     exempt = ~np.isnan(design.initial(events, np.zeros(1))[0]) & (values == logged)
     warnings = _covariate_warnings(solution, values, exempt) + _surprise(solution, state)
-    return state._replace(warnings=warnings + _timing_warnings(events, state, bool(given_ages)))
+    return state._replace(warnings=warnings + _timing_warnings(events, state, bool(start.ages)))
 
 
 def fleet_at(solution: Solution, at: Any) -> State:
@@ -90,7 +83,8 @@ def _logged_state(solution: Solution, unit: Indices, now: Array) -> State:
     """The ages, covariates and past of these units at these times, as the log gives them."""
     events, design, rows = solution.events, solution.design, solution.intervals
     ages, values = design.state(events, unit, now)
-    ages[_over(events, unit, now)] = np.nan
+    over = _over(events, unit, now)
+    ages[over] = np.nan
 
     number = np.full(len(events.units), -1)
     number[unit] = np.arange(len(unit))
@@ -99,7 +93,7 @@ def _logged_state(solution: Solution, unit: Indices, now: Array) -> State:
     # The time since a unit's last whole interval passed without an event, which is evidence too.
     whole, since = rows.stop <= now[rows.unit], now - np.fmin.reduce(ages, axis=1)
     np.maximum.at(since, rows.unit, np.where(whole, rows.stop, rows.start))
-    known = (np.isfinite(ages) | _over(events, unit, now)).all(axis=1)
+    known = (np.isfinite(ages) | over).all(axis=1)
     quiet = Intervals(
         start_age=np.nan_to_num(ages - (now - since)[:, None]).clip(0),
         end_age=np.nan_to_num(ages),

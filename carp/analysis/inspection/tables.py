@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from carp.analysis.cells import simple_table
 from carp.events.ledger import counted, listed
 from carp.events.log import EventLog
 from carp.render.summary import Summary
-from carp.render.tables import Table, heads
 
 UNITS_SHOWN, EVENTS_SHOWN = 5, 3
 _ROLES = {
@@ -40,10 +40,10 @@ def inspection(log: EventLog, *, covariates_named: bool, gaps: bool) -> Summary:
         f"{np.isfinite(log.end).sum():,} have an end of follow-up.",
     )
     roles = _roles(log, covariates_named, gaps or log.inferred.get("gaps", False))
-    columns = Table("", "", "Columns", [heads("Column", "Role", "Why")], roles, "lll")
+    columns = simple_table("", "Columns", ["Column", "Role", "Why"], roles, "lll")
     histories = tuple(_history(log, unit) for unit in range(len(log.units))[:UNITS_SHOWN])
-    header = heads("Unit", "Time zero", "End", "Events")
-    units = Table("", "", "The first units", [header], histories, "llll")
+    header = ["Unit", "Time zero", "End", "Events"]
+    units = simple_table("", "The first units", header, histories, "llll")
     title = f"How carp reads {', '.join(source.name for source in log.sources)}"
     return Summary(title, facts, (columns, units), log.warnings)
 

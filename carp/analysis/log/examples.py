@@ -1,6 +1,7 @@
 """Simulated logs that need no data: made-up geysers, and a made-up fleet."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -20,21 +21,19 @@ def simulate_example(
     *,
     n_units: int = 1,
     types: Sequence[str] = ("A", "B"),
-    copula: str = "gaussian",
-    marginals: str | Sequence[str] = "lognormal",
-    kendall_tau: float | None = None,
     rng: np.random.Generator,
+    **families: Any,
 ) -> EventLog:
     """Simulate made-up geysers, in hours. A longer eruption delays its own geyser's next.
 
     For two, mu = (1, 1.5), scale = (0.25, 0.3) and B = diag(1.5, 1), and durations are uniform on
     (0.05, 0.35) and (0.1, 0.6). Further types repeat these, each pair with mu higher by 0.2. Every
-    pair of types has a tau of 0.4 unless it is given.
+    pair of types has a tau of 0.4 unless it is given. `families` are keywords of `_process`.
     """
     like, pair = np.arange(len(types)) % 2, np.arange(len(types)) // 2
     mu, scale = np.array([1, 1.5])[like] + 0.2 * pair, np.array([0.25, 0.3])[like]
     effects = np.diag(np.array([1.5, 1.0])[like])
-    process = _process(types, copula, marginals, kendall_tau, mu, scale, effects)
+    process = _process(types, mu, scale, effects, **families)
     durations = np.linspace([0.05, 0.1], [0.35, 0.6], 1001).round(4)[:, like]
     own, none = np.eye(len(types), dtype=bool), np.zeros(len(types), dtype=bool)
     dynamics = Dynamics(process, (durations,) * len(types), own, none)
@@ -49,22 +48,21 @@ def simulate_fleet(
     n_units: int,
     *,
     types: Sequence[str] = ("pump", "valve"),
-    copula: str = "gaussian",
     marginals: str | Sequence[str] = "weibull",
-    kendall_tau: float | None = None,
     rng: np.random.Generator,
+    **families: Any,
 ) -> EventLog:
     """Simulate failures of machines that are new at time 0 and followed for 1 to 12 years.
 
     mu is 1, 1.2 and so on, and every scale is 0.4. Every other machine has the finish "plain" in
     place of "coated", which lowers the first type's mu by 0.4 and leaves the others alone.
+    `families` are further keywords of `_process`.
     """
     require_room(n_units, 3 * len(types) + 1)
     order = np.arange(len(types))
     effects = np.where(order == 0, -0.4, 0.0)[:, None]
-    process = _process(
-        types, copula, marginals, kendall_tau, 1 + order / 5, 0.4 + 0 * order, effects
-    )
+    mu, scale = 1 + order / 5, np.full(len(types), 0.4)
+    process = _process(types, mu, scale, effects, marginals=marginals, **families)
     x, ends = np.arange(n_units)[:, None] % 2.0, rng.uniform(1, 12, n_units).round(2)
     never = np.zeros((len(types), 1), dtype=bool)
     dynamics = Dynamics(process, (x,) * len(types), never, np.ones(1, dtype=bool))
@@ -82,12 +80,12 @@ def simulate_fleet(
 
 def _process(
     types: Sequence[str],
-    copula: str,
-    marginals: str | Sequence[str],
-    kendall_tau: float | None,
     mu: Array,
     scale: Array,
     effects: Array,
+    copula: str = "gaussian",
+    marginals: str | Sequence[str] = "lognormal",
+    kendall_tau: float | None = None,
 ) -> Process:
     """The process behind an example, with these families and this Kendall's tau."""
     if not 1 <= len(set(types)) == len(types) <= MOST_TYPES:

@@ -9,7 +9,7 @@ from carp.choices import MarginalName
 from carp.events.log import SIMULATED, EventLog
 from carp.model.jet import Array, Indices
 from carp.model.process import Model, Process
-from carp.model.simulation import draw_event
+from carp.model.simulation import simulate
 from carp.study.validation.departures import DEPARTURES, Departure
 
 MU, SCALE = (1.0, 1.5, 1.2), (0.25, 0.3, 0.35)
@@ -68,13 +68,9 @@ class Case:
 
         Return their times from now and their types, each with a row for each series.
         """
-        process, steps = self.process, []
-        for _ in range(events):
-            wait, kind = draw_event(process, ages, ages[:, :0], rng)
-            ages = np.where(kind[:, None] == np.arange(self.types), 0.0, ages + wait[:, None])
-            steps.append((wait, kind))
-        waits, kinds = (np.column_stack(column) for column in zip(*steps, strict=True))
-        return waits.cumsum(axis=1), kinds
+        no_covariates = np.empty((len(ages), events + 1, 0, self.types))
+        drawn = simulate(self.process, rng, no_covariates, first_ages=ages)
+        return drawn.time, drawn.kind
 
 
 POWER = Case("lognormal", 0.5, 1000)

@@ -24,7 +24,7 @@ class Departure:
     """A series or a fleet, followed from new. Every log has a covariate `x` with no effect.
 
     Attributes:
-        name: That of the case.
+        name: The name of the case in the table of results.
         units: The number of units.
         hours: The mean follow-up. In a fleet it varies uniformly by half of this either way.
         marginal: The family of both types' gaps.
@@ -33,7 +33,7 @@ class Departure:
         cycle: The amplitude of a daily cycle in the log gap.
         step: The step to which times are rounded, in hours.
         treated: If not 0, `x` marks this number of units, and errors are clustered by unit.
-        covariates: Those of the analysis.
+        covariates: The covariates with which the log is analysed.
     """
 
     name: str

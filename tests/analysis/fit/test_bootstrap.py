@@ -7,7 +7,7 @@ from rich.console import Console
 
 import carp
 from carp.inference import bootstrap
-from carp.render import progress
+from carp.render import tally
 
 
 @pytest.mark.parametrize("censored", [False, True])
@@ -61,7 +61,7 @@ def test_the_progress_bar_shows_only_in_a_terminal(example, monkeypatch, termina
     screen = io.StringIO()
     console = Console(file=screen, force_terminal=terminal, force_interactive=terminal)
     monkeypatch.setenv("TERM", "xterm")
-    monkeypatch.setattr(progress, "Console", lambda stderr: console)
+    monkeypatch.setattr(tally, "Console", lambda stderr: console)
     carp.fit(example(150)).bootstrap(20, rng=1)
     assert ("Bootstrap" in screen.getvalue()) == terminal
 

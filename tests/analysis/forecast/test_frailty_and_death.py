@@ -209,7 +209,9 @@ def test_frailties_follow_the_parameters_as_exact_posteriors_do():
     solution = fitted(log, frailty=True)._solution
     draws, rows = solution.uncertainty.draws(200, rng), solution.intervals
     drawn = Process.from_vector(solution.process.model, draws)
-    exact = np.array([posterior(drawn[k], rows, 15, 41).draw(rng) for k in range(200)])
+    exact = np.array(
+        [posterior(drawn[k], rows, 15, 41).quantile(rng.random(15)) for k in range(200)]
+    )
     ours = frailty_draws(solution.process, draws, rows, 15, rng).T
     right, rate = (np.exp(-drawn.mu - drawn.loadings * z).sum(axis=1) for z in (exact, ours))
     assert rate.mean() == pytest.approx(right.mean(), rel=0.03)
