@@ -1,6 +1,5 @@
 """From checked rows to the log: its units, the period kept, and where each covariate holds."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +9,7 @@ import pandas as pd
 from carp.errors import InputError
 from carp.events.axis import Axis
 from carp.events.columns.covariates import Covariates
-from carp.events.columns.layout import Tables
+from carp.events.columns.layout import Layout
 from carp.events.follow_up import FollowUp
 from carp.events.log import EventLog, constant_in_units
 from carp.events.options import Options
@@ -28,7 +27,7 @@ def assemble(
     followed: FollowUp,
     axis: Axis,
     options: Options,
-    **details: Any,
+    tables: list[Layout],
 ) -> EventLog:
     """`marks` are the covariates of the `events`, and `covariates` those of all `rows`."""
     first, last = (
@@ -83,7 +82,7 @@ def assemble(
         levels=covariates.levels,
         once=options.once,
         terminal=options.terminal if options.terminal in types else None,
-        **details,
+        **_columns_read(tables),
     )
     # The rows without events may show that a covariate varies where the events do not.
     log = replace(log, unit_covariates={name: log.unit_covariates[name] for name in constant})
@@ -102,16 +101,16 @@ def _are_unbroken(spells: Spells, time_zero: Values) -> bool:
     return bool((spells.start == previous).all())
 
 
-def columns_read(layouts: Tables) -> Mapping[str, Any]:
+def _columns_read(tables: list[Layout]) -> dict[str, Any]:
     """The `columns`, `reasons` and `inferred` options of a log."""
     roles: dict[str, dict[str, None]] = {}
-    for table, layout in layouts:
-        ignored = [column for column in table.cells if column not in layout.taken]
-        for role, columns in {**layout.roles, "ignored": ignored + table.unread}.items():
+    for table in tables:
+        ignored = [column for column in table.cells if column not in table.taken]
+        for role, columns in {**table.roles, "ignored": ignored + table.unread}.items():
             roles.setdefault(role, {}).update(dict.fromkeys(columns))
     ignored = list(roles.pop("ignored"))
     found = {role: list(x) if len(x) > 1 else next(iter(x)) for role, x in roles.items()}
-    findings = [layout.found for _, layout in layouts if layout.time]
+    findings = [table.found for table in tables if table.time]
     reasons = {
         _ROLES.get(option, option.removesuffix("_column")): "a guess" if x.undo else x.reason
         for option, x in findings[0].items()

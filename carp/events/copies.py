@@ -4,14 +4,12 @@ import numpy as np
 import pandas as pd
 
 from carp.errors import InputError
-from carp.events.ledger import Ledger, counted
+from carp.events.ledger import Ledger, counted, place_of
 from carp.events.limits import check_size
 from carp.events.options import Options
 
 
-def with_like_units(
-    rows: pd.DataFrame, names: list[str], options: Options, ledger: Ledger
-) -> pd.DataFrame:
+def with_like_units(rows: pd.DataFrame, options: Options, ledger: Ledger) -> pd.DataFrame:
     """The rows with a unit for each one that a `--count` stands for: "7", "7 (2)", "7 (3)"..."""
     if "count" not in rows:
         return rows
@@ -20,7 +18,7 @@ def with_like_units(
     is_whole_unit &= ~rows["event"] | (options.unit == ["row"])
     if len(wrong := rows[(count != 1) & ~is_whole_unit]):
         raise InputError(
-            f"{names[wrong['table'].iloc[0]]}, row {wrong['row'].iloc[0]}: --count is not 1, but "
+            f"{place_of(wrong)}: --count is not 1, but "
             "only a unit's one row, with no event, can stand for several units. If each row is a "
             "lifetime, give --unit row."
         )

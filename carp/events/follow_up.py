@@ -9,10 +9,9 @@ import pandas as pd
 
 from carp.errors import InputError
 from carp.events.axis import Axis, is_short_number
-from carp.events.cells.text_type import TEXT
-from carp.events.columns.layout import Tables
-from carp.events.files.table import as_labels
-from carp.events.ledger import Ledger, counted, listed, quoted
+from carp.events.cells.text import TEXT, as_labels
+from carp.events.columns.layout import Layout
+from carp.events.ledger import Ledger, counted, place_of, quoted
 from carp.events.names import SECONDS
 from carp.events.options import Options
 from carp.events.questions import Question, Reading
@@ -39,7 +38,7 @@ class FollowUp:
 def follow_units(
     rows: pd.DataFrame,
     values: pd.DataFrame,
-    tables: Tables,
+    layout: Layout,
     axis: Axis,
     options: Options,
     ledger: Ledger,
@@ -55,11 +54,11 @@ def follow_units(
     if extra := sorted(set(named) - set(present)):
         ledger.warn(
             f"{counted(len(extra), 'unit')} with no row in the log were taken to have had no "
-            f"events: {listed(map(repr, extra), len(extra))}."
+            f"events: {quoted(extra, 5)}."
         )
     units = pd.Index(in_natural_order([*present, *extra]), dtype=TEXT)
     rows = rows.assign(number=units.get_indexer(rows["unit"]))
-    history = _History(rows, units, tables, axis)
+    history = _History(rows, units, axis)
     zero, end = (history.bound(role, given.get(role, np.nan)) for role in ("time_zero", "end"))
     history.doubt_far_ends(end, options)
 
@@ -76,7 +75,7 @@ def follow_units(
     )
     spells = None
     if "start" in rows:
-        spells, entry = history.spells(values, end, options)
+        spells, entry = history.spells(values, end, layout, options)
         history.refuse(
             rows["start"] < zero[rows["number"]],
             "{place} starts before its unit's --time-zero. Give an earlier one, or none.",
@@ -98,7 +97,7 @@ def follow_units(
         )
     if ("end" in rows or rows["time"].isna().any()) and len(endless := units[np.isnan(end)]):
         ledger.warn(
-            f"No end is given for unit {listed(map(repr, endless), len(endless))}. The follow-up "
+            f"No end is given for unit {quoted(endless, 5)}. The follow-up "
             "of each was taken to stop at its last event, and one without events was left out. "
             + (
                 "If they were still being followed when the data were taken, give that time with "
@@ -125,9 +124,9 @@ def _by_unit(
             return axis.locate(value, flag, options.day_first)
         except InputError as error:
             raise InputError(f"{error} No column has that name either.") from None
+    times = pd.Series(value)
     counts_rows = isinstance(value, pd.Series) and value.index.name is None
-    times = pd.Series(value if isinstance(value, pd.Series) else dict(value))
-    counts_rows = counts_rows and times.index.equals(pd.RangeIndex(len(times)))
+    counts_rows &= times.index.equals(pd.RangeIndex(len(times)))
     labels = times.index.map(lambda x: "/".join(map(str, x)) if isinstance(x, tuple) else x)
     times.index = as_labels(pd.Series(labels)).replace({"1": ""} if units == [""] else {})
     times = pd.Series(axis.locate_all(times, flag, options.day_first), times.index)
@@ -149,7 +148,6 @@ class _History:
 
     rows: pd.DataFrame
     units: pd.Index
-    tables: Tables
     axis: Axis
 
     def each(self, rows: pd.DataFrame, column: str, how: str) -> Values:
@@ -157,16 +155,12 @@ class _History:
         found = rows[column].groupby(rows["number"]).agg(how)
         return found.reindex(range(len(self.units))).to_numpy(float)
 
-    def place(self, rows: pd.DataFrame) -> str:
-        """The file and number of the first of these rows."""
-        return f"{self.tables[rows['table'].iloc[0]][0].name}, row {rows['row'].iloc[0]}"
-
     def refuse(self, wrong: pd.Series, message: str) -> None:
         """Raise the message, with the `place` and `time` of a wrong row, if there is one."""
         if wrong.any():
             rows = self.rows[wrong].sort_values("time", ascending=False)
             time = self.axis.label(rows["time"].iloc[0])
-            raise InputError(message.format(place=self.place(rows), time=time))
+            raise InputError(message.format(place=place_of(rows), time=time))
 
     def bound(self, role: str, given: float | pd.Series) -> Values:
         """Each unit's time zero or end, from its rows or else as an option gives it."""
@@ -197,7 +191,9 @@ class _History:
                 [Reading("the data were taken at the latest time in them", {"until": latest})],
             )
 
-    def spells(self, values: pd.DataFrame, end: Values, options: Options) -> tuple[Spells, Values]:
+    def spells(
+        self, values: pd.DataFrame, end: Values, layout: Layout, options: Options
+    ) -> tuple[Spells, Values]:
         """The rows' intervals, and each unit's first start."""
         rows = self.rows
         self.refuse(
@@ -213,7 +209,7 @@ class _History:
         previous = np.roll(stop, 1)
         start = np.where(follows & np.isclose(start, previous, rtol=1e-12, atol=0), previous, start)
         if (overlap := follows & (start < previous)).any():
-            raise self._overlap(lasting, int(overlap.argmax()), options)
+            raise self._overlap(lasting, int(overlap.argmax()), layout, options)
 
         # An --end after a unit's last row prolongs the follow-up, with no row to give covariates.
         last = self.each(rows, "time", "max")
@@ -228,16 +224,17 @@ class _History:
         }
         return Spells(unit[order], start[order], stop[order], held), self.each(rows, "start", "min")
 
-    def _overlap(self, lasting: pd.DataFrame, position: int, options: Options) -> InputError:
+    def _overlap(
+        self, lasting: pd.DataFrame, position: int, layout: Layout, options: Options
+    ) -> InputError:
         """The error for two intervals that overlap, with any reading under which they may."""
-        earlier, later = (self.place(lasting.iloc[[i]]) for i in (position - 1, position))
+        earlier, later = (place_of(lasting.iloc[[i]]) for i in (position - 1, position))
         text = f"{later} starts before {earlier} stops, in the same unit."
         by_type = lasting.groupby(["number", "type"], observed=True)
         entry = by_type["start"].min()
         apart = not (lasting["start"] < by_type["time"].shift()).any()
-        layout = self.tables[0][1]
-        stops: dict[str, Any] = {"start_column": "none", "time_column": layout.time[0]}
-        stops["ignore"] = [*options.ignore, layout.start]
+        ignored = [*options.ignore, layout.start]
+        stops = {"start_column": "none", "time_column": layout.time[0], "ignore": ignored}
         if (lasting["start"] == 0).all() and self.axis.origin is None:
             gaps = Reading(
                 "each row's clock starts again, so it holds a gap", {**stops, "gaps": True}

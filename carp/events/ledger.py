@@ -31,10 +31,6 @@ class Ledger:
     def warn(self, message: str) -> None:
         self.warnings.append(message)
 
-    def accounting(self, events: int) -> dict[str, int]:
-        """The rows read, and then the same rows by what became of them."""
-        return {"rows read": self.rows_read, "events": events, **self.left_out}
-
 
 def counted(count: int, noun: str) -> str:
     """A count with its noun: "1 row", "1,200 rows"."""
@@ -47,10 +43,10 @@ def listed(items: Iterable[object], total: int, *, limit: int = 5, separator: st
     return f"{text} and {total - limit:,} more" if total > limit else text
 
 
-def quoted(names: Iterable[str]) -> str:
+def quoted(names: Iterable[str], limit: int = 30) -> str:
     """Names in quotes, for a message."""
     names = list(names)
-    return listed(map(repr, names), len(names), limit=30)
+    return listed(map(repr, names), len(names), limit=limit)
 
 
 def cited(cells: pd.Series) -> str:
@@ -60,3 +56,9 @@ def cited(cells: pd.Series) -> str:
         for row, cell in cells.head().items()
     )
     return listed(examples, len(cells))
+
+
+def place_of(rows: pd.DataFrame) -> str:
+    """The file and the number of the first of these rows of a log."""
+    first = rows.iloc[0]
+    return f"{first['file']}, row {first['row']}"

@@ -1,5 +1,8 @@
 """Limits of size, far above any real log, so that a wrong file fails fast and not out of memory."""
 
+import io
+from typing import Any
+
 from carp.errors import InputError
 
 LIMITS = {
@@ -12,6 +15,7 @@ LIMITS = {
 
 def check_size(name: str, **sizes: int) -> None:
     """Refuse an input that has more bytes (once unpacked), rows, columns or cells than allowed."""
+    sizes["cells"] = sizes.get("rows", 0) * sizes.get("columns", 0)
     for measure, size in sizes.items():
         if size > LIMITS[measure]:
             raise InputError(
@@ -20,6 +24,11 @@ def check_size(name: str, **sizes: int) -> None:
             )
 
 
-def check_shape(name: str, rows: int, columns: int) -> None:
-    """Refuse a table that has more rows, columns or cells than allowed."""
-    check_size(name, rows=rows, columns=columns, cells=rows * columns)
+def read_stream(name: str, stream: Any) -> bytes:
+    """Read a stream to its end and close it, stopping with an error if it exceeds the limit."""
+    buffer = io.BytesIO()
+    with stream:
+        while block := stream.read(2**22):
+            buffer.write(block)
+            check_size(name, bytes=buffer.tell())
+    return buffer.getvalue()

@@ -13,9 +13,8 @@ from carp.errors import InputError
 from carp.events.axis import Axis
 from carp.events.ledger import quoted
 from carp.events.names import find_name
-from carp.events.once import final_times, once_types
 from carp.events.terms import Indices, Spells, Term, Values, logged
-from carp.events.units import for_each_unit, number_units
+from carp.events.units import final_times, for_each_unit, number_units, once_types
 from carp.keywords import for_caller
 from carp.model.history import HISTORY_NAMES
 

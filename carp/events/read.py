@@ -10,15 +10,15 @@ import numpy as np
 import pandas as pd
 
 from carp.choices import MergeRule, TimeUnit
-from carp.events.assemble import assemble, columns_read
-from carp.events.cells.text_type import TEXT
+from carp.events.assemble import assemble
+from carp.events.cells.text import TEXT
 from carp.events.checks import period
 from carp.events.checks.outages import handle_outages
 from carp.events.checks.repeats import drop_repeats
 from carp.events.columns.covariates import read_covariates
 from carp.events.columns.event_durations import warn_of_overlong_durations
 from carp.events.columns.event_types import check_types, choose_types, warn_of_slips
-from carp.events.columns.layout import Tables
+from carp.events.columns.layout import Layout
 from carp.events.copies import with_like_units, with_terminal_events
 from carp.events.files.download import public_name
 from carp.events.files.table import Table
@@ -26,7 +26,7 @@ from carp.events.follow_up import follow_units
 from carp.events.ledger import Ledger, quoted
 from carp.events.log import EventLog
 from carp.events.options import Options
-from carp.events.questions import Question, Trial, completed, keywords
+from carp.events.questions import Question, Trial, completed
 from carp.events.rows import read_rows, read_units
 from carp.events.sources import load_tables
 from carp.events.tables import Loaded, arrange
@@ -168,42 +168,45 @@ def read_events(
         log, ledger = attempt({})
     except Question as question:
         asked = completed(question, lambda further: _judged(*attempt(further)))
-        asked.spell = partial(_call, _shown([source, *more])[1:-1], _as_given(given))
+        defaults = read_events.__kwdefaults__ or {}
+        typed = {key: _shown(x) for key, x in given.items() if x is not defaults[key]}
+        asked.spell = partial(_call, _shown([source, *more])[1:-1], typed)
         raise asked from None
-    warnings, accounting = tuple(dict.fromkeys(ledger.warnings)), ledger.accounting(len(log))
+    warnings = tuple(dict.fromkeys(ledger.warnings))
+    accounting = {"rows read": ledger.rows_read, "events": len(log), **ledger.left_out}
     return replace(log, sources=tuple(sources), warnings=warnings, accounting=accounting)
 
 
-def _read(layouts: Tables, options: Options, ledger: Ledger) -> EventLog:
+def _read(tables: list[Layout], options: Options, ledger: Ledger) -> EventLog:
     """The log in tables whose columns have their roles."""
-    names = [table.name for table, _ in layouts]
-    parts = [read_rows(*pair, options, ledger) for pair in layouts if pair[1].time]
-    parts += [read_units(*pair, parts, options, ledger) for pair in layouts[len(parts) :]]
+    names = [table.name for table in tables]
+    parts = [read_rows(table, options, ledger) for table in tables if table.time]
+    parts += [read_units(table, parts, options, ledger) for table in tables if not table.time]
     rows, axis = period.join(parts, names, options)
-    rows = with_like_units(rows, names, options, ledger)
+    rows = with_like_units(rows, options, ledger)
     rows = with_terminal_events(rows, options.terminal, ledger)
 
-    named_by_file = {table.label for table, layout in layouts if layout.kind is None}
+    named_by_file = {table.label for table in tables if table.kind is None}
     types = choose_types(rows[rows["event"]], options, named_by_file, ledger)
     rows["event"] = rows.index.isin(types.index)
-    rows, axis = period.place(rows, axis, names, options, ledger)
+    rows, axis = period.place(rows, axis, options, ledger)
     events = rows[rows["event"]].assign(type=types)
     if not options.types:
         events["type"] = events["type"].cat.remove_unused_categories()
         if absent := [x for x in types.cat.categories if x not in events["type"].cat.categories]:
             ledger.warn(f"No {quoted(absent)} falls between --from and --until, so it is no type.")
-    check_types(events["type"], names, one_column=all(x.kind for _, x in layouts if x.time))
-    warn_of_slips(events, names, ledger)
+    check_types(events["type"], names, one_column=all(x.kind for x in tables if x.time))
+    warn_of_slips(events, ledger)
 
     # Without a time zero or a row that ends it, a unit is no more than its events.
     if options.time_zero is None:
         rows = rows[rows["event"] | rows["closes"] | rows["censored"]]
     rows = rows.assign(type=types.astype(TEXT).reindex(rows.index).fillna(rows["type"]))
-    covariates = read_covariates(rows, layouts, axis, options, ledger)
-    followed = follow_units(rows, covariates.values, layouts, axis, options, ledger)
-    events, marks = drop_repeats(events, covariates, layouts, options, ledger)
+    covariates = read_covariates(rows, tables, axis, options, ledger)
+    followed = follow_units(rows, covariates.values, tables[0], axis, options, ledger)
+    marks = drop_repeats(events, covariates, tables, options, ledger)
     log = assemble(
-        events, marks, rows, covariates, followed, axis, options, **columns_read(layouts)
+        events.loc[marks.index], marks, rows, covariates, followed, axis, options, tables
     )
     warn_of_overlong_durations(log, ledger)
     return handle_outages(log, options, ledger)
@@ -219,17 +222,11 @@ def _judged(log: EventLog, ledger: Ledger) -> Trial:
     return fewest >= _FEWEST_EVENTS, ledger.guesses
 
 
-def _as_given(options: Mapping[str, Any]) -> dict[str, str]:
-    """The keywords of a call, without those left at their defaults."""
-    defaults = read_events.__kwdefaults__ or {}
-    return {key: _shown(x) for key, x in options.items() if x is not defaults[key]}
-
-
 def _call(sources: str, given: Mapping[str, str], further: Mapping[str, Any]) -> str:
     """The call of `read_events` with further keywords, as Python code."""
     kept = [f"{key}={text}" for key, text in given.items() if key not in further]
-    added = keywords({key: value for key, value in further.items() if value is not None})
-    return f"carp.read_events({', '.join(filter(None, [sources, *kept, added]))})"
+    added = [f"{key}={value!r}" for key, value in further.items() if value is not None]
+    return f"carp.read_events({', '.join([sources, *kept, *added])})"
 
 
 def _shown(value: Any) -> str:

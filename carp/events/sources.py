@@ -17,13 +17,12 @@ from carp.events.files.decoding import decode
 from carp.events.files.delimited import split_text
 from carp.events.files.download import download, public_name
 from carp.events.files.geysertimes import mend_comments
-from carp.events.files.r_data import is_r_data, read_r_data
-from carp.events.files.statistical import read_statistical_file
+from carp.events.files.statistical import R_DATA, read_r_data, read_statistical_file
 from carp.events.files.table import Table, from_frame, from_grid, holds
 from carp.events.files.unpack import unpack
-from carp.events.files.workbook import is_workbook, read_sheets
+from carp.events.files.workbook import WORKBOOK, read_sheets
 from carp.events.ledger import Ledger, quoted
-from carp.events.limits import LIMITS, check_size
+from carp.events.limits import check_size, read_stream
 from carp.events.log import Source
 from carp.events.names import type_named_by, unit_in
 from carp.events.options import Options
@@ -42,8 +41,8 @@ def load_tables(given: Any, options: Options, ledger: Ledger) -> tuple[list[Tabl
             content = _fingerprint(found[0].cells)
         else:
             name, content, found = _load(os.fsdecode(source), options, ledger)
-        for table in found:
-            if label is not None:
+        if label is not None:
+            for table in found:
                 table.label, table.labelled = label, True
         tables += found
         check_size("The log", rows=sum(len(table.cells) for table in tables))
@@ -120,12 +119,9 @@ def _read_file(name: str) -> bytes:
         if path.is_dir():
             raise InputError(f"{name} is a folder. Name the files in it.")
         check_size(name, bytes=path.stat().st_size)
-        with path.open("rb") as file:
-            content = file.read(LIMITS["bytes"] + 1)  # a pipe has no size to ask for
+        return read_stream(name, path.open("rb"))  # a pipe has no size to ask for
     except OSError as error:
         raise InputError(f"{name} cannot be read: {error.strerror}. Check the path.") from error
-    check_size(name, bytes=len(content))
-    return content
 
 
 def _parse(name: str, content: bytes, options: Options, ledger: Ledger) -> list[Table]:
@@ -133,11 +129,11 @@ def _parse(name: str, content: bytes, options: Options, ledger: Ledger) -> list[
     label = type_named_by(unquote(name) if "://" in name else name)
     if content.startswith((b"PAR1", b"ARROW1")):
         return [from_frame(name, read_arrow_file(name, content), label)]
-    if is_r_data(content):
+    if re.match(R_DATA, content):
         return [read_r_data(name, content, label, options.sheet)]
     if table := read_statistical_file(name, content, label):
         return [table]
-    if is_workbook(content):
+    if content.startswith(WORKBOOK):
         return _choose_sheets(
             name, read_sheets(name, content, options.sheet, ledger), options, ledger
         )

@@ -2,22 +2,28 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from fnmatch import fnmatchcase
 from typing import Any, NamedTuple
 
 from carp.errors import InputError
-from carp.events import shapes
-from carp.events.columns.layout import Layout, Tables
+from carp.events.cells.text import is_missing
+from carp.events.columns.date_and_clock import carry_down
+from carp.events.columns.layout import Layout
 from carp.events.conventions import is_end_name, is_start_name, unit_columns
 from carp.events.doubts.review import review
 from carp.events.files.geysertimes import primary_reports
 from carp.events.files.table import Table
 from carp.events.ledger import Ledger, quoted
 from carp.events.log import SIMULATED
+from carp.events.names import find_name, folded
 from carp.events.options import Options
 from carp.events.questions import Question, Reading
 from carp.events.roles.case import Case, Setting
 from carp.events.roles.settle import settle
 from carp.events.roles.survey import Survey
+from carp.events.roles.time_names import named_time
+
+ROW = "row"  # `--unit row` makes each row a unit
 
 
 class Loaded(NamedTuple):
@@ -38,30 +44,29 @@ class Loaded(NamedTuple):
 
 def arrange(
     loaded: Loaded, options: Options, ledger: Ledger, *, on_trial: bool
-) -> tuple[Tables, Options]:
+) -> tuple[list[Layout], Options]:
     """The tables with their layouts, those of units last; and the options that they complete."""
     if not options.unit and (loaded.units or options.wide):
-        options = options.but(unit=shapes.joining_column(loaded.events[0], loaded.units))
+        options = options.but(unit=_joining_column(loaded.events[0], loaded.units))
     events, units = _reshaped(loaded, options, ledger)
     described, times = [], []
     for survey in (Survey(table, options) for table in units):
         times += [str(x) for x in survey.columns if x.is_measure and x not in options.unit]
         options = _with_named_bounds(options, times)
-        described.append((survey.table, _unit_layout(survey, options)))
-    layouts: list[tuple[Table, Layout]] = []
+        described.append(_unit_layout(survey, options))
+    layouts: list[Layout] = []
     setting = Setting(not events[1:], loaded.told_follow_up, times, on_trial)
     for number, table in enumerate(events):
-        if (key := (number, table.name, *table.cells)) not in loaded.surveys:
-            loaded.surveys[key] = Survey(
-                replace(table, cells=table.cells.copy(deep=False)), options
-            )
+        key = (number, table.name, *table.cells)
+        survey = loaded.surveys[key] = loaded.surveys.get(key) or Survey(table, options)
+        survey.table = table  # as this attempt has prepared it
         told = options.but(time_column=table.cells.columns[0]) if options.wide else options
-        case = settle(Case(loaded.surveys[key], told, setting, {}))
+        case = settle(Case(survey, told, setting, {}))
         review(case, ledger)
-        layouts.append((table, case))
+        layouts.append(case)
 
-    unit = max(layout.unit for _, layout in layouts)
-    if any(x.unit != unit and set(unit) <= set(table.cells) for table, x in layouts):
+    unit = max(layout.unit for layout in layouts)
+    if any(x.unit != unit and set(unit) <= set(x.cells) for x in layouts):
         readings = (
             Reading("it does so in all", {"unit": list(unit)}),
             Reading("all rows are one series", {"unit": ["none"]}),
@@ -73,15 +78,15 @@ def arrange(
 def _reshaped(loaded: Loaded, options: Options, ledger: Ledger) -> tuple[list[Table], list[Table]]:
     """The tables of events and those of units, with their rows counted in the ledger."""
     events: list[Table] = []
-    units = [shapes.prepared(table, options, ledger) for table in loaded.units]
+    units = [_prepared(table, options, ledger) for table in loaded.units]
     for number, table in enumerate(loaded.events, start=1):
-        table = shapes.prepared(table, options, ledger, f"{number}/" if loaded.events[1:] else "")
+        table = _prepared(table, options, ledger, f"{number}/" if loaded.events[1:] else "")
         if "data" in table.cells and "simulated" in set(table.sample("data")):
             ledger.warn(SIMULATED)  # carp marks each row that it simulates in this way
         for reason, count in table.left_out.items():
             ledger.rows_read += count
             ledger.drop(reason, count)
-        parts, rest = shapes.split(table, options)
+        parts, rest = _split(table, options)
         events, units = events + parts, units + rest
     ledger.rows_read += sum(len(table.cells) for table in events + units)
     events = [primary_reports(table, options, ledger) for table in events]
@@ -102,11 +107,79 @@ def _with_named_bounds(options: Options, columns: list[Any]) -> Options:
 def _unit_layout(survey: Survey, options: Options) -> Layout:
     """The roles in a table of units: the unit, and any time zero and end."""
     table = survey.table
-    unit = shapes.unit_key(table, options) or unit_columns(table.cells)[:1]
+    unit = _unit_key(table, options) or unit_columns(table.cells)[:1]
     if len(unit) != len(options.unit):
         raise InputError(
             f"{table.name} has no column {quoted(options.unit)} to join it on. Give the units' "
             f"column the same name in both tables; its columns are {quoted(table.cells)}."
         )
     end, time_zero = survey.find(options.end), survey.find(options.time_zero)
-    return Layout(unit=tuple(unit), end=end, time_zero=time_zero, decimal=survey.decimal)
+    return Layout(
+        **vars(table), unit=tuple(unit), end=end, time_zero=time_zero, decimal=survey.decimal
+    )
+
+
+def _prepared(table: Table, options: Options, ledger: Ledger, prefix: str = "") -> Table:
+    """A copy of a table with `--missing` values emptied, and with a unit in every row.
+
+    `prefix` tells this table's rows from another's, where each row is a unit.
+    """
+    table = replace(table, cells=table.cells.copy(deep=False))
+    cells, units = table.cells, _unit_key(table, options)
+    if options.unit == [ROW] and not units:
+        cells[ROW] = prefix + cells.index.astype(str)
+    unknown = set(map(folded, options.missing))
+    for column in cells.columns.difference([*units, ROW]) if unknown else ():
+        text = table.text(column)
+        chosen = text.isin([x for x in text.unique() if folded(x) in unknown])
+        cells[column] = cells[column].mask(chosen, "" if cells[column].dtype.kind == "O" else None)
+    for column in units:
+        carry_down(table, column, ledger)
+    return table
+
+
+def _unit_key(table: Table, options: Options) -> list[str]:
+    """The columns that `--unit` names, or else the one with a unit's name."""
+    if not options.unit:
+        return unit_columns(table.cells)[:1]
+    return [column for name in options.unit if (column := find_name(name, table.cells))]
+
+
+def _split(table: Table, options: Options) -> tuple[list[Table], list[Table]]:
+    """A table for each of several columns of times; and with `--wide`, the rest as a unit table."""
+    columns = {} if table.labelled else _columns_by_type(table, options)
+    for pattern in options.wide:
+        matching = [x for x in table.cells if fnmatchcase(x.casefold(), pattern.casefold())]
+        label = table.label if table.labelled else "event"
+        columns |= dict.fromkeys(matching or [table.column(pattern, "--wide")], label)
+    parts = []
+    for column, label in columns.items():
+        cells = table.cells.loc[
+            ~is_missing(table.text(column)), [column, *_unit_key(table, options)]
+        ]
+        if len(cells):
+            parts.append(Table(f"{table.name} [{column}]", cells, label, labelled=True))
+    rest = [replace(table, cells=table.cells.drop(columns=list(columns)))] if options.wide else []
+    return parts or [table], rest
+
+
+def _columns_by_type(table: Table, options: Options) -> dict[str, str]:
+    """The type of each column, where each of `--types` has a column of times and no other does."""
+    found = {x: name for name in options.types if (x := find_name(name, table.cells))}
+    if len(found) < max(len(options.types), 2) or options.time_column or options.date_column:
+        return {}
+    columns = Survey(table, options).columns
+    ticks = any(not x.is_measure or x.levels <= 2 for x in columns if x in found)
+    return {} if ticks or named_time([x for x in columns if x not in found]) else found
+
+
+def _joining_column(events: Table, units: Sequence[Table]) -> list[str]:
+    """The column of units where no option names it: one that a `--unit-table` shares, or ROW."""
+    shared = [x for x in events.cells for table in units if find_name(x, table.cells)]
+    key = unit_columns(shared) or (shared if len(shared) == 1 else unit_columns(events.cells))
+    if units and not key:
+        raise InputError(
+            f"No column clearly joins {events.name} to {units[0].name}. Name the one that holds "
+            f"the units with --unit; the columns are {quoted(events.cells)}."
+        )
+    return key[:1] or [ROW]

@@ -4,13 +4,8 @@ import numpy as np
 import pandas as pd
 
 from carp.errors import InputError
-from carp.events.cells.text_type import TEXT, contains, matches
+from carp.events.cells.text import TEXT, matches, plain
 from carp.events.ledger import cited
-
-_MISSING = (
-    r"(?i)|-+|\?+|\.[a-z_]?|\x{2013}|\x{2014}|<?na>?|n/a|n\.a\.|nan|nat|null|none|missing|unknown"
-    r"|#(n/a|div/0!|value!|ref!|num!|name\?|null!)"
-)
 
 
 def _pattern(mark: str, thousands: str) -> str:
@@ -20,19 +15,6 @@ def _pattern(mark: str, thousands: str) -> str:
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-
-
-def is_missing(cells: pd.Series) -> pd.Series:
-    """Which cells say that there is no value."""
-    return matches(cells, _MISSING) if cells.dtype == TEXT else cells.isna()
-
-
-def plain(cells: pd.Series) -> pd.Series:
-    """Text with ASCII for its full-width digits, no-break spaces and minus signs."""
-    foreign = contains(cells, "[^[:ascii:]]")
-    if not foreign.any():
-        return cells
-    return cells.mask(foreign, cells[foreign].str.normalize("NFKC").str.replace("\u2212", "-"))
 
 
 def looks_numeric(cells: pd.Series) -> pd.Series:

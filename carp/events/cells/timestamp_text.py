@@ -15,8 +15,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from carp.errors import InputError
-from carp.events.cells.number_text import plain
-from carp.events.cells.text_type import TEXT, contains
+from carp.events.cells.text import TEXT, contains, plain
 from carp.events.ledger import cited
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")

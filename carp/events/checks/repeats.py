@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from carp.events.columns.covariates import Covariates
-from carp.events.columns.layout import Tables
+from carp.events.columns.layout import Layout
 from carp.events.conventions import is_identifier
 from carp.events.files.table import holds
 from carp.events.ledger import Ledger, counted, listed, quoted
@@ -18,11 +18,11 @@ _IDENTITY = ["unit", "time", "type"]
 def drop_repeats(
     events: pd.DataFrame,
     covariates: Covariates,
-    tables: Tables,
+    tables: list[Layout],
     options: Options,
     ledger: Ledger,
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """One row for each event, and its covariates.
+) -> pd.DataFrame:
+    """The covariates of each event, indexed by the first row that records it.
 
     Rows that differ in a covariate of the fit need a rule to merge by. Any other value in which
     they differ becomes unknown.
@@ -30,53 +30,48 @@ def drop_repeats(
     values, merge = covariates.values.loc[events.index], options.merge
     shared = events.duplicated(_IDENTITY, keep=False)
     if not shared.any():
-        return events, values
+        return values
     twins = events[shared]
     event = twins.groupby(_IDENTITY, observed=True, sort=False).ngroup()
     later = event.duplicated()
 
-    def differences(columns: pd.DataFrame) -> pd.DataFrame:
-        return columns.groupby(event).nunique() > 1
-
-    def rows_of(differing: pd.DataFrame) -> pd.Series:
-        return event.isin(differing.index[differing.any(axis=1)])
-
     def cite(chosen: pd.Series) -> str:
-        numbers, files = event[chosen].unique(), twins["table"][chosen].unique()
-        prefixes = [f"{table.name}, " if len(files) > 1 else "" for table, _ in tables]
-        places = (_place(twins[event == number], prefixes) for number in numbers)
-        file = f"{tables[files[0]][0].name}, " if len(files) == 1 else ""
-        return file + listed(places, len(numbers), separator="; ")
+        numbers, files = event[chosen].unique(), twins["file"][chosen]
+        alone = twins["table"][chosen].nunique() == 1
+        places = (_place(twins[event == number], alone=alone) for number in numbers)
+        return f"{files.iloc[0]}, " * alone + listed(places, len(numbers), separator="; ")
 
     pooled = options.unit == ["none"]
-    differing = differences(values[shared])
-    apart = differences(_pooled_labels(twins, tables, pooled=pooled))
+    differing, apart = (
+        columns.groupby(event).transform("nunique") > 1
+        for columns in (values[shared], _pooled_labels(twins, tables, pooled=pooled))
+    )
     series = apart.columns[apart.any()].tolist()
     disputed = differing[covariates.used]
     if disputed.any(axis=None) and merge is None:
         raise Question(
             f"Rows give one event different values of {quoted(disputed.columns[disputed.any()])}: "
-            f"{cite(rows_of(disputed))}. Correct them, or say what they mean.",
-            _ways_out([] if pooled else series[:2], tables[0][1].unit, options),
+            f"{cite(disputed.any(axis=1))}. Correct them, or say what they mean.",
+            _ways_out([] if pooled else series[:2], tables[0].unit, options),
         )
-    # A copy of a row must not count twice in a sum or a mean.
-    distinct = ~pd.concat([event, values[shared]], axis=1, ignore_index=True).duplicated()
-    groups = values[shared][distinct].groupby(event[distinct])
-    combined = groups.first().mask(differing)
+    combined = values[shared].groupby(event).transform("first").mask(differing)
     if merge and (numeric := [x for x in values if x not in covariates.levels]):
-        combined[numeric] = combined[numeric].fillna(groups[numeric].agg(merge).where(differing))
-    values.loc[event.index[~later]] = combined.loc[event[~later]].to_numpy()
+        # A copy of a row must not count twice in a sum or a mean.
+        copies = pd.concat([event, values[shared]], axis=1, ignore_index=True).duplicated()
+        groups = values.loc[shared, numeric].mask(copies, axis=0).groupby(event)
+        combined = combined.fillna(groups.transform(merge).where(differing))
+    values[shared] = combined
 
-    merged = rows_of(differing) & bool(merge)
-    coinciding = rows_of(apart) & ~merged & pooled
+    merged = differing.any(axis=1) & bool(merge)
+    coinciding = apart.any(axis=1) & ~merged & pooled
     repeated = ~merged & ~coinciding
     if count := (later & repeated).sum():
-        unknown = differing.columns[differing.any() & (not merge)].tolist()
-        note = f" Some differ in {quoted(dict.fromkeys(series + unknown))}" * bool(series + unknown)
+        unknown = dict.fromkeys([*series, *differing.columns[differing.any() & (not merge)]])
+        note = f" Some differ in {quoted(unknown)}, which the event then has no value of."
         ledger.drop("repeated", count)
         ledger.warn(
             f"Dropped {counted(count, 'repeated row')}: {cite(repeated)}."
-            + (note and f"{note}, which the event then has no value of.")
+            + (note if unknown else "")
         )
     if count := (later & coinciding).sum():
         ledger.drop("simultaneous", count)
@@ -88,8 +83,7 @@ def drop_repeats(
     if count := (later & merged).sum():
         ledger.drop("merged", count)
         ledger.warn(f"Merged {counted(count, 'conflicting row')} by the {merge}: {cite(merged)}.")
-    dropped = event.index[later]
-    return events.drop(dropped), values.drop(dropped)
+    return values.drop(event.index[later])
 
 
 def _ways_out(series: Sequence[str], unit: Sequence[str], options: Options) -> list[Reading]:
@@ -102,21 +96,21 @@ def _ways_out(series: Sequence[str], unit: Sequence[str], options: Options) -> l
     return readings
 
 
-def _pooled_labels(rows: pd.DataFrame, tables: Tables, *, pooled: bool) -> pd.DataFrame:
+def _pooled_labels(rows: pd.DataFrame, tables: list[Layout], *, pooled: bool) -> pd.DataFrame:
     """The rows' cells in the columns of recurring names, or if `pooled` of any recurring values."""
     parts = []
     for number, own in rows.groupby("table")["row"]:
-        table, layout = tables[number]
-        cells = table.cells.drop(columns=list(layout.taken))
+        table = tables[number]
+        cells = table.cells.drop(columns=list(table.taken))
         named = [x for x in cells if pooled or is_identifier(x) or holds(table, x) == "text"]
         recurring = [x for x in named if cells[x].nunique() <= max(len(cells) / 2, 2)]
         parts.append(cells.loc[own, recurring].set_axis(own.index))
     return pd.concat(parts).reindex(rows.index)
 
 
-def _place(rows: pd.DataFrame, prefixes: Sequence[str]) -> str:
-    """The numbers of some rows, each table's after its prefix."""
+def _place(rows: pd.DataFrame, *, alone: bool) -> str:
+    """The numbers of some rows, each table's after its name unless one table is cited `alone`."""
     return " and ".join(
-        f"{prefixes[table]}row{'s' * (len(numbers) > 1)} {listed(numbers, len(numbers))}"
-        for table, numbers in rows.groupby("table")["row"]
+        f"{file}, " * (not alone) + f"row{'s' * (len(numbers) > 1)} {listed(numbers, len(numbers))}"
+        for (_, file), numbers in rows.groupby(["table", "file"], observed=True)["row"]
     )

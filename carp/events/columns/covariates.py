@@ -3,17 +3,17 @@
 An unknown value, or a bound such as ">4m", becomes NaN and is named in a warning.
 """
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import pandas as pd
 
 from carp.errors import InputError
 from carp.events.axis import Axis
-from carp.events.cells.number_text import is_missing, looks_numeric, read_numbers
-from carp.events.cells.text_type import TEXT, matches
+from carp.events.cells.number_text import looks_numeric, read_numbers
+from carp.events.cells.text import TEXT, as_labels, as_text, is_missing, matches
 from carp.events.columns.event_durations import durations_of
-from carp.events.columns.layout import Layout, Tables
-from carp.events.files.table import Table, as_labels, as_text
+from carp.events.columns.layout import Layout
 from carp.events.ledger import UNKNOWN_POLICY, Ledger, cited, counted, listed, quoted
 from carp.events.names import alphabetical, find_name, folded, stem, without_unit, words
 from carp.events.options import Options
@@ -37,37 +37,36 @@ class Covariates(NamedTuple):
 
 def read_covariates(
     rows: pd.DataFrame,
-    tables: Tables,
+    tables: list[Layout],
     axis: Axis,
     options: Options,
     ledger: Ledger,
 ) -> Covariates:
     """The covariates that the options name, or else every column that could serve as one."""
-    headers = [x.duration or "duration" for _, x in tables if x.duration or x.event_end]
+    headers = [x.duration or "duration" for x in tables if x.duration or x.event_end]
     duration = without_unit(headers[0]) if headers else None
     _require_columns(tables, options, duration)
     frames: list[pd.DataFrame] = []
     used = [duration] if duration and options.covariates is None else []
-    spellings: dict[
-        tuple[str, ...], str
-    ] = {}  # one covariate may be spelt differently in two files
-    for number, (table, layout) in enumerate(tables):
+    spellings: dict[tuple[str, ...], str] = {}  # two files may spell one covariate differently
+    for number, table in enumerate(tables):
         own = rows[rows["table"] == number]
         by_row = own.drop_duplicates("row").set_index("row")
-        named = {_column(name, table, layout) for name in options.covariates or ()}
+        named = {_column(name, table) for name in options.covariates or ()}
         values = {}
         for column, cells in table.cells.loc[by_row.index].items():
             name, required = spellings.setdefault(tuple(words(column)), column), column in named
-            if column == (layout.duration or layout.event_end):
+            if column == (table.duration or table.event_end):
                 name, events = str(duration), by_row[by_row["event"]]
-                values[name] = durations_of(
-                    events, table, layout, axis, options, ledger, required=required
-                )
-            elif required or (options.covariates is None and _may_be_one(column, layout)):
-                where = f"{table.name}, column {column!r}"
-                values[name] = _values(cells, where, layout, options, required)
+                values[name] = durations_of(events, table, axis, options, ledger, required)
+            elif required:
+                values[name] = _values(cells, table, options)
+            elif options.covariates is None and _may_be_one(column, table):
+                with suppress(InputError):  # a column that nobody named need not be readable
+                    if (read := _values(cells, table, options)).notna().any():
+                        values[name] = read
             used += [name] * required
-        found = pd.DataFrame({x: y for x, y in values.items() if y is not None}, by_row.index)
+        found = pd.DataFrame(values, by_row.index)
         frames.append(found.loc[own["row"]].set_axis(own.index))
 
     joined, untimed = pd.concat(frames).reindex(rows.index), rows["time"].isna()
@@ -87,15 +86,13 @@ def read_covariates(
     return _without_partial_duration(covariates, rows, options, ledger)
 
 
-def _require_columns(tables: Tables, options: Options, duration: str | None) -> None:
+def _require_columns(tables: list[Layout], options: Options, duration: str | None) -> None:
     """Refuse a name that is neither a column nor a covariate from a unit's past."""
     wanted = [name for name in options.covariates or () if not history_name(name)]
-    if unmatched := [x for x in wanted if not any(_column(x, *pair) for pair in tables)]:
-        known = dict.fromkeys(
-            x for table, y in tables for x in table.cells if x not in y.taken - {y.duration}
-        )
+    if unmatched := [x for x in wanted if not any(_column(x, table) for table in tables)]:
+        known = dict.fromkeys(x for y in tables for x in y.cells if x not in y.taken - {y.duration})
         raise InputError(
-            f"{', '.join(table.name for table, _ in tables)}: no column is named "
+            f"{', '.join(table.name for table in tables)}: no column is named "
             f"{quoted(unmatched)}. --covariates can be {quoted([*known, *HISTORY_NAMES, 'none'])}."
         )
     for given, flag in ((options.duration_column, "duration"), (options.end_column, "end")):
@@ -103,15 +100,17 @@ def _require_columns(tables: Tables, options: Options, duration: str | None) -> 
             raise InputError(f"No file has the --{flag}-column {given!r}.")
 
 
-def _warn_of_unknown(found: Covariates, rows: pd.DataFrame, tables: Tables, ledger: Ledger) -> None:
+def _warn_of_unknown(
+    found: Covariates, rows: pd.DataFrame, tables: list[Layout], ledger: Ledger
+) -> None:
     """A fit's covariates are reported row by row, and other columns of numbers in one warning."""
-    for number, (table, layout) in enumerate(tables):
+    for number, table in enumerate(tables):
         # Only a row with an interval needs values of its own where it has no event.
-        needed = rows["row"][(rows["table"] == number) & (rows["event"] | bool(layout.start))]
+        needed = rows["row"][(rows["table"] == number) & (rows["event"] | bool(table.start))]
         gappy = []
         for name, unknown in found.values.loc[needed.index].isna().items():
             if not unknown.any() or (
-                name == found.duration and (layout.duration or layout.event_end)
+                name == found.duration and (table.duration or table.event_end)
             ):
                 continue  # `durations_of` has its own warnings
             if unknown.all() and not find_name(name, table.cells):
@@ -156,7 +155,7 @@ def _without_partial_duration(
     return found._replace(duration=None, used=found.used if options.covariates else [])
 
 
-def _column(name: str, table: Table, layout: Layout) -> str | None:
+def _column(name: str, table: Layout) -> str | None:
     """The column of "NAME", "log(NAME)" or "NAME=LEVEL"."""
     if name in table.cells:
         return name
@@ -166,21 +165,20 @@ def _column(name: str, table: Table, layout: Layout) -> str | None:
         if column := find_name(bare, table.cells):
             return column
         if stem(bare) == "duration":
-            return layout.duration or layout.event_end
+            return table.duration or table.event_end
     return None
 
 
-def _may_be_one(column: str, layout: Layout) -> bool:
+def _may_be_one(column: str, table: Layout) -> bool:
     """Whether a column that nobody named is worth reading: it has no role, and numbers no rows."""
     last = (words(column) or ["id"])[-1]
     serial = last in ("id", "index", "row", "no") or column in ("column 1", "Unnamed: 0")
-    return not serial and column not in layout.taken
+    return not serial and column not in table.taken
 
 
-def _values(
-    cells: pd.Series, where: str, layout: Layout, options: Options, required: bool
-) -> pd.Series | None:
-    """Numbers, or the labels of a column of text; None if it is neither, and not `required`."""
+def _values(cells: pd.Series, table: Layout, options: Options) -> pd.Series:
+    """Numbers, or the labels of a column of text."""
+    where = f"{table.name}, column {cells.name!r}"
     if cells.dtype == TEXT:
         counts = cells.value_counts()
         spellings = pd.Series(counts.index, dtype=TEXT)
@@ -191,20 +189,12 @@ def _values(
         # Grades such as "0", "1-2" and "3" are text, but a few words among numbers are slips.
         graded = len(counts) <= 10 and len(other) and other.min() >= 3
         if graded or counts[numeric.to_numpy()].sum() < other.sum() / 4:
-            return _labels(cells, len(counts), where, required)
+            return _labels(cells, len(counts), where)
         if truth.notna().any():
             cells = cells.str.lower().map(_TRUTH).fillna(cells).astype(TEXT)
-    try:
-        values = read_numbers(cells, where, options.decimal, layout.decimal)
-    except InputError:
-        if required:
-            raise
-        return None
+    values = read_numbers(cells, where, options.decimal, table.decimal)
     unknown = as_text(cells[values.isna()])
-    bad = ~is_missing(unknown) & ~matches(unknown, _BOUND)
-    if not required:
-        return None if bad.any() or values.isna().all() else values
-    if bad.any():
+    if (bad := ~is_missing(unknown) & ~matches(unknown, _BOUND)).any():
         raise InputError(
             f"{where}: not a number in {cited(unknown[bad])}. Correct or empty such cells, or "
             "leave the column out of --covariates."
@@ -212,18 +202,16 @@ def _values(
     return values
 
 
-def _labels(cells: pd.Series, levels: int, where: str, required: bool) -> pd.Series | None:
-    """Text as the levels of a covariate; None, or an error, if it has too many."""
-    if levels <= min(_MOST_LEVELS, max(len(cells) / 2, 2)):
-        labels = as_labels(cells)
-        return labels.mask(is_missing(labels) & ~matches(labels, "(?i)none|unknown"))
-    if required:
+def _labels(cells: pd.Series, levels: int, where: str) -> pd.Series:
+    """Text as the levels of a covariate, unless it has too many."""
+    if levels > min(_MOST_LEVELS, max(len(cells) / 2, 2)):
         raise InputError(
             f"{where} holds {levels:,} different texts, such as {cited(cells.head(2))}: too many "
             "for an effect each. Group them, write them as plain numbers, or leave the column out "
             "of --covariates."
         )
-    return None
+    labels = as_labels(cells)
+    return labels.mask(is_missing(labels) & ~matches(labels, "(?i)none|unknown"))
 
 
 def _coded(labels: pd.Series, name: str, ledger: Ledger) -> tuple[pd.Series, tuple[str, ...]]:
@@ -235,6 +223,5 @@ def _coded(labels: pd.Series, name: str, ledger: Ledger) -> tuple[pd.Series, tup
         if spelling != level:
             ledger.warn(f"In {name!r}, {spelling!r} was taken to be {level!r}.")
     levels = tuple(sorted(commonest.values(), key=alphabetical))
-    return labels.map({x: levels.index(level) for x, level in meaning.items()}).astype(
-        float
-    ), levels
+    codes = {spelling: levels.index(level) for spelling, level in meaning.items()}
+    return labels.map(codes).astype(float), levels

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from carp.errors import InputError
-from carp.events.cells.number_text import is_missing, looks_numeric
-from carp.events.cells.text_type import TEXT, contains, matches
+from carp.events.cells.number_text import looks_numeric
+from carp.events.cells.text import TEXT, contains, is_missing, matches
 from carp.events.columns.layout import Layout
 from carp.events.files.table import Table
 from carp.events.ledger import Ledger, cited, counted
@@ -13,14 +13,14 @@ EXCEL_1970 = 25569  # the serial number of 1 January 1970
 EXCEL_RANGE = (18264, 73051)  # 1950 to 2100
 
 
-def time_cells(table: Table, columns: Layout) -> pd.Series:
+def time_cells(table: Layout) -> pd.Series:
     """One cell for each row, joined from the columns that make up its time."""
-    if len(columns.time) == 1:
-        return table.cells[columns.time[0]]
-    parts = [table.text(column) for column in columns.time]
+    if len(table.time) == 1:
+        return table.cells[table.time[0]]
+    parts = [table.text(column) for column in table.time]
     if len(parts) == 2:
         date = _date(parts[0])
-        clock = _time_of_day(parts[1], table.name, columns.time)
+        clock = _time_of_day(parts[1], table)
     else:
         date = parts[0] + "-" + parts[1] + "-" + parts[2]
         if len(parts) == 4 and contains(parts[3], ":").any():
@@ -30,7 +30,7 @@ def time_cells(table: Table, columns: Layout) -> pd.Series:
             hour, minute, second = [*padded, *[pd.Series("00", date.index, TEXT)] * 3][:3]
             clock = hour + ":" + minute + ":" + second
     joined = (date + " " + clock).str.strip()
-    return joined.mask(is_missing(parts[0]) | is_missing(clock), "")
+    return joined.mask(is_missing(parts[0]) | is_missing(clock), "").rename(" ".join(table.time))
 
 
 def carry_down(table: Table, column: str, ledger: Ledger, rows: pd.Series | bool = True) -> None:
@@ -40,6 +40,7 @@ def carry_down(table: Table, column: str, ledger: Ledger, rows: pd.Series | bool
     lacking = stated.isna() & rows
     # Where values recur, an empty one is merely unknown.
     if lacking.sum() >= len(cells) / 4 and stated.dropna().is_unique:
+        table.cells = table.cells.copy(deep=False)  # other attempts at reading share the cells
         table.cells[column] = cells.mask(lacking, stated.ffill()).fillna("")
         ledger.warn(
             f"{table.name}: {counted(lacking.sum(), 'row')} without a {column!r} took the one "
@@ -54,10 +55,10 @@ def _date(cells: pd.Series) -> pd.Series:
     serial = cells[matches(cells, r"[0-9]{5}")].astype(int)
     serial = serial[serial.between(*EXCEL_RANGE)]
     dates = pd.to_datetime(serial - EXCEL_1970, unit="D").astype(TEXT)
-    return dates.reindex(cells.index).fillna(cells)
+    return dates.combine_first(cells)
 
 
-def _time_of_day(cells: pd.Series, name: str, headers: tuple[str, ...]) -> pd.Series:
+def _time_of_day(cells: pd.Series, table: Layout) -> pd.Series:
     """Times of day as text, from fractions of a day or from digits such as 1430."""
     digits = cells[looks_numeric(cells)]
     if len(digits) <= len(cells) / 2:
@@ -68,12 +69,11 @@ def _time_of_day(cells: pd.Series, name: str, headers: tuple[str, ...]) -> pd.Se
     ):
         milliseconds = (digits.str.replace(",", ".").astype(float) * 86_400_000).round()
         clock = pd.to_datetime(milliseconds.clip(upper=86_399_999), unit="ms")
-        return clock.dt.strftime("%H:%M:%S.%f").reindex(cells.index).fillna(cells)
+        return clock.dt.strftime("%H:%M:%S.%f").combine_first(cells)
     if not matches(digits, r"([01]?\d|2[0-3])?[0-5]\d|\d").all() or digits.str.len().max() < 4:
         raise InputError(
-            f"{name} has dates in {headers[0]!r} and numbers in {headers[1]!r}. Say which is the "
-            "time of the events with --time-column, or write times of day as 14:30."
+            f"{table.name} has dates in {table.time[0]!r} and numbers in {cells.name!r}. Say which "
+            "is the time of the events with --time-column, or write times of day as 14:30."
         )
-    return cells.mask(
-        looks_numeric(cells), digits.str.zfill(4).str.replace(r"(..)(..)", r"\1:\2", regex=True)
-    )
+    clock = digits.str.zfill(4).str.replace(r"(..)(..)", r"\1:\2", regex=True)
+    return clock.combine_first(cells)

@@ -8,10 +8,9 @@ import pandas as pd
 from carp.errors import InputError
 from carp.events.axis import Axis
 from carp.events.cells.duration_text import read_duration
-from carp.events.cells.number_text import is_missing, read_numbers
-from carp.events.cells.text_type import contains
+from carp.events.cells.number_text import read_numbers
+from carp.events.cells.text import as_text, contains, is_missing
 from carp.events.columns.layout import Layout
-from carp.events.files.table import Table, as_text
 from carp.events.ledger import UNKNOWN_POLICY, Ledger, cited
 from carp.events.log import EventLog
 from carp.events.names import SECONDS, unit_in
@@ -20,54 +19,28 @@ from carp.events.options import Options
 
 def durations_of(
     events: pd.DataFrame,
-    table: Table,
-    columns: Layout,
+    table: Layout,
     axis: Axis,
     options: Options,
     ledger: Ledger,
-    *,
     required: bool,
 ) -> pd.Series:
-    """From a column of durations, or else of the events' ends. `events` are indexed by row."""
-    spans = events["event_end"] - events["time"] if columns.event_end else None
-    if columns.duration:
-        cells = table.cells.loc[events.index, columns.duration]
-        if spans is not None and axis.unit and not _stated_unit(columns.duration):
-            shown = _unit_shown(pd.to_numeric(cells, errors="coerce"), spans * SECONDS[axis.unit])
-            options = options.but(duration_unit=options.duration_unit or shown)
-        return _read_column(cells, table, columns, axis, options, ledger, required=required)
-    assert spans is not None
-    if len(unknown := table.text(str(columns.event_end)).loc[spans.index[~(spans >= 0)]]):
-        ledger.warn(
-            f"{table.name}, column {columns.event_end!r}: the end is missing, unreadable or before "
-            f"the start in {cited(unknown)}, so the duration is unknown. {UNKNOWN_POLICY}"
-        )
-    return spans.where(spans >= 0)
+    """Durations in the unit of the times, or in their own if the times have none.
 
-
-def _unit_shown(numbers: pd.Series, seconds: pd.Series) -> str | None:
-    """The unit in which bare durations agree with the time from start to end."""
-    size = (seconds / numbers)[numbers > 0].median()
-    return next((unit for unit in SECONDS if abs(size / SECONDS[unit] - 1) < 0.05), None)
-
-
-def _read_column(
-    cells: pd.Series,
-    table: Table,
-    columns: Layout,
-    axis: Axis,
-    options: Options,
-    ledger: Ledger,
-    *,
-    required: bool,
-) -> pd.Series:
-    """Durations in the unit of the times, or in their own if the times have none."""
-    where = f"{table.name}, column {cells.name!r}"
-    stated = options.duration_unit or _stated_unit(str(cells.name))
+    They come from a column of durations, or else from the ends of the `events`, which are indexed
+    by row.
+    """
+    if not table.duration:
+        return _from_ends(events["event_end"] - events["time"], table, ledger)
+    cells = table.cells.loc[events.index, table.duration]
+    where = f"{table.name}, column {table.duration!r}"
+    stated = options.duration_unit or _stated_unit(table.duration)
+    if table.event_end and axis.unit and not stated:
+        stated = _unit_shown(cells, (events["event_end"] - events["time"]) * SECONDS[axis.unit])
     target = SECONDS[axis.unit or stated or "hours"]
     if cells.dtype.kind == "m":
         cells = (as_text(cells / pd.Timedelta(seconds=1)) + " s").mask(cells.isna(), "")
-    values = read_numbers(cells, where, options.decimal, columns.decimal)
+    values = read_numbers(cells, where, options.decimal, table.decimal)
     text = as_text(cells[~(values >= 0)])
     missing = is_missing(text)
     typed = text[~missing]
@@ -107,6 +80,23 @@ def _read_column(
     if len(rough := typed[status == "approximate"]):
         ledger.warn(f"{where}: approximate durations were taken at face value: {cited(rough)}.")
     return values
+
+
+def _from_ends(spans: pd.Series, table: Layout, ledger: Ledger) -> pd.Series:
+    """The times from the start of each event to its end, without those that are negative."""
+    if len(unknown := table.text(str(table.event_end)).loc[spans.index[~(spans >= 0)]]):
+        ledger.warn(
+            f"{table.name}, column {table.event_end!r}: the end is missing, unreadable or before "
+            f"the start in {cited(unknown)}, so the duration is unknown. {UNKNOWN_POLICY}"
+        )
+    return spans.where(spans >= 0)
+
+
+def _unit_shown(cells: pd.Series, seconds: pd.Series) -> str | None:
+    """The unit in which bare durations agree with the time from start to end."""
+    numbers = pd.to_numeric(cells, errors="coerce")
+    size = (seconds / numbers)[numbers > 0].median()
+    return next((unit for unit in SECONDS if abs(size / SECONDS[unit] - 1) < 0.05), None)
 
 
 def warn_of_overlong_durations(log: EventLog, ledger: Ledger) -> None:

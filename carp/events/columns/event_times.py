@@ -8,19 +8,26 @@ import numpy as np
 import pandas as pd
 
 from carp.errors import InputError
-from carp.events.cells.number_text import is_missing, looks_numeric, read_numbers
-from carp.events.cells.text_type import begins_with, contains, matches
+from carp.events.cells.number_text import looks_numeric, read_numbers
+from carp.events.cells.text import (
+    TEXT,
+    as_text,
+    begins_with,
+    contains,
+    is_missing,
+    matches,
+    sample_of,
+)
 from carp.events.cells.timestamp_text import from_datetimes, read_timestamps, zone_of
 from carp.events.columns.date_and_clock import EXCEL_RANGE, carry_down, time_cells
 from carp.events.columns.layout import Layout
-from carp.events.files.table import Table, as_text
 from carp.events.ledger import Ledger, cited
 from carp.events.names import SECONDS, unit_in, unit_named, words
 from carp.events.options import Options
 from carp.events.questions import Question, Reading
 
 _BEYOND_A_DAY = r"\d+ days?\b|(2[5-9]|[3-9]\d|\d{3,}):\d\d:\d\d"
-_ELAPSED = r"^(?:(\d+) days?,? *)?(?:(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?))?$"
+_ELAPSED = r"(\d+ days?,? *)?(\d+:[0-5]\d:[0-5]\d(\.\d+)?)?"
 _DAY = 86_400_000
 # When each program's clock begins, in seconds from 1970, and the milliseconds in one of its ticks.
 _EPOCHS = {
@@ -46,15 +53,22 @@ class Times:
     numbers: str | None = None  # what numeric cells stood for, such as "unix" or "excel"
 
 
-def read_times(table: Table, columns: Layout, options: Options, ledger: Ledger) -> Times:
+def read_times(table: Layout, options: Options, ledger: Ledger) -> Times:
     """The time of each row, which is NaN where none can be read."""
-    header = " ".join(columns.time)
-    where = f"{table.name}, column {header!r}"
-    if len(columns.time) == 2:
-        carry_down(table, columns.time[0], ledger, begins_with(table.text(columns.time[1]), r"\d"))
-    cells = time_cells(table, columns)
-    numeric = len(columns.time) == 1 and looks_numeric(table.sample(header)).mean() >= 0.5
+    if len(table.time) == 2:
+        carry_down(table, table.time[0], ledger, begins_with(table.text(table.time[1]), r"\d"))
+    cells = time_cells(table)
+    return replace(_read(cells, table, options, ledger), cells=cells)
 
+
+def _read(cells: pd.Series, table: Layout, options: Options, ledger: Ledger) -> Times:
+    """The times in some cells, whose name is their header."""
+    header, sample = str(cells.name), sample_of(cells)
+    where = f"{table.name}, column {header!r}"
+    numeric = looks_numeric(sample).mean() >= 0.5
+    is_text = cells.dtype == TEXT and not (numeric or options.time_format)
+    if is_text and begins_with(sample, _BEYOND_A_DAY).any():
+        cells = pd.to_timedelta(cells.where(matches(cells, _ELAPSED)), errors="coerce")
     if cells.dtype.kind == "m":
         unit = options.time_unit or "hours"
         return _plain(cells / pd.Timedelta(seconds=1) / SECONDS[unit], unit)
@@ -62,18 +76,15 @@ def read_times(table: Table, columns: Layout, options: Options, ledger: Ledger) 
         times = Times(from_datetimes(cells), timezone=zone_of(cells))
     elif options.time_format and options.time_format not in ("number", *_EPOCHS):
         times = Times(_by_format(as_text(cells), options.time_format))
-    elif options.time_format or (numeric and not _are_compact_dates(table, header)):
-        numbers = read_numbers(cells, where, options.decimal, columns.decimal)
+    elif options.time_format or (numeric and not _are_compact_dates(sample, header)):
+        numbers = read_numbers(cells, where, options.decimal, table.decimal)
         meaning = options.time_format or _meaning(numbers.dropna(), header, where, ledger)
         if meaning == "number":
             return _plain(numbers, unit_in(header) or options.time_unit)
         times = Times(_on_clock(meaning, cells, numbers, header), numbers=meaning)
     else:
         text = as_text(cells)
-        if len(columns.time) == 1 and begins_with(table.sample(header), _BEYOND_A_DAY).any():
-            unit = options.time_unit or "hours"
-            return _plain(_elapsed_seconds(text) / SECONDS[unit], unit)
-        if len(columns.time) == 1 and begins_with(table.sample(header), r"\d\d?:\d\d").mean() > 0.5:
+        if begins_with(sample, r"\d\d?:\d\d").mean() > 0.5:
             raise InputError(
                 f"{where} has times of day but no dates: {cited(text.head(1))}. Name the column "
                 "of dates with --date-column."
@@ -87,33 +98,29 @@ def read_times(table: Table, columns: Layout, options: Options, ledger: Ledger) 
     return times
 
 
-def read_other_times(
-    table: Table, column: str, columns: Layout, main: Times, options: Options
-) -> pd.DataFrame:
+def read_other_times(table: Layout, column: str, main: Times, options: Options) -> pd.DataFrame:
     """The moments of a further column, such as starts or ends, read as the `main` times were."""
-    cells = table.cells[[column]]
-    if is_missing(as_text(cells[column])).all():
-        return main.moments[["whole", "fraction", "absolute"]].assign(whole=np.nan)
-    numeric = looks_numeric(table.sample(column)).mean() >= 0.5
+    cells, text = table.cells[column], table.text(column)
+    if is_missing(text).all():
+        return main.moments.assign(whole=np.nan)
+    numeric = looks_numeric(sample_of(cells)).mean() >= 0.5
     if numeric and (main.numbers or not main.dated):
         options = options.but(time_format=main.numbers or "number")
-    layout = Layout((column,), decimal=columns.decimal)
     try:
-        times = read_times(replace(table, cells=cells), layout, options, Ledger())
+        times = _read(cells, table, options, Ledger())
     except InputError:
         # The main column's dates may show whether the day or the month comes first.
-        context = as_text(main.cells).to_frame(column).set_axis(-main.cells.index)
-        both = replace(table, cells=pd.concat([cells.apply(as_text), context]))
-        times = read_times(both, layout, options, Ledger())
+        both = pd.concat([text, as_text(main.cells).set_axis(-main.cells.index)])
+        times = _read(both.rename(column), table, options, Ledger())
     moments = times.moments.loc[cells.index]
-    # A marker or a comment may run into this column, but a row whose time is blank is neither.
-    real = main.moments["whole"].notna() | (
-        is_missing(as_text(main.cells)) if columns.time else True
-    )
-    text = as_text(cells[column][moments["whole"].isna() & real])
+    unread = moments["whole"].isna()
+    if table.time:
+        # A marker or a comment may run into this column, but a row whose time is blank is neither.
+        unread &= main.moments["whole"].notna() | is_missing(as_text(main.cells))
+    text = text[unread]
     wrong = text[~is_missing(text) & (text != column)]
     if times.dated != main.dated:
-        wrong = table.sample(column).head(1)
+        wrong = sample_of(cells).head(1)
     if len(wrong) and not (options.skip_unreadable and times.dated == main.dated):
         raise InputError(
             f"{table.name}, column {column!r}: no time like those of the events can be "
@@ -122,12 +129,6 @@ def read_other_times(
     if times.unit and main.unit and times.unit != main.unit:
         moments["whole"] *= SECONDS[times.unit] / SECONDS[main.unit]
     return moments
-
-
-def _elapsed_seconds(text: pd.Series) -> pd.Series:
-    """Elapsed times such as "2 days 03:32:54", in seconds."""
-    fields = text.str.extract(_ELAPSED).replace("", np.nan).astype(float)
-    return (fields * [86400, 3600, 60, 1]).sum(axis=1, min_count=1)
 
 
 def _warn_of_bare_dates(text: pd.Series, whole: pd.Series, where: str, ledger: Ledger) -> None:
@@ -154,12 +155,10 @@ def _by_format(cells: pd.Series, layout: str) -> pd.DataFrame:
         raise InputError(f"--time-format {layout!r} is not a valid format ({error}).") from error
 
 
-def _are_compact_dates(table: Table, header: str) -> bool:
+def _are_compact_dates(cells: pd.Series, header: str) -> bool:
     """Whether a column's numbers are all dates such as 20080609."""
-    cells = table.sample(header)
-    cells = cells[looks_numeric(cells)]
     date = r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(([01]\d|2[0-3])([0-5]\d){1,2})?"
-    return not unit_in(header) and bool(matches(cells, date).all())
+    return not unit_in(header) and bool(matches(cells[looks_numeric(cells)], date).all())
 
 
 def _meaning(numbers: pd.Series, header: str, where: str, ledger: Ledger) -> str:
@@ -216,7 +215,7 @@ def _on_clock(program: str, cells: pd.Series, numbers: pd.Series, header: str) -
     epoch, tick = _EPOCHS[program]
     # Fifteen digits of a spreadsheet's date reach a little beyond the millisecond.
     milliseconds = (numbers * (_DAY if numbers.abs().max() < _MOST_DAYS else tick)).round()
-    return _moments(milliseconds // 1000 + epoch, milliseconds % 1000 / 1000, absolute=False)
+    return _moments(milliseconds + 1000 * epoch, 1000)
 
 
 def _from_unix(cells: pd.Series, numbers: pd.Series, header: str) -> pd.DataFrame:
@@ -230,12 +229,11 @@ def _from_unix(cells: pd.Series, numbers: pd.Series, header: str) -> pd.DataFram
         ticks = text.astype("int64[pyarrow]").astype("int64")  # too many digits for a float
     else:
         ticks = numbers.dropna()
-    moments = _moments(ticks // per_second, ticks % per_second / per_second, absolute=True)
-    return moments.reindex(numbers.index).assign(absolute=True)
+    return _moments(ticks, per_second).reindex(numbers.index).assign(absolute=True)
 
 
-def _moments(whole: pd.Series, fraction: pd.Series, *, absolute: bool) -> pd.DataFrame:
-    """Moments from their parts; NaN where one lies outside the calendar."""
-    within_calendar = whole.between(-6e10, 2.5e11)  # the years 100 to 9900
-    whole = whole.astype(float).where(within_calendar, np.nan)
-    return pd.DataFrame({"whole": whole, "fraction": fraction, "absolute": absolute})
+def _moments(ticks: pd.Series, per_second: int) -> pd.DataFrame:
+    """The moments of a clock that counts from 1970; NaN where one lies outside the calendar."""
+    whole, rest = divmod(ticks, per_second)
+    whole = whole.astype(float).where(whole.between(-6e10, 2.5e11))  # the years 100 to 9900
+    return pd.DataFrame({"whole": whole, "fraction": rest / per_second, "absolute": False})

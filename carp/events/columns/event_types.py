@@ -68,7 +68,7 @@ def check_types(types: pd.Series, names: Sequence[str], *, one_column: bool) -> 
         )
 
 
-def warn_of_slips(events: pd.DataFrame, names: Sequence[str], ledger: Ledger) -> None:
+def warn_of_slips(events: pd.DataFrame, ledger: Ledger) -> None:
     """A rare type that is spelt nearly as a commoner one is."""
     counts = events["type"].value_counts()
     for name in counts.index[counts <= max(counts.max() / 50, 1)]:
@@ -76,7 +76,7 @@ def warn_of_slips(events: pd.DataFrame, names: Sequence[str], ledger: Ledger) ->
         for other in get_close_matches(name, commoner, n=1, cutoff=0.75):
             first = events[events["type"] == name].iloc[0]
             ledger.warn(
-                f"{names[first['table']]}: if {name!r}, first in row {first['row']}, is a slip for "
+                f"{first['file']}: if {name!r}, first in row {first['row']}, is a slip for "
                 f"{other!r}, correct it. It was read as a type of its own."
             )
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 from carp.events.files.table import Table
 
@@ -16,17 +16,15 @@ class Finding(NamedTuple):
 
 
 @dataclass
-class Layout:
-    """The roles of a table's columns."""
+class Layout(Table):
+    """A table with the roles of its columns."""
 
-    time: tuple[
-        str, ...
-    ] = ()  # one column, or a date and its other parts; none in a table of units
+    time: tuple[str, ...] = ()  # one column, or a date and its parts; none in a table of units
     gaps: bool = False  # whether the times are gaps since the unit's previous row
     start: str | None = None  # of each row's interval
     unit: tuple[str, ...] = ()
     kind: str | None = None  # the column of types
-    indicators: Mapping[str, str] = field(default_factory=dict)  # type: the column that ticks it
+    indicators: Mapping[str, str] = field(default_factory=dict)  # the column that ticks each type
     status: str | None = None
     censored: Sequence[str] = ()  # the values of `status` that mean no event
     unticked_ends: bool = False  # whether a row that no indicator ticks is follow-up
@@ -53,20 +51,17 @@ class Layout:
     @property
     def roles(self) -> dict[str, list[str]]:
         """The columns of each role that has any."""
-        single = ("status", "terminal", "count", "end", "time_zero", "duration", "event_end")
         roles: dict[str, Sequence[str | None]] = {
             "time": self.time,
             "start": [self.start],
             "type": [*self.indicators.values()] or [self.kind],
             "unit": self.unit,
-            **{role: [getattr(self, role)] for role in single},
         }
+        for role in ("status", "terminal", "count", "end", "time_zero", "duration", "event_end"):
+            roles[role] = [getattr(self, role)]
         return {role: [str(x) for x in found if x] for role, found in roles.items() if any(found)}
 
     @property
     def taken(self) -> set[str]:
         """The columns that have any role."""
         return {column for columns in self.roles.values() for column in columns}
-
-
-Tables: TypeAlias = Sequence[tuple[Table, Layout]]

@@ -34,11 +34,10 @@ OF_FOLLOW_UP = (bounds.unused_end, bounds.missing_time_zero)
 
 def review(case: Case, ledger: Ledger) -> None:
     """Warn of each guess and each doubt, or raise the first question."""
-    table, time = case.survey.table, case.time
-    if not time:
+    if not case.time:
         raise InputError(
-            f"{table.name}: no column is clearly the time of the events. The model needs a time "
-            f"for each event. If one of {quoted(table.cells)} holds it, name that with "
+            f"{case.name}: no column is clearly the time of the events. The model needs a time "
+            f"for each event. If one of {quoted(case.cells)} holds it, name that with "
             "--time-column."
         )
     for options, reason, undo in case.found.values():
@@ -46,14 +45,14 @@ def review(case: Case, ledger: Ledger) -> None:
             continue
         ledger.guesses.append(Reading(reason, options))
         ledger.warn(
-            f"{table.name}: it is a guess from the values that {reason}. Confirm it with "
+            f"{case.name}: it is a guess from the values that {reason}. Confirm it with "
             f"{flags(options)}, or undo it with {flags(undo)}."
         )
-    if np.isnan(case.survey.series((), time).time).all():
+    if np.isnan(case.survey.series((), case.time).time).all():
         return  # reading the rows will say what is wrong with them
     for check in OF_FOLLOW_UP if case.options.wide else OF_COLUMNS + OF_FOLLOW_UP:
         doubt = check(case)
         if isinstance(doubt, Question):
-            raise Question(f"{table.name}: {doubt.text}", doubt.readings)
+            raise Question(f"{case.name}: {doubt.text}", doubt.readings)
         if doubt:
-            ledger.warn(f"{table.name}: {doubt}")
+            ledger.warn(f"{case.name}: {doubt}")

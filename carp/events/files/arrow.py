@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from carp.errors import InputError
-from carp.events.limits import check_shape, check_size
+from carp.events.limits import check_size
 
 _ROWS_AT_ONCE = 1024
 
@@ -30,7 +30,7 @@ def read_arrow_file(name: str, content: bytes) -> pd.DataFrame:
             file = IpcFileFormat().make_fragment(pa.py_buffer(content))
             schema = file.physical_schema
             rows, batches = file.count_rows(), file.to_batches(batch_size=_ROWS_AT_ONCE)
-        check_shape(name, rows, len(schema))
+        check_size(name, rows=rows, columns=len(schema))
         return _to_pandas(name, batches, schema)
     except (pa.ArrowException, OSError) as error:
         kind = "Parquet" if is_parquet else "Feather"

@@ -8,18 +8,16 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from carp.errors import InputError
 from carp.events.cells.number_text import looks_numeric
-from carp.events.cells.text_type import TEXT, contains
+from carp.events.cells.text import TEXT, contains
 from carp.events.cells.timestamp_text import looks_dated
 from carp.events.ledger import Ledger
-from carp.events.limits import check_shape, check_size
+from carp.events.limits import check_size
 
 _SEPARATORS = "\t;|,"  # The comma is last: in a tie it is a decimal comma.
-_ROWS_AT_ONCE = 2_000
+_ROWS_AT_ONCE = 10_000
 
 
 def split_text(name: str, text: str, separator: str | None, ledger: Ledger) -> pd.DataFrame:
@@ -62,14 +60,11 @@ def to_grid(name: str, rows: Iterable[list[str]]) -> pd.DataFrame:
     # Arrow holds text in a tenth of the memory that Python does.
     while batch := list(islice(rows, _ROWS_AT_ONCE)):
         height, width = height + len(batch), max(width, *map(len, batch))
-        check_shape(name, height, width)
-        batches.append(pa.array(batch, pa.list_(pa.large_string())))
-    index = pd.RangeIndex(1, height + 1)
-    if not width:
-        return pd.DataFrame(index=index)
-    padded = pc.list_slice(pa.chunked_array(batches), 0, width, return_fixed_size_list=True)
-    columns = (pc.utf8_trim_whitespace(pc.list_element(padded, j)) for j in range(width))
-    return pd.DataFrame({j: pd.array(x, dtype=TEXT) for j, x in enumerate(columns)}, index=index)
+        check_size(name, rows=height, columns=width)
+        batches.append(pd.DataFrame(batch, dtype=TEXT))
+    grid = pd.concat(batches or [pd.DataFrame()], ignore_index=True).astype(TEXT)
+    grid.index += 1
+    return grid.apply(lambda cells: cells.str.strip())
 
 
 def _lines(text: str) -> Iterator[str]:

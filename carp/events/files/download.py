@@ -18,7 +18,7 @@ from urllib.request import HTTPRedirectHandler, Request, build_opener
 from carp.atomic import replacing, write_text
 from carp.errors import InputError
 from carp.events.ledger import Ledger
-from carp.events.limits import LIMITS, check_size
+from carp.events.limits import check_size, read_stream
 from carp.version import __version__
 
 _TIMEOUT_SECONDS = 30
@@ -89,10 +89,7 @@ def _fetch(address: str, name: str) -> bytes:
         with build_opener(_SecureRedirects).open(request, timeout=_TIMEOUT_SECONDS) as response:
             promised = int(response.headers.get("Content-Length", 0))
             check_size(name, bytes=promised)
-            content: bytes = response.read(LIMITS["bytes"] + 1)
-            framed = promised or response.chunked
-            partial = response.status == HTTPStatus.PARTIAL_CONTENT
-            web_page = response.headers.get_content_type() == "text/html"
+            content = read_stream(name, response)
     except InputError:
         raise
     except (OSError, HTTPException, ValueError) as error:
@@ -103,20 +100,20 @@ def _fetch(address: str, name: str) -> bytes:
         elif isinstance(error, InvalidURL):
             cause = "it is no valid address, or leads to none"
         raise InputError(f"{name} could not be downloaded ({cause}). {_REMEDY}") from None
-    check_size(name, bytes=len(content))
-    if len(content) < promised or partial:
+    if len(content) < promised or response.status == HTTPStatus.PARTIAL_CONTENT:
         raise InputError(f"{name}: the download broke off. Try again.")
     if not content.strip():
         raise InputError(f"{name}: the server's reply is empty. {_REMEDY}")
-    if re.match(rb"(\xef\xbb\xbf)?\s*<", content) and (
-        web_page or b"<html" in content[:2000].lower()
-    ):
+    is_html = (
+        response.headers.get_content_type() == "text/html" or b"<html" in content[:2000].lower()
+    )
+    if is_html and re.match(rb"(\xef\xbb\xbf)?\s*<", content):
         raise InputError(
             f"{name} is a web page, perhaps for signing in, and not a table. {_REMEDY}"
         )
     # With no stated length a broken connection looks like the end, except in the middle of a line.
     is_text = not re.search(rb"[\x00-\x08]", content[:2000])
-    if not framed and is_text and not content.endswith((b"\n", b"\r")):
+    if is_text and not (promised or response.chunked) and not content.endswith((b"\n", b"\r")):
         raise InputError(
             f"{name}: the download seems to have broken off, in the middle of a line. Try again, "
             "or save the file and give its path."

@@ -6,9 +6,9 @@ from dataclasses import replace
 import pandas as pd
 
 from carp.events.cells.duration_text import BOUND
-from carp.events.cells.number_text import is_missing, looks_numeric
-from carp.events.cells.text_type import TEXT, contains, matches
-from carp.events.files.table import Table, as_text
+from carp.events.cells.number_text import looks_numeric
+from carp.events.cells.text import TEXT, as_text, contains, is_missing, matches
+from carp.events.files.table import Table
 from carp.events.ledger import Ledger, counted
 from carp.events.names import find_name
 from carp.events.options import Options
@@ -35,31 +35,25 @@ def mend_comments(name: str, text: str, ledger: Ledger) -> str:
     names = [_EXPORT_NAMES.get(x.lower(), x.lower()) for x in header.split("\t")]
     comment = next((i for i, x in enumerate(names) if x.endswith("comment")), len(names) - 1)
     # The numbers that follow the observer's comment show where it stops.
-    numbers = [i for i, x in enumerate(names) if i > comment and x.startswith(("time_", "assoc"))]
+    patterns = [
+        rf"((?:[^\t]*\t){{{comment}}})(.*?)("
+        + "".join(
+            rf"\t(?:{number})" if x.startswith(("time_", "assoc")) else r"\t[^\t]*"
+            for x in names[comment + 1 :]
+        )
+        + r")(\t.*|)"
+        for number in (r"\d[\d:TZ -]*", r"[\d:TZ -]*|NULL|NA")
+    ]
     mended = 0
     for position, row in enumerate(rows):
-        extra = row.count("\t") + 1 - len(names)
-        if (extra <= 0 and "\n" not in row) or (names[0] != header[:10].lower() and '"' in row):
-            continue
-        if all(line.count("\t") + 1 == len(names) for line in row.split("\n") if line.strip()):
-            continue  # whole rows, one of which has no number
-        cells = re.sub(r"[\r\n]+", " ", row).split("\t")
-        for pattern in (r"\d[\d:TZ -]*", r"[\d:TZ -]*|NULL|NA"):
-            shifts = [
-                k
-                for k in range(extra + 1)
-                if all(re.fullmatch(pattern, cells[i + k]) for i in numbers)
-            ]
-            if shifts:
-                cells[comment : comment + shifts[0] + 1] = [
-                    " ".join(cells[comment:][: shifts[0] + 1])
-                ]
-                last = len(names) - 1
-                rows[position], mended = (
-                    "\t".join([*cells[:last], " ".join(cells[last:])]),
-                    mended + 1,
-                )
-                break
+        widths = {line.count("\t") + 1 for line in row.split("\n") if line.strip()}
+        if widths == {len(names)} or ('"' in row and header.startswith("eruption_id")):
+            continue  # these are whole rows, or the R package has quoted the comment
+        line = re.sub(r"[\r\n]+", " ", row)
+        if found := re.fullmatch(patterns[0], line) or re.fullmatch(patterns[1], line):
+            before, remark, after, rest = found.groups()
+            rows[position] = before + remark.replace("\t", " ") + after + rest.replace("\t", " ")
+            mended += 1
     if not mended:
         return text
     ledger.warn(f"{name}: tabs or line breaks in {counted(mended, 'comment')} were read as spaces.")
@@ -81,10 +75,8 @@ def primary_reports(table: Table, options: Options, ledger: Ledger) -> Table:
 
     geyser = text("geyser")
     chosen = geyser.isin([x for x in geyser.unique() if find_name(x, options.types or [x])])
-    flagged = {flag: int((chosen & matches(text(flag), "(?i)1|true")).sum()) for flag in _FLAGS}
-    if notes := [
-        f"{counted(n, 'row')} {_FLAGS[flag]} ({flag})" for flag, n in flagged.items() if n
-    ]:
+    flagged = {flag: matches(text(flag)[chosen], "(?i)1|true").sum() for flag in _FLAGS}
+    if notes := [f"{counted(n, 'row')} {_FLAGS[x]} ({x})" for x, n in flagged.items() if n]:
         ledger.warn(f"{table.name}: flagged times were kept as reported: {', '.join(notes)}.")
 
     # The export also turns ">4m" into 240 seconds, so the observer's words have the last say.
@@ -96,9 +88,8 @@ def primary_reports(table: Table, options: Options, ledger: Ledger) -> Table:
     time = columns["eruption_time_epoch"]
     stamps = text("eruption_time_epoch")
     # The package's times are in UTC, which R's write.csv does not say.
-    if kept[time].dtype.kind not in "iuf":
-        stamps = stamps.str.replace(r"^(\d{4}-\d\d-\d\d)$", r"\1 00:00:00", regex=True)
-        stamps = stamps.str.replace(r"^(\d{4}-.{5}[ T][\d:.]+)$", r"\1Z", regex=True)
+    stamps = stamps.str.replace(r"^(\d{4}-\d\d-\d\d)$", r"\1 00:00:00", regex=True)
+    stamps = stamps.str.replace(r"^(\d{4}-.{5}[ T][\d:.]+)$", r"\1Z", regex=True)
     numeric = looks_numeric(stamps).mean() > 0.5
     cells = {"eruption_time_epoch" if numeric else time: stamps, columns["geyser"]: geyser}
     for name in (*(options.covariates or ()), *options.unit):

@@ -6,15 +6,21 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from carp.errors import InputError
-from carp.events.cells.number_text import is_missing, looks_numeric
-from carp.events.cells.text_type import TEXT, begins_with, contains, matches
+from carp.events.cells.number_text import looks_numeric
+from carp.events.cells.text import (
+    SAMPLE_ROWS,
+    TEXT,
+    as_text,
+    begins_with,
+    contains,
+    is_missing,
+    sample_of,
+)
 from carp.events.cells.timestamp_text import looks_dated
 from carp.events.conventions import TIME_NAMES
 from carp.events.ledger import cited, quoted
-from carp.events.limits import check_shape
+from carp.events.limits import check_size
 from carp.events.names import find_name, folded, stem, tidy, unit_in, unit_named
-
-SAMPLE_ROWS = 200
 
 
 @dataclass
@@ -53,8 +59,7 @@ class Table:
 
     def sample(self, column: str) -> pd.Series:
         """Filled cells from all along a column, as text."""
-        cells = as_text(self.cells[column].iloc[:: max(len(self.cells) // SAMPLE_ROWS, 1)])
-        return cells[cells != ""]
+        return sample_of(self.cells[column])
 
 
 def holds(table: Table, column: str) -> str:
@@ -70,28 +75,9 @@ def holds(table: Table, column: str) -> str:
     return "number" if looks_numeric(cells).mean() >= 0.5 else "text"
 
 
-def as_text(cells: pd.Series) -> pd.Series:
-    """Cells as text, with an empty one where a value is missing."""
-    text = cells.astype(TEXT).fillna("")
-    return text.str.removesuffix(".0") if cells.dtype.kind == "f" else text
-
-
-def as_labels(cells: pd.Series, *, whole: bool = True) -> pd.Series:
-    """Cells as the names of types, units or levels; with `whole`, "251.0" is "251"."""
-    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
-    names = as_text(pd.Series(distinct))
-    odd = ~matches(names, r"[!-~]+( [!-~]+)*")
-    names[odd] = names[odd].map(tidy).astype(TEXT)
-    # A leading ' is how a CSV file tells a spreadsheet that this is no formula.
-    names = names.str.replace(r"^'([=+\-@])", r"\1", regex=True)
-    if whole and not matches(names, r"-?\d+[.,]\d*[1-9]\d*").any():
-        names = names.str.replace(r"^(-?\d+)[.,]0$", r"\1", regex=True)
-    return pd.Series(names.array.take(codes), cells.index)
-
-
 def from_frame(name: str, frame: pd.DataFrame, label: str) -> Table:
     """A DataFrame as a table, its rows counted from 1."""
-    check_shape(name, *frame.shape)
+    check_size(name, rows=len(frame), columns=frame.shape[1])
     if frame.index.dtype.kind in "Mm" or any(frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     columns = {}
@@ -109,25 +95,24 @@ def from_frame(name: str, frame: pd.DataFrame, label: str) -> Table:
 
 def from_grid(name: str, grid: pd.DataFrame, label: str, time_column: str | None) -> Table:
     """The table in a grid of text, with or without a header."""
-    filled = grid.fillna("").ne("").any(axis=1)
-    rows = grid[filled]
+    rows = grid[grid.fillna("").ne("").any(axis=1)]
     if rows.empty:
         raise InputError(f"{name} is empty. Export it again.")
     header, first = _find_header(rows.head(SAMPLE_ROWS), time_column)
     names = rows.loc[header] if header else pd.Series("", index=grid.columns)
-    body = rows.loc[first:]
+    body = rows.loc[first:].fillna("")
     titles = len(rows) - len(body) - bool(header)
 
-    beyond = body.loc[:, names.isna()].fillna("").ne("").any(axis=1)
+    beyond = body.loc[:, names.isna()].ne("").any(axis=1)
     beyond &= ~body[0].str.startswith("#")
     if beyond.any():
-        lines = body[beyond].head().fillna("").agg(" | ".join, axis=1).reindex(body.index[beyond])
+        lines = body[beyond].head().agg(" | ".join, axis=1).reindex(body.index[beyond])
         raise InputError(
             f"{name} has rows with more cells than its header: {cited(lines)}. Put quotes round "
             "cells that hold the separator, or give the right one with --separator."
         )
     names = names.dropna()
-    body = body[names.index].fillna("")
+    body = body[names.index]
     if len(body) and _gives_units(body.iloc[0]):
         for j, unit in body.iloc[0].str.strip("()[]").items():
             if unit_named(unit) and not unit_in(names[j]):
@@ -135,16 +120,18 @@ def from_grid(name: str, grid: pd.DataFrame, label: str, time_column: str | None
         body, titles = body.iloc[1:], titles + 1
 
     cells = body.set_axis(_headers(names), axis=1)
-    used = (names != "").to_numpy() | cells.ne("").any().to_numpy()
+    used = (names.ne("") | body.ne("").any()).to_numpy()
     left_out = {"title": titles, "blank": len(grid) - len(rows)}
     return Table(name, cells.loc[:, used], label, left_out=left_out)
 
 
 def _find_header(rows: pd.DataFrame, time_column: str | None) -> tuple[int, int]:
     """The row numbers of the header (0 if there is none) and of the first row of the body."""
-    cells = rows.fillna("").stack()
+    length = rows.notna().sum(axis=1)
+    rows = rows.fillna("")
+    cells = rows.stack()
     dated, numeric = looks_dated(cells).unstack(), looks_numeric(cells).unstack()
-    width = rows.fillna("").ne("").sum(axis=1)
+    width = rows.ne("").sum(axis=1)
     wordy = ~dated.any(axis=1) & (numeric.sum(axis=1) < width / 2)
     wordy &= ~numeric.any(axis=1) | (width > 3)
 
@@ -160,9 +147,8 @@ def _find_header(rows: pd.DataFrame, time_column: str | None) -> tuple[int, int]
     if not timed.any():
         return int(width.idxmax()), int(width.idxmax()) + 1
     first = int((timed & (width >= width[timed].quantile(0.25, "lower"))).idxmax())
-    length = rows.notna().sum(axis=1)
     fit = wordy & (length >= length[first]) & (width >= width[first] - 1)
-    fit &= (rows.index < first) & ~begins_with(rows[0].fillna(""), "```|sep=")
+    fit &= (rows.index < first) & ~begins_with(rows[0], "```|sep=")
     if fit.any():
         header = int(width[fit][::-1].idxmax())
         return header, header + 1

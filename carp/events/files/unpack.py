@@ -6,7 +6,6 @@ import io
 import lzma
 import tarfile
 import zipfile
-import zlib
 from collections.abc import Callable
 from pathlib import PurePosixPath
 from typing import Any
@@ -14,7 +13,7 @@ from typing import Any
 import pyarrow as pa
 
 from carp.errors import InputError
-from carp.events.limits import check_size
+from carp.events.limits import check_size, read_stream
 
 _OPENERS: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -23,16 +22,6 @@ _OPENERS: dict[bytes, Callable[[Any], Any]] = {
     b"\x28\xb5\x2f\xfd": lambda stream: pa.CompressedInputStream(stream, "zstd"),
 }
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-_DAMAGE = (
-    OSError,
-    EOFError,
-    RuntimeError,
-    lzma.LZMAError,
-    tarfile.TarError,
-    zipfile.BadZipFile,
-    zlib.error,
-    pa.ArrowException,
-)
 
 
 def unpack(name: str, content: bytes) -> dict[str, bytes]:
@@ -40,39 +29,31 @@ def unpack(name: str, content: bytes) -> dict[str, bytes]:
     try:
         for magic, opener in _OPENERS.items():
             if content.startswith(magic):
-                content = _drain(name, opener(io.BytesIO(content)))
+                content = read_stream(name, opener(io.BytesIO(content)))
         if content.startswith(b"PK\x03\x04"):
             return _unzip(name, content)
         if content[257:262] == b"ustar":
             return _untar(name, content)
-    except _DAMAGE as error:
+    except InputError:
+        raise
+    except Exception as error:  # each format has classes of error of its own
         raise InputError(
             f"{name} cannot be unpacked ({error}). It is damaged or cut short: fetch it again."
         ) from error
     return {name: content}
 
 
-def _drain(name: str, stream: Any) -> bytes:
-    """Read a stream to its end, stopping with an error if it exceeds the limit on size."""
-    buffer = io.BytesIO()
-    with stream:
-        while block := stream.read(2**22):
-            buffer.write(block)
-            check_size(name, bytes=buffer.tell())
-    return buffer.getvalue()
-
-
 def _unzip(name: str, content: bytes) -> dict[str, bytes]:
     """The data files in a zip archive; or the archive itself, if it is a workbook."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        members = [member for member in archive.infolist() if not member.is_dir()]
+        members = archive.infolist()
         check_size(name, bytes=sum(member.file_size for member in members))
         if _WORKBOOK_PARTS & set(archive.namelist()):
             return {name: content}
         return {
-            f"{name}/{member.filename}": _drain(name, archive.open(member))
+            f"{name}/{member.filename}": read_stream(name, archive.open(member))
             for member in members
-            if _holds_data(member.filename)
+            if not member.is_dir() and _holds_data(member.filename)
         }
 
 
@@ -81,7 +62,7 @@ def _untar(name: str, content: bytes) -> dict[str, bytes]:
     with tarfile.open(fileobj=io.BytesIO(content), mode="r:") as archive:
         members = [member for member in archive if member.isfile() and _holds_data(member.name)]
         check_size(name, bytes=sum(member.size for member in members))
-        return {f"{name}/{x.name}": _drain(name, archive.extractfile(x)) for x in members}
+        return {f"{name}/{x.name}": read_stream(name, archive.extractfile(x)) for x in members}
 
 
 def _holds_data(member: str) -> bool:

@@ -14,10 +14,8 @@ from carp.events.ledger import Ledger, quoted
 from carp.events.limits import check_size
 from carp.events.names import find_name
 
-
-def is_workbook(content: bytes) -> bool:
-    """Whether unpacked content is xlsx, xlsb or ods (each a zip file) or xls."""
-    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # how xlsx, xlsb and ods begin, and xls
+_FILLED_CELL = rb'<c r="([A-Z]{1,3})(\d+)"[^>/]*>'
 
 
 def read_sheets(
@@ -39,13 +37,12 @@ def read_sheets(
             if hidden := [title for title in titles if title not in shown]:
                 ledger.warn(f"{name}: left out the hidden sheet {quoted(hidden)}. --sheet chooses.")
             titles = shown
-        grids = {title: _grid(name, book.get_sheet_by_name(title)) for title in titles}
+        return {title: _grid(name, book.get_sheet_by_name(title)) for title in titles}
     except (CalamineError, zipfile.BadZipFile) as error:
         raise InputError(
             f"{name} cannot be opened as a workbook ({error}). Save it again, without a "
             "password, as xlsx or CSV."
         ) from error
-    return grids
 
 
 def _grid(name: str, sheet: CalamineSheet) -> pd.DataFrame:
@@ -64,16 +61,13 @@ def _check_extent(name: str, content: bytes) -> None:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         for member in archive.namelist():
             if re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
-                height = width = 0
-                filled = rb'<c r="([A-Z]{1,3})(\d+)"[^>/]*>'
-                sheet = archive.read(member)
-                letters = set()
-                for cell in re.finditer(filled, sheet):
-                    letters.add(cell[1])
+                height, letters = 0, set()
+                for cell in re.finditer(_FILLED_CELL, archive.read(member)):
                     height = int(cell[2])
+                    letters.add(cell[1])
                 for column in letters:
-                    width = max(width, sum((x - 64) * 26**i for i, x in enumerate(column[::-1])))
-                check_size(name, columns=width, cells=height * width)
+                    width = sum((x - 64) * 26**i for i, x in enumerate(column[::-1]))
+                    check_size(name, columns=width, rows=height)
 
 
 def _text(cell: object) -> str:

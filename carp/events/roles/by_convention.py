@@ -34,7 +34,7 @@ FEWEST_UNITS = 3  # two machines side by side are more likely the two types of o
 
 def status(case: Case) -> Finding | None:
     """A column with the name and the values of a status, or a column of types with "censored"."""
-    label, wanted = case.survey.table.label, case.options.censored
+    label, wanted = case.label, case.options.censored
     if not case.alone and folded(label) in ("censored", "suspensions"):
         return Finding({"censored": [label]})
     kind = case.kind or usual(case.labels, TYPE_NAMES)

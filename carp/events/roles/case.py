@@ -55,17 +55,18 @@ class Case(Layout):
     def __init__(
         self, survey: Survey, options: Options, setting: Setting, found: Mapping[str, Finding]
     ) -> None:
-        self.survey, self.options, self.setting, self.found = survey, options, setting, found
-        find, table, self.alone = survey.find, survey.table, setting.alone
+        super().__init__(**vars(survey.table), decimal=survey.decimal, found=found)
+        self.survey, self.options, self.setting = survey, options, setting
+        find, self.alone = survey.find, setting.alone
         self.time, self.gaps = told_time(survey, options), bool(options.gaps)
         self.start = find(options.start_column, "--start-column")
         if self.start in self.time:
             raise InputError("--start-column and --time-column must name different columns.")
         self.unit = tuple(filter(None, (find(name, "--unit") for name in options.unit)))
-        self.kind = None if table.labelled else find(options.type_column, "--type-column")
+        self.kind = None if self.labelled else find(options.type_column, "--type-column")
         self.status = find(options.status, "--status")
         self.censored = self.status.matching(options.censored) if self.status else ()
-        self.all_censored = not self.alone and folded(table.label) in map(folded, options.censored)
+        self.all_censored = not self.alone and folded(self.label) in map(folded, options.censored)
         terminal = find(options.terminal)
         self.terminal = terminal if terminal and terminal.words else None
         self.end, self.time_zero = (
@@ -76,10 +77,9 @@ class Case(Layout):
         self.count = find(options.count, "--count" * self.alone)
         self.duration = find(options.duration_column, "--duration-column" * self.alone)
         self.event_end = find(options.end_column, "--end-column" * self.alone)
-        self.decimal = survey.decimal
 
         ticks = {name: x for name in options.types if (x := find(name))}
-        ticked = len(ticks) == len(options.types) and not (table.labelled or options.type_column)
+        ticked = len(ticks) == len(options.types) and not (self.labelled or options.type_column)
         self.indicators = ticks if ticked else {}
         if self.indicators and not self.status:
             unticked = ~np.any([column.ticked for column in ticks.values()], axis=0)

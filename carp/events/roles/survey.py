@@ -11,12 +11,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from carp.errors import InputError
-from carp.events.cells.number_text import decimal_mark, is_missing
-from carp.events.cells.text_type import TEXT, contains
-from carp.events.columns.event_times import Times, read_times
+from carp.events.cells.number_text import decimal_mark
+from carp.events.cells.text import TEXT, as_labels, contains, is_missing
+from carp.events.columns.event_times import read_times
 from carp.events.columns.layout import Layout
 from carp.events.conventions import EVENT_WORDS, NO_EVENT_WORDS
-from carp.events.files.table import Table, as_labels, holds
+from carp.events.files.table import Table, holds
 from carp.events.ledger import Ledger
 from carp.events.names import find_name, folded
 from carp.events.options import Options
@@ -101,31 +101,29 @@ class Survey:
         found = self.table.column(name, flag) if flag else find_name(name, self.cells)
         return next((column for column in self.columns if column == found), None)
 
-    def read(self, *columns: str) -> Times:
-        """The times in some columns. Any reading of a doubtful date will do here."""
-        table = Table("", self.cells[list(columns)].copy(), "")
+    def read(self, *columns: str) -> tuple[Array, bool]:
+        """The times in some columns as single numbers, and whether they are dates.
+
+        Any reading of a doubtful date will do here.
+        """
+        table = Layout("", self.cells, "", time=columns)
         for changes in ({}, {"day_first": False}, {"day_first": True}, {"time_format": "unix"}):
             with suppress(InputError):
-                return read_times(table, Layout(columns), self._options.but(**changes), Ledger())
-        return Times(pd.DataFrame(np.nan, table.cells.index, ["whole", "fraction"]))
+                times = read_times(table, self._options.but(**changes), Ledger())
+                return (times.moments["whole"] + times.moments["fraction"]).to_numpy(
+                    float
+                ), times.dated
+        return np.full(self.size, np.nan), True
 
     def _series(self, unit: tuple["Column", ...], time: tuple["Column", ...] = ()) -> Series:
         """The rows grouped by some columns, in the order of a time, or else of the file."""
         if unit:
             return self.series(unit[:-1], time).within(unit[-1].codes)
-        order = (
-            _seconds(self.read(*time))
-            if time[1:]
-            else time[0].values
-            if time
-            else np.arange(self.size)
-        )
+        if time[1:]:
+            order = self.read(*time)[0]
+        else:
+            order = time[0].values if time else np.arange(self.size)
         return Series(np.zeros(self.size, int), order)
-
-
-def _seconds(times: Times) -> Array:
-    """Times as single numbers."""
-    return (times.moments["whole"] + times.moments["fraction"]).to_numpy(float)
 
 
 class Column(str):
@@ -139,13 +137,13 @@ class Column(str):
         return holds(self.survey.table, self)
 
     @cached_property
-    def _times(self) -> Times:
+    def _times(self) -> tuple[Array, bool]:
         return self.survey.read(self)
 
-    @cached_property
+    @property
     def values(self) -> Array:
         """Numbers, or seconds for dates; NaN where a cell is neither."""
-        return _seconds(self._times)
+        return self._times[0]
 
     @property
     def is_measure(self) -> bool:
@@ -155,7 +153,7 @@ class Column(str):
     @property
     def is_plain(self) -> bool:
         """Whether it holds plain numbers, and not dates, Unix times or the like."""
-        return self.is_measure and not self._times.dated
+        return self.is_measure and not self._times[1]
 
     @cached_property
     def is_discrete(self) -> bool:
