@@ -29,6 +29,13 @@ def messages_as_written():
     IN_COMMAND.set(True)
 
 
+@pytest.fixture
+def outside_a_command():
+    before = IN_COMMAND.set(False)
+    yield
+    IN_COMMAND.reset(before)
+
+
 @pytest.fixture(scope="session")
 def real_log(tmp_path_factory):
     """The path of a CSV file that holds a data set of R's survival package, by its name."""

@@ -98,7 +98,7 @@ def test_cores_must_be_a_count(log, cores):
         carp.compare(log, cores=cores)
 
 
-def test_failed_fits_are_counted_and_not_ranked(log, monkeypatch):
+def test_failed_fits_are_counted_and_not_ranked(log, monkeypatch, outside_a_command):
     monkeypatch.setattr(newton, "MOST_STEPS", 1)
     with pytest.warns(RuntimeWarning):
         comparison = carp.compare(log, copulas="clayton,frank", marginals="weibull")

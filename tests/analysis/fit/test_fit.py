@@ -114,7 +114,7 @@ def test_two_copies_of_a_unit_double_the_likelihood(log, fitted):
     assert fit.kendall_tau.se == pytest.approx(fitted.kendall_tau.se / np.sqrt(2), rel=1e-3)
 
 
-def test_a_fit_that_did_not_converge_says_so_and_is_not_used(log, monkeypatch):
+def test_a_fit_that_did_not_converge_says_so_and_is_not_used(log, monkeypatch, outside_a_command):
     monkeypatch.setattr(newton, "MOST_STEPS", 1)
     with pytest.warns(RuntimeWarning, match="DID NOT CONVERGE"):
         fit = carp.fit(log, copula="clayton", marginals="weibull")

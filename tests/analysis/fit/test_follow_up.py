@@ -259,7 +259,8 @@ def test_a_group_without_events_has_no_finite_effect():
 
 
 def test_a_forecast_at_another_level_leaves_the_units_own():
-    frame = fleet(90).to_frame()
+    with pytest.warns(UserWarning, match="the events alone"):
+        frame = fleet(90).to_frame()
     frame["site"] = np.array(["east", "north", "west"])[pd.factorize(frame["unit"])[0] % 3]
     log = carp.read_events(frame[["time", "type", "unit", "site"]], time_zero=0)
     fit, unit = carp.fit(log, covariates="site"), frame["unit"][frame["site"] == "west"].iloc[0]
