@@ -93,10 +93,15 @@ def frailty_obstacle(events: EventLog, intervals: Intervals) -> str:
     """Why this log cannot identify a frailty, as a message; empty if it can."""
     if intervals.unit[0] == intervals.unit[-1]:
         return f"--frailty {ONE_UNIT}"
-    if len(events.once) == len(events.types) or np.diff(intervals.unit).all():
+    if len(events.once) == len(events.types):
         return (
             "--frailty needs a type of event that recurs. With one gap of each type in a unit, it "
             "cannot be told from the scales and the copula. Leave it out."
+        )
+    if np.diff(intervals.unit).all():
+        return (
+            "--frailty needs units with several gaps, but no unit has more than one in the "
+            "likelihood. Check with `carp inspect` how the log is read, or leave --frailty out."
         )
     if spare_units(intervals) < 1:
         return (

@@ -47,3 +47,12 @@ def test_an_infinite_effect_does_not_squeeze_the_figure():
     ratios = pd.DataFrame(rows, columns=["type", "change", "ratio", "lower", "upper"])
     (panel,) = ratio_figure(ratios, ("A",)).axes
     assert (panel.get_xscale(), *panel.get_xlim()) == ("log", 1e-3, 1e3)
+
+
+def test_a_frailty_that_may_be_zero_has_a_ratio_that_may_be_one():
+    log, _ = Departure("frailty", 30, 12, frailty=0.05).draw(np.random.default_rng(1))
+    fit = carp.fit(log, copula="independence", marginals="spline2", covariates=[], frailty=True)
+    loading = fit.parameters["frailty[A]"]
+    assert loading.lower == 0 < loading.estimate
+    first = time_ratios(fit).iloc[0]
+    assert 1 == first["lower"] < first["ratio"] < first["upper"]

@@ -51,6 +51,8 @@ def method(tests: pd.DataFrame, screening: Screening) -> str:
         "The tests choose their own marginals, and do not depend on the ranking. Each allows for "
         "any other frailty, trend or cycle that is found. A term has a likelihood-ratio test."
     ]
+    if any(x.term == FRAILTY for x in screening.tests):
+        sentences.append("That of a frailty allows for zero being on the boundary.")
     if len(dependence):
         sentences.append(
             "Dependence has a score test, of whether a type's hazard moves with another's age."

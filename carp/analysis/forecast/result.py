@@ -14,6 +14,7 @@ from carp.errors import InputError
 from carp.inference.dynamics import RUNS_AWAY
 from carp.inference.unit_frailties import frailty_draws
 from carp.inference.waits import Waits, first_event, wait_intervals
+from carp.keywords import for_caller
 from carp.model.jet import Array
 from carp.model.process import Process
 from carp.render.summary import Summary
@@ -41,6 +42,7 @@ class Forecast(Summarised):
         warnings: What the reader should know about this forecast.
         terminal: The type that ends the unit, if there is one. Its `probability_next` is the chance
             that the unit dies before any other event.
+        default_unit: Whether no unit was named, so that the one with the latest event was taken.
 
     Example:
         >>> waits = fit.forecast(unit="3").table
@@ -57,6 +59,7 @@ class Forecast(Summarised):
     plug_in: bool
     warnings: tuple[str, ...]
     terminal: str | None = None
+    default_unit: bool = False
 
     def summary(self) -> Summary:
         """Return the chance that each type is next, and its wait, as tables for display."""
@@ -64,6 +67,9 @@ class Forecast(Summarised):
         title = f"Forecast from {self.at}" + (f", unit {self.unit}" if self.unit else "")
         tables = forecast_tables(self.table, self.level, self.time_unit, self.plug_in)
         facts = [f"Given {given}"] * bool(given)
+        if self.unit and self.default_unit:
+            why = "Of the units in service, this had the latest event. --for-unit names another."
+            facts.append(for_caller(why))
         if self.terminal and len(self.table) > 1:
             chance = self.table["probability_next"][self.terminal]
             facts.append(
@@ -98,6 +104,7 @@ def forecast(
         plug_in=plug_in,
         warnings=(*solution.notice, *state.warnings, *_bound_warnings(solution, waits)),
         terminal=events.terminal,
+        default_unit=start.unit is None,
     )
 
 

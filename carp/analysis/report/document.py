@@ -21,6 +21,7 @@ from carp.analysis.report.effects import ratio_table
 from carp.analysis.report.opening import opening
 from carp.analysis.report.plots import ratio_figure
 from carp.events.log import SIMULATED, EventLog
+from carp.inference.submodels import FRAILTY
 from carp.model.history import PREVIOUS_GAP
 from carp.render.canvas import save_figure, stamp
 from carp.render.csv import write_csv
@@ -124,7 +125,7 @@ def _frames(analysis: Analysis) -> Iterator[tuple[str, pd.DataFrame]]:
     for name, frame in (("models", comparison.table), ("tests", comparison.tests)):
         yield name, frame.assign(marginals=frame["marginals"].map(",".join))
     if len(analysis.ratios):
-        yield "effects", analysis.ratios
+        yield "effects", analysis.ratios.replace({"term": {FRAILTY: "frailty"}})
     if fit.frailty:
         yield "frailties", fit.frailties().reset_index()
     yield "intensity", analysis.intensity

@@ -42,9 +42,11 @@ def time_ratios(fit: Fit) -> pd.DataFrame:
     for term, j, change, weights, cross in _contrasts(fit):
         effects = sum(weight * values[name] for name, weight in weights.items()) / slopes[j]
         limits = np.quantile(effects[1:], [0.025, 0.975])
-        if len(weights) == 1 and not process.model.marginals[j].n_shape:
+        # The draws ignore that a frailty may be zero, so it always takes its parameter's limits.
+        if term == FRAILTY or (len(weights) == 1 and not process.model.marginals[j].n_shape):
             ((name, weight),) = weights.items()
             limits = weight * np.array([estimates[name].lower, estimates[name].upper])
+            limits /= slopes[j][0]
         rows.append((term, fit.types[j], change, *np.exp([effects[0], *limits]), cross))
     return pd.DataFrame(
         rows, columns=["term", "type", "change", "ratio", "lower", "upper", "cross"]

@@ -113,7 +113,10 @@ def test_a_frailty_of_zero_is_a_boundary(options):
 
 def test_a_frailty_that_cannot_be_identified_is_refused():
     one_unit, pairs = fleet(5, 1, 0, end=50.0)[0], fleet(5, 30, 0, once=["A", "B"])[0]
+    gaps, unit = np.random.default_rng(1).lognormal(size=30), np.arange(30)
+    single = carp.EventLog.from_arrays("A", gaps, np.zeros(30, int), unit=unit, time_zero=0)
     for log, covariates, message in [
+        (single, "none", "no unit has more than one"),
         (one_unit, "none", "only one enters"),
         (pairs, "none", "a type of event that recurs"),
         (fleet(5, 2, 0, end=30.0)[0], "treated", "its own mean gap"),

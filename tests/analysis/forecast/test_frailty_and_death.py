@@ -245,3 +245,9 @@ def test_a_fleets_interval_covers_its_future(monkeypatch):
         _, lower, upper, _ = counts.table.loc["visit"]
         coverage.append(np.diff(stats.poisson.cdf([lower - 1, upper], 10 * rate.sum())))
     assert np.mean(coverage) == pytest.approx(0.9, abs=0.03)
+
+
+def test_a_forecast_says_why_it_took_a_unit_that_was_not_named(mortal):
+    taken = mortal.forecast()
+    assert "the latest event" in str(taken)
+    assert "the latest event" not in str(mortal.forecast(unit=taken.unit))
