@@ -67,15 +67,15 @@ class Forecast(Summarised):
         title = f"Forecast from {self.at}" + (f", unit {self.unit}" if self.unit else "")
         tables = forecast_tables(self.table, self.level, self.time_unit, self.plug_in)
         facts = [f"Given {given}"] * bool(given)
-        if self.unit and self.default_unit:
-            why = "Of the units in service, this had the latest event. --for-unit names another."
-            facts.append(for_caller(why))
         if self.terminal and len(self.table) > 1:
             chance = self.table["probability_next"][self.terminal]
             facts.append(
                 f"The chance that {self.terminal!r} ends the unit before any other event is "
                 f"{chance:.1%}. A wait of 'never' means that the unit has ended by then."
             )
+        if self.unit and self.default_unit:
+            why = "Of the units in service, this one had the latest event. See --for-unit."
+            facts.append(for_caller(why))
         return Summary(title, tuple(facts), tables, self.warnings)
 
 
