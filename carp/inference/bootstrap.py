@@ -25,7 +25,11 @@ STACK = 20_000  # intervals refitted between two reports of progress
 def replicas(
     dynamics: Dynamics, intervals: Intervals, count: int, rng: np.random.Generator
 ) -> Iterator[list[Intervals]]:
-    """Simulate logs like this one, in batches. A log that hit the bound on events is empty."""
+    """Yield, in batches, `count` logs simulated with the same follow-up as `intervals`.
+
+    A log is left empty if its simulation was abandoned, because a gap never ended or the events
+    were too many.
+    """
     plan = Plan.of(intervals, dynamics.external, dynamics.resets)
     units = plan.unit[-1] + 1
     for batch in _batches(count, intervals):
@@ -43,7 +47,7 @@ def replicas(
 def resamples(
     intervals: Intervals, count: int, rng: np.random.Generator
 ) -> Iterator[list[Intervals]]:
-    """Logs of as many units as this one, drawn from its own with replacement, in batches."""
+    """Yield, in batches, `count` bootstrap logs made by drawing whole units with replacement."""
     sizes = np.unique(intervals.unit, return_counts=True)[1]
     units = len(sizes)
     for batch in _batches(count, intervals):
@@ -52,7 +56,10 @@ def resamples(
 
 
 def _copies(intervals: Intervals, sizes: Indices, drawn: Indices) -> Intervals:
-    """The intervals of the units drawn. Each copy is a unit of its own, with its own frailty."""
+    """The intervals of the units in `drawn`, with each draw numbered as a separate unit.
+
+    `sizes` holds the number of intervals of each original unit.
+    """
     copy = np.arange(len(drawn)).repeat(sizes[drawn])
     within = np.arange(len(copy)) - np.searchsorted(copy, copy)
     first = sizes.cumsum() - sizes
@@ -60,7 +67,11 @@ def _copies(intervals: Intervals, sizes: Indices, drawn: Indices) -> Intervals:
 
 
 def refits(near: Process, batches: Iterable[list[Intervals]]) -> Iterator[Array]:
-    """The estimates for each log; NaN where it has too few events or its fit did not converge."""
+    """Refit each bootstrap log, starting from `near`, and yield its vector of estimates.
+
+    The vector is NaN if the log has too few events or a constant covariate, or if its fit did not
+    converge.
+    """
     for logs in batches:
         size = max(1, STACK // max(1, *map(len, logs)))
         for first in range(0, len(logs), size):
@@ -68,7 +79,10 @@ def refits(near: Process, batches: Iterable[list[Intervals]]) -> Iterator[Array]
 
 
 def _refit(near: Process, logs: list[Intervals]) -> Array:
-    """Fit each log, starting from `near`. The estimates of one that cannot be fitted are NaN."""
+    """Fit each log, starting from `near`, and return a row of estimates for each.
+
+    The row is NaN if the log cannot be fitted, or if its fit did not converge.
+    """
     estimates = np.full((len(logs), len(near.vector())), np.nan)
     usable = [i for i, rows in enumerate(logs) if _is_estimable(rows)]
     if usable:
@@ -78,7 +92,7 @@ def _refit(near: Process, logs: list[Intervals]) -> Array:
 
 
 def _is_estimable(rows: Intervals) -> bool:
-    """Whether a log has two events of each type, and no constant covariate."""
+    """Whether a log has at least two events of each type, and no constant covariate."""
     return bool(rows.event_counts.min() >= 2 and np.ptp(rows.covariates, axis=0).all())
 
 

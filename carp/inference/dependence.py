@@ -49,13 +49,15 @@ def dependence_test(
     positive: bool = False,
     robust: bool = False,
 ) -> Significance:
-    """The score test of independence between all pairs of types at once.
+    """The score test of independence between the gaps of all pairs of types at once.
 
-    If `positive`, the pairs' scores are summed and tested against positive dependence alone.
+    `renewals` are the types' separate fits. The statistic and p-value are NaN if any of them did
+    not converge. If `positive`, the pairs' scores are summed and tested against positive dependence
+    alone.
 
-    `renewals` are the types' separate fits. The variance of a score is the largest of the model's,
-    raised for the parameters fitted; the events' own, which guards a rare type; and if `robust`
-    that between units.
+    A score's variance is the larger of the model-based one, inflated for the fitted parameters, and
+    an empirical one from the events. With `robust`, it is also at least the variance clustered by
+    unit.
     """
     pairs = list(combinations(range(len(renewals)), 2))
     df = 1 if positive else len(pairs)
@@ -95,11 +97,13 @@ def dependence_test(
 def _moments(
     renewals: Sequence[Estimation], own: Sequence[Intervals], j: int
 ) -> tuple[Array, Array, Array]:
-    """The ingredients of the score test for dependence between type j and each other type.
+    """Return the parts of the score test for dependence between type j and each other type.
 
     They are the derivative of j's log hazard in each correlation at its events, the integral of
-    that over each interval, and the variance matrix of the score. Whatever a wrong marginal could
-    mimic is first projected out of the derivative.
+    that over each interval, and the variance matrix of the score. The derivative is first made
+    orthogonal to changes in j's own marginal, so that a wrong marginal is not taken for dependence.
+
+    `renewals` are the types' separate fits, and `own` holds the intervals of each fit.
     """
     blocks = np.array_split(np.arange(len(own[j])), 1 + len(own[j]) // BLOCK)
     parts = [_directions(renewals, [rows[block] for rows in own], j) for block in blocks]
@@ -114,11 +118,11 @@ def _moments(
 def _directions(
     renewals: Sequence[Estimation], own: Sequence[Intervals], j: int
 ) -> tuple[Array, Array, Array]:
-    """Evaluate the derivatives of type j's log hazard that the score test needs.
+    """Evaluate the derivatives of type j's log hazard that the score test of independence needs.
 
-    The first columns are those in its correlation with each other type. The rest are changes that a
-    wrong marginal could mimic. This returns their values at events, their integrals over each
-    interval, and a square root of their variance matrix.
+    This returns their values at j's events, their integrals over each interval against j's
+    cumulative hazard, and a square root of their variance matrix. In each, the first columns are
+    for j's correlation with each other type, and the rest are for changes in j's own marginal.
     """
     process, rows = renewals[j].process, own[j]
     first, last = (

@@ -58,7 +58,7 @@ class Dynamics:
     def observed(
         cls, process: Process, events: EventLog, design: Design, intervals: Intervals
     ) -> Self:
-        """The dynamics of a fit, whose simulated covariates come from these intervals."""
+        """Set up the simulation of a fitted process, with covariates resampled from `intervals`."""
         types, x, external = np.arange(design.types), intervals.covariates, design.external
         owned = types[:, None] == np.array([owner for _, owner in design.places])
         opener = np.where(intervals.opened_by < 0, -1, events.kind[intervals.opened_by])
@@ -83,7 +83,7 @@ class Dynamics:
         return resets
 
     def new_units(self, count: int, rng: np.random.Generator) -> Process:
-        """The processes of so many new units, each with a frailty of its own if there is one."""
+        """The processes of `count` new units, each with a random frailty if the model has one."""
         process = self.process
         return process.given(rng.standard_normal(count)) if process.model.frailty else process
 
@@ -107,9 +107,9 @@ class Dynamics:
     def draw(
         self, process: Process, ages: Array, x: Array, rng: np.random.Generator
     ) -> tuple[Array, Indices]:
-        """Draw the wait for each row's next event, and its type.
+        """Draw the wait until the next event and that event's type, for each row of `ages` and `x`.
 
-        The wait is infinite if none comes.
+        The wait is infinite if no event comes.
         """
         # Feedback from a unit's past can overflow. Such a series has no further event.
         with np.errstate(all="ignore"):
@@ -119,7 +119,11 @@ class Dynamics:
     def renew(
         self, ages: Array, x: Array, kind: Indices, rng: np.random.Generator
     ) -> tuple[Array, Array]:
-        """The ages and covariates just after events of these types, from those just before."""
+        """The ages and covariates just after events of the types in `kind`, from those just before.
+
+        A covariate that events record is taken from a random observed event of the same type. A
+        type that can no longer occur gets the age NaN.
+        """
         own = kind[:, None] == np.arange(ages.shape[1])
         recorded = np.empty_like(x)
         for j, pool in enumerate(self.pools if x.shape[1] else ()):
@@ -134,12 +138,13 @@ class Dynamics:
         return np.where(own, 0.0, ages) * self.resets[kind], after
 
     def run(self, plan: Plan, rng: np.random.Generator, units: Process | None = None) -> Paths:
-        """Simulate the events of every series in a plan of follow-up, all together.
+        """Simulate the events of every series in a plan of follow-up, and return the histories.
 
-        `units` holds the process of each series. By default each is a new unit.
+        `units` holds the process of each series. By default each is a new unit. A series is
+        abandoned, and marked in `ran_away`, if a gap never ends or its events are too many.
 
-        The intensities depend on nothing but ages and covariates, so a wait that outlasts its
-        window is discarded, and drawn afresh in the next.
+        The intensities depend only on ages and covariates. So a wait that outlasts its window of
+        observation is discarded, and drawn afresh in the next window.
         """
         units = units or self.new_units(len(plan), rng)
         censoring = plan.censoring_times(rng)

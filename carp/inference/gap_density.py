@@ -29,16 +29,17 @@ class GapDensity(NamedTuple):
 
 
 def gap_density(process: Process, intervals: Intervals, j: int) -> GapDensity:
-    """A histogram and the fitted density of type j's gaps, both moved to the mean covariates.
+    """A histogram and the fitted density of type j's log gaps, adjusted to the mean covariates.
 
-    The histogram is the product-limit estimate, so that unfinished gaps count.
+    The result holds the bins' edges and heights, a grid of gaps, and the fitted density on that
+    grid. The histogram comes from the product-limit estimate, so that censored gaps count.
     """
     usual = process.locations(intervals.covariates.mean(axis=0))
     shift = usual[j] - process.locations(intervals.covariates)[:, j]
     marginal, shape = list(process.margins())[j]
 
     def moved(ages: Values, by: Array) -> Array:
-        """The ages that are equivalent to these after the location of the log gap shifts `by`."""
+        """The ages at the same quantiles as these, once the marginal's location shifts `by`."""
         with np.errstate(divide="ignore"):
             return np.exp(marginal.unwarp(marginal.warp(np.log(ages), shape) + by, shape))
 
@@ -65,7 +66,8 @@ def gap_density(process: Process, intervals: Intervals, j: int) -> GapDensity:
 def _hazard_ratio(process: Process, intervals: Intervals, j: int, age: Array) -> float:
     """The mean factor by which dependence multiplies type j's marginal hazard at a given age.
 
-    `age` has an entry for each interval, and the mean is over the intervals that contain theirs.
+    `age` has an entry for each interval. The mean is over a sample of the intervals in which type j
+    reaches that age, and is NaN if there are none.
     """
     (rows,) = np.nonzero((intervals.start_age[:, j] < age) & (age <= intervals.end_age[:, j]))
     if not len(rows):

@@ -65,7 +65,7 @@ class Goodness:
         return cls(estimation, intervals, increments(estimation.process, intervals))
 
     def residuals(self, j: int) -> Rescaled:
-        """The residuals of type j as they are tested, which allows for rounded times."""
+        """Type j's time-rescaled residuals, with rounded gaps redrawn within their rounding."""
         return rescaled(self.intervals, self._rises[:, j], j)
 
     def shape(self, j: int) -> tuple[float, float]:
@@ -107,15 +107,13 @@ class Goodness:
 
     @cached_property
     def _rises(self) -> Array:
-        """The increments of the cumulative intensities, allowing for rounded times."""
+        """The rise in each type's cumulative intensity in each interval, allowing for rounding."""
         return unrounded(self.estimation.process, self.intervals, self.increments)
 
     def _clock(self, j: int, *, from_age: bool) -> Array:
         """At each interval's start, the rise in type j's cumulative intensity since its last event.
 
-        The module's formulas call this R.
-
-        R starts from zero in each unit. With `from_age`, a stretch of follow-up that begins within
+        It starts from zero in each unit. With `from_age`, a stretch of follow-up that begins within
         a gap starts instead from the marginal cumulative hazard at that age.
         """
         rows, rise = self.intervals, self.increments[:, j]
@@ -129,9 +127,11 @@ class Goodness:
         return before - before[opened] + offset[opened]
 
     def _null_root(self, j: int, clock: Array, limits: Array) -> Array:
-        """A square root of the null covariance of type j's empirical process at these `limits`.
+        """A square root of the null covariance of the empirical process of type j's residuals.
 
-        It is a matrix A for which A'A is that covariance, allowing for the estimated parameters.
+        It is a matrix A for which A'A is that covariance at the residual values `limits`, allowing
+        for the estimated parameters. `clock` holds the rise in j's cumulative intensity since its
+        last event, at the start of each interval.
         """
         rows, into = self._nodes[j]
         readings = (clock[rows] + into)[:, None]

@@ -22,7 +22,11 @@ def marginal_hazard(process: Process, ages: Array, covariates: Array) -> Array:
 
 
 def ages_within(process: Process, intervals: Intervals, j: int, shares: Array) -> Array:
-    """The ages when type j's marginal hazard has run this share of its rise in each interval."""
+    """All types' ages at one point inside each interval, as (intervals, types).
+
+    At that point, type j's marginal cumulative hazard has made the fraction `shares` of its rise
+    over the interval.
+    """
     first, x = intervals.start_age, intervals.covariates
     low, high = (marginal_hazard(process, a, x)[:, j] for a in (first, intervals.end_age))
     scores = np.zeros(first.shape)
@@ -45,7 +49,7 @@ def hazard_slopes(process: Process, ages: Array, covariates: Array, j: int) -> A
 
 
 def span(columns: Array) -> tuple[Array, Array]:
-    """An orthonormal basis of the columns, and the matrix that takes them to it."""
+    """An orthonormal basis of the columns' span, and the matrix M for which it is `columns @ M`."""
     size = np.linalg.norm(columns, axis=0)
     size[size == 0] = 1
     basis, values, rotation = np.linalg.svd(columns / size, full_matrices=False)

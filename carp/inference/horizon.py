@@ -18,17 +18,17 @@ def future_counts(
     usual: float,
     rng: np.random.Generator,
 ) -> tuple[Array, Array] | None:
-    """Simulate one future of all the units under each draw of the parameters.
+    """Simulate all units' counts of events within the horizon, once for each draw of parameters.
 
     Args:
         draws: (futures, parameters).
         frailties: (units, futures).
         start: The ages and the covariates, with a row for each unit.
-        usual: The events that a unit would have at the log's rate. It sets a bound on the work.
+        usual: The events that a unit would have at the log's rate. Far more stop the simulation.
 
     Returns:
         The counts of all units together, (futures, types), and each unit's mean counts, (units,
-        types). None if the process ran away, so that the bound was reached.
+        types). None if the events were so many that the simulation was abandoned.
     """
     units, types = start[0].shape
     totals, by_unit = np.zeros((len(draws), types)), np.zeros((units, types))
@@ -53,9 +53,10 @@ def _count(
     usual: float,
     rng: np.random.Generator,
 ) -> Indices | None:
-    """Simulate each path's number of events of each type within the horizon.
+    """Simulate the number of events of each type within the horizon, from each row of `ages`.
 
-    Return None if the events are so many that the limit on the work is reached.
+    `usual` is the number expected at the log's own rate. Return None if the simulated events are so
+    many more than this that the simulation is abandoned.
     """
     counts, path = np.zeros(ages.shape, dtype=np.intp), np.arange(len(ages))
     left, budget = np.full(len(ages), horizon), EXCESS * (usual + 1) * max(len(ages), AT_ONCE)

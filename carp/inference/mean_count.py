@@ -27,8 +27,12 @@ def mean_count(
 ) -> pd.DataFrame:
     """The observed and the model's mean cumulative counts per unit, with a simulated 95% band.
 
-    Time runs from each unit's time zero, or else from the start of its first interval.
-    `Fit.mean_cumulative_count` describes the columns.
+    There is a row for each `type` and `time`. The other columns are `watched` (the number of units
+    under follow-up), `observed`, `expected`, `lower` and `upper`. Time runs from each unit's time
+    zero, or else from the start of its first interval.
+
+    An InputError is raised if any simulated log is abandoned, because a gap never ends or its
+    events are too many.
     """
     time_zero, types = events.time_zero, events.types
     entry = np.full(len(time_zero), np.inf)
@@ -61,9 +65,10 @@ def mean_count(
 
 
 def ghosh_lin(rows: Intervals, resets: Array, origin: Array, time: Array) -> Array:
-    """Ghosh and Lin's estimate of the mean count per unit of each type, by each of these times.
+    """Ghosh and Lin's estimate of the mean cumulative count per unit, as (times, types).
 
-    It is Nelson's estimate if no unit ends.
+    Time is measured from each unit's `origin`. `resets` is `Dynamics.resets`, which shows the
+    events that end a unit, such as death. If no unit ends, this is Nelson's estimate.
     """
     start, stop = rows.start - origin[rows.unit], rows.stop - origin[rows.unit]
     ends, deaths = np.unique(stop[has_ended(rows, resets)], return_counts=True)

@@ -17,10 +17,11 @@ WEIGHT = 0.5
 def penalised_fit(
     model: Model, intervals: Intervals, near: Process | None = None, *, frailty: bool = False
 ) -> Estimation:
-    """Maximise the penalised likelihood, starting from `near` if it is given.
+    """Fit the model with a penalty that keeps Kendall's tau away from -1 and 1.
 
-    With `frailty`, a second penalty keeps the model's frailty away from zero. That suits intervals,
-    but not tests, as such a fit cannot be compared with one that has no frailty.
+    The search starts from `near` if it is given. With `frailty`, a second penalty keeps the model's
+    frailty away from zero. That suits confidence intervals but not tests, as such a fit cannot be
+    compared with one that has no frailty.
     """
     penalty = Penalty(WEIGHT, WEIGHT * frailty) if model.n_theta or frailty else None
     return estimate(model, intervals, near=near, penalty=penalty)

@@ -30,12 +30,15 @@ class Plan:
 
     @classmethod
     def of(cls, rows: Intervals, external: Mask, resets: Array, *, restart: bool = True) -> Self:
-        """Work out from a log's intervals how its units were followed up.
+        """Work out from a log's intervals when its units were observed, and how each one started.
 
-        `external` and `resets` are as in `Dynamics`.
+        `external` marks the covariates that events do not record, and a change in one opens a new
+        window of observation. `resets` holds the factors by which each type of event multiplies the
+        ages.
 
-        Ages run on through a hole in the follow-up. But if events fell in it, as where a covariate
-        was unknown, then with `restart` a new series starts from the state observed after it.
+        Ages keep rising through a break in the follow-up. But if events fell in the break, as where
+        a covariate was unknown, then with `restart` a new series starts from the ages and
+        covariates observed after it.
         """
         ages = starting_ages(rows, resets)
         after = np.where(np.isnan(ages), np.nan, rows.end_age) * resets[rows.kind]
@@ -67,13 +70,17 @@ class Plan:
 
     @classmethod
     def from_new(cls, types: int, x: Array, counts: Indices, ends: Array | None = None) -> Self:
-        """Units that are new at time 0, and are followed until `ends` or for `counts` events."""
+        """The plan for units that are new at time 0, one for each row of covariates `x`.
+
+        They are followed until the times `ends` or, if that is None, until they have had `counts`
+        events.
+        """
         each, zero = np.arange(len(x)), np.zeros(len(x))
         stop = zero + np.inf if ends is None else ends
         return cls(each, np.zeros((len(x), types)), x, counts, zero > 0, each, each, zero, stop, x)
 
     def __len__(self) -> int:
-        """The number of series in the plan."""
+        """The number of series, each of which is simulated from its own starting ages."""
         return len(self.unit)
 
     def take(self, series: Indices) -> Self:
@@ -82,12 +89,12 @@ class Plan:
         return replace(self, **{name: getattr(self, name)[series] for name in names})
 
     def censoring_times(self, rng: np.random.Generator) -> Array:
-        """When the follow-up of each series stops, unless its unit ends first.
+        """Return the time at which each simulated series is censored, or infinity if it is not.
 
-        Of a unit that died, the log says only that it would have been censored later. So its time
-        is drawn from the Kaplan-Meier estimate of the age at censoring, beyond its age at death.
-        What probability the estimate leaves over goes to the greatest age in the log. If no unit
-        was censored, all are followed until they end.
+        A unit that was censored keeps its real time. For a unit that died, the time is drawn from
+        the Kaplan-Meier estimate of the age at censoring, beyond its age at death. Any probability
+        that the estimate leaves over goes to the greatest age in the log. If no unit was censored,
+        all are followed until they end.
         """
         stop = self.stop[self.last]
         if not self.ended.any():

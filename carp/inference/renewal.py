@@ -15,7 +15,11 @@ SPLINE_FROM = 50  # the fewest events of a type for which a spline is tried
 def best_renewals(
     intervals: Intervals, effects: Effects | None, families: Iterable[str] = FAMILIES
 ) -> list[Estimation]:
-    """For each type, its fit of lowest AIC. That fit has failed to converge only if all have."""
+    """Fit each type alone with each marginal family, and return each type's fit of lowest AIC.
+
+    A fit that did not converge is chosen only if none did. Splines are tried only for a type with
+    at least SPLINE_FROM events.
+    """
     best = []
     for j in range(intervals.start_age.shape[1]):
         enough = (intervals.kind == j).sum() >= SPLINE_FROM

@@ -22,6 +22,9 @@ def cumulative_intensity(
 
     Both are summed over all units, and given at the end of each interval. `rises` are the
     increments of H_j over the intervals.
+
+    The columns are `time`, the `type` of the event then (missing if there is none), the totals
+    `estimated` and `observed`, and `estimated[NAME]` and `observed[NAME]` for each type.
     """
     order = np.argsort(intervals.stop, kind="stable")
     time, kind = intervals.stop[order], intervals.kind[order]
@@ -61,7 +64,7 @@ def _side_by_side(process: Process, intervals: Intervals, time: Array) -> Array:
 
 
 def overdispersion(curves: pd.DataFrame) -> tuple[float, float]:
-    """How much more the fleet's total count varies over time than the model allows, and a p-value.
+    """The ratio of the pooled events' variance over time to the model's, and its p-value.
 
     If the units are independent, their pooled events are a Poisson process on the scale of their
     total cumulative intensity. Its rises over blocks of m events then have a variance of m.

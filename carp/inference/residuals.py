@@ -31,7 +31,7 @@ class Rescaled(NamedTuple):
         return order, np.arange(len(order), 0, -1)
 
     def survival(self) -> Array:
-        """The Kaplan-Meier estimate at each residual, taken halfway down its step."""
+        """The residuals' Kaplan-Meier survival estimate at each one, halfway down its step."""
         order, at_risk = self.at_risk()
         after = np.cumprod(1 - self.complete[order] / at_risk)
         survival = np.empty(len(order))
@@ -40,10 +40,10 @@ class Rescaled(NamedTuple):
 
 
 def rescaled(intervals: Intervals, rises: Array, j: int) -> Rescaled:
-    """The residuals of type j, from the rise of its cumulative intensity in each interval.
+    """Type j's time-rescaled residuals: the sums of `rises` from one of its events to the next.
 
-    A single series has at most one censored residual. That one is left out, so that the tests
-    for complete data apply.
+    `rises` holds the rise of its cumulative intensity in each interval. A log of one unit has at
+    most one censored residual. That one is left out, so that the tests for complete data apply.
     """
     complete, unit = intervals.kind == j, intervals.unit
     closes = complete | np.append(unit[1:] != unit[:-1], unit[0] != unit[-1])

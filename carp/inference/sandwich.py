@@ -33,7 +33,11 @@ class Clustered(NamedTuple):
 
 
 def clustered(fit: Estimation, intervals: Intervals) -> Clustered:
-    """The CR2 sandwich of a fit that converged. A parameter on a boundary keeps its own error."""
+    """The sandwich covariance (CR2) of a converged fit's estimates, clustered by unit.
+
+    It is returned with Bell and McCaffrey's degrees of freedom for each parameter. A parameter on
+    the boundary of its range keeps its model-based variance.
+    """
     process, layout = fit.process, fit.process.layout
     likelihood = Likelihood(process.model, intervals)
     points = likelihood.coordinates.points(process)
@@ -78,11 +82,11 @@ def clustered(fit: Estimation, intervals: Intervals) -> Clustered:
 
 
 def dominant_unit(intervals: Intervals) -> tuple[int, int | None] | None:
-    """A unit that has more than MOST_LEVERAGE in a regression on the covariates, if there is one.
+    """Find a unit whose leverage in a regression on the covariates exceeds MOST_LEVERAGE.
 
     Returns:
-        The unit's number, and the column of the covariates that rests on it most. That column is
-        None if the unit simply holds nearly all the intervals.
+        None if there is no such unit. Otherwise its number, and the column of the covariate whose
+        effect depends on it most. That column is None if the unit holds nearly all the intervals.
     """
     x = intervals.covariates - intervals.covariates.mean(axis=0)
     basis = np.linalg.qr(np.column_stack([np.ones(len(x)), x])).Q

@@ -25,7 +25,11 @@ class Serial(NamedTuple):
 
 
 def serial_test(residuals: Rescaled) -> Serial:
-    """Ljung and Box's test for a single series, and its analogue within the units of a fleet."""
+    """Test whether successive residuals of the same unit are correlated.
+
+    This is Ljung and Box's test for a single unit, and an analogue of it for several. The result
+    holds the autocorrelations, the standard error of the first, the statistic and its p-value.
+    """
     if residuals.unit[0] != residuals.unit[-1]:
         return _within_units(residuals)
     series = -np.expm1(-residuals.value)
@@ -37,6 +41,8 @@ def _within_units(residuals: Rescaled) -> Serial:
 
     Each residual is replaced by its Wilcoxon score, which a censored one has too. The sum of
     products at each lag is divided by its own empirical standard error.
+
+    If no lag has enough pairs, there are no autocorrelations and the other results are NaN.
     """
     survival, unit = residuals.survival(), residuals.unit
     scores = np.where(residuals.complete, 1 - 2 * survival, 1 - survival)
@@ -81,7 +87,10 @@ def _statistic(series: Array) -> Array:
 
 @cache
 def _null_moments(length: int) -> tuple[float, float, float]:
-    """The statistic's mean and next two central moments, in simulated independent series."""
+    """The Ljung-Box statistic's mean, variance and third central moment under independence.
+
+    They are estimated from simulated series of this length, with a fixed seed.
+    """
     draws = _statistic(np.random.default_rng(0).random((NULL_DRAWS, length)))
     centred = draws - draws.mean()
     return draws.mean(), (centred**2).mean(), (centred**3).mean()

@@ -45,23 +45,26 @@ class Submodels:
     _renewals: dict[Effects, list[Estimation]] = field(default_factory=dict)
 
     def effects(self, terms: Collection[str]) -> Effects:
-        """The entries of B that a model with these terms estimates."""
+        """A mask, by type and covariate column, of the coefficients that these terms bring in."""
         columns = [k for name in terms for k in self.groups.get(name, ())]
         kept = np.isin(np.arange(self.free.shape[1]), columns)
         return tuple(map(tuple, (self.free & kept).tolist()))
 
     def renewals(self, terms: Terms) -> list[Estimation]:
-        """Each type's best fit on its own, with these covariates and no frailty."""
+        """Each type's fit of lowest AIC when fitted alone, with these covariates and no frailty."""
         if (effects := self.effects(terms)) not in self._renewals:
             self._renewals[effects] = best_renewals(self.intervals, effects)
         return self._renewals[effects]
 
     def marginals(self, terms: Terms) -> Marginals:
-        """The name of the marginal family that fits each type best on its own, with these terms."""
+        """The name of each type's best marginal family, when fitted alone with these covariates."""
         return family_names(self.renewals(terms))
 
     def fit(self, copula: str, marginals: Marginals, terms: Terms) -> Estimation:
-        """The penalised fit of the model with these families and terms."""
+        """Fit the model with these families and `terms`, which name its covariates and any frailty.
+
+        A penalty keeps Kendall's tau away from -1 and 1. The fit is cached.
+        """
         model = Model.named(copula, marginals, self.effects(terms), FRAILTY in terms)
         if model not in self._fits:
             self._fits[model] = penalised_fit(model, self.intervals, self._start(model))
@@ -70,7 +73,10 @@ class Submodels:
     def ratio_test(
         self, copula: str, marginals: Marginals, terms: Terms, tested: Collection[str]
     ) -> Significance:
-        """The likelihood-ratio test of some covariates or the frailty, given the other `terms`."""
+        """The likelihood-ratio test of some covariates or the frailty, given the other `terms`.
+
+        The statistic and p-value are NaN if either fit did not converge.
+        """
         full = self.fit(copula, marginals, terms.union(tested))
         reduced = self.fit(copula, marginals, terms.difference(tested))
         statistic = np.nan
@@ -81,7 +87,10 @@ class Submodels:
         return self._covariate_test(statistic, full, np.array(self.effects(tested), dtype=bool))
 
     def dependence_test(self, terms: Terms, *, positive: bool) -> tuple[Marginals, Significance]:
-        """The score test of independence given these terms, with the marginals that it used.
+        """Test independence between types, and return the marginals used and the score test.
+
+        `terms` names the covariates and any frailty to allow for. With `positive`, the alternative
+        is positive dependence alone.
 
         A frailty enters as a covariate, drawn from its posterior distribution under independence.
         The marginals are chosen again given that draw, and if they change, so does the draw.
@@ -119,10 +128,11 @@ class Submodels:
         return None
 
     def _covariate_test(self, statistic: float, full: Estimation, dropped: Mask) -> Significance:
-        """Test covariates by their likelihood ratio, with normal regression's Bartlett factor.
+        """Test the coefficients marked in `dropped`, from their likelihood-ratio statistic.
 
-        If `robust`, it is also divided by the mean design effect (Rao and Scott, 1984) and is
-        referred to the F distribution.
+        The statistic gets the Bartlett correction of a normal regression. If the tests are
+        `robust`, it is also divided by the mean design effect (Rao and Scott, 1984) and is referred
+        to the F distribution.
         """
         process, rows = full.process, self.intervals
         each, events = dropped.sum(axis=1), rows.event_counts
@@ -148,7 +158,7 @@ class Submodels:
 
 
 def _frailty_test(statistic: float, types: int) -> Significance:
-    """Refer the likelihood ratio of a frailty to its distribution when there is none.
+    """Test for a frailty, by referring its likelihood-ratio statistic to its null distribution.
 
     With one type that is an equal mixture of zero and chi-squared (Self and Liang, 1987). With more
     it has no simple form, and is approximated by chi-squared with a degree of freedom for each.

@@ -82,12 +82,19 @@ class Approximation:
         return draws
 
     def _scale_ratios(self, normals: Array) -> Array:
-        """The ratio of each true scale to its estimate, from all parameters' normal scores."""
+        """The ratio of each type's true scale to its estimate, at these standard normal quantiles.
+
+        `normals` has a column for every parameter, of which only those of the scales are used.
+        """
         scales = self.process.layout.scale
         return np.sqrt(self.inflation) * _sd_ratio(self.df[scales], normals[:, scales])
 
     def _vectors(self, normals: Array, students: Array) -> Array:
-        """The parameters at quantiles that are given both as normal scores and as Student's t."""
+        """Convert standardised errors to vectors of parameters, one for each row.
+
+        The errors are given both as standard normal quantiles and as the matching quantiles of
+        Student's t. Scales and frailty loadings use the first, and other parameters the second.
+        """
         process, model, layout = self.process, self.process.model, self.process.layout
         errors = np.sqrt(np.diag(self.covariance))
         steps = students * errors
@@ -117,7 +124,7 @@ class Uncertainty:
 
     @property
     def undetermined(self) -> tuple[bool, ...]:
-        """For each pair, whether tau's interval is too wide to say anything."""
+        """For each pair of types, whether Kendall's tau has too wide an interval to be of use."""
         one_sided = self._estimation.process.model.copula.includes_lower_bound
         widest = VAGUE_POSITIVE if one_sided else VAGUE
         return tuple(tau.upper - tau.lower > widest for tau in self.kendall_taus)
@@ -128,7 +135,10 @@ class Uncertainty:
 
     @cached_property
     def cholesky(self) -> tuple[Estimate, Estimate] | None:
-        """The paper's eta and sigma2, for CARP-MLN."""
+        """The estimates and intervals of the paper's eta and sigma2, or None if not CARP-MLN.
+
+        They are the second row of the Cholesky factor of the log gaps' covariance matrix.
+        """
         process = self._estimation.process
         if not process.model.is_mln:
             return None
@@ -178,9 +188,11 @@ def uncertainty(
 
 
 def _penalised_maxima(estimation: Estimation, intervals: Intervals) -> list[Estimation]:
-    """The local maxima of the penalised likelihood that are nearly the highest, best first.
+    """The fits at the penalised likelihood's local maxima that are nearly the highest, best first.
 
-    One starts from the estimate. In a short log another starts afresh, and may end elsewhere.
+    One search starts from `estimation`, unless that is at perfect dependence. In that case or in a
+    short log, a search starts afresh. The list holds only `estimation` itself if no penalty is
+    needed, or if no search converges.
     """
     process, model = estimation.process, estimation.process.model
     long = estimation.n_events >= LONG and not estimation.perfect
@@ -198,7 +210,7 @@ def _penalised_maxima(estimation: Estimation, intervals: Intervals) -> list[Esti
 
 
 def _frailty_is_shown(estimation: Estimation, intervals: Intervals) -> bool:
-    """Whether zero lies outside the 95% likelihood-ratio region of the loadings."""
+    """Whether a likelihood-ratio test rejects the model without a frailty at the 5% level."""
     process = estimation.process
     without = process.given(0.0)
     gain = estimation.loglik - estimate(without.model, intervals, near=without).loglik
@@ -232,7 +244,11 @@ def _approximate(fit: Estimation, intervals: Intervals, robust: bool) -> Approxi
 
 
 def spare_units(intervals: Intervals) -> int:
-    """The number of units, less one for mu and one for each covariate that is fixed in a unit."""
+    """The degrees of freedom between units.
+
+    This is the number of units, less one for the intercept and one for each covariate that is
+    constant within units.
+    """
     return int(np.count_nonzero(np.diff(intervals.unit)) - (~intervals.varying()).sum())
 
 
@@ -242,15 +258,16 @@ def _sd_ratio(df: Array, scores: Array) -> Array:
 
 
 def _fisher(model: Model, theta: Array) -> Array:
-    """Fisher's z of the correlation sin(pi tau / 2)."""
+    """Fisher's z of sin(pi tau / 2), where tau is Kendall's tau at the copula parameter `theta`."""
     tau = model.copula.kendall_tau(Jet(theta)).value
     return np.arctanh(np.sin(tau * np.pi / 2).clip(-1 + 1e-15, 1 - 1e-15))
 
 
 def _within(estimates: list[Estimate], limits: Array, perfect: bool) -> list[Estimate]:
-    """The estimates with these limits, which are stretched to hold them.
+    """The estimates with `limits` as their intervals, each widened if need be to hold its estimate.
 
-    At perfect dependence the curvature means nothing, so the width of the interval gives the error.
+    If the fit is at `perfect` dependence, the information matrix means nothing. Each standard error
+    is then worked out from the width of its interval.
     """
     result = []
     for (value, se, _, _), (low, high) in zip(estimates, limits.T.tolist(), strict=True):

@@ -39,12 +39,16 @@ class Waits(NamedTuple):
 
     @property
     def cut_short(self) -> Mask:
-        """Whether each quantile was moved by paths that the simulation did not finish."""
+        """Whether each quantile is uncertain by over 1% because some simulations were cut off."""
         return self.quantiles > 1.01 * self.at_least
 
 
 def first_event(process: Process, ages: Array, x: Array, levels: Array) -> tuple[Array, Array]:
-    """Each row's quantile of the wait for any event, and each type's chance at that wait."""
+    """Return quantiles of the wait for the next event, and each type's probability at that wait.
+
+    Each row of `ages` and covariates `x` is taken at its own probability in `levels`. The second
+    array gives the probability that an event at that time is of each type.
+    """
     with np.errstate(all="ignore"):
         locations = process.locations(x)
         waits = wait_quantile(process, ages, locations, levels)
@@ -115,9 +119,10 @@ def wait_intervals(
 
 
 def _thinning(origin: Indices, most: int) -> Array:
-    """The factors for the paths' weights that halve the paths of a starting state with too many.
+    """Factors for the weights of simulated paths, which drop half where there are too many.
 
-    Where it has more than `most`, every other path gets 0 and the rest make up the weight.
+    `origin` is the starting state of each path. Where a state has more than `most` paths, every
+    other one gets 0 and the rest make up the weight. All other paths get 1.
     """
     size = np.bincount(origin)[origin]
     dropped = (np.arange(len(origin)) - np.searchsorted(origin, origin)) % 2 == 1

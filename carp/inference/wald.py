@@ -31,7 +31,7 @@ class Estimate(NamedTuple):
 
 
 def wald(value: Values, se: Values, bounds: tuple[float, float] = (-np.inf, np.inf)) -> Estimate:
-    """The Wald interval, cut off where it would leave the parameter space."""
+    """The estimate and its standard error, with the 95% Wald interval cut off at `bounds`."""
     lower, upper = np.maximum(value - Z95 * se, bounds[0]), np.minimum(value + Z95 * se, bounds[1])
     return Estimate(*(x if np.ndim(x) else float(x) for x in (value, se, lower, upper)))
 
@@ -53,7 +53,7 @@ def parameter_bounds(process: Process) -> Array:
 
 
 def wald_kendall_taus(estimation: Estimation) -> list[Estimate]:
-    """Kendall's tau of each of the model's `pairs`, by the delta method."""
+    """Kendall's tau for each pair of types, with its delta-method error and Wald interval."""
     process, model = estimation.process, estimation.process.model
     if not model.n_theta:
         return [wald(tau, tau) for tau in process.kendall_taus().T]
