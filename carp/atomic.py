@@ -22,6 +22,6 @@ def replacing(path: str | Path) -> Iterator[Path]:
 
 
 def write_text(path: str | Path, text: str) -> None:
-    """Write UTF-8 text atomically, with the line ends that it has."""
+    """Write UTF-8 text atomically, without translating its line endings."""
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="")

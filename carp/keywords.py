@@ -49,12 +49,18 @@ _FLAG = re.compile(
 
 
 def for_caller(message: str) -> str:
-    """Return the message with its flags as Python's keywords, unless a command is running."""
+    """Rewrite a message's flags as Python keywords, such as `--time-zero 0` as `time_zero=0`.
+
+    The message is returned unchanged while the `carp` command is running.
+    """
     return message if IN_COMMAND.get() else _FLAG.sub(_as_keyword, message)
 
 
 def _as_keyword(found: re.Match[str]) -> str:
-    """The keyword for one flag, with its value. Any other match is returned as it is."""
+    """Rewrite one matched flag and its value as a Python keyword argument.
+
+    Quoted text, and a flag that has no keyword, are returned unchanged.
+    """
     flag, following = found["flag"] or "", found["value"] or ""
     keyword = RENAMED.get(flag, flag.replace("-", "_"))
     if flag in NEGATIONS:

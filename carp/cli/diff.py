@@ -80,7 +80,7 @@ def _verdicts_by_kind(found: dict[str, Any]) -> Iterator[str]:
 
 
 def _tables(found: dict[str, Any]) -> Iterator[Any]:
-    """The caption, headings, rows, alignment and any note of each table for the terminal."""
+    """Yield the caption, headings, rows, alignment and any note of each table of `carp diff`."""
     settings = [
         [x["key"], json.dumps(x["first"]), json.dumps(x["second"])] for x in found["settings"]
     ]

@@ -117,7 +117,11 @@ def command(
 
 
 def _fit(options: dict[str, Any]) -> "Fit":
-    """Load the saved fit that the command was given, or else fit its log."""
+    """Load the saved fit that the command was given, or else fit its log.
+
+    A UsageError is raised if a saved fit comes with other files, or with options for the log or the
+    model.
+    """
     from carp.analysis.fit.result import load
 
     saved = [name for name in options["logs"] if _is_saved_fit(name)]

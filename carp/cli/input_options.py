@@ -68,7 +68,7 @@ _OPTIONS: dict[str, tuple[str, str | None, str]] = {
 
 
 def log_options(command: Command) -> Command:
-    """Add the LOG... argument and the reading options to a command."""
+    """Add to a command the LOG... argument and the options that say how to read a log."""
     command = _answers_as_commands()(command)
     for keyword, (flag, metavar, text) in reversed(_OPTIONS.items()):
         kind: dict[str, Any] = {"metavar": metavar} if metavar else {"is_flag": True}
@@ -78,7 +78,7 @@ def log_options(command: Command) -> Command:
 
 @contextmanager
 def _answers_as_commands() -> Iterator[None]:
-    """Make an error that offers several readings of a log give each as a whole command."""
+    """Make an error about an ambiguous log show a complete command for each interpretation."""
     from carp.events.questions import Question
 
     try:
@@ -89,7 +89,7 @@ def _answers_as_commands() -> Iterator[None]:
 
 
 def read_log(options: dict[str, Any]) -> "EventLog":
-    """Read the log that a command was given, and take the reading options out of `options`."""
+    """Read the log that a command was given, and remove from `options` those on how to read it."""
     from carp.events import read_events
 
     given = {key: value for key in _OPTIONS if (value := options.pop(key)) is not None}
@@ -100,7 +100,10 @@ def read_log(options: dict[str, Any]) -> "EventLog":
 
 
 def command_with(context: click.Context, changes: Mapping[str, Any]) -> str:
-    """The command that is running, ready for a shell, with some options changed or removed."""
+    """The running command as a line for a shell, with the options in `changes` replaced.
+
+    A value of None removes its option. A log's web address loses its password and query.
+    """
     from carp.events.files.download import public_name
 
     typed = {

@@ -47,7 +47,7 @@ bootstrap_option = click.option(
 
 
 def family_options(command: Command) -> Command:
-    """Add the choice of one copula and of a marginal for each type."""
+    """Add the options --copula and --marginals, which choose a single model, to a command."""
     marginals = (
         f"The distribution of the gaps, for all types or one for each: {MARGINALS}. A spline "
         "chooses its degrees of freedom by AIC, and spline1 to spline8 fix them [lognormal]."
@@ -58,7 +58,7 @@ def family_options(command: Command) -> Command:
 
 
 def candidate_options(command: Command) -> Command:
-    """Add the choice of the families that are compared."""
+    """Add the options --copula and --marginals, which list families to compare, to a command."""
     marginals = f"The distributions to try for each type's gaps: {MARGINALS} [all]."
     command = click.option("--marginals", metavar="NAME,...", help=marginals)(command)
     copulas = f"The copulas to try: {COPULAS} [all]."
@@ -90,7 +90,7 @@ def given(options: dict[str, Any], *keys: str) -> dict[str, Any]:
 
 
 def refuse_beside_saved_fit(options: dict[str, Any]) -> None:
-    """Refuse options for the log or the model, which a saved fit would ignore."""
+    """Raise a UsageError if any of these options is set, since a saved fit would ignore it."""
     parameters = click.get_current_context().command.params
     flags = [x.opts[0] for x in parameters if options.get(x.name or "") is not None]
     if flags:
@@ -100,7 +100,7 @@ def refuse_beside_saved_fit(options: dict[str, Any]) -> None:
 
 
 def candidates(options: dict[str, Any]) -> dict[str, Any]:
-    """The keywords of `compare` that the user set."""
+    """The keyword arguments for `carp.compare`, from the options that the user set."""
     return given(options, "copulas", "marginals", "cores", "frailty", *DESIGN)
 
 

@@ -32,7 +32,10 @@ def style_options(command: Command) -> Command:
 
 
 def show(summary: "Summary", record: dict[str, Any], options: dict[str, Any]) -> None:
-    """Print a result in the style that the options ask for."""
+    """Print `record` as JSON, or `summary` as LaTeX or text, as the options ask.
+
+    The summary's warnings go to standard error.
+    """
     if options["as_json"]:
         click.echo(json.dumps(_finite({"format": FORMAT, **record}), indent=2, allow_nan=False))
     else:
@@ -83,7 +86,7 @@ def fit_record(fit: "Fit") -> dict[str, Any]:
 
 
 def spare_inputs(target: Path | None, inputs: Sequence[str | Path]) -> None:
-    """Refuse, before any work, to write over a file that is being read."""
+    """Raise an InputError if the file to be written is one of `inputs`, or the table of units."""
     if target is None or not target.exists():
         return
     unit_table = click.get_current_context().params.get("unit_table")
@@ -94,7 +97,7 @@ def spare_inputs(target: Path | None, inputs: Sequence[str | Path]) -> None:
 
 
 def spare_real_data(target: Path | None) -> None:
-    """Refuse, before any work, to write a simulated log over anything but an earlier one."""
+    """Raise an InputError if the file to be written already holds anything but a simulated log."""
     existing = first_bytes(str(target)) if target else b""
     if existing and not SIMULATED_LOG.match(existing):
         raise InputError(
@@ -103,7 +106,7 @@ def spare_real_data(target: Path | None) -> None:
 
 
 def first_bytes(argument: str) -> bytes:
-    """The start of an ordinary file, or nothing for an address, a pipe or a missing file."""
+    """The first 4096 bytes of a file, or none for a web address, a pipe or an unreadable file."""
     try:
         if Path(argument).is_file():
             with Path(argument).open("rb") as file:
@@ -115,7 +118,7 @@ def first_bytes(argument: str) -> bytes:
 
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
-    """Turn a failure to write into a message."""
+    """Turn an OSError in the block into an InputError that says `path` cannot be written."""
     try:
         yield
     except OSError as error:

@@ -76,7 +76,10 @@ def command(
 def _example(
     events: int | None, units: int | None, chosen: dict[str, Any], rng: "np.random.Generator"
 ) -> "EventLog":
-    """Simulate the example that the options choose: geysers, or with --fleet machines."""
+    """Simulate the example that the options choose: geysers, or with --fleet machines.
+
+    An InputError is raised if `events` is given for a fleet.
+    """
     from carp.analysis.log.examples import simulate_example, simulate_fleet
     from carp.estimation.design import split_names
 

@@ -27,7 +27,11 @@ RESUME = "Finished batches are kept: the same command continues the run."
 
 
 def run_workflow(settings: Settings, request: Request, *, verbose: bool) -> int:
-    """Run Snakemake in the results folder, and return the exit status."""
+    """Run Snakemake in the results folder, and return the exit status.
+
+    An InputError is raised if the folder is locked by another run, cannot be written, or holds the
+    reference run.
+    """
     folder = Path(settings["out"]).expanduser().absolute()
     if folder.resolve() == REFERENCE:
         raise InputError(f"{folder} holds the reference run. Choose another folder with --out.")
@@ -54,7 +58,11 @@ def run_workflow(settings: Settings, request: Request, *, verbose: bool) -> int:
 
 
 def _run_and_report(command: Command, hold: Hold, tracker: Tracker, verbose: bool) -> int:
-    """Run Snakemake to its end, explain any failure or interruption, and return the exit status."""
+    """Run Snakemake to its end, explain any failure or interruption, and return the exit status.
+
+    The status is 0 for success, 130 for an interruption, 2 if a job is seen to have refused its
+    input, and otherwise 1.
+    """
     for name in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(name) is not signal.SIG_IGN:  # as it is under nohup
             signal.signal(name, signal.default_int_handler)
@@ -114,7 +122,7 @@ def _time_left(seconds: float) -> str:
 
 
 def _announce(folder: Path, settings: Settings, targets: Sequence[str]) -> None:
-    """Print where the results are. An opt-in study has a page or a folder of its own name."""
+    """Print the paths of the report, and of the results of any optional study in `targets`."""
     studies = [name for name in targets if name.isalpha() and name != "report"]
     places = {
         name: path
