@@ -113,7 +113,7 @@ def stamp(figure: Figure, text: str) -> None:
 
 @styled
 def save_figure(figure: Figure, stem: Path) -> None:
-    """Write `stem` as .pdf and .svg, with no date in them: the same data give the same bytes."""
+    """Save a figure as `stem`.pdf and `stem`.svg, undated so that a rerun gives the same bytes."""
     undated: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")

@@ -30,7 +30,10 @@ class Card(NamedTuple):
 
 
 def card_html(cell: str, card: Card) -> str:
-    """The HTML of a cell that opens into a card. `cell` is what shows while it is closed."""
+    """The HTML of a table cell that unfolds, when clicked, into a panel with the card's details.
+
+    `cell` is the HTML that shows while it is closed.
+    """
     paragraphs = "".join(f"<p>{inline_html(text)}</p>" for text in card.paragraphs)
     return (
         f'<details class="cell" name="cell"><summary>{cell}</summary><div class="card">'

@@ -14,7 +14,7 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
 def write_csv(frame: pd.DataFrame, path: str | Path, *, digits: int = 10) -> None:
-    """Write a table atomically, in the form that `csv_text` gives."""
+    """Write a table atomically as spreadsheet-safe CSV, with `digits` significant figures."""
     write_text(path, csv_text(frame, digits=digits))
 
 
@@ -50,6 +50,6 @@ def _guarded(value: Any) -> Any:
 
 
 def _unguarded(value: Any) -> Any:
-    """Remove the apostrophe that `_guarded` added."""
+    """Remove the leading apostrophe that kept a spreadsheet from running text as a formula."""
     guarded = isinstance(value, str) and value.startswith("'") and _FORMULA.match(value, 1)
     return value[1:] if guarded else value

@@ -66,7 +66,11 @@ def write_document(
     tex: Path | None = None,
     article: Article | None = None,
 ) -> None:
-    """Render `template`, a path under report/. Its first heading is the title."""
+    """Fill a Markdown template from `context`, and write it as HTML and, if `tex` is given, LaTeX.
+
+    `template` is a path under report/, and its first heading is the title. With `article`, the
+    document is laid out as a journal article.
+    """
     source, blocks = _markdown(template, context)
     if article:
         blocks = _numbered(blocks)
@@ -102,7 +106,7 @@ def listed(items: Iterable[Any]) -> Markdown:
 
 
 def _markdown(template: str, context: Mapping[str, Any]) -> tuple[str, list[Table | Figure]]:
-    """The filled template, and the tables and figures that it placed."""
+    """Fill a Jinja template, and return its Markdown and a list of its tables and figures."""
     blocks: list[Table | Figure] = []
     return _environment(TEMPLATES).get_template(template).render(context, _blocks=blocks), blocks
 
@@ -171,7 +175,7 @@ def _contents_latex(sections: Iterable[tuple[str, str, str]]) -> str:
 
 
 def _caption(figure: Figure) -> Markdown:
-    """A figure's caption as Markdown, followed by a line that names its data and rule."""
+    """A figure's caption as Markdown, with a line that names its data file and Snakemake rule."""
     caption = caption_line(figure.label, figure.caption, figure.badges)
     source = source_line(figure.data, figure.rule)
     return Markdown(f"{caption}\\\n{source}" if source else caption)

@@ -57,7 +57,10 @@ def table_latex(table: Table) -> str:
 
 
 def _row(table: Table, row: Sequence[Any] | None, widths: Sequence[int]) -> str:
-    """One row of a table in LaTeX: its cells, a text that spans them, or a gap."""
+    """One row of a table in LaTeX. A lone cell spans all columns, and None gives a vertical space.
+
+    `widths` holds the length of each column's longest standard error.
+    """
     if row is None:
         return "\\addlinespace"
     if not table.spans(row):
@@ -75,7 +78,7 @@ def _has_prose(table: Table) -> bool:
 
 
 def _columns(table: Table) -> tuple[str, int]:
-    """The column specification, and about how many lines the rows take.
+    """A table's LaTeX column specification, and about how many lines its rows take.
 
     Columns that wrap share the width that the others leave, the wordier ones getting more.
     """

@@ -63,7 +63,7 @@ def parser() -> MarkdownIt:
 
 @lru_cache(maxsize=4096, typed=True)
 def inline_html(text: str) -> str:
-    """A line as HTML. It is literal text unless it is a `Markdown`."""
+    """Convert a line of text to HTML. A `Markdown` is interpreted, and other text is escaped."""
     if isinstance(text, Markdown):
         return parser().renderInline(text)
     return html.escape(printable(text))
@@ -71,7 +71,7 @@ def inline_html(text: str) -> str:
 
 @lru_cache(maxsize=4096, typed=True)  # badges and labels recur throughout a report
 def inline_latex(text: str) -> str:
-    """A line as LaTeX. It is literal text unless it is a `Markdown`."""
+    """Convert a line of text to LaTeX. A `Markdown` is interpreted, and other text is escaped."""
     if isinstance(text, Markdown):
         return _latex(SyntaxTreeNode(parser().parseInline(text)), ())
     return tex_escape(text)
@@ -89,7 +89,7 @@ def to_latex(source: str, blocks: Sequence[str]) -> str:
 
 
 def headings(source: str) -> list[tuple[str, str, Markdown]]:
-    """The tag, anchor and text of each heading."""
+    """The HTML tag (such as "h2"), anchor and text of each heading in a Markdown document."""
     tokens = parser().parse(source)
     return [
         (token.tag, str(token.attrGet("id")), Markdown(tokens[i + 1].content))
@@ -121,7 +121,7 @@ def _fence(_: Any, tokens: Any, i: int, options: Any, env: Any) -> str:
 
 
 def _link_open(_: Any, tokens: Any, i: int, options: Any, env: Any) -> str:
-    """Write the opening tag of a link, or of a badge."""
+    """The opening HTML tag of a link, or of a coloured label if its target is `badge:...`."""
     target = html.escape(tokens[i].attrGet("href"))
     if target.startswith(BADGE):
         env["closing"] = "</span>"
@@ -138,7 +138,7 @@ def _details(_: Any, tokens: Any, i: int, *rest: Any) -> str:
 
 
 def _title(info: str) -> Markdown:
-    """The title that follows `::: details`."""
+    """The title in the opening line of a collapsible Markdown block, `::: details Title`."""
     return Markdown(info.strip().removeprefix("details").strip())
 
 
@@ -171,7 +171,7 @@ def _latex(node: SyntaxTreeNode, blocks: Sequence[str]) -> str:
 
 
 def _latex_link(target: str, text: str) -> str:
-    """A badge, a link within the document or a web link, in LaTeX."""
+    """A Markdown link in LaTeX: a coloured label for `badge:...`, or an internal or web link."""
     if target.startswith(BADGE):
         return rf"\badge{{{target.removeprefix(BADGE)}}}{{{text}}}"
     if target.startswith("#"):

@@ -38,9 +38,10 @@ def tex_engine() -> str | None:
 
 
 def compile_pdf(tex: Path, warn: Callable[[str], None] | None = None) -> Path:
-    """Write the PDF beside `tex`, leaving no other file. Print any line that overflows.
+    """Compile a LaTeX file to a PDF beside it, and return the PDF's path.
 
-    `warn` is told if names in another script had to be printed as code points.
+    TeX's warnings of overfull boxes are printed. `warn` is called if letters of another script had
+    to be shown as code points. NoPdf is raised if no installed engine can compile the file.
     """
     any_script = OTHER_SCRIPT in tex.read_text(encoding="utf-8")
     problems: list[str] = []
@@ -60,7 +61,10 @@ def compile_pdf(tex: Path, warn: Callable[[str], None] | None = None) -> Path:
 
 
 def _compile(engine: str, tex: Path) -> None:
-    """Compile `tex` with one engine in a scratch folder, and put the PDF beside `tex`."""
+    """Compile `tex` with one engine in a scratch folder, and put the PDF beside `tex`.
+
+    TeX's warnings of overfull boxes are printed. NoPdf is raised if the engine fails.
+    """
     with tempfile.TemporaryDirectory() as scratch:
         # Under a plain name, since TeX reads a file's name as TeX.
         source = Path(shutil.copy(tex, Path(scratch, "report.tex")))
@@ -76,7 +80,10 @@ def _compile(engine: str, tex: Path) -> None:
 
 
 def _run(engine: str, source: Path, original: Path, *more: str) -> str:
-    """Run one pass of TeX on a copy of the `original` document, and return what TeX printed."""
+    """Run one pass of TeX on a copy of the `original` document, and return what TeX printed.
+
+    NoPdf is raised if TeX does not start or reports an error.
+    """
     options = ["-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", *more]
     paths = [str(source.parent), ".", os.environ.get("TEXINPUTS", "")]
     try:

@@ -12,7 +12,11 @@ PATIENCE = 1.0  # seconds; shorter work shows nothing
 
 @contextmanager
 def pulse(label: str, steps: str, *, show: bool) -> Iterator[Callable[[], None]]:
-    """Show a spinner that counts steps, and yield the function to call after each step."""
+    """Show a spinner that counts steps, and yield the function to call after each step.
+
+    `steps` is the word for what is counted. The spinner appears only with `show`, in a terminal or
+    a notebook, and once the work has lasted a second.
+    """
     console, began = Console(stderr=True), time.monotonic()
     columns = SpinnerColumn(), f"{label}: {{task.completed}} {steps}", TimeElapsedColumn()
     display = Progress(*columns, console=console, transient=True)

@@ -39,7 +39,7 @@ class Number:
 
     @property
     def error(self) -> str:
-        """The standard error in brackets, or nothing if it is unknown."""
+        """The standard error in brackets, or an empty string if it is unknown."""
         known = self.se is not None and not math.isnan(self.se) and not math.isnan(self.value)
         return f"({_decimal(self.se or 0, self.digits, False)})" if known else ""
 
@@ -119,13 +119,16 @@ def caption_line(label: str, caption: str, badges: Sequence[Badge]) -> Markdown:
 
 
 def source_line(data: str, rule: str) -> Markdown:
-    """A sentence that links a table or figure to its data and names the rule that made it."""
+    """Markdown that links a table or figure to its data file and names its Snakemake rule.
+
+    Either part is left out if its argument is empty.
+    """
     parts = [f"Data: [{escape(data)}]({data})."] if data else []
     return Markdown(" ".join(parts + ([f"Made by the workflow rule `{rule}`."] if rule else [])))
 
 
 def cell_text(cell: Any) -> str:
-    """A cell that is not a Number, as literal text or Markdown."""
+    """The text of a table's cell: Markdown for a Badge, empty for None, or else its string."""
     if isinstance(cell, Badge):
         return cell.markdown
     return cell if isinstance(cell, str) else "" if cell is None else str(cell)
@@ -181,7 +184,10 @@ def _cell(cell: Any, width: int) -> str:
 
 
 def _decimal(value: float, digits: int | None, sign: bool) -> str:
-    """Format a number to `digits` decimals, or for None to three significant figures."""
+    """Format a number to `digits` decimals, or for None to three significant figures.
+
+    With `sign`, a positive number gets a plus. NaN is shown as a dash.
+    """
     if math.isnan(value):
         return ABSENT
     flag = "+" if sign else ""

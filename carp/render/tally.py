@@ -9,7 +9,10 @@ from rich.progress import Progress
 
 @contextmanager
 def tally(label: str, *, show: bool) -> Iterator[Callable[[int, int], None]]:
-    """Show a progress bar, and yield a function that takes the amount done and the total."""
+    """Show a progress bar, and yield a function that takes the amount done and the total.
+
+    The bar appears only with `show`, and only in a terminal or a notebook.
+    """
     console = Console(stderr=True)
     if not show or not (console.is_terminal or console.is_jupyter):
         yield lambda done, total: None

@@ -42,7 +42,7 @@ def printable(text: object) -> str:
 
 
 def escape(text: object) -> Markdown:
-    """Markdown that shows exactly this text."""
+    """Escape text so that Markdown shows it literally. A `Markdown` is returned unchanged."""
     if isinstance(text, Markdown):
         return text
     return Markdown(_ACTIVE.sub(r"\\\g<0>", printable(text)))
