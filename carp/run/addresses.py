@@ -20,21 +20,29 @@ def is_address(log: str) -> bool:
 
 
 def without_secrets(settings: dict[str, Any]) -> dict[str, Any]:
-    """Return the settings with passwords and queries removed from the logs' addresses.
+    """Return the settings with passwords and queries removed from the logs' web addresses.
 
-    Processes that are started after this call can get an address back with `whole`.
+    The full addresses are kept in an environment variable, where this process and its children can
+    get them back with `whole`.
     """
     logs = [_hide(log) if is_address(log) else log for log in settings["geyser"]["logs"]]
     return settings | {"geyser": settings["geyser"] | {"logs": logs}}
 
 
 def whole(log: str) -> str:
-    """Return a log's address as the user gave it, with any password and query."""
+    """Return a log's address as the user gave it, with any password and query.
+
+    A path, or an address from which nothing was hidden, is returned unchanged.
+    """
     return _whole_addresses().get(log, log)
 
 
 def _hide(address: str) -> str:
-    """Return the address without its secrets, and keep the whole one in the environment."""
+    """Return a web address without its password and query, and with a short hash in their place.
+
+    The full address is kept in an environment variable. An address with nothing to hide is returned
+    unchanged.
+    """
     from carp.events.files.download import public_name  # slow to import, and seldom needed
 
     if address in _whole_addresses() or public_name(address) == address:
@@ -48,5 +56,5 @@ def _hide(address: str) -> str:
 
 
 def _whole_addresses() -> dict[str, str]:
-    """The whole addresses in the environment, keyed by the form in which they are shown."""
+    """A mapping from each web address as it is shown to the one with its password and query."""
     return json.loads(os.environ.get(_WHOLE, "{}"))

@@ -39,7 +39,7 @@ OPT_IN = ("calibration", "sensitivity", "seeds", "validation")
 
 
 def write_archive(folder: Path, target: Path, *, with_log: bool) -> Manifest:
-    """Archive a results folder.
+    """Write a results folder as a zip file (an RO-Crate), with the source and config to rerun it.
 
     Args:
         folder: A finished run, of any release.
@@ -89,7 +89,7 @@ def write_archive(folder: Path, target: Path, *, with_log: bool) -> Manifest:
 
 
 def other_source(manifest: Manifest, files: dict[str, Path]) -> list[str]:
-    """The files of the run's program that an archive's `files` lack, or hold in another version."""
+    """The names of the run's source files that an archive's `files` lack, or hold altered."""
     logs = log_digests(manifest).values()
     return [
         name
@@ -110,7 +110,7 @@ def _unchanged(path: Path, digest: str) -> Path:
 
 
 def _write_crate(folder: Path, files: dict[str, Path], manifest: Manifest) -> None:
-    """Fill a new folder with the files, the three that describe them, and the crate's metadata."""
+    """Fill a new folder with `files`, a manifest, a README, a config and the RO-Crate metadata."""
     write_manifest(manifest, folder / NAME)
     template = (ROOT / "report" / "archive.md").read_text(encoding="utf-8")
     # The README lists every file of the user's that a rerun needs, a table of units included.

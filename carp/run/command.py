@@ -62,9 +62,10 @@ class Command:
 
 
 def snakemake_command(folder: Path, request: Request) -> Command:
-    """The command that runs the workflow in `folder`, on the settings in its CONFIG.
+    """Build the Snakemake command that runs the workflow in the results folder `folder`.
 
-    This also gives the environment what Snakemake needs of it.
+    This may also change PATH and XDG_CACHE_HOME, so that Snakemake can start. An InputError is
+    raised for options that Snakemake refuses, or that conflict with carp's own.
     """
     supply_which()
     supply_cache(folder / STATE / "cache")
@@ -130,12 +131,16 @@ def _parse(words: Sequence[str]) -> Namespace:
 
 
 def _runs_elsewhere(executor: str | None) -> bool:
-    """Whether this executor sends jobs to other machines."""
+    """Whether the Snakemake executor of this name sends jobs to other machines."""
     return executor not in (None, "local", "dryrun", "touch")
 
 
 def _profile(name: str) -> str:
-    """Resolve a profile's name: a folder, a profile of carp's, or one that Snakemake knows."""
+    """The value for Snakemake's --profile: the path of a folder, or else the name unchanged.
+
+    The folder is the user's own or one that comes with carp. An InputError is raised for a path
+    that does not exist.
+    """
     if Path(name).exists():
         return str(Path(name).absolute())
     if (PROFILES / name).is_dir():

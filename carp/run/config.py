@@ -23,7 +23,10 @@ SCHEMA = ROOT / "workflow" / "schemas" / "config.schema.yaml"
 
 
 def read_config(path: Path) -> Settings:
-    """Read and check a config file. Relative paths of logs are taken from the file's folder."""
+    """Read a config file and return its own settings, or raise an InputError if they are invalid.
+
+    Relative paths of logs are taken from the file's folder.
+    """
     config = conform(read_yaml(path), _shipped_yaml(SCHEMA))
     if config is None:
         config = {}
@@ -76,7 +79,7 @@ def input_files(chosen: Settings) -> list[str]:
 
 
 def require_logs(chosen: Settings) -> None:
-    """Refuse a log that is not there before any work starts."""
+    """Raise an InputError if a local log or table of units in the settings does not exist."""
     for log in input_files(chosen):
         if not is_address(log) and not Path(log).is_file():
             raise InputError(
@@ -86,12 +89,12 @@ def require_logs(chosen: Settings) -> None:
 
 
 def locate(log: str, folder: Path) -> str:
-    """Make a log's path absolute, since jobs run in the results folder."""
+    """Make a log's path absolute, starting from `folder`. A web address is returned unchanged."""
     return log if is_address(log) else str((folder / Path(log).expanduser()).resolve())
 
 
 def _replaces(key: str, section: Mapping[str, Any]) -> bool:
-    """Whether a section replaces the earlier one as a whole, and is not filled in key by key.
+    """Whether a config's section replaces the earlier one whole, and is not merged key by key.
 
     A grid that only sets `cross` lists no levels, so it keeps the earlier ones.
     """
@@ -108,7 +111,7 @@ def _shipped_yaml(path: Path) -> Settings:
 
 
 def _number(text: str) -> float:
-    """Parse a JSON number. The schema counts 200.0 as an integer, so the code must get one."""
+    """Parse a JSON decimal, and return a whole number such as 200.0 as an int."""
     value = float(text)
     return int(value) if value.is_integer() else value
 

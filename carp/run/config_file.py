@@ -42,7 +42,7 @@ class _Loader(yaml.SafeLoader):
         return node
 
     def bare(self, node: Any) -> Bare:
-        """Keep an unquoted word as typed, instead of guessing its type."""
+        """Construct a YAML number, date or truth value as `Bare` text, exactly as it was typed."""
         return Bare(self.construct_scalar(node))
 
 
@@ -52,7 +52,11 @@ for _kind in ("int", "float", "bool", "timestamp", "value"):
 
 
 def read_yaml(path: Path) -> Any:
-    """Read a YAML file. Unquoted words are returned as `Bare`, for `conform` to give a type."""
+    """Read a YAML file, keeping its numbers, dates and truth values as `Bare` text.
+
+    `conform` gives those their types. An empty file gives None. An InputError is raised if the file
+    is unreadable, repeats a key, or is too deep or too large.
+    """
     try:
         with path.open("rb") as stream:
             loader = _Loader(stream)
@@ -72,7 +76,9 @@ def conform(value: Any, schema: Schema) -> Any:
 
 
 def _check(node: yaml.Node, depth: int, values: Iterator[int]) -> None:
-    """Refuse repeated keys, and a document that is too deep or too large.
+    """Raise an InputError if a YAML node repeats a key, or is too deep or too large.
+
+    `values` counts the nodes that have been visited.
 
     Aliases are followed, since they can nest without end or repeat a list a billion times.
     """
@@ -105,7 +111,11 @@ def _too_deep(mark: Any = None) -> InputError:
 
 
 def _conform(value: Any, schemas: list[Any], root: Schema, depth: int) -> Any:
-    """Convert one value, and all that it contains, given every schema that applies to it."""
+    """Convert a value and all that it contains to the types that its JSON `schemas` ask for.
+
+    `root` is the whole schema, in which references are looked up. An InputError is raised if the
+    value is nested too deeply.
+    """
     if depth > DEEPEST:
         raise _too_deep()
     parts = [part for schema in schemas for part in _parts(schema, root)]

@@ -59,7 +59,7 @@ class Run:
         self.files = {x for x in outputs if x.endswith(".csv") and not NOT_COMPARED.match(x)}
 
     def cautions(self) -> list[str]:
-        """Return warnings if the tables are not those of the manifest, or have few replicates.
+        """Return warnings of an unfinished run, tables that were altered, or too few replicates.
 
         Raises:
             InputError: If a run with other settings has replaced some tables but not the manifest.
@@ -99,7 +99,11 @@ class Run:
         return any(latest[key] != recorded.get(key) for key in keys)
 
     def table(self, name: str) -> pd.DataFrame:
-        """Read one of the run's CSV files."""
+        """Read one of the run's CSV files, or raise an InputError if it is unreadable.
+
+        A column `inside` becomes the words "inside" and "outside", and `mc_se` is renamed
+        `reproduced_mc_se`.
+        """
         try:
             table = read_csv(self.folder / name, text=LABELS)
         except (OSError, ValueError) as error:
@@ -132,7 +136,9 @@ def difference(first: Run, second: Run) -> dict[str, list[Record]]:
 
 
 def _settings(manifest: Manifest, other: Manifest) -> Record:
-    """A run's settings by dotted key. A key that the run lacks is taken to be at its default.
+    """A run's settings, with keys such as `grid.n`, for comparison with the `other` run's.
+
+    A key that the run lacks is taken to be at its default.
 
     The exceptions are keys whose absence switches something off. A factor that the grid leaves out
     is not varied. Within one release, the same goes for the extra scenarios and the alternatives.
@@ -157,7 +163,11 @@ def _flat(config: Mapping[str, Any], prefix: str = "") -> Record:
 
 
 def _compare_table(file: str, first: Run, second: Run, found: dict[str, list[Record]]) -> None:
-    """Add to `found` what differs in one file."""
+    """Add to `found` the verdicts and numbers that differ between two runs in one CSV file.
+
+    Counts of what was compared go in `found["tables"]`. A file is skipped if it has no columns that
+    identify its rows, or none to compare.
+    """
     ours, theirs = first.table(file), second.table(file)
     columns = [column for column in ours if column in theirs]
     labels = list(takewhile(LABELS.__contains__, columns))
@@ -218,14 +228,18 @@ def _share_streams(first: Run, second: Run, ours: pd.DataFrame, theirs: pd.DataF
 def _changes(
     ours: pd.DataFrame, theirs: pd.DataFrame, column: str, ratio: Any, shared: Any
 ) -> pd.DataFrame:
-    """How one column changed, in the rows where both runs have a value.
+    """Tabulate how one column of numbers changed, in the rows where both runs have a value.
 
     Args:
         ours: The first run's table.
         theirs: The second run's table, with the same rows.
         column: The column of numbers.
         ratio: The first run's number of replicates over the second's.
-        shared: Whether the runs share their random streams.
+        shared: Whether the runs fitted the same simulated data sets.
+
+    Returns:
+        The columns `first`, `second`, `difference`, its Monte Carlo error `mc_se`,
+        `shared_streams`, `exceeds_mc_error` (None if unknown) and `moved` (by more than rounding).
     """
     changes = pd.DataFrame({"first": ours[column], "second": theirs[column]}, dtype=float)
     changes["difference"] = changes["second"] - changes["first"]

@@ -40,7 +40,11 @@ def sources(script: str, *, drawing: bool = True) -> list[Path]:
 
 
 def code_digest(script: str, *, drawing: bool = True, templates: bool = False) -> str:
-    """A digest that changes when the script or anything that it runs does."""
+    """A hash of a workflow script and of all the modules and data files of ours that it uses.
+
+    `drawing=False` leaves out modules that only display results. `templates` adds the report's
+    templates.
+    """
     files = sources(script, drawing=drawing)
     if templates:
         files += source_files(["report"]).values()
@@ -61,7 +65,7 @@ _source_digest = cache(file_digest)
 
 @cache
 def _own_files() -> dict[str, Path]:
-    """The files that a script can import, by names that are the same in a wheel as in git."""
+    """The paths of all files under carp/ and scripts/, keyed by their names in the repository."""
     return source_files(["carp", "scripts"])
 
 

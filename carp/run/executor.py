@@ -97,7 +97,7 @@ class Executor(plugin.Executor):
         yield f" -A {shlex.quote(str(account))}" if account else ""
 
     def get_partition_arg(self, job: Any) -> str:
-        """`sbatch`'s option for the job's partition, or nothing if the user chose none."""
+        """`sbatch`'s option for the job's partition, or an empty string if the user chose none."""
         chosen = job.resources.get("slurm_partition") or self._partitions
         return super().get_partition_arg(job) if chosen else ""
 
@@ -127,7 +127,11 @@ class Executor(plugin.Executor):
             yield info
 
     def _settle(self, info: SubmittedJobInfo, number: str, status: slurm.Status) -> bool:
-        """Report a job's success or failure to Snakemake. Return False if it is still awaited."""
+        """Report a SLURM job to Snakemake if it is over, and return whether it is.
+
+        A job that SLURM has lost, or that is stuck in the queue, is cancelled after a delay and
+        reported as failed.
+        """
         if status.state == "COMPLETED" or self._receipt(info.job).exists():
             self.report_job_success(info)
             if not self.executor_settings.keep_successful_logs:
@@ -223,7 +227,7 @@ def _slurm_log(info: SubmittedJobInfo) -> Path:
 
 
 def _read(path: Path) -> str:
-    """A file's text, or nothing if it cannot be read."""
+    """A file's text, or an empty string if it cannot be read."""
     try:
         return path.read_text(errors="replace")
     except OSError:

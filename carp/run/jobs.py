@@ -29,7 +29,7 @@ Job = tuple[Batch, ...]  # the same replicates of one or more scenarios
 
 
 def fit_jobs(batches: Iterable[Batch]) -> list[Job]:
-    """Put batches together in jobs.
+    """Group the simulation study's batches of replicates into jobs, so that small ones share one.
 
     Snakemake reruns a job as a whole. So only related scenarios share one, since a change to the
     config usually affects all of them or none. They share in the same way for all their batches.
@@ -49,7 +49,10 @@ def fit_jobs(batches: Iterable[Batch]) -> list[Job]:
 
 
 def shared_rules(jobs: Iterable[Job]) -> dict[str, list[str]]:
-    """A rule's name for each set of scenarios that share their jobs, with the scenarios' names."""
+    """Name a Snakemake rule for each set of scenarios that are fitted in the same jobs.
+
+    The result maps each rule's name to the names of its scenarios.
+    """
     rules, count = {}, Counter[str]()
     for job in jobs:
         if len(job) > 1 and job[0].first == 1:
@@ -78,23 +81,23 @@ def seconds(job: Job) -> float:
 
 
 def group(job: Job) -> str | None:
-    """The Snakemake group in which a short job is sent to a cluster. A long job goes alone."""
+    """The Snakemake group in which a short job is sent to a cluster, or None for a long job."""
     return GROUP if seconds(job) < SHORT_SECONDS else None
 
 
 def minutes(job: Job, attempt: int) -> int:
-    """The time to ask a scheduler for. A group asks for the sum over its jobs."""
+    """The minutes to ask a cluster's scheduler for, which double with each retry of the job."""
     to_start = 1 if group(job) else 4
     return math.ceil(to_start + SLOWER * seconds(job) / 60) * 2 ** (attempt - 1)
 
 
 def memory_mb(job: Job, attempt: int) -> int:
-    """The memory to ask a scheduler for. A job holds one batch at a time."""
+    """The megabytes to ask a cluster's scheduler for, which double with each retry of the job."""
     return math.ceil(MB_TO_START + max(map(_megabytes, job))) * 2 ** (attempt - 1)
 
 
 def _megabytes(batch: Batch) -> float:
-    """The memory that fitting one batch is expected to add."""
+    """The megabytes of memory that fitting one batch of replicates is expected to add."""
     replicates = len(batch.replicates)
     events = min(replicates * batch.scenario.n, EVENTS_AT_ONCE)
     return MB_AN_EVENT * events + MB_A_ROW * replicates * len(batch.models)

@@ -68,7 +68,11 @@ def held(folder: Path, *, unlock: bool = False, by_snakemake: bool = False) -> I
 
 
 def hold_until_exit(folder: Path) -> None:
-    """Keep `carp reproduce` out of the folder while plain Snakemake works in it."""
+    """Lock a results folder until this process exits, when Snakemake is run directly.
+
+    This does nothing under `carp reproduce`, which holds the lock itself. An InputError is raised
+    if another run may be working in the folder.
+    """
     if HELD not in os.environ:
         undo = ExitStack()
         undo.enter_context(held(folder, by_snakemake=True))
@@ -76,7 +80,10 @@ def hold_until_exit(folder: Path) -> None:
 
 
 def _flock(folder: Path) -> int | None:
-    """Take the kernel's lock and return its descriptor, or None if the file system has no locks."""
+    """Take an `flock` on a results folder, and return its file descriptor.
+
+    Return None if the file system has no locks. Raise an InputError if another run holds it.
+    """
     import fcntl  # Windows lacks it, and must get as far as being told to use WSL
 
     descriptor = os.open(folder / STATE / "carp.lock", os.O_RDWR | os.O_CREAT, 0o666)
@@ -97,7 +104,7 @@ def _flock(folder: Path) -> int | None:
 
 
 def _record(folder: Path) -> None:
-    """Record this host and process as the folder's owner.
+    """Record this host and process as the folder's owner, or raise an InputError if it has one.
 
     The file is created exclusively, so that of two hosts that start together only one goes on.
     """

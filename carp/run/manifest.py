@@ -66,7 +66,11 @@ def write_manifest(manifest: Manifest, path: Path) -> None:
 
 
 def read_manifest(folder: Path) -> Manifest:
-    """A run's manifest. The config of an earlier release gains the keys of FORMERLY_FIXED."""
+    """Read a results folder's manifest.json, which records the run's settings and checksums.
+
+    Settings that an earlier release did not record get the values that it used. An InputError is
+    raised if the file is missing, invalid or from a newer carp.
+    """
     path = folder / NAME
     remedy = "Repeat the `carp reproduce` command that made this folder."
     try:
@@ -95,9 +99,10 @@ def is_inside(name: str) -> bool:
 
 
 def _commit() -> dict[str, Any]:
-    """The git commit of the running code, and whether the code had been modified.
+    """The git `commit` of the running code, and whether it was `modified`, as a dictionary.
 
-    It comes from the checkout, or from the record that an install from a git address leaves.
+    They come from the checkout, or from the record that an install from a git address leaves. Both
+    are None if they are unknown.
     """
     try:
         if (ROOT / ".git").exists():

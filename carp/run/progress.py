@@ -78,7 +78,8 @@ class Tracker:
     def total(self) -> float:
         """The expected seconds of work in all the jobs that this run will execute.
 
-        A fit job whose first file is missing has its own cost. Any other counts as a typical one.
+        A fit job whose first output file is missing has its own estimate. Any other fit job counts
+        as an average one.
         """
         fits = sum(count for rule, count in self.jobs.items() if rule.startswith("fit_"))
         known = sum(self.costs[path] for path in self.missing) if fits else 0
@@ -86,7 +87,7 @@ class Tracker:
         return max(known + (fits - len(self.missing)) * self.typical * bool(fits), 0) + others
 
     def read(self, line: str) -> None:
-        """Take in one line of Snakemake's output."""
+        """Update the counts of jobs, work done and failures from one line of Snakemake's output."""
         line = line.rstrip()
         if line.startswith("Building DAG"):
             self.recent.clear()  # what came before is Snakemake's banner
@@ -124,7 +125,7 @@ class Tracker:
             self._failing = None
 
     def _note(self, name: str, value: str) -> None:
-        """Take in one field of a job's description, to learn the work that the job stands for."""
+        """Record a job's expected seconds, from the `output` and `jobid` that Snakemake prints."""
         if name == "output":
             self._output = value.partition(", ")[0]
         elif name == "jobid":

@@ -42,6 +42,8 @@ def run(main: Callable[..., None]) -> None:
 
     Each parameter of `main` becomes a --flag. A dict is given as JSON, and a list as separate
     words. `main` runs in the results folder, and its paths are relative to that.
+
+    An InputError is printed and exits with status 2. An OSError does so with status 1.
     """
     parser = argparse.ArgumentParser(description=sys.modules[main.__module__].__doc__)
     for name, parameter in inspect.signature(main).parameters.items():

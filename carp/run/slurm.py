@@ -40,9 +40,10 @@ class Status(NamedTuple):
 
     @property
     def hopeless(self) -> bool:
-        """Whether the job waits for a reason that cannot pass.
+        """Whether the job is pending and can never start, because its request breaks a limit.
 
-        A job in several partitions shows the reason of one while another may yet run it.
+        This is never so for a job in several partitions, since SLURM shows the reason of one while
+        another may yet run it.
         """
         blocked = self.state == "PENDING" and re.fullmatch(_NEVER_STARTS, self.reason)
         return bool(blocked) and "," not in self.partitions
@@ -74,6 +75,8 @@ def statuses(name: str, jobs: Collection[str], clusters: Collection[str]) -> dic
 
     Where they disagree, a job is live if either says so. `squeue` forgets a job minutes after its
     end. `sacct` lags behind, and some clusters do not have it.
+
+    NoAnswer is raised if `squeue` fails.
     """
     selection = f"--name={name}", "--noheader"
     queue = _ask(*_SQUEUE.split(), *selection, *_where(clusters))
@@ -91,7 +94,10 @@ def statuses(name: str, jobs: Collection[str], clusters: Collection[str]) -> dic
 
 
 def cancel(name: str, clusters: Collection[str], *jobs: str) -> None:
-    """Cancel these jobs, or else all jobs of this name. One that has ended already is no error."""
+    """Cancel the SLURM jobs with these numbers, or all jobs of this name if none is given.
+
+    NoAnswer is raised if `scancel` fails, unless that is because a job has already ended.
+    """
     try:
         _ask("scancel", f"--name={name}", *_where(clusters), *jobs)
     except NoAnswer as error:
@@ -100,12 +106,12 @@ def cancel(name: str, clusters: Collection[str], *jobs: str) -> None:
 
 
 def may_pass(refusal: str) -> bool:
-    """Whether `sbatch` failed because the controller was out of reach, and not over the job."""
+    """Whether `sbatch`'s error message shows a temporary fault, so that a retry may succeed."""
     return bool(re.search("(?i)timed out|unable to contact|temporarily|try again|backup", refusal))
 
 
 def would_fail_again(status: Status, log: str) -> bool:
-    """Whether the job's own log shows a fault that more memory or another node cannot mend."""
+    """Whether a job's status or log shows a fault that more memory or another node cannot mend."""
     if status.hopeless or BAD_INPUT in log:
         return True
     if status.state != "FAILED" or "Traceback (most recent call last)" not in log:
@@ -115,13 +121,16 @@ def would_fail_again(status: Status, log: str) -> bool:
 
 
 def _where(clusters: Collection[str]) -> list[str]:
-    """The option that looks for jobs on the clusters to which `sbatch` sent them."""
+    """SLURM's --clusters option for the clusters that jobs were sent to, or an empty list."""
     names = ",".join(clusters) or os.getenv("SBATCH_CLUSTERS")
     return [f"--clusters={names}"] if names else []
 
 
 def _ask(*command: str) -> str:
-    """The output of a command, run without the user's variables that would filter its jobs."""
+    """Run a SLURM command and return its output, or raise NoAnswer if it fails or times out.
+
+    The user's environment variables that would filter its jobs are left out.
+    """
     filters = "SQUEUE_", "SACCT_", "SCANCEL_"
     unfiltered = {key: value for key, value in os.environ.items() if not key.startswith(filters)}
     try:

@@ -11,7 +11,7 @@ PROGRAM = ("Snakefile", "carp", "config", "envs", "report", "scripts", "workflow
 
 
 def source_files(tops: Iterable[str] = PROGRAM) -> dict[str, Path]:
-    """The files at or under these paths of the repository, by their names in it.
+    """The paths of the files at or under `tops`, keyed by their names in the repository.
 
     Users keep their data beside their configs, so `config` gives only its YAML and Markdown files.
     """
@@ -27,5 +27,5 @@ def source_files(tops: Iterable[str] = PROGRAM) -> dict[str, Path]:
 
 
 def log_digests(manifest: Mapping[str, Any]) -> dict[str, str]:
-    """The checksums of a run's inputs other than the program, which are the user's own data."""
+    """The checksums of the user's own data files in a run's manifest, keyed by path or address."""
     return {name: x for name, x in manifest["inputs"].items() if name.split("/")[0] not in PROGRAM}

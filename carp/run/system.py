@@ -21,7 +21,7 @@ def require_posix() -> None:
 
 
 def available_cores() -> int:
-    """The cores that this process may use, given its CPU affinity and a container's quota."""
+    """The number of cores that this process may use, given its affinity and a container's quota."""
     from joblib import cpu_count
 
     return int(cpu_count())

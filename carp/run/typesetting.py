@@ -12,9 +12,10 @@ REQUIRED = 0  # in place of an attempt's number, when the PDF itself is the targ
 
 
 def typeset(tex: Path, attempt: int) -> None:
-    """Compile `tex` to a PDF, and record any problem for the run's closing message.
+    """Compile `tex` to a PDF, and record the `attempt` number and any problem in logs/pdf.json.
 
-    A failure is an error only if `attempt` is REQUIRED.
+    If `attempt` is REQUIRED (0), the PDF itself was asked for. Nothing is then recorded, and a
+    failure raises NoPdf.
     """
     if attempt == REQUIRED:
         compile_pdf(tex)
@@ -30,7 +31,10 @@ def typeset(tex: Path, attempt: int) -> None:
 
 
 def attempt(folder: Path) -> int:
-    """A rule parameter that rises with each run that has no PDF, so that Snakemake tries again."""
+    """The number of this attempt at the PDF, which rises with each run that finds none.
+
+    It is a parameter of the Snakemake rule, so a rise makes Snakemake try again.
+    """
     last = _outcome(folder).get("attempt", 0)
     return max(1, last if (folder / "report.pdf").exists() else last + 1)
 
@@ -49,7 +53,7 @@ def closing_lines(folder: Path, *, wants_pdf: bool) -> str:
 
 
 def _outcome(folder: Path) -> dict[str, Any]:
-    """What `typeset` last recorded in this folder, or nothing."""
+    """The `attempt` number and `notes` of the last compilation of the PDF, or an empty dict."""
     try:
         return json.loads((folder / OUTCOME).read_bytes())
     except (OSError, ValueError):

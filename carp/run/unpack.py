@@ -16,7 +16,11 @@ GREATEST_EXPANSION = 50  # an archive of carp's unpacks to about 3 times its siz
 
 
 def unpack(archive: Path, folder: Path) -> list[str]:
-    """Unpack an archive into an empty folder, and list what is wrong with its files."""
+    """Unpack an archive into an empty folder, and list what is wrong with its files.
+
+    The list names files that are missing, altered or added, and source that did not make the run.
+    An InputError is raised if the archive is damaged or is not one of carp's.
+    """
     try:
         _extract(archive, folder)
         graph = json.loads((folder / METADATA).read_bytes())["@graph"]
@@ -40,9 +44,10 @@ def unpack(archive: Path, folder: Path) -> list[str]:
 
 
 def _extract(archive: Path, folder: Path) -> None:
-    """Extract an archive's files.
+    """Extract a zip file, or raise a ValueError if it is unsafe to do so.
 
-    This is safe because zipfile makes no links, and stops each file at its stated size.
+    It is unsafe if a name is repeated or leads out of the folder, or if it expands too much.
+    zipfile itself makes no links, and stops each file at its stated size.
     """
     with zipfile.ZipFile(archive) as opened:
         names = opened.namelist()

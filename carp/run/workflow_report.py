@@ -19,7 +19,7 @@ def redirected(words: Sequence[str], ours: Collection[str], folder: Path) -> lis
     """
 
     def spared(name: str) -> str:
-        """The file name to give Snakemake: `name`, unless that is one of a run's outputs."""
+        """The file for Snakemake's report: `name`, or workflow.html if `name` is an output."""
         path = (folder / name).resolve()
         is_run = path.parent == folder.resolve() or (path.parent / "manifest.json").exists()
         taken = is_run and path.name.lower() in ours  # macOS does not tell the cases apart
@@ -45,6 +45,8 @@ def spare(ours: Collection[str], started_in: str, directory: str | Path | None) 
 
     A restart is needed because a Snakefile cannot change Snakemake's options. Call this from the
     results folder. `directory` is the value of Snakemake's --directory.
+
+    If `directory` is relative, a restart is not possible, and an InputError is raised instead.
     """
     words = redirected(sys.orig_argv[1:], ours, Path.cwd())
     if words == sys.orig_argv[1:]:
