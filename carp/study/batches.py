@@ -25,7 +25,10 @@ def write_batch(path: Path, records: Iterable[Record], seed: int) -> None:
 
 
 def checked_rows(folder: Path, batch: Batch, seed: int) -> list[bytes]:
-    """Read a batch file's rows as bytes, checking that they are intact and belong to this batch."""
+    """Read a batch file's rows as bytes, checking that they are intact and belong to this batch.
+
+    The header is left out. A file that is missing, damaged or of another batch raises InputError.
+    """
     path = (folder / batch.path).absolute()
 
     def damaged(cause: str) -> InputError:

@@ -15,7 +15,10 @@ PLACE = re.compile(r"(\w+)=([^,]+), truth=(\w+)")
 
 
 def scenario_of_cell(folder: Path, settings: Mapping[str, Any], name: str) -> str:
-    """The name of the scenario behind a row of audit.csv, which is named as "ITEM: CELL".
+    """Return the name of the scenario that was simulated for one row of a run's audit.csv.
+
+    `name` is the row's item and cell, such as "table2: n=200, truth=copula, fit=mln". InputError is
+    raised if the file cannot be read, has no such row, or no scenario was simulated for it.
 
     The scenario is worked out from the cell's name, since the audit.csv of releases 0.1.0 and 0.2.0
     has no column for it.

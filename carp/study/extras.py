@@ -31,7 +31,11 @@ class Extra(NamedTuple):
 
 
 def planned(settings: Mapping[str, Any], generators: Sequence[str]) -> Iterator[Extra]:
-    """Yield the extra scenarios that a config asks for. A config of release 0.1.0 has none."""
+    """Yield the scenarios beyond the paper's that the config lists in `grid.extras`.
+
+    There are none if its `extras` is false or absent, as in release 0.1.0. `generators` names the
+    models from which data may be simulated.
+    """
     wanted = settings["grid"].get("extras", ()) if settings.get("extras") else ()
     if "renewal" in wanted:
         for generator, tau in itertools.product(generators, (0.11, 0.33)):

@@ -28,9 +28,11 @@ def analyse(
     marginals: MarginalName | Sequence[MarginalName] = "lognormal",
     **options: Any,
 ) -> dict[str, Fit]:
-    """Fit CARP-MLN, and CARP-copula with these `marginals`, with the paper's Wald intervals.
+    """Fit the paper's two models to a log, and return the fits under the keys `mln` and `copula`.
 
-    `options` are further keywords of `fit`, for both models.
+    Both have Wald intervals, as in the paper. `marginals` applies only to the copula model, and
+    `options` are further keywords of `fit` for both. `covariates=None` means `default_covariates`.
+    InputError is raised if either fit does not converge.
     """
     chosen = default_covariates(events) if covariates is None else covariates
     fits = {
@@ -56,7 +58,8 @@ def analyse(
 def default_covariates(events: EventLog) -> list[str]:
     """The covariate to use when none is named: the event's duration, or else the previous gap.
 
-    A log with time zeros gets no previous gap, which would cost it every unit's first events.
+    The list is empty for a log that has no durations but records when a unit was new (time zero).
+    There, using the previous gap would drop every unit's first events.
     """
     if events.duration:
         return [events.duration]
@@ -64,7 +67,7 @@ def default_covariates(events: EventLog) -> list[str]:
 
 
 def title(model: str, result: Fit) -> str:
-    """The name under which a fit is shown. With one type, that is the name of its marginal."""
+    """A fit's name for display: CARP-MLN, CARP-copula or, with one type, a renewal process."""
     if len(result.types) == 1:
         return f"The {result.marginals[0]} renewal process"
     return TITLES[model]
@@ -81,9 +84,10 @@ def in_papers_terms(result: Fit) -> bool:
 
 
 def estimates(result: Fit) -> dict[str, Estimate]:
-    """The rows of Table 6 or 7 in the paper's order, then MLN's marginal scale and correlation.
+    """Return a fit's estimates under the names, and in the order, of the paper's Table 6 or 7.
 
-    A fit that the paper has no symbols for keeps the names that `carp fit` gives.
+    CARP-MLN also gets `scale2`, type 2's marginal scale, and `rho`, the correlation of the log
+    gaps. A fit that the paper has no symbols for keeps the names that `carp fit` gives.
     """
     if not in_papers_terms(result):
         return result.parameters | {pair.label: pair.kendall_tau for pair in result.dependence}
@@ -136,7 +140,10 @@ def describe(events: EventLog, covariate: str) -> pd.DataFrame:
 
 
 def largest_miss(result: Fit) -> float:
-    """The greatest distance, in events, between the total cumulative intensity and the count."""
+    """The largest absolute difference over time between cumulative intensity and event count.
+
+    Both are totals over all event types.
+    """
     curves = result.cumulative_intensity()
     return float((curves.estimated - curves.observed).abs().max())
 

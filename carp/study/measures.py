@@ -44,7 +44,10 @@ class Mean(NamedTuple):
 
 
 def mean(values: Array) -> Mean:
-    """The mean of the known values and its standard error, sd / sqrt(count)."""
+    """Return the mean of the values that are not NaN, its standard error, and their count.
+
+    With fewer than two such values, the mean and its error are NaN.
+    """
     known = values[~np.isnan(values)]
     if len(known) < 2:
         return Mean(np.nan, np.nan, len(known))
@@ -61,7 +64,11 @@ def read_rows(folder: Path, study: Study, scenario: Scenario) -> pd.DataFrame:
 
 
 def summarise(folder: Path, study: Study) -> dict[str, pd.DataFrame]:
-    """The study's summary tables, by name. Only one scenario's rows are in memory at a time."""
+    """Read a simulation study's batch files, and return its summary tables by name.
+
+    They are `aic`, `contrasts`, `performance`, `efficiency`, `spread`, `extras` and `failures`, and
+    `grid` if the study crosses its factors. Only one scenario's rows are in memory at a time.
+    """
     measures = {
         "aic": _aic,
         "contrasts": _contrasts,
@@ -93,7 +100,7 @@ def summarise(folder: Path, study: Study) -> dict[str, pd.DataFrame]:
 
 
 def _grid(study: Study, aic: pd.DataFrame) -> pd.DataFrame:
-    """The rows of the table `aic` for a crossed grid, with every factor's level beside them."""
+    """The rows of `aic` for the full factorial grid, with each scenario's n, tau, sigma and B."""
     levels = pd.DataFrame(
         {"scenario": scenario.name, "generator": scenario.generator, **own}
         for scenario, own in study.crossed.items()
@@ -103,9 +110,10 @@ def _grid(study: Study, aic: pd.DataFrame) -> pd.DataFrame:
 
 
 def _aic(scenario: Scenario, fits: Fits) -> Iterator[dict[str, Any]]:
-    """Yield each model's mean AIC, and how often its AIC is the lowest.
+    """Yield a row for each model, with its mean AIC and how often its AIC is the lowest.
 
-    That share is given against the other family's matching model, and against all models.
+    `chosen` is that share of replicates among all fitted models. `beats_other_family` compares only
+    MLN and the copula model, both with covariates or both without.
     """
     aic = {model: fit["aic"] for model, fit in fits.items()}
     for model, values in aic.items():
@@ -136,7 +144,10 @@ def _spread(scenario: Scenario, fits: Fits) -> Iterator[dict[str, Any]]:
 
 
 def _contrasts(scenario: Scenario, fits: Fits) -> Iterator[dict[str, Any]]:
-    """Differences in AIC between models on the same data, with paired errors."""
+    """Yield a row for each ordered pair of models, with their mean difference in AIC.
+
+    The models share their data sets, so its Monte Carlo error is that of paired differences.
+    """
     for model, other in itertools.permutations(fits, 2):
         difference = mean(fits[model]["aic"] - fits[other]["aic"])
         record = {"model": model, "minus": other, "fits": difference.fits}
@@ -166,10 +177,13 @@ def _performance(scenario: Scenario, fits: Fits) -> Iterator[dict[str, Any]]:
 
 
 def _efficiency(scenario: Scenario, fits: Fits) -> Iterator[dict[str, Any]]:
-    """log(MSE under the wrong family / MSE under the true one), with paired errors.
+    """Yield a row for each parameter with log(MSE under the wrong model / MSE under the true one).
 
-    By the delta method, a replicate's influence on log MSE is its squared error over the MSE. A
-    group's ratio is the mean of its parameters' log ratios.
+    The models are MLN and the copula model. Further rows average these log ratios over the
+    locations, the scales and the effects, and give the scales' average minus each of the other two.
+
+    The Monte Carlo errors are paired. By the delta method, a replicate's influence on log MSE is
+    its squared error over the MSE.
     """
     if scenario.generator not in fits:  # only the models without covariates were fitted
         return
@@ -191,7 +205,11 @@ def _efficiency(scenario: Scenario, fits: Fits) -> Iterator[dict[str, Any]]:
 
 
 def _extra(scenario: Scenario, fits: Fits) -> Iterator[tuple[str, str, float, float, int]]:
-    """Yield the summaries of an extra scenario: mean AICs, and their differences between models."""
+    """Yield the mean AICs, and their differences, in a scenario that the paper does not have.
+
+    Each row is (measure, model, value, standard error, number of fits). Where replicates share
+    their covariates, the AIC's `variance_ratio` takes the place of its mean.
+    """
     aic = {model: fit["aic"] for model, fit in fits.items()}
     for model, values in aic.items():
         if scenario.sharing > 1:  # replicates that share covariates give no plain standard error
@@ -205,7 +223,8 @@ def _extra(scenario: Scenario, fits: Fits) -> Iterator[tuple[str, str, float, fl
 def variance_ratio(values: Array, size: int) -> Mean:
     """The ratio of the variance between groups to that within, under one-way random effects.
 
-    A group is `size` consecutive values. One that has a missing value is left out.
+    It is returned with its standard error and the number of values used. A group is `size`
+    consecutive values, and one that has a NaN is left out. Fewer than two groups give NaN.
     """
     groups = values[: len(values) // size * size].reshape(-1, size)
     groups = groups[~np.isnan(groups).any(axis=1)]
@@ -216,13 +235,16 @@ def variance_ratio(values: Array, size: int) -> Mean:
 
 
 def _least(values: Array, rivals: list[Array]) -> Mean:
-    """The share of replicates in which these values are the least among the rivals."""
+    """The share of replicates in which `values` equals the minimum of `rivals`, which include it.
+
+    Replicates in which any rival is NaN are left out.
+    """
     least = np.min(rivals, axis=0)
     return _share(values == least, least)
 
 
 def _share(happened: Any, known: Array) -> Mean:
-    """The share of replicates in which something happened, among those that are `known`."""
+    """The share of replicates in which `happened` is true, among those where `known` is not NaN."""
     return mean(np.where(np.isnan(known), np.nan, happened))
 
 

@@ -17,9 +17,10 @@ TOLERANCE = 1e-3  # in AIC, and for an estimate or its error in standard errors
 
 
 def find_scenario(settings: Mapping[str, Any], name: str) -> tuple[Study, Scenario]:
-    """Find a scenario by its name, or by any part of the name that is unique.
+    """Find a scenario by its name or a unique part of it, and return its study and the scenario.
 
     The paper's scenarios are preferred to ours. One of a sensitivity study needs its whole name.
+    InputError is raised unless exactly one scenario matches.
     """
     study = Study(settings)
     for changed in alternatives(settings).values():
@@ -38,7 +39,8 @@ def find_scenario(settings: Mapping[str, Any], name: str) -> tuple[Study, Scenar
 def replay(folder: Path, study: Study, scenario: Scenario, replicate: int) -> pd.DataFrame:
     """Simulate and fit one replicate again, and compare the results with the stored ones.
 
-    There is a row for each model and column, with `stored`, `replayed` and whether they `agree`.
+    The table has a row for each model and result, with `stored`, `replayed` and whether they
+    `agree`. InputError is raised if the scenario has no replicate of this number.
     """
     batch = next((b for b in study.batches(scenario) if replicate in b.replicates), None)
     if batch is None:
@@ -66,7 +68,8 @@ def replay(folder: Path, study: Study, scenario: Scenario, replicate: int) -> pd
 def event_log(study: Study, scenario: Scenario, replicate: int) -> pd.DataFrame:
     """Simulate one replicate again, and return it as an event log that `carp fit` can read.
 
-    Where every event redraws both covariates, no one column can hold them, and they are x1 and x2.
+    The covariate is in the column `duration`. If the scenario draws both types' covariates anew at
+    every event, they are in the columns `x1` and `x2` instead.
     """
     history = draw(scenario, study.seed, [replicate])
     kind, values = history.kind[0], history.covariates[0]

@@ -29,7 +29,7 @@ def true_process(scenario: Scenario) -> Process:
 
 
 def true_values(scenario: Scenario) -> dict[str, float]:
-    """The parameters that have a true value in this scenario."""
+    """The true value of each parameter that a scenario defines, by names such as `mu1`."""
     process = true_process(scenario)
     values = dict(zip(_names(process), process.vector().tolist(), strict=True))
     values["sigma2"] = scenario.sigma
@@ -45,9 +45,10 @@ def true_values(scenario: Scenario) -> dict[str, float]:
 def draw(
     scenario: Scenario, seed: int, replicates: Sequence[int], *, from_time_zero: bool = False
 ) -> Histories:
-    """Simulate replicates together, each on a stream keyed by seed, scenario and its number.
+    """Simulate the event histories of a scenario's replicates that have these numbers.
 
-    With `from_time_zero`, each history opens with a row for time zero, which is not an event.
+    A replicate's random numbers depend only on the seed, the scenario and its number. With
+    `from_time_zero`, each history opens with a row for time zero, which is not an event.
     """
     content, n = scenario.stream_key, scenario.n
 
@@ -85,7 +86,10 @@ def _from_time_zero(drawn: Histories, first_covariates: Array) -> Histories:
 def run_replicates(
     scenario: Scenario, models: Sequence[str], seed: int, replicates: Sequence[int]
 ) -> Iterator[Record]:
-    """Fit every model to every replicate. A failed fit is a row that says why."""
+    """Simulate these replicates, fit every model to each, and yield a row of results for each fit.
+
+    The row of a failed fit gives the cause in `failure`, and has no estimates.
+    """
     drawn, stacked = (max(size // scenario.n, 1) for size in (EVENTS_AT_ONCE, EVENTS_IN_A_STACK))
     for start in range(0, len(replicates), drawn):
         numbers = replicates[start : start + drawn]
@@ -100,9 +104,10 @@ def run_replicates(
 
 
 def fit_models(models: Sequence[str], data: Stack) -> Iterator[list[Record]]:
-    """Fit each model to all the data sets, and yield its results with a record for each set.
+    """Fit the named models to all the data sets, and yield a list of result rows for each model.
 
-    A fit starts from that of the copula before it, which is always close.
+    A list has a row for each data set. A model starts from the estimates of the latest one with the
+    same marginals and covariates, if there is one.
     """
     stacks: dict[bool, tuple[Array, Stack]] = {}
     fitted: dict[tuple[str, bool], Estimation] = {}
@@ -135,9 +140,10 @@ def _fittable(data: Stack, covariates: bool) -> tuple[Array, Stack]:
 
 
 def _translated(fits: Estimation | None, model: Model) -> Process | None:
-    """Starting values for `model`, from the fits of another copula to the same data.
+    """Starting values for `model` from another copula's fits to the same data, or None if no fits.
 
-    They keep the marginal parameters, and shrink Kendall's tau a little.
+    They keep the marginal parameters, and take 0.8 of Kendall's tau, but at least 0.01. A fit that
+    did not converge gives NaN for mu.
     """
     if fits is None:
         return None
@@ -147,7 +153,10 @@ def _translated(fits: Estimation | None, model: Model) -> Process | None:
 
 
 def _records(fits: Estimation) -> Iterator[Record]:
-    """Yield a row for each fit in a stack, with its AIC, estimates and standard errors."""
+    """Yield a row for each data set's fit, with its AIC, estimates and standard errors.
+
+    The row of a fit that did not converge has only `failure`.
+    """
     named = dict(zip(_names(fits.process), wald_parameters(fits), strict=True))
     named["sigma2"] = named["scale2"]
     if fits.process.model.n_theta:

@@ -102,29 +102,39 @@ class Scenario:
 
     @property
     def scale(self) -> tuple[float, float]:
-        """The two marginal scales. Where sigma2 is MLN's Cholesky entry, the second is larger."""
+        """The marginal scales of the two types' log gaps.
+
+        Both are `sigma`, unless data come from MLN and `sigma` is the diagonal of the Cholesky
+        factor of its covariance. Then the second is sigma / sqrt(1 - rho^2).
+        """
         if self.generator == "mln" and self.sigma2 == "cholesky":
             return self.sigma, self.sigma / math.sqrt(1 - self.theta**2)
         return self.sigma, self.sigma
 
     @property
     def true_model(self) -> str:
-        """The name of the fitted model that matches the generator."""
+        """The name of the model that generated the data, ending in `-noB` if all effects are 0."""
         return self.generator if self.has_effects else f"{self.generator}-noB"
 
     @property
     def rival_model(self) -> str:
-        """The name of the other family's model, with covariates if the true model has them."""
+        """The name of the wrong model: `mln` if the generator is `copula`, and else `copula`.
+
+        It ends in `-noB`, for no covariates, if the true model's name does.
+        """
         other = next(name for name in GENERATORS if name != self.generator)
         return self.true_model.replace(self.generator, other)
 
     def covariate_stream(self, replicate: int) -> int:
-        """The replicate whose random numbers give this one's covariates."""
+        """The number of the replicate whose random numbers give this replicate's covariates.
+
+        That is its own number, unless the scenario has groups of replicates share their covariates.
+        """
         return replicate - (replicate - 1) % self.sharing
 
     @cached_property
     def json(self) -> str:
-        """The scenario as text, from which its name and its random streams are derived.
+        """The scenario as JSON text, from which its name and its random numbers are derived.
 
         An optional field is left out while it has its default, so adding one changes neither.
         """
@@ -149,7 +159,7 @@ class Scenario:
 
     @cached_property
     def name(self) -> str:
-        """The name of the scenario's folder: its levels, and the start of its digest."""
+        """The scenario's name, which is also its folder's: its main settings and a short hash."""
         effects = "" if self.has_effects else "-zeroB"
         levels = f"n{self.n}-tau{self.tau:g}-sigma{self.sigma:g}{effects}"
         marginal = "" if self.marginal == "lognormal" else self.marginal
@@ -241,8 +251,8 @@ class Study:
 def alternatives(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     """The settings of each run of the sensitivity study, by name, with `default` first.
 
-    Each has the changes that its entry in `sensitivity` lists. It has only the scenarios that test
-    the paper's claims, so it varies one factor at a time, even if `grid.cross` is set.
+    Each applies the changes in its entry of the config's `sensitivity`. It keeps only the scenarios
+    that test the paper's claims, so it varies one factor at a time, even if `grid.cross` is set.
     """
     extras = [name for name in settings["grid"].get("extras", ()) if name in OF_CLAIMS]
     base = {**settings, "grid": settings["grid"] | {"cross": False, "extras": extras}}
@@ -251,12 +261,18 @@ def alternatives(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
 
 
 def scenario_at(settings: Mapping[str, Any], generator: str, factor: str, level: Any) -> Scenario:
-    """The base scenario with one factor at this level."""
+    """The scenario of the config's `truth`, with one factor (n, tau, sigma or B) set to `level`.
+
+    `generator` names the model from which its data are simulated.
+    """
     return _scenario(settings, generator, {factor: level})
 
 
 def _scenario(settings: Mapping[str, Any], generator: str, levels: Mapping[str, Any]) -> Scenario:
-    """The base scenario with some of its factors at other levels."""
+    """The scenario of the config's `truth`, with the factors in `levels` set to those values.
+
+    The level of B is "zero" for no covariate effects, or "nonzero" for those of the config.
+    """
     truth, choices = {**settings["truth"], **levels}, settings.get("choices", {})
     if "B" in levels:
         truth["B"] = [[0, 0], [0, 0]] if levels["B"] == "zero" else settings["truth"]["B"]
@@ -270,7 +286,12 @@ def _scenario(settings: Mapping[str, Any], generator: str, levels: Mapping[str, 
 
 
 def _theta(truth: Mapping[str, Any], generator: str, *, fixed_eta: bool) -> float:
-    """The copula's parameter: from the paper's value for this tau, or else from tau exactly."""
+    """The parameter of the generating copula: Gumbel's alpha, Frank's theta or the Gaussian rho.
+
+    Alpha and eta, the Cholesky entry that gives rho, come from `truth["dependence"]` if it lists
+    the true Kendall's tau, and otherwise from tau exactly. With `fixed_eta`, eta is the same at
+    every sigma, so rho changes with sigma.
+    """
     tau = truth["tau"]
     stated = next((entry for entry in truth["dependence"] if entry["tau"] == tau), None)
     if generator == "copula":
@@ -284,7 +305,10 @@ def _theta(truth: Mapping[str, Any], generator: str, *, fixed_eta: bool) -> floa
 def _crossed(
     settings: Mapping[str, Any], generators: Sequence[str]
 ) -> Iterator[tuple[Scenario, dict[str, str]]]:
-    """Every combination of the grid's levels. A factor that has none stays at its base value."""
+    """Yield the scenario at each combination of the grid's levels, with its levels by factor.
+
+    A factor that the grid does not list keeps its value in the config's `truth`.
+    """
     base = settings["truth"] | {"B": "nonzero"}
     levels = [settings["grid"].get(factor, [base[factor]]) for factor in FACTORS]
     for generator, *values in itertools.product(generators, *levels):
@@ -293,10 +317,11 @@ def _crossed(
 
 
 def _crossed_models(scenarios: Collection[Scenario]) -> Iterator[tuple[Scenario, tuple[str, ...]]]:
-    """The models to fit in each scenario of a crossed grid.
+    """Yield each scenario of a full factorial grid, with the names of the models to fit in it.
 
-    All four are fitted at the smaller half of the sample sizes. At the larger ones, which take most
-    of the time, only the true model and its rival are.
+    At the smaller half of the sample sizes, MLN and the copula model are fitted both with and
+    without covariates. At the larger ones, which take most of the time, they have covariates only
+    if the true model does.
     """
     sizes = sorted({scenario.n for scenario in scenarios})
     smaller = sizes[: math.ceil(len(sizes) / 2)]
@@ -306,7 +331,7 @@ def _crossed_models(scenarios: Collection[Scenario]) -> Iterator[tuple[Scenario,
 
 
 def _extra_scenario(settings: Mapping[str, Any], extra: Extra) -> Scenario:
-    """The base scenario with the changes of an extra one."""
+    """Build a scenario beyond the paper's, by applying `extra`'s changes to the settings."""
     scenario = _scenario(_changed(settings, extra.changes), extra.generator, {})
     own = {name: extra.changes[name] for name in OPTIONAL if name in extra.changes}
     return replace(scenario, purpose=extra.purpose, **own)
@@ -321,7 +346,7 @@ def _changed(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[st
 
 
 def _label(level: Any) -> str:
-    """A factor's level as it is written in a cell's name."""
+    """A factor's level as text, with a number in its shortest form, such as "200" or "0.33"."""
     return level if isinstance(level, str) else f"{level:.10g}"
 
 

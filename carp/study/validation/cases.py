@@ -29,7 +29,7 @@ class Case:
 
     @property
     def name(self) -> str:
-        """The case's name, made of its size, its marginal, its tau and any third type."""
+        """A name made of the size, marginal, tau and, unless it is 2, the number of event types."""
         size = f"fleet{self.units}" if self.units > 1 else f"n{self.events}"
         return f"{size}-{self.marginal}-tau{self.tau:g}" + f"-types{self.types}" * (self.types != 2)
 

@@ -80,7 +80,10 @@ class Departure:
         return EventLog.from_arrays(["A", "B"], times[seen], kind, **details), shift
 
     def survival(self, ages: Array, shift: float) -> Array:
-        """The chance that each type's gap exceeds its age, where there is no trend or cycle."""
+        """The true probability that each type's gap exceeds `ages`, ignoring any trend or cycle.
+
+        `shift` is the unit's frailty, which is added to its log gaps.
+        """
         return np.asarray(ERRORS[self.marginal].sf((np.log(ages) - MU - shift) / SCALE))
 
 

@@ -68,7 +68,11 @@ def target(measure: str, case: Case | Departure) -> tuple[float, float] | None:
 
 
 def summarise(trials: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """Tabulate each measure's rate in each case, with its Monte Carlo error and its target."""
+    """Tabulate each error rate, power and coverage, with its Monte Carlo error and target range.
+
+    `trials` has a table for each validation case, with a row for each simulated log. The result has
+    a row for each case and measure. Its `met` is "yes", "no", or "" where there is no target.
+    """
     rows = []
     for name, frame in trials.items():
         for measure in (x for x in MEASURES if x in frame):

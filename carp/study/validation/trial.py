@@ -36,7 +36,10 @@ def run_case(case: Case | Departure, logs: int, seed: int) -> pd.DataFrame:
 
 
 def run_batch(case: Case | Departure, number: int, seed: int, logs: int) -> list[dict[str, float]]:
-    """Simulate and analyse the first `logs` event logs of a batch, and return a row for each."""
+    """Simulate and analyse `logs` event logs of one case, and return a row of scores for each.
+
+    The batch's `number`, the seed and the case's name select the random numbers.
+    """
     rng = np.random.default_rng([seed, zlib.crc32(case.name.encode()), number])
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", NOT_CONVERGED)  # such fits are counted instead
@@ -46,7 +49,11 @@ def run_batch(case: Case | Departure, number: int, seed: int, logs: int) -> list
 
 
 def trial(case: Case, log: EventLog, rng: np.random.Generator) -> dict[str, float]:
-    """Analyse one event log that follows the paper's model, and score the results by the truth."""
+    """Analyse one log simulated from the paper's model, and score the results against the truth.
+
+    The scores, by name, say whether each test rejected and what share of intervals covered the
+    truth. If the tests refuse the log as input, the only score is `refused`.
+    """
     try:
         found = _findings(log, "none" if case == POWER else "x")
     except InputError:
@@ -73,7 +80,11 @@ def trial(case: Case, log: EventLog, rng: np.random.Generator) -> dict[str, floa
 
 
 def departure_trial(case: Departure, rng: np.random.Generator) -> dict[str, float]:
-    """Simulate and analyse one event log that departs from the model, and score the results."""
+    """Simulate and analyse one event log that departs from the model, and score the results.
+
+    The scores, by name, say whether each test rejected and what share of intervals covered the
+    truth.
+    """
     log, shifts = case.draw(rng)
     options: dict[str, Any] = {"marginals": case.marginal, "covariates": "x", "progress": False}
     if case.step:
@@ -113,9 +124,11 @@ def _findings(log: EventLog, covariates: str) -> dict[str, float]:
 
 
 def _false_alarms(right: Fit) -> dict[str, float]:
-    """Whether the goodness-of-fit check rejects a correct model, and the share of KS tests that do.
+    """Whether the goodness-of-fit checks wrongly reject `right`, a fit of the correct model.
 
-    A fit at perfect dependence gets no verdict, so it can neither raise an alarm nor pass.
+    `false_alarm` is for the overall check, and `false_alarm_ks` is the share of the types'
+    Kolmogorov-Smirnov tests that reject. The result is empty if the check gives no verdict, as at
+    perfect dependence.
     """
     if (found := misfit(right._solution)) is None:
         return {}
@@ -133,7 +146,11 @@ def _covers_zero(fitted: Fit) -> float:
 def _unit_forecast_coverage(
     case: Departure, fitted: Fit, shift: float, rng: np.random.Generator
 ) -> float:
-    """The true chance that the first unit's waits, from its end, fall in their intervals."""
+    """The true coverage of the forecast intervals for the first unit's next event of each type.
+
+    The forecast is from the end of its follow-up, and the coverage is averaged over the types.
+    `shift` is that unit's true frailty.
+    """
     table = fitted.forecast(unit=fitted.events.units[0], rng=rng).table
     ages, lower, upper = (table[name].to_numpy() for name in ("age", "lower", "upper"))
     inside = case.survival(ages + lower, shift) - case.survival(ages + upper, shift)
