@@ -35,9 +35,12 @@ Mapper = Callable[[Callable[[Array], Array], Iterable[Array]], Iterable[Array]]
 def calibrate(
     paper: Paper, settings: Mapping[str, Any], mapper: Mapper = map
 ) -> dict[str, pd.DataFrame]:
-    """Fit the covariates' means and standard deviations to the config's published cells.
+    """Estimate the covariates' means and sds, which the paper omits, from its published mean AICs.
 
-    It returns the tables `trials`, `estimates`, `cells` and `profiles`.
+    The config's `calibration` names the AICs to match and the limits of the search. The tables
+    returned are `trials` (each point simulated), `estimates`, `cells` (published and fitted AICs)
+    and `profiles` (of the chi-square misfit). InputError is raised if those settings are invalid or
+    too many fits fail. `mapper` can be a parallel version of `map`.
     """
     plan = settings["calibration"]
     published = named_cells(paper, plan["cells"])
@@ -73,7 +76,10 @@ def calibrate(
 
 
 def named_cells(paper: Paper, names: Sequence[str]) -> dict[Cell, float]:
-    """Look up the published mean AICs of the cells that a config names."""
+    """Look up published mean AICs by their names, such as "table2: n=200, truth=mln, fit=mln".
+
+    A name that is no cell of Tables 2 to 5 raises InputError.
+    """
     cells = aic_cells(paper)
     by_name = {str(cell): cell for cell in cells}
     for name in names:
@@ -86,15 +92,17 @@ def named_cells(paper: Paper, names: Sequence[str]) -> dict[Cell, float]:
 
 
 class Surface:
-    """The distance from the published cells, on quadratic surfaces fitted within a box."""
+    """Quadratic approximations to mean AICs, as functions of the covariates' means and sds."""
 
     def __init__(
         self, box: Array, points: Array, aics: Array, published: Mapping[Cell, float], theirs: int
     ) -> None:
-        """Fit a quadratic surface to each cell's mean AIC, and find the best design on them.
+        """Regress each mean AIC on a quadratic in the covariates' means and sds.
 
-        `aics` has the shape (points, replicates, cells). `theirs` is the paper's number of
-        replicates.
+        `points` has a row of two means and two sds for each simulation, and `box` has their lower
+        and upper search limits as its two rows. `aics` has the shape (points, replicates, published
+        AICs). `theirs` is the paper's number of replicates. The attribute `best` is set to the
+        means and sds that best match `published`.
         """
         self.box, self.target = box, np.array(list(published.values()))
         design, means = self._terms(points), aics.mean(axis=1)
@@ -111,17 +119,21 @@ class Surface:
         self.best = min((self._least(start) for start in points[:8]), key=self.distance)
 
     def predict(self, values: Array) -> Array:
-        """The mean AIC of each cell at these covariate means and standard deviations."""
+        """Predict the mean AICs being matched, from the covariate means and sds in `values`."""
         return self._terms(values) @ self.coefficients
 
     def distance(self, values: Array) -> float:
-        """The generalised least-squares distance from the published cells."""
+        """The chi-square misfit to the published mean AICs, at these covariate means and sds.
+
+        It is the generalised least-squares criterion for the predicted minus the published values.
+        """
         return float((self._residuals(values) ** 2).sum())
 
     def profile(self, k: int) -> Array:
-        """Profile the distance from the published cells over one covariate mean or sd, number k.
+        """Profile the chi-square misfit to the published AICs over one covariate mean or sd.
 
-        Each row holds a value of it, and the least distance over the other three.
+        `k` indexes (mean1, mean2, sd1, sd2). Each row returned holds a value in its search range,
+        and the least misfit over the other three.
         """
         rows = []
         for value in np.linspace(self.box[0, k], self.box[1, k], GRID):
@@ -130,11 +142,16 @@ class Surface:
         return np.array(rows)
 
     def _least(self, start: Array, fixed: int = -1) -> Array:
-        """Minimise the distance within the box, keeping the value at index `fixed` as it is."""
+        """Return the covariate means and sds whose predicted AICs best match the published ones.
+
+        They minimise the chi-square misfit within the search limits, `self.box`. The search begins
+        at `start`, clipped to those limits. The entry at index `fixed` keeps its clipped value, and
+        `fixed=-1` leaves all four free.
+        """
         free, values = np.arange(len(start)) != fixed, start.clip(*self.box)
 
         def residuals(trial: Array) -> Array:
-            """The scaled differences from the published cells, at these values of what is free."""
+            """The whitened errors in the predicted AICs, with the free means and sds at `trial`."""
             values[free] = trial
             return self._residuals(values)
 
@@ -144,11 +161,17 @@ class Surface:
         return values
 
     def _residuals(self, values: Array) -> Array:
-        """The differences from the published cells, scaled to be uncorrelated."""
+        """Predicted minus published mean AICs at these covariate means and sds, whitened.
+
+        Whitening makes their errors uncorrelated, with variance 1.
+        """
         return self._whiten @ (self.predict(values) - self.target)
 
     def _terms(self, values: Array) -> Array:
-        """The terms of a full quadratic in the values, scaled to the box."""
+        """The regressors of a full quadratic in the covariates' means and sds, on the last axis.
+
+        Each value is first centred on its search range and divided by the width of that range.
+        """
         x = np.moveaxis((values - self.box.mean(axis=0)) / np.ptp(self.box, axis=0), -1, 0)
         pairs = itertools.combinations_with_replacement([np.ones_like(x[0]), *x], 2)
         return np.stack([a * b for a, b in pairs], axis=-1)
@@ -157,9 +180,10 @@ class Surface:
 def _simulate(
     settings: Mapping[str, Any], cells: Iterable[Cell], replicates: int, point: Array
 ) -> Array:
-    """Simulate the cells' AICs at trial means and sds of the covariates, a row for each replicate.
+    """Simulate AICs for these cells of Tables 2 to 5, at the covariate means and sds in `point`.
 
-    Each trial point has random streams of its own.
+    The result has a row for each replicate and a column for each cell, with NaN for a failed fit.
+    Each point has random numbers of its own.
     """
     design = settings["covariates"] | {"mean": point[:2].tolist(), "sd": point[2:].tolist()}
     trial = {**settings, "covariates": design}
@@ -176,16 +200,20 @@ def _simulate(
 
 
 def _within(profile: Array, rise: float) -> tuple[float, float]:
-    """The first and last value at which the profile is within `rise` of its least, interpolated."""
+    """The smallest and largest value at which a profiled misfit is within `rise` of its minimum.
+
+    `profile` has rows of (value, misfit), between which it is interpolated linearly.
+    """
     fine = np.linspace(profile[0, 0], profile[-1, 0], 50 * GRID)
     inside = fine[np.interp(fine, *profile.T) <= profile[:, 1].min() + rise]
     return float(inside[0]), float(inside[-1])
 
 
 def _narrowed(profiles: list[Array], limits: Array) -> Array:
-    """The next round's search box: each value's plausible range, with a margin.
+    """The next round's search limits for the covariates' means and sds, as rows (lower, upper).
 
-    The margin lets the box move where it was too tight.
+    Each range covers the values whose profiled misfit is within PLAUSIBLE of its minimum. A margin
+    lets it move where it was too tight, but never beyond `limits`.
     """
     box = np.array([_within(profile, PLAUSIBLE) for profile in profiles]).T
     margin = 0.1 * np.array([np.ptp(profile[:, 0]) for profile in profiles])
@@ -195,7 +223,11 @@ def _narrowed(profiles: list[Array], limits: Array) -> Array:
 def _findings(
     surface: Surface, profiles: list[Array], published: Mapping[Cell, float]
 ) -> dict[str, pd.DataFrame]:
-    """Tabulate the estimates with their intervals, the fit of each cell, and the profiles."""
+    """Tabulate the results of fitting the covariates' means and sds to the published AICs.
+
+    `estimates` has those four values with 95% intervals. `cells` has each published and fitted mean
+    AIC. `profiles` has the rise in the chi-square misfit as each value moves.
+    """
     least = surface.distance(surface.best)
     estimates = pd.DataFrame(
         [_within(profile, INTERVAL) for profile in profiles], columns=["lower", "upper"]

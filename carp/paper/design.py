@@ -43,7 +43,7 @@ def is_reduced(paper: Paper, replicates: int) -> bool:
 
 
 def stated_truth(paper: Paper) -> dict[str, Any]:
-    """Section 5.1, in the form of a config's `truth`."""
+    """The true parameters that the paper's Section 5.1 states, laid out as a config's `truth`."""
     stated = paper["section5"]
     levels = zip(stated["tau"], stated["alpha"], stated["eta"], strict=True)
     return {
@@ -54,7 +54,10 @@ def stated_truth(paper: Paper) -> dict[str, Any]:
 
 
 def printed_study(paper: Paper) -> Study:
-    """The rows of Tables 2 to 5. The paper states no covariates, so they cannot be simulated."""
+    """The simulation study with the scenarios of the paper's Tables 2 to 5.
+
+    It serves only to list them. The paper states no covariates, so they cannot be simulated.
+    """
     grid: dict[str, Any] = {"B": list(paper["table5"]["mln"])}
     grid |= {x: list(map(float, paper[item])) for item, x in FACTOR_OF.items() if x != "B"}
     unstated = {"law": "", "redraw": "", "mean": (), "sd": ()}
@@ -66,7 +69,11 @@ def printed_study(paper: Paper) -> Study:
 def departures(
     paper: Paper, settings: Mapping[str, Any], calibrated: Mapping[str, Any]
 ) -> Iterator[str]:
-    """Each setting that makes the truth other than Section 5.1's with `calibrated` covariates."""
+    """Yield a clause in Markdown for each simulation setting that departs from the paper's design.
+
+    The parameters are compared with Section 5.1. The covariates' distribution, which the paper
+    omits, is compared with our estimate of it, `calibrated`.
+    """
     stated, truth = stated_truth(paper), settings["truth"]
     for name, words in TRUTH_WORDS.items():
         if truth[name] != stated[name]:

@@ -29,12 +29,12 @@ def model_words(model: str) -> str:
 
 
 def row_words(cell: Cell) -> str:
-    """A cell's row in words: its level and its true model."""
+    """The scenario of a cell of Tables 2 to 5 in words, such as "$n = 200$, MLN truth"."""
     return f"{setting(cell.factor, cell.level)}, {FAMILY_NAMES[cell.generator]} truth"
 
 
 def cell_words(cell: Cell) -> str:
-    """A cell in words: its row and its fitted model."""
+    """A cell of Tables 2 to 5 in words, such as "$n = 200$, MLN truth, fitted by copula"."""
     return f"{row_words(cell)}, fitted by {model_words(cell.model)}"
 
 
@@ -54,7 +54,7 @@ def scenario_words(scenario: Scenario) -> str:
 
 
 def row_label(cell: Cell) -> str:
-    """A cell's row, without mathematics, so that a plot can show it."""
+    """A plain-text label for a cell's row of Tables 2 to 5 in a plot, such as "n = 200"."""
     if cell.factor == "B":
         fitted = "without" if cell.model.endswith("noB") else "with"
         return f"B {'=' if cell.level == 'zero' else '≠'} 0, fit {fitted} B"

@@ -51,7 +51,7 @@ class Cell(NamedTuple):
 
     @property
     def row(self) -> str:
-        """The part of the cell's name that says which row it is in."""
+        """The cell's scenario as it appears in its name, such as "n=200, truth=copula"."""
         return f"{self.factor}={self.level}, truth={self.generator}"
 
     @property
@@ -70,7 +70,7 @@ def load() -> Paper:
 
 
 def without(paper: Paper, places: Iterable[Place]) -> Paper:
-    """Return a copy of the paper's numbers in which these ones are unknown."""
+    """Return a copy of the paper's numbers with NaN at each path of keys in `places`."""
     rest = copy.deepcopy(paper)
     for *keys, last in places:
         container: Any = reduce(getitem, keys, rest)  # type: ignore[arg-type]
@@ -79,7 +79,7 @@ def without(paper: Paper, places: Iterable[Place]) -> Paper:
 
 
 def aic_cells(paper: Paper) -> dict[Cell, float]:
-    """The 64 mean AICs, in the order of the page."""
+    """The 64 mean AICs of the paper's Tables 2 to 5, by cell, in their printed order."""
     cells = {
         Cell(item, level, *column): value
         for item in ("table2", "table3", "table4")
@@ -95,7 +95,11 @@ def aic_cells(paper: Paper) -> dict[Cell, float]:
 
 
 def contrasts(paper: Paper) -> list[tuple[Cell, Cell]]:
-    """Pairs of cells from the same data sets: wrong family minus true, and with B minus without."""
+    """List the pairs of cells in Tables 2 to 5 whose difference in mean AIC is audited.
+
+    Both cells of a pair are fits to the same data sets. A pair is (wrong model, true model) or
+    (with covariates, without them).
+    """
     pairs = []
     for cell in aic_cells(paper):
         family, dash, without = cell.model.partition("-")
@@ -112,14 +116,15 @@ def contrast_name(first: Cell, second: Cell) -> str:
 
 
 def standard_error(row: list[float]) -> float:
-    """The standard error that the interval in a row of Table 6 or 7 implies."""
+    """The standard error implied by a row of Table 6 or 7: [estimate, 95% lower, 95% upper]."""
     return (row[2] - row[1]) / (2 * NormalDist().inv_cdf(0.975))
 
 
 def implied_sds(paper: Paper, k: int) -> list[float]:
-    """The sd of covariate k (from 0), as its effect on each type in Table 6 implies it.
+    """The sd of covariate k (from 0) that Table 6's intervals imply, once for each event type.
 
-    A regression slope has the standard error sigma / (sd * sqrt(n)).
+    Each is solved from the standard error of the covariate's effect on that type, which for a
+    regression slope is sigma / (sd * sqrt(n)).
     """
     table = paper["table6"]
     return [

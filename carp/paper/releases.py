@@ -25,16 +25,19 @@ class Release(NamedTuple):
 
     @classmethod
     def of(cls, manifest_format: int) -> Self:
-        """Describe the release that wrote manifests of this format."""
+        """Load how the release that wrote this manifest format differs from the current release."""
         text = Path(__file__).with_suffix(".yaml").read_text(encoding="utf-8")
         return cls(**yaml.safe_load(text).get(manifest_format, {}))
 
     def settings(self, config: Mapping[str, Any]) -> dict[str, Any]:
-        """A manifest's config, with the thresholds that its release had in its code."""
+        """Return a run's config with the audit thresholds that this release had in its code."""
         return {**config, "audit": {**config["audit"], **self.thresholds}}
 
     def tables(self, recomputed: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
-        """Today's tables, cut down to what this release wrote."""
+        """Cut recomputed tables down to the tables, columns and claims that this release wrote.
+
+        Values that it wrote differently are replaced by its own.
+        """
         kept = {}
         for stem, table in recomputed.items():
             if stem in self.lacks_tables:

@@ -43,17 +43,20 @@ class Results:
         return self._places.get((cell.factor, cell.level, cell.generator))
 
     def extras(self, purpose: str) -> list[Scenario]:
-        """The extra scenarios that serve this purpose."""
+        """The scenarios beyond the paper's that have this purpose, such as "renewal" or "frank"."""
         return [scenario for scenario in self.study.extras if scenario.purpose == purpose]
 
     def difference(self, scenario: Scenario, model: str, minus: str) -> tuple[float, float]:
-        """The mean difference in AIC between two models, and its paired standard error."""
+        """The mean AIC of `model` minus that of the model `minus`, and its standard error."""
         if scenario.purpose:
             return self.measure("extras", "value", scenario, "difference", f"{model} minus {minus}")
         return self.measure("contrasts", "difference", scenario, model, minus)
 
     def record(self, table: str, scenario: Scenario, *keys: str) -> dict[str, Any]:
-        """The row of a summary table for this scenario and these further keys."""
+        """Look up a scenario's row of a summary table, or raise KeyError if it has none.
+
+        `keys` are the row's other identifiers in the order of KEYS, such as model and parameter.
+        """
         return self._records[(table, scenario.name, *keys)]
 
     def measure(

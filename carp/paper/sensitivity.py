@@ -25,9 +25,11 @@ COUNTED = {"agrees": "agree with ours", "close": "are close", "differs": "differ
 def sensitivity(
     paper: Paper, designs: Mapping[str, Results], calibrated: Sequence[str], limits: Thresholds
 ) -> dict[str, pd.DataFrame]:
-    """Audit the study under each alternative, and return the tables `claims` and `cells`.
+    """Judge the paper's claims and mean AICs again under each alternative to our own assumptions.
 
-    Each has the alternative's name in its column `design`.
+    `designs` has each alternative's results, and `calibrated` names the published AICs to which the
+    covariates were fitted. The tables returned, `claims` and `cells`, have the alternative's name
+    in the column `design`.
     """
     claims, cells = {}, {}
     for name, results in designs.items():
@@ -88,7 +90,7 @@ def _badge(verdict: str) -> Badge:
 
 
 def _in_words(settings: Mapping[str, Any], name: str) -> list[Markdown]:
-    """How an alternative differs from the run's own settings."""
+    """A clause for each setting in which the named sensitivity analysis differs from this run."""
     ours, theirs = settings["covariates"] | settings["choices"], settings["sensitivity"][name]
     return [
         Markdown(change_in_words(key, theirs[key]))

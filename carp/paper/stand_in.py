@@ -8,9 +8,10 @@ from carp.paper.published import Paper
 
 
 def stand_in(paper: Paper, seed: int, number: int = 1) -> pd.DataFrame:
-    """Simulate the geyser check's log of this number, to be shown in place of the real one.
+    """Simulate an eruption log from the paper's Table 6, to be shown in place of the real one.
 
-    Its times are hours from zero, because calendar dates would pass for observations.
+    `number` selects one of the logs that the geyser check simulates with this seed. Times are hours
+    from zero, because calendar dates would pass for observations.
     """
     log = simulate_logs(paper, seed, [number])
     return pd.DataFrame(

@@ -44,7 +44,11 @@ class Outcome(NamedTuple):
 
 
 def verify(folder: Path, reference: Path) -> Iterator[Outcome]:
-    """Check a results folder, or an archive of one."""
+    """Check a results folder, or an archive of one, and yield the outcome of each check.
+
+    The files are checked against their checksums, the tables against the stored replicates and
+    fits, and the results against the run in the folder `reference`.
+    """
     if folder.is_file():
         with TemporaryDirectory() as scratch:
             problems = unpack(folder, Path(scratch))
@@ -119,7 +123,12 @@ def _departures(folder: Path, recomputed: dict[str, pd.DataFrame]) -> Iterator[s
 
 
 def matches_reference(folder: Path, manifest: Manifest, reference: Path) -> Outcome:
-    """Compare the scenarios that both runs have. A scenario's name fixes all of its content."""
+    """Check that a run's results agree with the reference run's, in the scenarios that both have.
+
+    With the same seed and number of replicates, they must agree within a small fraction of a
+    standard error. Otherwise only the mean AICs are compared, within Monte Carlo error. Tables 6
+    and 7 are compared too if both runs analysed the same log.
+    """
     recorded = read_manifest(reference)
     ours, theirs = manifest["config"], recorded["config"]
     same_streams = all(ours[key] == theirs[key] for key in ("seed", "replicates"))
@@ -187,9 +196,10 @@ def _words(column: pd.Series) -> Any:
 
 
 def _difference(stored: pd.DataFrame, right: pd.DataFrame, slack: Any = 1e-9) -> str | None:
-    """Describe the first number or verdict in `stored` that is not `right`, if there is one.
+    """Describe the first way in which a stored table differs from the correct one, `right`.
 
-    Wording is not compared, since it may differ by release.
+    Return None if they agree. `slack` is the absolute tolerance for numbers. Verdicts and
+    identifiers must match exactly. Other text is not compared, since it may differ by release.
     """
     if stored.columns.empty:
         return "it is missing or unreadable"

@@ -13,7 +13,11 @@ AT_TOP = ("audit", "claims", "explanations", "findings")  # the others lie in ta
 
 
 def audit_run(run: Reproduction, by_seed: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """The audit's tables, by file name. `by_seed` holds the verdicts under other seeds, if any."""
+    """Judge the paper's numbers, claims and self-consistency, and return the tables by file stem.
+
+    `by_seed` holds the verdicts under other seeds, if any. A verdict that one of them changes is
+    marked borderline.
+    """
     geysers = audit_geysers(run.paper, run.events, run.limits.close, simulated=run.simulated)
     tables = judge(run.paper, run.settings, run.results, geysers)
     if run.results.study.crossed:

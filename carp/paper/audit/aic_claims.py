@@ -56,20 +56,21 @@ class Aics(NamedTuple):
         return [row for row in self.rows if first[row.scenario] is row]
 
     def compare(self, row: Row, model: str, minus: str) -> Comparison:
-        """The difference in mean AIC between two models in one row, as a comparison."""
+        """The mean AIC of `model` minus that of the model `minus`, in one row of Tables 2 to 5."""
         where = f"{row_words(row)}, {model_words(model)} minus {model_words(minus)}"
         return Comparison(where, *self.difference(row, model, minus), row=row)
 
     def lead(self, row: Row) -> Comparison:
-        """The true model's advantage: the wrong model's mean AIC minus its own."""
+        """The wrong model's mean AIC minus the true model's, in one row of Tables 2 to 5."""
         return self.compare(row, row.scenario.rival_model, row.scenario.true_model)
 
 
 def aic_claims(aics: Aics, limits: Thresholds) -> list[Claim]:
-    """The claims about mean AICs, each with its comparisons.
+    """List the paper's claims about mean AICs, each with the differences in `aics` that test it.
 
-    The paper leaves n = 200 out of the first claim and tau = 0 out of the third. Its own tables
-    are judged without those cases, and our results with them.
+    The paper excepts n = 200 from its claim that the true model wins, and tau = 0 from its claim
+    that the advantage grows with dependence. Its own tables are judged without those cases, and our
+    results with them.
     """
     leads = {row: aics.lead(row) for row in aics.distinct}
     by_b = [row for row in aics.rows if row.factor == "B"]
@@ -188,7 +189,7 @@ def within(difference: Comparison, bound: float) -> Comparison:
 def steps(
     rows: Sequence[Row], factor: str, measure: Callable[[Row], Comparison]
 ) -> Iterator[Comparison]:
-    """The change from each level of a factor to the next.
+    """Yield the change in `measure` from each level of a factor to the next, with the rest fixed.
 
     Scenarios have separate random streams, so the variances of their means add.
     """

@@ -17,7 +17,10 @@ COMPARABLE = tuple(itertools.chain(*GROUPS.values()))
 
 
 def simulation_claims(paper: Paper, results: Results, limits: Thresholds) -> list[Claim]:
-    """The claims with their comparisons, in the order of the paper's sections."""
+    """List the paper's claims that simulation can test, each with our results that bear on it.
+
+    They are in the order of the paper's sections.
+    """
     claims = [
         *aic_claims(Aics.ours(results), limits),
         *_on_accuracy(results),
@@ -79,10 +82,11 @@ def _on_accuracy(results: Results) -> list[Claim]:
 
 
 def _on_replicates(results: Results, theirs: int, limits: Thresholds) -> Claim:
-    """The claim that the paper's number of replicates is enough to compare the two models.
+    """The claim that the paper's number of replicates, `theirs`, is enough to compare the models.
 
-    The quantity judged is itself a standard deviation, which from m values has a relative error of
-    1 / sqrt(2 m).
+    It is supported where `limits.z` standard errors of their difference in mean AIC, with that many
+    replicates, are below `limits.alike`. That quantity is itself a multiple of a standard
+    deviation, which from m values has a relative error of 1 / sqrt(2 m).
     """
     aics, found = Aics.ours(results), []
     for row in aics.distinct:

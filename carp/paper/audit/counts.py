@@ -13,17 +13,22 @@ USED = ("choice", "calibration")  # in our design
 
 
 def named(audit: pd.DataFrame) -> pd.DataFrame:
-    """Add to the audit's table each row's `name`, and the `quantity` that its repeats share."""
+    """Return the table of audit.csv with the columns `name` ("item: cell") and `quantity` added.
+
+    The paper prints some simulated quantities in several tables. `quantity` is the name of the
+    first row that has the same one.
+    """
     name = audit.item + ": " + audit.cell
     repeats = audit.same_as.fillna("") != ""
     return audit.assign(name=name, quantity=audit.same_as.astype(object).where(repeats, name))
 
 
 def graded(audit: pd.DataFrame) -> pd.DataFrame:
-    """Add to the audit's table a `grade`, which says how far each row counts as evidence.
+    """Return the table of audit.csv with a `grade`, which says how far each row is evidence.
 
-    It is the weakest basis among the rows of the same quantity. The columns of `named` are added
-    too.
+    The grade is one of BASES, from "independent" of our assumptions to used in our "calibration".
+    Rows that repeat one simulated quantity all get the weakest of their grades. The columns `name`
+    and `quantity` are added too.
     """
     rows = named(audit)
     basis = rows.basis.mask(rows.reason.str.contains(SHARED, regex=False), "shared")
@@ -32,16 +37,20 @@ def graded(audit: pd.DataFrame) -> pd.DataFrame:
 
 
 def distinct(audit: pd.DataFrame) -> pd.DataFrame:
-    """Keep only the first row of each quantity, with the columns of `graded`."""
+    """Drop the rows of audit.csv that repeat a simulated quantity from an earlier row.
+
+    The columns `name`, `quantity` and `grade` are added, as by `graded`.
+    """
     rows = graded(audit)
     return rows[rows.name == rows.quantity]
 
 
 def tally(audit: pd.DataFrame, claims: pd.DataFrame) -> dict[str, float]:
-    """Every count that the report quotes, with each quantity taken where the paper first prints it.
+    """Count the verdicts on the paper's mean AICs, their differences and its claims.
 
-    The `unused` cells had no part in our design. `rms_z` is the root mean square of z over the
-    `compared` cells, which are those that agree or are close.
+    A quantity that the paper prints several times counts once. Keys with `unused` count the mean
+    AICs that had no part in setting up our simulation. `compared` counts those that agree or are
+    close, and `rms_z` is the root mean square of their z-scores.
     """
     once = distinct(audit)
     cells, contrasts = once[once.item.isin(FACTOR_OF)], once[once.item == "contrast"]

@@ -63,7 +63,11 @@ def errata(paper: Paper, limits: Thresholds) -> dict[str, pd.DataFrame]:
 
 
 def consequence(printed: Mapping[str, Claim], rest: Mapping[str, Claim]) -> str:
-    """In words, which claims get another verdict without the numbers that `rest` lacks."""
+    """Say in words which of the paper's claims depend on some numbers that are in doubt.
+
+    `printed` has the claims judged on all its printed numbers, and `rest` has them judged without
+    the doubted ones. The text is empty if no claim uses those numbers.
+    """
     users = [x for key, x in printed.items() if len(x.comparisons) > len(rest[key].comparisons)]
     sentences = []
     for claim in users:
@@ -79,9 +83,10 @@ def consequence(printed: Mapping[str, Claim], rest: Mapping[str, Claim]) -> str:
 
 
 def _contradicted(paper: Paper, sound: Mapping[str, Claim]) -> Iterator[Finding]:
-    """The claims that the tables contradict even without the numbers that other findings doubt.
+    """Yield a finding for each claim that the paper's own tables contradict.
 
-    A claim that fails only by a threshold of ours is a matter of opinion, and is left out.
+    `sound` has the claims judged without the numbers that other findings doubt. A claim that rests
+    on a threshold of ours is a matter of opinion, and is left out.
     """
     for claim in sound.values():
         if claim.verdict not in FAILING or claim.on_our_scale:

@@ -28,7 +28,10 @@ class Trial(NamedTuple):
     se_of_difference: float
 
     def miss(self, nudge: float = 0) -> float:
-        """The distance from the published value, in standard errors of the difference."""
+        """The absolute difference between our value and the published one, in its standard errors.
+
+        `nudge` times our Monte Carlo error is first added to the absolute difference.
+        """
         return (abs(self.reproduced - self.published) + nudge * self.mc_se) / self.se_of_difference
 
 
@@ -61,7 +64,9 @@ def explain(
     """Test each explanation of the published values that we do not reproduce.
 
     The table `explanations` has the outcome of each, and `explained` has the values behind it.
-    `tried` is the config's `explanations`.
+    `tried` is the config's `explanations`, and `levels` has the audit's row for each mean AIC. An
+    explanation survives if all the AICs that it is meant for lie within `z` standard errors of
+    ours.
     """
     rows, every = [], []
     for design in tried:
@@ -95,7 +100,10 @@ def explain(
 def _other_design(
     paper: Paper, results: Results, name: str, scenarios: Iterable[Scenario]
 ) -> list[Trial]:
-    """Compare published cells with ours, simulated under another design of Table 4."""
+    """Pair Table 4's mean AICs, and their differences, with ours under the explanation `name`.
+
+    `scenarios` are those simulated with that explanation's covariate means or effects.
+    """
     published, theirs, trials = aic_cells(paper), paper["section5"]["replicates"], []
 
     def trial(item: str, cell: str, value: float, record: Mapping[str, Any]) -> Trial:
@@ -123,9 +131,10 @@ def _other_design(
 
 
 def _one_draw(results: Results, ratio: float, levels: Iterable[Entry], z: float) -> list[Trial]:
-    """Test whether one draw of the covariates for each scenario explains the close values.
+    """Restate the mean AICs judged "close", supposing the paper drew covariates once a scenario.
 
-    Each such cell's standard error gains the variance that a single draw would add.
+    Each one's standard error gains the variance that a single draw would add, which is `ratio`
+    times one replicate's variance. `z` is the number of standard errors in each row's tolerance.
     """
     return [
         Trial(
@@ -143,11 +152,11 @@ def _one_draw(results: Results, ratio: float, levels: Iterable[Entry], z: float)
 
 
 def _shared_draw(levels: Iterable[Entry], z: float) -> list[Trial]:
-    """Test whether one draw of the covariates for all scenarios explains the close values.
+    """Restate our mean AICs, supposing the paper drew the covariates once for all scenarios.
 
-    Our values get one common shift, in units of each cell's error, fitted by least squares.
-
-    It must also move the cells that agree, so those are tried with the close ones.
+    Our values get one common shift, in units of each one's standard error, fitted by least squares.
+    It must also move those that agree, so they are returned with the close ones. `z` is the number
+    of standard errors in each row's tolerance.
     """
     cells = _movable(levels)
     shift = sum(x.z for x in cells) / len(cells)
@@ -159,7 +168,10 @@ def _shared_draw(levels: Iterable[Entry], z: float) -> list[Trial]:
 
 
 def _movable(levels: Iterable[Entry]) -> list[Entry]:
-    """The distinct cells that depend on the covariates, and agree or are close."""
+    """The audit's rows for mean AICs that depend on the covariates, and agree or are close.
+
+    A row that repeats an earlier one's quantity is left out.
+    """
     return [
         x
         for x in levels
@@ -172,7 +184,12 @@ def _movable(levels: Iterable[Entry]) -> list[Entry]:
 def _outcome(
     trials: Sequence[Trial], z: float
 ) -> tuple[int, int, float, float, float, int, int, str, bool]:
-    """Summarise an explanation's trials as the numbers in its row of explanations.csv."""
+    """Summarise how near an explanation brings our values to the published ones.
+
+    The tuple holds the fields of Explanation from `cells` to `borderline`. The outcome is
+    "survives" if every mean AIC is within `z` standard errors, "fails" if not, and "not checkable"
+    if there are none.
+    """
     cells = [trial for trial in trials if trial.item in FACTOR_OF]
     contrasts = [trial for trial in trials if trial.item not in FACTOR_OF]
     if not cells:
@@ -198,7 +215,7 @@ def _outcome(
 
 
 def _supposed(design: Mapping[str, Any]) -> str:
-    """Say in words what another design of Table 4 supposes."""
+    """Say in words what covariate means and effects an explanation of Table 4 supposes."""
     parts = []
     if "mean" in design:
         parts.append("the covariates had means {:g} and {:g}".format(*design["mean"]))

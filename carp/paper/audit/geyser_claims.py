@@ -33,5 +33,8 @@ STATEMENTS = {
 
 
 def worded(key: str, comparisons: Iterable[Comparison]) -> Claim:
-    """Make a claim about the geysers. It rests on one log, so it is judged by 95% intervals."""
+    """Build the paper's geyser claim with this key, to be tested by these comparisons.
+
+    It rests on one log, so it is judged by 95% intervals.
+    """
     return Claim(key, *STATEMENTS[key], tuple(comparisons), simulated=False).judged_at(Z95)

@@ -43,11 +43,11 @@ class Original(NamedTuple):
 
 
 def recognise(paper: Paper, events: EventLog) -> Original | None:
-    """Return the log in the paper's form if it is the paper's own, and otherwise None.
+    """Recognise the paper's own geyser log, or return None for any other log.
 
-    It counts as the paper's if it has Section 2's counts, and Table 1's types at Table 1's spacing.
-
-    Names and the time zone do not matter, since copies of the log may differ in those.
+    It must have Section 2's counts, and Table 1's types at Table 1's spacing. Names and the time
+    zone do not matter, since copies of the log may differ in those. The result has the log in hours
+    and in the paper's order of types, and the index of Table 1's first event.
     """
     counts, wanted = list(events.counts().values()), paper["section2"]["events"]
     if sorted(counts) != sorted(wanted) or len(events.units) > 1:
@@ -73,9 +73,11 @@ def recognise(paper: Paper, events: EventLog) -> Original | None:
 def audit_geysers(
     paper: Paper, events: EventLog, close: float, *, simulated: bool
 ) -> tuple[list[Entry], list[Claim]]:
-    """The verdicts on the geyser numbers and claims. `close` is the threshold of that name.
+    """Judge the paper's geyser numbers and claims, and return (rows of audit.csv, claims).
 
-    The paper's log is fitted afresh, so that the config's covariates and order do not matter.
+    All are "not checkable" unless `events` is the paper's own log, with durations. That log is
+    fitted afresh, so that the config's covariates and order do not matter. `close` is the largest
+    relative difference that is judged "close".
     """
     original = None if simulated else recognise(paper, events)
     if original is None or original.events.duration is None:
@@ -125,7 +127,7 @@ def printed_numbers(paper: Paper) -> Iterator[Printed]:
 
 
 def _flattened(model: str, text: dict[str, object]) -> dict[str, float]:
-    """Give each entry of one model's printed numbers and matrices a name of its own."""
+    """Flatten a model's numbers and matrices of Section 6, under names such as "mln: B[1, 2]"."""
     return {
         f"{model}: {name}{[i + 1 for i in place] if place else ''}": float(value)
         for name, values in text.items()
@@ -157,7 +159,11 @@ def _reproduced(original: Original, fits: Fits) -> dict[tuple[str, str], float]:
 
 
 def _entry(number: Printed, ours: float, close: float, variant: str = "") -> Entry:
-    """Judge one printed geyser number against ours, allowing only for its rounding."""
+    """Judge one printed geyser number against ours, and return its row of audit.csv.
+
+    It agrees if only its rounding separates the two, and is close within the relative difference
+    `close`. It is not checkable if ours is NaN. `variant` is appended to the cell's name.
+    """
     item, cell, published = number.item, number.cell + variant, number.value
     if math.isnan(ours):
         return unchecked(item, cell, published, "independent", "the log lacks this value")

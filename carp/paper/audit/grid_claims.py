@@ -13,10 +13,11 @@ from carp.study.scenarios import FACTORS, MODELS, Row, Scenario
 
 
 def grid_claims(paper: Paper, results: Results, limits: Thresholds) -> pd.DataFrame:
-    """A row for each claim and each scenario that bears on it, with the verdict there.
+    """Tabulate the verdict on each of the paper's claims in each scenario of the factorial grid.
 
-    These are the audit's own claims, on tables that have a row for every scenario of the grid. A
-    change from one level to the next is entered under the scenario with the higher level.
+    A row has the claim, the scenario's levels, the verdict, and how many comparisons support it,
+    contradict it or are unresolved. A change from one level to the next is entered under the
+    scenario with the higher level.
     """
     whole = copy.copy(results.study)
     whole.rows = [

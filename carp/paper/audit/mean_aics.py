@@ -41,19 +41,22 @@ class SimulationAudit:
         return self._linked((self._contrast(*pair), pair) for pair in contrasts(self.paper))
 
     def basis(self, *cells: Cell) -> str:
-        """How far a cell, or a difference between two, is evidence.
+        """Classify a published mean AIC, or a difference of two, by how our simulation used it.
 
-        With B = 0 the covariates do not affect the data, so the cell is independent of how we drew
-        them. Under MLN truth, though, those cells are what settled the meaning of sigma2.
+        With B = 0 the covariates do not affect the data, so it is "independent" of how we drew
+        them. A single such AIC under MLN truth is "choice", because those told us what sigma2
+        means. Any other is "calibration" if we fitted the covariates to all its cells, and
+        otherwise "predicted".
         """
         if cells[0].level == "zero":
             return "choice" if len(cells) == 1 and cells[0].generator == "mln" else "independent"
         return "calibration" if self.calibrated.issuperset(cells) else "predicted"
 
     def _linked(self, entries: Iterable[tuple[Entry, tuple[Cell, ...]]]) -> Iterator[Entry]:
-        """Point each entry to the first with the same scenario and models.
+        """Yield the audit's rows, with `same_as` naming any earlier row of the same quantity.
 
-        Where the run lacks a row, the paper's own design says which scenario it has.
+        Rows have the same quantity if they share their scenario and fitted models. Where the run
+        lacks a scenario, the paper's own design identifies it.
         """
         rows = printed_study(self.paper).rows
         printed = {(row.factor, row.level, row.scenario.generator): row.scenario for row in rows}
@@ -82,7 +85,11 @@ class SimulationAudit:
     def _entry(
         self, item: str, name: str, published: float, table: str, column: str, *cells: Cell
     ) -> Entry:
-        """The row of audit.csv for one mean AIC, or for the difference between two."""
+        """Judge a published mean AIC, or a difference of two, and return its row of audit.csv.
+
+        Our value is in this `column` of the summary `table`. The verdict is "not checkable" if the
+        run lacks the scenario, or fewer than two fits succeeded.
+        """
         basis, scenario = self.basis(*cells), self.results.scenario(cells[0])
         if scenario is None:
             return unchecked(item, name, published, basis, "this run's grid lacks the scenario")

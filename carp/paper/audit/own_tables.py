@@ -10,7 +10,10 @@ from carp.paper.published import TABLE_OF, Paper, standard_error, symbol
 
 
 def printed_claims(paper: Paper, limits: Thresholds) -> dict[str, Claim]:
-    """The claims that printed numbers can test, by key. A number that is NaN is left out."""
+    """The paper's claims that its own printed numbers can test, judged on those numbers, by key.
+
+    A comparison that involves a NaN is left out.
+    """
 
     def estimate(item: str, name: str, sign: int = 1) -> Comparison:
         """A printed estimate with its standard error, as a test of whether it has this sign."""

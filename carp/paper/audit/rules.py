@@ -36,16 +36,20 @@ class Thresholds(NamedTuple):
     def of(cls, settings: Mapping[str, Any]) -> "Thresholds":
         """Read the audit's thresholds from a run's settings.
 
-        The paper sets "similar" against "substantial", so one threshold divides the two.
-
-        Only the settings of an earlier release give `similar` a value of its own.
+        `similar`, the most that covariates with no effect may add to a mean AIC, defaults to
+        `substantial`, because the paper uses the two words as opposites. Only the settings of an
+        earlier release give it a value of its own.
         """
         chosen = settings["audit"]
         return cls(**{"similar": chosen["substantial"], **chosen})
 
     @property
     def alike_per_event(self) -> float:
-        """`alike` as a log-likelihood per event, at the sample size where that is most lenient."""
+        """The difference in log-likelihood per event within which two models fit alike.
+
+        It is the AIC threshold `alike` at the paper's smallest sample size, where it is most
+        lenient.
+        """
         return self.alike / (2 * LEAST_N)
 
 
@@ -107,7 +111,10 @@ class Comparison(NamedTuple):
 
     @property
     def outcome(self) -> str:
-        """Whether it "supports" or "contradicts" the claim, or is "unresolved"."""
+        """Whether this comparison "supports" or "contradicts" its claim, or is "unresolved".
+
+        It is unresolved if its value is NaN, or within the allowed standard errors of its bound.
+        """
         margin, noise = self.sign * (self.value - self.bound), self.standard_errors * self.se
         return "supports" if margin > noise else "contradicts" if margin < -noise else "unresolved"
 
@@ -134,7 +141,12 @@ class Claim(NamedTuple):
 
     @property
     def verdict(self) -> str:
-        """The claim's verdict, from how many comparisons support it and contradict it."""
+        """The claim's verdict, from how many comparisons support it and contradict it.
+
+        It "holds" if all support it, and "holds where resolved" if some do and none contradicts it.
+        It is "mixed" if there are some of each, and "fails" if some contradict it and none supports
+        it. It is "unresolved" if none does either, and "not checkable" if there are no comparisons.
+        """
         supported, contradicted = self.tally("supports"), self.tally("contradicts")
         if not self.comparisons:
             return "not checkable"

@@ -10,7 +10,10 @@ Tables = Mapping[str, pd.DataFrame]  # an audit, as `judge` gives it
 
 
 def verdicts(tables: Tables) -> dict[str, pd.Series]:
-    """The verdicts of the audit, the claims and the explanations, each under a unique name."""
+    """The verdicts in the tables `audit`, `claims` and `explanations`, as a series for each.
+
+    The series are indexed by names that are unique across all three.
+    """
     audit, claims, tried = named(tables["audit"]), tables["claims"], tables["explanations"]
     return {
         "audit": audit.verdict.set_axis(pd.Index(audit.name)),

@@ -18,7 +18,7 @@ TONES = {
 
 
 def reduced_badges(paper: Paper, replicates: int) -> list[Badge]:
-    """A badge that warns of a run with fewer replicates than the paper's, if it has."""
+    """List a warning badge if the run has fewer replicates than the paper, or else none."""
     reduced = is_reduced(paper, replicates)
     return [Badge(f"Reduced run: {replicates} replicates", "warning")] if reduced else []
 

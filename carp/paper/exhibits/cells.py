@@ -15,7 +15,10 @@ from carp.render.text import Markdown
 
 
 def by_seed(recorded: pd.DataFrame) -> dict[str, list[str]]:
-    """From recorded/seed_verdicts.csv, each name's verdict under every recorded seed."""
+    """Map each audited number, claim and explanation to its verdicts under the other seeds.
+
+    `recorded` is the table recorded/seed_verdicts.csv, which has a column for each seed.
+    """
     verdicts = recorded.set_index("name").filter(like="seed ")
     return dict(zip(verdicts.index, verdicts.to_numpy().tolist(), strict=True))
 
@@ -28,9 +31,10 @@ def seed_words(verdicts: list[str]) -> str:
 
 
 def cell_card(results: Results, cell: Cell, entry: Mapping[str, Any] | None) -> Card | None:
-    """The card that opens from a cell, with its replicates' spread and how to replay one.
+    """Build the pop-up for a cell of Tables 2 to 5: a histogram of its AICs and a replay command.
 
-    `entry` is the cell's row of audit.csv, with its `seeds`, if the paper has this cell.
+    `entry` is the cell's row of audit.csv, with its verdicts under other `seeds`, or None if the
+    paper has no such cell. The result is None if the run has fewer than two fits for the cell.
     """
     scenario = results.scenario(cell)
     if scenario is None or (mean := results.record("aic", scenario, cell.model))["fits"] < 2:

@@ -137,7 +137,7 @@ def _aic_notes(shown: Mapping[Cell, Any], failed: int) -> list[str]:
 
 
 def _means(values: Sequence[Any], errors: Sequence[Any], truths: Sequence[str]) -> list[Number]:
-    """A row's mean AICs for display, with the least for each true model in bold."""
+    """Format a row's mean AICs and their errors, with the least for each true model in bold."""
     means = pd.Series(values, dtype=float)
     least = means.groupby(list(truths)).transform("min")
     return [Number(x, 1, se, x == low) for x, se, low in zip(means, errors, least, strict=True)]
@@ -151,7 +151,7 @@ def _verdict(entry: Mapping[str, Any] | None) -> Badge | None:
 
 
 def _is_evidence(entry: Mapping[str, Any]) -> bool:
-    """Whether a cell counts as evidence, because we did not use it to set up the study."""
+    """Whether a row of audit.csv tests the paper, because our simulation was not tuned to it."""
     return entry["grade"] not in USED
 
 
@@ -190,7 +190,11 @@ def _estimates(run: Reproduction, model: str, frame: pd.DataFrame) -> Table:
 
 
 def _like_the_papers(run: Reproduction, fit: Fit) -> bool:
-    """Whether the fit has the paper's two types, in its order, and its covariate."""
+    """Whether a fit is comparable with the paper's geyser fits.
+
+    Its event types must have the paper's names or counts, in the same order, and its only covariate
+    must be the duration.
+    """
     same_counts = list(fit.events.counts().values()) == run.paper["section2"]["events"]
     same_types = list(fit.types) == run.paper["types"]
     return (same_counts or same_types) and fit.covariates == (fit.events.duration,)

@@ -47,7 +47,10 @@ def first_events(run: Reproduction) -> pd.DataFrame:
 
 
 def aic_layout(results: Results, item: str) -> tuple[list[str], list[str], list[list[Cell]]]:
-    """The names of a table's label columns and value columns, and its cells by row."""
+    """The layout of one of Tables 2 to 5, which `item` names, such as "table2".
+
+    Return the names of its label columns, the names of its AIC columns, and its cells by row.
+    """
     rows = [row for row in results.study.rows if row.factor == FACTOR_OF[item]]
     levels = list(dict.fromkeys(row.level for row in rows))
     if item != "table5":

@@ -103,7 +103,8 @@ def mse_panels(mse: pd.DataFrame, titles: Mapping[str, str], names: Mapping[str,
 def audit_panels(cells: pd.DataFrame, close: float) -> Figure:
     """Plot the percentage by which each of our mean AICs differs from the published one.
 
-    `cells` has `panel`, `row`, `group` (of rows), `off`, `reach` (of agreement), `verdict` and
+    `cells` has a row for each AIC. `panel`, `group` and `row` place it. `off` is the percentage,
+    and `reach` is the half-width of its error bar. `verdict` sets the marker, which is unfilled if
     `hollow`. The axis is linear within `close` percent and logarithmic beyond.
     """
     titles = list(dict.fromkeys(cells.panel))
@@ -152,7 +153,10 @@ def audit_panels(cells: pd.DataFrame, close: float) -> Figure:
 
 @styled
 def profile_panels(profiles: pd.DataFrame, labels: Sequence[str], level: float) -> Figure:
-    """How much worse the calibration's fit gets as each value moves, with a line at `level`."""
+    """Plot how the misfit to the published AICs rises as each covariate mean or sd moves.
+
+    There is a panel for each, with a horizontal line at a rise of `level`.
+    """
     figure, axes = new_figure(1, len(labels), height=2.0, sharey=True)
     groups = profiles.groupby("value", sort=False)
     for panel, label, (_, own) in zip(axes.flat, labels, groups, strict=True):

@@ -62,7 +62,7 @@ def fit_logs(paper: Paper, seed: int, numbers: Sequence[int]) -> Iterator[Record
 
 
 def first_sd(paper: Paper) -> float:
-    """The standard deviation that we give type 1's durations."""
+    """The sd of the first geyser's simulated durations, as implied by Table 6's intervals."""
     return float(np.mean(implied_sds(paper, 0)))
 
 
@@ -77,7 +77,10 @@ def _table6(paper: Paper) -> Process:
 
 
 def _durations(paper: Paper, count: int, rng: np.random.Generator) -> Array:
-    """Draw durations for `count` eruptions, with a column for each geyser that it might be."""
+    """Draw `count` eruption durations in hours for each of the two geysers, a column for each.
+
+    The first geyser's are lognormal. The second's are a mixture of short and long lognormal ones.
+    """
     (first, mean), sd = paper["section2"]["duration_mean"], paper["section2"]["duration_sd"][1]
     spread = 1 + (first_sd(paper) / first) ** 2  # mean square over squared mean, of each lognormal
     short = np.mean([duration for _, duration, kind in paper["table1"] if kind == 2])
@@ -97,7 +100,7 @@ def _centred(logs: Histories) -> Histories:
 
 
 def _summary(time: Array, kind: Array) -> Record:
-    """One log's counts and gaps, as Section 2 reports them."""
+    """Each event type's count, and the mean and sd of its gaps, in one simulated log."""
     row: Record = {}
     for j in (1, 2):
         gaps = np.diff(time[kind == j - 1])

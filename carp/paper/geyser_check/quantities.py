@@ -28,7 +28,10 @@ class Quantity(NamedTuple):
 
 
 def read_logs(paths: Sequence[Path]) -> pd.DataFrame:
-    """The rows that the check's fit jobs wrote, indexed by the log's number."""
+    """Read the results for the simulated eruption logs, with a row for each, indexed by its number.
+
+    InputError is raised if a file is missing or unreadable, or the logs are not all there in order.
+    """
     last = int(paths[-1].stem.partition("-")[2])
     try:
         logs = pd.concat(pd.read_csv(path, index_col="log") for path in paths)

@@ -56,7 +56,8 @@ def selection_plot(grid: pd.DataFrame) -> Figure:
 def claims_map(verdicts: pd.DataFrame, claims: pd.DataFrame) -> Figure:
     """Draw the verdict on each claim in each scenario of the grid, as shaded strips.
 
-    Each claim has a band, with a strip in it for each generator and B.
+    Each claim has a band, with a strip in it for each true model, with and without covariate
+    effects.
     """
     if verdicts.empty:
         return blank_figure(NO_GRID)

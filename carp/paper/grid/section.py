@@ -17,7 +17,11 @@ RELIABLE = 0.9  # the share of data sets in which AIC must pick the true model t
 
 
 def full_grid(run: Reproduction, stored: Mapping[str, pd.DataFrame]) -> dict[str, Any] | None:
-    """The section's figures and facts, or None if there is no grid for this run's settings."""
+    """The figures and facts for the report's section on the full factorial grid of scenarios.
+
+    They come from this run's grid if it has one, and otherwise from the reference run's. The result
+    is None if neither has a grid for these settings.
+    """
     own = "grid" in run.results.tables
     grid = run.results.tables["grid"] if own else stored["full_grid"]
     verdicts = stored["grid_claims" if own else "full_grid_claims"]
@@ -69,7 +73,12 @@ def full_grid(run: Reproduction, stored: Mapping[str, pd.DataFrame]) -> dict[str
 
 
 def _needs(true: pd.DataFrame) -> Iterator[dict[str, Any]]:
-    """For each tau, the sample size, if any, from which AIC is reliable in every scenario."""
+    """Yield, for each Kendall's tau, the sample size from which AIC reliably picks the true model.
+
+    `true` has the true model's row for each scenario. `enough` is the least n from which every
+    scenario reaches the share RELIABLE, or None. `ends` has the range of those shares, in percent,
+    at the smallest and largest n.
+    """
     for tau, own in true.groupby("tau"):
         shares = own.groupby("n").beats_other_family
         # The lowest share at this sample size and at all larger ones.
@@ -97,7 +106,10 @@ def _claims(verdicts: pd.DataFrame, claims: pd.DataFrame) -> Iterator[dict[str, 
 
 
 def _shared_levels(some: pd.DataFrame, tested: pd.DataFrame) -> Iterator[Markdown]:
-    """In words, each factor at which these scenarios take only some of the tested levels."""
+    """Yield phrases, such as "MLN truth", that say where `some` scenarios lie among those `tested`.
+
+    There is one for each factor at which they take only some of the tested levels.
+    """
     for factor in ("generator", *FACTORS):
         levels = sorted(set(some[factor]))
         if not 0 < len(levels) < tested[factor].nunique():

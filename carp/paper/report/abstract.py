@@ -30,9 +30,11 @@ LOOSE = 1.3
 
 
 def abstract(run: Reproduction, stored: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
-    """Gather the facts that the abstract states.
+    """Gather the facts that the report's abstract states, by the names that its template uses.
 
-    `counts` has the least and greatest of each count, and `doubted` is by the errata's check.
+    `counts` has the least and greatest of each count of verdicts over the seeds. `holding` and
+    `failing` have the claims that hold or fail under every seed. `doubted` counts, for each check
+    of the paper against itself, the mean AICs that it doubts and that differ from ours.
     """
     audit, claims, seeds = stored["audit"], stored["claims"], by_seed(stored["seed_verdicts"])
     counts = pd.DataFrame([tally(audit, claims), *stored["seed_counts"].to_dict("records")])

@@ -19,7 +19,7 @@ _INTENSITY = (
 
 
 def _of_the_log(run: Reproduction) -> dict[int, tuple[str, str, str]]:
-    """For each figure of the log, by number: its alternative text, caption and data file."""
+    """Map each figure of the event log, by number, to (alt text, caption, data file's stem)."""
     events, event = run.events, "eruption" if run.simulated else "event"
     covariate = shown_covariate(events, run.fits["mln"].covariates)
     boxes, against = f"Gaps and {covariate}", f"the {covariate} in force when it ended"

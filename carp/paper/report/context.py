@@ -47,7 +47,8 @@ def report_context(
 ) -> dict[str, Any]:
     """Gather every value that the report's templates use.
 
-    `calibrated` is the covariate design that the calibration gave.
+    `stored` has the audit's tables by file stem. `calibrated` is the covariates' distribution as we
+    estimated it from the paper's AICs.
     """
     audit, claims, findings = stored["audit"], stored["claims"], stored["findings"].fillna("")
     base, released = _base_scenarios(run), date.fromisoformat(ARTICLE.date)
@@ -96,7 +97,7 @@ def report_context(
 
 
 def _our_tables(run: Reproduction, stored: Stored, base: list[Scenario]) -> dict[str, Table | None]:
-    """The tables that the paper lacks. One that has no rows in this run is None."""
+    """The report's tables that the paper does not have, by key, with None for one that is empty."""
     audit, badges = stored["audit"], reduced_badges(run.paper, run.settings["replicates"])
     tables = {
         "counts": verdict_tables.counts(audit, badges),
@@ -118,14 +119,18 @@ def _our_tables(run: Reproduction, stored: Stored, base: list[Scenario]) -> dict
 
 
 def _base_scenarios(run: Reproduction) -> list[Scenario]:
-    """The base scenario of each generator, as far as the grid has it."""
+    """The scenario at the config's `truth` for each true model, if this run simulated it."""
     n = run.settings["truth"]["n"]
     wanted = (scenario_at(run.settings, generator, "n", n) for generator in GENERATORS)
     return [scenario for scenario in wanted if scenario in run.results.study.models]
 
 
 def _explanations(stored: Stored) -> list[dict[Any, Any]]:
-    """Each explanation, with its outcome under other `seeds` and its `least_error`."""
+    """The rows of explanations.csv, which tests reasons why the paper's AICs differ from ours.
+
+    Each gains `seeds`, its outcomes under other seeds, and `least_error`, the smallest standard
+    error among the differences that it was tested on.
+    """
     seeds = by_seed(stored["seed_verdicts"])
     errors = stored["explained"].groupby("explanation").se_of_difference.min()
     rows = stored["explanations"].to_dict("records")
@@ -136,7 +141,11 @@ def _explanations(stored: Stored) -> list[dict[Any, Any]]:
 
 
 def _differing(run: Reproduction, once: pd.DataFrame) -> Iterator[dict[str, Any]]:
-    """For each table with cells that differ: which they are, and by how many percent."""
+    """Yield a summary for each of Tables 2 to 5 that has mean AICs with the verdict "differs".
+
+    It has the table's number, their count, their factor levels, and the range of their percentage
+    differences from ours. `once` is audit.csv without repeated quantities.
+    """
     cells = {str(cell): cell for cell in aic_cells(run.paper)}
     for item, own in once[once.item.isin(FACTOR_OF) & (once.verdict == "differs")].groupby("item"):
         rows = [cells[name] for name in own.name]

@@ -15,7 +15,12 @@ MOMENTS = {"mean": "mean", "sd": "standard deviation"}
 
 
 def lack_of_fit(estimates: pd.DataFrame) -> dict[str, Any] | None:
-    """The calibration's chi-square, and as `weak` the values whose interval hits a search limit."""
+    """Summarise how well the estimated covariate distribution reproduces the published AICs.
+
+    `distance` is the chi-square, on `freedom` degrees of freedom, and `misses` says whether it is
+    significant at 5%. `weak` lists the means and sds whose interval reaches a search limit. The
+    result is None if there are no estimates or no degrees of freedom.
+    """
     if not len(estimates) or not (freedom := int(estimates.degrees_of_freedom.iloc[0])):
         return None
     distance = estimates.distance.iloc[0]
@@ -34,7 +39,10 @@ def lack_of_fit(estimates: pd.DataFrame) -> dict[str, Any] | None:
 
 
 def residuals(paper: Paper, fitted: pd.DataFrame) -> Table | None:
-    """A table of how well the calibration fits each of its cells, or None if none is recorded."""
+    """A table of the published mean AICs to which the covariates were fitted, with residuals.
+
+    The result is None if `fitted` has no rows.
+    """
     if not len(fitted):
         return None
     cells = {str(cell): cell for cell in aic_cells(paper)}

@@ -57,7 +57,10 @@ def log_section(run: Reproduction) -> dict[str, Any]:
 
 
 def log_tables(run: Reproduction) -> dict[str, Table | None]:
-    """The log's summary table, and with three or more types its matrix of dependence."""
+    """The event log's `summary` table, and its `dependence` table of pairwise Kendall's tau.
+
+    The latter is None with fewer than three types.
+    """
     mln, events = run.fits["mln"], run.events
     covariate = shown_covariate(events, mln.covariates)
     return {
@@ -81,7 +84,10 @@ def _dependence(fit: Fit) -> Table:
 
 
 def _summary(run: Reproduction, summary: Any, covariate: str) -> Table:
-    """The numbers of Section 2, with the paper's beside the stand-in's."""
+    """A table of each event type's count, and the mean and sd of its gaps and covariate.
+
+    If the log is simulated, the values of the paper's Section 2 are shown too.
+    """
     data = run.paper["section2"]
     theirs = [data[key] for key in ("gap_mean", "gap_sd", "duration_mean", "duration_sd")]
     rows: list[list[object] | None] = []

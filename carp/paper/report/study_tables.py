@@ -23,7 +23,7 @@ MC_NOTE = "Monte Carlo standard errors are in parentheses."
 
 
 def selection(run: Reproduction) -> Table:
-    """How often, and by how much, AIC prefers the true model."""
+    """A table of how often, and by how much, AIC prefers the true model in each scenario."""
     results = run.results
     rows: list[list[object] | None] = []
     places = {(row.factor, row.level, row.scenario.generator): row for row in results.study.rows}
@@ -60,7 +60,7 @@ def selection(run: Reproduction) -> Table:
 
 
 def accuracy(run: Reproduction, scenarios: list[Scenario]) -> Table:
-    """Bias, coverage and efficiency in one scenario of each generator."""
+    """A table of each parameter's bias and 95% coverage under both models, in these scenarios."""
     results = run.results
     rows: list[list[object] | None] = []
     for scenario in scenarios:
@@ -125,7 +125,11 @@ def other_models(run: Reproduction) -> Table | None:
 
 
 def both_scales(run: Reproduction) -> Table:
-    """A table of how far apart two supposedly similar models are, in AIC and per event."""
+    """A table of how far apart the models are that the paper says fit alike.
+
+    It compares the copula model with MLN, and the Frank copula with the Gaussian, both in mean AIC
+    and in log-likelihood per event.
+    """
     results, aics, limits = run.results, Aics.ours(run.results), run.limits
     lognormal = [x for x in aics.distinct if x.scenario.generator == "mln" and x.scenario.tau > 0]
     differences = {
@@ -170,7 +174,7 @@ def both_scales(run: Reproduction) -> Table:
 
 
 def _judged(comparisons: list[Comparison], digits: int) -> list[str]:
-    """The range of some comparisons' values, and how many contradict their claim."""
+    """Two texts: the range of the comparisons' values, and "k of n" that contradict a claim."""
     against = sum(x.outcome == "contradicts" for x in comparisons)
     return [span((x.value for x in comparisons), digits), f"{against} of {len(comparisons)}"]
 

@@ -157,7 +157,7 @@ def seeds(by_seed: pd.DataFrame) -> Table:
 
 
 def log_cells(audit: pd.DataFrame) -> Table | None:
-    """The published numbers that rest on the paper's log, if that was supplied."""
+    """A table of the paper's geyser numbers beside ours, or None if its log was not supplied."""
     entries = audit[audit.item.isin(OF_THE_LOG)]
     if entries.reproduced.isna().all():
         return None

@@ -8,5 +8,8 @@ CHECKS = (*simulations.CHECKS, *estimates.CHECKS, *formulas.CHECKS)
 
 
 def examine(paper: Paper) -> dict[Check, list[Finding]]:
-    """Every check with what it found, which is nothing where the paper passes."""
+    """Check the paper's numbers against each other, and return each check's list of findings.
+
+    The list is empty where the paper passes.
+    """
     return {check: list(check.search(paper)) for check in CHECKS}

@@ -58,9 +58,10 @@ def interval_within_family(paper: Paper) -> Iterator[Finding]:
 
 
 def interval_of_tau(paper: Paper) -> Iterator[Finding]:
-    """Compare each interval for tau with what the table's other intervals imply.
+    """Yield a finding if Table 6's or 7's interval for Kendall's tau has an implausible width.
 
-    It uses the delta method. Under MLN, sigma2 adds about 1% of the variance and is left out.
+    The expected width comes from the interval for eta or alpha, by the delta method, and a factor
+    of 2 is allowed. Under MLN, sigma2 adds about 1% of the variance and is left out.
     """
     eta, sigma2 = paper["table6"]["eta"], paper["table6"]["sigma2"][0]
     alpha = paper["table7"]["alpha"]
@@ -129,9 +130,10 @@ def text_follows_from_tables(paper: Paper) -> Iterator[Finding]:
 
 
 def aic_gap_matches_eta(paper: Paper) -> Iterator[Finding]:
-    """Compare the difference between the geyser AICs with the Wald statistic for eta.
+    """Yield a finding if the two geyser AICs do not differ by about the Wald statistic for eta.
 
-    At alpha = 1 the copula model is MLN with eta = 0, so that difference is eta's likelihood ratio.
+    Eta is MLN's dependence parameter. At alpha = 1 the copula model is MLN with eta = 0, so the
+    difference is the likelihood-ratio statistic for eta.
     """
     eta, text = paper["table6"]["eta"], paper["section6"]
     gap, wald = text["copula"]["aic"] - text["mln"]["aic"], (eta[0] / standard_error(eta)) ** 2
@@ -148,11 +150,11 @@ def aic_gap_matches_eta(paper: Paper) -> Iterator[Finding]:
 
 
 def mean_gap_follows_from_fit(paper: Paper) -> Iterator[Finding]:
-    """Compare the mean gaps of Section 2 with those that Table 6 implies.
+    """Yield a finding if Table 6 implies a mean gap over 20% longer than Section 2 reports.
 
-    If dependence is ignored, a gap has the mean exp(location + variance / 2).
-
-    That variance includes the part that comes from the spread of the durations.
+    The durations are taken as recorded, not centred. If dependence is ignored, a gap has the mean
+    exp(location + variance / 2). That variance includes the part that comes from the spread of the
+    durations.
     """
     table, data = paper["table6"], paper["section2"]
     effects = np.array(_effects(table))[..., 0]
@@ -176,7 +178,10 @@ def mean_gap_follows_from_fit(paper: Paper) -> Iterator[Finding]:
 
 
 def precision_of_effects(paper: Paper) -> Iterator[Finding]:
-    """Check that the intervals for B agree with the stated spread of the durations."""
+    """Yield a finding where Table 6's intervals for the effects do not suit a duration's stated sd.
+
+    The sd that the intervals imply may differ from the stated one by a factor of 2.
+    """
     for k, sd in enumerate(paper["section2"]["duration_sd"]):
         implied = implied_sds(paper, k)
         ratios = [sd / x for x in implied]

@@ -44,7 +44,11 @@ class Finding(NamedTuple):
 
     @property
     def kind(self) -> str:
-        """One of KINDS. Only what is certainly wrong is called an error."""
+        """Classify the finding as an "error", "question", "remark" or "slip".
+
+        An error is certainly wrong, and a question may be. A remark is a matter of method. A slip
+        is one of notation or wording.
+        """
         if self.notation:
             return "slip"
         if self.sure in (Sure.CERTAIN, Sure.CORRECTION_LIKELY):

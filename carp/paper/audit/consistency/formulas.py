@@ -29,7 +29,7 @@ def conditional_scale(paper: Paper) -> Iterator[Finding]:
 
 
 def derivatives_of_tau(paper: Paper) -> Iterator[Finding]:
-    """Compare the derivatives of tau in Appendix A.2 with numerical ones."""
+    """Yield a finding if Appendix A.2's derivatives of Kendall's tau differ from numerical ones."""
     eta, sigma2 = paper["table6"]["eta"][0], paper["table6"]["sigma2"][0]
     multiple, power = paper["statements"]["tau_by_eta_factor"]
     sign = paper["statements"]["tau_by_sigma2_sign"]
@@ -72,7 +72,7 @@ def derivatives_of_tau(paper: Paper) -> Iterator[Finding]:
 
 
 def parameters_of_each_model(paper: Paper) -> Iterator[Finding]:
-    """Check that the captions give each model its own dependence parameter."""
+    """Yield a finding if Table 3's caption gives a model the other's dependence parameter."""
     said = paper["statements"]["table3_caption"]
     if any(name not in paper[TABLE_OF[model]] for model, name in said.items()):
         yield Finding(

@@ -16,7 +16,10 @@ NULL_EFFECTS = 4  # the entries of B
 
 
 def _noise(paper: Paper, n: float) -> float:
-    """The standard error of a mean AIC. Minus twice a normal log-likelihood has variance 2n."""
+    """The approximate Monte Carlo standard error of a published mean AIC at sample size n.
+
+    It takes one AIC to have variance 2n, as minus twice a normal log-likelihood does.
+    """
     return math.sqrt(2 * n / paper["section5"]["replicates"])
 
 
@@ -58,7 +61,8 @@ def _one_digit_off(value: float) -> Iterator[float]:
 def trend_in_n(paper: Paper) -> Iterator[Finding]:
     """Find cells of Table 2 that break the linear trend of the AIC in n.
 
-    The other model's fit to the same data sets says more about a cell than its column does.
+    The correction offered is the one-digit change that comes nearest to the other model's mean AIC
+    on the same data sets.
     """
     for cell, value, expected in _off_trend(paper, "table2", lambda n: 0):
         paired = aic_cells(paper)[cell._replace(model=OTHER_FAMILY[cell.model])]
@@ -106,7 +110,10 @@ def trend_in_sigma(paper: Paper) -> Iterator[Finding]:
 
 
 def tie_at_independence(paper: Paper) -> Iterator[Finding]:
-    """Check that the models tie at tau = 0, where both are true."""
+    """Yield a finding if Table 3's four mean AICs at tau = 0, where both models are true, differ.
+
+    Differences that chance can explain are allowed.
+    """
     cells = {x: aic for x, aic in aic_cells(paper).items() if (x.item, x.level) == ("table3", "0")}
     table = np.array([[cells[Cell("table3", "0", truth, x)] for x in NAMES] for truth in NAMES])
     between_models, between_generators = np.ptp(table, axis=1), np.ptp(table, axis=0).max()
@@ -136,14 +143,17 @@ def tie_at_independence(paper: Paper) -> Iterator[Finding]:
 
 
 def _repeats(paper: Paper, truth: str, model: str) -> list[Cell]:
-    """The base scenario's cell in each of Tables 2 to 5."""
+    """The cell for these true and fitted models in each of Tables 2 to 5, at the base scenario.
+
+    That scenario has Section 5.1's default n, tau, sigma and B, so all four tables include it.
+    """
     design = paper["section5"]
     levels = design["n"], design["base_tau"], design["sigma"], "nonzero"
     return [Cell(x, str(level), truth, model) for x, level in zip(FACTOR_OF, levels, strict=True)]
 
 
 def same_process_same_mean(paper: Paper) -> Iterator[Finding]:
-    """Check that the base scenario has about the same mean AICs in every table."""
+    """Yield a finding where the scenario that Tables 2 to 5 share has clearly unequal mean AICs."""
     cells, se = aic_cells(paper), math.sqrt(2) * _noise(paper, paper["section5"]["n"])
     for column in COLUMNS:
         low, *_, high = sorted(_repeats(paper, *column), key=cells.__getitem__)
@@ -160,9 +170,10 @@ def same_process_same_mean(paper: Paper) -> Iterator[Finding]:
 
 
 def repeats_are_separate_runs(paper: Paper) -> Iterator[Finding]:
-    """Check that the base scenario's repeats vary as separate runs would.
+    """Yield a finding if the scenario that Tables 2 to 5 share agrees too well for separate runs.
 
-    Two separate runs print the same difference between models about one time in seven.
+    It counts how often the mean AICs change between tables while the difference between the two
+    models does not. Two separate runs print the same difference about one time in seven.
     """
     cells, gaps, coincidences = aic_cells(paper), [], 0
     for truth in NAMES:
@@ -196,7 +207,7 @@ def _null_costs(paper: Paper) -> dict[tuple[str, str], float]:
 
 
 def cost_of_idle_parameters(paper: Paper) -> Iterator[Finding]:
-    """Check that four parameters with no effect raise the mean AIC by about 4."""
+    """Yield a finding where Table 5's mean AIC does not rise by about 4 for four null effects."""
     for (truth, model), cost in _null_costs(paper).items():
         if abs(cost - NULL_EFFECTS) > 1:
             pair = [Cell("table5", "zero", truth, name) for name in (model, f"{model}-noB")]
@@ -219,7 +230,7 @@ def cost_of_idle_parameters(paper: Paper) -> Iterator[Finding]:
 
 
 def equal_margins(paper: Paper) -> Iterator[Finding]:
-    """Check that both generators have the marginal distributions that the text states."""
+    """Yield a finding if Section 5.1's two true models lack the equal marginal scales it claims."""
     design = paper["section5"]
     eta, sigma = design["eta"][design["tau"].index(design["base_tau"])], design["sigma"]
     scale = math.hypot(sigma, eta)
