@@ -24,7 +24,7 @@ class Coordinates:
     """The map between a stack of processes and the optimiser's points, one for each set."""
 
     def __init__(self, model: Model, stack: Stack) -> None:
-        """Work out where each parameter lies in a point, and the lower bound of each coordinate."""
+        """Work out each parameter's place in the optimiser's vector, and its lower bound there."""
         self.model, self.stack = model, stack
         self.free = model.free(stack.mean.shape[1])
         self.blocks: list[slice] = []  # each type's coordinates
@@ -64,11 +64,14 @@ class Coordinates:
         return points
 
     def thetas(self, points: Array) -> Array:
-        """The copula's parameters at each point."""
+        """The copula's parameters on their usual scale, for each of the optimiser's vectors."""
         return self.model.copula.from_coordinate(Jet(points[:, self.theta])).value
 
     def parameters(self, points: Array) -> tuple[Process, Array]:
-        """Convert the optimiser's points to the model's parameters, and give that map's Jacobians.
+        """Convert the optimiser's vectors to the model's parameters, with that map's Jacobians.
+
+        The results are a `Process` with one set of parameters for each row of `points`, and the
+        derivatives of its `vector()`, with shape (points, parameters, coordinates).
 
         Every parameter before theta is an offset, plus its type's scale times a linear form in the
         point. That scale is one over another linear form, whose coefficients are in `shares`.

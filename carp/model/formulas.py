@@ -51,7 +51,7 @@ class Age:
 
 
 def log_survival(copula: Copula, theta: Sequence[Jet], *ages: Age) -> Jet:
-    """log S, the log of the joint survival function at these ages.
+    """The log probability that every one of these types' gaps exceeds its age, log S.
 
     `theta` holds the copula's parameters among these types, and is empty under independence.
     """
@@ -63,9 +63,8 @@ def log_survival(copula: Copula, theta: Sequence[Jet], *ages: Age) -> Jet:
 def log_subdensity(copula: Copula, theta: Sequence[Jet], own: Age, *others: Age) -> Jet:
     """The log density that one type's gap ends at its age, `own`, while the other gaps go on.
 
-    This is log D_d in the module's formulas.
-
-    The density is that of the residual. The caller adds the Jacobian from residuals to gaps.
+    This is log D_d = log(-dS/da_d), for the joint survival function S and the age a_d of that type.
+    The density is that of the standardised log gap. The caller adds the Jacobian to the gap itself.
     """
     if not (others and theta):
         return own.log_density() + log_survival(copula, theta, *others)

@@ -116,7 +116,8 @@ class FrailUnits(Units):
     ) -> tuple[Array, Array, Array, Array, list[Jet]]:
         """Integrate each unit's likelihood over its frailty, by quadrature with `count` nodes.
 
-        Five things are returned: the nodes and their posterior weights, both of shape (units,
+        `point` holds the parameters, and each unit's nodes are centred on `mode` and scaled by
+        `sd`. Five things are returned: the nodes and their posterior weights, both of shape (units,
         nodes); the log of each unit's integral; the gradients of the log-likelihood at each node,
         of shape (units, size, nodes); and the terms with their derivatives, which `hessians` takes.
         """
@@ -204,7 +205,12 @@ class FrailtyLikelihood(Likelihood):
         return Totals(*map(np.concatenate, zip(*results, strict=True)))
 
     def sum_terms(self, points: Array, sets: Indices, derivatives: bool) -> Totals:
-        """Sum the units' marginal log-likelihoods, with their derivatives."""
+        """Sum the units' log-likelihoods at each parameter vector, with frailties integrated out.
+
+        `sets` gives each vector's data set, or -1 to skip it. Derivatives are always computed, and
+        the Jacobians from residuals to gaps are left out. A frailty loading beyond its entry in
+        `limits` incurs a quadratic penalty.
+        """
         totals = Totals.zeros(*points.shape)
         for i in np.flatnonzero(sets >= 0):
             for units in self.batches[sets[i]]:
@@ -222,7 +228,11 @@ class FrailtyLikelihood(Likelihood):
 def likelihood_of(
     model: Model, intervals: Intervals | Stack, searching: bool = False
 ) -> Likelihood:
-    """The likelihood of any model, with or without a frailty. See `FrailtyLikelihood`."""
+    """Build the model's log-likelihood for these intervals, with any frailty integrated out.
+
+    `searching` is for an optimiser, and matters only with a frailty. It skips refining the
+    quadrature at poor parameter values, and penalises large loadings of types that never recur.
+    """
     if model.frailty:
         return FrailtyLikelihood(model, intervals, searching)
     return Likelihood(model, intervals)
@@ -267,9 +277,10 @@ def posterior(
 
 
 def conditional(process: Process, intervals: Intervals, z: Array) -> tuple[Process, Intervals]:
-    """The process and the intervals when each unit's frailty is known to be its entry in `z`.
+    """Return a process and intervals in which each unit's frailty is fixed at its entry in `z`.
 
-    The frailty becomes a last covariate, whose coefficients are the loadings.
+    The frailty becomes a last covariate, whose coefficients are the loadings. If the model has no
+    frailty, both are returned unchanged.
     """
     model = process.model
     if not model.frailty:

@@ -43,9 +43,9 @@ class History(ABC):
         return [self.name]
 
     def initial(self, time_zero: Array) -> Array:
-        """The covariate's values before a type's first event, in units that are new at these times.
+        """The covariate's values before a type's first event, for units that start at `time_zero`.
 
-        There is a row for each unit and a column for each term. By default all are unknown.
+        There is a row for each unit and a column for each term. By default all are NaN (unknown).
         """
         return np.full((len(time_zero), 1), np.nan)
 
@@ -74,7 +74,7 @@ class PreviousGap(History):
         return past.gap[:, None]
 
     def update(self, before: Array, gap: Array) -> Array:
-        """The new previous gap, which is the gap that has just been completed."""
+        """Return `gap`: after a simulated event, the previous gap is the one that it ended."""
         return gap
 
 
@@ -95,7 +95,7 @@ class EventNumber(History):
         return earlier[np.argsort(order), None] + 2.0
 
     def update(self, before: Array, gap: Array) -> Array:
-        """The event number after one more event."""
+        """Return the event numbers after a simulated event, which are `before` plus one."""
         return before + 1
 
 
@@ -109,11 +109,11 @@ class Elapsed(History):
         return np.zeros((len(time_zero), 1))
 
     def values(self, past: Past) -> Array:
-        """The time of each event since its unit's time zero, or else its unit's first event."""
+        """Each event's time since its unit was new or, failing that, since its first event."""
         return past.elapsed[:, None]
 
     def update(self, before: Array, gap: Array) -> Array:
-        """The elapsed time after one more gap."""
+        """Return the elapsed times after a simulated event: `before` plus the gap that it ended."""
         return before + gap
 
 
@@ -132,7 +132,10 @@ class RecentGaps(History):
         return np.array(means)[:, None]
 
     def update(self, before: Array, gap: Array) -> Array:
-        """The weighted mean of the log gaps after one more gap."""
+        """Update `before`, an exponentially weighted mean of log gaps, with a newly ended `gap`.
+
+        Where `before` is NaN there was no earlier gap, and the result is log(gap).
+        """
         new = np.log(gap)
         return np.where(np.isnan(before), new, MEMORY * before + (1 - MEMORY) * new)
 
@@ -161,7 +164,10 @@ class Cycle(History):
         return self.initial(past.time)
 
     def update(self, before: Array, gap: Array) -> Array:
-        """The sine and cosine of the cycle's phase one gap later."""
+        """Advance the phase by the time `gap`, and return its sine and cosine as two columns.
+
+        `before` holds the sine and cosine at the previous event.
+        """
         turns = np.arctan2(before[:, 0], before[:, 1]) / (2 * np.pi)
         return self.initial(self.start + turns * self.period + gap[:, 0])
 
@@ -170,21 +176,28 @@ class Logarithm(History):
     """The logarithm of another covariate. It counts as unknown where that covariate is zero."""
 
     def __init__(self, inner: History) -> None:
-        """Make the covariate that is the logarithm of `inner`."""
+        """Make a covariate whose values are the logarithms of those of the covariate `inner`."""
         self.inner, self.name = inner, f"log({inner.name})"
         self.own_only, self.is_clock = inner.own_only, inner.is_clock
 
     def initial(self, time_zero: Array) -> Array:
-        """The logarithm of the underlying covariate before a type's first event."""
+        """Return log(x) for each unit before a type's first event, x being the covariate `inner`.
+
+        It is -inf where x starts at zero, and NaN where x has no starting value.
+        """
         with np.errstate(divide="ignore"):
             return np.log(self.inner.initial(time_zero))
 
     def values(self, past: Past) -> Array:
-        """The logarithm of the underlying covariate just after each event of the log."""
+        """Return log(x) just after each event in `past`, x being the covariate `inner`."""
         return np.log(self.inner.values(past))
 
     def update(self, before: Array, gap: Array) -> Array:
-        """The logarithm of the underlying covariate after one more gap."""
+        """Return log(x) just after a simulated event, given log(x) just before it as `before`.
+
+        x is a covariate from the unit's past, such as the elapsed time, and `gap` is the gap that
+        the event ends. x is updated by its own rule on its original scale, and then logged again.
+        """
         return np.log(self.inner.update(np.exp(before), gap))
 
 

@@ -39,7 +39,10 @@ def increments(process: Process, intervals: Intervals) -> Array:
 
 
 def _integrate(process: Process, ages: Array, length: Array, locations: Array) -> Array:
-    """Integrate each type's hazard over each interval, halving it until that is accurate."""
+    """Integrate each type's hazard from `ages` over a time `length`, giving (intervals, types).
+
+    An interval is halved until the quadrature is accurate, or a limit on the pieces is reached.
+    """
     result = np.zeros(ages.shape)
     owner = np.arange(len(ages))
     rough = process.model.rough

@@ -29,7 +29,7 @@ Function = Callable[[Jet], Jet]
 
 @contextmanager
 def interpolation() -> Iterator[None]:
-    """Within this context, the functions that are marked `interpolated` use their tables."""
+    """Within this context, evaluate `@interpolated` functions by quick, approximate look-up."""
     earlier = _WANTED.set(True)
     try:
         yield
@@ -47,7 +47,10 @@ def interpolated(exact: Function) -> Function:
 
     @cache
     def table(dtype: np.dtype) -> Array:
-        """Each node's Taylor polynomial, written as a + b x + c x^2 / 2."""
+        """Tabulate the function's Taylor polynomial a + b x + c x^2 / 2 about each grid point.
+
+        The three rows of the result are a, b and c.
+        """
         nodes = np.linspace(-REACH, REACH, NODES)
         value, slope, curvature = taylor(nodes)
         b = slope - curvature * nodes

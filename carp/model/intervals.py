@@ -34,6 +34,7 @@ class Intervals:
     stop: Array = field(default_factory=_unsaid)
 
     def __len__(self) -> int:
+        """The number of intervals."""
         return len(self.kind)
 
     def __getitem__(self, rows: slice | Indices | Mask) -> Intervals:
@@ -55,7 +56,7 @@ class Intervals:
         return np.bincount(self.kind[self.kind != CENSORED], minlength=self.end_age.shape[1])
 
     def varying(self) -> Mask:
-        """Which covariates change within some unit."""
+        """A mask of the covariates whose value changes within at least one unit."""
         return np.diff(self.covariates, axis=0)[np.diff(self.unit) == 0].any(axis=0)
 
     def without_covariates(self) -> Intervals:
@@ -63,13 +64,13 @@ class Intervals:
         return replace(self, covariates=self.covariates[:, :0])
 
     def known(self) -> Intervals:
-        """The intervals whose ages and covariates are all known; the rest are conditioned on."""
+        """Keep only the intervals whose starting ages and covariates are all known (finite)."""
         return self[np.flatnonzero(np.isfinite([*self.start_age.T, *self.covariates.T]).all(0))]
 
     def cut(self, times: Array) -> Intervals:
-        """The same history, with a censored break at each of these increasing times.
+        """Split the intervals at these increasing times. A piece that ends at a split is censored.
 
-        The likelihood is unchanged, as the survival at a break cancels.
+        The likelihood is unchanged, as the survival probability at a split cancels.
         """
         first = np.searchsorted(times, self.start, side="right")
         breaks = np.maximum(np.searchsorted(times, self.stop, side="left") - first, 0)
@@ -107,7 +108,11 @@ def latest(values: Array, kind: Indices, unit: Indices, types: int) -> Array:
 def completed_gaps(
     time: Array, kind: Indices, unit: Indices, types: int, time_zero: Array | None = None
 ) -> Array:
-    """The gap that each event completes. A type's first counts from a known time zero."""
+    """For each event, the time since the previous event of its type in its unit.
+
+    The events are sorted by unit and time. A type's first gap counts from the unit's `time_zero`,
+    and is NaN unless that is known and comes before the event.
+    """
     gaps = np.full(len(time), np.nan)
     since = latest(time, kind, unit, types)[np.arange(len(time) - 1), kind[1:]]
     gaps[1:] = np.where(unit[1:] == unit[:-1], time[1:] - since, np.nan)
@@ -119,10 +124,13 @@ def completed_gaps(
 def between_events(
     time: Array, kind: Indices, unit: Indices, marks: Array, end: Array, types: int = 2
 ) -> Intervals:
-    """Cut a history, sorted by unit and time, at its events. Unknown ages and covariates are NaN.
+    """Return the intervals from each event to its unit's next, or to the end of its follow-up.
+
+    The events are sorted by unit and time. Unknown ages and covariates are NaN in the result.
 
     `marks` is (events, m), the values recorded with each event. Mark k of type j's latest event is
-    covariate `k * types + j`. `end` is when each unit's observation stopped: NaN at its last event.
+    covariate `k * types + j`. `end` is when each unit's follow-up stopped, or NaN if it stopped at
+    the unit's last event.
 
     This is the case of `within_spells` that needs no sorting, which makes it twice as fast.
     """
@@ -152,11 +160,12 @@ def within_spells(
     spells: tuple[Indices, Array, Array],
     types: int,
 ) -> tuple[Intervals, Indices]:
-    """Cut the spells of follow-up at their events. Return the intervals, and the spell of each.
+    """Split periods of follow-up at their events. Return the intervals and each one's period.
 
-    `spells` are the unit, start and stop of stretches (start, stop] that do not overlap. Outside
-    them ages run on, and an event renews its type but ends no interval. Every age is zero at a
-    unit's `time_zero`, which is NaN if it is unknown.
+    `spells` holds the unit, start and stop of the periods (start, stop], which do not overlap. The
+    second result indexes them. Between periods the ages keep growing, and an event resets its
+    type's age but ends no interval. Every age is zero at a unit's `time_zero`, which is NaN if it
+    is unknown. `marks` holds the covariates that each event records.
     """
     followed, start, stop = spells
     events, count = len(time), len(followed)

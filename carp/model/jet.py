@@ -39,13 +39,14 @@ class Jet:
         gradient: dict[int, Values] | None = None,
         hessian: dict[tuple[int, int], Values] | None = None,
     ) -> None:
+        """Hold a value with its first and second derivatives. Without them it is a constant."""
         self.value = value
         self.gradient = gradient or {}
         self.hessian = hessian or {}
 
     @classmethod
     def variable(cls, value: Values, key: int) -> Jet:
-        """Make the independent variable number `key`, with this value."""
+        """Make a variable in which to differentiate, numbered `key`, whose own derivative is 1."""
         return cls(value, {key: ONE})
 
     def map(self, function: Callable[[Values], Values]) -> Jet:
@@ -151,7 +152,7 @@ def _subtracted(left: dict[Key, Values], right: dict[Key, Values]) -> dict[Key, 
 
 
 def where(condition: Mask, x: Jet, y: Jet) -> Jet:
-    """Choose `x` where the condition holds and `y` elsewhere, as `numpy.where` does."""
+    """Choose `x` where the condition holds and `y` elsewhere, in both values and derivatives."""
 
     def chosen(left: dict[Key, Values], right: dict[Key, Values]) -> dict[Key, Values]:
         """Choose each derivative from `left` where the condition holds, and else from `right`."""
@@ -162,9 +163,10 @@ def where(condition: Mask, x: Jet, y: Jet) -> Jet:
 
 
 def patched(x: Jet, lost: Mask, formula: Callable[..., Jet], *arguments: Sequence[Jet]) -> Jet:
-    """Replace the entries of `x` that are marked as `lost` by those of `formula(*arguments)`.
+    """Return `x`, with its entries recomputed by `formula(*arguments)` where `lost` is true.
 
-    The formula is evaluated only at those entries, so it can be a slow but accurate one.
+    `lost` marks the entries that rounding has made inaccurate. The formula is evaluated only at
+    those, so it can be slow. Their derivatives are replaced too.
     """
     if not lost.any():
         return x

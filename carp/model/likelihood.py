@@ -30,7 +30,11 @@ TILE = 32_768  # intervals taken at once: enough to outweigh Python's overhead, 
 
 
 def log_slope(copula: Copula, theta: Sequence[Jet], slope: Age) -> Jet:
-    """The log of a spline residual's derivative in the log gap, or 0 where a row is padded."""
+    """The log-Jacobian term of an event whose marginal is a spline, or 0 in an entry of padding.
+
+    `slope.residual` holds the derivative of the standardised residual in the log gap. The copula
+    and `theta` are unused, and are there so that all the likelihood's formulas are called alike.
+    """
     return log(slope.residual + (slope.residual.value == 0))
 
 
@@ -96,7 +100,10 @@ class Likelihood:
         return totals
 
     def in_single_precision(self) -> "Likelihood":
-        """A quicker copy whose terms have about 7 digits, which is enough to find a good start."""
+        """Return a copy of this likelihood that computes its terms in float32, which is quicker.
+
+        They have about 7 digits, which is enough for the optimiser's first steps.
+        """
         single = copy.copy(self)
         single.terms = [
             term._replace(
@@ -110,7 +117,8 @@ class Likelihood:
     def sum_terms(self, points: Array, sets: Indices, derivatives: bool) -> Totals:
         """The log-likelihood of the standardised residuals at each point, with its derivatives.
 
-        `sets` gives each point's data set. A point whose entry is -1 is skipped.
+        `points` are parameter vectors, and `sets` gives the data set of each. Where that is -1 the
+        results are zero. The Jacobians from residuals to gaps are left for the caller to add.
         """
         totals = Totals.zeros(*points.shape)
         for term, members, rows, jet in self._jets(points, sets, derivatives):
@@ -131,20 +139,20 @@ class Likelihood:
             hessian[:, k, k] -= events[:, j] / points[:, k] ** 2
 
     def jet(self, term: Term, residuals: Sequence[Jet], points: Array, derivatives: bool) -> Jet:
-        """Evaluate one unsigned term of the log-likelihood at these standardised residuals.
+        """Evaluate one term of the log-likelihood at these standardised residuals, before its sign.
 
-        The residuals have a row for each point and a column for each interval. With `derivatives`,
-        the result carries its first two derivatives. They are in the residuals, numbered up to -1,
-        and in the coordinates that enter the formula directly, numbered by their place in a point.
+        The residuals and the result have a row for each parameter vector in `points`, and a column
+        for each interval. With `derivatives`, the result carries its first two derivatives. In
+        their keys, n residuals are numbered -n to -1, and a parameter by its index in a point.
         """
         model, coordinates = self.model, self.coordinates
 
         def variable(given: Jet, key: int) -> Jet:
-            """Make a value into variable number `key`, if derivatives are wanted."""
+            """Mark a value as differentiation variable number `key`, if derivatives are wanted."""
             return Jet.variable(given.value, key) if derivatives else given
 
         def coordinate(key: int) -> Jet:
-            """One of the optimiser's coordinates at every point, as a variable."""
+            """Entry `key` of each parameter vector, as a column in which to differentiate."""
             return variable(Jet(points[:, key, None]), key)
 
         ages = [
@@ -198,15 +206,17 @@ class Likelihood:
                 yield term, members, rows, self.jet(term, residuals, point, derivatives)
 
     def _precisions(self) -> Iterator[tuple[int, int]]:
-        """Yield each type that is not a spline, with the index of its 1 / scale in a point."""
+        """Yield (j, k) for each type j with no spline, whose 1 / scale is optimiser parameter k."""
         for j, slopes in enumerate(self.coordinates.slopes):
             if not self.model.marginals[j].n_shape:
                 yield j, slopes.start
 
     def _terms(self, block: Block) -> Iterator[Term]:
-        """Yield the log-likelihood's terms for a block of intervals that share one formula.
+        """Yield the one or two log-likelihood terms to which a group of intervals contributes.
 
-        There is one, and for the events of a spline a second, the log of the spline's slope.
+        The main term is a log density if `block` holds events, and otherwise a log survival
+        probability. Events whose marginal is a spline also yield a log-Jacobian term, the log of
+        the derivative of their standardised residual in the log gap.
         """
         marginals, coordinates, types = self.model.marginals, self.coordinates, block.types
         designs = [self.stack.design(block, j, marginals[j], coordinates.free[j]) for j in types]

@@ -43,7 +43,7 @@ class Model:
     frailty: bool = False  # each unit has a standard normal Z, which shifts all its log gaps
 
     def __post_init__(self) -> None:
-        """Refuse a number of types that the model or its copula cannot take."""
+        """Raise InputError if the model or its copula cannot take this number of event types."""
         if not 1 <= self.types <= MOST_TYPES:
             raise InputError(
                 f"The model takes 1 to {MOST_TYPES} types of event, not {self.types}. "
@@ -64,11 +64,14 @@ class Model:
         effects: Effects | None = None,
         frailty: bool = False,
     ) -> Model:
-        """The model with the families of these names."""
+        """Build a model from the name of a copula and the name of each type's marginal family.
+
+        `effects` marks the covariate effects to estimate, by type and covariate. None means all.
+        """
         return cls(tuple(NAMED[name] for name in marginals), COPULAS[copula], effects, frailty)
 
     def to_record(self) -> dict[str, Any]:
-        """Plain data, from which `from_record` gives this model back."""
+        """Describe the model as a dict of plain values, from which `from_record` rebuilds it."""
         return {
             "copula": self.copula.name,
             "marginals": [marginal.name for marginal in self.marginals],
@@ -120,7 +123,7 @@ class Model:
 
     @property
     def is_mln(self) -> bool:
-        """Whether these are the families of the paper's CARP-MLN."""
+        """Whether this is the paper's CARP-MLN: two lognormal marginals and a Gaussian copula."""
         return replace(self, effects=None, frailty=False) == Model.named("gaussian")
 
     @property
@@ -135,12 +138,19 @@ class Model:
         return np.array(self.effects, dtype=bool).reshape(self.types, covariates)
 
     def layout(self, n_effects: int) -> Layout:
-        """The place of each block of parameters, when B has this many free entries."""
+        """The slice of the parameter vector that each kind of parameter takes up.
+
+        `n_effects` is the number of covariate effects that are estimated.
+        """
         sizes = self.types, self.types, n_effects, self.n_shape, self.n_loadings, self.n_theta
         return Layout(*(slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))))
 
     def among(self, theta: Sequence[T], types: Sequence[int]) -> Sequence[T]:
-        """Select from `theta` the copula's parameters among these types alone, in this order."""
+        """Select from the copula's parameters, `theta`, those that join the given event types.
+
+        The Gaussian copula has one for each pair, in the order of `combinations(types, 2)`. For any
+        other family `theta` is returned whole.
+        """
         if not self.copula.pairwise:
             return theta
         return [theta[self.pairs.index((min(p), max(p)))] for p in combinations(types, 2)]
@@ -174,7 +184,7 @@ class Process:
             vars(self)[name] = given
 
     def __getitem__(self, rows: Any) -> Process:
-        """Select some processes from a stack. A single process stands for every row."""
+        """Index a batch of parameter sets along its leading axes. A single set returns itself."""
         if self.mu.ndim == 1:
             return self
         parts = self.mu, self.scale, self.coefficients, self.theta, self.shape, self.loadings
@@ -191,7 +201,11 @@ class Process:
         return self.model.free(self.coefficients.shape[-1])
 
     def vector(self) -> Array:
-        """All the parameters along the last axis, in the order of `Layout`."""
+        """Return all the parameters as one vector, along the last axis.
+
+        The order is intercepts, scales, estimated covariate effects, spline shapes, frailty
+        loadings and copula parameters.
+        """
         effects = self.coefficients[..., self._free]
         blocks = self.mu, self.scale, effects, self.shape, self.loadings, self.theta
         return np.concatenate(blocks, axis=-1)
@@ -216,7 +230,7 @@ class Process:
         return np.concatenate([types, types, effects, shapes, types[: model.n_loadings]])
 
     def given(self, z: Values) -> Process:
-        """The process of a unit whose frailty is z. An array of values gives a stack.
+        """Return the process conditional on the frailty being z, with one for each z in an array.
 
         The result has no frailty. A process without a frailty is returned as it is.
         """
@@ -228,7 +242,7 @@ class Process:
         return Process(model, mu, scale, coefficients, self.theta, self.shape)
 
     def valid(self) -> Mask:
-        """Whether each process of a stack lies in the parameter space."""
+        """Whether the parameters are finite and in their allowed ranges, for each set of them."""
         inside = np.isfinite(self.vector()).all(axis=-1) & (self.scale > 0).all(axis=-1)
         for marginal, shape in self.margins():
             inside &= (marginal.weights(shape) > 0).all(axis=-1)
@@ -241,18 +255,24 @@ class Process:
         return np.broadcast_to(taus, (*self.mu.shape[:-1], len(self.model.pairs)))
 
     def cholesky(self) -> tuple[Array, Array]:
-        """The paper's eta and sigma2 of CARP-MLN: the second row of Sigma's Cholesky factor."""
+        """Return the paper's (eta, sigma2) for two lognormal gaps with a Gaussian copula.
+
+        They are the second row of the Cholesky factor of the log gaps' covariance matrix.
+        """
         scale, rho = self.scale[..., 1], self.theta[..., 0]
         return rho * scale, np.sqrt(1 - rho**2) * scale
 
     def margins(self) -> Iterator[tuple[Marginal, Array]]:
-        """Each type's family, with its part of `shape`."""
+        """Yield each type's marginal family and its spline shape parameters, which may be empty."""
         first = 0
         for marginal in self.model.marginals:
             yield marginal, self.shape[..., first : (first := first + marginal.n_shape)]
 
     def locations(self, covariates: Array) -> Array:
-        """The location of each type's log gap, mu + B x, for each row x of covariates."""
+        """The location of each type's log gap, mu + B x, for each row x of covariates.
+
+        It raises ValueError if the process has a frailty, which `given` must fix first.
+        """
         if self.model.frailty:
             raise ValueError("This process has a frailty. Fix its value with `given(z)` first.")
         # Not a matrix product, whose rounding would depend on how many rows are stacked.
@@ -284,7 +304,7 @@ class Process:
             )
 
     def gaps(self, scores: Array, locations: Array) -> Array:
-        """The gaps that have these normal scores, which inverts `scores`."""
+        """Convert normal scores z to gap lengths, F_j^-1(Phi(z_j)), with F_j type j's CDF."""
         warped: Array = locations + self.scale * _by_type(
             marginal.from_normal(scores[..., j], 1 / self.scale[..., j])
             for j, marginal in enumerate(self.model.marginals)
@@ -304,7 +324,7 @@ class Process:
         )
 
     def log_survival(self, ages: Array, locations: Array) -> Array:
-        """log S(ages): the log probability that every gap exceeds its age."""
+        """The log probability that every type's gap exceeds its age, the time since it began."""
         return self._evaluate(formulas.log_survival, ages, locations, [0])[..., 0]
 
     def log_subdensities(self, ages: Array, locations: Array) -> Array:
@@ -332,7 +352,10 @@ class Process:
         return np.where(censored, end, event) - self.log_survival(intervals.start_age, locations)
 
     def _log_jacobians(self, ages: Array) -> Array:
-        """The log of each residual's derivative in its age."""
+        """The log derivative of each standardised log age with respect to the age itself.
+
+        Adding it turns the log density of a standardised log gap into that of the gap.
+        """
         log_ages = np.log(ages)
         result = -np.log(self.scale) - log_ages
         for j, (marginal, shape) in enumerate(self.margins()):
@@ -342,10 +365,10 @@ class Process:
     def _evaluate(
         self, formula: Callable[..., Jet], ages: Array, locations: Array, leading: Sequence[int]
     ) -> Array:
-        """Evaluate the log survival function or the log subdensity at these ages.
+        """Evaluate `formulas.log_survival` or `formulas.log_subdensity` at each row of ages.
 
-        The last axis of the result has an entry for each type in `leading`, which the formula takes
-        as its first.
+        The last axis of the result has an entry for each type in `leading`. For the subdensity that
+        is the type whose gap ends, and the Jacobian from residuals to gaps is left out.
         """
         model, residuals = self.model, self.residuals(ages, locations)
         stack = residuals.shape[:-1]
@@ -371,7 +394,10 @@ class Process:
 
 
 def _alike(positive: Mask) -> Iterator[tuple[Indices, list[int]]]:
-    """Batches of rows that have the same types of positive age, each with those types."""
+    """Group the rows of a mask by which types have a positive age, in batches of limited size.
+
+    Each item yielded holds the indices of a batch's rows and the list of those types.
+    """
     patterns = positive @ (1 << np.arange(positive.shape[1]))
     for pattern in np.flatnonzero(np.bincount(patterns)):
         group = np.flatnonzero(patterns == pattern)
@@ -381,6 +407,6 @@ def _alike(positive: Mask) -> Iterator[tuple[Indices, list[int]]]:
 
 
 def _by_type(columns: Iterable[Array]) -> Array:
-    """The columns as an array (..., types). Each stays contiguous in memory, which is faster."""
+    """Stack one array for each event type along a new last axis, keeping each one contiguous."""
     rows = np.array(list(columns))
     return rows.transpose(*range(1, rows.ndim), 0)

@@ -33,7 +33,10 @@ class Histories:
         return Histories(*(part[series] for part in vars(self).values()))
 
     def stack(self) -> Stack:
-        """The series' intervals, ready for fitting. Each starts once every type has occurred."""
+        """Cut every simulated series into the intervals between its events, ready for fitting.
+
+        Each series is one data set, which starts once every type has occurred.
+        """
         known = np.ones(self.kind.shape, dtype=bool)
         known[:, -1] = False
         for values in (self.ages, self.covariates):
@@ -48,7 +51,7 @@ class Histories:
         return Stack(intervals, np.cumsum([0, *known.sum(axis=1)]))
 
     def intervals(self, series: int) -> Intervals:
-        """The intervals of one series, as the likelihood takes them."""
+        """The intervals between the events of one series, from when every type has occurred."""
         return self[series : series + 1].stack().intervals
 
 
@@ -105,7 +108,7 @@ def _one_waits(ages: Array) -> bool:
 
 
 def _beyond(scores: Array, uniforms: Array) -> Array:
-    """Turn uniform numbers into standard normal draws that are truncated below at `scores`."""
+    """Turn uniform numbers into standard normal draws, conditional on exceeding `scores`."""
     return -normal_quantile(log_normal_tail(scores) + np.log(uniforms))
 
 
@@ -126,11 +129,14 @@ def simulate(
     redraw_all: bool = False,
     first_ages: Array | float = 0.0,
 ) -> Histories:
-    """Simulate many series of events together, from `first_ages` (series, types).
+    """Simulate many series of events, and return their times, types, covariates and ages.
 
-    With `uniforms` (series, events, types), inside (0, 1), each series depends on its own alone. A
-    generator may stand in their place. `marks` is (series, events + 1, m, types): row 0 holds the
-    covariates at the start, and row i what event i would record if it were of each type. An event
+    `uniforms` is a random generator, or numbers in (0, 1) of shape (series, events, types). With
+    numbers, each series depends only on its own. `first_ages` (series, types) are the starting
+    ages.
+
+    `marks` holds m covariates for each type, as (series, events + 1, m, types). Row 0 holds their
+    values at the start, and row i what event i would record if it were of each type. An event
     replaces its own type's covariates, or with `redraw_all` every type's.
     """
     series, events, types = len(marks), marks.shape[1] - 1, marks.shape[3]

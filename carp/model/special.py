@@ -94,7 +94,7 @@ def log_exprel_of_exp(x: Jet) -> Jet:
 
 @interpolated
 def log_inverse_cloglog(x: Jet) -> Jet:
-    """log(1 - exp(-e^x)): the log of one minus a probability p, from x = log(-log p)."""
+    """Return log(1 - exp(-e^x)), which is log(1 - p) at x = log(-log p), with its derivatives."""
     t = np.maximum(x.value, NEGLIGIBLE)
     y = np.exp(t)
     complement = -np.expm1(-y)
@@ -158,7 +158,7 @@ def loglog_normal_cdf(z: Jet) -> Jet:
 
 
 def normal_score(log_cdf: Values, log_survival: Values) -> Values:
-    """The normal quantile of a probability, from whichever of its tails holds the digits."""
+    """Return Phi^-1(p) from log(p) and log(1 - p), using the smaller of the two for accuracy."""
     return np.copysign(normal_quantile(np.minimum(log_cdf, log_survival)), log_cdf - log_survival)
 
 

@@ -65,7 +65,7 @@ class Stack:
 
     @classmethod
     def of(cls, sets: Intervals | Sequence[Intervals] | Stack) -> Stack:
-        """A stack of these sets of intervals, or of this one set."""
+        """Combine one or more data sets of intervals for fitting. A `Stack` is returned as is."""
         if isinstance(sets, Stack):
             return sets
         if isinstance(sets, Intervals):
@@ -85,7 +85,11 @@ class Stack:
 
     @cached_property
     def blocks(self) -> list[Block]:
-        """The ends of the intervals and then their starts, grouped by the formula they need."""
+        """Group the intervals so that one vectorised likelihood formula serves each group.
+
+        The intervals' ends come first, grouped by the type of event, or censoring, and by which
+        types have a positive age. Their starts follow, grouped by which types have a positive age.
+        """
         rows, bits = self.intervals, 1 << np.arange(self.types)
         blocks: list[Block] = []
         for ages, kind in ((rows.end_age, rows.kind + 1), (rows.start_age, 0)):
@@ -142,7 +146,11 @@ class Stack:
         return sums
 
     def _padded(self, role: Role, types: tuple[int, ...], chosen: Indices) -> Iterator[Block]:
-        """Blocks of the chosen intervals: one for each padded length that some set has."""
+        """Yield the chosen intervals as rectangular blocks, with at most one row for each data set.
+
+        A row is padded by repeating its last interval, and rows of equal padded length share a
+        block. A data set with more than LONGEST_ROW of these intervals is split over several.
+        """
         edges = np.searchsorted(chosen, np.cumsum([0, *self.counts]))
         for skipped in range(0, np.diff(edges).max(), LONGEST_ROW):
             count = np.clip(np.diff(edges) - skipped, 0, LONGEST_ROW)

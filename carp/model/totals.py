@@ -36,18 +36,20 @@ class Rows(NamedTuple):
     designs: Sequence[Array]
 
     def variable(self, k: int) -> tuple[slice, Array]:
-        """Return the coordinates on which variable k depends, and its derivatives in them.
+        """Return the slice of parameters on which variable k depends, and its derivatives in them.
 
-        The derivatives have shape (rows, coordinates, length).
+        A variable with k >= 0 is the optimiser's parameter k, and one with k < 0 is a standardised
+        residual. The derivatives have shape (rows, parameters, intervals).
         """
         if k < 0:
             return self.columns[k], self.designs[k]
         return slice(k, k + 1), self.present[:, None]
 
     def summed(self, terms: Jet, size: int) -> Totals:
-        """Sum the terms of each row, with derivatives in all `size` coordinates.
+        """Sum log-likelihood terms over each row's intervals, with derivatives in the parameters.
 
-        Only half of the Hessian is returned: add its transpose to get the whole.
+        The result holds each row's sum, its gradient in all `size` parameters, and a matrix that
+        gives the Hessian when its transpose is added to it.
         """
         _, gradient, half = Totals.zeros(len(self.present), size)
         for k, slope in terms.gradient.items():
@@ -63,7 +65,7 @@ class Rows(NamedTuple):
         return Totals(np.vecdot(self.present, terms.value), gradient, half)
 
     def _column(self, values: Values) -> Array:
-        """The values as a column (rows, length, 1), for a matrix product."""
+        """Broadcast values to one for each interval, shaped (rows, intervals, 1) for a product."""
         if np.shape(values) != self.present.shape:
             values = np.full_like(self.present, values)
         return values[..., None]

@@ -51,9 +51,13 @@ def draw_above(limits: Array, correlations: Array, rng: np.random.Generator) -> 
 
 
 def tilt(a: Array, c: Array) -> tuple[Array, Array]:
-    """Find the means m of the best proposal, with shape (rows, K), and its bound for rejection.
+    """Find the proposal for rejection sampling of a truncated multivariate normal (Botev, 2017).
 
-    The bound is the maximum of psi - |m|^2 / 2. `a` and `c` are as in the module's formula.
+    The target is independent standard normals e, given that each e_k exceeds a_k - c_k . e. `a` has
+    shape (rows, K), and `c` is strictly lower triangular, with shape (rows, K, K).
+
+    The results are the proposal's means m, as (rows, K), and a bound for each row. The bound is the
+    maximum log ratio of the target's unnormalised density to the proposal's, less |m|^2 / 2.
     """
     size = a.shape[1]
     factor = c + np.eye(size)

@@ -35,10 +35,13 @@ class Part(NamedTuple):
     sums: list[Any]
 
     def variable(self, k: int) -> tuple[slice, Array, Any]:
-        """The coordinates on which a term's variable k depends, its design and summing matrix.
+        """Return what is needed to carry a derivative in a term's variable k to the parameters.
 
-        A negative k counts the residuals from the end. In `designs` and `sums` the row of ones
-        comes after them, so there the index is k - 1.
+        The three results are the slice of the optimiser's parameters on which the variable depends,
+        its derivatives in them, and a sparse matrix that applies those and sums within units.
+
+        A variable with k >= 0 is parameter k itself. A negative k counts the residuals from the
+        end. In `designs` and `sums` a row of ones comes after them, so there the index is k - 1.
         """
         if k < 0:
             return self.term.columns[k], self.designs[k - 1], self.sums[k - 1]
@@ -73,12 +76,13 @@ class Units:
                 self.parts.append(Part(term, own, designs, sums))
 
     def __len__(self) -> int:
+        """The number of units in the batch."""
         return len(self.numbers)
 
     def along_frailty(self, point: Array, z: Array) -> Array:
         """Each unit's log-likelihood given its frailty z, with its first two derivatives in z.
 
-        Terms that do not depend on z may be left out.
+        These are the three rows of the result. Terms that do not depend on z may be left out.
         """
         totals = np.zeros((3, len(self)))
         for part in self.parts:
@@ -108,9 +112,10 @@ class Units:
         return value, gradient, jets
 
     def hessians(self, jets: list[Jet], weights: Array) -> Array:
-        """Weighted sums over the nodes of each unit's conditional Hessian.
+        """Sum each unit's Hessians given its frailty over the quadrature nodes, with these weights.
 
-        `weights` is (sums, nodes, units), and the result is (sums, units, size, size).
+        `jets` are the log-likelihood's terms, as `conditional` returns them. Several sums are taken
+        at once: `weights` is (sums, nodes, units), and the result is (sums, units, size, size).
         """
         size = self.coordinates.size
         # A jet holds each mixed derivative once. So only half of each matrix is filled in, with
@@ -151,7 +156,11 @@ class Units:
 
 
 def batches(likelihood: Likelihood, data_set: int) -> Iterator[tuple[Likelihood, int, slice]]:
-    """The arguments of `Units` for each batch of one data set in the likelihood's stack."""
+    """Split a data set into batches of whole units, and give (likelihood, data_set, rows) for each.
+
+    `rows` is the slice of the batch's intervals, and the three are the arguments of `Units`. It
+    raises ValueError unless the intervals have unit numbers and are sorted by them.
+    """
     stack = likelihood.stack
     first, stop = np.searchsorted(stack.owner, [data_set, data_set + 1])
     unit = stack.intervals.unit[first:stop]

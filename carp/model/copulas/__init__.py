@@ -23,7 +23,7 @@ COPULAS: dict[str, Copula] = {
 
 
 def copulas_for(types: int) -> list[str]:
-    """The names of the families that can join this many types."""
+    """The names of the copula families that can join this many event types."""
     if types == 1:
         return [Independence.name]
     return [name for name, family in COPULAS.items() if types <= family.most_types]

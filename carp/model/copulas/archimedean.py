@@ -21,11 +21,14 @@ class Archimedean(Copula):
 
     @abstractmethod
     def loglog_cdf(self, log_x: Jet, log_y: Jet, theta: Jet) -> Jet:
-        """Return log(-log C(u, v)), given log x and log y."""
+        """Return log(-log C(u, v)) for the copula C, from log(-log u) and log(-log v)."""
 
     @abstractmethod
     def loglog_conditional_cdf(self, log_x: Jet, log_y: Jet, theta: Jet) -> Jet:
-        """Return log(-log P(V <= v | U = u)), where that probability is dC/du."""
+        """Return log(-log P(V <= v | U = u)), from log(-log u) and log(-log v).
+
+        That probability is the copula's derivative dC/du.
+        """
 
     def joined(self, scores: Jets, theta: Jet) -> Jet:
         """Return log(-log C(u_1, ..., u_K)) for any number of types, given their normal scores."""
@@ -37,9 +40,10 @@ class Archimedean(Copula):
         return log_inverse_cloglog(self.loglog_conditional_cdf(log_x, log_y, *theta))
 
     def closed_log_survival(self, scores: Jets, theta: Jets) -> tuple[Jet, Mask]:
-        """Compute the joint survival function by inclusion and exclusion.
+        """Return the log joint survival function at normal scores, and where it is inaccurate.
 
-        It is the sum of (-1)^|A| (C(u_A) - 1) over the non-empty sets A of types.
+        By inclusion and exclusion, the function is the sum of (-1)^|A| (C(u_A) - 1) over the
+        non-empty sets A of types. The second result marks sums so small that digits have cancelled.
         """
         sets: list[tuple[Jet, bool]] = []  # log(-log C(u_A)), and whether |A| is odd
         for log_y in map(loglog_normal_cdf, scores):
@@ -62,7 +66,7 @@ class Survival(Copula):
     includes_lower_bound = True
 
     def __init__(self, base: Archimedean) -> None:
-        """Rotate the `base` family by 180 degrees, keeping its parameter and that one's range."""
+        """Rotate the copula `base` by 180 degrees. The parameter and its range stay the same."""
         self.base = base
         self.name = f"survival-{base.name}"
         self.parameter = base.parameter
@@ -89,9 +93,9 @@ class Survival(Copula):
         return -self.base.conditional_quantile(-given, 1 - probability, theta)
 
     def kendall_tau(self, theta: Jet) -> Jet:
-        """Return Kendall's tau, which is the same as in the original family."""
+        """Return Kendall's tau at theta, which rotating a copula by 180 degrees does not change."""
         return self.base.kendall_tau(theta)
 
     def from_kendall_tau(self, tau: Values) -> Values:
-        """Return the theta that has this Kendall's tau, as in the original family."""
+        """Return the copula parameter that has this Kendall's tau, as for the unrotated copula."""
         return self.base.from_kendall_tau(tau)

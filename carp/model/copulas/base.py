@@ -59,7 +59,10 @@ class Copula(ABC):
 
     @abstractmethod
     def conditional_quantile(self, given: Array, probability: Array, theta: Values) -> Array:
-        """For two types, return the z at which P(Z_2 <= z | Z_1 = `given`) is `probability`."""
+        """Return the z at which P(Z_2 <= z | Z_1 = `given`) is `probability`.
+
+        Z_1 and Z_2 are the normal scores, Phi^-1(F(gap)), of two types' gaps.
+        """
 
     @abstractmethod
     def kendall_tau(self, theta: Jet) -> Jet:
@@ -67,7 +70,7 @@ class Copula(ABC):
 
     @abstractmethod
     def from_kendall_tau(self, tau: Values) -> Values:
-        """Return the theta at which Kendall's tau has this value."""
+        """Return the copula's parameter, theta, at which Kendall's tau has this value."""
 
     def to_coordinate(self, theta: Values) -> Values:
         """Transform theta to the scale on which the optimiser works.
@@ -82,11 +85,11 @@ class Copula(ABC):
 
     @property
     def least_coordinate(self) -> float:
-        """The optimiser's lower bound, which is finite only if theta can reach its own."""
+        """The copula parameter's lower bound on the optimiser's scale, or -inf if unattainable."""
         return self.to_coordinate(self.bounds[0]) if self.includes_lower_bound else -np.inf
 
     def admits(self, theta: Array) -> Mask:
-        """Whether each set of parameters (..., parameters) is a member of the family."""
+        """Whether each set of copula parameters, along the last axis, lies in the allowed range."""
         lower, upper = self.bounds
         above = theta >= lower if self.includes_lower_bound else theta > lower
         return np.asarray((above & (theta < upper)).all(axis=-1))

@@ -56,7 +56,11 @@ class Clayton(Archimedean):
 
 
 def _log_excess(log_x: Jet, log_y: Jet, theta: Jet) -> Jet:
-    """Return log(log(1 + theta M) / theta), with M as in the module's formula."""
+    """Return log(-log C(u, v) + log u) for Clayton's copula C, from log(-log u) and log(-log v).
+
+    With x = -log u and y = -log v, that is log(log(1 + theta M) / theta), where
+    M = e^(-theta x) (e^(theta y) - 1) / theta. It stays accurate at theta = 0.
+    """
     log_m = log_y + log_exprel(theta * exp(log_y)) - theta * exp(log_x)
     # M can overflow only for a large theta, and log theta only near zero.
     small = np.asarray(theta.value < 0.01)

@@ -35,9 +35,10 @@ class Frank(Copula):
         return -softplus(below - above + t * (v - u))
 
     def closed_log_survival(self, scores: Jets, theta: Jets) -> tuple[Jet, Mask]:
-        """Return the log joint survival function of Frank's copula, and where it is inaccurate.
+        """Return the log joint survival function of Frank's copula at two normal scores.
 
-        It is evaluated as -log(1 - theta M) / theta without dividing by theta, which may be 0.
+        The second result marks the entries that are inaccurate. The formula is arranged so as not
+        to divide by theta, which may be 0.
         """
         (t,) = theta
         log_m = -log_exprel(-t)
@@ -81,7 +82,7 @@ class Frank(Copula):
 
 
 def _quantile(u: Array, log_odds: Array, theta: Values) -> Array:
-    """The v at which the log odds of V <= v, given U = u, have this value."""
+    """The v at which P(V <= v | U = u) has these log odds, under Frank's copula."""
     tilted = log_odds + theta * u
     with np.errstate(all="ignore"):
         share = exprel(-theta) / (1 + np.exp(-tilted))

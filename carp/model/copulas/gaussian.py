@@ -67,7 +67,10 @@ class Gaussian(Copula):
         return inside & (np.linalg.eigvalsh(matrices)[..., 0] > 1e-12)
 
     def to_coordinate(self, theta: Values) -> Values:
-        """Transform rho to the paper's eta / sigma2, in which Newton's method is faster."""
+        """Transform the correlation to rho / sqrt(1 - rho^2), the optimiser's scale.
+
+        This is the paper's eta / sigma2, in which Newton's method is faster.
+        """
         return theta / np.sqrt(1 - theta**2)
 
     def from_coordinate(self, coordinate: Jet) -> Jet:

@@ -22,7 +22,10 @@ class Independence(Copula):
         return self.log_survival(others, theta)
 
     def closed_log_survival(self, scores: Jets, theta: Jets) -> tuple[Jet, Mask]:
-        """Return the sum of the types' log survival probabilities, none marked inaccurate."""
+        """Return the sum of the types' log survival probabilities, from their normal scores.
+
+        The second result would mark inaccurate entries, and is always False.
+        """
         return sum(map(log_normal_survival, scores), Jet(0.0)), np.array(False)
 
     def conditional_quantile(self, given: Array, probability: Array, theta: Values) -> Array:

@@ -17,7 +17,7 @@ AT_ONCE = 96  # rows, whose arrays then stay in the cache
 
 
 def by_owens_t(first: Jet, second: Jet, correlation: Jet) -> Jet:
-    """Return log P(Z_1 > first, Z_2 > second), by Owen's T function.
+    """Return log P(Z_1 > first, Z_2 > second) for correlated standard normals, by Owen's T.
 
     The formula divides by the limits, so a limit of zero is moved by a negligible amount.
     """
@@ -45,9 +45,12 @@ def by_owens_t(first: Jet, second: Jet, correlation: Jet) -> Jet:
 
 
 def by_quasi_monte_carlo(limits: Sequence[Jet], correlations: Sequence[Jet]) -> Jet:
-    """Return log P(every Z_k > its limit), by the simulator of Geweke, Hajivassiliou and Keane.
+    """Estimate the log probability that correlated standard normals all exceed their limits.
 
-    Each row takes its largest limit first, and tilts its draws as `truncated_normal` does. Each of
+    `correlations` has an entry for each pair. The method is the simulator of Geweke, Hajivassiliou
+    and Keane, on a lattice of quasi-random points.
+
+    Each row takes its largest limit first, and shifts the means of its draws by `tilt`. Each of
     those cuts the error severalfold. The tilt changes only that error, so derivatives hold it
     fixed. Each row shifts the lattice by its own fixed amount, so that errors cancel in a sum over
     rows.
@@ -116,18 +119,21 @@ def _lattice(dimensions: int, count: int) -> Array:
 
 
 def _uniforms(shifts: Array) -> Array:
-    """The quasi-random uniform numbers for each row, with shape (dimensions, rows, points).
+    """Quasi-random uniform numbers, with shape (dimensions, rows, points).
 
-    They are shifted, and then folded by the tent map, which makes the integrand periodic.
+    A lattice is moved by each row's `shifts` and folded by the tent map, which makes the integrand
+    periodic.
     """
     shifted = _lattice(len(shifts), POINTS)[:, None] + shifts[..., None]
     return np.abs(np.abs(2 * shifted - 2) - 1).clip(1e-15, 1 - 1e-15)
 
 
 def _recursion(table: Array, means: Array, uniforms: Array, derivatives: bool) -> tuple[Array, ...]:
-    """Estimate the log orthant probability by drawing each variable in turn above its limit.
+    """Estimate a log normal orthant probability by drawing each variable in turn above its limit.
 
-    With `derivatives`, also return its gradient and Hessian in the inputs, the rows of `table`.
+    Variable e_k must exceed a_k - c_k . e, and the rows of `table` are c_k and a_k for each k in
+    turn. `means` are those of the importance sampler. The result is (value,), or with `derivatives`
+    (value, gradient, Hessian), where the derivatives are in the rows of `table`.
     """
     size, log_uniforms = len(uniforms) + 1, np.log(uniforms)
     first = [k * (k + 1) // 2 for k in range(size + 1)]  # where each (c_k, a_k) begins

@@ -24,9 +24,9 @@ class Marginal(ABC):
     knots: tuple[float, ...] = ()
 
     def warp(self, log_age: Array, shape: Array) -> Array:
-        """Transform log ages by the family's function g, which is the identity except for a spline.
+        """Transform log ages before they are standardised. Only a spline family changes them.
 
-        `shape` holds the parameters of g.
+        `shape` holds the spline's parameters.
         """
         return log_age
 
@@ -40,22 +40,25 @@ class Marginal(ABC):
 
     @property
     def shares(self) -> Array:
-        """The share of each basis function in the rise of g between the outer knots.
+        """Each basis function's share in the rise of a spline between its outer knots.
 
-        g is a weighted sum of 1 + `n_shape` basis functions. The mean of the weights, under these
-        shares, is fixed at 1.
+        The spline is a weighted sum of 1 + `n_shape` basis functions. The mean of the weights,
+        under these shares, is fixed at 1. A family that is not a spline has a single share of 1.
         """
         return np.ones(1)
 
     def weights(self, shape: Array) -> Array:
-        """The weights of the basis functions. `shape` holds all but the first, which follows."""
+        """The weights of all a spline's basis functions, given all but the first as `shape`.
+
+        The first is set so that their mean, weighted by `shares`, is 1.
+        """
         first = (1 - (shape * self.shares[1:]).sum(axis=-1, keepdims=True)) / self.shares[0]
         return np.concatenate([first, shape], axis=-1)
 
     def basis(self, log_age: Array, *, slope: bool = False) -> Array:
-        """The basis functions of the transformation at these log ages, along a new first axis.
+        """The basis functions of a spline at these log ages, along a new first axis.
 
-        With `slope`, their derivatives. Except in a spline, the only one is the log age itself.
+        With `slope`, their derivatives. In any other family, the only one is the log age itself.
         """
         return (np.ones_like(log_age) if slope else log_age)[None]
 
@@ -68,15 +71,15 @@ class Marginal(ABC):
 
     @abstractmethod
     def to_normal(self, residual: Values, precision: Values) -> Values:
-        """Return the residual's normal score, Phi^-1(F(residual))."""
+        """Return a standardised log gap's normal score, Phi^-1(F(residual)) for its CDF F."""
 
     @abstractmethod
     def from_normal(self, z: Values, precision: Values) -> Values:
-        """Return the residual whose normal score is z, F^-1(Phi(z))."""
+        """Return the standardised log gap whose normal score is z, F^-1(Phi(z)) for its CDF F."""
 
     @abstractmethod
     def match_moments(self, sd: Array) -> tuple[Values, Array]:
-        """The location and scale at which log W has, roughly, mean 0 and this sd."""
+        """The location and scale at which the log gap has, roughly, mean 0 and this sd."""
 
     def log_survival(self, residual: Jet, precision: Jet) -> Jet:
         """Return the log probability that the gap exceeds an age, with its derivatives.

@@ -66,7 +66,10 @@ class Gamma(Marginal):
         return precision * (log_x - np.log(shape))
 
     def normal_score(self, residual: Jet, precision: Jet) -> Jet:
-        """Return the normal score with its derivatives in the residual and the precision."""
+        """Return the normal score Phi^-1(F(residual)) of a gamma gap's standardised logarithm.
+
+        It carries derivatives in both the residual and `precision`, which is 1 / scale.
+        """
         if not precision.gradient:
             return super().normal_score(residual, precision)
         r, p = residual.value, precision.value
@@ -96,7 +99,8 @@ class Gamma(Marginal):
     def _tabulated(self, residual: Array, precision: Array) -> Array:
         """The normal scores of many residuals with their derivatives, interpolated from a grid.
 
-        The residuals share one precision, and the rows are those of `_with_derivatives`.
+        The residuals r share one precision p. The six rows are the score and its derivatives in r,
+        p, rr, rp and pp. They are computed directly where a grid would be slower or inaccurate.
 
         The incomplete gamma function is slow, and a long log has far more ages than the grid has
         nodes. The error in a score is about 1e-9.
@@ -161,12 +165,12 @@ def _far_quantile(shape: Array, log_tail: Array) -> Array:
 
 
 def _far_lower_tail(shape: Array, x: Array) -> Array:
-    """The log of the lower incomplete gamma function, divided by x^shape e^-x."""
+    """Return log(g / (x^shape e^-x)), where g is the lower incomplete gamma function at x."""
     return np.log(special.hyp1f1(1, shape + 1, x) / shape)
 
 
 def _far_upper_tail(shape: Array, x: Array) -> Array:
-    """The log of the upper incomplete gamma function, divided by x^shape e^-x."""
+    """Return log(G / (x^shape e^-x)), with G the upper incomplete gamma function at a large x."""
     fraction = x  # Legendre's continued fraction; this far out, eight terms give every digit
     for k in range(8, 0, -1):
         fraction = x + 2 * k - 1 - shape - k * (k - shape) / fraction

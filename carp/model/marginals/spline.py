@@ -75,12 +75,15 @@ class Spline(Lognormal):
 
     @cached_property
     def _origins(self) -> Array:
-        """The log gap from which each piece's cubic is measured."""
+        """The knot from which each piece's polynomial is measured, which is the one on its left.
+
+        The piece below the first knot is measured from that knot too.
+        """
         return np.array([self.knots[0], *self.knots])
 
     @cached_property
     def shares(self) -> Array:
-        """Each basis function's rise between the outer knots, as a share of their distance."""
+        """Each basis function's rise between the outer knots, divided by their separation."""
         return (self._cubics[0, :, -1] - self._cubics[0, :, 0]) / (self.knots[-1] - self.knots[0])
 
     def basis(self, log_age: Array, *, slope: bool = False) -> Array:
@@ -116,11 +119,17 @@ class Spline(Lognormal):
         return self._origins[piece] + np.where(inside, x, straight)
 
     def _mixed(self, shape: Array) -> Array:
-        """The coefficients of g's own cubic on each piece, with shape (powers, ..., pieces)."""
+        """The coefficients of the spline's cubic on each piece, with shape (powers, ..., pieces).
+
+        They are the sum of the basis functions' coefficients, with the weights that `shape` gives.
+        """
         return np.einsum("...k,pkq->p...q", self.weights(shape), self._cubics)
 
     def _evaluate(self, log_age: Array, shape: Array, slope: bool) -> Array:
-        """Evaluate g at these log ages, or with `slope` its derivative."""
+        """Evaluate the spline with parameters `shape` at these log ages, or its derivative.
+
+        `slope` asks for the derivative. The spline's value at an infinite log age is that infinity.
+        """
         finite = np.isfinite(log_age)
         piece = np.searchsorted(self.knots, log_age)
         distance = np.where(finite, log_age - self._origins[piece], 0)
@@ -137,7 +146,10 @@ def distinct_gaps(log_gaps: Array) -> Array:
 
 
 def _chosen(pieces: Array, piece: Indices) -> Array:
-    """Pick, for each entry, the coefficients of the piece in which it lies."""
+    """Select a spline's four cubic coefficients for each point, by the index of the point's piece.
+
+    `pieces` has shape (powers, ..., pieces), and the powers are the first axis of the result.
+    """
     stack = np.arange(pieces[0, ..., 0].size).reshape(pieces.shape[1:-1])
     return pieces.reshape(4, -1).take(stack * pieces.shape[-1] + piece, axis=1)
 
