@@ -27,11 +27,11 @@ class Maxima(NamedTuple):
 
 
 def observed_covariance(evaluate: Evaluate, coordinates: Coordinates, maxima: Maxima) -> Array:
-    """The inverse observed information in the optimiser's coordinates; NaN if a search failed.
+    """Each data set's inverse observed information, on the optimiser's scale, or NaN if it failed.
 
-    Coordinates on a bound are held fixed. If theta is on its bound, the slope there is not zero and
-    the curvature may have either sign. Its standard error is then chosen so that the 95% Wald
-    interval ends where the 95% profile-likelihood interval does.
+    Coordinates on a bound are held fixed. If the copula's parameter is on its bound, the slope
+    there is not zero and the curvature may have either sign. Its standard error is then chosen so
+    that the 95% Wald interval ends where the 95% profile-likelihood interval does.
     """
     held = maxima.point == coordinates.lower
     information = holding(-maxima.hessian, held)
@@ -46,7 +46,11 @@ def observed_covariance(evaluate: Evaluate, coordinates: Coordinates, maxima: Ma
 def _profile_limits(
     evaluate: Evaluate, coordinates: Coordinates, maxima: Maxima, sets: Indices
 ) -> Array:
-    """How far theta can rise from its bound before the profile likelihood drops by 1.92."""
+    """How far the copula's parameter is from its upper 95% profile-likelihood limit, by data set.
+
+    The estimate is on its lower bound in each of `sets`. At the limit, the profile log-likelihood
+    is 1.92 below its maximum.
+    """
     maximum, bound = maxima.point[sets], coordinates.lower[-1]
     point, held = maximum.copy(), maximum == coordinates.lower
     inside, outside = np.zeros(len(sets)), np.full(len(sets), np.inf)

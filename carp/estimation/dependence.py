@@ -15,7 +15,12 @@ PERFECT_TAU_WITH_FRAILTY = 0.9
 
 
 def is_perfect(model: Model, theta: Array) -> Mask:
-    """Whether the correlations are as near to singular as a pair's with |tau| > PERFECT_TAU."""
+    """Whether each set of copula parameters, `theta`, gives almost perfect dependence.
+
+    For one parameter, that means an absolute Kendall's tau above PERFECT_TAU, or with a frailty
+    above PERFECT_TAU_WITH_FRAILTY. A correlation matrix counts if its smallest eigenvalue is as
+    small as that of such a pair.
+    """
     if not model.n_theta:
         return np.zeros(theta.shape[:-1], dtype=bool)
     rho = np.nan_to_num(correlation(model, Jet(theta)).value)

@@ -39,7 +39,7 @@ class Regressor(NamedTuple):
 
     @property
     def external(self) -> bool:
-        """Whether it belongs to a unit or a spell, and is not recorded by events."""
+        """Whether the value belongs to a unit or a period of its follow-up, and not to events."""
         return self.source in ("unit", "spell")
 
 
@@ -65,17 +65,20 @@ class Design:
 
     @property
     def terms(self) -> list[str]:
-        """The names of the regressors. A covariate of text, or a cycle, may have several."""
+        """The names of the regressors. A categorical covariate, or a cycle, may have several."""
         return [regressor.name for regressor in self.regressors]
 
     @property
     def places(self) -> list[tuple[Regressor, int]]:
-        """The regressor and the type of each column of x."""
+        """For each column of the covariate matrix, its regressor and the event type it belongs to.
+
+        The type is 0 for a regressor whose value does not differ by type.
+        """
         return [(self.regressors[c // self.types], c % self.types) for c in self.columns]
 
     @property
     def external(self) -> Mask:
-        """Which columns of x belong to a unit or a spell."""
+        """A mask of the covariate columns that belong to a unit or a period of its follow-up."""
         return np.array([regressor.external for regressor, _ in self.places], dtype=bool)
 
     @property
@@ -88,7 +91,10 @@ class Design:
         return None if np.all(free) else free
 
     def _enters(self, regressor: Regressor, owner: int, j: int) -> bool:
-        """Whether the value that type `owner` has of this regressor enters the gap of type j."""
+        """Whether the regressor's value at type `owner`'s latest event may affect type j's gap.
+
+        A regressor whose value does not differ by type affects every gap.
+        """
         if regressor.source == "event" and owner == j and j in self.once:
             # The value changes only when the type's one gap is over. The phase of a cycle still
             # differs between units, and no other own-only covariate has a column for such a type.
@@ -97,16 +103,19 @@ class Design:
         return owner == j or not restricted
 
     def groups(self) -> dict[str, list[int]]:
-        """The columns of x that each covariate brings."""
+        """Map each covariate's name to the indices of its columns in the covariate matrix."""
         names = [regressor.covariate for regressor, _ in self.places]
         return {x: [i for i, name in enumerate(names) if name == x] for x in self.covariates}
 
     def labels(self, types: Sequence[str]) -> list[str]:
-        """A name for each column of x."""
+        """A label for each covariate column, such as "age", or "duration of A" for event type A."""
         return [x.name if x.external else f"{x.name} of {types[j]}" for x, j in self.places]
 
     def history(self, events: EventLog) -> Intervals:
-        """Every interval in which a unit was followed up. Unknown ages and covariates are NaN."""
+        """Cut an event log into all its intervals of follow-up, with this design's covariates.
+
+        The covariates have `centres` subtracted. Unknown ages and covariates are NaN.
+        """
         terms = [_term(events, regressor) for regressor in self.regressors]
         recorded = [k for k, regressor in enumerate(self.regressors) if not regressor.external]
         marks = np.column_stack(
@@ -123,7 +132,11 @@ class Design:
         return replace(rows, covariates=np.where(np.isinf(x), np.nan, x - self.centres))
 
     def histories(self, events: EventLog) -> list[tuple[History, int, list[int]]]:
-        """Each covariate from a unit's past, with a type and its columns of x for that type."""
+        """List the covariates that are computed from a unit's past, such as the previous gap.
+
+        Each entry holds the covariate, an event type, and the indices of that type's columns for it
+        in the covariate matrix.
+        """
         columns: dict[tuple[str, int], list[int]] = {}
         for i, (regressor, j) in enumerate(self.places):
             columns.setdefault((regressor.covariate, j), []).append(i)
@@ -141,13 +154,14 @@ class Design:
         return x
 
     def intervals(self, events: EventLog) -> Intervals:
-        """The intervals that enter the likelihood."""
+        """The log's intervals that enter the likelihood: those with known ages and covariates."""
         return self.history(events).known()
 
     def state(self, events: EventLog, unit: Any, now: Any) -> tuple[Array, Array]:
-        """A unit's ages and uncentred covariates just after `now`, NaN where they are unknown.
+        """Return a unit's ages and uncentred covariates just after the time `now`.
 
-        Arrays of units and of times give a row for each.
+        An age is the time since a type's latest event. Unknown values are NaN, and the logarithm of
+        a zero elapsed time is -inf. Arrays of units and of times give a row for each.
         """
         newest = latest_events(events, unit, now)
         values = self.initial(events, events.time_zero)[unit]
@@ -183,7 +197,10 @@ def _last_row(units: Indices, times: Array, unit: Any, now: Any) -> Indices:
 
 
 def term(events: EventLog, name: str) -> Term:
-    """The values of a covariate, from a column or from the units' past. A cycle gives its sine."""
+    """Look up a covariate's values by name, in the log's columns or computed from units' pasts.
+
+    A cycle, which has a sine and a cosine, gives its sine.
+    """
     history = find_history(events, name)
     return _term(events, Regressor(history.terms[0] if history else name, name))
 
@@ -198,7 +215,10 @@ def _term(events: EventLog, regressor: Regressor) -> Term:
 
 
 def is_follow_up(events: EventLog) -> bool:
-    """Whether the log gives a time zero or spells of follow-up. Ends alone do not count."""
+    """Whether the log gives periods of follow-up, or a time zero at which some unit was new.
+
+    The times at which follow-up ended are not enough.
+    """
     return events.spells is not None or bool(np.isfinite(events.time_zero).any())
 
 
@@ -209,7 +229,14 @@ def choose_design(
     centre: bool = False,
     effects: str = "all",
 ) -> tuple[Design, list[str]]:
-    """The design for these covariates, and a warning for each value that it leaves out."""
+    """Decide which covariate columns a fit uses, and return that design with a list of warnings.
+
+    `covariates` of None means the events' duration, if the log has one. `centre` subtracts each
+    column's mean. With `effects="own"`, what an event records affects only its own type's gap.
+
+    A warning names a covariate that is known for only some types, or is the same for all and so
+    enters once. InputError is raised for a covariate that cannot be used, or an unknown `effects`.
+    """
     if effects not in ("all", "own"):
         raise InputError(f"--effects {effects!r} should be all or own.")
     types, regressors, columns, centres, warnings = len(events.types), [], [], [], []
@@ -248,7 +275,9 @@ def choose_design(
 def _able_to_act(
     events: EventLog, regressor: Regressor, owners: list[int], effects: str
 ) -> list[int]:
-    """Those of these types whose value of a regressor can affect some gap.
+    """Return the event types in `owners` whose value of this regressor can affect some gap.
+
+    It raises InputError if there is none.
 
     A type that occurs once has a single gap, throughout which its own values are constant or
     unknown. Only its event number tells the other types something, and only if the unit goes on.
@@ -271,7 +300,11 @@ def _able_to_act(
 
 
 def _resolve(events: EventLog, covariates: str | Sequence[str] | None) -> list[Regressor]:
-    """Turn the covariates that the user named into regressors. None means the duration, if any."""
+    """Expand the covariates that the user named into regressors, one for each of their terms.
+
+    None means the events' duration, if the log has one, and "none" means no covariate. InputError
+    is raised for a name that is unknown or repeated, or a covariate with too many categories.
+    """
     if covariates is None:
         return [Regressor(events.duration, events.duration)] if events.duration else []
     whole = isinstance(covariates, str) and covariates in events.covariates
@@ -299,7 +332,11 @@ def _resolve(events: EventLog, covariates: str | Sequence[str] | None) -> list[R
 
 
 def _sourced(regressor: Regressor, values: Term, events: EventLog) -> Regressor:
-    """Mark a regressor as belonging to units or to spells, if its values do."""
+    """Return the regressor with its source set to "unit" or "spell", if its values are given so.
+
+    A spell is a period of a unit's follow-up. A column that is constant within units keeps its
+    source if the log has two types and gives no time zero or spells.
+    """
     if values.by_unit is None:
         return regressor if values.by_spell is None else regressor._replace(source="spell")
     # Release 0.1.0 read such a column as "shared", and programs rely on the name that gave it.
@@ -308,14 +345,21 @@ def _sourced(regressor: Regressor, values: Term, events: EventLog) -> Regressor:
 
 
 def _same_for_all_types(events: EventLog, values: Array) -> bool:
-    """Whether a covariate in force always has the same value for every type."""
+    """Whether the value recorded at each type's latest event is always equal across the types.
+
+    Only intervals in which every type's value is known count. With none, the answer is False.
+    """
     held = _cut(events, values[:, None])[0].covariates
     held = held[np.isfinite(held).all(axis=1)]
     return bool(len(held) and (held == held[:, :1]).all())
 
 
 def _external(values: Term, unit: Indices, spell: Indices) -> Array:
-    """The value in each interval of a covariate that belongs to a unit or to a spell."""
+    """Look up a covariate that events do not record, for each of the given units or periods.
+
+    A covariate with one value for each unit is indexed by `unit`. One with a value for each period
+    of follow-up is indexed by `spell`. InputError is raised if `values` holds neither kind.
+    """
     if values.by_unit is not None:
         return values.by_unit[unit]
     if values.by_spell is None:
@@ -326,7 +370,8 @@ def _external(values: Term, unit: Indices, spell: Indices) -> Array:
 def _cut(events: EventLog, recorded: Array) -> tuple[Intervals, Indices]:
     """Cut a log into intervals that carry each type's latest `recorded` values as covariates.
 
-    Also return the spell of each interval, if the log has spells.
+    The second result is the index of each interval's period of follow-up. It is empty if the log
+    gives no such periods and no time zero.
 
     After its event, a type that occurs once keeps the age of zero.
     """
@@ -341,7 +386,11 @@ def _cut(events: EventLog, recorded: Array) -> tuple[Intervals, Indices]:
 
 
 def _cut_as_recurrent(events: EventLog, recorded: Array) -> tuple[Intervals, Indices]:
-    """Cut a log into intervals as if every type recurred, and give the spell of each if any."""
+    """Cut a log into intervals at its events, treating every type as one that can recur.
+
+    Each type's latest `recorded` values are the covariates. The second result is the index of each
+    interval's period of follow-up. It is empty if the log gives no such periods and no time zero.
+    """
     history, types = (events.time, events.kind, events.unit, recorded), len(events.types)
     if not is_follow_up(events):
         return between_events(*history, events.end, types), np.empty(0, dtype=np.intp)

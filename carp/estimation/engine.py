@@ -37,7 +37,12 @@ def estimate(
     penalty: Penalty | None = None,
     progress: Callable[[], object] | None = None,
 ) -> Estimation:
-    """Fit a model to one data set by maximum likelihood. `estimate_stack` has the options."""
+    """Fit a model to one data set by maximum likelihood.
+
+    `thorough` tries every starting point, to a finer tolerance, and `near` gives parameters to
+    start from first. `penalty` is added to the log-likelihood. `progress` is called after each
+    evaluation. A fit that fails is returned with `converged` false.
+    """
     return estimate_stack(
         model, intervals, thorough=thorough, near=near, penalty=penalty, progress=progress
     )[0]
@@ -92,9 +97,10 @@ def estimate_stack(
 def _maximise(
     search: Search, near: Process | None, others: Iterable[Array], thorough: bool
 ) -> None:
-    """Maximise the likelihood, starting from the process `near` and from the `others`.
+    """Maximise the likelihood from the parameters `near`, if given, and from the starts `others`.
 
-    If `thorough`, every start is tried. Otherwise they are tried until one converges.
+    If `thorough`, every start is tried. Otherwise they are tried until one converges. The best
+    maximum is kept in `search`.
     """
     given = [] if near is None else [search.coordinates.points(near)]
     if thorough:
@@ -108,7 +114,8 @@ def _maximise(
 def _maximise_quickly(search: Search, near: Process | None) -> None:
     """Maximise the likelihood from one start, in single precision until the last step or so.
 
-    The steps are the same as without this shortcut, and the last is always in double precision.
+    The start is `near`, or if that is None the first default one. The steps are the same as without
+    this shortcut, and the last is always in double precision. The maximum is kept in `search`.
     """
     start = search.coordinates.points(near) if near else next(_starts(search.likelihood))
     single = search.likelihood.in_single_precision()
@@ -122,7 +129,7 @@ def _maximise_quickly(search: Search, near: Process | None) -> None:
 
 
 def _maximise_with_frailty(search: Search, near: Process | None, thorough: bool) -> None:
-    """Look for a maximum with a frailty, and compare it with the fit without one.
+    """Maximise the likelihood of a model with a frailty, and keep the best maximum in `search`.
 
     The likelihood is the same for loadings of either sign, so its slope in them is zero at zero.
     The fit without a frailty is therefore a stationary point, which is no use as a start. It is the
@@ -156,9 +163,9 @@ def _starts(likelihood: Likelihood) -> Iterator[Array]:
 
 
 def with_knots(model: Model, intervals: Intervals) -> Model:
-    """The model with every spline's knots placed at quantiles of the gaps in these intervals.
+    """Return the model with knots for each spline that lacks them, at quantiles of its log gaps.
 
-    One without degrees of freedom takes those of the lowest AIC for its type alone.
+    If a spline's degrees of freedom are not set, they are chosen by the AIC of its type alone.
     """
     marginals = list(model.marginals)
     for j, marginal in enumerate(marginals):
@@ -189,7 +196,10 @@ def ranked(
 
 
 def alone(intervals: Intervals, j: int, effects: Effects | None) -> Intervals:
-    """Type j's own history and covariates, in which the other types' events are censored breaks."""
+    """Reduce the intervals to those of a model for type j alone, with other events as censoring.
+
+    Only the covariates that `effects` lets act on type j are kept, or all if it is None.
+    """
     x = intervals.covariates
     return replace(
         intervals,

@@ -24,9 +24,11 @@ CYCLES_BEGIN = pd.Timestamp("2001-01-01")
 
 
 def find_history(events: EventLog, typed: str) -> History | None:
-    """The covariate from a unit's past that this names; None if it names a column or nothing.
+    """Return the covariate computed from a unit's past that `typed` names, such as "elapsed".
 
-    A column of the same name wins, except that `previous-gap` has always meant the computed gap.
+    The result is None if `typed` names a column of the log, or nothing. A column of the same name
+    wins, except that `previous-gap` always means the computed gap. InputError is raised for a cycle
+    whose period cannot be used, or for the logarithm of a covariate that can be negative.
     """
     name = history_name(typed)
     if name is None:
@@ -46,7 +48,10 @@ def find_history(events: EventLog, typed: str) -> History | None:
 
 
 def history_values(events: EventLog, history: History) -> Array:
-    """The values of a covariate from the units' past just after each event, for its own type."""
+    """Compute a covariate from the units' past, such as the previous gap, just after each event.
+
+    There is a row for each event, with the value for that event's type, and a column for each term.
+    """
     time, kind, unit, types = events.time, events.kind, events.unit, len(events.types)
     origin = np.fmin(events.time_zero[unit], time[np.searchsorted(unit, unit)])
     gaps = completed_gaps(time, kind, unit, types, events.time_zero)
@@ -55,7 +60,11 @@ def history_values(events: EventLog, history: History) -> Array:
 
 
 def _cycle(events: EventLog, name: str) -> Cycle:
-    """The cycle that "cycle(P)" names, with its period in the log's unit of time."""
+    """Build the periodic covariate that "cycle(P)" names, with its period in the log's time unit.
+
+    P is a positive number, or a unit such as "day". InputError is raised if it is neither, or if it
+    is a unit and the log's own time unit is unknown.
+    """
     period = name.removeprefix("cycle(").removesuffix(")")
     seconds, start = SECONDS[events.time_unit or "hours"], 0.0
     if events.origin is not None:

@@ -103,7 +103,10 @@ class Search:
                 kept[sets[wins]] = getattr(runs, name)[rows[wins]]
 
     def result(self) -> Estimation:
-        """The best maximum of each set, in the model's own parameters."""
+        """Return each data set's best fit so far, with its parameters, covariance and convergence.
+
+        The estimates are converted from the optimiser's scale to the model's own parameters.
+        """
         best, coordinates = self.best, self.coordinates
         loadings = best.point[:, coordinates.loadings]
         loadings[(np.abs(loadings) < ZERO).all(axis=1)] = 0
@@ -127,8 +130,9 @@ class Search:
 def _outdone(runs: NewtonRuns, sets: int) -> Mask:
     """Mark the optimiser's runs that can be given up, because another start has done better.
 
-    The leader of a set is its highest run that is at or near a maximum. A lower run is given up if
-    its next step aims at the same maximum, or if it rises too slowly to catch up.
+    `sets` is the number of data sets, each of which has one run from every start. A set's leader is
+    its highest run that is at or near a maximum. A lower run is given up if its next step aims at
+    the same maximum, or if it rises too slowly to catch up.
     """
     near = runs.converged | (runs.going & runs.concave & (runs.gain < SAME_MAXIMUM))
     values = np.where(near, runs.value, -np.inf).reshape(-1, sets)

@@ -83,13 +83,20 @@ class NewtonRuns:
         self.going &= (self._steps < MOST_STEPS) & (self._length > SHORTEST)
 
     def stop(self, which: Indices) -> None:
-        """End these runs where they are, and count them as converged."""
+        """End the optimisations with these indices at their current points, marked as converged.
+
+        A Hessian that is not negative definite is replaced by one that is.
+        """
         for i in which[~self.concave[which]]:
             self.hessian[i] = -_positive_definite(-self.hessian[i])
         self.converged[which], self.going[which] = True, False
 
     def _aim(self, which: Indices) -> None:
-        """Work out the next step of these runs. If it is short enough, take it and end the run."""
+        """Compute and store the next Newton step of the optimisations with these indices.
+
+        A step that promises too small a gain is taken at once, and ends its optimisation. That one
+        counts as converged if its function is concave there.
+        """
         gradient, hessian, point = self.gradient[which], self.hessian[which], self.point[which]
         room = point - self.lower
         if self.distant:
@@ -129,15 +136,15 @@ def _finite(totals: Totals) -> Mask:
 
 
 def _moved(point: Array, step: Array, lower: Array) -> Array:
-    """Take a step, placing a coordinate exactly on its lower bound if it reaches it."""
+    """Return `point + step`, putting a coordinate on its lower bound if it gets that far."""
     moved = point + step
     return np.where(moved < lower + 1e-14, lower, moved)
 
 
 def _steps(gradient: Array, hessian: Array, room: Array) -> tuple[Array, Mask]:
-    """Compute Newton steps that respect the lower bounds, and say where the function is concave.
+    """Return Newton steps that respect the lower bounds, and whether each function is concave.
 
-    `room` is how far each coordinate may fall.
+    There is a row for each function. `room` is how far each coordinate is allowed to fall.
     """
     step, concave = solve_definite(-hessian, gradient)
     blocked = ((step < -room) | ((room == 0) & (gradient <= 0))).any(axis=1)
@@ -149,9 +156,10 @@ def _steps(gradient: Array, hessian: Array, room: Array) -> tuple[Array, Mask]:
 def _guarded_step(
     gradient: Array, information: Array, room: Array, concave: bool
 ) -> tuple[Array, bool]:
-    """A Newton step for a point that is near a bound, or where the function is not concave.
+    """Return a Newton step for a point near a lower bound, or where the function is not concave.
 
-    It follows the quadratic approximation, and fixes each coordinate once that meets its bound. The
+    `information` is minus the Hessian, and `room` is how far each coordinate may fall. The step
+    follows the quadratic approximation, and fixes each coordinate once that meets its bound. The
     second result says whether the function is concave in the coordinates that are free.
     """
     model = information if concave else _positive_definite(information)

@@ -27,7 +27,10 @@ class Penalty(NamedTuple):
     frailty: float = 0.0
 
     def __call__(self, coordinates: Coordinates, points: Array) -> Totals:
-        """The penalty at each point, with its derivatives."""
+        """The penalty to add to the log-likelihood at each parameter vector, with its derivatives.
+
+        It falls without limit towards perfect dependence, or a zero frailty, if that has a weight.
+        """
         model, rows = coordinates.model, Rows(np.ones((len(points), 1)), [], [])
 
         def variables(block: slice) -> list[Jet]:

@@ -39,7 +39,10 @@ class Estimation:
         return Estimation(self.process[rows], covariance[rows], *plain)
 
     def mirrored(self, which: Values) -> Estimation:
-        """The same fits, with the frailty Z replaced by -Z in those where `which` is true."""
+        """Return the fits with the signs of their frailty loadings reversed where `which` is true.
+
+        The covariance is changed to match. The likelihood is the same, as the frailty is symmetric.
+        """
         process, signs = self.process, np.ones(self.covariance.shape[:-1])
         signs[..., process.layout.loadings] = np.where(which, -1, 1)[..., None]
         return replace(
@@ -72,6 +75,6 @@ class Estimation:
 
     @property
     def perfect(self) -> Values:
-        """Whether the search ran to almost perfect dependence."""
+        """Whether the estimated dependence is almost perfect, so the fit is no true maximum."""
         perfect = is_perfect(self.process.model, self.process.theta)
         return perfect if perfect.ndim else bool(perfect)

@@ -84,7 +84,10 @@ def fit_families(
 
 
 def is_stepwise(types: int, marginals: int, frailty: bool) -> bool:
-    """Whether there are too many combinations of marginals to fit them all."""
+    """Whether marginal families are chosen stepwise, as their combinations are too many to fit.
+
+    `types` is the number of event types, and `marginals` the number of candidate families.
+    """
     return (types > 2 and marginals > 1) or (frailty and types == 2 and marginals > 2)
 
 
@@ -120,13 +123,16 @@ def fit_models(
 
 
 def _in_worker(models: Sequence[Model], intervals: Intervals) -> list[Estimation]:
-    """Fit models that share their marginals in a worker process, with its allocator tuned."""
+    """Fit models that share their marginals, in a worker process that is set to reuse memory."""
     reuse_freed_arrays()
     return _neighbours(models, intervals)
 
 
 def _neighbours(models: Sequence[Model], intervals: Intervals | Stack) -> list[Estimation]:
-    """Fit models that share their marginals, starting each from their fit under independence."""
+    """Fit models that differ only in their copula, and return the fits in the same order.
+
+    Without a frailty, one fit under independence gives all of them their starting marginals.
+    """
     stack, fits = Stack.of(intervals), []
     alone = with_knots(replace(models[0], copula=COPULAS["independence"]), stack.intervals)
     independent = estimate(alone, stack, thorough=True)

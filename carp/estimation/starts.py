@@ -20,9 +20,10 @@ WEAK_TAU = 0.05
 
 
 def starts(likelihood: Likelihood, margins: Process | None) -> list[Array]:
-    """Starting points at several degrees of dependence.
+    """List the optimiser's starting values, one array for each degree of dependence to try.
 
-    The marginal parameters come from `margins`, or if that is None from least squares.
+    Each array has a row for each data set. The marginal parameters come from `margins`, or if that
+    is None from least squares.
     """
     coordinates, model = likelihood.coordinates, likelihood.model
     points = (
@@ -35,11 +36,12 @@ def starts(likelihood: Likelihood, margins: Process | None) -> list[Array]:
 
 
 def frailty_starts(likelihood: Likelihood, plain: Array) -> Iterator[Array]:
-    """Starts for a model with a frailty, from the points of the fits without one.
+    """Yield starting values for a model with a frailty, from the estimates `plain` without one.
 
     A frailty that speeds up all types alike is mistaken for dependence when it is left out. So the
-    first start has equal loadings and almost no dependence. The second keeps the dependence, and
-    has loadings in the direction in which the likelihood curves upwards most.
+    first start has equal loadings and almost no dependence. With several types there is a second.
+    It keeps the dependence, and has loadings in the direction in which the likelihood curves
+    upwards most.
     """
     coordinates, model = likelihood.coordinates, likelihood.model
     copula, loadings = model.copula, coordinates.loadings
@@ -57,7 +59,10 @@ def frailty_starts(likelihood: Likelihood, plain: Array) -> Iterator[Array]:
 
 
 def _thetas(model: Model) -> list[float]:
-    """The copula's coordinate at each start, the most promising first."""
+    """Starting values of the copula's parameter on the optimiser's scale, the most promising first.
+
+    A copula with no parameter gives the placeholder [0.0].
+    """
     copula = model.copula
     if not model.n_theta:
         return [0.0]
@@ -104,10 +109,11 @@ def _least_squares(likelihood: Likelihood) -> Array:
 
 
 def _widened(marginal: Marginal, scale: Array, farthest: Array) -> Array:
-    """The scale, increased until the largest residual has a normal score within FARTHEST_SCORE.
+    """Increase a starting scale until `farthest` / scale has a normal score within FARTHEST_SCORE.
 
-    Further out in a light tail, its derivatives would lose their digits. That residual need not be
-    a completed gap's: it may be censored, or under a covariate that then changed.
+    `farthest` is each data set's largest residual before scaling. Further out in a light tail, its
+    derivatives would lose their digits. That residual need not be a completed gap's: it may be
+    censored, or under a covariate that then changed.
     """
     farthest = np.nan_to_num(farthest, posinf=0)
     while (far := marginal.to_normal(farthest / scale, 1 / scale) > FARTHEST_SCORE).any():
