@@ -15,7 +15,10 @@ def simple_table(
     align: str,
     notes: Sequence[str] = (),
 ) -> Table:
-    """A table with one row of headings, and no number or link to its data."""
+    """Make a table with one row of headings, and with no table number or link to a data file.
+
+    `align` has a letter for each column, such as "l" for left or "r" for right.
+    """
     return Table(key, "", caption, [[Head(text) for text in heads]], rows, align, notes)
 
 
@@ -30,10 +33,10 @@ def percent(share: float) -> str | Number:
 
 
 def stated(p: float) -> str:
-    """A p-value as it stands in a sentence."""
+    """Format a p-value for a sentence, as "p = 0.032" or "p < 0.001"."""
     return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
 
 
 def listed(items: Sequence[str], word: str = "and") -> str:
-    """The items as they stand in a sentence: "A, B and C"."""
+    """Join items for a sentence, as "A, B and C", with `word` before the last."""
     return f"{', '.join(items[:-1])} {word} {items[-1]}" if len(items) > 1 else "".join(items)

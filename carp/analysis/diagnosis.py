@@ -30,7 +30,10 @@ ONE_UNIT = (
 
 
 def require_log(events: EventLog) -> None:
-    """Raise an error unless this is an event log with events, of at most six types."""
+    """Raise an error unless this is an event log with events, of at most six types.
+
+    It is a TypeError for anything but an `EventLog`, and otherwise an InputError.
+    """
     if not isinstance(events, EventLog):
         raise TypeError(f"Expected what carp.read_events returns, not a {type(events).__name__}.")
     if len(events.types) > MOST_TYPES:
@@ -46,7 +49,11 @@ def require_log(events: EventLog) -> None:
 
 
 def require_estimable(events: EventLog, design: Design, intervals: Intervals) -> None:
-    """Raise the first reason why the likelihood can have no single maximum."""
+    """Raise an InputError if the data cannot give the likelihood a unique maximum.
+
+    The causes are too few events of a type, a gap of zero, gaps that are all equal, and covariates
+    that are constant or collinear.
+    """
     needed, used = _parameters(design) + SPARE_GAPS, intervals.event_counts
     if (used < needed).any():
         raise _too_few(events, design, used, needed)
@@ -65,7 +72,11 @@ def require_estimable(events: EventLog, design: Design, intervals: Intervals) ->
 
 
 def require_comparable_units(events: EventLog, design: Design, intervals: Intervals) -> None:
-    """Refuse clustered errors where one unit holds nearly all the information on something."""
+    """Raise an InputError if standard errors cannot be clustered by unit.
+
+    That is so if there is only one unit, or if one unit holds nearly all the information about the
+    gaps or about a covariate's effect.
+    """
     if intervals.unit[0] == intervals.unit[-1]:
         raise InputError(f"--robust {ONE_UNIT}")
     if (found := dominant_unit(intervals)) is None:
@@ -84,7 +95,7 @@ def require_comparable_units(events: EventLog, design: Design, intervals: Interv
 
 
 def require_frailty(events: EventLog, design: Design, intervals: Intervals) -> None:
-    """Refuse a frailty that this log cannot identify, or that would bias the estimates."""
+    """Raise an InputError if the log cannot identify a frailty, or one would bias the estimates."""
     if reason := frailty_obstacle(events, intervals) or frailty_bias(events, design, intervals):
         raise InputError(reason)
 
@@ -112,10 +123,10 @@ def frailty_obstacle(events: EventLog, intervals: Intervals) -> str:
 
 
 def frailty_bias(events: EventLog, design: Design, intervals: Intervals) -> str:
-    """Why a frailty would give wrong estimates here, as a message; empty if it would not.
+    """Return a message on why a frailty would bias the estimates, or "" if it would not.
 
-    The likelihood takes Z as standard normal when a unit enters it. That fails if the unit's
-    earlier gaps are covariates, or if it has already lasted a long time without an event.
+    The likelihood takes a unit's frailty as standard normal when its follow-up begins. That fails
+    if earlier gaps are covariates and units have few gaps, or if units enter long after time zero.
     """
     units = np.unique(intervals.unit)
     for history, j, _ in design.histories(events):
@@ -140,7 +151,11 @@ def frailty_bias(events: EventLog, design: Design, intervals: Intervals) -> str:
 
 
 def log_warnings(events: EventLog, design: Design, history: Intervals) -> list[str]:
-    """Warnings about the log that hold whichever families are fitted to it."""
+    """Return warnings of unused events or units, ties, few gaps, and groups without events.
+
+    They hold whichever distributions are fitted. `history` has all the intervals between events,
+    including those that the likelihood leaves out for an unknown age or covariate.
+    """
     intervals, warnings = history.known(), []
     if len(events) - intervals.n_events > MUCH_LOST * len(events):
         warnings.append(_much_lost(events, design, history, intervals.n_events))
@@ -165,12 +180,16 @@ def log_warnings(events: EventLog, design: Design, history: Intervals) -> list[s
 
 
 def _parameters(design: Design) -> Indices:
-    """The number of each type's own parameters: mu, the scale and its row of B."""
+    """Count each type's own parameters: its location, its scale and its covariate effects."""
     return 2 + np.sum(design.effects or np.ones((design.types, len(design.columns)), int), axis=1)
 
 
 def _unseen(events: EventLog) -> Array:
-    """Mark the types whose age is unknown just before each event, with a row for each event."""
+    """Mark, in an (events, types) array, the types whose age is unknown just before each event.
+
+    The age is the time since the type's last event. It is unknown until the type first occurs in
+    the unit, unless the unit has a time zero.
+    """
     after = np.isnan(latest(events.time, events.kind, events.unit, len(events.types)))
     opens_unit = np.append(True, np.diff(events.unit) != 0)
     before = np.roll(after, 1, axis=0) | opens_unit[:, None]
@@ -178,17 +197,25 @@ def _unseen(events: EventLog) -> Array:
 
 
 def _awaited(events: EventLog) -> Array:
-    """For each event, mark the other types that have yet to occur, and so make it unusable."""
+    """Mark, in an (events, types) array, the other types whose age is unknown at each event.
+
+    Such a type has yet to occur in a unit with no time zero, so the likelihood omits the event.
+    """
     return _unseen(events) & (events.kind[:, None] != np.arange(len(events.types)))
 
 
 def _cost_of_waiting(lost: int) -> str:
-    """A sentence on the events that came before a type's first, if there were any."""
+    """Say that `lost` events of other types were unusable before a type's first; "" for none."""
     return f" Waiting for its first lost {counted(lost, 'event')} of other types." * bool(lost)
 
 
 def _common_types(events: EventLog, needed: int, share: float = 0.0) -> list[str]:
-    """The commonest types that would each keep `needed` events, and together this share."""
+    """Drop the rarest types until the rest have enough usable events, and return their names.
+
+    An event is usable once the time since the last event of every kept type is known. Each kept
+    type must have `needed` such events, and they must be at least `share` of the kept types'
+    events. The list is empty if no choice will do.
+    """
     unseen, counts = _unseen(events), np.bincount(events.kind, minlength=len(events.types))
     for rare in range(len(counts)):
         kept = np.sort(np.argsort(counts, kind="stable")[rare:])
@@ -199,7 +226,10 @@ def _common_types(events: EventLog, needed: int, share: float = 0.0) -> list[str
 
 
 def _too_few(events: EventLog, design: Design, used: Indices, needed: Indices) -> InputError:
-    """The error for a type with too few usable events, with the remedies that apply."""
+    """Return the error for the rarest type with fewer usable events than it needs, with remedies.
+
+    `used` and `needed` have a count for each type.
+    """
     counts = np.array(list(events.counts().values()))
     j = min(np.flatnonzero(used < needed), key=counts.__getitem__)
     remedies = ["Give a longer log"]
@@ -219,7 +249,7 @@ def _too_few(events: EventLog, design: Design, used: Indices, needed: Indices) -
 
 
 def _much_lost(events: EventLog, design: Design, history: Intervals, used: int) -> str:
-    """How many events do not enter the likelihood, and each reason with its remedy."""
+    """Write a warning of how many events the likelihood leaves out, with each cause and remedy."""
     total = len(events)
     ended = history[(history.kind != CENSORED) & np.isfinite(history.start_age).all(axis=1)]
     unknown, early = np.isnan(ended.covariates), int(_unseen(events).any(axis=1).sum())
@@ -255,7 +285,10 @@ def _much_lost(events: EventLog, design: Design, history: Intervals, used: int) 
 
 
 def _hidden_units(events: EventLog, design: Design, history: Intervals) -> str:
-    """A warning if units without events were left out, which makes events look frequent."""
+    """Return a warning if an unknown covariate excluded units without events, or else "".
+
+    Leaving such units out makes events look more frequent than they are.
+    """
     eventless = np.bincount(events.unit, minlength=len(events.units)) == 0
     unknown = np.isnan(history.covariates[:, design.external]).any(axis=1)
     lost = len(np.unique(history.unit[unknown & eventless[history.unit]]))
@@ -268,7 +301,10 @@ def _hidden_units(events: EventLog, design: Design, history: Intervals) -> str:
 
 
 def _groups_without_events(events: EventLog, design: Design, intervals: Intervals) -> list[str]:
-    """A warning for each group with no events of a type, whose effect is then infinite."""
+    """Return a warning for each two-valued covariate with no events of a type at one value.
+
+    Its effect then has no finite estimate. Covariates that events record are not examined.
+    """
     warnings, labels = [], design.labels(events.types)
     for k in np.flatnonzero(design.external):
         x = intervals.covariates[:, k]

@@ -73,7 +73,10 @@ class Screening(NamedTuple):
 
     @property
     def missing(self) -> list[Explanation]:
-        """The explanations that were found, and that can be added to the user's model."""
+        """The features found by the tests, such as a trend, that the user's model lacks.
+
+        A frailty is left out if it would bias the estimates.
+        """
         refused = {FRAILTY} if self.unmodelled else set()
         return [x for x in self.tests if x.term in self.terms - self.asked - refused]
 
@@ -81,11 +84,11 @@ class Screening(NamedTuple):
 def screen(
     problem: Problem, frailty: bool, explanations: Sequence[Explanation] = SIMPLE
 ) -> Screening:
-    """Test for a frailty, a trend, cycles or other `explanations` by likelihood ratios.
+    """Test a log for a frailty, a trend, cycles or other `explanations`, by likelihood ratios.
 
-    Each test allows for the user's own terms, and for the other explanations that are found.
-
-    There are two passes, so that an explanation which only stood in for a later one is dropped.
+    Each test allows for the model's own covariates, for a frailty if `frailty` is true, and for the
+    other explanations that are significant. There are two passes, so that an explanation which only
+    stood in for a later one is dropped. The result holds the tests and the terms that were kept.
     """
     asked = frozenset([*problem.design.covariates, *[FRAILTY] * frailty])
     widest, testable = _widened(problem, explanations)
@@ -106,7 +109,10 @@ def screen(
 
 
 def options_for(covariates: Sequence[str], missing: Sequence[Explanation]) -> str:
-    """The command-line options that add these explanations to a model with these covariates."""
+    """Return the command-line options that add the `missing` terms, such as a trend, to a model.
+
+    `covariates` are those that the model already has. The text is empty if nothing is missing.
+    """
     added = [x.term for x in missing if x.term != FRAILTY]
     options = [FRAILTY] if len(added) < len(missing) else []
     if added:
@@ -115,7 +121,11 @@ def options_for(covariates: Sequence[str], missing: Sequence[Explanation]) -> st
 
 
 def with_terms(problem: Problem, explanations: Sequence[Explanation]) -> Problem:
-    """The same problem, with the covariates of these explanations added."""
+    """Prepare the log for fitting again, with added covariates for a trend, a cycle or the like.
+
+    A frailty among the `explanations` is ignored. An InputError is raised if the log cannot
+    estimate the larger model.
+    """
     design = problem.design
     added = [x.term for x in explanations if x.term not in (FRAILTY, *design.covariates)]
     if not added:
@@ -132,7 +142,11 @@ def with_terms(problem: Problem, explanations: Sequence[Explanation]) -> Problem
 def _widened(
     problem: Problem, explanations: Sequence[Explanation]
 ) -> tuple[Problem, list[Explanation]]:
-    """The problem with every term that this log can estimate, and the explanations behind them."""
+    """Add the covariate of each explanation, such as a trend, that this log can test.
+
+    Return the enlarged problem and the testable explanations. One is skipped if it cannot be
+    estimated, would bias a fit with a frailty, or would make too many events unusable.
+    """
     widest = problem
     testable: list[Explanation] = []
     for explanation in (x for x in explanations if _applies(problem, x.term)):
@@ -150,7 +164,11 @@ def _widened(
 
 
 def _applies(problem: Problem, term: str) -> bool:
-    """Whether the log has what this term needs: several units, or long and fine timestamps."""
+    """Whether the log has the data to test this term, which is a frailty or a covariate of time.
+
+    A frailty must be identifiable. A cycle needs dates that span two periods and are precise to a
+    quarter of one. A covariate must be one that can be computed from a unit's past.
+    """
     events, rows = problem.events, problem.intervals
     if term == FRAILTY:
         return not frailty_obstacle(events, rows)

@@ -11,7 +11,10 @@ from carp.model.process import Effects, Model
 
 
 def family(name: str, known: Iterable[str], option: str) -> str:
-    """The family that `name` means, in any case and with any punctuation."""
+    """Return the name among `known` that `name` matches, ignoring case and punctuation.
+
+    If there is none, raise an InputError that names the command-line `option`.
+    """
     found = find_name(name, known)
     if found is None:
         raise InputError(f"{option} {name!r} is not a family. Choose from {', '.join(known)}.")
@@ -19,12 +22,18 @@ def family(name: str, known: Iterable[str], option: str) -> str:
 
 
 def marginal_name(name: str) -> str:
-    """The marginal family that `name` means. "spline4" has four degrees of freedom."""
+    """Return the standard name of a marginal family, or raise an InputError if it is unknown.
+
+    A spline may carry its degrees of freedom, as in "spline4".
+    """
     return family(name, NAMED, "--marginals")
 
 
 def copula_name(name: str, types: int) -> str:
-    """The copula that `name` means. With one type it is always "independence"."""
+    """Return the standard name of a copula, or raise an InputError if it is unknown.
+
+    With one type of event, any known name gives "independence".
+    """
     found = family(name, COPULAS, "--copula")
     return "independence" if types == 1 else found
 
@@ -36,7 +45,11 @@ def choose_model(
     effects: Effects | None = None,
     frailty: bool = False,
 ) -> Model:
-    """The model of these names. `marginals` is one family for all types, or one for each."""
+    """Build a model from the names of its copula and marginals, as a user typed them.
+
+    `marginals` is one family for all types, or one for each. An unknown name or a wrong number of
+    names raises an InputError.
+    """
     names = [marginal_name(name) for name in split_names(marginals)]
     if len(names) not in (1, len(types)):
         raise InputError(

@@ -35,7 +35,10 @@ def pose(
     effects: str = "all",
     robust: bool = False,
 ) -> Problem:
-    """Prepare a log for fitting. The arguments are those of `fit`, and so are the errors."""
+    """Choose a log's covariates, split it into the likelihood's intervals, and collect warnings.
+
+    The arguments are those of `carp.fit`. An InputError is raised if the log cannot be fitted.
+    """
     require_log(events)
     with _showing_what_was_read(events):
         design, left_out = choose_design(events, covariates, centre=centre, effects=effects)

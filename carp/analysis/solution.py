@@ -37,7 +37,7 @@ class Solution:
 
     @property
     def notice(self) -> tuple[str, ...]:
-        """The warning that every result of a simulated log carries."""
+        """A tuple with the warning that the log is simulated, or an empty one if it is not."""
         return (SIMULATED,) if SIMULATED in self.events.warnings else ()
 
     @property
@@ -47,7 +47,7 @@ class Solution:
 
     @cached_property
     def goodness(self) -> Goodness:
-        """The residuals and their tests."""
+        """The fit's time-rescaled residuals and their goodness-of-fit tests."""
         return Goodness.of(self.estimation, self.intervals)
 
     @cached_property
@@ -62,5 +62,5 @@ class Solution:
 
     @cached_property
     def uncertainty(self) -> Uncertainty:
-        """The standard errors and adjusted intervals. The estimation must have converged."""
+        """The standard errors and small-sample 95% intervals. The fit must have converged."""
         return uncertainty(self.estimation, self.intervals, robust=self.robust)

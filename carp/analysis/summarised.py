@@ -10,7 +10,7 @@ class Summarised(ABC):
     """A frozen dataclass with `warnings`, which prints and displays as its summary."""
 
     def __post_init__(self) -> None:
-        """Spell the options in the warnings as the caller would: as flags, or as keywords."""
+        """Spell options in the warnings as flags on the command line, or as keywords in Python."""
         vars(self)["warnings"] = tuple(map(for_caller, vars(self)["warnings"]))
 
     @abstractmethod

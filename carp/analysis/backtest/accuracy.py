@@ -28,10 +28,20 @@ def accuracy(
     levels: Array,
     rng: np.random.Generator,
 ) -> tuple[dict[str, float], list[str]]:
-    """Forecast, at held-out events of one type, the gap that each begins.
+    """Score forecasts of the gap that follows each held-out event of the type numbered `kind`.
 
-    A forecast counts if its unit was followed to the end of its interval, whenever the event came.
-    Counting instead the gaps that finished would favour the short ones.
+    `refit` is the fit to the earlier events, and `held_out` marks the later of the intervals
+    `rows`. `levels` are the probabilities of the median and of the lower and upper ends of the
+    prediction interval. If the events exceed this type's share of MOST_FORECASTS, an evenly spaced
+    subset is forecast.
+
+    A forecast is scored only if its unit was followed up to the upper end of the prediction
+    interval, whenever the event came. Scoring only the gaps that finished would favour short ones.
+
+    Return a dict and a list of warnings. The dict has the number of `forecasts` scored, the
+    `coverage` and `median_width` of their prediction intervals, and `median_error`, the median
+    absolute error of the forecast medians. With none scored, the last three are NaN. That is always
+    so for a type that does not recur, and for a log with a terminal event.
     """
     events, name = refit.events, refit.types[kind]
     own = np.flatnonzero(events.kind == kind)

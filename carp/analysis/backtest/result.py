@@ -80,7 +80,12 @@ class Backtest(Summarised):
 def backtest(
     solution: Solution, holdout: float, level: float, rng: np.random.Generator
 ) -> Backtest:
-    """Refit before a split in time, and score forecasts after it. See `Fit.backtest`."""
+    """Refit without the latest share `holdout` of the events, and score forecasts of those.
+
+    A renewal model with no dependence, covariates or frailty is scored too, as a baseline. `level`
+    is the coverage of the prediction intervals. An InputError is raised if either part of the log
+    is too short, or if a refit does not converge.
+    """
     events, levels = solution.events, interval_levels(level)
     split, rows = _split(solution, holdout)
     held_out = rows.stop > split
@@ -149,10 +154,11 @@ def _log_score(process: Process, rows: Intervals, batch: Indices) -> float:
 
 
 def _split(solution: Solution, holdout: float) -> tuple[float, Intervals]:
-    """The time after which events are held out, and the intervals with a break at that time.
+    """Return the time after which events are held out, and the intervals cut in two at that time.
 
-    Every unit is censored at that time. Holding out its open interval whole would leave the fit
-    with only the short ones.
+    Every unit is thus censored at that time. Holding out the whole interval that spans it would
+    leave the fit with only the short ones. An InputError is raised if `holdout` is not between 0
+    and 1, if too few events are held out, or if the earlier ones cannot be fitted.
     """
     if not 0 < holdout < 1:
         raise InputError(f"--holdout {holdout:g} should be a share between 0 and 1, such as 0.25.")
@@ -173,6 +179,9 @@ def _split(solution: Solution, holdout: float) -> tuple[float, Intervals]:
 
 
 def _ratio(totals: Array, sizes: Array) -> Estimate:
-    """The mean log score per event, from batches' totals and sizes, with a batch-means error."""
+    """Estimate the mean per event from batches' score `totals` and numbers of events, `sizes`.
+
+    The estimate has a batch-means standard error and a 95% Wald interval.
+    """
     mean = totals.sum() / sizes.sum()
     return wald(mean, np.sqrt(len(sizes)) * (totals - mean * sizes).std(ddof=1) / sizes.sum())

@@ -8,7 +8,7 @@ from carp.render.tables import Number, Table
 
 
 def accuracy_table(table: pd.DataFrame, caption: str, level: float, unit: str | None) -> Table:
-    """The coverage, width and error of each forecaster's intervals, by type."""
+    """Lay out the coverage, width and error of the forecasts by type, for model and baseline."""
     rows = [
         (
             *(row["type"], row["forecaster"], f"{row['forecasts']:,}", percent(row["coverage"])),
@@ -27,7 +27,7 @@ def accuracy_table(table: pd.DataFrame, caption: str, level: float, unit: str | 
 
 
 def score_table(log_score: dict[str, float], gain: Estimate) -> Table:
-    """The log scores of the model and of renewal, with the gain and its interval."""
+    """Lay out the log scores of the model and the renewal baseline, and their difference."""
     return simple_table(
         "log-score",
         "The log score: the mean log density of the next event's time and type. Higher is better.",

@@ -20,7 +20,10 @@ CLEAR_AIC = 2.0  # a smaller difference does not tell two models apart
 
 
 def cautions(solution: Solution, uncertainty: Uncertainty) -> Iterator[str]:
-    """The warnings about a fit that take further fits to find."""
+    """Yield warnings of a short log, doubtful dependence, an outlier, or few units to cluster by.
+
+    Some of them take further fits to find.
+    """
     if not uncertainty.perfect:
         yield from _too_short(solution, uncertainty)
     yield from _doubtful_dependence(solution, uncertainty)
@@ -55,7 +58,11 @@ def _too_short(solution: Solution, uncertainty: Uncertainty) -> Iterator[str]:
 
 
 def _doubtful_dependence(solution: Solution, uncertainty: Uncertainty) -> list[str]:
-    """Where an interval excludes independence, see whether something simpler explains it."""
+    """Return a warning if the dependence that a fit shows may be spurious, or else an empty list.
+
+    It applies where an interval for Kendall's tau excludes 0, or dependence is almost perfect. The
+    doubt comes from a refit with other marginals, or from a score test that finds no dependence.
+    """
     taus, model, rows = uncertainty.kendall_taus, solution.process.model, solution.intervals
     claimed = [i for i, tau in enumerate(taus) if uncertainty.perfect or tau.lower * tau.upper > 0]
     if not claimed:
@@ -84,7 +91,11 @@ def _doubtful_dependence(solution: Solution, uncertainty: Uncertainty) -> list[s
 
 
 def _overturned(solution: Solution, claimed: Sequence[int], other: Estimation) -> list[str]:
-    """A warning if a fit with other marginals is about as good, but finds other dependence."""
+    """Return a warning if the `other` fit is about as good or better, but has a different tau.
+
+    `other` has different marginals. `claimed` indexes the pairs of types that seem dependent in
+    `solution`, and only their Kendall's taus are compared. Otherwise the list is empty.
+    """
     gain = solution.estimation.aic - other.aic
     if not other.converged or other.perfect or gain < -CLEAR_AIC:
         return []

@@ -25,7 +25,12 @@ class Misfit(NamedTuple):
 
 
 def misfit(solution: Solution) -> Misfit | None:
-    """Test each type's residuals, with Sidak's correction. None if the fit cannot be checked."""
+    """Test each type's residuals for an exponential distribution and for autocorrelation.
+
+    Return the p-values with Sidak's correction, which are NaN for a type with too few events.
+    Return None if no type has enough, if a residual is not finite, or if the fit did not converge
+    or has almost perfect dependence.
+    """
     estimation = solution.estimation
     tested = np.flatnonzero(solution.intervals.event_counts >= FEWEST_EVENTS)
     if not estimation.converged or estimation.perfect or not len(tested):

@@ -26,7 +26,12 @@ class Outlier(NamedTuple):
 
 
 def find_outlier(solution: Solution) -> Outlier | None:
-    """The most influential interval, if leaving it out moves an estimate decisively."""
+    """Find the interval between events that most influences the estimates, and refit without it.
+
+    Return its description, any large change in an estimate, and the refit. Return None unless a
+    location, scale or covariate effect moves by at least two standard errors, and also if the refit
+    fails or has almost perfect dependence.
+    """
     checked, process = solution.goodness.estimation, solution.process
     scores = interval_scores(checked.process, solution.goodness.intervals)
     with np.errstate(all="ignore"):
@@ -57,7 +62,11 @@ def find_outlier(solution: Solution) -> Outlier | None:
 
 
 def _dominated_by(solution: Solution, row: int) -> Mask:
-    """This interval, and the next ones while it makes up most of an age, as an outage does."""
+    """Mark interval `row` and the later ones of its unit that must be left out with it.
+
+    They are those that start while it makes up most of the time since some type's last event. A
+    break in recording would distort them too.
+    """
     rows = solution.intervals
     oldest, length = rows.start_age.max(axis=1), rows.stop[row] - rows.start[row]
     later = (rows.unit == rows.unit[row]) & (rows.start >= rows.stop[row])

@@ -24,7 +24,11 @@ Panel = Callable[[Axes, int, str], None]  # draws for the type of this number an
 def diagnostics_figure(
     curves: pd.DataFrame, residuals: Residuals, unit: str | None, *, simulated: bool
 ) -> Figure:
-    """Draw each type's cumulative intensity, above the panels of `residual_figure`."""
+    """Draw each type's observed and expected counts, residual QQ plot and autocorrelations.
+
+    `curves` is the frame of `Fit.cumulative_intensity`, and `unit` is the unit of time. A fit with
+    a spline also gets its densities, and `simulated` stamps the figure as simulated data.
+    """
     figure = _grid(residuals, [partial(_intensity, curves, unit), *_panels(residuals, unit)])
     if simulated:
         stamp(figure, SIMULATED_STAMP)
@@ -44,7 +48,7 @@ def _panels(residuals: Residuals, unit: str | None) -> list[Panel]:
 
 
 def _grid(residuals: Residuals, panels: Sequence[Panel]) -> Figure:
-    """Make a figure with each of these panels for each type."""
+    """Make a figure in which each function in `panels` draws one plot for each type of event."""
     names = residuals.tests.index
     by_rows = len(names) > MOST_COLUMNS or (len(names) == 1 and len(panels) < 4)
     shape = (len(names), len(panels)) if by_rows else (len(panels), len(names))
@@ -79,7 +83,7 @@ def _intensity(curves: pd.DataFrame, unit: str | None, panel: Axes, j: int, name
 
 
 def _quantiles(residuals: Residuals, panel: Axes, j: int, name: str) -> None:
-    """Draw the residuals against exponential quantiles, with their band."""
+    """Draw a QQ plot of one type's residuals against the exponential, with a pointwise 95% band."""
     own = residuals.table[residuals.table["type"] == name].sort_values("expected")
     if len(own) > MOST_POINTS:
         # Thinned where points overlap, keeping every one of the upper tail.
@@ -92,7 +96,7 @@ def _quantiles(residuals: Residuals, panel: Axes, j: int, name: str) -> None:
 
 
 def _autocorrelation(residuals: Residuals, panel: Axes, j: int, name: str) -> None:
-    """Draw the residuals' autocorrelation at each lag, with its band."""
+    """Draw the autocorrelation of one type's residuals at each lag, with a 95% band about zero."""
     values = residuals.autocorrelation[name].dropna()
     if values.empty:  # a type that does not recur
         panel.set_axis_off()
@@ -118,7 +122,7 @@ def _density(residuals: Residuals, unit: str | None, panel: Axes, j: int, name: 
 
 
 def _legend(panel: Axes, j: int) -> None:
-    """Add one legend for all the types, and make room for it."""
+    """Add a legend, with room above the data, if this is the panel of the first type (`j` is 0)."""
     if j == 0:
         panel.set_ylim(top=1.25 * panel.get_ylim()[1])
         panel.legend(loc="upper left", fontsize=7, handlelength=1.3, borderpad=0, labelspacing=0.2)

@@ -33,7 +33,11 @@ FAR_MORE = 3  # times the expected count, to which 2 is added so that chance sel
 
 
 def advice(solution: Solution) -> str:
-    """The likely cause of a failed check, and what came of trying to mend it."""
+    """Write the likely cause of a failed goodness-of-fit check, and the options that mend it.
+
+    It refits without an outlier, with further terms such as a trend, and with other marginals. In a
+    very long log it tries nothing, and says so.
+    """
     if len(solution.intervals) > MOST_INTERVALS:
         return (
             "A log this long fails for very small misfits too, so look at the residuals. No remedy "
@@ -69,7 +73,7 @@ def advice(solution: Solution) -> str:
 
 
 def _p(solution: Solution) -> float:
-    """The p-value of a fit's check, or NaN if it cannot be checked."""
+    """The overall p-value of a fit's goodness-of-fit tests, or NaN if they cannot be made."""
     found = misfit(solution)
     return np.nan if found is None else found.p
 
@@ -77,7 +81,11 @@ def _p(solution: Solution) -> float:
 def _with_missing_terms(
     solution: Solution, screening: Screening
 ) -> tuple[Solution, list[Explanation]]:
-    """The fit with the terms that the log clearly needs, and the explanations behind them."""
+    """Refit with any frailty, trend or other absent term that `screening` finds at p < 0.01.
+
+    Return the new fit and a list of what was added. If there is nothing to add, or the refit fails
+    or has almost perfect dependence, return the given fit and an empty list.
+    """
     model = solution.process.model
     blamed = [x for x in screening.missing if screening.tests[x].p < CONVINCING]
     if not blamed:
@@ -113,9 +121,10 @@ def _with_other_marginals(solution: Solution) -> Solution | None:
 
 
 def _other_causes(solution: Solution) -> str:
-    """Name a cause of misfit that no option mends, if the log shows one.
+    """Write a sentence or two on a cause of misfit that no option mends.
 
     The causes are coarse rounding, and events that follow the one before far sooner than expected.
+    If the log shows neither, the text points to the plot of the residuals.
     """
     checked, unit = solution.goodness, solution.events.time_unit or "time units"
     rows = checked.intervals

@@ -73,7 +73,7 @@ def check(solution: Solution) -> Verdict:
 
 
 def _why_unchecked(solution: Solution) -> str:
-    """Say why a fit has no check."""
+    """Write a message on why a fit's goodness-of-fit tests could not be made."""
     if not solution.estimation.converged:
         return "The fit did not converge, so it cannot be checked."
     if solution.estimation.perfect:
@@ -84,6 +84,6 @@ def _why_unchecked(solution: Solution) -> str:
 
 
 def _of(types: Sequence[str], chosen: Mask) -> str:
-    """The words that name the chosen types, which a log of one type does without."""
+    """Return words such as " of 'A' and 'B'" for the chosen types, or "" in a log of one type."""
     names = listed([repr(types[j]) for j in np.flatnonzero(chosen).tolist()])
     return f" of {names}" if len(types) > 1 else ""

@@ -147,7 +147,11 @@ def compare(
 def _families(
     names: str | Sequence[str] | None, known: Iterable[str], find: Callable[[str], str], option: str
 ) -> list[str]:
-    """The families that an option names, without repeats, or all those `known` for None."""
+    """Return the standard names of the families in `names`, without repeats; all `known` for None.
+
+    `find` gives the standard name for a typed one. If `names` is empty, an InputError is raised
+    that names the command-line `option`.
+    """
     if names is None:
         return list(known)
     if not (asked := split_names(names)):
@@ -156,7 +160,10 @@ def _families(
 
 
 def _fallback_fits(problem: Problem, results: Sequence[Estimation]) -> list[Estimation]:
-    """If every fit ran to perfect dependence, fit the same marginals under independence."""
+    """Refit under independence if every converged fit has almost perfect dependence.
+
+    Return the new fits, which keep the same marginals. Otherwise the list is empty.
+    """
     converged = [x for x in results if x.converged]
     if not all(x.perfect for x in converged):
         return []
@@ -177,7 +184,7 @@ def _ranked(results: Sequence[Estimation]) -> list[Estimation]:
 
 
 def _row(result: Estimation, lowest: float) -> dict[str, Any]:
-    """One fit's row of `Comparison.table`, given the `lowest` AIC of all."""
+    """One fit's row of `Comparison.table`, where `lowest` is the AIC of the first-ranked fit."""
     model, perfect = result.process.model, bool(result.converged and result.perfect)
     has_tau = result.converged and model.types == 2
     numbers = {
@@ -199,7 +206,7 @@ def _row(result: Estimation, lowest: float) -> dict[str, Any]:
 
 
 def _ranking_warnings(best: Fit, table: pd.DataFrame, tests: pd.DataFrame) -> list[str]:
-    """Warnings of fits that could not be ranked, and of tests that the ranking ignores."""
+    """Return warnings of fits that could not be ranked, and of tests at odds with the best fit."""
     warnings = []
     if failed := int((~table["converged"]).sum()):
         warnings.append(f"{failed} of {len(table)} fits did not converge, and could not be ranked.")

@@ -12,7 +12,10 @@ COLUMNS = ["tested", "copula", "marginals", "statistic", "df", "p", "on_boundary
 
 
 def significance(screening: Screening, copulas: Sequence[str]) -> pd.DataFrame:
-    """The tests of dependence and of each covariate, followed by those of the screening.
+    """Tabulate the tests of dependence, of each covariate, and of a frailty, a trend and cycles.
+
+    Each test has a row with what was `tested`, the `copula` and `marginals` used, its `statistic`,
+    `df` and `p`, and whether the null hypothesis is `on_boundary` of the parameter space.
 
     Dependence is tested in the directions that these copulas can express. A covariate is tested
     under marginals that were chosen without it. Those chosen with it would flatter it, which
@@ -45,7 +48,7 @@ def significance(screening: Screening, copulas: Sequence[str]) -> pd.DataFrame:
 
 
 def method(tests: pd.DataFrame, screening: Screening) -> str:
-    """How these tests were made, in words."""
+    """Write the note on how a comparison's significance tests were made, or "" if it has none."""
     dependence = tests[tests["tested"] == "dependence"]
     sentences = [
         "The tests choose their own marginals, and do not depend on the ranking. Each allows for "

@@ -46,7 +46,10 @@ def estimation_warnings(estimation: Estimation) -> list[str]:
 
 
 def frailty_warnings(solution: Solution) -> list[str]:
-    """Warnings of a frailty that is zero or enormous, and of units that enter late."""
+    """Return warnings of a frailty estimated as zero or enormous, and of units that enter late.
+
+    The list is empty if the model has no frailty or the fit did not converge.
+    """
     process, rows, warnings = solution.process, solution.intervals, []
     if not (process.model.frailty and solution.estimation.converged):
         return []
@@ -103,7 +106,11 @@ def spline_warnings(solution: Solution) -> list[str]:
 
 
 def tie_warnings(solution: Solution) -> list[str]:
-    """Refit with the events of each instant in the opposite order, and say if that matters."""
+    """Refit with simultaneous events in the opposite order, and return a warning if that matters.
+
+    It matters if an estimate moves by more than half a standard error, or if the refit does not
+    converge. Otherwise the list is empty.
+    """
     events, design, process = solution.events, solution.design, solution.process
     if not events.ties or solution.estimation.perfect:  # which has no errors to measure by
         return []

@@ -12,7 +12,11 @@ SHOWN = 3  # units at each end of the printed table
 
 
 def unit_frailties(solution: Solution) -> pd.DataFrame:
-    """For each unit, its count of events and the posterior mean of Z with a 95% interval."""
+    """Tabulate each unit's posterior frailty, on the scale of its standard normal prior.
+
+    The frame is indexed by unit. It has the number of `events`, the posterior mean `frailty`, and
+    the `lower` and `upper` ends of a 95% interval.
+    """
     events, estimation = solution.events, solution.estimation
     # At perfect dependence the covariance means nothing, so the parameters are taken as known.
     covariance = None if estimation.perfect else estimation.covariance

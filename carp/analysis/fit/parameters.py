@@ -53,11 +53,15 @@ class Estimates(NamedTuple):
 
 
 def named_estimates(solution: Solution, *, wald: bool, draws: Array | None) -> Estimates:
-    """The parameters, with eta and sigma2 for CARP-MLN, and Kendall's tau for each pair.
+    """Return the parameters by name and each pair's Kendall's tau, with errors and 95% intervals.
+
+    Two lognormal types with a Gaussian copula also get the paper's Cholesky entries, eta and
+    sigma2. By default the intervals are adjusted for small samples. They are Wald intervals with
+    `wald`, or if the fit did not converge.
 
     With bootstrap `draws` (replicates, parameters), the errors and intervals are the standard
-    deviation and the 2.5% and 97.5% points of the replicates that converged. At perfect
-    dependence those and Wald's would be far too narrow, so the adjusted ones are given instead.
+    deviation and the 2.5% and 97.5% points of the replicates that converged. At perfect dependence
+    those and Wald's would be far too narrow, so the adjusted ones are given instead.
     """
     estimation, model, types = solution.estimation, solution.process.model, solution.types
     names = parameter_names(model, solution.design, types)

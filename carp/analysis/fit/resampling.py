@@ -16,9 +16,11 @@ FAILED = "Bootstrap replicates failed"
 def bootstrap(
     solution: Solution, count: int, rng: np.random.Generator, progress: bool
 ) -> tuple[Array | None, list[str]]:
-    """Return the estimates of `count` bootstrap logs, (count, parameters), and any warnings.
+    """Return the estimates from `count` bootstrap logs, (count, parameters), and any warnings.
 
-    A replicate that fails is NaN, and is not drawn again.
+    The logs are simulated from the fit, or for a robust fit made by resampling units. A replicate
+    that fails is NaN, and is not drawn again. If the fit has almost perfect dependence, the
+    estimates are None. An InputError is raised if `count` is below 20, or if more than half fail.
     """
     if count < FEWEST:
         raise InputError(f"--bootstrap needs at least {FEWEST} replicates; 1000 is usual.")

@@ -92,12 +92,12 @@ class Fit(Summarised):
 
     @property
     def intervals(self) -> Intervals:
-        """The stretches of time that entered the likelihood. Their members are not public."""
+        """The intervals between events that the likelihood uses. Their members are not public."""
         return self._solution.intervals
 
     @property
     def estimation(self) -> Estimation:
-        """The maximum of the likelihood and its covariance matrix. Its members are not public."""
+        """The estimates, their covariance and the log-likelihood. Its members are not public."""
         return self._solution.estimation
 
     @property
@@ -138,7 +138,7 @@ class Fit(Summarised):
 
     @property
     def columns(self) -> dict[str, str | list[str]]:
-        """The column that was taken for each role, and those that were ignored."""
+        """The log's column names by role, such as "time" or "unit". Unused ones are "ignored"."""
         return self.events.columns_for(self._design.terms)
 
     @property
@@ -552,9 +552,10 @@ def fit(
 
 
 def solved(problem: Problem, estimation: Estimation, *, wald: bool = False) -> Fit:
-    """Make the `Fit` for an estimation's result, with a warning if it did not converge.
+    """Wrap maximum likelihood estimates and their log as a `Fit`, with warnings about them.
 
-    A command prints that warning itself, so Python's is raised only outside one.
+    `wald` asks for plain Wald intervals. A fit that did not converge also issues a RuntimeWarning,
+    except on the command line, which prints its own.
     """
     if not (estimation.converged or IN_COMMAND.get()):
         warnings.warn(for_caller(NOT_CONVERGED), RuntimeWarning, stacklevel=3)

@@ -83,7 +83,10 @@ def write_fit(fit: Stored, path: str | Path) -> None:
 
 
 def read_fit(path: str | Path) -> Stored:
-    """Read a fit of any format up to the newest. A file that is none raises `InputError`."""
+    """Read a saved fit of this or an earlier format from a JSON file.
+
+    An InputError is raised if the file is unreadable, not a fit, damaged or in a newer format.
+    """
     remedy = "Make one with `carp fit LOG --save FILE`."
     try:
         document = json.loads(Path(path).read_text(encoding="utf-8-sig"))
@@ -164,7 +167,7 @@ def _stored(document: dict[str, Any]) -> Stored:
 
 
 def _events_document(events: EventLog) -> dict[str, Any]:
-    """The parts of an event log that are saved."""
+    """Return the attributes of an event log that a saved fit holds, as a dict by name."""
     return {name: getattr(events, name) for name in OF_THE_LOG} | {
         "origin": events.origin and events.origin.isoformat(),
         "sources": [source._asdict() for source in events.sources],
@@ -173,7 +176,7 @@ def _events_document(events: EventLog) -> dict[str, Any]:
 
 
 def _events(stored: dict[str, Any]) -> EventLog:
-    """Rebuild an event log from what `_events_document` wrote."""
+    """Rebuild an event log from the "events" entry of a saved fit's JSON."""
     origin = None if stored["origin"] is None else pd.Timestamp(stored["origin"])
     if origin is not None and origin.tzinfo and stored["timezone"]:
         origin = origin.tz_convert(stored["timezone"])
@@ -190,13 +193,13 @@ def _events(stored: dict[str, Any]) -> EventLog:
 
 
 def _spells(stored: dict[str, Any]) -> Spells:
-    """Rebuild the spells from what `_events_document` wrote."""
+    """Rebuild the spells, or periods of follow-up with constant covariates, from saved JSON."""
     unit, times = np.array(stored["unit"], dtype=np.intp), (stored["start"], stored["stop"])
     return Spells(unit, _array(times[0]), _array(times[1]), _arrays(stored["covariates"]))
 
 
 def _plain(value: Any) -> Any:
-    """Nested mappings as JSON can hold them: arrays become lists, with None if not finite."""
+    """Convert arrays to lists for JSON, within any nested mappings, with None for NaN or inf."""
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, np.ndarray | np.number | np.bool_ | float):

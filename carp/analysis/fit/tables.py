@@ -44,7 +44,10 @@ def fit_summary(
 
 
 def follow_up(events: EventLog) -> str:
-    """How the units were followed up, in a phrase; nothing for a log of events alone."""
+    """Describe the units' follow-up, as in "12 units, 12 with a time zero, 9 with a censored end".
+
+    The text is empty if the log records nothing but events.
+    """
     units, parts = len(events.units), []
     if zeros := int(np.isfinite(events.time_zero).sum()):
         parts.append(f"{zeros:,} with a time zero")

@@ -25,7 +25,11 @@ class Start(NamedTuple):
 def with_given(
     solution: Solution, logged_ages: Array, logged_values: Array, start: Start
 ) -> tuple[Array, Array]:
-    """One unit's ages and uncentred covariates, with the given ones in place of the log's."""
+    """Return one unit's ages and uncentred covariates, with those in `start` replacing the log's.
+
+    An age is the time since a type's last event. Changing it also shifts the covariates that record
+    when that event was, such as a trend or a cycle.
+    """
     design, values = solution.design, logged_values.copy()
     ages = _replaced(logged_ages.copy(), solution.types, start.ages, "--age")
     # A given age moves the type's latest event, and with it the covariates that tell its time.
@@ -39,7 +43,10 @@ def with_given(
 def _replaced(
     values: Array, names: Sequence[str], given: Mapping[str, float | str], option: str
 ) -> Array:
-    """The values, changed in place where `given` has one of their names."""
+    """Overwrite the entries of `values` whose `names` are keys of `given`, and return the array.
+
+    An unknown key raises an InputError that names the command-line `option`.
+    """
     for key, value in given.items():
         name = find_name(key, names)
         if name is None:
@@ -49,7 +56,10 @@ def _replaced(
 
 
 def _as_numbers(solution: Solution, given: Mapping[str, float | str]) -> dict[str, float | str]:
-    """The given values, with a level of a text covariate turned into all its indicators."""
+    """Return the given covariate values, with each level of a factor replaced by 0/1 indicators.
+
+    An InputError is raised for an unknown level, or for an indicator that is set to anything but 1.
+    """
     events, design = solution.events, solution.design
     labels = design.labels(events.types)
     texts: dict[str, tuple[Sequence[str], dict[str, str]]] = {}  # levels, and each one's label

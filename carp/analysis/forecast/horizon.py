@@ -80,7 +80,11 @@ def expected_events(
     plug_in: bool,
     rng: np.random.Generator,
 ) -> ExpectedEvents:
-    """Simulate the counts of events within a horizon. See `Fit.expected_events`."""
+    """Simulate each type's number of events within a horizon, for one unit or all in service.
+
+    Return the expected counts, with prediction intervals of coverage `level`. `plug_in` takes the
+    estimates as exact. An InputError is raised if there would be too many events to simulate.
+    """
     events, levels = solution.events, interval_levels(level)
     length = _length(horizon, events)
     if start.unit is not None or len(events.units) == 1:
@@ -127,7 +131,10 @@ def expected_events(
 
 
 def _length(horizon: float | str, events: EventLog) -> float:
-    """The horizon in the log's unit of time, from a number or from text such as "6 weeks"."""
+    """Convert a horizon, a number or text such as "6 weeks", to the log's unit of time.
+
+    An InputError is raised if it is not a positive length, or names a unit when the log has none.
+    """
     number, word = re.findall(r"(?s)(.*?)([^\W\d]*)$", str(horizon).strip())[0]
     length = float(pd.to_numeric(number, errors="coerce"))
     if not 0 < length < np.inf or (word and not unit_named(word)):

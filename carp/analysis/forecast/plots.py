@@ -10,7 +10,10 @@ from carp.render.canvas import COLOURS, MARKERS, log_scale, new_figure, plain, s
 
 @styled
 def forecast_figure(table: pd.DataFrame, unit: str | None) -> Figure:
-    """Draw the median and interval of each wait. An arrow marks an interval with no end."""
+    """Draw the median and prediction interval of the time until each type's next event.
+
+    `table` is `Forecast.table`, and `unit` is the unit of time. An arrow marks an infinite limit.
+    """
     figure, ((panel,),) = new_figure(height=0.9 + 0.3 * len(table))
     waits = table[["lower", "median", "upper"]].to_numpy()
     edge = 1.2 * waits[np.isfinite(waits)].max(initial=0)

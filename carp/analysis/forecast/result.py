@@ -82,7 +82,10 @@ class Forecast(Summarised):
 def forecast(
     solution: Solution, start: Start, level: float, plug_in: bool, rng: np.random.Generator
 ) -> Forecast:
-    """Forecast the next event of one unit from one moment. See `Fit.forecast`."""
+    """Forecast which type of event one unit has next, and the time until each type's next event.
+
+    `level` is the coverage of the prediction intervals. `plug_in` takes the estimates as exact.
+    """
     events, design, levels = solution.events, solution.design, interval_levels(level)
     state = state_at(solution, start)
     draws = parameter_draws(solution, STRATA, plug_in, rng)
@@ -121,7 +124,10 @@ def parameter_draws(
 
 
 def interval_levels(level: float) -> Array:
-    """The levels of the median and of the ends of a central interval."""
+    """Return the probabilities 0.5, (1 - level) / 2 and (1 + level) / 2, of a median and limits.
+
+    An InputError is raised unless `level` is above 0 and at most 0.99.
+    """
     if not 0 < level <= 0.99:
         raise InputError(f"--level {level:g} should be above 0 and at most 0.99, such as 0.9.")
     return np.array([0.5, (1 - level) / 2, (1 + level) / 2])
@@ -130,7 +136,11 @@ def interval_levels(level: float) -> Array:
 def _simulate(
     solution: Solution, state: State, draws: Array, levels: Array, rng: np.random.Generator
 ) -> tuple[Array, Waits]:
-    """Simulate the chance that each type is next, and the waits' quantiles, for one unit."""
+    """Return each type's chance of coming next in one unit, and quantiles of the time until each.
+
+    `draws` are rows of parameters, and `levels` are the quantiles' probabilities. An InputError is
+    raised if the starting ages or covariates are too extreme for the chances to be computed.
+    """
     dynamics, ages, x = solution.dynamics, state.ages, state.values - solution.design.centres
     (z,) = frailty_draws(solution.process, draws, state.past, 1, rng)
     processes = Process.from_vector(solution.process.model, draws).given(z)

@@ -31,7 +31,12 @@ class State(NamedTuple):
 
 
 def state_at(solution: Solution, start: Start) -> State:
-    """One unit's ages and covariates at the `start`: the log's, except where others are given."""
+    """Return the time, ages and covariates from which one unit's forecast starts, with warnings.
+
+    An age is the time since a type's last event. Values come from the log, unless `start` gives
+    others. An InputError is raised if the unit cannot be forecast then, or if an age is unknown,
+    negative, or given for a type that can no longer occur.
+    """
     events, design = solution.events, solution.design
     now, index = _moment(events, start.at, start.unit)
     state = _logged_state(solution, np.array([index]), np.array([now]))
@@ -54,7 +59,12 @@ def state_at(solution: Solution, start: Start) -> State:
 
 
 def fleet_at(solution: Solution, at: Any) -> State:
-    """The ages and covariates of all units in service, at `at` or else at the end of each one."""
+    """Return the ages and covariates at time `at` of all units in service, to forecast from.
+
+    An age is the time since a type's last event. If `at` is None, each unit is taken at the end of
+    its own observation. A warning counts the units left out, and an InputError is raised if all
+    are.
+    """
     events, every = solution.events, np.arange(len(solution.events.units))
     now = _moments(events, at)[0]
     over = _over(events, every, now)
@@ -80,7 +90,10 @@ def fleet_at(solution: Solution, at: Any) -> State:
 
 
 def _logged_state(solution: Solution, unit: Indices, now: Array) -> State:
-    """The ages, covariates and past of these units at these times, as the log gives them."""
+    """Read these units' covariates and times since each type's last event, as they are at `now`.
+
+    The result also holds the units' intervals up to then, from which their frailties are estimated.
+    """
     events, design, rows = solution.events, solution.design, solution.intervals
     ages, values = design.state(events, unit, now)
     over = _over(events, unit, now)
@@ -117,9 +130,10 @@ def _over(events: EventLog, unit: Any, now: Any) -> Mask:
 
 
 def _moments(events: EventLog, at: Any) -> tuple[Array, Array]:
-    """For each unit, the time from which it is forecast and the time of its latest event by then.
+    """Return two arrays by unit: the time its forecast starts, and that of its last event by then.
 
-    The first is NaN if the unit has not begun, and the second if it has had no event.
+    The first is `at`, or for None the end of the unit's observation. It is NaN if the unit has not
+    begun. The second is NaN if the unit has had no event.
     """
     now = np.inf if at is None else events.to_time(at)
     latest, known = np.full(len(events.units), np.nan), events.time <= now
@@ -130,7 +144,11 @@ def _moments(events: EventLog, at: Any) -> tuple[Array, Array]:
 
 
 def _moment(events: EventLog, at: Any, unit: str | None) -> tuple[float, int]:
-    """The time of a forecast, and its unit: by default the one in service with the latest event."""
+    """Return the time at which a forecast starts, and the index of the unit that it is for.
+
+    If `unit` is None, the unit in service with the latest event is taken. If `at` is None, the time
+    is the end of its observation. A unit that is unknown, not begun or ended raises an InputError.
+    """
     now, latest = _moments(events, at)
     ended = _over(events, np.arange(len(now)), now).all(axis=1) & np.isfinite(now)
     if unit is None:
@@ -169,7 +187,10 @@ def _timing_warnings(events: EventLog, state: State, ages_given: bool) -> list[s
 
 
 def _covariate_warnings(solution: Solution, values: Array, exempt: Mask) -> list[str]:
-    """A warning for each value that is unknown, or is not `exempt` and lies outside the log's."""
+    """Return a warning for each covariate value that is unknown or outside the fitted range.
+
+    Values marked in `exempt` are not checked against the range.
+    """
     warnings, seen = [], solution.intervals.covariates + solution.design.centres
     for k, label in enumerate(solution.design.labels(solution.types)):
         if not np.isfinite(values[k]):
@@ -180,7 +201,10 @@ def _covariate_warnings(solution: Solution, values: Array, exempt: Mask) -> list
 
 
 def _surprise(solution: Solution, state: State) -> list[str]:
-    """A warning if the model would hardly ever wait this long since the unit's latest event."""
+    """Return a warning if so long a time since the unit's last event has a chance below 0.1%.
+
+    The chance is that under the fitted model. Otherwise the list is empty.
+    """
     process, (ages,) = solution.process, state.ages
     if np.isnan(ages).any():  # the latest event may be of a type that no longer has an age
         return []

@@ -65,7 +65,10 @@ def _estimates(plug_in: bool) -> str:
 
 
 def _moment(label: str | float, digits: int, largest: float = 1e15) -> str | Number:
-    """A timestamp as it is, or a number to the decimals that the waits are shown with."""
+    """Format a time for a table: a date as it is, infinity as "never", or a rounded number.
+
+    A number has `digits` decimals, unless its size is `largest` or more.
+    """
     try:
         value = float(label)
     except ValueError:

@@ -26,7 +26,10 @@ _ROLES = {
 
 
 def inspection(log: EventLog, *, covariates_named: bool, gaps: bool) -> Summary:
-    """A summary of how a log was read. The keywords say if --covariates and --gaps were given."""
+    """Summarise how a log was read: its counts, each column's role, and the first units' events.
+
+    `covariates_named` and `gaps` say whether the user gave --covariates and --gaps.
+    """
     counts = ", ".join(f"{count:,} are of type {name!r}" for name, count in log.counts().items())
     eventless = len(log.units) - len(np.unique(log.unit))
     scale = f"Gaps are in {log.time_unit}." if log.time_unit else "Times are plain numbers."
@@ -79,7 +82,10 @@ def _when(log: EventLog, time: float) -> str:
 
 
 def fixing_options(log: EventLog) -> dict[str, Any]:
-    """The options, beyond the user's own, with which nothing is left to a convention or a guess."""
+    """Return the keywords of `read_events` that state explicitly what was inferred for this log.
+
+    Added to those that the user gave, they read the log in the same way without those guesses.
+    """
     closed = {"unit": "unit", "status": "status", "type": "type_column"}
     options: dict[str, Any] = {x: "none" for role, x in closed.items() if role not in log.columns}
     if len(log.sources) > 1 or isinstance(log.columns["time"], list):

@@ -87,7 +87,11 @@ def _process(
     marginals: str | Sequence[str] = "lognormal",
     kendall_tau: float | None = None,
 ) -> Process:
-    """The process behind an example, with these families and this Kendall's tau."""
+    """Build the true process of an example log, with one Kendall's tau for every pair of types.
+
+    If `kendall_tau` is None it is 0.4, or 0 under independence. An InputError is raised for a
+    spline, a tau outside the copula's range, or types that are repeated, too many or absent.
+    """
     if not 1 <= len(set(types)) == len(types) <= MOST_TYPES:
         raise InputError(f"--types needs 1 to {MOST_TYPES} different names, such as Upper,Lower.")
     model = choose_model(copula, marginals, types)

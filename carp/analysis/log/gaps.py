@@ -13,16 +13,20 @@ from carp.model.jet import Array
 
 
 def shown_covariate(events: EventLog, covariates: Sequence[str]) -> str:
-    """The covariate that the figures show: the first one fitted, else what the log has."""
+    """Choose the covariate to plot: the first of `covariates` that is not a cycle.
+
+    If there is none, it is the events' duration, or failing that the previous gap.
+    """
     drawable = (name for name in covariates if not name.startswith("cycle("))
     return next(drawable, events.duration or PREVIOUS_GAP)
 
 
 def gaps(events: EventLog, covariate: str) -> pd.DataFrame:
-    """For each event: the gap that it ends, its covariate, and that of its type's event before.
+    """Tabulate each event with the time since the last one of its type, and one covariate.
 
-    For a covariate of units or spells, both are the value that held as the gap ended. One of text
-    is given as the index of its level.
+    The columns are `unit`, `time`, `type`, `gap`, `covariate` (at this event) and
+    `previous_covariate` (at the event that began the gap). For a covariate that events do not
+    record, both are the value that held as the gap ended. A factor is given as its level's index.
     """
     values, gap = term(events, covariate), term(events, PREVIOUS_GAP).by_event
     previous: Array = values.by_event

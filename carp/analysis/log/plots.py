@@ -33,7 +33,7 @@ def with_unit(label: str, unit: str | None) -> str:
 
 
 def _grid(panels: int) -> tuple[int, int]:
-    """Rows and columns that hold so many panels at a legible width."""
+    """Return the numbers of rows and columns for this many panels, with at most three in a row."""
     rows = -(-panels // 3)
     return rows, -(-panels // rows)
 
@@ -49,7 +49,10 @@ def _panels(count: int) -> tuple[Figure, list[Axes]]:
 
 @styled
 def box_plots(gaps: pd.DataFrame, unit: str | None, covariate: str | None) -> Figure:
-    """The gaps of each type, and its covariate if one is named."""
+    """Draw box plots of the gaps between events by type, and of the covariate if one is named.
+
+    `gaps` has a row for each event, and `unit` is the unit of time.
+    """
     figure, axes = new_figure(1, 2 if covariate else 1)
     types = list(gaps["type"].cat.categories)
     labels = {"gap": with_unit("Gap", unit)} | (
@@ -80,7 +83,10 @@ def box_plots(gaps: pd.DataFrame, unit: str | None, covariate: str | None) -> Fi
 def gap_against_covariate(
     gaps: pd.DataFrame, unit: str | None, covariate: str, levels: Sequence[str] = ()
 ) -> Figure:
-    """Each gap against the covariate of the event that opened it. `levels` name one of text."""
+    """Plot each gap against the covariate of the event that began it, with a panel for each type.
+
+    `unit` is the unit of time. If the covariate is a factor, `levels` are the names of its levels.
+    """
     types = list(gaps["type"].cat.categories)
     figure, panels = _panels(len(types))
     for j, (panel, name) in enumerate(zip(panels, types, strict=True)):
@@ -105,7 +111,10 @@ def gap_against_covariate(
 
 @styled
 def timeline(gaps: pd.DataFrame, unit: str | None, *, durations: bool) -> Figure:
-    """The first events of the first unit that has any. With `durations`, bars are the covariate."""
+    """Draw the first events of the first unit that has any on a time axis, with a line per type.
+
+    `unit` is the unit of time. With `durations`, each event has a bar as long as its covariate.
+    """
     types = list(gaps["type"].cat.categories)
     first = gaps[gaps.unit == gaps.unit.iloc[0]].head(TIMELINE_EVENTS)
     figure, ((panel,),) = new_figure(height=1.1 + 0.3 * len(types))

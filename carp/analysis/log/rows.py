@@ -55,7 +55,10 @@ def write_events(events: EventLog, path: str | os.PathLike[str]) -> dict[str, An
 
 
 def simulated_rows(log: EventLog) -> tuple[pd.DataFrame, list[str]]:
-    """The rows of a simulated log, whose units are all new at 0, and the options that read them."""
+    """Return a simulated log as a table, and the command-line options that read that table back.
+
+    Every unit is taken to be new at time 0.
+    """
     options = ["--status", "status", "--time-zero", "0"] if is_follow_up(log) else []
     if log.spells is not None:
         options += ["--start-column", _header(log, "start"), "--time-column", _header(log, "stop")]
@@ -67,7 +70,7 @@ def simulated_rows(log: EventLog) -> tuple[pd.DataFrame, list[str]]:
 
 
 def _header(log: EventLog, name: str) -> str:
-    """The header of a column of numbers in the log's unit of time."""
+    """Return a column's header: its name, with the log's unit of time in brackets if it has one."""
     return f"{name} ({log.time_unit})" if log.time_unit else name
 
 
@@ -114,7 +117,10 @@ def _rows(log: EventLog, *, time_zero: bool) -> pd.DataFrame:
 
 
 def _stops(log: EventLog) -> pd.DataFrame:
-    """The unit and time of each event, and of each end of follow-up without an event."""
+    """Tabulate each event, and each end of a period of follow-up that has no event, in order.
+
+    The columns are `unit`, `time` and `event`, which is the event's index or NaN for an end.
+    """
     events = pd.DataFrame({"unit": log.unit, "time": log.time, "event": np.arange(len(log))})
     ends = [pd.DataFrame({"unit": np.arange(len(log.units)), "time": log.end}).dropna()]
     if log.spells is not None:
@@ -126,9 +132,10 @@ def _stops(log: EventLog) -> pd.DataFrame:
 def _intervals(
     log: EventLog, unit: np.ndarray, time: np.ndarray
 ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-    """Where each row's interval starts, and the covariates that hold during it.
+    """Return the start time of the (start, stop] row that ends at each `time`, and its covariates.
 
-    A row outside all follow-up, such as an event at entry, has an interval of no length.
+    The covariates are those that change between periods of follow-up, by name. A row outside all
+    follow-up, such as an event at entry, has an interval of no length and NaN covariates.
     """
     spells = log.spells
     assert spells is not None

@@ -23,9 +23,12 @@ from carp.model.jet import Array, Indices
 def simulate_fit(
     solution: Solution, n_events: int | None, n_units: int | None, rng: np.random.Generator
 ) -> EventLog:
-    """Simulate a log from a fit.
+    """Simulate an event log from a fitted model.
 
-    Each unit starts with all ages zero, and with the first covariates of one of the log's units.
+    Each unit starts new, with the first covariates of one of the log's units. A count that is None
+    is taken from the log. But if `n_events` is None and the log records its units' follow-up, that
+    follow-up is copied and the number of events is random. Giving `n_events` raises an InputError
+    if there is a terminal event or no type recurs.
     """
     events, design = solution.events, solution.design
     if n_events is not None and (events.terminal or len(events.once) == len(events.types)):
@@ -73,7 +76,10 @@ def simulate_fit(
 
 
 def share(n_events: int, n_units: int) -> Indices:
-    """Divide a number of events as evenly as possible among the units."""
+    """Divide `n_events` as evenly as possible among the units, and return each unit's count.
+
+    An InputError is raised if a unit would get none, or if the total exceeds the limit on rows.
+    """
     if not 1 <= n_units <= n_events <= LIMITS["rows"]:
         raise InputError(
             f"Cannot simulate {n_events:,} events in {n_units:,} units. Give --events and --units "
@@ -90,7 +96,10 @@ def require_room(n_units: int, rows_each: float) -> None:
 
 
 def run(dynamics: Dynamics, plan: Plan, rng: np.random.Generator) -> Paths:
-    """Simulate the series of a plan, raising an InputError if any hit the bound on events."""
+    """Simulate each unit's events over the follow-up that `plan` sets out.
+
+    An InputError is raised if any unit's process runs away, so that its simulation is cut short.
+    """
     paths = dynamics.run(plan, rng)
     if paths.ran_away.any():
         raise InputError(f"{RUNS_AWAY} Or simulate fewer --events.")
@@ -127,7 +136,11 @@ def _by_count(solution: Solution, n_events: int | None, n_units: int | None) -> 
 
 
 def _as_followed(solution: Solution, n_units: int | None) -> Plan:
-    """The log's own follow-up, on a clock that starts at each unit's time zero."""
+    """Plan a simulation that copies each unit's real follow-up, timed from its time zero.
+
+    A unit with no time zero is timed from its entry. The log's units are repeated or thinned to
+    make `n_units`, and None takes each once.
+    """
     events, external = solution.events, solution.design.external
     rows = solution.design.history(events)
     rows = rows[np.isfinite(rows.start) & np.isfinite(rows.covariates[:, external]).all(axis=1)]
@@ -149,7 +162,7 @@ def _as_followed(solution: Solution, n_units: int | None) -> Plan:
 
 
 def _without_a_past(solution: Solution, plan: Plan) -> Plan:
-    """The plan with every covariate from a unit's past as it is in a unit that is new at time 0.
+    """Reset a simulation plan's history covariates, such as the previous gap, to a new unit's.
 
     A simulated log has plain numbers for times, so its cycles begin at time 0.
     """
@@ -160,7 +173,7 @@ def _without_a_past(solution: Solution, plan: Plan) -> Plan:
 
 
 def _spread(available: int, wanted: int) -> Indices:
-    """Choose which of the available units to copy, to make the number that is wanted.
+    """Return the indices of `wanted` units to copy from the `available` ones.
 
     They are taken in turn, or evenly spaced if fewer are wanted, as a log may be sorted by group.
     """
@@ -174,7 +187,12 @@ def _spread(available: int, wanted: int) -> Indices:
 def _raw(
     events: EventLog, design: Design, sources: set[str], x: Array, kind: Indices
 ) -> dict[str, Values]:
-    """Turn rows of the design matrix x back into a log's columns, for covariates from `sources`."""
+    """Turn rows of the design matrix `x` back into a log's covariate columns, by name.
+
+    This undoes centring, logarithms and indicators. `kind` is each row's type of event. Only the
+    covariates whose source, such as "event" or "unit", is in `sources` are returned. Those computed
+    from a unit's past are skipped.
+    """
     values = x + design.centres
     columns: dict[str, Values] = {}
     for regressor in design.regressors:

@@ -11,7 +11,11 @@ CORRELATION, STANDARD_ERRORS = 0.3, 4
 
 
 def lost_trends(solution: Solution, *, spells: bool = False) -> list[str]:
-    """A warning for each column of events that has a trend, and with `spells` each of spells."""
+    """Return a warning for each covariate column with a time trend that a simulation would lose.
+
+    The columns that events record are examined. With `spells`, so are those that change between
+    periods of a unit's follow-up.
+    """
     rows, found = solution.intervals, {}
     sizes = np.maximum(np.bincount(rows.unit), 1)
     time, *columns = (

@@ -45,9 +45,9 @@ class Analysis:
 def compare_with_needed_terms(
     events: EventLog, **choices: Any
 ) -> tuple[Comparison, list[Explanation]]:
-    """Add any frailty, trend, cycle or drift that the log needs, and then compare the families.
+    """Add any frailty, trend, cycle or effect of past gaps that tests find, and rank the models.
 
-    Return the comparison, and what was added.
+    `choices` are keywords of `compare`. Return the comparison, and a list of what was added.
     """
     effects, robust = choices.get("effects", "all"), choices.get("robust", False)
     problem = pose(events, choices.get("covariates"), centre=False, effects=effects, robust=robust)

@@ -96,7 +96,7 @@ def write_report(analysis: Analysis, folder: Path) -> None:
 
 
 def _title(events: EventLog) -> str:
-    """The name of the log's file, or else of its types."""
+    """Return a report's title: the log's first file name, or else the names of its types."""
     names = [PurePath(source.name).name for source in events.sources]
     more = f" and {len(names) - 1} more" if len(names) > 1 else ""
     return names[0] + more if names else listed(events.types)
@@ -113,7 +113,7 @@ def _tables(analysis: Analysis) -> Iterator[Table]:
 
 
 def _frames(analysis: Analysis) -> Iterator[tuple[str, pd.DataFrame]]:
-    """The tables that are written as CSV files, by name."""
+    """Yield the name and the data frame of each result that the report writes as a CSV file."""
     fit, comparison, backtest = analysis.fit, analysis.comparison, analysis.backtest
     estimates = fit.parameters | ({KENDALL_TAU: fit.kendall_tau} if fit.kendall_tau else {})
     rows = [{"parameter": name, **value._asdict()} for name, value in estimates.items()]
@@ -146,7 +146,10 @@ def _frames(analysis: Analysis) -> Iterator[tuple[str, pd.DataFrame]]:
 def _pictures(
     analysis: Analysis, shown: pd.DataFrame, covariate: str
 ) -> Iterator[tuple[str, Any, str, str]]:
-    """The key, picture, caption and table of each figure. `shown` is the frame of the gaps."""
+    """Yield each figure of the report as its key, Matplotlib figure, caption and CSV table's name.
+
+    `shown` has a row for each event, with its gap and its value of the plotted `covariate`.
+    """
     events = analysis.fit.events
     unit, is_duration = events.time_unit, covariate == events.duration
     timed = is_duration or covariate in (PREVIOUS_GAP, "elapsed")

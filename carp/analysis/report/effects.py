@@ -28,9 +28,15 @@ Contrast = tuple[str, int, str, dict[str, float], bool]
 
 
 def time_ratios(fit: Fit) -> pd.DataFrame:
-    """A row for each `term` and `type`: a `change`, and its `ratio` with `lower` and `upper`.
+    """Tabulate how many times as long each covariate, and any frailty, makes each type's gaps.
 
-    `cross` marks the effect on one type of what another type's event recorded.
+    A row compares the gaps of one `type` with and without a stated change in one `term`, the other
+    terms being fixed. `change` is a phrase, such as "age higher by 10". `ratio` is the gap with the
+    change over the gap without it, and `lower` and `upper` are its 95% confidence limits. `cross`
+    is true if the covariate is one that another type's events record.
+
+    A frailty adds a row for each type, which compares units one standard deviation apart. Under a
+    spline marginal, the ratio is an average over the middle 80% of the gaps.
     """
     process, estimates, rows = fit.estimation.process, fit.parameters, []
     draws = fit._solution.uncertainty.draws(DRAWS, np.random.default_rng(0))
@@ -54,7 +60,10 @@ def time_ratios(fit: Fit) -> pd.DataFrame:
 
 
 def size_in_words(ratio: float, lower: float, upper: float) -> str:
-    """End a sentence about some gaps with a time ratio and its interval."""
+    """Word a ratio of gap lengths and its 95% interval, as in "are 2 times as long (95% ...)".
+
+    If the whole interval is within 10% of 1, the wording is "change by +3.0% (95% ...)".
+    """
     if lower > 1 - SLIGHT and upper < 1 + SLIGHT:
         return f"change by {ratio - 1:+.1%} (95% interval {lower - 1:+.1%} to {upper - 1:+.1%})"
     return (
@@ -64,7 +73,10 @@ def size_in_words(ratio: float, lower: float, upper: float) -> str:
 
 
 def ratio_table(ratios: pd.DataFrame, *, spline: bool) -> Table:
-    """Lay out the effects as time ratios with their intervals, from the frame of `time_ratios`."""
+    """Lay out the factors by which covariates multiply the gaps, with their 95% intervals.
+
+    `ratios` is the frame of `time_ratios`. `spline` adds a note on how to read them under a spline.
+    """
     rows = [
         (x.change, x.type, *(Number(value, 3) for value in (x.ratio, x.lower, x.upper)))
         for x in ratios.itertuples()
@@ -85,7 +97,11 @@ def ratio_table(ratios: pd.DataFrame, *, spline: bool) -> Table:
 
 
 def _contrasts(fit: Fit) -> Iterator[Contrast]:
-    """Yield each effect to show: its term, type, change in words, and parameters' weights."""
+    """Yield a linear contrast of the parameters for each effect of a covariate or of the frailty.
+
+    Each is a tuple of the term's name, the index of the affected type, the change in words, the
+    weights by parameter name, and whether another type's events record the covariate.
+    """
     labels = fit._design.labels(fit.types)
     free = fit.estimation.process.model.free(len(labels))
     for term, columns in fit._design.groups().items():
@@ -109,7 +125,12 @@ def _contrasts(fit: Fit) -> Iterator[Contrast]:
 
 
 def _change(fit: Fit, column: int) -> tuple[str, float]:
-    """A change in this column of x that is typical of the log, in words and as a number."""
+    """Choose the change in a column of the design matrix for which to report its effect.
+
+    Return a phrase, such as "age higher by 10", and the size of the change in the column. It is one
+    level or value against another, a doubling or a 10% rise under a logarithm, or otherwise the
+    standard deviation to one significant figure.
+    """
     events, design = fit.events, fit._design
     regressor, owner = design.places[column]
     name, x = regressor.covariate, fit.intervals.covariates[:, column] + design.centres[column]
@@ -133,7 +154,11 @@ def _change(fit: Fit, column: int) -> tuple[str, float]:
 def _peak_against_trough(
     fit: Fit, term: str, sine: str, cosine: str
 ) -> tuple[str, dict[str, float]]:
-    """The contrast between the starting times that give the longest and the shortest gaps."""
+    """Contrast the points of a cycle at which a gap that starts there is longest and shortest.
+
+    `sine` and `cosine` name the cycle's coefficients. Return the contrast in words, and the weights
+    of those two coefficients by name.
+    """
     angle = np.arctan2(fit.parameters[sine].estimate, fit.parameters[cosine].estimate)
     turn = angle / (2 * np.pi)
     change = f"the last event at the peak of {term} rather than its trough"
@@ -147,7 +172,11 @@ def _peak_against_trough(
 
 
 def _mean_slopes(processes: Process, intervals: Intervals) -> list[Array]:
-    """The mean slope of each type's spline over the middle 80% of its log gaps; 1 without one."""
+    """Return the mean slope of each type's spline over the middle 80% of its log gaps.
+
+    Each type has an array, with a slope for each set of parameters in `processes`. The slope is 1
+    for a marginal that is not a spline.
+    """
     slopes = []
     for j, (marginal, shape) in enumerate(processes.margins()):
         ends = np.quantile(np.log(intervals.end_age[intervals.kind == j, j]), [0.1, 0.9])

@@ -56,7 +56,7 @@ class Opening(NamedTuple):
 
 
 def opening(analysis: Analysis) -> Opening:
-    """Put the tests and estimates of an analysis into words."""
+    """Write a report's opening summary: whether the model fits, and what is or is not shown."""
     fit, tests = analysis.fit, analysis.comparison.tests.dropna(subset="p")
     p = dict(zip(tests["tested"], tests["p"], strict=True))
     passed, _, verdict = analysis.residuals.verdict
@@ -83,9 +83,9 @@ def opening(analysis: Analysis) -> Opening:
 
 
 def _crude_rates(fit: Fit, *, has_trend: bool) -> Iterator[Point]:
-    """Yield how often events came, without any model.
+    """Yield sentences on the observed rate of events, each as (is it a finding, text).
 
-    If there is a trend, the rates are also given before and after the time at which the count of
+    If there is a trend, the rates may also be given before and after the time at which the count of
     events is furthest from that of a constant rate.
     """
     rows, events = fit.intervals, fit.events
@@ -139,7 +139,11 @@ def _time_per_event(fit: Fit, rows: Intervals) -> str:
 
 
 def _covariates(analysis: Analysis, p: dict[str, float]) -> Iterator[Point]:
-    """Yield the test of each of the user's covariates, with the size of its effects."""
+    """Yield (is it a finding, text) on the test and the effect sizes of each of the covariates.
+
+    `p` holds the p-values by the name of the test. Trends, cycles and past gaps that have their own
+    tests are skipped. A caution about causation follows if any covariate is significant.
+    """
     explained, clear = {x.term for x in EXPLANATIONS}, []
     for name in analysis.fit.covariates:
         if name in explained or (value := p.get(f"covariate {name}")) is None:
@@ -161,7 +165,11 @@ def _covariates(analysis: Analysis, p: dict[str, float]) -> Iterator[Point]:
 def _explanations(
     analysis: Analysis, p: dict[str, float], *, overdispersed: bool
 ) -> Iterator[Point]:
-    """Yield the tests of a frailty, a trend, cycles and related gaps, with the clearest first."""
+    """Yield (is it a finding, text) on the tests of a frailty, trend, cycles and serial dependence.
+
+    `p` holds the p-values by the name of the test, and the smallest comes first. If the counts are
+    `overdispersed`, a significant cycle is not claimed as a finding.
+    """
     tests = [(p.get(x.tested, p.get(f"covariate {x.term}")), x) for x in EXPLANATIONS]
     absent = []
     for value, x in sorted((value, x) for value, x in tests if value is not None):
@@ -184,9 +192,10 @@ def _explanations(
 
 
 def _sizes(analysis: Analysis, term: str, most: int = MOST_RATIOS) -> str:
-    """Write a sentence for each time ratio of a term whose interval excludes 1, up to `most`.
+    """Write up to `most` sentences on how many times as long a covariate or frailty makes the gaps.
 
-    If no interval does, the sentence is about the one that comes nearest.
+    They cover the ratios whose 95% interval excludes 1. If there is none, one sentence covers the
+    ratio that comes nearest to that. The text is empty if the term has no ratios.
     """
     own = analysis.ratios[analysis.ratios["term"] == term]
     # How far the nearer end of each interval lies beyond 1, as a factor.
@@ -201,7 +210,10 @@ def _sizes(analysis: Analysis, term: str, most: int = MOST_RATIOS) -> str:
 
 
 def _dependence(fit: Fit, p: float | None, *, misfit: bool) -> Iterator[Point]:
-    """Yield what the log does or does not show about dependence, given the test's p-value."""
+    """Yield (is it a finding, text) on dependence between the types, given its test's p-value.
+
+    `p` is None if there was no test. With `misfit`, a significant test is not claimed as a finding.
+    """
     if p is None:
         if len(fit.types) > 1:
             yield False, "Dependence between the types was not tested."

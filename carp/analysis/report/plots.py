@@ -9,7 +9,10 @@ from carp.render.canvas import COLOURS, GREY, MARKERS, log_scale, new_figure, pl
 
 @styled
 def ratio_figure(ratios: pd.DataFrame, types: tuple[str, ...]) -> Figure:
-    """A forest plot of the frame of `time_ratios`, with a marker for each type."""
+    """Draw a forest plot of the factors by which covariates multiply the gaps, with 95% intervals.
+
+    `ratios` is the frame of `time_ratios`. Each type of event has its own marker.
+    """
     figure, ((panel,),) = new_figure(height=min(1.1 + 0.2 * len(ratios), 8.0))
     panel.axvline(1, color=GREY, linewidth=0.6)
     # An effect with no finite estimate runs off the edge, and does not squeeze the rest.
