@@ -56,3 +56,12 @@ def test_a_frailty_that_may_be_zero_has_a_ratio_that_may_be_one():
     assert loading.lower == 0 < loading.estimate
     first = time_ratios(fit).iloc[0]
     assert 1 == first["lower"] < first["ratio"] < first["upper"]
+
+
+def test_a_cycles_interval_comes_from_the_bootstrap_if_there_was_one():
+    log, _ = Departure("cycle", 1, 300, cycle=0.4).draw(np.random.default_rng(1))
+    fit = carp.fit(log, copula="independence", covariates="cycle(day)")
+    plain, resampled = time_ratios(fit), time_ratios(fit.bootstrap(200, rng=1))
+    assert resampled["ratio"].tolist() == plain["ratio"].tolist()
+    assert (resampled["lower"] != plain["lower"]).all()
+    assert resampled["lower"].tolist() == pytest.approx(plain["lower"].tolist(), rel=0.1)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from carp.analysis.cells import simple_table
+from carp.analysis.fit.parameters import BOOTSTRAP
 from carp.analysis.fit.result import Fit
 from carp.analysis.parameter_names import parameter_names
 from carp.estimation.histories import find_history
@@ -39,7 +40,10 @@ def time_ratios(fit: Fit) -> pd.DataFrame:
     spline marginal, the ratio is an average over the middle 80% of the gaps.
     """
     process, estimates, rows = fit.estimation.process, fit.parameters, []
-    draws = fit._solution.uncertainty.draws(DRAWS, np.random.default_rng(0))
+    if fit._draws is not None and fit.interval_method == BOOTSTRAP:
+        draws = fit._draws[np.isfinite(fit._draws).all(axis=1)]
+    else:
+        draws = fit._solution.uncertainty.draws(DRAWS, np.random.default_rng(0))
     vectors = np.vstack([process.vector(), draws])
     values = dict(
         zip(parameter_names(process.model, fit._design, fit.types), vectors.T, strict=True)
