@@ -102,10 +102,8 @@ def read_log(options: dict[str, Any]) -> "EventLog":
 def command_with(context: click.Context, changes: Mapping[str, Any]) -> str:
     """The running command as a line for a shell, with the options in `changes` replaced.
 
-    A value of None removes its option. A log's web address loses its password and query.
+    A value of None removes its option. A web address loses its password and query.
     """
-    from carp.events.files.download import public_name
-
     typed = {
         name: value
         for name, value in context.params.items()
@@ -118,9 +116,7 @@ def command_with(context: click.Context, changes: Mapping[str, Any]) -> str:
         if isinstance(parameter, click.Option):
             flags += _words(parameter, value)
         elif value is not None:
-            for item in map(str, value if isinstance(value, tuple) else [value]):
-                label, address = re.split(r"(?=\b[A-Za-z]+://)|$", item, maxsplit=1)
-                arguments.append(label + (address and public_name(address)))
+            arguments += map(_public, value if isinstance(value, tuple) else [value])
     if any(argument.startswith("-") for argument in arguments):
         arguments, flags = flags, ["--", *arguments]
     return shlex.join(["carp", context.info_name or "", *arguments, *flags])
@@ -137,7 +133,15 @@ def _words(option: click.Option, value: Any) -> Iterator[str]:
         yield from (flag, line.getvalue())
     elif value is not None:
         for item in value if option.multiple else [value]:
-            yield from (flag, str(item))
+            yield from (flag, _public(item))
+
+
+def _public(value: Any) -> str:
+    """The value as text, without the password and query of any web address in it."""
+    from carp.events.files.download import public_name
+
+    label, address = re.split(r"(?=\b[A-Za-z]+://)|$", str(value), maxsplit=1)
+    return label + (address and public_name(address))
 
 
 def _source(argument: str) -> str | dict[str, str]:

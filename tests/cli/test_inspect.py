@@ -2,7 +2,8 @@ import shlex
 
 from click.testing import CliRunner
 
-from carp.cli import main
+from carp.cli import inspect, main
+from carp.cli.input_options import command_with
 
 TABLE = "id,start,stop,status,part\n" + "".join(
     f"{unit},0,{unit + 2},1,{'ab'[unit % 2]}\n{unit},{unit + 2},20,0,\n" for unit in range(1, 9)
@@ -22,3 +23,9 @@ def test_the_reading_is_shown_and_drawn_and_its_options_fix_it(tmp_path):
     fixed = CliRunner().invoke(main, shlex.split(result.stdout.splitlines()[-1])[1:])
     assert (fixed.exit_code, fixed.stderr) == (0, "")
     assert fixed.stdout.count("as told") == 5
+
+
+def test_the_command_that_is_printed_has_no_password_for_a_table_of_units():
+    words = ["log.csv", "--unit-table", "https://ann:secret@example.invalid/units.csv?key=secret"]
+    context = inspect.command.make_context("inspect", words)
+    assert command_with(context, {}).endswith("--unit-table https://example.invalid/units.csv")
