@@ -30,13 +30,8 @@ def assemble(
     tables: list[Layout],
 ) -> EventLog:
     """`marks` are the covariates of the `events`, and `covariates` those of all `rows`."""
-    first, last = (
-        default if value is None else axis.locate(value, flag, options.day_first)
-        for value, flag, default in (
-            (options.start, "--from", -np.inf),
-            (options.until, "--until", np.inf),
-        )
-    )
+    first = -np.inf if options.start is None else axis.locate(options.start, "--from")
+    last = np.inf if options.until is None else axis.locate(options.until, "--until")
     if (
         "end" not in rows
         and options.end is not None

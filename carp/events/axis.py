@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+import re
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -14,8 +15,6 @@ from carp.events.cells.duration_text import read_duration
 from carp.events.cells.text import TEXT
 from carp.events.cells.timestamp_text import from_datetimes, read_timestamps, zone_named
 from carp.events.names import SECONDS
-
-_EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
 
 
 def read_number(value: Any, where: str) -> float:
@@ -31,22 +30,25 @@ def read_number(value: Any, where: str) -> float:
 
 @dataclass(frozen=True)
 class Axis:
-    """`origin` is None where times are plain numbers, which then stand for themselves."""
+    """`origin` is None where times are plain numbers, which then stand for themselves.
+
+    `day_first` says how to read a typed date such as 01/02/2024.
+    """
 
     origin: pd.Timestamp | None
     timezone: str | None
     unit: str | None
+    day_first: bool | None = None
 
     def place(self, whole: Any, fraction: Any) -> Any:
         """Moments as times. Whole seconds are subtracted first, which is exact."""
         if self.origin is None:
             return whole
-        start = self.origin.to_datetime64()
-        second = start.astype("datetime64[s]")
-        part = (start - second) / np.timedelta64(1, "s")
-        return ((whole - second.astype("int64")) + (fraction - part)) / self._seconds
+        part = self.origin.microsecond / 1e6
+        second = round(self.origin.timestamp() - part)
+        return ((whole - second) + (fraction - part)) / self._seconds
 
-    def locate(self, value: Any, where: str = "The time", day_first: bool | None = None) -> float:
+    def locate(self, value: Any, where: str = "The time") -> float:
         """A typed timestamp or number as a time."""
         if self.origin is None and self.unit and ":" in str(value):
             elapsed = read_duration(str(value), None)
@@ -54,15 +56,15 @@ class Axis:
                 return elapsed.seconds / self._seconds
         if isinstance(value, Real) or is_short_number(value):
             return read_number(value, where)
-        return float(self.place(*self.read(value, where, day_first)))
+        return float(self.place(*self.read(value, where)))
 
-    def read(self, value: Any, where: str, day_first: bool | None) -> tuple[float, float]:
+    def read(self, value: Any, where: str) -> tuple[float, float]:
         """One typed timestamp as whole seconds since 1970 and a fraction; a number as it is."""
         if self.origin is None:
             return read_number(value, where), 0
         text = pd.Series([str(value).strip()], dtype=TEXT)
         try:
-            moments = read_timestamps(text, where, day_first=day_first, timezone=self.timezone)
+            moments = read_timestamps(text, where, day_first=self.day_first, timezone=self.timezone)
         except InputError:
             moments = None
         if moments is None or moments["whole"].hasnans:
@@ -77,18 +79,18 @@ class Axis:
             )
         return self.in_utc(moments)[0][0], moments["fraction"][0]
 
-    def locate_all(self, values: pd.Series, where: str, day_first: bool | None) -> np.ndarray:
+    def locate_all(self, values: pd.Series, where: str) -> np.ndarray:
         """Many times at once, NaN where one is missing."""
         if values.dtype.kind in "iuf":
-            return values.to_numpy(float, na_value=np.nan)
+            return values.to_numpy(float)
         if values.dtype.kind == "m" and self.origin is None:
             return (values / pd.Timedelta(seconds=self._seconds)).to_numpy(float)
         if values.dtype.kind == "M" and self.origin is not None:
             moments = from_datetimes(values)
             if self.timezone or not moments["absolute"].any():
                 return self.place(self.in_utc(moments)[0], moments["fraction"].to_numpy())
-        located = {x: self.locate(x, where, day_first) for x in values.dropna().unique()}
-        return values.map(located).to_numpy(float, na_value=np.nan)
+        located = {x: self.locate(x, where) for x in values.dropna().unique()}
+        return values.map(located).to_numpy(float)
 
     def in_utc(self, moments: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
         """The whole seconds of moments, and which of them the local clock showed twice or never.
@@ -122,9 +124,8 @@ class Axis:
         if self.origin is not None and math.isfinite(t):
             seconds = round(self.origin.timestamp() + t * self._seconds)
             try:
-                moment = _EPOCH + dt.timedelta(seconds=seconds)
-                local = moment.astimezone(zone_named(self.timezone or "UTC"))
-            except OverflowError:  # a far quantile of a heavy-tailed forecast
+                local = dt.datetime.fromtimestamp(seconds, zone_named(self.timezone or "UTC"))
+            except (OverflowError, ValueError, OSError):  # a far quantile of a forecast
                 return "after the year 9999" if t > 0 else "before the year 1"
             return local.replace(tzinfo=None).isoformat(" ")
         return f"{t:.12g}"
@@ -137,5 +138,4 @@ class Axis:
 
 def is_short_number(value: Any) -> bool:
     """Whether text is a number, and too short to be a date such as 20080609."""
-    whole, _, decimals = str(value).strip().removeprefix("-").partition(".")
-    return whole.isdecimal() and len(whole) < 8 and (decimals.isdecimal() or not decimals)
+    return bool(re.fullmatch(r"-?\d{1,7}(\.\d*)?", str(value).strip()))

@@ -46,7 +46,7 @@ def follow_units(
     """The follow-up that the options and all `rows`, be they events or not, show."""
     present = rows["unit"].unique().tolist()
     given = {
-        role: _by_unit(getattr(options, role), role, present, axis, options)
+        role: _by_unit(getattr(options, role), role, present, axis)
         for role in ("time_zero", "end")
         if role not in rows and getattr(options, role) is not None
     }
@@ -75,7 +75,8 @@ def follow_units(
     )
     spells = None
     if "start" in rows:
-        spells, entry = history.spells(values, end, layout, options)
+        spells = history.spells(values, end, layout, options)
+        entry = history.each(rows, "start", "min")
         history.refuse(
             rows["start"] < zero[rows["number"]],
             "{place} starts before its unit's --time-zero. Give an earlier one, or none.",
@@ -109,9 +110,7 @@ def follow_units(
     return FollowUp(units, rows["number"], zero, end, spells)
 
 
-def _by_unit(
-    value: Any, role: str, units: list[str], axis: Axis, options: Options
-) -> float | pd.Series:
+def _by_unit(value: Any, role: str, units: list[str], axis: Axis) -> float | pd.Series:
     """An option's one time for all units, or its times by the names of units."""
     flag = f"--{role.replace('_', '-')}"
     if not isinstance(value, Mapping | pd.Series):
@@ -121,7 +120,7 @@ def _by_unit(
                 f"{axis.label(0)[:10]}, or the column that holds each unit's."
             )
         try:
-            return axis.locate(value, flag, options.day_first)
+            return axis.locate(value, flag)
         except InputError as error:
             raise InputError(f"{error} No column has that name either.") from None
     times = pd.Series(value)
@@ -129,7 +128,7 @@ def _by_unit(
     counts_rows &= times.index.equals(pd.RangeIndex(len(times)))
     labels = times.index.map(lambda x: "/".join(map(str, x)) if isinstance(x, tuple) else x)
     times.index = as_labels(pd.Series(labels)).replace({"1": ""} if units == [""] else {})
-    times = pd.Series(axis.locate_all(times, flag, options.day_first), times.index)
+    times = pd.Series(axis.locate_all(times, flag), times.index)
     known = set(times.index)
     if known.isdisjoint(units) or (known != set(units) and (counts_rows or units == [""])):
         raise InputError(
@@ -152,7 +151,7 @@ class _History:
 
     def each(self, rows: pd.DataFrame, column: str, how: str) -> Values:
         """For each unit, the "min" or "max" of a column over these rows."""
-        found = rows[column].groupby(rows["number"]).agg(how)
+        found = rows.groupby("number")[column].agg(how)
         return found.reindex(range(len(self.units))).to_numpy(float)
 
     def refuse(self, wrong: pd.Series, message: str) -> None:
@@ -191,21 +190,19 @@ class _History:
                 [Reading("the data were taken at the latest time in them", {"until": latest})],
             )
 
-    def spells(
-        self, values: pd.DataFrame, end: Values, layout: Layout, options: Options
-    ) -> tuple[Spells, Values]:
-        """The rows' intervals, and each unit's first start."""
+    def spells(self, values: pd.DataFrame, end: Values, layout: Layout, options: Options) -> Spells:
+        """The rows' intervals, up to the `end` of each unit."""
         rows = self.rows
         self.refuse(
             rows["start"].isna() & rows["time"].notna(),
             "{place} has no start. Fill it in, or remove the row.",
         )
         self.refuse(rows["start"] > rows["time"], "{place} stops before it starts. Correct it.")
-        lasting = rows[rows["start"] < rows["time"]].sort_values(["number", "start", "time"])
+        interval = ["number", "start", "time"]
         # Events at one instant share their interval.
-        lasting = lasting.drop_duplicates(["number", "start", "time"])
-        unit, start, stop = (lasting[x].to_numpy(copy=True) for x in ("number", "start", "time"))
-        follows = np.r_[False, np.diff(unit) == 0][: len(unit)]
+        lasting = rows[rows["start"] < rows["time"]].sort_values(interval).drop_duplicates(interval)
+        unit, start, stop = (lasting[x].to_numpy() for x in interval)
+        follows = np.diff(unit, prepend=-1) == 0
         previous = np.roll(stop, 1)
         start = np.where(follows & np.isclose(start, previous, rtol=1e-12, atol=0), previous, start)
         if (overlap := follows & (start < previous)).any():
@@ -222,7 +219,7 @@ class _History:
             name: np.r_[x.loc[lasting.index], np.full(len(longer), np.nan)][order]
             for name, x in values.items()
         }
-        return Spells(unit[order], start[order], stop[order], held), self.each(rows, "start", "min")
+        return Spells(unit[order], start[order], stop[order], held)
 
     def _overlap(
         self, lasting: pd.DataFrame, position: int, layout: Layout, options: Options

@@ -1,8 +1,8 @@
 """Bringing the events of all tables onto one clock, and cutting them to the period asked for."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from carp.errors import InputError
@@ -30,7 +30,8 @@ def join(
     units = [part.unit for part in parts if part.unit]
     unit = options.time_unit or ("hours" if all(dated) else next(iter(units), None))
     timezone = options.timezone or _stated_zone(parts, names) if all(dated) else None
-    axis = Axis(_instant(0, timezone) if all(dated) else None, timezone, unit)
+    origin = _instant(0, timezone) if all(dated) else None
+    axis = Axis(origin, timezone, unit, options.day_first)
     frames = []
     for number, part in enumerate(parts):
         frame = part.moments.assign(table=number, row=part.moments.index)
@@ -79,7 +80,7 @@ def place(
     whole, within = events["time"], events["event"].copy()
     for flag, value, side in (("--from", options.start, 1), ("--until", options.until, -1)):
         if value is not None:
-            second, fraction = axis.read(value, flag, options.day_first)
+            second, fraction = axis.read(value, flag)
             within &= side * ((whole - second) + (events["time fraction"] - fraction)) >= 0
     if not within.any():
         first, last = (axis.label(axis.place(x, 0)) for x in (whole.min(), whole.max()))
@@ -96,7 +97,7 @@ def place(
             f"{cited(shown)}."
         )
     if axis.origin is not None:
-        axis = Axis(_instant(whole[within].min(), axis.timezone), axis.timezone, axis.unit)
+        axis = replace(axis, origin=_instant(whole[within].min(), axis.timezone))
     roles = [x for x in events if f"{x} fraction" in events]
     times = {role: axis.place(events[role], events.pop(f"{role} fraction")) for role in roles}
     return events.drop(columns=["whole", "doubtful"]).assign(**times, event=within), axis
@@ -104,5 +105,4 @@ def place(
 
 def _instant(seconds: float, timezone: str | None) -> pd.Timestamp:
     """Seconds since 1970 as a timestamp in a zone."""
-    moment = pd.Timestamp(np.datetime64(int(seconds), "s")).as_unit("us")
-    return moment.tz_localize("UTC").tz_convert(timezone) if timezone else moment
+    return pd.Timestamp(int(seconds), unit="s", tz=timezone).as_unit("us")
