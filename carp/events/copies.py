@@ -1,6 +1,5 @@
 """Rows that stand for more than themselves: for like units, or for two events at one time."""
 
-import numpy as np
 import pandas as pd
 
 from carp.errors import InputError
@@ -24,7 +23,7 @@ def with_like_units(rows: pd.DataFrame, options: Options, ledger: Ledger) -> pd.
         )
     check_size("The log", rows=int(count.sum()))
     ledger.rows_read += int((count - 1)[rows["event"]].sum())
-    rows = rows.loc[np.repeat(rows.index, count.astype(int))]
+    rows = rows.loc[rows.index.repeat(count.astype(int))]
     number = rows.groupby(level=0).cumcount() + 1
     suffix = (" (" + number.astype(str) + ")").where(number > 1, "")
     return rows.assign(unit=rows["unit"] + suffix.to_numpy()).reset_index(drop=True)

@@ -193,7 +193,7 @@ def _read(tables: list[Layout], options: Options, ledger: Ledger) -> EventLog:
     events = rows[rows["event"]].assign(type=types)
     if not options.types:
         events["type"] = events["type"].cat.remove_unused_categories()
-        if absent := [x for x in types.cat.categories if x not in events["type"].cat.categories]:
+        if absent := types.cat.categories.drop(events["type"].cat.categories).tolist():
             ledger.warn(f"No {quoted(absent)} falls between --from and --until, so it is no type.")
     check_types(events["type"], names, one_column=all(x.kind for x in tables if x.time))
     warn_of_slips(events, ledger)

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from carp.events.names import SECONDS, unit_named
@@ -67,10 +68,9 @@ def _from_parts(text: str, unit: str | None) -> Duration:
 
     units = [unit_named(word or "") for word in words]
     # In "4 30s" and "1h30" the bare number has the neighbouring unit.
-    if len(words) == 2 and words[0] is None and units[1] in _LADDER[1:]:
-        units[0] = _LADDER[_LADDER.index(units[1]) - 1]
-    if len(words) == 2 and words[1] is None and units[0] in _LADDER[:-1]:
-        units[1] = _LADDER[_LADDER.index(units[0]) + 1]
+    for larger, smaller in pairwise(_LADDER):
+        if None in words and units in ([None, smaller], [larger, None]):
+            units = [larger, smaller]
     sizes = [SECONDS[name] for name in units if name]
     if len(sizes) < len(parts) or sizes != sorted(set(sizes), reverse=True):
         return Duration("unreadable")

@@ -25,8 +25,8 @@ def looks_numeric(cells: pd.Series) -> pd.Series:
 def decimal_mark(cells: pd.Series) -> str | None:
     """The decimal mark, if some cells show it and none contradicts them."""
     point, comma = (matches(plain(cells), pattern) for pattern in _PATTERNS.values())
-    shown = {".": (point & ~comma).any(), ",": (comma & ~point).any()}
-    return None if shown["."] == shown[","] else "." if shown["."] else ","
+    shows_point, shows_comma = (point & ~comma).any(), (comma & ~point).any()
+    return None if shows_point == shows_comma else "." if shows_point else ","
 
 
 def read_numbers(cells: pd.Series, where: str, decimal: str | None, hint: str | None) -> pd.Series:
@@ -36,7 +36,7 @@ def read_numbers(cells: pd.Series, where: str, decimal: str | None, hint: str | 
     `hint` (the rest of the table).
     """
     if cells.dtype.kind in "iuf":
-        values = pd.Series(cells.to_numpy(float, na_value=np.nan), cells.index)
+        values = cells.astype(float)
     elif cells.dtype != TEXT:
         values = pd.Series(np.nan, cells.index)
     elif decimal:
@@ -73,7 +73,5 @@ def _grouped_by_points(numbers: pd.Series) -> pd.Series:
 def _with_mark(cells: pd.Series, mark: str) -> pd.Series:
     """The numbers in text with this decimal mark; NaN for any other cell."""
     digits = cells.where(matches(cells, _PATTERNS[mark]))
-    for separator in " '" + ("," if mark == "." else "."):
-        digits = digits.str.replace(separator, "", regex=False)
-    values = digits.str.replace(",", ".", regex=False).astype("float64[pyarrow]")
-    return pd.Series(values.to_numpy(float, na_value=np.nan), cells.index)
+    digits = digits.str.replace(f"[^0-9eE{mark}+-]", "", regex=True)  # the marks for thousands
+    return digits.str.replace(",", ".").astype("float64[pyarrow]").astype(float)

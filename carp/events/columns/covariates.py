@@ -216,7 +216,7 @@ def _labels(cells: pd.Series, levels: int, where: str) -> pd.Series:
 
 def _coded(labels: pd.Series, name: str, ledger: Ledger) -> tuple[pd.Series, tuple[str, ...]]:
     """Text as indices into its levels, of which each goes by its commonest spelling."""
-    labels = labels.dropna().astype(TEXT).reindex(labels.index)
+    labels = labels.astype(TEXT)
     commonest: dict[str, str] = {}
     meaning = {x: commonest.setdefault(folded(x), x) for x in labels.value_counts().index}
     for spelling, level in meaning.items():

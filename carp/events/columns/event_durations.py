@@ -1,13 +1,14 @@
 """A column of durations: its unit, and the cells that state no value."""
 
 import re
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
 from carp.errors import InputError
 from carp.events.axis import Axis
-from carp.events.cells.duration_text import read_duration
+from carp.events.cells.duration_text import Duration, read_duration
 from carp.events.cells.number_text import read_numbers
 from carp.events.cells.text import as_text, contains, is_missing
 from carp.events.columns.layout import Layout
@@ -41,20 +42,21 @@ def durations_of(
     if cells.dtype.kind == "m":
         cells = (as_text(cells / pd.Timedelta(seconds=1)) + " s").mask(cells.isna(), "")
     values = read_numbers(cells, where, options.decimal, table.decimal)
-    text = as_text(cells[~(values >= 0)])
+    bare = values >= 0
+    text = as_text(cells[~bare])
     missing = is_missing(text)
     typed = text[~missing]
 
     # Among "3m 16s" and "~4m", a bare "4" is surely not the default of hours.
-    bare = values >= 0
     mostly_typed = table.typed_durations or contains(typed, r"\d *[a-zA-Z]").sum() > bare.sum()
     default = axis.unit if axis.origin is None and axis.unit else "hours"
     unit = stated or (None if mostly_typed else default)
     values = values.where(bare) * (SECONDS[unit] / target if unit else np.nan)
-    readings = {x: read_duration(x, stated if ":" in x else unit) for x in typed.unique().tolist()}
-    status = typed.map({x: reading.status for x, reading in readings.items()})
-    seconds = typed.map({x: reading.seconds for x, reading in readings.items()}).astype(float)
-    values[typed.index] = seconds / target
+    read = cache(read_duration)
+    durations = [read(x, stated if ":" in x else unit) for x in typed]
+    readings = pd.DataFrame(durations, typed.index, Duration._fields)
+    status = readings["status"]
+    values[typed.index] = readings["seconds"].astype(float) / target
     unitless = pd.concat([typed[status == "unitless"], as_text(cells[bare & (unit is None)])])
 
     used = required or options.covariates is None
@@ -103,9 +105,8 @@ def warn_of_overlong_durations(log: EventLog, ledger: Ledger) -> None:
     """Events that mostly last beyond the next of their type were timed in a smaller unit."""
     if log.duration is None or log.origin is None:
         return
-    order = np.lexsort((log.kind, log.unit))
-    follows = (np.diff(log.kind[order]) == 0) & (np.diff(log.unit[order]) == 0)
-    overlong = (log.covariates[log.duration][order][:-1] > np.diff(log.time[order]))[follows]
+    gaps = -pd.Series(log.time).groupby([log.unit, log.kind]).diff(-1)
+    overlong = (gaps < log.covariates[log.duration])[gaps.notna()]
     if len(overlong) >= 5 and overlong.mean() > 0.5:
         ledger.warn(
             f"Most values of {log.duration!r} are longer than the gap to the next event of their "

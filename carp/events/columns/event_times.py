@@ -126,7 +126,7 @@ def read_other_times(table: Layout, column: str, main: Times, options: Options) 
             f"{table.name}, column {column!r}: no time like those of the events can be "
             f"read in {cited(wrong)}. Correct or empty such cells."
         )
-    if times.unit and main.unit and times.unit != main.unit:
+    if times.unit and main.unit:
         moments["whole"] *= SECONDS[times.unit] / SECONDS[main.unit]
     return moments
 

@@ -22,14 +22,12 @@ def choose_types(
     counts = events["type"].value_counts()
     spellings = sorted(counts.index, key=lambda name: (-counts[name], name))
     if wanted:
-        aliases = {folded(type_named_by(name)): name for name in wanted}
-        aliases = {key: name for key, name in aliases.items() if key in map(folded, named_by_file)}
+        files = set(map(folded, named_by_file))
+        aliases = {key: name for name in wanted if (key := folded(type_named_by(name))) in files}
         aliases |= {folded(name): name for name in wanted}
         meaning = {x: x if x in wanted else aliases.get(folded(x)) for x in spellings}
         if absent := [name for name in wanted if name not in meaning.values()]:
-            raise InputError(
-                f"--types names {quoted(absent)}, but the log has {_census(events['type'])}."
-            )
+            raise InputError(f"--types names {quoted(absent)}, but the log has {_census(counts)}.")
     else:
         commonest = {folded(name): name for name in reversed(spellings)}
         # "a" and "A" are two types if the log has no others.
@@ -52,7 +50,7 @@ def check_types(types: pd.Series, names: Sequence[str], *, one_column: bool) -> 
     counts = types.value_counts()
     if absent := counts.index[counts == 0].tolist():
         raise InputError(
-            f"{where} has no {quoted(absent)} in the period, only {_census(types)}. Widen --from "
+            f"{where} has no {quoted(absent)} in the period, only {_census(counts)}. Widen --from "
             "and --until, or leave that out of --types."
         )
     if len(counts) > MOST_TYPES:
@@ -62,7 +60,7 @@ def check_types(types: pd.Series, names: Sequence[str], *, one_column: bool) -> 
             single = {"types": None, "type_column": "none"}
             readings.append(Reading("all events may count as one type", single))
         raise Question(
-            f"{where} has {len(counts)} types of event: {_census(types)}. The model takes at most "
+            f"{where} has {len(counts)} types of event: {_census(counts)}. The model takes at most "
             f"{MOST_TYPES}: choose some, or group them in the file.",
             readings,
         )
@@ -86,8 +84,7 @@ def _digits(name: str) -> str:
     return "".join(filter(str.isdigit, name))
 
 
-def _census(types: pd.Series) -> str:
+def _census(counts: pd.Series) -> str:
     """The commonest types with their counts, for a message."""
-    counts = types.value_counts()
     counts = counts[counts > 0]
     return listed((f"{name!r} ({n:,})" for name, n in counts.items()), len(counts), limit=10)
