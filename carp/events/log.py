@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from typing import Any, NamedTuple, Self
 from warnings import warn
 
@@ -309,7 +310,7 @@ class EventLog:
             time=self.time[kept],
             kind=self.kind[kept],
             unit=number[self.unit[kept]],
-            units=tuple(self.units[index] for index in np.flatnonzero(begun)),
+            units=tuple(compress(self.units, begun)),
             end=np.minimum(self.end[begun], t),
             time_zero=self.time_zero[begun],
             spells=None if self.spells is None else self.spells.within(-np.inf, t, number),

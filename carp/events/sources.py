@@ -74,7 +74,7 @@ def _flatten(given: Any, label: str | None) -> Iterator[tuple[str | None, Any]]:
 
 def _fingerprint(cells: pd.DataFrame) -> bytes:
     """Bytes that identify a DataFrame's cells, for its checksum."""
-    rows = pd.util.hash_pandas_object(cells, index=False) if cells.size else pd.Series()
+    rows = pd.util.hash_pandas_object(cells, index=False)
     return repr(list(cells.columns)).encode() + rows.to_numpy("uint64").tobytes()
 
 

@@ -61,24 +61,20 @@ def find_outages(log: EventLog, max_gap: float | Mapping[str, float] | None) -> 
     also silent from the first event of a unit to its own first, and from its last to the unit's.
     """
     stated = _stated_limits(log, max_gap)
-    opens = np.searchsorted(log.unit, np.arange(len(log.units)))
-    closes = np.r_[opens[1:], len(log)] - 1
     # The first and last positions of each instant: an event tied with a boundary is not inside.
-    fresh = np.r_[True, (np.diff(log.time) != 0) | (np.diff(log.unit) != 0)]
-    instant = np.cumsum(fresh) - 1
-    head, tail = np.flatnonzero(fresh)[instant], np.flatnonzero(np.r_[fresh[1:], True])[instant]
+    instant = np.cumsum(np.r_[True, (np.diff(log.time) != 0) | (np.diff(log.unit) != 0)])
+    head, tail = _ends_of_runs(instant)
+    opens, closes = _ends_of_runs(log.unit)
     found = []
     for kind, name in enumerate(log.types):
         own = np.flatnonzero(log.kind == kind)
-        if not len(own):
-            continue
         joined = np.diff(log.unit[own]) == 0
         after, before = own[:-1][joined], own[1:][joined]
         gaps = log.time[before] - log.time[after]
         limits = np.full(len(gaps), stated[name]) if name in stated else _limits(gaps)
-        outer = limits.max() if len(limits) else stated.get(name, np.inf)
+        outer = max(limits, default=stated.get(name, np.inf))
         first, last = own[np.r_[True, ~joined]], own[np.r_[~joined, True]]
-        opening, closing = opens[log.unit[first]], closes[log.unit[last]]
+        opening, closing = opens[first], closes[last]
         for a, b, start, stop, limit in (
             (tail[after], head[before], after, before, limits),
             (opening - 1, head[first], opening, first, outer),
@@ -94,6 +90,11 @@ def find_outages(log: EventLog, max_gap: float | Mapping[str, float] | None) -> 
             }
             found.append(pd.DataFrame(silences)[log.time[stop] - log.time[start] > limit])
     return pd.concat(found, ignore_index=True)
+
+
+def _ends_of_runs(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each of some sorted values, the first and the last position that has it."""
+    return values.searchsorted(values), values.searchsorted(values, "right") - 1
 
 
 def describe_outages(log: EventLog, outages: pd.DataFrame) -> str:
@@ -120,7 +121,7 @@ def describe_outages(log: EventLog, outages: pd.DataFrame) -> str:
 
 def split_at_outages(log: EventLog, outages: pd.DataFrame, ledger: Ledger) -> EventLog:
     """A unit for each stretch in which every type was being recorded."""
-    size = len(log)
+    size, described = len(log), describe_outages(log, outages)
     began = np.bincount(outages["after"] + 1, minlength=size + 1)
     ended = np.bincount(outages["before"], minlength=size + 1)
     recorded = np.cumsum(began - ended)[:size] == 0
@@ -129,23 +130,21 @@ def split_at_outages(log: EventLog, outages: pd.DataFrame, ledger: Ledger) -> Ev
     kept = recorded & np.isin(stretch, types_seen.index[types_seen == len(log.types)])
     if not kept.any():
         raise InputError(
-            "--split-outages leaves no stretch in which every type was being recorded. "
-            + describe_outages(log, outages)
+            "--split-outages leaves no stretch in which every type was being recorded. " + described
         )
     ledger.drop("during an outage", (~recorded).sum())
     ledger.drop("in a stretch that lacks a type", (recorded & ~kept).sum())
 
-    _, first, unit = np.unique(stretch[kept], return_index=True, return_inverse=True)
+    stretches, first, unit = np.unique(stretch[kept], return_index=True, return_inverse=True)
     parent = log.unit[kept][first]
     part = pd.Series(parent).groupby(parent).cumcount() + 1
     prefixes = [f"{name}, " if len(log.units) > 1 else "" for name in log.units]
     # Only a stretch that reaches the last event of its unit was observed until the unit's end.
-    last = np.flatnonzero(kept)[np.r_[first[1:], kept.sum()] - 1]
-    final = np.r_[np.diff(log.unit) != 0, True][last]
+    final = np.isin(stretches, stretch[kept & (np.diff(log.unit, append=-1) != 0)])
     ledger.warn(
         f"The log was split at outages into {counted(len(parent), 'unit')}, leaving out "
         f"{counted((~kept).sum(), 'event')} from times when not every type was being recorded. "
-        + describe_outages(log, outages)
+        + described
     )
     return replace(
         log,
