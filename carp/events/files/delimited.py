@@ -61,7 +61,8 @@ def to_grid(name: str, rows: Iterable[list[str]]) -> pd.DataFrame:
     while batch := list(islice(rows, _ROWS_AT_ONCE)):
         height, width = height + len(batch), max(width, *map(len, batch))
         check_size(name, rows=height, columns=width)
-        batches.append(pd.DataFrame(batch, dtype=TEXT))
+        padded = [x if len(x) == width else x + [None] * (width - len(x)) for x in batch]
+        batches.append(pd.DataFrame(padded, dtype=TEXT))
     grid = pd.concat(batches or [pd.DataFrame()], ignore_index=True).astype(TEXT)
     grid.index += 1
     return grid.apply(lambda cells: cells.str.strip())

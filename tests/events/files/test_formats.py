@@ -16,6 +16,7 @@ import pytest
 
 from carp.errors import InputError
 from carp.events import limits, read_events
+from carp.events.files.delimited import to_grid
 
 LAYOUTS = {
     "crlf": lambda text: text.replace("\n", "\r\n"),
@@ -264,3 +265,16 @@ def test_an_export_for_each_geyser(write):
     until = dt.datetime(1969, 12, 31, 18)
     log = read_events(paths, types="West Triplet,Grotto", timezone="America/Denver", until=until)
     assert (log.time.tolist(), log.covariate("duration").tolist()) == ([0, 1], [1, 1])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("blank_rows", [1, 25_000])
+def test_rows_of_different_lengths_keep_their_numbers_without_a_warning(blank_rows):
+    grid = to_grid("log", [["title"], *[[]] * blank_rows, ["a", " b ", ""], ["c"]])
+    filled = grid.dropna(how="all").fillna("absent")
+    assert filled.index.tolist() == [1, blank_rows + 2, blank_rows + 3]
+    assert filled.to_numpy().tolist() == [
+        ["title", "absent", "absent"],
+        ["a", "b", ""],
+        ["c", "absent", "absent"],
+    ]
