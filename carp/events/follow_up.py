@@ -226,7 +226,9 @@ class _History:
     ) -> InputError:
         """The error for two intervals that overlap, with any reading under which they may."""
         earlier, later = (place_of(lasting.iloc[[i]]) for i in (position - 1, position))
-        text = f"{later} starts before {earlier} stops, in the same unit."
+        unit = lasting["unit"].iloc[position]
+        whose = f"unit {unit!r}" if unit else "the only unit"
+        text = f"Two intervals of {whose} overlap: {later} starts before {earlier} stops."
         by_type = lasting.groupby(["number", "type"], observed=True)
         entry = by_type["start"].min()
         apart = not (lasting["start"] < by_type["time"].shift()).any()
@@ -240,6 +242,5 @@ class _History:
         if apart and self.axis.origin is None and entry.nunique() == 1:
             keywords = {**stops, "time_zero": float(entry.iloc[0])}
             return Question(text, [Reading("each type has intervals of its own", keywords)])
-        return InputError(
-            f"{text} Correct them, or name the columns that tell units apart with --unit."
-        )
+        remedy = "" if options.unit else ", or name the columns that tell units apart with --unit"
+        return InputError(f"{text} Correct one of the two rows{remedy}.")

@@ -144,3 +144,22 @@ def test_covariates_of_units_are_known_for_units_without_events(fleet):
     for name, message in (("log(coated)", "needs positive values"), ("log(finish)", "holds text")):
         with pytest.raises(InputError, match=message):
             log.term(name)
+
+
+def test_a_censored_gap_is_said_to_be_added_to_the_next(real_log):
+    path = real_log("kidney")
+    (warning,) = read_events(path, gaps=True, unit="id").warnings
+    assert "censored gap was added to its unit's next gap" in warning
+    assert "give --unit row" in warning
+
+    lifetimes, table = read_events(path, gaps=True, unit="row"), pd.read_csv(path)
+    assert lifetimes.end.tolist() == table["time"].tolist()
+    assert len(lifetimes) == table["status"].sum()
+
+
+@pytest.mark.parametrize("unit", ["id", None])
+def test_an_overlap_names_its_unit_and_advises_only_what_was_not_done(unit, real_log):
+    roles = {"start_column": "time1", "time_column": "time2", "status": "status"}
+    with pytest.raises(InputError, match="Two intervals of unit '14' overlap") as raised:
+        read_events(real_log("rats2"), unit=unit, **roles)
+    assert ("--unit" in str(raised.value)) == (unit is None)

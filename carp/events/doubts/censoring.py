@@ -152,6 +152,11 @@ def censored_before_the_end(case: Case) -> Doubt:
         pooled or ("status" in case.found and not case.gaps)
     )
     if not (inverted or asking):
+        if case.gaps:
+            return (
+                f"{text}. Each such censored gap was added to its unit's next gap, as if the wait "
+                "for an event had gone on. If each row is a lifetime of its own, give --unit row."
+            )
         return (
             f"{text}, and so ended no follow-up. If each ends a series of its own, name the column "
             "that tells them apart with --unit, or give --unit row if each row is a unit."
