@@ -102,8 +102,8 @@ def _require_text(name: str, sample: str) -> None:
     controls = len(re.findall(r"[\x01-\x08\x0e-\x19]", sample))
     if controls > len(sample) / 50 or sample.count("\x00") > 0.9 * len(sample):
         raise _no_table(name, "a binary file of an unknown format")
-    if re.match(r"(?i)\s*(<!doctype|<html|<\?xml)", sample):
-        raise _no_table(name, "a web page or an XML document")
+    if re.match(r"(?is)[\s\ufeff]*(?=<)(<!doctype|<\?xml|.{0,2000}(<html|</[a-z]))", sample):
+        raise _no_table(name, "a web page (perhaps one for signing in) or an XML document")
     if re.match(r"\s*\[?\s*\{\s*\"", sample):
         raise _no_table(name, "JSON (only `carp forecast` and `carp simulate` take a saved fit)")
 

@@ -40,7 +40,7 @@ def _split_login(address: str) -> tuple[str, str]:
 
 
 def download(
-    address: str, parse: Callable[[bytes], Parsed], ledger: Ledger, *, refresh: bool = False
+    address: str, parse: Callable[[bytes], Parsed], ledger: Ledger, *, refresh: bool
 ) -> tuple[bytes, Parsed]:
     """Fetch an address, or take it from the cache, and return its content and `parse(content)`.
 
@@ -77,7 +77,7 @@ def download(
 
 
 def _fetch(address: str, name: str) -> bytes:
-    """Download an address, refusing a reply that is empty, cut short, too large or a web page."""
+    """Download an address, refusing a reply that is empty, cut short or too large."""
     address, login = _split_login(address)
     try:
         _require_https(address)
@@ -104,13 +104,6 @@ def _fetch(address: str, name: str) -> bytes:
         raise InputError(f"{name}: the download broke off. Try again.")
     if not content.strip():
         raise InputError(f"{name}: the server's reply is empty. {_REMEDY}")
-    is_html = (
-        response.headers.get_content_type() == "text/html" or b"<html" in content[:2000].lower()
-    )
-    if is_html and re.match(rb"(\xef\xbb\xbf)?\s*<", content):
-        raise InputError(
-            f"{name} is a web page, perhaps for signing in, and not a table. {_REMEDY}"
-        )
     # With no stated length a broken connection looks like the end, except in the middle of a line.
     is_text = not re.search(rb"[\x00-\x08]", content[:2000])
     if is_text and not (promised or response.chunked) and not content.endswith((b"\n", b"\r")):
