@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from urllib.parse import unquote
 
 SECONDS = {
     "nanoseconds": 1e-9,
@@ -107,7 +108,7 @@ def tidy(name: str) -> str:
 
 def type_named_by(file: str) -> str:
     """The type that a file is named after: "data/old_faithful_log.csv.gz" holds "old faithful"."""
-    name = re.split(r"[/\\]", file)[-1]
+    name = re.split(r"[/\\]", unquote(file) if "://" in file else file)[-1]
     name = re.sub(r"(\.[A-Za-z][A-Za-z0-9]{1,6})?(\.(gz|bz2|xz|zst|zip))?$", "", name, count=1)
     parts = tidy(name.replace("_", " ")).split()
     return " ".join(part for part in parts if not _FILE_WORDS.fullmatch(part)) or name

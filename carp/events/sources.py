@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
 
 import pandas as pd
 
@@ -37,7 +36,7 @@ def load_tables(given: Any, options: Options, ledger: Ledger) -> tuple[list[Tabl
     for label, source in _flatten(given, None):
         if isinstance(source, pd.DataFrame | pd.Series):
             name = f"DataFrame {label or len(sources) + 1}"
-            found = _with_rows(name, [from_frame(name, pd.DataFrame(source), name)])
+            found = _with_rows(name, [from_frame(name, pd.DataFrame(source))])
             content = _fingerprint(found[0].cells)
         else:
             name, content, found = _load(os.fsdecode(source), options, ledger)
@@ -126,12 +125,11 @@ def _read_file(name: str) -> bytes:
 
 def _parse(name: str, content: bytes, options: Options, ledger: Ledger) -> list[Table]:
     """The tables in one unpacked file, whose format is known by its first bytes."""
-    label = type_named_by(unquote(name) if "://" in name else name)
     if content.startswith((b"PAR1", b"ARROW1")):
-        return [from_frame(name, read_arrow_file(name, content), label)]
+        return [from_frame(name, read_arrow_file(name, content))]
     if re.match(R_DATA, content):
-        return [read_r_data(name, content, label, options.sheet)]
-    if table := read_statistical_file(name, content, label):
+        return [read_r_data(name, content, options.sheet)]
+    if table := read_statistical_file(name, content):
         return [table]
     if content.startswith(WORKBOOK):
         return _choose_sheets(
@@ -139,7 +137,7 @@ def _parse(name: str, content: bytes, options: Options, ledger: Ledger) -> list[
         )
     text = mend_comments(name, decode(name, content, options.encoding, ledger), ledger)
     grid = split_text(name, text, options.separator, ledger)
-    return [from_grid(name, grid, label, options.time_column)]
+    return [from_grid(name, grid, options.time_column)]
 
 
 def _choose_sheets(
@@ -147,7 +145,7 @@ def _choose_sheets(
 ) -> list[Table]:
     """The first sheet of events; or all of them, if there is one for each type."""
     tables = {
-        title: from_grid(f"{name} [{title}]", grid, type_named_by(name), options.time_column)
+        title: from_grid(f"{name} [{title}]", grid, options.time_column)
         for title, grid in grids.items()
         if grid.ne("").any(axis=None)
     }
@@ -162,6 +160,7 @@ def _choose_sheets(
     chosen = next(iter(typed or timed or tables))
     if others := [title for title in timed if title != chosen]:
         ledger.warn(f"{name}: read sheet {chosen!r}, not {quoted(others)}. --sheet chooses.")
+    tables[chosen].label = type_named_by(name)
     return [tables[chosen]]
 
 

@@ -28,7 +28,7 @@ _EPOCH = np.datetime64(0, "us")
 R_DATA = rb"RD[XAB][23]\n|[XB]\n\x00"  # how a file from R's `save` or `saveRDS` begins
 
 
-def read_statistical_file(name: str, content: bytes, label: str) -> Table | None:
+def read_statistical_file(name: str, content: bytes) -> Table | None:
     """The table in such a file, with its dates and value labels; None for any other file.
 
     Every kind of missing value, such as Stata's `.a`, becomes an empty cell.
@@ -58,11 +58,11 @@ def read_statistical_file(name: str, content: bytes, label: str) -> Table | None
             f"{name} cannot be read as a {program} file ({error}). Export it again, or save it as "
             "CSV."
         ) from error
-    return _labelled_table(name, frame, label, about.variable_value_labels)
+    return _labelled_table(name, frame, about.variable_value_labels)
 
 
 def _labelled_table(
-    name: str, frame: pd.DataFrame, label: str, value_labels: dict[str, dict[object, str]]
+    name: str, frame: pd.DataFrame, value_labels: dict[str, dict[object, str]]
 ) -> Table:
     """A table in which a column holds labels in place of codes, if each of its codes has one.
 
@@ -74,12 +74,12 @@ def _labelled_table(
         if all(used.values()) and len(set(used.values())) == len(used):
             frame[column] = frame[column].map(used)
             codes[column] = {str(text).strip(): unit_name(code) for code, text in used.items()}
-    table = from_frame(name, frame, label)
+    table = from_frame(name, frame)
     table.codes = codes
     return table
 
 
-def read_r_data(name: str, content: bytes, label: str, wanted: str | None) -> Table:
+def read_r_data(name: str, content: bytes, wanted: str | None) -> Table:
     """The only data frame in a file, or the one called `wanted`."""
     try:
         found = _objects(name, content)
@@ -98,7 +98,7 @@ def read_r_data(name: str, content: bytes, label: str, wanted: str | None) -> Ta
     if chosen is None:
         raise InputError(f"{name} holds the data frames {quoted(frames)}. Choose one with --sheet.")
     frame = frames[chosen]
-    return _labelled_table(name, frame, label, frame.attrs.pop("labels"))
+    return _labelled_table(name, frame, frame.attrs.pop("labels"))
 
 
 def _objects(name: str, content: bytes) -> Any:

@@ -20,7 +20,7 @@ from carp.events.cells.timestamp_text import looks_dated
 from carp.events.conventions import TIME_NAMES
 from carp.events.ledger import cited, quoted
 from carp.events.limits import check_size
-from carp.events.names import find_name, folded, stem, tidy, unit_in, unit_named
+from carp.events.names import find_name, folded, stem, tidy, type_named_by, unit_in, unit_named
 
 
 @dataclass
@@ -75,7 +75,7 @@ def holds(table: Table, column: str) -> str:
     return "number" if looks_numeric(cells).mean() >= 0.5 else "text"
 
 
-def from_frame(name: str, frame: pd.DataFrame, label: str) -> Table:
+def from_frame(name: str, frame: pd.DataFrame) -> Table:
     """A DataFrame as a table, its rows counted from 1."""
     check_size(name, rows=len(frame), columns=frame.shape[1])
     if frame.index.dtype.kind in "Mm" or any(frame.index.names):
@@ -90,10 +90,10 @@ def from_frame(name: str, frame: pd.DataFrame, label: str) -> Table:
             except (ValueError, TypeError, NotImplementedError):  # bytes or lists
                 cells = pd.Series("", cells.index, TEXT)
         columns[header] = cells.array
-    return Table(name, pd.DataFrame(columns, index=pd.RangeIndex(1, len(frame) + 1)), label)
+    return Table(name, pd.DataFrame(columns, range(1, len(frame) + 1)), type_named_by(name))
 
 
-def from_grid(name: str, grid: pd.DataFrame, label: str, time_column: str | None) -> Table:
+def from_grid(name: str, grid: pd.DataFrame, time_column: str | None) -> Table:
     """The table in a grid of text, with or without a header."""
     rows = grid[grid.fillna("").ne("").any(axis=1)]
     if rows.empty:
@@ -122,7 +122,7 @@ def from_grid(name: str, grid: pd.DataFrame, label: str, time_column: str | None
     cells = body.set_axis(_headers(names), axis=1)
     used = (names.ne("") | body.ne("").any()).to_numpy()
     left_out = {"title": titles, "blank": len(grid) - len(rows)}
-    return Table(name, cells.loc[:, used], label, left_out=left_out)
+    return Table(name, cells.loc[:, used], type_named_by(name), left_out=left_out)
 
 
 def _find_header(rows: pd.DataFrame, time_column: str | None) -> tuple[int, int]:
@@ -138,19 +138,19 @@ def _find_header(rows: pd.DataFrame, time_column: str | None) -> tuple[int, int]
     names = {stem(time_column)} if time_column else set(TIME_NAMES)
     named = cells.map(lambda cell: stem(cell[:100]) in names).unstack().any(axis=1) & wordy
     if named.any():
-        header = int(width[named].idxmax())
+        header = width[named].idxmax()
         return header, header + 1
 
     # No usual name: the body begins where a column of times does.
     times = dated if dated.sum().max() > len(rows) / 4 else numeric
     timed = times[times.sum().idxmax()]
     if not timed.any():
-        return int(width.idxmax()), int(width.idxmax()) + 1
-    first = int((timed & (width >= width[timed].quantile(0.25, "lower"))).idxmax())
+        return width.idxmax(), width.idxmax() + 1
+    first = (timed & (width >= width[timed].quantile(0.25, "lower"))).idxmax()
     fit = wordy & (length >= length[first]) & (width >= width[first] - 1)
     fit &= (rows.index < first) & ~begins_with(rows[0], "```|sep=")
     if fit.any():
-        header = int(width[fit][::-1].idxmax())
+        header = width[fit][::-1].idxmax()
         return header, header + 1
     # Rows that are only short of a cell or two belong to the body as well.
     while first - 1 in timed.index and timed[first - 1]:

@@ -51,7 +51,7 @@ def _unzip(name: str, content: bytes) -> dict[str, bytes]:
         if _WORKBOOK_PARTS & set(archive.namelist()):
             return {name: content}
         return {
-            f"{name}/{member.filename}": read_stream(name, archive.open(member))
+            f"{name}/{member.filename}": archive.read(member)
             for member in members
             if not member.is_dir() and _holds_data(member.filename)
         }
