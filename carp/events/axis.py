@@ -79,18 +79,18 @@ class Axis:
             )
         return self.in_utc(moments)[0][0], moments["fraction"][0]
 
-    def locate_all(self, values: pd.Series, where: str) -> np.ndarray:
+    def locate_all(self, values: pd.Series, where: str) -> pd.Series:
         """Many times at once, NaN where one is missing."""
         if values.dtype.kind in "iuf":
-            return values.to_numpy(float)
+            return values.astype(float)
         if values.dtype.kind == "m" and self.origin is None:
-            return (values / pd.Timedelta(seconds=self._seconds)).to_numpy(float)
+            return values / pd.Timedelta(seconds=self._seconds)
         if values.dtype.kind == "M" and self.origin is not None:
             moments = from_datetimes(values)
             if self.timezone or not moments["absolute"].any():
-                return self.place(self.in_utc(moments)[0], moments["fraction"].to_numpy())
+                return self.place(self.in_utc(moments)[0], moments["fraction"])
         located = {x: self.locate(x, where) for x in values.dropna().unique()}
-        return values.map(located).to_numpy(float)
+        return values.map(located).astype(float)
 
     def in_utc(self, moments: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
         """The whole seconds of moments, and which of them the local clock showed twice or never.

@@ -128,7 +128,7 @@ def _by_unit(value: Any, role: str, units: list[str], axis: Axis) -> float | pd.
     counts_rows &= times.index.equals(pd.RangeIndex(len(times)))
     labels = times.index.map(lambda x: "/".join(map(str, x)) if isinstance(x, tuple) else x)
     times.index = as_labels(pd.Series(labels)).replace({"1": ""} if units == [""] else {})
-    times = pd.Series(axis.locate_all(times, flag), times.index)
+    times = axis.locate_all(times, flag)
     known = set(times.index)
     if known.isdisjoint(units) or (known != set(units) and (counts_rows or units == [""])):
         raise InputError(

@@ -8,7 +8,7 @@ from warnings import warn
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from carp.errors import InputError
 from carp.events.axis import Axis
@@ -293,7 +293,7 @@ class EventLog:
         """A point on the log's time axis as its owner would write it."""
         return self._axis.label(t)
 
-    def until(self, t: float) -> Self:
+    def until(self, t: float) -> "EventLog":
         """The events up to and including time `t`, without the units that begin later.
 
         A unit that has an `end` keeps it, or `t` if that is sooner.
@@ -305,17 +305,14 @@ class EventLog:
         accounting = {**self.accounting, "events": int(kept.sum())}
         if later := int((~kept).sum()):
             accounting["outside the period"] = accounting.get("outside the period", 0) + later
-        return replace(
+        return subset(
             self,
-            time=self.time[kept],
-            kind=self.kind[kept],
+            kept,
+            begun,
             unit=number[self.unit[kept]],
             units=tuple(compress(self.units, begun)),
             end=np.minimum(self.end[begun], t),
-            time_zero=self.time_zero[begun],
             spells=None if self.spells is None else self.spells.within(-np.inf, t, number),
-            unit_covariates={name: x[begun] for name, x in self.unit_covariates.items()},
-            covariates={name: x[kept] for name, x in self.covariates.items()},
             accounting=accounting,
         )
 
@@ -353,6 +350,19 @@ class EventLog:
         return Axis(self.origin, self.timezone, self.time_unit)
 
 
+def subset(log: EventLog, kept: np.ndarray, kept_units: np.ndarray, **changes: Any) -> EventLog:
+    """The log with only some events and units. `changes` gives its `unit`, `units` and `end`."""
+    return replace(
+        log,
+        time=log.time[kept],
+        kind=log.kind[kept],
+        covariates={name: x[kept] for name, x in log.covariates.items()},
+        unit_covariates={name: x[kept_units] for name, x in log.unit_covariates.items()},
+        time_zero=log.time_zero[kept_units],
+        **changes,
+    )
+
+
 def _numbers(values: ArrayLike, what: str) -> Values:
     """An argument as an array of numbers."""
     try:
@@ -383,7 +393,7 @@ def constant_in_units(
     values: Mapping[str, Values],
     unit: Indices,
     units: int,
-    eventless: NDArray[np.bool_] | None = None,
+    eventless: np.ndarray | bool = False,
 ) -> dict[str, Values]:
     """Each unit's value of the covariates in which the rows of no unit differ.
 
@@ -396,7 +406,7 @@ def constant_in_units(
         own = np.full(units, np.nan)
         own[unit[known]] = x[known]
         shown = known.sum() > np.isfinite(own).sum()
-        shown |= eventless is not None and known[eventless].any()
+        shown |= (known & eventless).any()
         if shown and known.mean() >= 0.5 and (own[unit[known]] == x[known]).all():
             found[name] = own
     return found

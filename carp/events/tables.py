@@ -50,7 +50,8 @@ def arrange(
         options = options.but(unit=_joining_column(loaded.events[0], loaded.units))
     events, units = _reshaped(loaded, options, ledger)
     described, times = [], []
-    for survey in (Survey(table, options) for table in units):
+    for table in units:
+        survey = Survey(table, options)
         times += [str(x) for x in survey.columns if x.is_measure and x not in options.unit]
         options = _with_named_bounds(options, times)
         described.append(_unit_layout(survey, options))

@@ -97,7 +97,7 @@ def read_timestamps(
         return pd.Series(pd.array(pc.struct_field(fields, name), TEXT), cells.index).fillna("")
 
     def number(digits: pd.Series) -> pd.Series:
-        return digits.mask(digits == "", "0").astype("float64[pyarrow]").astype(float)
+        return ("0" + digits).astype("float64[pyarrow]").astype(float)
 
     hour, minute, second = (number(field(name)) for name in ("hour", "minute", "second"))
     half = field("half").str.lower()
@@ -115,7 +115,7 @@ def read_timestamps(
             "America/Denver. If it is no zone but another column, give --separator."
         )
     whole = days * 86400 + clock.where(valid & (clock <= 86400)) - zones.map(offsets).astype(float)
-    fraction = number("0." + field("fraction") + "0")
+    fraction = number("." + field("fraction") + "0")
     return pd.DataFrame({"whole": whole, "fraction": fraction, "absolute": zones != ""})
 
 

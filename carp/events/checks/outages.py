@@ -12,14 +12,13 @@ It is then reported, since a needless warning costs less than a silent outage.
 """
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from carp.errors import InputError
 from carp.events.ledger import Ledger, counted, listed, quoted
-from carp.events.log import EventLog
+from carp.events.log import EventLog, subset
 from carp.events.names import find_name
 from carp.events.options import Options
 
@@ -146,15 +145,13 @@ def split_at_outages(log: EventLog, outages: pd.DataFrame, ledger: Ledger) -> Ev
         f"{counted((~kept).sum(), 'event')} from times when not every type was being recorded. "
         + described
     )
-    return replace(
+    return subset(
         log,
-        time=log.time[kept],
-        kind=log.kind[kept],
+        kept,
+        parent,
         unit=unit,
         units=tuple(f"{prefixes[i]}part {n}" for i, n in zip(parent, part, strict=True)),
         end=np.where(final, log.end[parent], np.nan),
-        covariates={name: x[kept] for name, x in log.covariates.items()},
-        unit_covariates={name: x[parent] for name, x in log.unit_covariates.items()},
     )
 
 

@@ -59,7 +59,7 @@ class Layout(Table):
         }
         for role in ("status", "terminal", "count", "end", "time_zero", "duration", "event_end"):
             roles[role] = [getattr(self, role)]
-        return {role: [str(x) for x in found if x] for role, found in roles.items() if any(found)}
+        return {role: [str(x) for x in found] for role, found in roles.items() if any(found)}
 
     @property
     def taken(self) -> set[str]:
