@@ -83,6 +83,8 @@ def test_a_download_has_a_size_limit(server, monkeypatch):
     ("content", "message"),
     [
         (b"<!-- portal -->\n<html><form>1,2\n3,4\n</form></html>\n", "a web page"),
+        (b"<h1>Service unavailable</h1>\n", "a web page"),
+        (b"\xef\xbb\xbf<html>Sign in\n", "a web page"),
         (b"Access denied\nPlease sign in first\n", "holds no times"),
         (b"", "reply is empty"),
         (LOG + b"3", "broken off"),
