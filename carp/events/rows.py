@@ -282,17 +282,16 @@ def _account_for_untimed(
     first, *others = (column for _, column in rows.items())
     line = (first.str.cat(others, " ") if others else first).str.strip()
 
-    blank = line == ""
+    blank, summary = line == "", begins_with(line, rf"{_SUMMARY}\b")
     if table.kind:
         eventful = events["type"][~timed].isin(set(events["type"][timed].unique()) - {""})
     else:
-        eventful = is_missing(time) & is_missing(rows[table.time[0]])
-        eventful &= ~begins_with(line, rf"{_SUMMARY}\b")
+        eventful = is_missing(time) & is_missing(rows[table.time[0]]) & ~summary
     # "NEXT SEGMENT" and "part 2 begins" are markers; "2008-13-45" and "about 25.4" are mistakes.
     wordy = ~contains(time, r"\p{N}") | begins_with(time, r"\D*\pL\PL+\pL\D*\d{0,3}\D*$")
     comment = begins_with(line, "#|//|```") & ~is_missing(first)
     header = rows[table.time[0]] == table.time[0]
-    remark = comment | header | begins_with(line, rf"{_SUMMARY}\b")
+    remark = comment | header | summary
     eventful |= ~remark & ~is_missing(time) & _are_like_events(rows, cells[timed], table)
     marker = ~blank & ~eventful & (wordy | comment | header)
     missing = ~blank & ~marker & is_missing(time)

@@ -91,9 +91,8 @@ def _named_pair(case: Case) -> tuple[Column, Column] | None:
     Columns that are the same in all rows of a unit are the bounds of its follow-up instead.
     """
     by_unit = case.survey.series(case.unit or tuple(unit_columns(case.free)[:1]))
-    columns = [x for x in (*case.time, *case.free) if x.is_measure]
-    starts = [*filter(is_start_name, columns), usual(columns, TIME_NAMES)]
-    ends = sorted(filter(is_end_name, columns), key=is_stop_name, reverse=True)
+    starts = [*filter(is_start_name, case.measures), usual(case.measures, TIME_NAMES)]
+    ends = sorted(filter(is_end_name, case.measures), key=is_stop_name, reverse=True)
     for start, end in product([case.start] if case.start else filter(None, starts), ends):
         alike = start != end and start.is_plain == end.is_plain
         fixed = by_unit.fixes(start.values) or by_unit.fixes(end.values)

@@ -24,8 +24,7 @@ def interval(case: Case) -> Finding | None:
     """Two columns such that a row starts where its unit's previous row stopped."""
     if case.gaps or case.options.start_column:
         return None
-    measures = [x for x in (*case.time, *case.free) if x.is_measure][: patterns.MOST_MEASURES]
-    for start, stop in permutations(measures, 2):
+    for start, stop in permutations(case.measures[: patterns.MOST_MEASURES], 2):
         possible = case.time in ((), (stop,)) and patterns.follow_on(start, stop)
         least = max(2, case.survey.size / 10)
         if possible and any(_links(start, stop, x) > least for x in patterns.groupings(case)):

@@ -105,6 +105,11 @@ class Case(Layout):
         return [x for x in (self.kind, *self.free) if x and x.is_discrete]
 
     @property
+    def measures(self) -> list[Column]:
+        """The time and the free columns, where they hold dates or numbers."""
+        return [x for x in (*self.time, *self.free) if x.is_measure]
+
+    @property
     def series(self) -> Series:
         """The rows by unit, in the order of their events."""
         return self.survey.series(self.unit, () if self.gaps else self.time)

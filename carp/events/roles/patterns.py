@@ -118,7 +118,7 @@ class Likeness(NamedTuple):
 
 def ranked_times(case: Case) -> dict[Column, Likeness]:
     """The columns that could be the time, the present one included, the likeliest first."""
-    columns = [x for x in (*case.time, *case.free) if x.is_measure and not is_identifier(x)]
+    columns = [x for x in case.measures if not is_identifier(x)]
     distinct = {x: len(np.unique(x.values)) for x in columns}
     least = min(max(distinct.values(), default=0) / 2, ENOUGH_VALUES)
     columns = [x for x in columns if distinct[x] >= least or x in case.time]

@@ -110,9 +110,8 @@ class Survey:
         for changes in ({}, {"day_first": False}, {"day_first": True}, {"time_format": "unix"}):
             with suppress(InputError):
                 times = read_times(table, self._options.but(**changes), Ledger())
-                return (times.moments["whole"] + times.moments["fraction"]).to_numpy(
-                    float
-                ), times.dated
+                seconds = times.moments["whole"] + times.moments["fraction"]
+                return seconds.to_numpy(float), times.dated
         return np.full(self.size, np.nan), True
 
     def _series(self, unit: tuple["Column", ...], time: tuple["Column", ...] = ()) -> Series:
