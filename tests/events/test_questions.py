@@ -70,3 +70,18 @@ def test_a_command_shows_no_password():
     assert (
         command_with(context, {"gaps": False}) == "carp fit A=https://example.org/a.csv --no-gaps"
     )
+
+
+def test_numbers_that_are_named_as_gaps_but_only_rise_are_asked_about():
+    with pytest.raises(carp.InputError, match="rises from row to row") as raised:
+        carp.read_events(pd.DataFrame({"gap": np.arange(1, 21) ** 1.5}))
+    assert [x.options["gaps"] for x in raised.value.readings] == [True, False]
+
+
+def test_intervals_that_never_follow_on_may_be_events_that_last():
+    start = np.arange(20) ** 1.5 * 10
+    rows = pd.DataFrame({"start": start, "stop": start + 2, "status": [1] * 19 + [0]})
+    with pytest.raises(carp.InputError, match="either follow-up or events") as raised:
+        carp.read_events(rows)
+    assert raised.value.readings[0].options["start_column"] == "start"
+    assert any(x.options.get("end_column") == "stop" for x in raised.value.readings)
