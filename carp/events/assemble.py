@@ -53,7 +53,6 @@ def assemble(
     only_ended = ~units_of(rows["time"].notna()) & (end >= first)
     kept = (np.isfinite(zero) | seen | only_ended) & ~(zero > end) & np.isfinite(end)
     kept[unit] = True
-    number = np.where(kept, np.cumsum(kept) - 1, -1)
 
     types, duration = events["type"].cat.categories.tolist(), covariates.duration
     arrays = {name: x.to_numpy() for name, x in covariates.values.items() if name != duration}
@@ -64,7 +63,7 @@ def assemble(
         types,
         events["time"],
         events["type"].cat.codes,
-        unit=number[unit],
+        unit=np.cumsum(kept)[unit] - 1,
         units=[name or "1" for name in followed.units[kept].tolist()],
         end=end[kept],
         time_zero=zero[kept],
@@ -83,7 +82,7 @@ def assemble(
     log = replace(log, unit_covariates={name: log.unit_covariates[name] for name in constant})
     if followed.spells is None:
         return log
-    spells = followed.spells.within(first, last, number)
+    spells = followed.spells.within(first, last, kept)
     varying = {x: held for x, held in spells.covariates.items() if x in arrays.keys() - constant}
     needed = varying or not _are_unbroken(spells, log.time_zero)
     return replace(log, spells=replace(spells, covariates=varying) if needed else None)

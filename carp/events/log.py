@@ -301,7 +301,6 @@ class EventLog:
         kept = self.time <= t
         begun = self.time_zero <= t
         begun[self.unit[kept]] = True
-        number = np.where(begun, np.cumsum(begun) - 1, -1)
         accounting = {**self.accounting, "events": int(kept.sum())}
         if later := int((~kept).sum()):
             accounting["outside the period"] = accounting.get("outside the period", 0) + later
@@ -309,10 +308,10 @@ class EventLog:
             self,
             kept,
             begun,
-            unit=number[self.unit[kept]],
+            unit=np.cumsum(begun)[self.unit[kept]] - 1,
             units=tuple(compress(self.units, begun)),
             end=np.minimum(self.end[begun], t),
-            spells=None if self.spells is None else self.spells.within(-np.inf, t, number),
+            spells=None if self.spells is None else self.spells.within(-np.inf, t, begun),
             accounting=accounting,
         )
 
@@ -377,10 +376,9 @@ def _number_kinds(kind: ArrayLike, types: Sequence[str]) -> Indices:
     if given.dtype.kind in "biuf":
         index = given.astype(float)
     else:
-        known: dict[object, int] = {x: i for i in range(len(types)) for x in (str(i), i)}
-        if set(types) & set(given.flat):
-            known = {name: i for i, name in enumerate(types)}
-        index = np.reshape([known.get(x, -1) for x in given.flat], given.shape)
+        labels = types if set(types) & set(given.flat) else range(len(types))
+        known = {str(label): i for i, label in enumerate(labels)}
+        index = np.reshape([known.get(str(x), -1) for x in given.flat], given.shape)
     if not (valid := np.isin(index, range(len(types)))).all():
         raise InputError(
             f"Every kind must be one of {quoted(types)}, or an index from 0 to {len(types) - 1}; "

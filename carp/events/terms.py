@@ -32,11 +32,11 @@ class Spells:
     def __len__(self) -> int:
         return len(self.unit)
 
-    def within(self, first: float, last: float, new_unit: Indices) -> Self:
-        """The parts between two times, with unit i renumbered `new_unit[i]`, or dropped if -1."""
+    def within(self, first: float, last: float, units: NDArray[np.bool_]) -> Self:
+        """The parts between two times, in the `units` that are marked, which are numbered anew."""
         start, stop = np.maximum(self.start, first), np.minimum(self.stop, last)
-        unit = new_unit[self.unit]
-        kept = (stop > start) & (unit >= 0)
+        unit = np.cumsum(units)[self.unit] - 1
+        kept = (stop > start) & units[self.unit]
         values = {name: x[kept] for name, x in self.covariates.items()}
         return type(self)(unit[kept], start[kept], stop[kept], values)
 

@@ -54,7 +54,7 @@ def handle_outages(log: EventLog, options: Options, ledger: Ledger) -> EventLog:
 
 
 def find_outages(log: EventLog, max_gap: float | Mapping[str, float] | None) -> pd.DataFrame:
-    """The suspect silences of each type, with their `kind`, `unit`, `start` and `stop`.
+    """The suspect silences of each type, with their `kind`, `unit`, `start`, `stop` and `length`.
 
     The events strictly between the positions `after` and `before` fell in the silence. A type is
     also silent from the first event of a unit to its own first, and from its last to the unit's.
@@ -62,38 +62,30 @@ def find_outages(log: EventLog, max_gap: float | Mapping[str, float] | None) -> 
     stated = _stated_limits(log, max_gap)
     # The first and last positions of each instant: an event tied with a boundary is not inside.
     instant = np.cumsum(np.r_[True, (np.diff(log.time) != 0) | (np.diff(log.unit) != 0)])
-    head, tail = _ends_of_runs(instant)
-    opens, closes = _ends_of_runs(log.unit)
+    head, tail = instant.searchsorted(instant), instant.searchsorted(instant, "right") - 1
+    is_bound = (np.diff(log.unit, prepend=-1) != 0) | (np.diff(log.unit, append=-1) != 0)
     found = []
     for kind, name in enumerate(log.types):
-        own = np.flatnonzero(log.kind == kind)
-        joined = np.diff(log.unit[own]) == 0
-        after, before = own[:-1][joined], own[1:][joined]
-        gaps = log.time[before] - log.time[after]
-        limits = np.full(len(gaps), stated[name]) if name in stated else _limits(gaps)
-        outer = max(limits, default=stated.get(name, np.inf))
-        first, last = own[np.r_[True, ~joined]], own[np.r_[~joined, True]]
-        opening, closing = opens[first], closes[last]
-        for a, b, start, stop, limit in (
-            (tail[after], head[before], after, before, limits),
-            (opening - 1, head[first], opening, first, outer),
-            (tail[last], closing + 1, last, closing, outer),
-        ):
-            silences = {
-                "kind": kind,
-                "unit": log.unit[start],
-                "after": a,
-                "before": b,
-                "start": log.time[start],
-                "stop": log.time[stop],
-            }
-            found.append(pd.DataFrame(silences)[log.time[stop] - log.time[start] > limit])
+        own = log.kind == kind
+        marks = np.flatnonzero(own | is_bound)
+        start, stop = marks[:-1], marks[1:]
+        silent = (log.unit[start] == log.unit[stop]) & (own[start] | own[stop])
+        lengths, is_gap = log.time[stop] - log.time[start], silent & own[start] & own[stop]
+        limits = np.full(len(lengths), stated.get(name, np.inf), float)
+        if name not in stated and is_gap.any():
+            limits[is_gap] = _limits(lengths[is_gap])
+            limits[~is_gap] = limits[is_gap].max()
+        silences = {
+            "kind": kind,
+            "unit": log.unit[start],
+            "after": np.where(own[start], tail[start], start - 1),
+            "before": np.where(own[stop], head[stop], stop + 1),
+            "start": log.time[start],
+            "stop": log.time[stop],
+            "length": lengths,
+        }
+        found.append(pd.DataFrame(silences)[silent & (lengths > limits)])
     return pd.concat(found, ignore_index=True)
-
-
-def _ends_of_runs(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each of some sorted values, the first and the last position that has it."""
-    return values.searchsorted(values), values.searchsorted(values, "right") - 1
 
 
 def describe_outages(log: EventLog, outages: pd.DataFrame) -> str:
@@ -104,7 +96,6 @@ def describe_outages(log: EventLog, outages: pd.DataFrame) -> str:
         own = log.kind == kind
         gaps = np.diff(log.time[own])[np.diff(log.unit[own]) == 0]
         usual = f" (the median gap is {np.median(gaps):.3g}{unit})" if len(gaps) else ""
-        silences = silences.assign(length=silences["stop"] - silences["start"])
         longest = (
             f"{float(f'{x.length:.3g}'):,g}{unit} "
             f"from {log.label_time(x.start)} to {log.label_time(x.stop)}"
