@@ -29,7 +29,11 @@ def assemble(
     options: Options,
     tables: list[Layout],
 ) -> EventLog:
-    """`marks` are the covariates of the `events`, and `covariates` those of all `rows`."""
+    """Build the EventLog from checked rows, with the units seen between --from and --until.
+
+    `marks` are the covariate values of the `events`, and `covariates` those of all `rows`. Raises
+    InputError if `--end` gives a time after `--until`.
+    """
     first = -np.inf if options.start is None else axis.locate(options.start, "--from")
     last = np.inf if options.until is None else axis.locate(options.until, "--until")
     if (
@@ -47,6 +51,7 @@ def assemble(
     unit = followed.number.loc[events.index].to_numpy()
 
     def units_of(chosen: pd.Series) -> np.ndarray:
+        """Return a mask of the units that have any of the `chosen` rows."""
         return np.bincount(followed.number[chosen], minlength=len(end)) > 0
 
     seen = units_of(rows["closes"] & rows["time"].between(first, last))
@@ -89,14 +94,17 @@ def assemble(
 
 
 def _are_unbroken(spells: Spells, time_zero: Values) -> bool:
-    """Whether each unit's spells run without a hole from its time zero."""
+    """Whether each unit's intervals of follow-up run from its time zero without a break."""
     opens = np.diff(spells.unit, prepend=-1) != 0
     previous = np.where(opens, time_zero[spells.unit], np.roll(spells.stop, 1))
     return bool((spells.start == previous).all())
 
 
 def _columns_read(tables: list[Layout]) -> dict[str, Any]:
-    """The `columns`, `reasons` and `inferred` options of a log."""
+    """Return the `columns`, `reasons` and `inferred` attributes of an EventLog, as a dict.
+
+    They record which column took each role, why, and which options carp inferred.
+    """
     roles: dict[str, dict[str, None]] = {}
     for table in tables:
         ignored = [column for column in table.cells if column not in table.taken]

@@ -1,4 +1,4 @@
-"""The time axis of a log: numbers in one unit since an origin, and the moments they stand for."""
+"""The time axis of a log: numbers in one unit since an origin, and their timestamps."""
 
 import datetime as dt
 import math
@@ -18,7 +18,7 @@ from carp.events.names import SECONDS
 
 
 def read_number(value: Any, where: str) -> float:
-    """A typed value as a finite number. `where` names it in an error."""
+    """Convert a user's value to a finite float, or raise an InputError that calls it `where`."""
     try:
         number = float(value)
     except (TypeError, ValueError):
@@ -30,9 +30,10 @@ def read_number(value: Any, where: str) -> float:
 
 @dataclass(frozen=True)
 class Axis:
-    """`origin` is None where times are plain numbers, which then stand for themselves.
+    """The conversion between timestamps and a log's times, which are in `unit` since `origin`.
 
-    `day_first` says how to read a typed date such as 01/02/2024.
+    `origin` is None where times are plain numbers. `day_first` says how to read a typed date such
+    as 01/02/2024.
     """
 
     origin: pd.Timestamp | None
@@ -41,7 +42,10 @@ class Axis:
     day_first: bool | None = None
 
     def place(self, whole: Any, fraction: Any) -> Any:
-        """Moments as times. Whole seconds are subtracted first, which is exact."""
+        """Convert `whole` seconds since 1970 plus a `fraction` to the time since the origin.
+
+        Whole seconds are subtracted first, which is exact. An axis with no origin returns `whole`.
+        """
         if self.origin is None:
             return whole
         part = self.origin.microsecond / 1e6
@@ -49,7 +53,10 @@ class Axis:
         return ((whole - second) + (fraction - part)) / self._seconds
 
     def locate(self, value: Any, where: str = "The time") -> float:
-        """A typed timestamp or number as a time."""
+        """Convert a timestamp or a number that the user gave to a time on this axis.
+
+        Raises an InputError, which calls the value `where`, if it cannot be read.
+        """
         if self.origin is None and self.unit and ":" in str(value):
             elapsed = read_duration(str(value), None)
             if elapsed.status == "exact":
@@ -59,7 +66,11 @@ class Axis:
         return float(self.place(*self.read(value, where)))
 
     def read(self, value: Any, where: str) -> tuple[float, float]:
-        """One typed timestamp as whole seconds since 1970 and a fraction; a number as it is."""
+        """Parse a user's timestamp into (whole seconds since 1970, fraction of a second).
+
+        An axis with no origin takes a number, and returns (number, 0). Raises an InputError, which
+        calls the value `where`, if it is unclear or has a time zone while the log has none.
+        """
         if self.origin is None:
             return read_number(value, where), 0
         text = pd.Series([str(value).strip()], dtype=TEXT)
@@ -80,7 +91,7 @@ class Axis:
         return self.in_utc(moments)[0][0], moments["fraction"][0]
 
     def locate_all(self, values: pd.Series, where: str) -> pd.Series:
-        """Many times at once, NaN where one is missing."""
+        """Convert timestamps or numbers to times on this axis, with NaN for missing ones."""
         if values.dtype.kind in "iuf":
             return values.astype(float)
         if values.dtype.kind == "m" and self.origin is None:
@@ -93,9 +104,10 @@ class Axis:
         return values.map(located).astype(float)
 
     def in_utc(self, moments: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-        """The whole seconds of moments, and which of them the local clock showed twice or never.
+        """Return parsed timestamps as whole UTC seconds since 1970, and a mask of doubtful ones.
 
-        Those are read with the offset that was in force before the clock changed.
+        A local time is doubtful if a change of the clocks repeated or skipped it. It is read with
+        the offset in force before the change. With no time zone, the seconds are left as they are.
         """
         whole = moments["whole"].to_numpy(float, copy=True)
         doubtful = np.zeros(len(whole), bool)
@@ -113,7 +125,10 @@ class Axis:
         return whole, doubtful
 
     def moments(self, time: np.ndarray) -> Any:
-        """Times as timestamps, to the microsecond."""
+        """Convert times on this axis to timestamps, to the microsecond.
+
+        An axis with no origin returns the numbers unchanged.
+        """
         if self.origin is None:
             return time
         ticks = np.rint(time * self._seconds * 1e6)

@@ -67,13 +67,16 @@ _COUNT_NAME = re.compile(
 
 
 def usual(columns: Iterable[Name], names: list[str]) -> Name | None:
-    """The column with the most telling of these names."""
+    """Return the column whose header comes earliest in `names`, or None if none is there.
+
+    Headers are compared without their case, punctuation or unit of time.
+    """
     known = [column for column in sorted(columns) if stem(column) in names]
     return min(known, key=lambda column: names.index(stem(column)), default=None)
 
 
 def unit_columns(columns: Iterable[Name]) -> list[Name]:
-    """The columns with a unit's name, such as "Machine No", the most telling first."""
+    """Return the columns named like a unit, such as "Machine No", in the order of UNIT_NAMES."""
     return [x for name in UNIT_NAMES for x in columns if _is_numbered(name, x)]
 
 
@@ -84,7 +87,7 @@ def _is_numbered(name: str, header: str) -> bool:
 
 
 def is_identifier(header: str) -> bool:
-    """Whether a header names things, be they units or not, as "site id" and "serial" do."""
+    """Whether a header is that of an identifier, such as "patient", "site id" or "serial"."""
     names = "|".join([*UNIT_NAMES, "system|engine|serial|case"])
     return _is_numbered(names, header) or words(header)[-1:] == ["id"]
 
@@ -113,12 +116,12 @@ def is_gap_name(header: str) -> bool:
 
 
 def is_censoring_name(header: str) -> bool:
-    """Whether a "yes" under this header may say that there was no event."""
+    """Whether a header is like "censored" or "suspended", so that a "yes" may mean no event."""
     return any(word.startswith(("cens", "cnsr", "suspen", "iscens")) for word in words(header))
 
 
 def suggests_status(header: str) -> bool:
-    """Whether a header may be that of a status, though no convention says what its values mean."""
+    """Whether a header, such as "status", "died" or "cens", may be that of an event indicator."""
     other = re.search("stat(us)?$|^(delta|failed|observed|died|dead|death)$", stem(header))
     return bool(other) or is_censoring_name(header)
 

@@ -9,7 +9,11 @@ from carp.events.options import Options
 
 
 def with_like_units(rows: pd.DataFrame, options: Options, ledger: Ledger) -> pd.DataFrame:
-    """The rows with a unit for each one that a `--count` stands for: "7", "7 (2)", "7 (3)"..."""
+    """Repeat each row that `--count` says stands for several identical units.
+
+    The copies of unit "7" are named "7 (2)", "7 (3)" and so on. Raises InputError if such a row is
+    not its unit's only one, or is an event without `--unit row`.
+    """
     if "count" not in rows:
         return rows
     count = rows["count"].fillna(1)
@@ -30,7 +34,10 @@ def with_like_units(rows: pd.DataFrame, options: Options, ledger: Ledger) -> pd.
 
 
 def with_terminal_events(rows: pd.DataFrame, name: str | None, ledger: Ledger) -> pd.DataFrame:
-    """The rows with a second one for a terminal event that shares its row with another event."""
+    """Add a row of the terminal type `name` for each row that has both it and another event.
+
+    With `name` None the rows are unchanged. Raises InputError if no row has the terminal event.
+    """
     if name is None:
         return rows
     second = rows[rows["also_terminal"].eq(True)].assign(type=name)

@@ -1,4 +1,4 @@
-"""When each unit was followed: its time zero, its end, and the spells between."""
+"""When each unit was followed: its time zero, its end, and the intervals between."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -43,7 +43,11 @@ def follow_units(
     options: Options,
     ledger: Ledger,
 ) -> FollowUp:
-    """The follow-up that the options and all `rows`, be they events or not, show."""
+    """Work out each unit's time zero, end and intervals of follow-up from the rows and options.
+
+    `rows` include those with no event, and `values` are their covariates. Raises InputError where
+    the times contradict each other, as with an event after its unit's end.
+    """
     present = rows["unit"].unique().tolist()
     given = {
         role: _by_unit(getattr(options, role), role, present, axis)
@@ -111,7 +115,11 @@ def follow_units(
 
 
 def _by_unit(value: Any, role: str, units: list[str], axis: Axis) -> float | pd.Series:
-    """An option's one time for all units, or its times by the names of units."""
+    """Convert the value of `--time-zero` or `--end` (the `role`) to times on the log's axis.
+
+    Returns one number for all units, or a Series by the units' names. Raises InputError if the
+    value is no time, does not match the units, or gives a unit several times.
+    """
     flag = f"--{role.replace('_', '-')}"
     if not isinstance(value, Mapping | pd.Series):
         if role == "time_zero" and axis.origin is not None and is_short_number(value):
@@ -155,14 +163,20 @@ class _History:
         return found.reindex(range(len(self.units))).to_numpy(float)
 
     def refuse(self, wrong: pd.Series, message: str) -> None:
-        """Raise the message, with the `place` and `time` of a wrong row, if there is one."""
+        """Raise InputError if the mask `wrong` marks any row.
+
+        The latest such row fills in the `{place}` and `{time}` of the message.
+        """
         if wrong.any():
             rows = self.rows[wrong].sort_values("time", ascending=False)
             time = self.axis.label(rows["time"].iloc[0])
             raise InputError(message.format(place=place_of(rows), time=time))
 
     def bound(self, role: str, given: float | pd.Series) -> Values:
-        """Each unit's time zero or end, from its rows or else as an option gives it."""
+        """Return each unit's "time_zero" or "end" (the `role`), from its rows or else `given`.
+
+        It is NaN where unknown. Raises InputError if the rows of a unit disagree.
+        """
         rows = self.rows
         if role not in rows:
             return pd.Series(given, self.units).to_numpy(float)
@@ -176,7 +190,10 @@ class _History:
         return least
 
     def doubt_far_ends(self, end: Values, options: Options) -> None:
-        """A date such as 9999-12-31 stands for an end that has not yet come."""
+        """Raise a Question that asks for `--until` if an end is over 50 years after the last row.
+
+        A date such as 9999-12-31 stands for an end that has not yet come.
+        """
         if self.axis.origin is None or options.until is not None:
             return
         last = self.rows["time"].max()
@@ -191,7 +208,11 @@ class _History:
             )
 
     def spells(self, values: pd.DataFrame, end: Values, layout: Layout, options: Options) -> Spells:
-        """The rows' intervals, up to the `end` of each unit."""
+        """Return the (start, stop] intervals of follow-up, each with its covariate `values`.
+
+        A unit's follow-up is cut or extended to its `end`. Raises InputError if an interval has no
+        start, runs backwards or overlaps another.
+        """
         rows = self.rows
         self.refuse(
             rows["start"].isna() & rows["time"].notna(),
@@ -224,7 +245,10 @@ class _History:
     def _overlap(
         self, lasting: pd.DataFrame, position: int, layout: Layout, options: Options
     ) -> InputError:
-        """The error for two intervals that overlap, with any reading under which they may."""
+        """Return the error for the interval at `position`, which overlaps the one before it.
+
+        It is a Question if the rows could be gaps, or if each type could have its own intervals.
+        """
         earlier, later = (place_of(lasting.iloc[[i]]) for i in (position - 1, position))
         unit = lasting["unit"].iloc[position]
         whose = f"unit {unit!r}" if unit else "the only unit"

@@ -24,11 +24,12 @@ class Ledger:
     guesses: list[Reading] = field(default_factory=list)  # with the options that confirm them
 
     def drop(self, reason: str, count: int) -> None:
-        """Count rows that are not events, by the reason."""
+        """Record that `count` rows of the input were not kept as events, and for what reason."""
         if count:
             self.left_out[reason] += int(count)
 
     def warn(self, message: str) -> None:
+        """Record a warning for the user, without printing it."""
         self.warnings.append(message)
 
 
@@ -38,7 +39,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def listed(items: Iterable[object], total: int, *, limit: int = 5, separator: str = ", ") -> str:
-    """The first few of `total` items, and how many more there are."""
+    """Join the first `limit` of `total` items for a message, as in "a, b and 3 more"."""
     text = separator.join(map(str, islice(items, limit)))
     return f"{text} and {total - limit:,} more" if total > limit else text
 
@@ -59,6 +60,6 @@ def cited(cells: pd.Series) -> str:
 
 
 def place_of(rows: pd.DataFrame) -> str:
-    """The file and the number of the first of these rows of a log."""
+    """Return "FILE, row N" for the first of these rows, to cite in a message."""
     first = rows.iloc[0]
     return f"{first['file']}, row {first['row']}"

@@ -219,12 +219,15 @@ class EventLog:
 
     @property
     def ties(self) -> int:
-        """The number of events at the very instant of an event of an earlier type."""
+        """The number of ties: k types with an event at one time in one unit count as k - 1."""
         together = (np.diff(self.time) == 0) & (np.diff(self.unit) == 0)
         return int((together & (np.diff(self.kind) != 0)).sum())
 
     def covariate_name(self, name: str) -> str:
-        """The key in `covariates` that `name` means, in any case, with or without its unit."""
+        """Return the key in `covariates` for `name`, ignoring case and any unit of time.
+
+        Raises InputError if the log has no such covariate.
+        """
         key = find_name(name, self.covariates)
         if key is None and name.strip().casefold() == "duration":
             key = self.duration
@@ -238,7 +241,11 @@ class EventLog:
         return self.covariates[self.covariate_name(name)]
 
     def effect_names(self, name: str) -> list[str]:
-        """The terms that a covariate brings: itself, or "COLUMN=LEVEL" for each level but one."""
+        """Return the names of the regression terms that a covariate gives.
+
+        A numeric covariate gives one term. A covariate of text gives "COLUMN=LEVEL" for each level
+        but the first, and raises InputError if it has only one level.
+        """
         term = self.term(name).name
         if len(self.levels.get(term, ())) == 1:
             raise InputError(f"{term!r} never varies. Leave it out of --covariates.")
@@ -263,7 +270,7 @@ class EventLog:
         return Term(key, self.covariates[key], by_unit, varying.get(key))
 
     def columns_for(self, terms: Sequence[str]) -> dict[str, str | list[str]]:
-        """`columns` for a fit that uses these terms, whose columns are then not ignored."""
+        """Return `columns`, with those that `terms` use moved from "ignored" to "covariates"."""
         ignored = list(self.columns.get("ignored", []))
         keys = [x if x in self.covariates else logged(x) or x.partition("=")[0] for x in terms]
         used = list(dict.fromkeys(key for key in keys if key in ignored))
@@ -271,7 +278,10 @@ class EventLog:
         return {**roles, "covariates": used, "ignored": [x for x in ignored if x not in used]}
 
     def describe_columns(self, terms: Sequence[str] = ()) -> str:
-        """What was read, in a sentence; nothing for a log that came from no table."""
+        """Return a sentence that says which column of the input took each role, and why.
+
+        `terms` are the covariates of a fit. The text is empty if the log came from no table.
+        """
         parts = [
             f"{role.replace('_', ' ')} {quoted([x] if isinstance(x, str) else x)}"
             + (f" ({self.reasons[role]})" if role in self.reasons else "")
@@ -281,16 +291,19 @@ class EventLog:
         return f"Columns: {'; '.join(parts)}." if self.columns else ""
 
     def describe_rows(self) -> str:
-        """What became of the rows that were read."""
+        """Return a line that counts the rows read, the events, and other rows by reason."""
         fates = (f"{n:,} {fate}" for fate, n in self.accounting.items() if fate != "rows read")
         return f"{self.accounting.get('rows read', len(self)):,} rows read: {', '.join(fates)}"
 
     def to_time(self, value: Any) -> float:
-        """Place a timestamp, read in the log's time zone, or a number on the log's time axis."""
+        """Convert a timestamp in the log's time zone to `time_unit` since `origin`.
+
+        A number is taken to be on that scale already.
+        """
         return self._axis.locate(value)
 
     def label_time(self, t: float) -> str:
-        """A point on the log's time axis as its owner would write it."""
+        """Format a time as a local timestamp, or as a number if the log has no dates."""
         return self._axis.label(t)
 
     def until(self, t: float) -> "EventLog":
@@ -350,7 +363,10 @@ class EventLog:
 
 
 def subset(log: EventLog, kept: np.ndarray, kept_units: np.ndarray, **changes: Any) -> EventLog:
-    """The log with only some events and units. `changes` gives its `unit`, `units` and `end`."""
+    """Return the log with only the events and units that two boolean masks keep.
+
+    `changes` must give the new `unit`, `units` and `end`, and may replace other attributes.
+    """
     return replace(
         log,
         time=log.time[kept],
@@ -363,7 +379,7 @@ def subset(log: EventLog, kept: np.ndarray, kept_units: np.ndarray, **changes: A
 
 
 def _numbers(values: ArrayLike, what: str) -> Values:
-    """An argument as an array of numbers."""
+    """Convert an argument to an array of floats, or raise an InputError that calls it `what`."""
     try:
         return np.asarray(values, dtype=float)
     except (TypeError, ValueError):
@@ -393,10 +409,11 @@ def constant_in_units(
     units: int,
     eventless: np.ndarray | bool = False,
 ) -> dict[str, Values]:
-    """Each unit's value of the covariates in which the rows of no unit differ.
+    """Find the covariates that are constant within units, and return each unit's value of them.
 
-    A value seen once, with an event, may be that event's own. So some unit must have it twice,
-    or in one of the `eventless` rows.
+    A value seen once, with an event, may be that event's own. So some unit must have it twice, or
+    in a row that `eventless` marks as having no event. At least half of the values must be known.
+    The result is empty if `units`, the number of units, is 1.
     """
     found = {}
     for name, x in values.items() if units > 1 else ():

@@ -71,7 +71,10 @@ def stem(header: str) -> str:
 
 
 def find_name(wanted: str, names: Iterable[str]) -> str | None:
-    """The one name that `wanted` stands for, by the strictest comparison that finds any."""
+    """Return the one of `names` that `wanted` matches, or None if none or several do.
+
+    An exact match is tried first. Then case, punctuation and a unit of time are ignored in turn.
+    """
     names = list(names)
     for simplify in (str, str.casefold, lambda name: "".join(words(name)), stem):
         key = simplify(wanted.strip())
@@ -82,13 +85,13 @@ def find_name(wanted: str, names: Iterable[str]) -> str | None:
 
 
 def folded(label: str) -> str:
-    """A label without the differences of case, spacing and a final full stop that typing makes."""
+    """Normalise a label for comparison, ignoring case, spacing and a final "." or ".0"."""
     letters = unicodedata.normalize("NFKC", label).casefold().replace("_", " ")
     return re.sub(r"(?<=\d)\.0+$", "", " ".join(letters.split())).removesuffix(".")
 
 
 def alphabetical(label: str) -> tuple[str, str]:
-    """A key to sort by."""
+    """Return a sort key that puts labels in alphabetical order, whatever their case."""
     return unicodedata.normalize("NFD", label).casefold(), label
 
 
@@ -101,7 +104,7 @@ def without_unit(header: str) -> str:
 
 
 def tidy(name: str) -> str:
-    """A name without what cannot be seen: control codes, odd spaces, separately stored accents."""
+    """Remove control codes from a name, and normalise its spaces and Unicode accents."""
     visible = re.sub(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b]", "", name)
     return " ".join(unicodedata.normalize("NFC", visible).split())
 

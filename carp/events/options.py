@@ -49,7 +49,7 @@ class Options(SimpleNamespace):
         return Options(**vars(self) | changes)
 
     def is_open(self, option: str) -> bool:
-        """Whether an option has no value, not even "none"."""
+        """Whether an option is still unset, and so may be inferred; "none" counts as set."""
         value = getattr(self, option)
         unset = not value if isinstance(value, list) else value is None
         return unset and option not in self.declined
@@ -77,7 +77,10 @@ class Options(SimpleNamespace):
 
 
 def as_names(value: Any, *, blanks: bool = False) -> list[str]:
-    """A list, one value, or text with commas, in which a name that has a comma is in quotes."""
+    """Convert an option's value (a list, one item, or text with commas) to a list of strings.
+
+    In text, a name that has a comma is in quotes. Empty names are dropped unless `blanks` is true.
+    """
     if isinstance(value, str):
         value = next(csv.reader([" ".join(value.splitlines())], skipinitialspace=True)) or [""]
     items = () if value is None else value if isinstance(value, Iterable) else [value]
@@ -85,7 +88,10 @@ def as_names(value: Any, *, blanks: bool = False) -> list[str]:
 
 
 def _unit(word: str | None, flag: str) -> Any:
-    """The full name of the unit of time that an option gives, if it gives one."""
+    """Return the full name of a unit of time, such as "hours" for "h"; None for None.
+
+    Raises an InputError that names the option `flag` if the word is no unit.
+    """
     unit = word and unit_named(word)
     if word and not unit:
         raise InputError(f"{flag} takes one of {', '.join(SECONDS)}; not {word!r}.")
@@ -93,7 +99,7 @@ def _unit(word: str | None, flag: str) -> Any:
 
 
 def _zone(name: str) -> Any:
-    """The standard spelling of a time zone's name, if one is given."""
+    """Return the standard spelling of a time zone, if one is given; an unknown one is an error."""
     try:
         return name and zoneinfo.ZoneInfo(name).key
     except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):

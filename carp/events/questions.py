@@ -14,21 +14,24 @@ _MOST_TRIALS = 30
 
 
 class Reading(NamedTuple):
-    """What a log would be taken to mean, and the keywords of `read_events` that say so."""
+    """One interpretation of a log: its meaning in words, and the `read_events` keywords for it."""
 
     meaning: str
     options: Mapping[str, Any]
 
     def then(self, other: "Reading") -> "Reading":
-        """This reading together with another, whose options win."""
+        """Combine two interpretations of a log into one, with the meanings and options of both.
+
+        Where both set the same option, the value in `other` is kept.
+        """
         clauses = dict.fromkeys(f"{self.meaning}; {other.meaning}".split("; "))
         return Reading("; ".join(clauses), {**self.options, **other.options})
 
 
 class Question(InputError):
-    """Only the user can say which of the `readings` is right.
+    """An error that asks the user which of several interpretations (`readings`) is right.
 
-    `spell` writes the options of a reading as the user would type them.
+    `spell` is the function that writes an interpretation's options as the user would type them.
     """
 
     def __init__(self, text: str, readings: Iterable[Reading] = ()) -> None:
@@ -50,7 +53,10 @@ Trial: TypeAlias = tuple[bool, list[Reading]]
 
 
 def plain(options: Mapping[str, Any]) -> dict[str, Any]:
-    """Options as plain text, numbers and lists, which keep no hold on the table that they name."""
+    """Copy options as built-in strings, numbers and lists.
+
+    A `Column` among the options would otherwise keep its whole table in memory.
+    """
     return json.loads(json.dumps(options))
 
 
@@ -60,7 +66,7 @@ def keywords(options: Mapping[str, Any]) -> str:
 
 
 def flags(options: Mapping[str, Any]) -> str:
-    """Options that name roles, as they are typed in a shell, or else in Python."""
+    """Format options for a message: as flags on the command line, else as Python keywords."""
     if not IN_COMMAND.get():
         return keywords(options)
     words = []
@@ -76,17 +82,18 @@ def flags(options: Mapping[str, Any]) -> str:
 
 
 def completed(question: Question, attempt: Callable[[Mapping[str, Any]], Trial]) -> Question:
-    """The question with only the readings that work, each with all the options that it needs.
+    """Return the question with only the answers that work, each with every option it needs.
 
-    `attempt` reads the log with further options. Where that raises another question, its readings
-    are tried in turn. The first reading is named with its error if it fails, since it is the
-    conventional one. Readings with too few events to fit are offered only if all have too few.
+    `attempt` reads the log with an answer's options. Where that raises another question, its
+    answers are tried in turn. If the first answer, which is the conventional one, fails, its error
+    may be added to the text. Answers that leave too few events to fit are offered only if all do.
     """
     failures: list[str] = []
     too_small: list[Reading] = []
     trials = iter(range(_MOST_TRIALS))
 
     def working(reading: Reading) -> Iterator[Reading]:
+        """Try one answer, and yield each completion of it that leaves enough events to fit."""
         if next(trials, None) is None:
             return
         try:

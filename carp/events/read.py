@@ -160,6 +160,7 @@ def read_events(
     loaded = Loaded(tables, units, bool(told), surveys={})
 
     def attempt(further: Mapping[str, Any]) -> tuple[EventLog, Ledger]:
+        """Read the log with further options, and return it with its row counts and warnings."""
         ledger = Ledger(warnings=list(loading.warnings))
         layouts, settled = arrange(loaded, options.but(**further), ledger, on_trial=bool(further))
         return _read(layouts, settled, ledger), ledger
@@ -178,7 +179,7 @@ def read_events(
 
 
 def _read(tables: list[Layout], options: Options, ledger: Ledger) -> EventLog:
-    """The log in tables whose columns have their roles."""
+    """Parse and check the rows of tables whose columns have their roles, and build the log."""
     names = [table.name for table in tables]
     parts = [read_rows(table, options, ledger) for table in tables if table.time]
     parts += [read_units(table, parts, options, ledger) for table in tables if not table.time]
@@ -213,7 +214,10 @@ def _read(tables: list[Layout], options: Options, ledger: Ledger) -> EventLog:
 
 
 def _judged(log: EventLog, ledger: Ledger) -> Trial:
-    """A log can be fitted if each type has enough events once all ages in their unit are known."""
+    """Return whether a log has enough events to fit, and the guesses made in reading it.
+
+    An event counts only if it comes after the ages of all types in its unit are known.
+    """
     first = np.full((len(log.units), len(log.types)), np.inf)
     np.minimum.at(first, (log.unit, log.kind), log.time)
     known_from = np.fmin(first.max(axis=1), log.time_zero)
@@ -223,7 +227,7 @@ def _judged(log: EventLog, ledger: Ledger) -> Trial:
 
 
 def _call(sources: str, given: Mapping[str, str], further: Mapping[str, Any]) -> str:
-    """The call of `read_events` with further keywords, as Python code."""
+    """Write the call of `read_events` as Python code, with `further` keywords over `given` ones."""
     kept = [f"{key}={text}" for key, text in given.items() if key not in further]
     added = [f"{key}={value!r}" for key, value in further.items() if value is not None]
     return f"carp.read_events({', '.join([sources, *kept, *added])})"

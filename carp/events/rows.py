@@ -31,10 +31,12 @@ _SUMMARY = r"(?i)((grand |sub-?)?totals?|sum|mean|average)"
 
 
 def read_rows(table: Layout, options: Options, ledger: Ledger) -> Times:
-    """The times of a table's rows, whose `moments` gain `type`, `unit` and three flags.
+    """Parse each row of a table of events into its time, type and unit, and say what it is.
 
-    `event`: the row is an event. `censored`: it says that there was none. `closes`: its unit was
-    followed until then, even if the row is left out of the events.
+    The result's `moments` frame has the parsed time, `type`, `unit` and three flags. `event`: the
+    row is an event. `censored`: it says that there was none. `closes`: its unit was followed until
+    then, even if the row is left out of the events. Rows that cannot be used are counted in
+    `ledger`, or raise InputError.
     """
     times = read_times(table, options, ledger)
     if table.gaps and times.dated:
@@ -72,7 +74,11 @@ def read_rows(table: Layout, options: Options, ledger: Ledger) -> Times:
 
 
 def read_units(table: Layout, parts: Sequence[Times], options: Options, ledger: Ledger) -> Times:
-    """A table of units, as rows with no time. `parts` are the rows of the tables of events."""
+    """Parse a table with a row for each unit into rows that have no time and no event.
+
+    `parts` are the parsed tables of events. Raises InputError if a unit is repeated, or has events
+    but no row here.
+    """
     unit, unitless = _units(table)
     unit = unit[~_lacking(unitless, "unit", table, ledger)]
     if len(twice := unit[unit.duplicated()]):
@@ -95,7 +101,10 @@ def read_units(table: Layout, parts: Sequence[Times], options: Options, ledger: 
 
 
 def _other_times(table: Layout, times: Times, options: Options) -> dict[str, pd.DataFrame]:
-    """The moments of each further role, such as the start or the end."""
+    """Parse a table's "start", "end", "time_zero" and "event_end" columns, keyed by that role.
+
+    Each that the table has is read in the same way as its main `times`.
+    """
     others = {}
     for role in ("start", "end", "time_zero", "event_end"):
         if column := getattr(table, role):
@@ -105,7 +114,7 @@ def _other_times(table: Layout, times: Times, options: Options) -> dict[str, pd.
 
 
 def _units(table: Layout) -> tuple[pd.Series, pd.Series]:
-    """The name of each row's unit, and the rows that lack it or a part of it."""
+    """Return the name of each row's unit, and a mask of the rows that lack all or part of it."""
     names = pd.Series("", table.cells.index, TEXT)
     unitless = pd.Series(False, names.index)
     for position, column in enumerate(table.unit):
@@ -116,7 +125,10 @@ def _units(table: Layout) -> tuple[pd.Series, pd.Series]:
 
 
 def _counts(table: Layout, column: str) -> pd.Series:
-    """The `--count` of each row that has one."""
+    """Return the number of units that each row stands for, where the `--count` column is filled.
+
+    Raises InputError for a value that is not a positive whole number.
+    """
     cells = table.text(column)
     cells = cells[~is_missing(cells)]
     if len(wrong := cells[~matches(cells, r"0*[1-9]\d{0,14}(\.0*)?")]):
@@ -142,7 +154,10 @@ def _baseline_rows(rows: pd.DataFrame, blank: pd.Series, bounded: bool) -> pd.Se
 def _with_events(
     rows: pd.DataFrame, table: Layout, options: Options, ledger: Ledger
 ) -> pd.DataFrame:
-    """The rows with the flags `event` and `censored`, and with the type of terminal events."""
+    """Add the flags `event` and `censored` to the rows, and give terminal events their type.
+
+    A row that lacks its status or its type gets neither flag, and is counted in `ledger`.
+    """
     censored = rows["censored"] | table.all_censored
     if table.status:
         censored |= as_labels(table.cells[table.status]).loc[rows.index].isin(table.censored)
@@ -188,7 +203,10 @@ def _ticked(table: Layout, column: str) -> pd.Series:
 
 
 def _types(table: Layout) -> pd.Series:
-    """The type of each row, which is empty if it has none."""
+    """Return the type of event in each row, which is "" if it has none.
+
+    Raises InputError if types are marked by indicator columns and a row has more than one.
+    """
     if table.kind:
         return as_labels(table.cells[table.kind], whole=table.kind == table.status)
     types = pd.Series("" if table.indicators else table.label, table.cells.index, TEXT)
@@ -214,7 +232,11 @@ def _refuse_lost_gaps(cells: pd.Series, table: Layout) -> None:
 
 
 def _summed(rows: pd.DataFrame, table: Layout) -> pd.DataFrame:
-    """Gaps as times, rounded so that equal sums are equal numbers unless that harms a gap."""
+    """Replace the gaps in the column `whole` by their cumulative sums within each unit.
+
+    The sums are rounded so that ties are exact, unless some gap is too small for that. Raises
+    InputError if a gap is negative, or too small to change the sum.
+    """
     gaps = rows["whole"]
     if (gaps < 0).any():
         raise InputError(
@@ -233,7 +255,10 @@ def _summed(rows: pd.DataFrame, table: Layout) -> pd.DataFrame:
 
 
 def _unit_labels(cells: pd.Series) -> pd.Series:
-    """Among numbered units "NA" is a missing one; among named units it may be a name."""
+    """Return cells as the names of units, with "" for a missing one.
+
+    Among numbered units "NA" is missing, but among named units it is kept as a name.
+    """
     labels = as_labels(plain(cells))
     missing = is_missing(labels)
     if missing.any() and looks_numeric(labels[~missing]).all():
@@ -242,7 +267,10 @@ def _unit_labels(cells: pd.Series) -> pd.Series:
 
 
 def _without_totals(events: pd.DataFrame, table: Layout, ledger: Ledger) -> pd.DataFrame:
-    """A sum below a column of plain numbers reads as a time, so its label must give it away."""
+    """Drop any of the last three rows that is labelled "Total", "Mean" or the like, and warn.
+
+    A sum below a column of plain numbers would otherwise be read as a time.
+    """
     totals = {}
     for row, cells in table.cells.loc[events.index[-3:]].apply(as_text).iterrows():
         label = cells[(cells != "") & ~looks_numeric(cells.astype(TEXT))].head(1).astype(TEXT)
@@ -266,7 +294,7 @@ def _leave_out(
 
 
 def _lacking(lacking: pd.Series, what: str, table: Layout, ledger: Ledger) -> pd.Series:
-    """Count and warn of the rows that are left out for lacking something, and return them."""
+    """Count and warn of the rows in the mask `lacking`, which have no `what`; return the mask."""
     _leave_out(pd.Series("", lacking.index[lacking]), f"no {what}", table, ledger)
     return lacking
 
@@ -274,7 +302,11 @@ def _lacking(lacking: pd.Series, what: str, table: Layout, ledger: Ledger) -> pd
 def _account_for_untimed(
     table: Layout, events: pd.DataFrame, times: pd.Series, options: Options, ledger: Ledger
 ) -> None:
-    """Sort rows without a time into blanks, markers, missing times and mistakes."""
+    """Count the rows that have no readable time by cause, and warn of all but blank ones.
+
+    A row is blank, a note such as "NEXT SEGMENT", missing its time, or unreadable. Raises
+    InputError if no row has a time, or if one is unreadable without `--skip-unreadable`.
+    """
     timed = events["whole"].notna()
     cells = table.cells.loc[events.index]
     rows = cells[~timed].apply(as_text)
@@ -313,7 +345,10 @@ def _account_for_untimed(
 
 
 def _are_like_events(rows: pd.DataFrame, timed: pd.DataFrame, table: Layout) -> pd.Series:
-    """Which of these rows hold, beside their time, what the `timed` rows do and no marker would."""
+    """Which `rows` without a time look like events, and not notes, by their other cells.
+
+    One cell that resembles those of the `timed` rows in its column is enough.
+    """
     alike = pd.Series(False, rows.index)
     for column in rows.columns.difference(table.time):
         cells, usual = rows[column], as_text(timed[column])

@@ -52,7 +52,11 @@ def load_tables(given: Any, options: Options, ledger: Ledger) -> tuple[list[Tabl
 
 
 def _flatten(given: Any, label: str | None) -> Iterator[tuple[str | None, Any]]:
-    """Each single source, with the type that a mapping gives it."""
+    """Yield (type, source) for each path, address or table in nested lists and mappings.
+
+    The type is the key of the enclosing mapping, or else `label`. Raises InputError for any other
+    kind of object.
+    """
     if isinstance(given, Mapping):
         for name, source in given.items():
             yield from _flatten(source, str(name))
@@ -78,11 +82,12 @@ def _fingerprint(cells: pd.DataFrame) -> bytes:
 
 
 def _load(source: str, options: Options, ledger: Ledger) -> tuple[str, bytes, list[Table]]:
-    """The name, content and tables of a path or an address."""
+    """Read a path or download an address, and return its name, its bytes and its tables."""
     remote = re.match(r"[A-Za-z]{2,}://", source)
     name = public_name(source) if remote else source
 
     def parse(content: bytes) -> list[Table]:
+        """Return the tables in a file's bytes, refusing a download that holds no times."""
         files = unpack(name, content).items()
         tables = _with_rows(name, [x for file in files for x in _parse(*file, options, ledger)])
         timed = (holds(table, column) != "text" for table in tables for column in table.cells)
@@ -100,7 +105,7 @@ def _load(source: str, options: Options, ledger: Ledger) -> tuple[str, bytes, li
 
 
 def _with_rows(name: str, tables: list[Table]) -> list[Table]:
-    """The tables, unless there is none or one is empty."""
+    """Return the tables unchanged, or raise InputError if there is none or one is empty."""
     if not tables:
         raise InputError(f"{name} holds no files. Export it again.")
     for table in tables:
@@ -143,7 +148,12 @@ def _parse(name: str, content: bytes, options: Options, ledger: Ledger) -> list[
 def _choose_sheets(
     name: str, grids: dict[str, pd.DataFrame], options: Options, ledger: Ledger
 ) -> list[Table]:
-    """The first sheet of events; or all of them, if there is one for each type."""
+    """Return the sheets of a workbook that are to be read, as tables.
+
+    If several have times and none has a column of types, all of those are read, and each title is a
+    type. Otherwise one is read: the first with times and types, else with times, else with any
+    cell.
+    """
     tables = {
         title: from_grid(f"{name} [{title}]", grid, options.time_column)
         for title, grid in grids.items()

@@ -45,7 +45,12 @@ class Loaded(NamedTuple):
 def arrange(
     loaded: Loaded, options: Options, ledger: Ledger, *, on_trial: bool
 ) -> tuple[list[Layout], Options]:
-    """The tables with their layouts, those of units last; and the options that they complete."""
+    """Give the columns of every table their roles, and check the result.
+
+    Returns the tables with their roles, those of units last, and the options with any unit, time
+    zero and end that were inferred for the whole log. Raises Question where the user must choose.
+    `on_trial` says that the options are a possible answer to a question, which is being tested.
+    """
     if not options.unit and (loaded.units or options.wide):
         options = options.but(unit=_joining_column(loaded.events[0], loaded.units))
     events, units = _reshaped(loaded, options, ledger)
@@ -77,7 +82,10 @@ def arrange(
 
 
 def _reshaped(loaded: Loaded, options: Options, ledger: Ledger) -> tuple[list[Table], list[Table]]:
-    """The tables of events and those of units, with their rows counted in the ledger."""
+    """Clean and split the loaded tables, and return (tables of events, tables of units).
+
+    Their rows are counted in `ledger`, as are the rows that are left out.
+    """
     events: list[Table] = []
     units = [_prepared(table, options, ledger) for table in loaded.units]
     for number, table in enumerate(loaded.events, start=1):
@@ -97,7 +105,10 @@ def _reshaped(loaded: Loaded, options: Options, ledger: Ledger) -> tuple[list[Ta
 
 
 def _with_named_bounds(options: Options, columns: list[Any]) -> Options:
-    """In a table of units, the only start is the time zero, and the only end is the end."""
+    """Return the options with an unset time zero and end filled in from a unit table's columns.
+
+    A column is taken if it is the only one named like a start, or the only one named like an end.
+    """
     for role, is_named in (("time_zero", is_start_name), ("end", is_end_name)):
         named = list(filter(is_named, columns))
         if options.is_open(role) and len(named) == 1:
@@ -106,7 +117,10 @@ def _with_named_bounds(options: Options, columns: list[Any]) -> Options:
 
 
 def _unit_layout(survey: Survey, options: Options) -> Layout:
-    """The roles in a table of units: the unit, and any time zero and end."""
+    """Find the unit, time zero and end columns in a table that has a row for each unit.
+
+    Raises InputError if it lacks the unit's column, on which it is joined to the events.
+    """
     table = survey.table
     unit = _unit_key(table, options) or unit_columns(table.cells)[:1]
     if len(unit) != len(options.unit):
@@ -147,7 +161,11 @@ def _unit_key(table: Table, options: Options) -> list[str]:
 
 
 def _split(table: Table, options: Options) -> tuple[list[Table], list[Table]]:
-    """A table for each of several columns of times; and with `--wide`, the rest as a unit table."""
+    """Split a table with several columns of event times into one table for each column.
+
+    Returns (tables of events, tables of units). With `--wide` the remaining columns make a table of
+    units, and otherwise there is none. A table with nothing to split is returned whole.
+    """
     columns = {} if table.labelled else _columns_by_type(table, options)
     for pattern in options.wide:
         matching = [x for x in table.cells if fnmatchcase(x.casefold(), pattern.casefold())]
@@ -165,7 +183,10 @@ def _split(table: Table, options: Options) -> tuple[list[Table], list[Table]]:
 
 
 def _columns_by_type(table: Table, options: Options) -> dict[str, str]:
-    """The type of each column, where each of `--types` has a column of times and no other does."""
+    """Return {column: type} if each of two or more `--types` names its own column of times.
+
+    The result is empty if they do not, or if another column is the time.
+    """
     found = {x: name for name in options.types if (x := find_name(name, table.cells))}
     if len(found) < max(len(options.types), 2) or options.time_column or options.date_column:
         return {}
@@ -175,7 +196,11 @@ def _columns_by_type(table: Table, options: Options) -> dict[str, str]:
 
 
 def _joining_column(events: Table, units: Sequence[Table]) -> list[str]:
-    """The column of units where no option names it: one that a `--unit-table` shares, or ROW."""
+    """Choose the column of units where `--unit` is not given, and return it in a list.
+
+    It is one that a `--unit-table` shares, or one with a unit's name. Failing that, it is ["row"],
+    which makes each row a unit, or an InputError if there is a table of units to join.
+    """
     shared = [x for x in events.cells for table in units if find_name(x, table.cells)]
     key = unit_columns(shared) or (shared if len(shared) == 1 else unit_columns(events.cells))
     if units and not key:

@@ -33,7 +33,10 @@ class Spells:
         return len(self.unit)
 
     def within(self, first: float, last: float, units: NDArray[np.bool_]) -> Self:
-        """The parts between two times, in the `units` that are marked, which are numbered anew."""
+        """Clip the follow-up intervals to (first, last], keeping the units in the mask `units`.
+
+        The units that are kept are numbered again from 0.
+        """
         start, stop = np.maximum(self.start, first), np.minimum(self.stop, last)
         unit = np.cumsum(units)[self.unit] - 1
         kept = (stop > start) & units[self.unit]
@@ -57,11 +60,11 @@ class Term(NamedTuple):
     by_spell: Values | None = None
 
     def indicator(self, name: str, code: int) -> "Term":
-        """The term that is 1 where this one has the given code, and else 0."""
+        """Return the dummy variable that is 1 where this term equals `code`; NaN stays NaN."""
         return self._mapped(name, lambda x: np.where(np.isnan(x), np.nan, x == code))
 
     def logarithm(self) -> "Term":
-        """The term's logarithm."""
+        """Return the term's natural logarithm, or raise InputError if a value is 0 or less."""
         if any(x is not None and (x <= 0).any() for x in self[1:]):
             raise InputError(
                 f"log({self.name}) needs positive values, but some are 0 or less. Give "
@@ -75,6 +78,6 @@ class Term(NamedTuple):
 
 
 def logged(name: str) -> str | None:
-    """The NAME in "log(NAME)"."""
+    """Return the NAME in "log(NAME)", or None for text of any other form."""
     match = re.fullmatch(r"(?is)\s*log\s*\((.+)\)\s*", name)
     return match[1].strip() if match else None

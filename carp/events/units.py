@@ -33,9 +33,11 @@ def in_natural_order(names: Iterable[str]) -> list[str]:
 def number_units(
     unit: Any, units: Sequence[Any] | None, per_unit: Sequence[Any]
 ) -> tuple[Indices, list[str]]:
-    """Each event's unit as an index, and the units' names, from indices or from any labels.
+    """Return each event's unit as an index, and the list of the units' names.
 
-    `per_unit` are the values given for each unit; a mapping among them may name further units.
+    `unit` holds an index or a label for each event, and `units` any names that were given.
+    `per_unit` are the arguments given by unit, such as the ends; a mapping among them may name
+    further units. Raises InputError if a unit is missing or is not among `units`.
     """
     codes, labels = pd.factorize(pd.Series(unit).infer_objects())
     if (codes < 0).any():
@@ -69,7 +71,11 @@ def number_units(
 
 
 def for_each_unit(value: Any, names: Sequence[str], what: str) -> Values:
-    """One number for all units, one for each in order, or a mapping or Series by their labels."""
+    """Expand an argument to an array with a number for each unit, NaN where none is given.
+
+    `value` is None, one number for all units, one for each in order, or a mapping or Series by
+    their labels. Anything else raises an InputError that calls the argument `what`.
+    """
     if _is_keyed(value, names):
         given = {unit_name(label): x for label, x in value.items()}
         if unknown := sorted(given.keys() - set(names)):
@@ -85,7 +91,10 @@ def for_each_unit(value: Any, names: Sequence[str], what: str) -> Values:
 
 
 def _is_keyed(value: Any, names: Sequence[str]) -> bool:
-    """A Series counts as a mapping unless its index merely counts its rows."""
+    """Whether a value is looked up by the units' names, and not by position.
+
+    A mapping is. So is a Series whose index has some of the `names` and is not just 0, 1, 2...
+    """
     if not isinstance(value, pd.Series):
         return isinstance(value, Mapping)
     counts = value.index.equals(pd.RangeIndex(len(value)))
@@ -112,10 +121,11 @@ def final_times(
     once: Sequence[str],
     terminal: str | None,
 ) -> Values:
-    """When each unit could have no more events: NaN for one that was still at risk at its end.
+    """Return the time at which each unit ceased to be at risk of any event; NaN if it never did.
 
-    That is the time of its terminal event, or of its last event if no type is left after it.
-    The events must be sorted by unit and time.
+    That is the time of its terminal event, or of its last event if no type is left after it. The
+    events must be sorted by unit and time. Raises InputError if a type in `once` recurs, or if an
+    event follows a terminal one.
     """
     final = np.full(len(units), np.nan)
     types_left = np.full(len(units), len(types))

@@ -32,7 +32,11 @@ class Duration(NamedTuple):
 
 
 def read_duration(text: str, unit: str | None) -> Duration:
-    """Read one cell. `unit` is that of a bare number, and of the first field in "3:30"."""
+    """Parse a duration such as "3m 16s" or "1:30:00" into a status and a number of seconds.
+
+    The seconds are NaN unless the status is "exact" or "approximate". `unit` is that of a bare
+    number, and of the first field in "3:30"; with None, these are "unitless".
+    """
     text = re.sub("(?=[¼½¾])", " ", text.lower())
     text = unicodedata.normalize("NFKC", text).replace("\u2044", "/")
     if re.search(r"\d", text) and re.search(BOUND, text):

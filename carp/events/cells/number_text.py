@@ -23,17 +23,20 @@ def looks_numeric(cells: pd.Series) -> pd.Series:
 
 
 def decimal_mark(cells: pd.Series) -> str | None:
-    """The decimal mark, if some cells show it and none contradicts them."""
+    """Return the decimal mark that the cells show, "." or ","; None for neither or both."""
     point, comma = (matches(plain(cells), pattern) for pattern in _PATTERNS.values())
     shows_point, shows_comma = (point & ~comma).any(), (comma & ~point).any()
     return None if shows_point == shows_comma else "." if shows_point else ","
 
 
 def read_numbers(cells: pd.Series, where: str, decimal: str | None, hint: str | None) -> pd.Series:
-    """Finite numbers, and NaN for any other cell.
+    """Parse a column as floats, with NaN for any cell that is not a finite number.
 
-    "1,234" is settled by `decimal` (the user's word), else by the rest of the column, else by
-    `hint` (the rest of the table).
+    `decimal` is the decimal mark that the user gave. If it is None, the mark is inferred from the
+    column, or else is `hint`, the one seen in the whole table.
+
+    Raises an InputError, which cites the column as `where`, if nothing shows whether a mark is for
+    decimals or thousands. That applies to "1,234", and to "1.234" among whole numbers below 1,000.
     """
     if cells.dtype.kind in "iuf":
         values = cells.astype(float)
@@ -64,7 +67,10 @@ def read_numbers(cells: pd.Series, where: str, decimal: str | None, hint: str | 
 
 
 def _grouped_by_points(numbers: pd.Series) -> pd.Series:
-    """The likes of "1.005", if all else in the column is a whole number below a thousand."""
+    """Return the cells such as "1.005" in which the point may separate thousands.
+
+    There are none unless the column also has whole numbers below 1,000, and nothing else.
+    """
     grouped = matches(numbers, r"[+-]?[1-9]\d{0,2}\.\d{3}")
     small = matches(numbers, r"[+-]?[1-9]\d{0,2}")
     return numbers[grouped & (small.any() and (grouped | small | (numbers == "0")).all())]

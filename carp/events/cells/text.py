@@ -46,7 +46,7 @@ def is_missing(cells: pd.Series) -> pd.Series:
 
 
 def plain(cells: pd.Series) -> pd.Series:
-    """Text with ASCII for its full-width digits, no-break spaces and minus signs."""
+    """Replace full-width digits, no-break spaces and Unicode minus signs by their ASCII forms."""
     foreign = contains(cells, "[^[:ascii:]]")
     if not foreign.any():
         return cells

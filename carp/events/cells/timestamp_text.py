@@ -1,8 +1,8 @@
 """Dates and times in their many spellings.
 
-A moment is held as `whole` seconds since 1970 and a `fraction` of a second. Both are floats, in
-which whole seconds are exact, so differences lose nothing at any resolution or in any century.
-`absolute` says that the moment is in UTC and not as some local clock showed it.
+A parsed timestamp, or "moment", is held as `whole` seconds since 1970 and a `fraction` of a second.
+Both are floats, in which whole seconds are exact, so differences lose nothing at any resolution or
+in any century. `absolute` says that it is in UTC and not as some local clock showed it.
 """
 
 import datetime as dt
@@ -63,7 +63,11 @@ def zone_of(cells: pd.Series) -> str | None:
 
 
 def from_datetimes(cells: pd.Series) -> pd.DataFrame:
-    """The moments in a datetime column of any resolution."""
+    """Convert a datetime column of any resolution to seconds since 1970.
+
+    Returns the columns `whole` seconds since 1970, the `fraction` of a second, and `absolute` (true
+    for UTC, false for a local clock).
+    """
     absolute = cells.dt.tz is not None
     ticks = (cells.dt.tz_convert(None) if absolute else cells).to_numpy()
     whole = ticks.astype("datetime64[s]")
@@ -79,7 +83,13 @@ def from_datetimes(cells: pd.Series) -> pd.DataFrame:
 def read_timestamps(
     cells: pd.Series, where: str, *, day_first: bool | None, timezone: str | None
 ) -> pd.DataFrame:
-    """The moments in a column of text; `whole` is NaN where a cell is none."""
+    """Parse a column of dates and times in text into seconds since 1970.
+
+    Returns the columns `whole` seconds since 1970, the `fraction` of a second, and `absolute` (true
+    for UTC, false for a local clock). `whole` is NaN for a cell that is no timestamp. With
+    `day_first` None, the order of day and month is inferred. Raises an InputError, which cites the
+    column as `where`, if that order is unclear or a time zone is unknown.
+    """
     # Not in nanoseconds: before release 23, Arrow wraps a distant date round without an error.
     for kind in (pa.timestamp("us"), pa.timestamp("us", "UTC")):
         try:
@@ -94,6 +104,7 @@ def read_timestamps(
     fields = pc.extract_regex(pa.array(text), _TIMESTAMP)
 
     def field(name: str) -> pd.Series:
+        """Return one part of each timestamp, such as "hour", or "" where it has none."""
         return pd.Series(pd.array(pc.struct_field(fields, name), TEXT), cells.index).fillna("")
 
     def number(digits: pd.Series) -> pd.Series:
@@ -120,7 +131,10 @@ def read_timestamps(
 
 
 def _days(dates: pd.Series, where: str, day_first: bool | None) -> pd.Series:
-    """Days since 1970, working out each distinct date once."""
+    """Parse dates in text as days since 1970, with NaN for a blank or impossible date.
+
+    With `day_first` None, the order of day and month is inferred, or InputError is raised.
+    """
     known: dict[str, float] = {"": np.nan}
     year_last: dict[str, tuple[int, int, str]] = {}
     for date in filter(None, dates.unique().tolist()):
@@ -179,7 +193,11 @@ def _day(year: str, month: int, day: int) -> float:
 
 
 def _offset(zone: str, days: pd.Series, timezone: str | None) -> float | None:
-    """Seconds east of Greenwich. An abbreviation such as CST means something only in a region."""
+    """Return a time zone's offset from UTC in seconds, or None if the zone is unknown.
+
+    An abbreviation such as CST is looked up in the region `timezone`, in the latest year of `days`.
+    A stated offset of over 14 hours gives NaN.
+    """
     if zone in ("", "Z", "UT", "UTC", "GMT"):
         return 0
     if stated := re.search(r"([+-])(\d\d?):?(\d\d)?$", zone):

@@ -29,7 +29,11 @@ _GREATEST_DRIFT = 1.3
 
 
 def handle_outages(log: EventLog, options: Options, ledger: Ledger) -> EventLog:
-    """Split a log at its outages if asked to, and otherwise warn of them."""
+    """Look for gaps so long that recording may have stopped, and warn or split the log there.
+
+    Returns the log, which is split only with `--split-outages`. That option raises InputError if
+    there are outages and the log has time zeros or intervals of follow-up.
+    """
     followed = log.spells is not None or np.isfinite(log.time_zero).any()
     # A table of many units with their time zeros says itself when each was followed.
     told = followed and (log.spells is not None or len(log.units) > 1)
@@ -54,10 +58,12 @@ def handle_outages(log: EventLog, options: Options, ledger: Ledger) -> EventLog:
 
 
 def find_outages(log: EventLog, max_gap: float | Mapping[str, float] | None) -> pd.DataFrame:
-    """The suspect silences of each type, with their `kind`, `unit`, `start`, `stop` and `length`.
+    """Find the stretches in which a type had no event for so long that it may be unrecorded.
 
-    The events strictly between the positions `after` and `before` fell in the silence. A type is
-    also silent from the first event of a unit to its own first, and from its last to the unit's.
+    Returns a row for each, with its `kind`, `unit`, `start`, `stop` and `length`. The events
+    strictly between the positions `after` and `before` fell in it. The stretches from a unit's
+    first event to the type's first, and from the type's last to the unit's, count too. Where
+    `max_gap` gives no limit, one is estimated from the type's gaps.
     """
     stated = _stated_limits(log, max_gap)
     # The first and last positions of each instant: an event tied with a boundary is not inside.
@@ -89,7 +95,7 @@ def find_outages(log: EventLog, max_gap: float | Mapping[str, float] | None) -> 
 
 
 def describe_outages(log: EventLog, outages: pd.DataFrame) -> str:
-    """Sentences that name the longest silences of each type."""
+    """Return a sentence for each type that counts its suspect gaps and cites the longest three."""
     unit = f" {log.time_unit}" if log.time_unit else ""
     sentences = []
     for kind, silences in outages.groupby("kind"):
@@ -110,7 +116,10 @@ def describe_outages(log: EventLog, outages: pd.DataFrame) -> str:
 
 
 def split_at_outages(log: EventLog, outages: pd.DataFrame, ledger: Ledger) -> EventLog:
-    """A unit for each stretch in which every type was being recorded."""
+    """Return the log with a separate unit for each stretch in which every type was recorded.
+
+    Events outside those stretches are left out with a warning. Raises InputError if none is left.
+    """
     size, described = len(log), describe_outages(log, outages)
     began = np.bincount(outages["after"] + 1, minlength=size + 1)
     ended = np.bincount(outages["before"], minlength=size + 1)
@@ -147,7 +156,7 @@ def split_at_outages(log: EventLog, outages: pd.DataFrame, ledger: Ledger) -> Ev
 
 
 def _limits(gaps: np.ndarray) -> np.ndarray:
-    """For each gap, the length beyond which it is suspect."""
+    """Return for each gap the length beyond which it may be an outage; infinite if gaps are few."""
     if len(gaps) < _FEWEST_GAPS:
         return np.full(len(gaps), np.inf)
     median = np.median(gaps)

@@ -16,10 +16,12 @@ from carp.events.options import Options
 def join(
     parts: Sequence[Times], names: Sequence[str], options: Options
 ) -> tuple[pd.DataFrame, Axis]:
-    """All rows, with the `table`, `file` and `row` of each, and their axis, as yet from 1970.
+    """Stack the parsed rows of all tables, and return them with their common time axis.
 
-    Each role, such as "time" or "end", has its whole seconds in a column of that name, and the rest
-    in "time fraction" and so on. A `doubtful` time is one that the clock showed twice or never.
+    Each row gains its `table`, `file` and `row`. Each role, such as "time" or "end", has its whole
+    seconds since 1970, or its plain number, in a column of that name. The rest is in "time
+    fraction" and so on. `doubtful` marks a time that a change of the clocks repeated or skipped.
+    Raises InputError if timestamps and numbers are mixed, or if no row is an event.
     """
     dated = [part.dated for part in parts]
     if any(dated) and not all(dated):
@@ -51,7 +53,10 @@ def join(
 
 
 def _stated_zone(parts: Sequence[Times], names: Sequence[str]) -> str | None:
-    """The zone of times that all state one, or None if none does."""
+    """Return the time zone that the timestamps carry, "UTC" if unnamed, or None if they have none.
+
+    Raises InputError if only some of them have a zone.
+    """
     example: dict[bool, str] = {}  # of a row with a zone, and of one without
     for name, part in zip(names, parts, strict=True):
         others = (
@@ -73,9 +78,11 @@ def _stated_zone(parts: Sequence[Times], names: Sequence[str]) -> str | None:
 def place(
     events: pd.DataFrame, axis: Axis, options: Options, ledger: Ledger
 ) -> tuple[pd.DataFrame, Axis]:
-    """The rows with their `time`, on an axis that begins with the first event of the period.
+    """Convert the rows' times to the log's unit, and return the rows with their new axis.
 
-    Events outside the period are events no more. Each further role gets a column of times too.
+    Timestamps count from the first event between `--from` and `--until`. Rows outside that period
+    stay, with `event` false. Starts, ends and time zeros are converted too. Raises InputError if
+    the period holds no event.
     """
     whole, within = events["time"], events["event"].copy()
     for flag, value, side in (("--from", options.start, 1), ("--until", options.until, -1)):

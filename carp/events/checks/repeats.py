@@ -22,10 +22,11 @@ def drop_repeats(
     options: Options,
     ledger: Ledger,
 ) -> pd.DataFrame:
-    """The covariates of each event, indexed by the first row that records it.
+    """Combine rows with the same unit, time and type, and return each event's covariates.
 
-    Rows that differ in a covariate of the fit need a rule to merge by. Any other value in which
-    they differ becomes unknown.
+    The frame is indexed by the first row that records the event. Numbers that differ are combined
+    by `--merge`, and other values that differ become unknown. Without `--merge`, rows that differ
+    in a covariate of the fit raise a Question.
     """
     values, merge = covariates.values.loc[events.index], options.merge
     shared = events.duplicated(_IDENTITY, keep=False)
@@ -36,6 +37,7 @@ def drop_repeats(
     later = event.duplicated()
 
     def cite(chosen: pd.Series) -> str:
+        """Return the files and row numbers of the `chosen` repeats, for a message."""
         numbers, files = event[chosen].unique(), twins["file"][chosen]
         alone = twins["table"][chosen].nunique() == 1
         places = (_place(twins[event == number], alone=alone) for number in numbers)
@@ -87,7 +89,10 @@ def drop_repeats(
 
 
 def _ways_out(series: Sequence[str], unit: Sequence[str], options: Options) -> list[Reading]:
-    """The readings under which conflicting rows no longer conflict."""
+    """Return the answers to offer when rows give one event different covariate values.
+
+    They add one of the columns in `series` to the unit, merge the rows, or use no covariates.
+    """
     readings = [Reading(f"each {x!r} is a series of its own", {"unit": [*unit, x]}) for x in series]
     if not readings:
         readings = [Reading("they report one event (or: min, max, sum)", {"merge": "mean"})]
@@ -97,7 +102,11 @@ def _ways_out(series: Sequence[str], unit: Sequence[str], options: Options) -> l
 
 
 def _pooled_labels(rows: pd.DataFrame, tables: list[Layout], *, pooled: bool) -> pd.DataFrame:
-    """The rows' cells in the columns of recurring names, or if `pooled` of any recurring values."""
+    """Return the rows' cells in the unused columns that might tell units apart.
+
+    These are columns of text or identifiers whose values recur. If `pooled` (`--unit none`), any
+    column whose values recur counts.
+    """
     parts = []
     for number, own in rows.groupby("table")["row"]:
         table = tables[number]
@@ -109,7 +118,7 @@ def _pooled_labels(rows: pd.DataFrame, tables: list[Layout], *, pooled: bool) ->
 
 
 def _place(rows: pd.DataFrame, *, alone: bool) -> str:
-    """The numbers of some rows, each table's after its name unless one table is cited `alone`."""
+    """Cite rows by file and row number for a message; with `alone`, by row number only."""
     return " and ".join(
         f"{file}, " * (not alone) + f"row{'s' * (len(numbers) > 1)} {listed(numbers, len(numbers))}"
         for (_, file), numbers in rows.groupby(["table", "file"], observed=True)["row"]

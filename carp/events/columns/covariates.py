@@ -42,7 +42,11 @@ def read_covariates(
     options: Options,
     ledger: Ledger,
 ) -> Covariates:
-    """The covariates that the options name, or else every column that could serve as one."""
+    """Parse the covariates of all rows: those in `--covariates`, or else every usable column.
+
+    The durations are included. Unknown values become NaN, and text becomes indices into its levels.
+    Raises InputError if a covariate that was named is absent or unreadable.
+    """
     headers = [x.duration or "duration" for x in tables if x.duration or x.event_end]
     duration = without_unit(headers[0]) if headers else None
     _require_columns(tables, options, duration)
@@ -87,7 +91,10 @@ def read_covariates(
 
 
 def _require_columns(tables: list[Layout], options: Options, duration: str | None) -> None:
-    """Refuse a name that is neither a column nor a covariate from a unit's past."""
+    """Raise InputError if an option names a covariate, duration or end column that no table has.
+
+    Covariates that are computed from a unit's history need no column.
+    """
     wanted = [name for name in options.covariates or () if not history_name(name)]
     if unmatched := [x for x in wanted if not any(_column(x, table) for table in tables)]:
         known = dict.fromkeys(x for y in tables for x in y.cells if x not in y.taken - {y.duration})
@@ -103,7 +110,10 @@ def _require_columns(tables: list[Layout], options: Options, duration: str | Non
 def _warn_of_unknown(
     found: Covariates, rows: pd.DataFrame, tables: list[Layout], ledger: Ledger
 ) -> None:
-    """A fit's covariates are reported row by row, and other columns of numbers in one warning."""
+    """Warn of missing covariate values.
+
+    The rows are cited for covariates that a fit will use, and only counted for other numeric ones.
+    """
     for number, table in enumerate(tables):
         # Only a row with an interval needs values of its own where it has no event.
         needed = rows["row"][(rows["table"] == number) & (rows["event"] | bool(table.start))]
@@ -130,7 +140,7 @@ def _warn_of_unknown(
 
 
 def _warn_of_codes_for_missing(found: Covariates, ledger: Ledger) -> None:
-    """A value such as -99 or 999 that lies apart from all others probably means unknown."""
+    """Warn of a value such as -99 or 999 that lies far from the others, and may mean unknown."""
     for name, values in found.values.items():
         for code in {*values.unique()} & _CODES_FOR_MISSING:
             low, high = values[values != code].agg(["min", "max"])
@@ -144,7 +154,7 @@ def _warn_of_codes_for_missing(found: Covariates, ledger: Ledger) -> None:
 def _without_partial_duration(
     found: Covariates, rows: pd.DataFrame, options: Options, ledger: Ledger
 ) -> Covariates:
-    """The durations are no default covariate if some type has none."""
+    """Stop using the duration as a default covariate, and warn, if some type has no durations."""
     if found.duration is None:
         return found
     known = found.values[found.duration].notna().groupby(rows["type"][rows["event"]]).any()
@@ -156,7 +166,7 @@ def _without_partial_duration(
 
 
 def _column(name: str, table: Layout) -> str | None:
-    """The column of "NAME", "log(NAME)" or "NAME=LEVEL"."""
+    """Return the column that a term "NAME", "log(NAME)" or "NAME=LEVEL" refers to, or None."""
     if name in table.cells:
         return name
     if (history_name(name) or "").startswith("cycle("):
@@ -170,14 +180,18 @@ def _column(name: str, table: Layout) -> str | None:
 
 
 def _may_be_one(column: str, table: Layout) -> bool:
-    """Whether a column that nobody named is worth reading: it has no role, and numbers no rows."""
+    """Whether a column could be a covariate: it has no role, and is not named like a row number."""
     last = (words(column) or ["id"])[-1]
     serial = last in ("id", "index", "row", "no") or column in ("column 1", "Unnamed: 0")
     return not serial and column not in table.taken
 
 
 def _values(cells: pd.Series, table: Layout, options: Options) -> pd.Series:
-    """Numbers, or the labels of a column of text."""
+    """Parse a covariate's cells as numbers, or as labels if the column holds text.
+
+    Missing values and bounds such as ">4" become NaN. Raises InputError for any other text in a
+    column of numbers.
+    """
     where = f"{table.name}, column {cells.name!r}"
     if cells.dtype == TEXT:
         counts = cells.value_counts()
@@ -203,7 +217,7 @@ def _values(cells: pd.Series, table: Layout, options: Options) -> pd.Series:
 
 
 def _labels(cells: pd.Series, levels: int, where: str) -> pd.Series:
-    """Text as the levels of a covariate, unless it has too many."""
+    """Return a text covariate's labels, NaN where missing; too many `levels` raise InputError."""
     if levels > min(_MOST_LEVELS, max(len(cells) / 2, 2)):
         raise InputError(
             f"{where} holds {levels:,} different texts, such as {cited(cells.head(2))}: too many "
@@ -215,7 +229,10 @@ def _labels(cells: pd.Series, levels: int, where: str) -> pd.Series:
 
 
 def _coded(labels: pd.Series, name: str, ledger: Ledger) -> tuple[pd.Series, tuple[str, ...]]:
-    """Text as indices into its levels, of which each goes by its commonest spelling."""
+    """Encode text as a factor, and return each row's index and the levels in alphabetical order.
+
+    Labels that differ only in case or spacing take their commonest spelling, with a warning.
+    """
     labels = labels.astype(TEXT)
     commonest: dict[str, str] = {}
     meaning = {x: commonest.setdefault(folded(x), x) for x in labels.value_counts().index}

@@ -34,7 +34,11 @@ def time_cells(table: Layout) -> pd.Series:
 
 
 def carry_down(table: Table, column: str, ledger: Ledger, rows: pd.Series | bool = True) -> None:
-    """Fill in these `rows` of a column that gives each date or unit only in its first row."""
+    """Fill blank cells from the one above, if a column states each date or unit only once.
+
+    It changes `table` and warns. Only the `rows` in the mask are filled, and only if they are at
+    least a quarter of the column.
+    """
     cells = table.text(column)
     stated = cells.where(cells != "")
     lacking = stated.isna() & rows
@@ -49,7 +53,7 @@ def carry_down(table: Table, column: str, ledger: Ledger, rows: pd.Series | bool
 
 
 def _date(cells: pd.Series) -> pd.Series:
-    """Dates as text, from compact dates, spreadsheet dates or midnights."""
+    """Rewrite 20080609, Excel serial dates and timestamps at midnight as plain dates in text."""
     cells = cells.str.replace(r"[T ]00:00(:00)?$", "", regex=True)
     cells = cells.str.replace(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", regex=True)
     serial = cells[matches(cells, r"[0-9]{5}")].astype(int)
@@ -59,7 +63,10 @@ def _date(cells: pd.Series) -> pd.Series:
 
 
 def _time_of_day(cells: pd.Series, table: Layout) -> pd.Series:
-    """Times of day as text, from fractions of a day or from digits such as 1430."""
+    """Rewrite fractions of a day, and digits such as 1430, as times of day in text.
+
+    Raises InputError if the column holds mostly numbers that are neither.
+    """
     digits = cells[looks_numeric(cells)]
     if len(digits) <= len(cells) / 2:
         return cells.str.removeprefix("0 days ")

@@ -26,10 +26,12 @@ def durations_of(
     ledger: Ledger,
     required: bool,
 ) -> pd.Series:
-    """Durations in the unit of the times, or in their own if the times have none.
+    """Return how long each event lasted, in the unit of the log's times; NaN if unknown.
 
-    They come from a column of durations, or else from the ends of the `events`, which are indexed
-    by row.
+    The values come from a column of durations, or else from the ends of the `events`, which are
+    indexed by row. If the times have no unit, durations keep their own. `required` says that the
+    user named the duration as a covariate, so that an unreadable cell raises InputError. So do
+    durations that mostly lack a unit, such as "3:30", if a fit would use them.
     """
     if not table.duration:
         return _from_ends(events["event_end"] - events["time"], table, ledger)
@@ -85,7 +87,10 @@ def durations_of(
 
 
 def _from_ends(spans: pd.Series, table: Layout, ledger: Ledger) -> pd.Series:
-    """The times from the start of each event to its end, without those that are negative."""
+    """Return the durations `spans` (end minus start), with NaN and a warning for invalid ones.
+
+    A duration is invalid if it is missing or negative.
+    """
     if len(unknown := table.text(str(table.event_end)).loc[spans.index[~(spans >= 0)]]):
         ledger.warn(
             f"{table.name}, column {table.event_end!r}: the end is missing, unreadable or before "
@@ -95,14 +100,14 @@ def _from_ends(spans: pd.Series, table: Layout, ledger: Ledger) -> pd.Series:
 
 
 def _unit_shown(cells: pd.Series, seconds: pd.Series) -> str | None:
-    """The unit in which bare durations agree with the time from start to end."""
+    """Return the unit in which the numbers in `cells` agree with `seconds` to 5%, or None."""
     numbers = pd.to_numeric(cells, errors="coerce")
     size = (seconds / numbers)[numbers > 0].median()
     return next((unit for unit in SECONDS if abs(size / SECONDS[unit] - 1) < 0.05), None)
 
 
 def warn_of_overlong_durations(log: EventLog, ledger: Ledger) -> None:
-    """Events that mostly last beyond the next of their type were timed in a smaller unit."""
+    """Warn if most events last beyond the next of their type, which suggests a wrong unit."""
     if log.duration is None or log.origin is None:
         return
     gaps = -pd.Series(log.time).groupby([log.unit, log.kind]).diff(-1)

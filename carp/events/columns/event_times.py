@@ -42,7 +42,12 @@ _MOST_DAYS = 1e6  # SAS and Stata count dates in days, so smaller numbers are no
 
 @dataclass(frozen=True)
 class Times:
-    """`moments` are as in `timestamps`; for plain numbers `whole` is the number itself."""
+    """The parsed times of a table's rows.
+
+    The frame `moments` has the columns `whole` seconds since 1970, the `fraction` of a second, and
+    `absolute` (true for UTC, false for a local clock). If the times are not `dated`, `whole` is the
+    plain number itself.
+    """
 
     moments: pd.DataFrame
     dated: bool = True
@@ -54,7 +59,10 @@ class Times:
 
 
 def read_times(table: Layout, options: Options, ledger: Ledger) -> Times:
-    """The time of each row, which is NaN where none can be read."""
+    """Parse the time of each row of a table, as timestamps or plain numbers; NaN if unreadable.
+
+    Raises InputError if the column's format is ambiguous.
+    """
     if len(table.time) == 2:
         carry_down(table, table.time[0], ledger, begins_with(table.text(table.time[1]), r"\d"))
     cells = time_cells(table)
@@ -62,7 +70,11 @@ def read_times(table: Layout, options: Options, ledger: Ledger) -> Times:
 
 
 def _read(cells: pd.Series, table: Layout, options: Options, ledger: Ledger) -> Times:
-    """The times in some cells, whose name is their header."""
+    """Parse a column of times, whether datetimes, text, elapsed times or numbers.
+
+    The name of `cells` is their header, which may give a unit or say UTC. Raises InputError if the
+    format is ambiguous, or if there are times of day without dates.
+    """
     header, sample = str(cells.name), sample_of(cells)
     where = f"{table.name}, column {header!r}"
     numeric = looks_numeric(sample).mean() >= 0.5
@@ -99,7 +111,15 @@ def _read(cells: pd.Series, table: Layout, options: Options, ledger: Ledger) -> 
 
 
 def read_other_times(table: Layout, column: str, main: Times, options: Options) -> pd.DataFrame:
-    """The moments of a further column, such as starts or ends, read as the `main` times were."""
+    """Parse a further column of times, such as starts or ends, to match the `main` event times.
+
+    Returns a frame with the columns `whole` seconds since 1970, the `fraction` of a second, and
+    `absolute` (true for UTC, false for a local clock). For plain numbers, `whole` is the number in
+    the unit of `main`. It is NaN for a blank cell.
+
+    Raises InputError if one of the two columns has dates and the other numbers, or if a cell is
+    unreadable without `--skip-unreadable`.
+    """
     cells, text = table.cells[column], table.text(column)
     if is_missing(text).all():
         return main.moments.assign(whole=np.nan)
@@ -141,13 +161,17 @@ def _warn_of_bare_dates(text: pd.Series, whole: pd.Series, where: str, ledger: L
 
 
 def _plain(numbers: pd.Series, unit: str | None) -> Times:
-    """Times that are plain numbers."""
+    """Wrap plain numbers, which are not dates, as the parsed times of a table."""
     moments = pd.DataFrame({"whole": numbers, "fraction": 0.0, "absolute": False})
     return Times(moments, dated=False, unit=unit)
 
 
 def _by_format(cells: pd.Series, layout: str) -> pd.DataFrame:
-    """The moments in text that has a `strptime` format."""
+    """Parse text by the `strptime` format `layout`, or raise InputError if that is invalid.
+
+    Returns the columns `whole` seconds since 1970, the `fraction` of a second, and `absolute` (true
+    for UTC, false for a local clock). `whole` is NaN for a cell that does not fit.
+    """
     try:
         zoned = "%z" in layout.lower()
         return from_datetimes(pd.to_datetime(cells, format=layout, errors="coerce", utc=zoned))
@@ -162,7 +186,11 @@ def _are_compact_dates(cells: pd.Series, header: str) -> bool:
 
 
 def _meaning(numbers: pd.Series, header: str, where: str, ledger: Ledger) -> str:
-    """Whether numbers are Unix times, spreadsheet dates or only numbers."""
+    """Return "unix", "excel" or "number": what a column of numeric times seems to hold.
+
+    It judges by the header and the values, and warns where that is uncertain. Raises Question if
+    they may be on another program's clock.
+    """
     named = set(words(header))
     calendar = named & {"date", "datetime", "timestamp", "utc", "datum", "fecha"}
     if named & {"unix", "posix"} or header == "eruption_time_epoch":
@@ -190,7 +218,11 @@ def _meaning(numbers: pd.Series, header: str, where: str, ledger: Ledger) -> str
 
 
 def _doubt_unix(numbers: pd.Series, where: str, ledger: Ledger, *, usual: bool) -> None:
-    """Other programs count from before 1970, so their times lie in the future as Unix times."""
+    """Raise a Question if numbers lie in the future as Unix times, but not on another clock.
+
+    SAS, SPSS and Stata count from before 1970. Otherwise it warns that Unix times were assumed,
+    unless the header is a `usual` one for them.
+    """
     last = numbers.nlargest(1)
     days = {x: _on_clock(x, last, last, "")["whole"].iloc[0] // 86400 for x in _EPOCHS}
     next_year = time.time() // 86400 + 365
@@ -209,7 +241,11 @@ def _doubt_unix(numbers: pd.Series, where: str, ledger: Ledger, *, usual: bool) 
 
 
 def _on_clock(program: str, cells: pd.Series, numbers: pd.Series, header: str) -> pd.DataFrame:
-    """The moments that numbers stand for on the clock of a program."""
+    """Convert numeric dates of "excel", "sas", "spss", "stata" or "unix" to seconds since 1970.
+
+    Returns the columns `whole` seconds since 1970, the `fraction` of a second, and `absolute` (true
+    for UTC, false for a local clock).
+    """
     if program == "unix":
         return _from_unix(cells, numbers, header)
     epoch, tick = _EPOCHS[program]
@@ -219,7 +255,11 @@ def _on_clock(program: str, cells: pd.Series, numbers: pd.Series, header: str) -
 
 
 def _from_unix(cells: pd.Series, numbers: pd.Series, header: str) -> pd.DataFrame:
-    """Unix times, whose size or header shows if they are seconds or a finer unit."""
+    """Parse Unix times, whose size or header shows if they are in seconds or a finer unit.
+
+    Returns the columns `whole` seconds since 1970, the `fraction` of a second, and `absolute`,
+    which is true since they are in UTC.
+    """
     size = numbers.abs().median()
     per_second = 1000 ** sum(int(size > limit) for limit in (1e11, 1e14, 1e17))
     if unit := unit_in(header) or unit_named(header):
@@ -233,7 +273,10 @@ def _from_unix(cells: pd.Series, numbers: pd.Series, header: str) -> pd.DataFram
 
 
 def _moments(ticks: pd.Series, per_second: int) -> pd.DataFrame:
-    """The moments of a clock that counts from 1970; NaN where one lies outside the calendar."""
+    """Split clock ticks since 1970 into the columns `whole` seconds and `fraction` of a second.
+
+    `whole` is NaN outside about the years 100 to 9900. The column `absolute`, for UTC, is false.
+    """
     whole, rest = divmod(ticks, per_second)
     whole = whole.astype(float).where(whole.between(-6e10, 2.5e11))  # the years 100 to 9900
     return pd.DataFrame({"whole": whole, "fraction": rest / per_second, "absolute": False})

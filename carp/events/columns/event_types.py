@@ -16,7 +16,12 @@ from carp.model.copulas import MOST_TYPES
 def choose_types(
     events: pd.DataFrame, options: Options, named_by_file: set[str], ledger: Ledger
 ) -> pd.Series:
-    """The types of the events to keep, as a categorical in order, with any terminal type last."""
+    """Return the type of each event that `--types` keeps, as a categorical.
+
+    The categories follow `--types`, or else the alphabet, with any terminal type last. Variant
+    spellings are merged with a warning. `named_by_file` are the types that were taken from files'
+    names. Raises InputError if `--types` names a type that the log lacks.
+    """
     terminal = [options.terminal] if options.terminal else []
     wanted = options.types and list(dict.fromkeys(options.types + terminal))
     counts = events["type"].value_counts()
@@ -45,7 +50,11 @@ def choose_types(
 
 
 def check_types(types: pd.Series, names: Sequence[str], *, one_column: bool) -> None:
-    """The model takes one to six types, each with events. `one_column` held them all."""
+    """Raise InputError if a type has no events, or a Question if there are more than six types.
+
+    `names` are the tables, for the message. `one_column` says that the types came from a column, so
+    that pooling them can be offered.
+    """
     where = names[0] if len(names) == 1 else f"The log in {', '.join(names)}"
     counts = types.value_counts()
     if absent := counts.index[counts == 0].tolist():
@@ -67,7 +76,7 @@ def check_types(types: pd.Series, names: Sequence[str], *, one_column: bool) -> 
 
 
 def warn_of_slips(events: pd.DataFrame, ledger: Ledger) -> None:
-    """A rare type that is spelt nearly as a commoner one is."""
+    """Warn of a rare type whose name is so like a commoner one's that it may be a typing error."""
     counts = events["type"].value_counts()
     for name in counts.index[counts <= max(counts.max() / 50, 1)]:
         commoner = [x for x in counts.index[counts > counts[name]] if _digits(x) == _digits(name)]

@@ -45,7 +45,7 @@ class Layout(Table):
 
     @property
     def tells_ends(self) -> bool:
-        """Whether a unit's last row is its end, be it an event or not."""
+        """Whether the table records follow-up, so that a unit's last row is the end of it."""
         return bool(self.marks_censoring or self.start or self.gaps)
 
     @property

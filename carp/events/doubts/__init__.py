@@ -1,5 +1,6 @@
-"""Checks of a finished reading. Each may warn or ask, and none chooses another reading.
+"""Checks of the roles that a table's columns were given. Each may warn or ask; none changes them.
 
-A check is a function from a `Case` to a `Doubt`. A question lists the ways in which the table
-might be read, with the conventional one first. Each way is tried before it is offered.
+A check takes a `Case`, which is a table with its columns' roles. It returns a `Question`, the text
+of a warning, or None. A question lists the ways in which the table might be read, with the
+conventional one first. Each way is tried before it is offered.
 """

@@ -12,7 +12,10 @@ NEW_AT_0 = Reading("units were new at time 0", {"time_zero": 0})
 
 
 def unused_end(case: Case) -> Doubt:
-    """A column with one time for each unit, after its events, that was not taken as its end."""
+    """Ask whether an unused column, with one time for each unit, is the end of its follow-up.
+
+    Returns the question, or None.
+    """
     # A status shows no ends if its rows without an event have no times.
     untimed = np.isnan(case.series.time[~case.events]).any()
     if (case.tells_ends and not untimed) or not case.options.is_open("end"):
@@ -24,7 +27,12 @@ def unused_end(case: Case) -> Doubt:
 
 
 def missing_time_zero(case: Case) -> Doubt:
-    """A follow-up table without a time zero loses the first event of each type in every unit."""
+    """Ask when the units were new, if a table records follow-up but gives no time zero.
+
+    Without one, a fit loses the first event of each type in every unit. Where it does not ask, it
+    may warn of a column of dates that could be the time zero. Returns the question, the warning or
+    None.
+    """
     start = case.start
     if not case.options.is_open("time_zero") or case.gaps:
         return None
@@ -62,9 +70,10 @@ def missing_time_zero(case: Case) -> Doubt:
 
 
 def _bounds(case: Case, side: int) -> list[str]:
-    """The columns with one time for each unit, after all its rows (`side` 1) or before them (-1).
+    """Return the columns that may be the units' ends (`side` 1) or their time zeros (-1).
 
-    The nearest come first. Those of a table of units follow, since any of them may be meant.
+    Each has one time for each unit, after its rows or before them, and the nearest come first. The
+    dates and numbers in any table of units follow, since any of them may be meant.
     """
     series, found = case.series, {}
     for column in (x for x in case.free if x.is_measure and len(series.gaps)):

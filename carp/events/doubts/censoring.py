@@ -17,7 +17,10 @@ MOST_STATES = 3  # such as failed, suspended and withdrawn
 
 
 def absent_values(case: Case) -> Doubt:
-    """A status, or `--censored`, that marks no row."""
+    """Ask or warn if no row is censored, although there is a status column or `--censored`.
+
+    Returns the question, the warning or None.
+    """
     column, wanted = case.status, case.options.censored
     if case.censored or not (column or wanted) or not case.alone:
         return None
@@ -34,7 +37,10 @@ def absent_values(case: Case) -> Doubt:
 
 
 def unused_status(case: Case) -> Doubt:
-    """A column that may be a status, in a table all of whose rows were taken as events."""
+    """Ask whether a column marks censored rows, if every row was taken as an event.
+
+    Returns the question, or None if no column looks like a status.
+    """
     if case.marks_censoring or case.indicators or not case.options.is_open("status"):
         return None
     if markers := patterns.last_row_values(case):
@@ -45,13 +51,20 @@ def unused_status(case: Case) -> Doubt:
 
 
 def _contrast(case: Case, column: Column) -> float:
-    """How far the values of a column differ between the last rows of units and all rows."""
+    """Return the largest difference between a value's share of last rows and of all rows.
+
+    The last rows are those at the latest time of each unit.
+    """
     codes, last = column.codes, case.series.last
     return abs(np.bincount(codes, last / last.sum() - 1 / len(last))).max()
 
 
 def _may_be_status(case: Case, column: Column) -> bool:
-    """Whether a column of a few codes has the name or the setting of a status."""
+    """Whether a column of a few values may tell events from censored rows.
+
+    The evidence is its name, or that it looks like yes and no in a table of intervals or of
+    regularly spaced rows.
+    """
     censoring = is_censoring_name(column)
     if len(column.words) < 2 or case.describes_units(column):
         return False
@@ -65,7 +78,10 @@ def _may_be_status(case: Case, column: Column) -> bool:
 
 
 def _ask(case: Case, column: Column, marker: patterns.Marker | None) -> Question:
-    """Which values of a column mean no event, the likeliest first."""
+    """Return a question that asks which values of a column mean no event, the likeliest first.
+
+    `marker` holds any of its values that occur only in the last rows of units.
+    """
     values, no = sorted(column.names), case.saying_no(column)
     if marker and (marker.share == 1 or (not no and len(values) > 2)):
         no = marker.values
@@ -79,7 +95,11 @@ def _ask(case: Case, column: Column, marker: patterns.Marker | None) -> Question
 
 
 def second_status(case: Case) -> Doubt:
-    """Rows that end in another column's events, where the status says only who died."""
+    """Ask whether another yes/no column marks the events, and the status only how units ended.
+
+    Only an inferred status is checked. With no such column, it warns if the status never changes
+    within a unit. Returns the question, the warning or None.
+    """
     status, inner = case.status, ~case.series.last
     if status is None or "status" not in case.found or inner.sum() < FEWEST_ROWS:
         return None
@@ -98,7 +118,10 @@ def second_status(case: Case) -> Doubt:
 
 
 def unused_deaths(case: Case) -> Doubt:
-    """A flag such as `death` that only last rows have, beside a status for other events."""
+    """Warn of an unused yes/no column, such as `death`, that says yes only in units' last rows.
+
+    It may mark a terminal event. Returns the warning, or None.
+    """
     flags = [x for x in case.labels if case.status and x.is_flag and suggests_status(x)]
     for column in (x for x in flags if not any(x.ticked & ~case.series.last)):
         return (
@@ -109,7 +132,10 @@ def unused_deaths(case: Case) -> Doubt:
 
 
 def types_in_status(case: Case) -> Doubt:
-    """Several values of a status that were all taken for events, as "running" or a 9 would be."""
+    """Warn that a status column's values were read as types, though some may mean no event.
+
+    "running" and 9 are examples. Returns the warning, or None.
+    """
     if not case.kind or case.kind != case.status or not suggests_status(case.kind):
         return None
     if case.is_told("censored") or case.options.types:
@@ -122,7 +148,10 @@ def types_in_status(case: Case) -> Doubt:
 
 
 def gaps_in_reverse(case: Case) -> Doubt:
-    """Gaps in which the row without an event is the first of its unit, and not the last."""
+    """Ask whether gaps are listed newest first, if the censored rows come first in their units.
+
+    Returns the question, or None.
+    """
     if not (case.gaps and case.options.is_open("newest_first")):
         return None
     series, censored = case.series, ~case.events & case.series.several
@@ -137,7 +166,11 @@ def gaps_in_reverse(case: Case) -> Doubt:
 
 
 def censored_before_the_end(case: Case) -> Doubt:
-    """Without intervals, a row with no event adds nothing unless it is the last of its unit."""
+    """Ask or warn if censored rows come before the last row of their unit.
+
+    Without a start column such a row ends no follow-up, so the status, the unit or the times may
+    have been misread. Returns the question, the warning or None.
+    """
     column, series = case.status, case.series
     inner = (~case.events & ~series.last & (series.time > 0)).sum()
     if column is None or case.start or case.options.newest_first or not inner:
@@ -173,7 +206,10 @@ def censored_before_the_end(case: Case) -> Doubt:
 
 
 def events_only_at_the_end(case: Case) -> Doubt:
-    """A value that was read as an event, but that only last rows have, as a death does."""
+    """Ask or warn if a value that was read as an event occurs only in the last rows of units.
+
+    It may be a terminal event, or the end of follow-up. Returns the question, the warning or None.
+    """
     told = case.is_told("censored")
     columns = (case.status, case.kind) if case.status else ()
     for _, share, column, values in patterns.markers(columns, case.series):

@@ -18,7 +18,11 @@ CROWDED = 0.05  # if this share of a grid's steps hold a row, some steps will ho
 
 
 def counts(case: Case) -> Doubt:
-    """A column that says how many events, or how many like units, a row stands for."""
+    """Ask or warn if an unused column seems to count the units or events that a row stands for.
+
+    Identical units can be counted with `--count`, but each event needs a time of its own. Returns
+    the question, the warning or None.
+    """
     for column in (x for x in case.free if _may_count(case, x)):
         values = np.nan_to_num(column.values)[case.events]
         lost, grid = int(values.sum() - (values > 0).sum()), patterns.on_grid(case)
@@ -51,7 +55,10 @@ def _may_count(case: Case, column: Column) -> bool:
 
 
 def mixed_series(case: Case) -> Doubt:
-    """A column that may tell apart series which the reading takes for one."""
+    """Ask or warn if an unused column may identify units whose rows were pooled as one.
+
+    Returns the question, the warning or None.
+    """
     unit = case.unit
     if case.is_told("unit") or case.is_guessed("unit") or case.start or case.status:
         return None
@@ -74,7 +81,11 @@ def mixed_series(case: Case) -> Doubt:
 
 
 def _may_name_units(case: Case, column: Column) -> bool:
-    """Units are many, have names or serial numbers, and together have irregular events."""
+    """Whether a column's values may identify units.
+
+    They must recur. Unless the header is like "id", they must also look like names or serial
+    numbers, and the pooled events must not be regular.
+    """
     if not column.recurs or is_identifier(column):
         return column.recurs
     values, many = column.values, column.levels > MOST_TYPES
@@ -86,7 +97,10 @@ def _may_name_units(case: Case, column: Column) -> bool:
 
 
 def types_that_describe_units(case: Case) -> Doubt:
-    """A column with a type's name that never changes within a unit, as a make does not."""
+    """Warn if the column of types, or one named so, never changes within a unit.
+
+    It may describe the units, as a machine's make does. Returns the warning, or None.
+    """
     column = case.kind or usual(case.labels, TYPE_NAMES)
     if column is None or case.is_told("type_column") or case.options.types:
         return None
@@ -100,12 +114,17 @@ def types_that_describe_units(case: Case) -> Doubt:
 
 
 def _as_types(column: Column) -> Reading:
-    """The reading in which a column holds the types."""
+    """Return the answer to offer the user in which this column holds the types of event."""
     return Reading(f"{column!r} holds the types", {"type_column": column})
 
 
 def weakly_guessed_types(case: Case) -> Doubt:
-    """An offered command confirms its guesses, so a weak one must come with its alternative."""
+    """Ask whether a guessed column holds the types, if its values do not behave as types do.
+
+    It asks only while an answer to another question is being tested. The command that is then
+    offered confirms its guesses, so a weak one needs its alternative. Returns the question, or
+    None.
+    """
     column = case.kind if case.setting.on_trial and case.is_guessed("type_column") else None
     if column is None or _behaves_as_types(case, column):
         return None
@@ -113,7 +132,10 @@ def weakly_guessed_types(case: Case) -> Doubt:
 
 
 def unused_types(case: Case) -> Doubt:
-    """Columns that may hold the types, in a table whose events were all taken as of one type."""
+    """Ask or warn if an unused column may hold the types, where all events were read as one type.
+
+    Returns the question, the warning or None.
+    """
     if not (case.alone and case.options.is_open("type_column")) or case.indicators:
         return None
     found = sorted(patterns.possible_types(case), key=lambda x: (x.is_flag, x.levels))
@@ -129,7 +151,11 @@ def unused_types(case: Case) -> Doubt:
 
 
 def _behaves_as_types(case: Case, column: Column) -> bool:
-    """Types are void in rows with no event, and each recurs more regularly than all together."""
+    """Whether a column's values behave like types of event, and not like a covariate.
+
+    With three or more censored rows, it must not vary among them. Otherwise the gaps must be more
+    regular within its values than overall.
+    """
     if (~case.events).sum() >= 3:
         return patterns.is_void_without_event(case, column)
     apart = case.series.within(column.codes)

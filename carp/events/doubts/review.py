@@ -1,4 +1,4 @@
-"""Running the checks of a reading, and telling the user of its guesses."""
+"""Running the checks of a table's column roles, and telling the user of the guesses among them."""
 
 import numpy as np
 
@@ -33,7 +33,11 @@ OF_FOLLOW_UP = (bounds.unused_end, bounds.missing_time_zero)
 
 
 def review(case: Case, ledger: Ledger) -> None:
-    """Warn of each guess and each doubt, or raise the first question."""
+    """Check the roles given to a table's columns, and warn of each guess and each doubt.
+
+    The warnings are recorded in `ledger`. Raises InputError if no column is the time, and the
+    Question of the first check that needs the user to choose.
+    """
     if not case.time:
         raise InputError(
             f"{case.name}: no column is clearly the time of the events. The model needs a time "

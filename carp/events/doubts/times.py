@@ -18,12 +18,16 @@ GAPS_OR_TIMES = (
 
 
 def _as_time(column: Column) -> Reading:
-    """The reading in which a column holds the times."""
+    """Return the answer to offer the user in which this column holds the times of events."""
     return Reading(f"{column!r} holds the times", {"time_column": column})
 
 
 def several_times_in_a_row(case: Case) -> Doubt:
-    """Numbered columns whose times rise along each row, or a column of times for each type."""
+    """Ask whether several columns hold times of events, although only one was taken.
+
+    They may be numbered, as time1 and time2 are, or there may be one for each type. Returns the
+    question, or None.
+    """
     time = case.time[0]
     if case.is_told("time_column") or case.tells_ends or not case.alone:
         return None
@@ -46,7 +50,10 @@ def _rise(columns: list[Column], axis: int) -> bool:
 
 
 def rival_times(case: Case) -> Doubt:
-    """Another column that looks at least as much like the time as the one that was taken."""
+    """Ask which column is the time, if another looks as much like it as the one inferred.
+
+    Returns the question, or None.
+    """
     time = case.time[0]
     if "time_column" not in case.found or case.time[1:] or case.start or case.event_end:
         return None
@@ -68,7 +75,11 @@ def rival_times(case: Case) -> Doubt:
 
 
 def doubtful_intervals(case: Case) -> Doubt:
-    """Intervals that never follow on, or in which nothing says which rows have an event."""
+    """Ask whether inferred start and stop columns bound follow-up, or the events themselves.
+
+    It asks if the intervals never join end to start, or if nothing says which rows have an event.
+    Returns the question, or None.
+    """
     start, stop = case.start, case.time[0]
     if start is None or case.is_told("start_column"):
         return None
@@ -91,7 +102,11 @@ def doubtful_intervals(case: Case) -> Doubt:
 
 
 def unsorted_numbers(case: Case) -> Doubt:
-    """Numbers that go up and down may be gaps, and not times in a shuffled order."""
+    """Ask whether numeric times that go up and down from row to row are really gaps.
+
+    It only warns if they look like times in shuffled rows. Returns the question, the warning or
+    None.
+    """
     times = case.series.time
     if case.start or case.event_end or not (case.options.is_open("gaps") and case.numeric):
         return None
@@ -116,7 +131,11 @@ def _is_unsorted(changes: Array) -> bool:
 
 
 def _look_shuffled(case: Case) -> bool:
-    """Shuffled rows mix their units, and their times lie evenly, where gaps gather about a mean."""
+    """Whether unsorted numbers look like times of events in shuffled rows, and not like gaps.
+
+    Several units must have their rows interleaved. In a single unit, the numbers must be spread
+    evenly, or have regular gaps once sorted.
+    """
     series = case.series
     if series.unit.any():
         return np.count_nonzero(np.diff(series.unit)) > 1.1 * series.unit.max()
@@ -128,7 +147,10 @@ def _look_shuffled(case: Case) -> bool:
 
 
 def rising_gaps(case: Case) -> Doubt:
-    """Numbers that are named as gaps, but never fall, may be times."""
+    """Ask whether numbers that were taken for gaps are really times, if they never fall.
+
+    Returns the question, or None.
+    """
     changes = case.series.changes(case.time[0].values)
     if "gaps" not in case.found or len(changes) < 2 * FEWEST_STEPS or changes.min() < 0:
         return None

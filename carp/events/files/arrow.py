@@ -50,7 +50,7 @@ def _open_parquet(content: bytes) -> pq.ParquetFile:
 
 
 def from_arrow(given: Any) -> pd.DataFrame:
-    """A table of any library that can pass its columns to Arrow."""
+    """Convert a table of Arrow, Polars or any library that exports to Arrow into a DataFrame."""
     if hasattr(given, "cast") and isinstance(given.schema, dict):
         # Polars has integers of 128 bits, which Arrow cannot take.
         given = given.cast({x: str for x, kind in given.schema.items() if "128" in str(kind)[:7]})

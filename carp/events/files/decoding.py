@@ -42,7 +42,10 @@ _OTHER_FORMATS = {
 
 
 def decode(name: str, content: bytes, encoding: str | None, ledger: Ledger) -> str:
-    """The text of a file, which is refused if it is binary or a document."""
+    """Decode a file's bytes, detecting the encoding if it is None, and warning of a guess.
+
+    Raises InputError if the encoding is wrong, or if the file is binary, a web page, XML or JSON.
+    """
     for opening, kind in _OTHER_FORMATS.items():
         if content.startswith(opening):
             raise _no_table(name, kind)
@@ -109,7 +112,7 @@ def _require_text(name: str, sample: str) -> None:
 
 
 def _no_table(name: str, kind: str) -> InputError:
-    """The error for a file of this kind."""
+    """Return the error which says that a file is a `kind`, such as a PDF document, and no table."""
     return InputError(
         f"{name} is not a table that carp reads: it is {kind}. Give a CSV, Excel, Parquet, "
         "Feather, Stata, SAS, SPSS or R file."

@@ -21,7 +21,10 @@ _ROWS_AT_ONCE = 10_000
 
 
 def split_text(name: str, text: str, separator: str | None, ledger: Ledger) -> pd.DataFrame:
-    """The grid of a CSV or TSV file."""
+    """Split delimited text, such as CSV, into a frame of text cells that includes any header row.
+
+    With `separator` None it is detected. Raises InputError if the text cannot be split.
+    """
     check_size(name, rows=max(text.count("\n"), text.count("\r")))
     head = text[: 2**18].splitlines()[:300]
     declared = re.fullmatch(r'"?sep=(.)"?', head[0]) if head else None
@@ -78,6 +81,7 @@ def _find_separator(lines: list[str]) -> str:
     lines = [line for line in lines if line.strip()]
 
     def agreement(separator: str) -> int:
+        """Return the most lines that this separator splits into one number of cells above 1."""
         widths = Counter(len(next(csv.reader([line], delimiter=separator))) for line in lines)
         return max((count for width, count in widths.items() if width > 1), default=0)
 
@@ -91,7 +95,7 @@ def _find_separator(lines: list[str]) -> str:
 
 
 def _refuse_swallowed_rows(name: str, grid: pd.DataFrame, separator: str) -> None:
-    """Two stray quotation marks make one valid cell of all the rows between them."""
+    """Raise InputError if two stray quotation marks have joined several rows into one cell."""
     whole_row = rf"\n(?:[^\n]*{re.escape(separator)}){{{max(grid.shape[1] - 1, 1)}}}"
     for _, cells in grid.items():
         long = cells[cells.str.contains("\n", regex=False)]

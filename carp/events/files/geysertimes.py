@@ -28,7 +28,10 @@ _EXPORT_NAMES = {
 
 
 def mend_comments(name: str, text: str, ledger: Ledger) -> str:
-    """An export without the tabs and line breaks in its comments, which it does not quote."""
+    """Replace tabs and line breaks in the unquoted comments of a GeyserTimes export by spaces.
+
+    It warns if there were any. Any other text is returned unchanged.
+    """
     if not text.startswith(("eruptionID\t", "eruption_id\t")):
         return text
     header, *rows = re.split(r"\r?\n(?=\d+\t)", text.rstrip("\r\n"))
@@ -61,7 +64,11 @@ def mend_comments(name: str, text: str, ledger: Ledger) -> str:
 
 
 def primary_reports(table: Table, options: Options, ledger: Ledger) -> Table:
-    """An export cut down to its primary rows and useful columns; any other table as it is."""
+    """Reduce a GeyserTimes export to the primary report of each eruption, and the columns needed.
+
+    Several observers may report one eruption, and the export marks one report as primary. Any other
+    table is returned unchanged.
+    """
     columns = {_EXPORT_NAMES.get(x.lower(), x.lower()): x for x in table.cells}
     if not {"eruptionid", "geyser", "eruption_time_epoch", "associated_primaryid"} <= set(columns):
         return table

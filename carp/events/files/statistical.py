@@ -29,9 +29,10 @@ R_DATA = rb"RD[XAB][23]\n|[XB]\n\x00"  # how a file from R's `save` or `saveRDS`
 
 
 def read_statistical_file(name: str, content: bytes) -> Table | None:
-    """The table in such a file, with its dates and value labels; None for any other file.
+    """Read a Stata, SAS or SPSS file with its dates and value labels; None for any other format.
 
-    Every kind of missing value, such as Stata's `.a`, becomes an empty cell.
+    Every kind of missing value, such as Stata's `.a`, becomes an empty cell. Raises InputError if
+    the file is damaged or too large.
     """
     known = [entry for entry in _FORMATS if re.match(entry[0], content)]
     if not known:
@@ -80,7 +81,11 @@ def _labelled_table(
 
 
 def read_r_data(name: str, content: bytes, wanted: str | None) -> Table:
-    """The only data frame in a file, or the one called `wanted`."""
+    """Read the only data frame in an `.rds` or `.rda` file, or the one called `wanted`.
+
+    Raises InputError if the file is unreadable, has no data frame, or has several and `wanted`
+    names none of them.
+    """
     try:
         found = _objects(name, content)
     except InputError:
@@ -107,11 +112,13 @@ def _objects(name: str, content: bytes) -> Any:
     from rdata.parser import DEFAULT_ALTREP_MAP, parse_data
 
     def expand(kind: bytes, state: Any) -> Any:
+        """Expand one of R's compact sequences, such as 1:n, after checking its size."""
         check_size(name, rows=int(state.value[0]))  # R stores 1:n in a few bytes
         return DEFAULT_ALTREP_MAP[kind](state)
 
     def data_frame(columns: Mapping[str, Any], attributes: Mapping[str, Any]) -> pd.DataFrame:
         # A matrix, such as a Surv object, is no single column.
+        """Convert an R data frame, with its columns' value labels in `attrs["labels"]`."""
         kept = {str(key): x for key, x in columns.items() if getattr(x, "ndim", 0) == 1}
         series = {key: x for key, x in kept.items() if isinstance(x, pd.Series)}
         arrays = kept | {key: x.array for key, x in series.items()}

@@ -44,7 +44,7 @@ class Table:
         return as_text(self.cells[column])
 
     def column(self, name: str, flag: str) -> str:
-        """The column that an option names."""
+        """Return the column that `name` matches, or raise an InputError about the option `flag`."""
         column = find_name(name, self.cells)
         if column is None:
             raise InputError(
@@ -53,7 +53,10 @@ class Table:
         return column
 
     def matching(self, column: str, values: Iterable[str], wanted: Iterable[str]) -> list[str]:
-        """Those of a column's values that an option names, by themselves or by their codes."""
+        """Return the `values` of a column that are in `wanted`, in any case or by their codes.
+
+        The codes are the numbers behind the value labels of a Stata, SPSS or R file.
+        """
         codes, keys = self.codes.get(column, {}), set(map(folded, wanted))
         return [value for value in values if folded(value) in keys or codes.get(value) in keys]
 
@@ -63,7 +66,11 @@ class Table:
 
 
 def holds(table: Table, column: str) -> str:
-    """What most cells hold: "timestamp", "date", "clock", "elapsed", "number" or "text"."""
+    """Classify a column as "timestamp", "date", "clock", "elapsed", "number" or "text".
+
+    It goes by most of a sample of the cells. "clock" is a time of day, and "elapsed" is the same
+    form with some values beyond a day.
+    """
     cells = table.sample(column)
     cells = cells[contains(cells, r"\p{N}")] if len(cells) < 5 else cells[~is_missing(cells)]
     if looks_dated(cells).mean() >= 0.5:
@@ -94,7 +101,11 @@ def from_frame(name: str, frame: pd.DataFrame) -> Table:
 
 
 def from_grid(name: str, grid: pd.DataFrame, time_column: str | None) -> Table:
-    """The table in a grid of text, with or without a header."""
+    """Find the header and the rows of data in a grid of text cells, and return them as a table.
+
+    Titles and blank rows are left out, and columns with no header are numbered. `time_column` helps
+    to find the header. Raises InputError if the grid is empty or a row is longer than the header.
+    """
     rows = grid[grid.fillna("").ne("").any(axis=1)]
     if rows.empty:
         raise InputError(f"{name} is empty. Export it again.")

@@ -21,7 +21,10 @@ _FILLED_CELL = rb'<c r="([A-Z]{1,3})(\d+)"[^>/]*>'
 def read_sheets(
     name: str, content: bytes, sheet: str | None, ledger: Ledger
 ) -> dict[str, pd.DataFrame]:
-    """The grid of each visible sheet, or of the one named."""
+    """Return the cells of each visible sheet, or of the `sheet` named, as text frames by title.
+
+    Raises InputError if the workbook cannot be opened or has no such sheet.
+    """
     try:
         _check_extent(name, content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -55,7 +58,10 @@ def _grid(name: str, sheet: CalamineSheet) -> pd.DataFrame:
 
 
 def _check_extent(name: str, content: bytes) -> None:
-    """A sheet is held as a full rectangle, so one far-off cell in a tiny file can fill memory."""
+    """Raise InputError if a sheet of an xlsx file spans too many rows, columns or cells.
+
+    A sheet is held as a full rectangle, so one far-off cell in a tiny file can fill memory.
+    """
     if not content.startswith(b"PK"):
         return
     with zipfile.ZipFile(io.BytesIO(content)) as archive:

@@ -33,7 +33,12 @@ FEWEST_UNITS = 3  # two machines side by side are more likely the two types of o
 
 
 def status(case: Case) -> Finding | None:
-    """A column with the name and the values of a status, or a column of types with "censored"."""
+    """Find the `status` option: the column that tells events from censored rows.
+
+    It has a usual name and values, or holds the `--censored` values, or is a column of types with a
+    word such as "censored". Among several tables, one called "censored" or "suspensions" is instead
+    taken to have no events.
+    """
     label, wanted = case.label, case.options.censored
     if not case.alone and folded(label) in ("censored", "suspensions"):
         return Finding({"censored": [label]})
@@ -52,7 +57,7 @@ def status(case: Case) -> Finding | None:
 
 
 def _is_status(case: Case, column: Column) -> bool:
-    """Whether the values under a status's name are those of a status, unlike "reviewed"."""
+    """Whether a column that is named like an event indicator also has the values of one."""
     if (worded := case.no_types(column.saying(CENSORED_WORDS))) or is_censoring_name(column):
         return bool(worded)  # under "censored", 1 means no event in some tables and 0 in others
     followed = _named_pair(case) or usual(case.free, ["timezero"])
@@ -63,19 +68,22 @@ def _is_status(case: Case, column: Column) -> bool:
 
 
 def censored(case: Case) -> Finding | None:
-    """In a status, the words for "no event" mean no event."""
+    """Find the `censored` option: the status column's values, such as 0, that mean no event."""
     values = case.status and case.saying_no(case.status)
     return Finding({"censored": values}, f"{quoted(values)} means no event") if values else None
 
 
 def time_zero(case: Case) -> Finding | None:
-    """A column called "time zero"."""
+    """Find the `time_zero` option: a column called "time zero", unless the times are gaps."""
     column = not case.gaps and usual(case.free, ["timezero"])
     return Finding({"time_zero": column}) if column else None
 
 
 def lifetimes(case: Case) -> Finding | None:
-    """Where each row is a unit, numbers are ages from 0. Where no type recurs, that is a guess."""
+    """Find the option `time_zero=0` for numeric times, if each row is a unit with its lifetime.
+
+    With `--once`, in place of `--unit row`, the same is returned as a guess.
+    """
     options = case.options
     if not case.numeric or options.wide or case.start or case.gaps:
         return None
@@ -86,9 +94,10 @@ def lifetimes(case: Case) -> Finding | None:
 
 
 def _named_pair(case: Case) -> tuple[Column, Column] | None:
-    """A start and an end of each row, both dates or both numbers, that agree with any known time.
+    """Return the (start, end) columns of the rows, found by their names, or None.
 
-    Columns that are the same in all rows of a unit are the bounds of its follow-up instead.
+    Both hold dates or both numbers, and any time column already chosen must be one of them. A
+    column that is constant within units is passed over, since it bounds the whole follow-up.
     """
     by_unit = case.survey.series(case.unit or tuple(unit_columns(case.free)[:1]))
     starts = [*filter(is_start_name, case.measures), usual(case.measures, TIME_NAMES)]
@@ -102,10 +111,12 @@ def _named_pair(case: Case) -> tuple[Column, Column] | None:
 
 
 def start_and_end(case: Case) -> Finding | None:
-    """A start and a stop bound each row's follow-up, in a table that has a status.
+    """Find the options for a pair of columns that are named like a start and an end.
 
-    In any other table they are when an event began and ended, unless each row starts where
-    another stops. Numbers under these names are less plainly so than dates, and give a warning.
+    In a table that marks censored rows, they bound each row's follow-up (`start_column` and
+    `time_column`). Otherwise they are when an event began and ended (`time_column` and
+    `end_column`), unless rows start where others stop. For plain numbers that is only a guess, if
+    no time column was chosen before.
     """
     if case.gaps or not (pair := _named_pair(case)):
         return None
@@ -125,7 +136,7 @@ def start_and_end(case: Case) -> Finding | None:
 
 
 def duration(case: Case) -> Finding | None:
-    """A column with a duration's name, unless it is only the length of each row's interval."""
+    """Find the `duration_column` option by name, unless it only repeats the intervals' lengths."""
     column = usual(case.unassigned, DURATION_NAMES)
     if column is None or case.is_told("end_column"):
         return None
@@ -136,7 +147,7 @@ def duration(case: Case) -> Finding | None:
 
 
 def unit(case: Case) -> Finding | None:
-    """A column with a unit's name, if its values recur or each row can be a whole follow-up."""
+    """Find the `unit` option: a column named like "patient" or "id" whose values can be units."""
     found = [x for x in unit_columns(case.unassigned) if _is_unit(case, x)]
     found.sort(key=lambda x: x.levels == 1)
     return Finding({"unit": found[:1]}) if found else None
@@ -155,7 +166,7 @@ def _is_unit(case: Case, column: Column) -> bool:
 
 
 def time(case: Case) -> Finding | None:
-    """A column with a time's name, the only column of dates, or the only one of any times."""
+    """Find the `time_column` option: a column with a time's name, or the only possible one."""
     columns = case.free
     measures = [x for x in columns if x.holds != "text"]
     if case.gaps:
@@ -172,13 +183,13 @@ def time(case: Case) -> Finding | None:
 
 
 def gaps(case: Case) -> Finding | None:
-    """Numbers under a gap's name are gaps."""
+    """Find the option `gaps=True`, if the time column is numeric and named like "gap" or "wait"."""
     named = case.numeric and not case.start and is_gap_name(*case.time)
     return Finding({"gaps": True}, "gaps, by its name") if named else None
 
 
 def types(case: Case) -> Finding | None:
-    """The column that holds the `--types`, or else a column with a type's name."""
+    """Find the `type_column` option: the column that holds `--types`, or one named like "type"."""
     wanted = case.options.types
     columns = [x for x in case.free if stem(x) in TYPE_NAMES and (wanted or _may_be_types(case, x))]
     named = usual(columns, TYPE_NAMES)
@@ -190,7 +201,11 @@ def types(case: Case) -> Finding | None:
 
 
 def _may_be_types(case: Case, column: Column) -> bool:
-    """A `type` or `event` may instead number a unit's rows, repeat a status, or be a make."""
+    """Whether a column named like "type" or "event" can hold the types of event.
+
+    It cannot if it numbers each unit's rows. Beside a status column, it also cannot if it only
+    repeats the status or describes the unit, as a machine's make does.
+    """
     if not case.unit:
         return True
     make = column.levels > 1 and case.describes_units(column)
@@ -199,7 +214,10 @@ def _may_be_types(case: Case, column: Column) -> bool:
 
 
 def types_in_status(case: Case) -> Finding | None:
-    """A status holds the types if it has several values for events, or has a type's name."""
+    """Find the `type_column` option where the status column also gives the types of event.
+
+    It does if it has several values for events, or is named like a column of types.
+    """
     if case.status is None or case.indicators:
         return None
     events = set(map(folded, case.status.among(case.events)))

@@ -21,7 +21,7 @@ ONE_TYPE = {"type_column": "none"}
 
 
 def interval(case: Case) -> Finding | None:
-    """Two columns such that a row starts where its unit's previous row stopped."""
+    """Guess `start_column` and `time_column`, if rows start where the row before stopped."""
     if case.gaps or case.options.start_column:
         return None
     for start, stop in permutations(case.measures[: patterns.MOST_MEASURES], 2):
@@ -42,7 +42,7 @@ def _links(start: Column, stop: Column, unit: tuple[Column, ...]) -> int:
 
 
 def time(case: Case) -> Finding | None:
-    """The column that runs most like a clock."""
+    """Guess the `time_column` option: the column whose values look most like times of events."""
     if case.time or not (ranked := patterns.ranked_times(case)):
         return None
     best, other, *_ = *ranked, "COLUMN"
@@ -50,7 +50,11 @@ def time(case: Case) -> Finding | None:
 
 
 def unit(case: Case) -> Finding | None:
-    """The grouping in which intervals follow on, a value marks last rows, or series show."""
+    """Guess the `unit` option: the column, or pair, that best groups the rows into units.
+
+    The evidence is intervals that join end to start, a value that only last rows have, or times
+    that form a separate sequence in each group.
+    """
     groups = patterns.groupings(case)
     best = max(groups, key=lambda x: _evidence(case, x)) if case.time else ()
     reason = f"each {' and '.join(map(repr, best))} is a unit"
@@ -58,7 +62,12 @@ def unit(case: Case) -> Finding | None:
 
 
 def _evidence(case: Case, group: tuple[Column, ...]) -> tuple[int, int]:
-    """How many rows follow on or end units in a grouping; then its size, if it separates series."""
+    """Score the columns in `group` as the unit, by two numbers of which higher is better.
+
+    In a table of intervals, the first counts the rows that start where the previous one stopped.
+    Otherwise it counts the units that end in a value which only last rows have, and is at least 1.
+    The second is the number of groups if each has a separate sequence of times, and else 0.
+    """
     if case.start:
         return _links(case.start, case.time[0], group), 0
     if not group:
@@ -78,14 +87,18 @@ def _evidence(case: Case, group: tuple[Column, ...]) -> tuple[int, int]:
 def _marked(
     case: Case, group: tuple[Column, ...], order: tuple[Column, ...], least: float = 0
 ) -> int:
-    """The most units that any column marks the last rows of, if that is a share of at `least`."""
+    """Count the units that end in a value which only last rows have, in the best column for it.
+
+    Rows are grouped into units by `group`, and sorted by `order` or else left as in the file. A
+    column counts only if it marks a share of at least `least` of the units with several rows.
+    """
     columns = [x for x in (case.status, *case.labels) if x not in group]
     found = patterns.markers(columns, case.survey.series(group, order))
     return max((marker.units for marker in found if marker.share >= least), default=0)
 
 
 def ticks(case: Case) -> Finding | None:
-    """Columns of which exactly one is ticked in every row, except perhaps a unit's last."""
+    """Guess the `types` option: indicator columns, of which nearly every event has exactly one."""
     if case.options.type_column or not case.alone:
         return None
     rows = case.events if case.status else ~case.series.last
@@ -100,7 +113,11 @@ def ticks(case: Case) -> Finding | None:
 
 
 def gaps(case: Case) -> Finding | None:
-    """Gaps, by the name of a guessed time, or as the row that ends a unit is not its latest."""
+    """Guess `gaps=True`: that each time is the gap since the previous row of its unit.
+
+    The evidence is the column's name, or a value that ends units in the order of the file but not
+    in the order of the times.
+    """
     if case.start or case.event_end or not case.numeric:
         return None
     misplaced = (case.survey.series(case.unit).last & ~case.series.last).sum()
@@ -112,7 +129,7 @@ def gaps(case: Case) -> Finding | None:
 
 
 def status(case: Case) -> Finding | None:
-    """A value that only the last rows of units have, if its name or its column's suggests so."""
+    """Guess `status` and `censored` from a value that occurs only in the last rows of units."""
     wanted = case.options.censored
     for marker in () if case.indicators else patterns.last_row_values(case):
         column = marker.column
@@ -126,7 +143,11 @@ def status(case: Case) -> Finding | None:
 
 
 def _marks_censoring(case: Case, marker: patterns.Marker) -> bool:
-    """Where a unit can have only one event, that too is in its last row. So a "yes" never does."""
+    """Whether values that occur only in the last rows of units (`marker`) seem to mean censored.
+
+    Where a unit can have only one event, that too is in its last row. So the "yes" of a yes/no
+    column does not count, unless the column is named like "censored".
+    """
     units, share, column, values = marker
     named = patterns.is_named(column) or is_censoring_name(column) or column == case.kind
     if patterns.is_worded(case, marker):
@@ -138,7 +159,10 @@ def _marks_censoring(case: Case, marker: patterns.Marker) -> bool:
 
 
 def types(case: Case) -> Finding | None:
-    """The only column of a few recurring words, which say nothing in a row with no event."""
+    """Guess the `type_column` option: the only column of a few words that recur among events.
+
+    It must not vary among the rows with no event, as a covariate would.
+    """
     if not case.alone or case.indicators or (case.start and not case.status):
         return None
     void = [x for x in patterns.possible_types(case) if patterns.is_void_without_event(case, x)]

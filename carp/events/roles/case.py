@@ -92,31 +92,31 @@ class Case(Layout):
         self.free = [column for column in self.unassigned if column not in named]
 
     def is_told(self, option: str) -> bool:
-        """Whether the user gave an option."""
+        """Whether the user gave an option, as opposed to its being inferred or unset."""
         return not self.options.is_open(option) and option not in self.found
 
     def is_guessed(self, option: str) -> bool:
-        """Whether a guess gave an option."""
+        """Whether an option was guessed from the values, and not given or found by convention."""
         return option in self.found and self.found[option].undo is not None
 
     @property
     def labels(self) -> list[Column]:
-        """The column of types and the free columns, where they hold words or whole numbers."""
+        """The columns of words or whole numbers that hold the types or have no role yet."""
         return [x for x in (self.kind, *self.free) if x and x.is_discrete]
 
     @property
     def measures(self) -> list[Column]:
-        """The time and the free columns, where they hold dates or numbers."""
+        """The columns of dates or numbers that hold the time or have no role yet."""
         return [x for x in (*self.time, *self.free) if x.is_measure]
 
     @property
     def series(self) -> Series:
-        """The rows by unit, in the order of their events."""
+        """The rows grouped by unit and ordered by time, or as in the file if times are gaps."""
         return self.survey.series(self.unit, () if self.gaps else self.time)
 
     @cached_property
     def events(self) -> Array:
-        """The rows that the status does not mark as having no event."""
+        """A mask of the rows that are events, that is, not censored by the status column."""
         return ~self.status.rows_with(self.censored) if self.status else self.series.unit >= 0
 
     @property
@@ -125,7 +125,7 @@ class Case(Layout):
         return len(self.time) == 1 and self.time[0].is_plain
 
     def by_type(self, series: Series) -> Series:
-        """Each type of each unit as a series of its own."""
+        """Divide each group of rows further by type of event, if there is a column of types."""
         return series.within(self.kind.codes) if self.kind else series
 
     def describes_units(self, column: Column) -> bool:
@@ -133,7 +133,7 @@ class Case(Layout):
         return self.series.fixes(column.codes)
 
     def no_types(self, values: Sequence[str]) -> list[str]:
-        """Those of these values that no option names as a type."""
+        """Return the values that `--types`, `--once` and `--terminal` do not name as types."""
         types = [*self.options.types, *self.options.once, self.options.terminal or "\n"]
         return [value for value in values if folded(value) not in map(folded, types)]
 
@@ -143,6 +143,6 @@ class Case(Layout):
 
 
 def no_event(column: str, values: Sequence[str]) -> Reading:
-    """The reading in which these values of a column mean no event."""
+    """Return the answer to offer the user in which these values of a column mean no event."""
     options = {"status": column, "censored": values}
     return Reading(f"{quoted(values)} in {column!r} means no event", options)

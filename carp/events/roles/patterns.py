@@ -41,7 +41,11 @@ class Marker(NamedTuple):
 
 
 def markers(columns: Iterable[Column | None], series: Series) -> list[Marker]:
-    """The columns that mark the last rows of units, too often for that to be chance."""
+    """Find the columns with values that occur only in units' last rows, too often for chance.
+
+    `series` groups the rows into units. Each result holds the number and the share of units that
+    end in such a value, the column, and the values.
+    """
     found, closing = [], series.last & series.several
     for column in (x for x in columns if x and x.words and closing.any()):
         inner = np.bincount(column.codes, np.isfinite(series.time) & ~series.last)
@@ -59,24 +63,32 @@ def markers(columns: Iterable[Column | None], series: Series) -> list[Marker]:
 
 
 def last_row_values(case: Case) -> list[Marker]:
-    """The markers among the types and the free columns, the most telling first."""
+    """Find the values that only units' last rows have, those likeliest to mean censored first.
+
+    It searches the column of types and the columns with no role, and gives a result for each column
+    that has such values.
+    """
     found = [x for x in markers(case.labels, case.series) if case.no_types(x.values)]
     found.sort(key=lambda x: (is_worded(case, x), is_named(x.column), x.column.is_flag, x))
     return [x for x in found[::-1] if x.share >= FEW_UNITS or is_named(x.column)]
 
 
 def is_worded(case: Case, marker: Marker) -> bool:
-    """Whether a marker has a word for "no event"."""
+    """Whether the values that only last rows have include one such as 0 or "censored"."""
     return any(value in marker.values for value in case.saying_no(marker.column))
 
 
 def is_named(column: str) -> bool:
-    """Whether a column is named as one that says what happened in a row."""
+    """Whether a header is a usual name for a column of statuses or of types of event."""
     return stem(column) in STATUS_NAMES + TYPE_NAMES
 
 
 def groupings(case: Case) -> list[tuple[Column, ...]]:
-    """The unit if it is settled. Else none, then each column of recurring labels, then pairs."""
+    """Return the candidates for the unit, each as a tuple of columns.
+
+    If the `unit` option is set, it is the only one. Otherwise the empty tuple, which pools all
+    rows, comes first. Each column of recurring labels follows, and then pairs of them.
+    """
     if case.options.unit:
         return [case.unit]
     usable = [x for x in case.labels if x != case.kind and x.filled.mean() >= NEARLY_ALL]
@@ -93,7 +105,7 @@ def groupings(case: Case) -> list[tuple[Column, ...]]:
 
 
 def follow_on(start: Column, stop: Column) -> bool:
-    """Whether rows start before they stop, and many later starts are some row's stop."""
+    """Whether two columns look like intervals that join, with many starts equal to some stop."""
     starts, stops = start.values, stop.values
     if np.mean(starts <= stops) < 0.95 or np.mean(starts < stops) < 0.5:
         return False
@@ -117,7 +129,10 @@ class Likeness(NamedTuple):
 
 
 def ranked_times(case: Case) -> dict[Column, Likeness]:
-    """The columns that could be the time, the present one included, the likeliest first."""
+    """Return the columns that could be the time, the likeliest first, each with its evidence.
+
+    The column now taken as the time is ranked too.
+    """
     columns = [x for x in case.measures if not is_identifier(x)]
     distinct = {x: len(np.unique(x.values)) for x in columns}
     least = min(max(distinct.values(), default=0) / 2, ENOUGH_VALUES)
@@ -127,7 +142,11 @@ def ranked_times(case: Case) -> dict[Column, Likeness]:
 
 
 def _likeness(case: Case, column: Column) -> Likeness:
-    """How a column behaves within each grouping that may be the unit."""
+    """Return four signs that a column is the time of the events.
+
+    It varies within units, holds dates, runs in order, and is named like a time. Where the user
+    gave `--gaps`, dates do not count, and being out of order does.
+    """
     values, gaps = column.values, case.gaps and case.is_told("gaps")
     groups = [x for x in groupings(case) if x == case.unit or (len(x) == 1 and x != (column,))]
     orders = [x for x in map(case.survey.series, groups) if x.several.mean() > 0.5]
@@ -144,14 +163,14 @@ def _likeness(case: Case, column: Column) -> Likeness:
 
 
 def _runs(order: Series, values: Array) -> bool:
-    """Whether values rise down the file, or fall, with no more than a slip in ten."""
+    """Whether values rise, or fall, from row to row of a unit, with few steps the other way."""
     changes = order.changes(values)
     against, along = np.sort([np.sum(changes < 0), np.sum(changes > 0)])
     return bool(along >= max(len(changes) / 2, min(len(values) - 1, 8), 10 * against))
 
 
 def possible_types(case: Case) -> list[Column]:
-    """The free columns of words or codes that recur among the events and vary within units."""
+    """Return the unused columns of labels that recur among the events and vary within units."""
     return [
         x
         for x in case.labels
@@ -162,12 +181,18 @@ def possible_types(case: Case) -> list[Column]:
 
 
 def is_void_without_event(case: Case, column: Column) -> bool:
-    """A type means nothing in a row with no event, whereas a covariate still varies there."""
+    """Whether a column has at most one value among the rows with no event.
+
+    A type means nothing in such a row, whereas a covariate still varies there.
+    """
     return len(column.among(~case.events)) <= 1
 
 
 def separates_series(case: Case, column: Column) -> bool:
-    """Whether times start again with each value of a column, or are more regular within each."""
+    """Whether a column seems to divide the rows into separate sequences of events.
+
+    It does if the times start again with each of its values, or are more regular within each.
+    """
     apart = case.survey.series((column,), case.time)
     changes, falls = np.diff(apart.unit) != 0, np.diff(apart.time) < 0
     if 0 < changes.sum() <= min(1.1 * case.by_type(apart).unit.max(), 0.7 * len(changes)):
@@ -180,7 +205,10 @@ def separates_series(case: Case, column: Column) -> bool:
 
 
 def irregularity(series: Series) -> float:
-    """The standard deviation of the log gap, which is 1.28 for events at random."""
+    """Return the standard deviation of the log gap, which is 1.28 for a Poisson process.
+
+    It is NaN if fewer than five gaps are positive.
+    """
     gaps = series.gaps
     if np.count_nonzero(gaps) < 5:
         return np.nan
@@ -188,7 +216,10 @@ def irregularity(series: Series) -> float:
 
 
 def on_grid(case: Case) -> float:
-    """The share of gaps that are one step of a grid on which all times lie; 0 if there is none."""
+    """Return the share of positive gaps that are one step, if times lie on a grid such as days.
+
+    The step is the shortest gap. The result is 0 if there is no grid, or fewer than ten such gaps.
+    """
     gaps = case.by_type(case.series).gaps
     if np.count_nonzero(gaps) < 10 or case.gaps:
         return 0

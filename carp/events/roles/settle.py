@@ -33,7 +33,10 @@ RULES = (
 
 
 def settle(case: Case) -> Case:
-    """The finished reading of a table, which the checks of `carp.events.doubts` may then doubt."""
+    """Infer the options that the user left unset, and return the table with its columns' roles.
+
+    The RULES are applied in order: mostly conventional names first, then guesses from the values.
+    """
     for option, rule in RULES:
         if case.options.is_open(option) and (finding := rule(case)):
             new = {key: x for key, x in finding.options.items() if case.options.is_open(key)}

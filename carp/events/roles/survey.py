@@ -35,17 +35,17 @@ class Series:
 
     @cached_property
     def several(self) -> Array:
-        """The rows of the units that have more than one."""
+        """A mask of the rows whose unit has more than one row."""
         return np.bincount(self.unit)[self.unit] > 1
 
     @cached_property
     def last(self) -> Array:
-        """The rows at the latest time of their unit."""
+        """A mask of the rows at the latest time of their unit."""
         return self.time == self.greatest(self.time)
 
     @cached_property
     def steps(self) -> tuple[Array, Array]:
-        """Each row that has a later one in its unit, and that next one."""
+        """The positions (earlier, later) of each pair of successive rows within a unit."""
         order = np.lexsort((self.time, self.unit))
         order = order[np.isfinite(self.time[order])]
         joined = np.diff(self.unit[order]) == 0
@@ -69,17 +69,17 @@ class Series:
         return found[self.unit]
 
     def fixes(self, values: Array) -> bool:
-        """Whether three or more units have several rows, and the values never change in any."""
+        """Whether the values are constant within units, and three or more have several rows."""
         enough = np.count_nonzero(np.bincount(self.unit) > 1) >= 3
         return bool(enough) and not (values < self.greatest(values)).any()
 
     def within(self, codes: Array) -> "Series":
-        """The series that result from dividing each unit further."""
+        """Return the grouping in which each unit is divided further by the rows' `codes`."""
         return Series(pd.factorize(self.unit * (codes.max() + 1) + codes)[0], self.time)
 
 
 class Survey:
-    """The `columns` of a table, over the rows that are no markers or repeated headers."""
+    """A table's `columns`, prepared for finding patterns, without notes and repeated headers."""
 
     def __init__(self, table: Table, options: Options) -> None:
         self.table, cells = table, table.cells
@@ -95,16 +95,21 @@ class Survey:
             column.survey = self
 
     def find(self, name: object, flag: str = "") -> "Column | None":
-        """The column that a name stands for. With the `flag` that gave the name, it must exist."""
+        """Return the column that a name matches, or None.
+
+        If `flag`, the option that gave the name, is passed, a name with no match raises InputError.
+        "none" gives None unless a column is called that.
+        """
         if not isinstance(name, str) or (name == "none" and name not in self.cells):
             return None
         found = self.table.column(name, flag) if flag else find_name(name, self.cells)
         return next((column for column in self.columns if column == found), None)
 
     def read(self, *columns: str) -> tuple[Array, bool]:
-        """The times in some columns as single numbers, and whether they are dates.
+        """Parse the columns of one time, and return a number for each row and whether it is a date.
 
-        Any reading of a doubtful date will do here.
+        Dates become seconds since 1970, and unreadable cells NaN. An ambiguous date is read in the
+        first way that works, since the numbers serve only to find patterns.
         """
         table = Layout("", self.cells, "", time=columns)
         for changes in ({}, {"day_first": False}, {"day_first": True}, {"time_format": "unix"}):
@@ -141,7 +146,7 @@ class Column(str):
 
     @property
     def values(self) -> Array:
-        """Numbers, or seconds for dates; NaN where a cell is neither."""
+        """The column's numbers, or seconds since 1970 for dates; NaN where a cell is neither."""
         return self._times[0]
 
     @property
@@ -166,7 +171,7 @@ class Column(str):
 
     @property
     def codes(self) -> Array:
-        """For each row, the position of its value among the `names`."""
+        """For each row, the position of its value among the column's distinct values, `names`."""
         return self._labels[0]
 
     @property
@@ -186,7 +191,10 @@ class Column(str):
 
     @property
     def recurs(self) -> bool:
-        """Whether it has several values, and has them twice on average."""
+        """Whether the column has several values, which occur at least twice on average.
+
+        Two distinct values are always enough.
+        """
         return 1 < self.levels <= max(self.survey.size / 2, 2)
 
     def rows_with(self, values: Sequence[str]) -> Array:
@@ -194,16 +202,21 @@ class Column(str):
         return self.names.isin(values)[self.codes]
 
     def among(self, rows: Array | bool = True) -> list[str]:
-        """The values that these rows hold, apart from missing ones."""
+        """Return the distinct values, apart from missing ones, in the rows of a mask or in all."""
         return sorted(self.names[np.unique(self.codes[self.filled & rows])])
 
     def matching(self, wanted: Sequence[str]) -> list[str]:
-        """The values that an option names."""
+        """Return the column's values that are in `wanted`, ignoring case, or whose codes are."""
         return self.survey.table.matching(self, self.names if wanted else (), wanted)
 
     @cached_property
     def words(self) -> dict[str, str]:
-        """What each of a few codes says: itself, or else the code behind its label."""
+        """A map from each value to the form in which it is compared with words such as "yes".
+
+        That is its normalised text, or the numeric code behind a Stata, SPSS or R label that is no
+        such word. The map is empty unless the column holds at most MOST_CODES words or whole
+        numbers.
+        """
         if not self.is_discrete or self.levels > MOST_CODES:
             return {}
         codes = self.survey.table.codes.get(self, {})
@@ -214,7 +227,10 @@ class Column(str):
         }
 
     def saying(self, words: set[str]) -> list[str]:
-        """The values that are among these words."""
+        """Return the column's values that match these lower-case words, such as "no" and "0".
+
+        The list is empty if the column has too many values to be a status.
+        """
         return [value for value, word in self.words.items() if word in words]
 
     @property

@@ -18,7 +18,10 @@ _CALENDAR_FIELDS = ("years", "months", "days", "hours", "minutes", "seconds")
 
 
 def told_time(survey: Survey, options: Options) -> tuple[Column, ...]:
-    """The time that the options name, with the date or the time of day that it needs."""
+    """Return the columns of the time that `--time-column` and `--date-column` name, if any.
+
+    A date or a time of day that is named alone gains its other half, if the table has one.
+    """
     name = options.time_column
     names = [name] if survey.find(name) else as_names(name)
     time = [x for name in names if (x := survey.find(name, "--time-column"))]
@@ -29,7 +32,10 @@ def told_time(survey: Survey, options: Options) -> tuple[Column, ...]:
 
 
 def named_time(columns: list[Column]) -> list[Column]:
-    """The one of these columns that is plainly the time, or its parts; else nothing."""
+    """Return the column that is the time by its name or contents, or the columns of its parts.
+
+    The list is empty if there is no clear choice.
+    """
     columns = _candidates(columns)
     stamps, dates = _holding(columns, "timestamp"), _holding(columns, "date")
     if not usual(stamps, TIME_NAMES) and (parts := _in_parts(columns, [], [])):
@@ -43,7 +49,7 @@ def named_time(columns: list[Column]) -> list[Column]:
 
 
 def _candidates(columns: list[Column]) -> list[Column]:
-    """The columns that are not named as durations, ends, or the times of clerical work."""
+    """Return the columns not named like a duration, an end, or an "updated" or "entered" time."""
     clerical = {"updated", "entered"}
     columns = [x for x in columns if not is_end_name(x) and clerical.isdisjoint(words(x))]
     return [x for x in columns if stem(x) not in DURATION_NAMES]
@@ -55,7 +61,11 @@ def _holding(columns: list[Column], kind: str) -> list[Column]:
 
 
 def _in_parts(columns: list[Column], date: list[Column], clock: list[Column]) -> list[Column]:
-    """A date and a time of day; or a year, a month, a day and so on. One part may be known."""
+    """Return the columns of a time that is split up: date and time of day, or year, month, day...
+
+    `date` and `clock` hold the date and the time of day if they are known already. The list is
+    empty if the time is not split.
+    """
     named = usual(columns, TIME_NAMES)
     date = date or _likeliest(_holding(columns, "date"))
     date = date or [x for x in columns if stem(x) in ("date", "datum", "fecha")][:1]
@@ -72,7 +82,10 @@ def _in_parts(columns: list[Column], date: list[Column], clock: list[Column]) ->
 
 
 def _likeliest(columns: list[Column]) -> list[Column]:
-    """The only column, or the one with a time's name, or the only start; else none."""
+    """Choose the column with a time's name, else the only start, else the only column.
+
+    Returns it in a list, which is empty if there is no such column.
+    """
     named = usual(columns, TIME_NAMES)
     found = [named] if named else list(filter(is_start_name, columns)) or columns
     return found if len(found) == 1 else []
