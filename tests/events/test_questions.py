@@ -85,3 +85,11 @@ def test_intervals_that_never_follow_on_may_be_events_that_last():
         carp.read_events(rows)
     assert raised.value.readings[0].options["start_column"] == "start"
     assert any(x.options.get("end_column") == "stop" for x in raised.value.readings)
+
+
+def test_a_blank_cell_does_not_hide_a_column_of_numbered_units():
+    rng = np.random.default_rng(0)
+    pump = np.r_[np.nan, rng.integers(1, 11, 199)]
+    rows = pd.DataFrame({"time": np.sort(rng.uniform(0, 1000, 200)), "pump": pump})
+    with pytest.raises(carp.InputError, match="'pump' may tell independent series apart"):
+        carp.read_events(rows.assign(load=rng.normal(size=200)))

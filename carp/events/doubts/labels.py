@@ -88,10 +88,9 @@ def _may_name_units(case: Case, column: Column) -> bool:
     """
     if not column.recurs or is_identifier(column):
         return column.recurs
-    values, many = column.values, column.levels > MOST_TYPES
-    serial = (many and (column.holds == "text" or np.ptp(values) < column.levels)) or min(
-        values
-    ) > 999
+    low, high = np.fmin.reduce(column.values), np.fmax.reduce(column.values)
+    many = column.levels > MOST_TYPES
+    serial = (many and (column.holds == "text" or high - low < column.levels)) or low > 999
     regular = patterns.irregularity(case.series) < patterns.REGULAR and not case.gaps
     return serial and not regular
 
