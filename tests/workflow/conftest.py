@@ -37,7 +37,7 @@ class Project:
     def start(self, *words, **options):
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
         command = [*self.carp, *map(str, words)]
-        return subprocess.Popen(command, cwd=self.root, env=self.env, **pipes, **options)
+        return subprocess.Popen(command, cwd=self.root, env=self.env, **pipes | options)
 
     def run(self, *words, status=0, **options):
         process = self.start(*words, **options)

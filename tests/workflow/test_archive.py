@@ -75,7 +75,7 @@ def test_an_archive_installs_from_what_it_holds_and_reruns_to_the_same_tables(fi
 
     # That install is a wheel, and it must make an archive with the same source as the checkout did.
     project.carp = [str(folder / "environment" / "bin" / "carp")]
-    found = json.loads(project.run("diff", folder, folder / "rerun", "--json"))
+    found = json.loads(project.run("diff", folder, folder / "rerun", "--json", stderr=None))
     assert found["settings"] == found["verdicts"] == found["numbers"] == []
     assert "Warning" not in project.run("archive", folder / "rerun", "--out", "again.zip")
     assert "skipped" not in project.run("verify", "again.zip")

@@ -165,7 +165,12 @@ def test_make_runs_the_quick_study_on_the_newest_python(tmp_path):
     if version.release[:2] <= sys.version_info[:2]:
         pytest.skip("this machine has no newer Python")
     subprocess.run(["git", "clone", "--quiet", ROOT, tmp_path], check=True)
-    make = ["make", "quick", f"PYTHON={python}"]
+    make = [
+        "make",
+        "quick",
+        f"PYTHON={python}",
+        "ARGS=",
+    ]  # or it would inherit those of `make test`
     subprocess.run(make, cwd=tmp_path, env=os.environ | {"MAKEFLAGS": ""}, check=True)
     assert f'"{version}"' in (tmp_path / "results" / "quick" / "manifest.json").read_text()
     verify = [tmp_path / ".venv" / "bin" / "carp", "verify", "results/quick"]

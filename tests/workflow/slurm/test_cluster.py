@@ -116,7 +116,8 @@ def test_the_tables_survive_a_cancelled_job_a_kill_for_memory_and_a_crashed_node
 
     rows = records(cluster, project, "ReqMem", "Account", "Partition", "ReqCPUS")
     rows = [row for name, row in rows.items() if name.isdigit()]
-    assert len(rows) == len(project.batches()) + 3, "only fit jobs, and one more for each mishap"
+    batches = [*project.batches(), *project.out.glob("geyser/check/*.csv")]
+    assert len(rows) == len(batches) + 3, "only fit jobs, and one more for each mishap"
     assert {(x["Account"], x["Partition"], x["ReqCPUS"]) for x in rows} == {("lab", "other", "1")}
     assert f"{2 * int(request)}M" in {row["ReqMem"] for row in rows}
     logs = project.out.glob(".snakemake/slurm_logs/**/*.log")
