@@ -43,9 +43,10 @@ from carp.errors import InputError
 def command(out: Path, no_pdf: bool, as_given: bool, **options: Any) -> None:
     """Write the whole analysis of a log as one document.
 
-    It first adds to the model any frailty, trend, cycle or drift that the log needs. It then ranks
-    the families, and estimates, checks, backtests and forecasts with the best. The folder gets
-    report.html, report.tex, report.pdf where TeX is installed, tables, figures and the saved fit.
+    It first adds to the model any frailty, trend, cycle or serial dependence that the log shows.
+    It then ranks the copulas and the distributions of the gaps. With the best of them it
+    estimates, checks, backtests and forecasts. The folder gets report.html, report.tex, report.pdf
+    where TeX is installed, tables, figures and the saved fit.
     """
     from carp.analysis.comparison.result import compare
     from carp.analysis.forecast.result import interval_levels

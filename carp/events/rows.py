@@ -223,7 +223,10 @@ def _types(table: Layout) -> pd.Series:
 
 
 def _refuse_lost_gaps(cells: pd.Series, table: Layout) -> None:
-    """Refuse a gap that cannot be read, since all later times depend on it."""
+    """Raise an InputError for these `cells`, from which no gap could be read.
+
+    Such rows cannot be left out, since all later times of their units depend on them.
+    """
     if len(cells := cells[cells != cells.name]):  # a repeated header is no gap
         raise InputError(
             f"{table.name}: no gap can be read in {cited(cells)}, so the later times of its unit "

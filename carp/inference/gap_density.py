@@ -33,6 +33,9 @@ def gap_density(process: Process, intervals: Intervals, j: int) -> GapDensity:
 
     The result holds the bins' edges and heights, a grid of gaps, and the fitted density on that
     grid. The histogram comes from the product-limit estimate, so that censored gaps count.
+
+    With a copula, the fitted density is not the marginal's. It is what that histogram should
+    estimate, so its hazard allows for the dependence on the other types' ages.
     """
     usual = process.locations(intervals.covariates.mean(axis=0))
     shift = usual[j] - process.locations(intervals.covariates)[:, j]

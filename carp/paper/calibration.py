@@ -119,7 +119,10 @@ class Surface:
         self.best = min((self._least(start) for start in points[:8]), key=self.distance)
 
     def predict(self, values: Array) -> Array:
-        """Predict the mean AICs being matched, from the covariate means and sds in `values`."""
+        """Predict our simulated counterpart of each published mean AIC that is a target.
+
+        The prediction is a fitted quadratic in `values`, the covariates' means and sds.
+        """
         return self._terms(values) @ self.coefficients
 
     def distance(self, values: Array) -> float:

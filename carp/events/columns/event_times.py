@@ -220,8 +220,8 @@ def _meaning(numbers: pd.Series, header: str, where: str, ledger: Ledger) -> str
 def _doubt_unix(numbers: pd.Series, where: str, ledger: Ledger, *, usual: bool) -> None:
     """Raise a Question if numbers lie in the future as Unix times, but not on another clock.
 
-    SAS, SPSS and Stata count from before 1970. Otherwise it warns that Unix times were assumed,
-    unless the header is a `usual` one for them.
+    That happens because SAS, SPSS and Stata count from before 1970. If there is no such question,
+    it warns that Unix times were assumed, unless the header is a `usual` one for them.
     """
     last = numbers.nlargest(1)
     days = {x: _on_clock(x, last, last, "")["whole"].iloc[0] // 86400 for x in _EPOCHS}

@@ -94,6 +94,6 @@ def _digits(name: str) -> str:
 
 
 def _census(counts: pd.Series) -> str:
-    """The commonest types with their counts, for a message."""
+    """List the first ten types that have events, with their counts, for a message."""
     counts = counts[counts > 0]
     return listed((f"{name!r} ({n:,})" for name, n in counts.items()), len(counts), limit=10)

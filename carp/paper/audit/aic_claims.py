@@ -177,7 +177,7 @@ def aic_claims(aics: Aics, limits: Thresholds) -> list[Claim]:
 
 
 def below(difference: Comparison, bound: float) -> Comparison:
-    """The comparison that supports a claim if this difference is less than `bound`."""
+    """Copy a difference in AIC, with the claim that it lies below `bound`, to be judged later."""
     return difference._replace(bound=bound, sign=-1)
 
 

@@ -41,12 +41,15 @@ class SimulationAudit:
         return self._linked((self._contrast(*pair), pair) for pair in contrasts(self.paper))
 
     def basis(self, *cells: Cell) -> str:
-        """Classify a published mean AIC, or a difference of two, by how our simulation used it.
+        """Say whether a published mean AIC, or a difference of two, helped to design our study.
 
-        With B = 0 the covariates do not affect the data, so it is "independent" of how we drew
-        them. A single such AIC under MLN truth is "choice", because those told us what sigma2
-        means. Any other is "calibration" if we fitted the covariates to all its cells, and
-        otherwise "predicted".
+        Returns:
+            One of four labels. Only the last two are a fair test of the reproduction.
+
+            - "calibration": we tuned the simulated covariates' means and sds to match it.
+            - "choice": we used it to decide what the paper's parameter sigma2 means.
+            - "independent": its covariates have no effect, so that tuning cannot matter.
+            - "predicted": it depends on the tuned covariates, but was not used to tune them.
         """
         if cells[0].level == "zero":
             return "choice" if len(cells) == 1 and cells[0].generator == "mln" else "independent"

@@ -51,7 +51,7 @@ def _off_trend(
 
 
 def _one_digit_off(value: float) -> Iterator[float]:
-    """Every number that differs from this one in a single printed digit."""
+    """Every number that differs from this one in a single digit, when printed to one decimal."""
     text = f"{value:.1f}"
     for (i, printed), digit in itertools.product(enumerate(text), "0123456789"):
         if printed not in (".", digit):
