@@ -14,6 +14,7 @@ def source_files(tops: Iterable[str] = PROGRAM) -> dict[str, Path]:
     """The paths of the files at or under `tops`, keyed by their names in the repository.
 
     Users keep their data beside their configs, so `config` gives only its YAML and Markdown files.
+    Hidden files and folders, such as a linter's cache, are left out.
     """
     files = {}
     for name in tops:
@@ -21,7 +22,8 @@ def source_files(tops: Iterable[str] = PROGRAM) -> dict[str, Path]:
         for path in [top, *sorted(top.rglob("*"))]:
             inside = path.relative_to(top)
             is_data = name == "config" and path.suffix not in (".yaml", ".md")
-            if not (is_data or {"__pycache__", "bundle"} & set(inside.parts)) and path.is_file():
+            is_stray = any(x in ("__pycache__", "bundle") or x[0] == "." for x in inside.parts)
+            if path.is_file() and not (is_data or is_stray):
                 files[Path(name, inside).as_posix()] = path
     return files
 

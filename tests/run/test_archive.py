@@ -179,3 +179,11 @@ def test_data_that_lie_beside_the_configs_are_not_taken_for_source(tmp_path, mon
     (tmp_path / "config" / "log_of_another_run.csv").write_text("time\n1\n")
     monkeypatch.setattr(source, "ROOT", tmp_path)
     assert source.source_files(["config"]).keys() == shipped
+
+
+def test_hidden_files_are_no_part_of_the_source(tmp_path, monkeypatch):
+    monkeypatch.setattr(source, "ROOT", tmp_path / ".checkout")
+    (cache := source.ROOT / "scripts" / ".cache").mkdir(parents=True)
+    for path in (cache / "tag", cache.parent / ".DS_Store", cache.parent / "fit.py"):
+        path.touch()
+    assert list(source.source_files(["scripts"])) == ["scripts/fit.py"]
