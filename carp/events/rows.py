@@ -223,7 +223,7 @@ def _types(table: Layout) -> pd.Series:
 
 
 def _refuse_lost_gaps(cells: pd.Series, table: Layout) -> None:
-    """Raise an InputError for these `cells`, from which no gap could be read.
+    """Raise an InputError if any of these unreadable gaps is more than a repeated header.
 
     Such rows cannot be left out, since all later times of their units depend on them.
     """

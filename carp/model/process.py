@@ -123,7 +123,10 @@ class Model:
 
     @property
     def is_mln(self) -> bool:
-        """Whether this is the paper's CARP-MLN: two lognormal marginals and a Gaussian copula."""
+        """Whether this is the paper's CARP-MLN: two lognormal marginals and a Gaussian copula.
+
+        A frailty, or a restriction on the covariates' effects, does not change the answer.
+        """
         return replace(self, effects=None, frailty=False) == Model.named("gaussian")
 
     @property

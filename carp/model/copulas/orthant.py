@@ -92,7 +92,11 @@ def by_quasi_monte_carlo(limits: Sequence[Jet], correlations: Sequence[Jet]) -> 
 
 
 def _reordered(order: np.ndarray) -> np.ndarray:
-    """The indices that rearrange the limits and correlations for this order of the variables."""
+    """The indices that put the arguments of a multivariate normal probability in a new `order`.
+
+    The arguments are one vector: each variable's limit of integration, then each pair's
+    correlation.
+    """
     size = len(order)
     pairs = list(combinations(range(size), 2))
     index = np.zeros((size, size), dtype=np.intp)

@@ -46,10 +46,10 @@ class SimulationAudit:
         Returns:
             One of four labels. Only the last two are a fair test of the reproduction.
 
-            - "calibration": we tuned the simulated covariates' means and sds to match it.
+            - "calibration": we tuned the simulated covariates' means and sds to match each AIC.
             - "choice": we used it to decide what the paper's parameter sigma2 means.
             - "independent": its covariates have no effect, so that tuning cannot matter.
-            - "predicted": it depends on the tuned covariates, but was not used to tune them.
+            - "predicted": it depends on the tuned covariates, and has an AIC that we did not match.
         """
         if cells[0].level == "zero":
             return "choice" if len(cells) == 1 and cells[0].generator == "mln" else "independent"

@@ -52,7 +52,8 @@ def trial(case: Case, log: EventLog, rng: np.random.Generator) -> dict[str, floa
     """Analyse one log simulated from the paper's model, and score the results against the truth.
 
     The scores, by name, say whether each test rejected and what share of intervals covered the
-    truth. If the tests refuse the log as input, the only score is `refused`.
+    truth. If the tests refuse the log as input, the only score is `refused`. Coverage is not
+    scored in the case that measures power, or for a fit that is `not_converged`.
     """
     try:
         found = _findings(log, "none" if case == POWER else "x")
