@@ -55,7 +55,7 @@ def method(tests: pd.DataFrame, screening: Screening) -> str:
         "any other frailty, trend or cycle that is found. A term has a likelihood-ratio test."
     ]
     if any(x.term == FRAILTY for x in screening.tests):
-        sentences.append("That of a frailty allows for zero being on the boundary.")
+        sentences.append("A frailty of zero is on a boundary, and its test allows for that.")
     if len(dependence):
         sentences.append(
             "Dependence has a score test, of whether a type's hazard moves with another's age."
