@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from carp.errors import InputError
-from carp.estimation.design import split_names
 from carp.events.names import find_name
+from carp.events.options import as_names
 from carp.model.copulas import COPULAS
 from carp.model.marginals import NAMED
 from carp.model.process import Effects, Model
@@ -50,7 +50,7 @@ def choose_model(
     `marginals` is one family for all types, or one for each. An unknown name or a wrong number of
     names raises an InputError.
     """
-    names = [marginal_name(name) for name in split_names(marginals)]
+    names = [marginal_name(name) for name in as_names(marginals)]
     if len(names) not in (1, len(types)):
         raise InputError(
             f"--marginals names {len(names)} families. Give one for all types, or one for each "

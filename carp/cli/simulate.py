@@ -81,10 +81,10 @@ def _example(
     An InputError is raised if `events` is given for a fleet.
     """
     from carp.analysis.log.examples import simulate_example, simulate_fleet
-    from carp.estimation.design import split_names
+    from carp.events.options import as_names
 
     if "types" in chosen:
-        chosen["types"] = split_names(chosen["types"])
+        chosen["types"] = as_names(chosen["types"])
     if not chosen.pop("fleet", False):
         return simulate_example(events or EXAMPLE_EVENTS, n_units=units or 1, rng=rng, **chosen)
     if events:

@@ -17,8 +17,6 @@ from carp.model.jet import Array, Indices, Mask
 
 MOST_TERMS = 100  # far more suggest a column of names, and would exhaust the memory
 
-split_names = as_names  # a list of names is read alike by the reader and by a fit
-
 
 class Regressor(NamedTuple):
     """One term of a covariate: the covariate itself, a level of text, or the sine of a cycle.
@@ -308,7 +306,7 @@ def _resolve(events: EventLog, covariates: str | Sequence[str] | None) -> list[R
     if covariates is None:
         return [Regressor(events.duration, events.duration)] if events.duration else []
     whole = isinstance(covariates, str) and covariates in events.covariates
-    asked = [str(covariates)] if whole else split_names(covariates)
+    asked = [str(covariates)] if whole else as_names(covariates)
     if [name.casefold() for name in asked] == ["none"]:
         return []
     regressors = []

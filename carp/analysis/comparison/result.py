@@ -21,10 +21,10 @@ from carp.analysis.problem import Problem, pose
 from carp.analysis.summarised import Summarised
 from carp.choices import CopulaName, EffectsName, MarginalName
 from carp.errors import InputError
-from carp.estimation.design import split_names
 from carp.estimation.result import Estimation
 from carp.estimation.search import fit_families, fit_models, is_stepwise
 from carp.events.log import EventLog
+from carp.events.options import as_names
 from carp.model.copulas import COPULAS, copulas_for
 from carp.model.marginals import MARGINALS
 from carp.render.summary import Summary
@@ -154,7 +154,7 @@ def _families(
     """
     if names is None:
         return list(known)
-    if not (asked := split_names(names)):
+    if not (asked := as_names(names)):
         raise InputError(f"{option} names no family. Choose from {', '.join(known)}.")
     return list(dict.fromkeys(map(find, asked)))
 

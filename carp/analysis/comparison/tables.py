@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from carp.analysis.cells import p_value, simple_table
+from carp.analysis.checks.misfit import LEVEL
 from carp.analysis.explanations import SIMPLE
 from carp.render.tables import Number, Table
 
@@ -56,7 +57,7 @@ def tests_table(tests: pd.DataFrame, method: str) -> Table:
             row["tested"],
             ", ".join(row["marginals"]),
             *(Number(row["statistic"], 2), str(row["df"]), p_value(row["p"])),
-            "no result" if pd.isna(row["p"]) else "found" if row["p"] < 0.05 else "not shown",
+            "no result" if pd.isna(row["p"]) else "found" if row["p"] < LEVEL else "not shown",
         )
         for row in pd.concat([tests[simple], tests[~simple & ~repeated]]).to_dict("records")
     ]

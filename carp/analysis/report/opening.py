@@ -94,6 +94,8 @@ def _crude_rates(fit: Fit, *, has_trend: bool) -> Iterator[Point]:
         yield True, f"On average, {who} {overall}."
     for name in events.once:
         yield True, f"Of {len(events.units):,} units, {events.counts()[name]:,} had {name!r}."
+    if not has_trend:
+        return
     times, lengths = rows.stop[rows.kind != CENSORED], rows.stop - rows.start
 
     def excess(time: float) -> float:
@@ -105,7 +107,7 @@ def _crude_rates(fit: Fit, *, has_trend: bool) -> Iterator[Point]:
     pieces = rows.cut(np.array([change]))
     early = pieces.stop <= change
     before, after = _time_per_event(fit, pieces[early]), _time_per_event(fit, pieces[~early])
-    if not (has_trend and excess(change) > NOTABLE_CHANGE and before and after):
+    if not (excess(change) > NOTABLE_CHANGE and before and after):
         return
     when = events.label_time(change)
     yield (
@@ -257,7 +259,9 @@ def _overdispersion(analysis: Analysis) -> str:
     if len(analysis.fit.events.units) == 1:
         return ""
     ratio, p = overdispersion(analysis.intensity)
-    return (p < OVERDISPERSED) * (
+    if not p < OVERDISPERSED:
+        return ""
+    return (
         f"The model misses busy and quiet periods that the units share. Their total count has "
         f"{ratio:.1f} times the variance that it allows ({stated(p)}). So the p-values below are "
         "probably too small, and the intervals too narrow."
@@ -269,13 +273,17 @@ def _mean_count(analysis: Analysis) -> str:
 
     The residuals can pass although the model's counts over the whole follow-up are wrong.
     """
-    if (counts := analysis.mean_count) is None:
-        return ("mean count" in analysis.omitted) * (
+    if "mean count" in analysis.omitted:
+        return (
             "Do not forecast beyond the next event with this model. In logs simulated from it, "
             "the trend or the effect of past events compounds until the gaps vanish or never end."
         )
+    if (counts := analysis.mean_count) is None:
+        return ""
     outside = (counts["observed"] < counts["lower"]) | (counts["observed"] > counts["upper"])
-    return bool(outside.groupby(counts["type"], observed=True).mean().max() > MOSTLY) * (
+    if not outside.groupby(counts["type"], observed=True).mean().max() > MOSTLY:
+        return ""
+    return (
         "Do not forecast counts with this model. For most of the follow-up, the observed mean "
         "count lies outside its range (see Checks). A trend of the wrong shape can do this, and so "
         "can units that leave early when they have many events."
