@@ -5,11 +5,12 @@ import shlex
 import numpy as np
 
 from carp.errors import InputError
-from carp.estimation.design import Design, is_follow_up
+from carp.estimation.cutting import is_follow_up
+from carp.estimation.design import Design
 from carp.events.ledger import counted, quoted
 from carp.events.log import EventLog
+from carp.events.names import logged
 from carp.events.questions import Question, Reading
-from carp.events.terms import logged
 from carp.inference.sandwich import dominant_unit
 from carp.inference.uncertainty import spare_units
 from carp.model.copulas import MOST_TYPES

@@ -11,7 +11,8 @@ from carp.analysis.diagnosis import (
     require_log,
 )
 from carp.errors import InputError
-from carp.estimation.design import Design, choose_design
+from carp.estimation.design import Design
+from carp.estimation.regressors import choose_design
 from carp.events.log import EventLog
 from carp.events.questions import Question
 from carp.model.intervals import Intervals

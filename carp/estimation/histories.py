@@ -5,8 +5,7 @@ import pandas as pd
 
 from carp.errors import InputError
 from carp.events.log import EventLog
-from carp.events.names import SECONDS, find_name, unit_named
-from carp.events.terms import logged
+from carp.events.names import SECONDS, find_name, logged, unit_named
 from carp.model.history import (
     HISTORIES,
     PREVIOUS_GAP,

@@ -13,7 +13,8 @@ from carp.events.columns.layout import Layout
 from carp.events.follow_up import FollowUp
 from carp.events.log import EventLog, constant_in_units
 from carp.events.options import Options
-from carp.events.terms import Spells, Values
+from carp.events.spells import Spells
+from carp.model.jet import Array
 
 # The role that an option is about, where their names differ.
 _ROLES = {"censored": "status", "end_column": "event_end", "gaps": "time", "types": "type"}
@@ -93,7 +94,7 @@ def assemble(
     return replace(log, spells=replace(spells, covariates=varying) if needed else None)
 
 
-def _are_unbroken(spells: Spells, time_zero: Values) -> bool:
+def _are_unbroken(spells: Spells, time_zero: Array) -> bool:
     """Whether each unit's intervals of follow-up run from its time zero without a break."""
     opens = np.diff(spells.unit, prepend=-1) != 0
     previous = np.where(opens, time_zero[spells.unit], np.roll(spells.stop, 1))

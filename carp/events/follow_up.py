@@ -15,8 +15,9 @@ from carp.events.ledger import Ledger, counted, place_of, quoted
 from carp.events.names import SECONDS
 from carp.events.options import Options
 from carp.events.questions import Question, Reading
-from carp.events.terms import Spells, Values
+from carp.events.spells import Spells
 from carp.events.units import in_natural_order
+from carp.model.jet import Array
 
 _YEARS_BEYOND_BELIEF = 50  # of follow-up after the last row of the whole log
 
@@ -30,8 +31,8 @@ class FollowUp:
 
     units: pd.Index
     number: pd.Series  # of each row's unit
-    time_zero: Values
-    end: Values
+    time_zero: Array
+    end: Array
     spells: Spells | None
 
 
@@ -157,7 +158,7 @@ class _History:
     units: pd.Index
     axis: Axis
 
-    def each(self, rows: pd.DataFrame, column: str, how: str) -> Values:
+    def each(self, rows: pd.DataFrame, column: str, how: str) -> Array:
         """For each unit, the "min" or "max" of a column over these rows."""
         found = rows.groupby("number")[column].agg(how)
         return found.reindex(range(len(self.units))).to_numpy(float)
@@ -172,7 +173,7 @@ class _History:
             time = self.axis.label(rows["time"].iloc[0])
             raise InputError(message.format(place=place_of(rows), time=time))
 
-    def bound(self, role: str, given: float | pd.Series) -> Values:
+    def bound(self, role: str, given: float | pd.Series) -> Array:
         """Return each unit's "time_zero" or "end" (the `role`), from its rows or else `given`.
 
         It is NaN where unknown. Raises InputError if the rows of a unit disagree.
@@ -189,7 +190,7 @@ class _History:
         )
         return least
 
-    def doubt_far_ends(self, end: Values, options: Options) -> None:
+    def doubt_far_ends(self, end: Array, options: Options) -> None:
         """Raise a Question that asks for `--until` if an end is over 50 years after the last row.
 
         A date such as 9999-12-31 stands for an end that has not yet come.
@@ -207,7 +208,7 @@ class _History:
                 [Reading("the data were taken at the latest time in them", {"until": latest})],
             )
 
-    def spells(self, values: pd.DataFrame, end: Values, layout: Layout, options: Options) -> Spells:
+    def spells(self, values: pd.DataFrame, end: Array, layout: Layout, options: Options) -> Spells:
         """Return the (start, stop] intervals of follow-up, each with its covariate `values`.
 
         A unit's follow-up is cut or extended to its `end`. Raises InputError if an interval has no

@@ -13,11 +13,12 @@ from numpy.typing import ArrayLike
 from carp.errors import InputError
 from carp.events.axis import Axis
 from carp.events.ledger import quoted
-from carp.events.names import find_name
-from carp.events.terms import Indices, Spells, Term, Values, logged
+from carp.events.names import find_name, logged
+from carp.events.spells import Spells
 from carp.events.units import final_times, for_each_unit, number_units, once_types
 from carp.keywords import for_caller
 from carp.model.history import HISTORY_NAMES
+from carp.model.jet import Array, Indices
 
 SIMULATED = "These events are simulated, not observed."
 
@@ -67,12 +68,12 @@ class EventLog:
     """
 
     types: tuple[str, ...]
-    time: Values
+    time: Array
     kind: Indices
     unit: Indices
     units: tuple[str, ...]
-    end: Values
-    covariates: Mapping[str, Values] = field(default_factory=dict)
+    end: Array
+    covariates: Mapping[str, Array] = field(default_factory=dict)
     duration: str | None = None
     origin: pd.Timestamp | None = None
     timezone: str | None = None
@@ -80,9 +81,9 @@ class EventLog:
     warnings: tuple[str, ...] = ()
     accounting: Mapping[str, int] = field(default_factory=dict)
     sources: tuple[Source, ...] = ()
-    time_zero: Values = field(default_factory=lambda: np.empty(0))
+    time_zero: Array = field(default_factory=lambda: np.empty(0))
     spells: Spells | None = None
-    unit_covariates: Mapping[str, Values] = field(default_factory=dict)
+    unit_covariates: Mapping[str, Array] = field(default_factory=dict)
     levels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     columns: Mapping[str, str | list[str]] = field(default_factory=dict)
     reasons: Mapping[str, str] = field(default_factory=dict)
@@ -236,38 +237,9 @@ class EventLog:
             raise InputError(f"The log has no covariate {name!r}. --covariates can be {known}.")
         return key
 
-    def covariate(self, name: str) -> Values:
+    def covariate(self, name: str) -> Array:
         """The values of a covariate; "duration" finds the durations under any header."""
         return self.covariates[self.covariate_name(name)]
-
-    def effect_names(self, name: str) -> list[str]:
-        """Return the names of the regression terms that a covariate gives.
-
-        A numeric covariate gives one term. A covariate of text gives "COLUMN=LEVEL" for each level
-        but the first, and raises InputError if it has only one level.
-        """
-        term = self.term(name).name
-        if len(self.levels.get(term, ())) == 1:
-            raise InputError(f"{term!r} never varies. Leave it out of --covariates.")
-        return [f"{term}={level}" for level in self.levels.get(term, ())[1:]] or [term]
-
-    def term(self, name: str) -> Term:
-        """The values of a covariate, of "log(NAME)", or of the indicator "COLUMN=LEVEL"."""
-        if name not in self.covariates:
-            for column, levels in self.levels.items():
-                if name.startswith(f"{column}="):
-                    level = name.removeprefix(f"{column}=")
-                    code = levels.index(level) if level in levels else -1
-                    return self.term(column).indicator(name, code)
-            if inner := logged(name):
-                plain = self.term(inner)
-                if plain.name in self.levels:
-                    raise InputError(f"{plain.name!r} holds text, which has no logarithm.")
-                return plain.logarithm()
-        key = self.covariate_name(name)
-        by_unit = self.unit_covariates.get(key)
-        varying = self.spells.covariates if self.spells is not None and by_unit is None else {}
-        return Term(key, self.covariates[key], by_unit, varying.get(key))
 
     def columns_for(self, terms: Sequence[str]) -> dict[str, str | list[str]]:
         """Return `columns`, with those that `terms` use moved from "ignored" to "covariates"."""
@@ -378,7 +350,7 @@ def subset(log: EventLog, kept: np.ndarray, kept_units: np.ndarray, **changes: A
     )
 
 
-def _numbers(values: ArrayLike, what: str) -> Values:
+def _numbers(values: ArrayLike, what: str) -> Array:
     """Convert an argument to an array of floats, or raise an InputError that calls it `what`."""
     try:
         return np.asarray(values, dtype=float)
@@ -404,11 +376,11 @@ def _number_kinds(kind: ArrayLike, types: Sequence[str]) -> Indices:
 
 
 def constant_in_units(
-    values: Mapping[str, Values],
+    values: Mapping[str, Array],
     unit: Indices,
     units: int,
     eventless: np.ndarray | bool = False,
-) -> dict[str, Values]:
+) -> dict[str, Array]:
     """Find the covariates that are constant within units, and return each unit's value of them.
 
     A value seen once, with an event, may be that event's own. So some unit must have it twice, or

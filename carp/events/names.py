@@ -84,6 +84,12 @@ def find_name(wanted: str, names: Iterable[str]) -> str | None:
     return None
 
 
+def logged(name: str) -> str | None:
+    """Return the NAME in "log(NAME)", or None for text of any other form."""
+    match = re.fullmatch(r"(?is)\s*log\s*\((.+)\)\s*", name)
+    return match[1].strip() if match else None
+
+
 def folded(label: str) -> str:
     """Normalise a label for comparison, ignoring case, spacing and a final "." or ".0"."""
     letters = unicodedata.normalize("NFKC", label).casefold().replace("_", " ")

@@ -9,7 +9,7 @@ import pandas as pd
 
 from carp.errors import InputError
 from carp.events.ledger import quoted
-from carp.events.terms import Indices, Values
+from carp.model.jet import Array, Indices
 
 _DIGITS = re.compile(r"([0-9]{1,18})")
 
@@ -70,7 +70,7 @@ def number_units(
     return np.array([position[name] for name in present], dtype=np.intp)[codes], names
 
 
-def for_each_unit(value: Any, names: Sequence[str], what: str) -> Values:
+def for_each_unit(value: Any, names: Sequence[str], what: str) -> Array:
     """Expand an argument to an array with a number for each unit, NaN where none is given.
 
     `value` is None, one number for all units, one for each in order, or a mapping or Series by
@@ -114,13 +114,13 @@ def once_types(types: Sequence[str], once: Sequence[str], terminal: str | None) 
 
 def final_times(
     types: Sequence[str],
-    time: Values,
+    time: Array,
     kind: Indices,
     unit: Indices,
     units: Sequence[str],
     once: Sequence[str],
     terminal: str | None,
-) -> Values:
+) -> Array:
     """Return the time at which each unit ceased to be at risk of any event; NaN if it never did.
 
     That is the time of its terminal event, or of its last event if no type is left after it. The

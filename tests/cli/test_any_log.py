@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from carp import EventLog, fit, load
-from carp.events.terms import Spells
+from carp.events.spells import Spells
 
 
 def visible(folder):

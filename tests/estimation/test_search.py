@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import carp
-from carp.estimation.design import choose_design
 from carp.estimation.engine import estimate
+from carp.estimation.regressors import choose_design
 from carp.estimation.search import fit_families, fit_models
 from carp.model.copulas import copulas_for
 from carp.model.process import Model, Process

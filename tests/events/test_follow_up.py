@@ -7,6 +7,7 @@ import pyarrow as pa
 import pytest
 
 from carp.errors import InputError
+from carp.estimation.terms import term, term_names
 from carp.events import read_events
 
 
@@ -79,7 +80,7 @@ def test_holes_late_entry_and_covariates_that_hold_during_a_row(write):
     log = read_events(write(HOLES), time_zero=0, **options)
     assert (log.types, log.time.tolist(), log.end.tolist()) == (("event",), [4, 9], [9, 3, 0])
     assert (log.spells.start.tolist(), log.spells.stop.tolist()) == ([2, 4, 7, 0], [4, 5, 9, 3])
-    assert log.term("dose").by_spell.tolist() == [10, 20, 30, 10]
+    assert term(log, "dose").by_spell.tolist() == [10, 20, 30, 10]
     assert log.until(8).spells.stop.tolist() == [4, 5, 8, 3]
 
     from_entry = read_events(write(HOLES), **options)
@@ -134,16 +135,16 @@ def test_covariates_of_units_are_known_for_units_without_events(fleet):
         coated=unit % 2 == 1, finish=np.array(["none", "Zinc", "brass"])[unit % 3], age=unit * 2.0
     )
     log = read_events(table, status="status", time_zero=0)
-    assert log.effect_names("FINISH") == ["finish=none", "finish=Zinc"]
-    assert log.term("finish=Zinc").by_unit[:3].tolist() == [1, 0, 0]
-    assert log.term("coated").by_unit[:2].tolist() == [1, 0]
-    np.testing.assert_allclose(log.term("log(age)").by_unit, np.log(2 * np.arange(1, 13)))
+    assert term_names(log, term(log, "FINISH").name) == ["finish=none", "finish=Zinc"]
+    assert term(log, "finish=Zinc").by_unit[:3].tolist() == [1, 0, 0]
+    assert term(log, "coated").by_unit[:2].tolist() == [1, 0]
+    np.testing.assert_allclose(term(log, "log(age)").by_unit, np.log(2 * np.arange(1, 13)))
     with pytest.warns(UserWarning, match="events alone"):
         assert log.to_frame()["finish"].iloc[0] == "brass"
     assert log.columns_for(["finish=Zinc", "log(age)"])["ignored"] == ["coated"]
     for name, message in (("log(coated)", "needs positive values"), ("log(finish)", "holds text")):
         with pytest.raises(InputError, match=message):
-            log.term(name)
+            term(log, name)
 
 
 def test_a_censored_gap_is_said_to_be_added_to_the_next(real_log):

@@ -18,7 +18,7 @@ from carp.errors import InputError
 from carp.estimation.design import Design, Regressor
 from carp.estimation.result import Estimation
 from carp.events.log import EventLog, Source
-from carp.events.terms import Spells, Values
+from carp.events.spells import Spells
 from carp.inference.sandwich import dominant_unit
 from carp.model.jet import Array
 from carp.model.process import Model, Process
@@ -209,11 +209,11 @@ def _plain(value: Any) -> Any:
     return value
 
 
-def _array(values: Any) -> Values:
+def _array(values: Any) -> Array:
     """An array from nested lists, with NaN for each None."""
     return np.array(values, dtype=float)
 
 
-def _arrays(named: Mapping[str, Any]) -> dict[str, Values]:
+def _arrays(named: Mapping[str, Any]) -> dict[str, Array]:
     """Turn each list in a mapping into an array, with NaN for each None."""
     return {name: _array(values) for name, values in named.items()}

@@ -8,7 +8,7 @@ import numpy as np
 from carp.analysis.forecast.given import Start, with_given
 from carp.analysis.solution import Solution
 from carp.errors import InputError
-from carp.estimation.design import latest_events
+from carp.estimation.cutting import latest_events
 from carp.events.ledger import counted, quoted
 from carp.events.log import EventLog
 from carp.events.names import find_name
@@ -180,8 +180,8 @@ def _timing_warnings(events: EventLog, state: State, ages_given: bool) -> list[s
         warnings.append("The fit used later events too. Refit with --until to leave them out.")
     if (state.now > ends).any() and not ages_given:
         warnings.append(
-            f"Observation ended at {events.label_time(np.nanmax(ends))}. The forecast assumes "
-            "that there has been no event since."
+            f"Observation ended at {events.label_time(float(np.nanmax(ends)))}. The forecast "
+            "assumes that there has been no event since."
         )
     return warnings
 

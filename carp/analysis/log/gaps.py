@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from carp.estimation.design import term
+from carp.estimation.terms import term
 from carp.events.log import EventLog
 from carp.model.history import PREVIOUS_GAP
 from carp.model.intervals import latest

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from carp.estimation.design import is_follow_up
+from carp.estimation.cutting import is_follow_up
 from carp.events.axis import Axis
 from carp.events.log import SIMULATED, EventLog
 from carp.render.csv import write_csv

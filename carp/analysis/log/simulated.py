@@ -9,11 +9,14 @@ import numpy as np
 from carp.analysis.log.trends import lost_trends
 from carp.analysis.solution import Solution
 from carp.errors import InputError
-from carp.estimation.design import Design, is_follow_up
+from carp.estimation.cutting import is_follow_up
+from carp.estimation.design import Design
 from carp.estimation.histories import find_history
+from carp.estimation.terms import term_names
 from carp.events.limits import LIMITS
 from carp.events.log import SIMULATED, EventLog
-from carp.events.terms import Spells, Values, logged
+from carp.events.names import logged
+from carp.events.spells import Spells
 from carp.inference.dynamics import RUNS_AWAY, Dynamics, Paths
 from carp.inference.plan import Plan
 from carp.model.intervals import CENSORED
@@ -186,7 +189,7 @@ def _spread(available: int, wanted: int) -> Indices:
 
 def _raw(
     events: EventLog, design: Design, sources: set[str], x: Array, kind: Indices
-) -> dict[str, Values]:
+) -> dict[str, Array]:
     """Turn rows of the design matrix `x` back into a log's covariate columns, by name.
 
     This undoes centring, logarithms and indicators. `kind` is each row's type of event. Only the
@@ -194,7 +197,7 @@ def _raw(
     from a unit's past are skipped.
     """
     values = x + design.centres
-    columns: dict[str, Values] = {}
+    columns: dict[str, Array] = {}
     for regressor in design.regressors:
         if regressor.source not in sources or find_history(events, regressor.covariate):
             continue
@@ -205,11 +208,11 @@ def _raw(
             np.arange(len(x)), np.array([place.get(j, one) for j in range(design.types)])[kind]
         ]
         if not regressor.external:
-            recording = np.unique(events.kind[np.isfinite(events.term(regressor.name).by_event)])
+            recording = np.unique(events.kind[np.isfinite(regressor.values(events).by_event)])
             own[~np.isin(kind, recording)] = np.nan
         name = regressor.covariate
         if name in events.levels:
-            code = events.effect_names(name).index(regressor.name) + 1
+            code = term_names(events, name).index(regressor.name) + 1
             columns[name] = np.maximum(columns.get(name, 0), code * own.round())
         elif name not in events.covariates and (inner := logged(name)):
             columns[inner] = np.exp(own)

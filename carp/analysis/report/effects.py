@@ -11,7 +11,7 @@ from carp.analysis.fit.parameters import BOOTSTRAP
 from carp.analysis.fit.result import Fit
 from carp.analysis.parameter_names import parameter_names
 from carp.estimation.histories import find_history
-from carp.events.terms import logged
+from carp.events.names import logged
 from carp.inference.submodels import FRAILTY
 from carp.model.history import Cycle
 from carp.model.intervals import Intervals

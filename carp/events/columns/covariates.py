@@ -15,9 +15,8 @@ from carp.events.cells.text import TEXT, as_labels, as_text, is_missing, matches
 from carp.events.columns.event_durations import durations_of
 from carp.events.columns.layout import Layout
 from carp.events.ledger import UNKNOWN_POLICY, Ledger, cited, counted, listed, quoted
-from carp.events.names import alphabetical, find_name, folded, stem, without_unit, words
+from carp.events.names import alphabetical, find_name, folded, logged, stem, without_unit, words
 from carp.events.options import Options
-from carp.events.terms import logged
 from carp.model.history import HISTORY_NAMES, history_name
 
 _BOUND = r"[<>≤≥]=? *[-+]?[\d.,]+|[\d.,]+ *\+"

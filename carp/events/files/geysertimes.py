@@ -10,9 +10,8 @@ from carp.events.cells.number_text import looks_numeric
 from carp.events.cells.text import TEXT, as_text, contains, is_missing, matches
 from carp.events.files.table import Table
 from carp.events.ledger import Ledger, counted
-from carp.events.names import find_name
+from carp.events.names import find_name, logged
 from carp.events.options import Options
-from carp.events.terms import logged
 
 _FLAGS = {"ie": "seen already in eruption", "A": "approximate", "q": "doubtful"}
 _READ = ("eruptionid", "associated_primaryid", "duration_seconds", "duration_modifier")

@@ -10,12 +10,11 @@ from carp.errors import InputError
 from carp.events.columns.layout import Finding, Layout
 from carp.events.conventions import NO_EVENT_WORDS
 from carp.events.ledger import quoted
-from carp.events.names import folded
+from carp.events.names import folded, logged
 from carp.events.options import Options
 from carp.events.questions import Reading
 from carp.events.roles.survey import Array, Column, Series, Survey
 from carp.events.roles.time_names import told_time
-from carp.events.terms import logged
 
 NEARLY_ALL = 0.9
 

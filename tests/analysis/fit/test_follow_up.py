@@ -7,8 +7,8 @@ from scipy import stats
 
 import carp
 from carp.analysis.log.examples import simulate_fleet
-from carp.estimation.design import choose_design
-from carp.events.terms import Spells
+from carp.estimation.regressors import choose_design
+from carp.events.spells import Spells
 from carp.inference.bootstrap import replicas
 from carp.model.likelihood import Likelihood
 

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import carp
-from carp.events.terms import Spells
+from carp.events.spells import Spells
 from carp.model.intensity import increments
 
 MU, SCALE = np.array([0.0, 0.4]), np.array([0.6, 0.5])

@@ -7,7 +7,7 @@ import pytest
 import carp
 from carp.analysis.log.examples import simulate_example
 from carp.errors import InputError
-from carp.estimation.design import choose_design
+from carp.estimation.regressors import choose_design
 from carp.inference.bootstrap import replicas
 
 EVERY = ["previous-gap", "event-number", "elapsed", "recent-gaps", "cycle(8)"]
