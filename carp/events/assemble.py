@@ -9,10 +9,10 @@ import pandas as pd
 from carp.errors import InputError
 from carp.events.axis import Axis
 from carp.events.columns.covariates import Covariates
-from carp.events.columns.layout import Layout
 from carp.events.follow_up import FollowUp
 from carp.events.log import EventLog, constant_in_units
 from carp.events.options import Options
+from carp.events.roles.layout import Layout
 from carp.events.spells import Spells
 from carp.model.jet import Array
 

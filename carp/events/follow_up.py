@@ -10,11 +10,11 @@ import pandas as pd
 from carp.errors import InputError
 from carp.events.axis import Axis, is_short_number
 from carp.events.cells.text import TEXT, as_labels
-from carp.events.columns.layout import Layout
 from carp.events.ledger import Ledger, counted, place_of, quoted
 from carp.events.names import SECONDS
 from carp.events.options import Options
 from carp.events.questions import Question, Reading
+from carp.events.roles.layout import Layout
 from carp.events.spells import Spells
 from carp.events.units import in_natural_order
 from carp.model.jet import Array
@@ -80,7 +80,7 @@ def follow_units(
     )
     spells = None
     if "start" in rows:
-        spells = history.spells(values, end, layout, options)
+        spells = history.spells(values, end, layout)
         entry = history.each(rows, "start", "min")
         history.refuse(
             rows["start"] < zero[rows["number"]],
@@ -208,7 +208,7 @@ class _History:
                 [Reading("the data were taken at the latest time in them", {"until": latest})],
             )
 
-    def spells(self, values: pd.DataFrame, end: Array, layout: Layout, options: Options) -> Spells:
+    def spells(self, values: pd.DataFrame, end: Array, layout: Layout) -> Spells:
         """Return the (start, stop] intervals of follow-up, each with its covariate `values`.
 
         A unit's follow-up is cut or extended to its `end`. Raises InputError if an interval has no
@@ -228,7 +228,7 @@ class _History:
         previous = np.roll(stop, 1)
         start = np.where(follows & np.isclose(start, previous, rtol=1e-12, atol=0), previous, start)
         if (overlap := follows & (start < previous)).any():
-            raise self._overlap(lasting, int(overlap.argmax()), layout, options)
+            raise self._overlap(lasting, int(overlap.argmax()), layout)
 
         # An --end after a unit's last row prolongs the follow-up, with no row to give covariates.
         last = self.each(rows, "time", "max")
@@ -243,9 +243,7 @@ class _History:
         }
         return Spells(unit[order], start[order], stop[order], held)
 
-    def _overlap(
-        self, lasting: pd.DataFrame, position: int, layout: Layout, options: Options
-    ) -> InputError:
+    def _overlap(self, lasting: pd.DataFrame, position: int, layout: Layout) -> InputError:
         """Return the error for the interval at `position`, which overlaps the one before it.
 
         It is a Question if the rows could be gaps, or if each type could have its own intervals.
@@ -257,7 +255,7 @@ class _History:
         by_type = lasting.groupby(["number", "type"], observed=True)
         entry = by_type["start"].min()
         apart = not (lasting["start"] < by_type["time"].shift()).any()
-        ignored = [*options.ignore, layout.start]
+        ignored = [*layout.options.ignore, layout.start]
         stops = {"start_column": "none", "time_column": layout.time[0], "ignore": ignored}
         if (lasting["start"] == 0).all() and self.axis.origin is None:
             gaps = Reading(
@@ -267,5 +265,6 @@ class _History:
         if apart and self.axis.origin is None and entry.nunique() == 1:
             keywords = {**stops, "time_zero": float(entry.iloc[0])}
             return Question(text, [Reading("each type has intervals of its own", keywords)])
-        remedy = "" if options.unit else ", or name the columns that tell units apart with --unit"
-        return InputError(f"{text} Correct one of the two rows{remedy}.")
+        remedy = ", or name the columns that tell units apart with --unit"
+        text += f" Correct one of the two rows{'' if layout.is_told('unit') else remedy}."
+        return InputError(text)

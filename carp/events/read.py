@@ -18,7 +18,6 @@ from carp.events.checks.repeats import drop_repeats
 from carp.events.columns.covariates import read_covariates
 from carp.events.columns.event_durations import warn_of_overlong_durations
 from carp.events.columns.event_types import check_types, choose_types, warn_of_slips
-from carp.events.columns.layout import Layout
 from carp.events.copies import with_like_units, with_terminal_events
 from carp.events.files.download import public_name
 from carp.events.files.table import Table
@@ -27,6 +26,7 @@ from carp.events.ledger import Ledger, quoted
 from carp.events.log import EventLog
 from carp.events.options import Options
 from carp.events.questions import Question, Trial, completed
+from carp.events.roles.layout import Layout
 from carp.events.rows import read_rows, read_units
 from carp.events.sources import load_tables
 from carp.events.tables import Loaded, arrange
@@ -181,8 +181,8 @@ def read_events(
 def _read(tables: list[Layout], options: Options, ledger: Ledger) -> EventLog:
     """Parse and check the rows of tables whose columns have their roles, and build the log."""
     names = [table.name for table in tables]
-    parts = [read_rows(table, options, ledger) for table in tables if table.time]
-    parts += [read_units(table, parts, options, ledger) for table in tables if not table.time]
+    parts = [read_rows(table, ledger) for table in tables if table.time]
+    parts += [read_units(table, parts, ledger) for table in tables if not table.time]
     rows, axis = period.join(parts, names, options)
     rows = with_like_units(rows, options, ledger)
     rows = with_terminal_events(rows, options.terminal, ledger)

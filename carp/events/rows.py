@@ -18,11 +18,10 @@ from carp.events.cells.text import (
     matches,
     plain,
 )
-from carp.events.columns.event_times import Times, read_other_times, read_times
-from carp.events.columns.layout import Layout
 from carp.events.ledger import Ledger, cited, counted
 from carp.events.names import folded
-from carp.events.options import Options
+from carp.events.roles.layout import Layout
+from carp.events.times.event_times import Times, read_other_times, read_times
 
 _UNTICKED = r"(?i)0(\.0*)?|false|no|n|alive"
 _NEARLY_ALL = 0.9
@@ -30,7 +29,7 @@ _DETAILS = {"marker": "", "unreadable": " with an unreadable time"}
 _SUMMARY = r"(?i)((grand |sub-?)?totals?|sum|mean|average)"
 
 
-def read_rows(table: Layout, options: Options, ledger: Ledger) -> Times:
+def read_rows(table: Layout, ledger: Ledger) -> Times:
     """Parse each row of a table of events into its time, type and unit, and say what it is.
 
     The result's `moments` frame has the parsed time, `type`, `unit` and three flags. `event`: the
@@ -38,31 +37,33 @@ def read_rows(table: Layout, options: Options, ledger: Ledger) -> Times:
     then, even if the row is left out of the events. Rows that cannot be used are counted in
     `ledger`, or raise InputError.
     """
-    times = read_times(table, options, ledger)
+    options = table.options
+    times = read_times(table, table.time, options, ledger)
     if table.gaps and times.dated:
         raise InputError(f"{table.name}: --gaps takes numbers, but {table.time[0]!r} has dates.")
-    others = _other_times(table, times, options)
+    untimed, blank = times.moments["whole"].isna(), is_missing(as_text(times.cells))
+    # A marker or a comment may run into other columns, but a row whose time is blank is neither.
+    others = _other_times(table, times, ~untimed | blank)
     unit, unitless = _units(table)
     rows = times.moments.assign(type=_types(table), unit=unit, closes=table.tells_ends)
     if table.count:
         rows["count"] = _counts(table, table.count)
 
-    untimed = rows["whole"].isna()
     baseline = untimed & ~unitless & bool(table.unit)
     if baseline.any():
         bounded = options.end is not None or options.time_zero is not None
-        baseline = _baseline_rows(rows, baseline & is_missing(as_text(times.cells)), bounded)
+        baseline = _baseline_rows(rows, baseline & blank, bounded)
     if (untimed & ~baseline).any():
         if table.gaps:
             _refuse_lost_gaps(
                 as_text(times.cells[untimed & ~unitless & (rows["type"] != "")]), table
             )
-        _account_for_untimed(table, rows[~baseline], times.cells, options, ledger)
+        _account_for_untimed(table, rows[~baseline], times.cells, ledger)
         rows = rows[~untimed | baseline]
     if not times.dated:
         rows = _without_totals(rows, table, ledger)
 
-    rows = _with_events(rows.assign(censored=baseline), table, options, ledger)
+    rows = _with_events(rows.assign(censored=baseline), table, ledger)
     unitless = unitless.loc[rows.index]
     _lacking(unitless & (rows["event"] | rows["censored"]), "unit", table, ledger)
     rows = rows[~unitless]
@@ -73,7 +74,7 @@ def read_rows(table: Layout, options: Options, ledger: Ledger) -> Times:
     return replace(times, moments=rows, others=others)
 
 
-def read_units(table: Layout, parts: Sequence[Times], options: Options, ledger: Ledger) -> Times:
+def read_units(table: Layout, parts: Sequence[Times], ledger: Ledger) -> Times:
     """Parse a table with a row for each unit into rows that have no time and no event.
 
     `parts` are the parsed tables of events. Raises InputError if a unit is repeated, or has events
@@ -87,29 +88,32 @@ def read_units(table: Layout, parts: Sequence[Times], options: Options, ledger: 
             "Remove the repeats, or name every column that tells units apart with --unit."
         )
     with_events = pd.concat(x.moments["unit"][x.moments["whole"].notna()] for x in parts)
-    if not options.wide and len(absent := with_events[~with_events.isin(unit)].drop_duplicates()):
+    if not table.options.wide and len(
+        absent := with_events[~with_events.isin(unit)].drop_duplicates()
+    ):
         raise InputError(
             f"{table.name} has no row for the unit of the events in {cited(absent)}. Add one, or "
             "correct the unit's name."
         )
     blank = {"whole": np.nan, "fraction": 0.0, "absolute": False}
     times = replace(parts[0], moments=pd.DataFrame(blank, table.cells.index))
-    others = _other_times(table, times, options)
+    others = _other_times(table, times, True)
     rows = times.moments.loc[unit.index].assign(unit=unit, type="", censored=True)
     ledger.drop("describing a unit", len(rows))
     return replace(times, moments=rows.assign(event=False, closes=False), others=others)
 
 
-def _other_times(table: Layout, times: Times, options: Options) -> dict[str, pd.DataFrame]:
+def _other_times(table: Layout, times: Times, checked: pd.Series | bool) -> dict[str, pd.DataFrame]:
     """Parse a table's "start", "end", "time_zero" and "event_end" columns, keyed by that role.
 
-    Each that the table has is read in the same way as its main `times`.
+    Each that the table has is read in the same way as its main `times`. An unreadable cell is
+    an error only in the `checked` rows.
     """
-    others = {}
+    others, options = {}, table.options
     for role in ("start", "end", "time_zero", "event_end"):
         if column := getattr(table, role):
             lenient = options.but(skip_unreadable=True) if role == "event_end" else options
-            others[role] = read_other_times(table, column, times, lenient)
+            others[role] = read_other_times(table, column, times, checked, lenient)
     return others
 
 
@@ -151,9 +155,7 @@ def _baseline_rows(rows: pd.DataFrame, blank: pd.Series, bounded: bool) -> pd.Se
     return blank & ((opening & usual) | (bounded & unlike))
 
 
-def _with_events(
-    rows: pd.DataFrame, table: Layout, options: Options, ledger: Ledger
-) -> pd.DataFrame:
+def _with_events(rows: pd.DataFrame, table: Layout, ledger: Ledger) -> pd.DataFrame:
     """Add the flags `event` and `censored` to the rows, and give terminal events their type.
 
     A row that lacks its status or its type gets neither flag, and is counted in `ledger`.
@@ -161,16 +163,14 @@ def _with_events(
     censored = rows["censored"] | table.all_censored
     if table.status:
         censored |= as_labels(table.cells[table.status]).loc[rows.index].isin(table.censored)
-    if options.terminal:
-        ending = _terminal_rows(table, options.terminal).loc[rows.index]
+    if terminal := table.options.terminal:
+        ending = _terminal_rows(table, terminal).loc[rows.index]
         ending &= rows["whole"].notna()
         # A column of its own can mark a death in a row whose status or type gives another event.
         other = table.status or table.kind or table.indicators
-        both = (
-            ending & ~censored & ~rows["type"].str.casefold().isin(["", folded(options.terminal)])
-        )
+        both = ending & ~censored & ~rows["type"].str.casefold().isin(["", folded(terminal)])
         both &= bool(table.terminal and other and other != table.terminal)
-        kind = rows["type"].mask(ending & ~both, options.terminal)
+        kind = rows["type"].mask(ending & ~both, terminal)
         rows, censored = rows.assign(type=kind, also_terminal=both), censored & ~ending
     unticked = (rows["type"] == "") & bool(table.indicators) & ~censored
     event = ~censored & ~unticked
@@ -191,8 +191,7 @@ def _terminal_rows(table: Layout, name: str) -> pd.Series:
         return _ticked(table, table.terminal)
     ending = pd.Series(False, table.cells.index)
     for column in filter(None, (table.status, table.kind)):
-        values = as_labels(table.cells[column])
-        ending |= values.isin(table.matching(column, values.unique(), [name]))
+        ending |= as_labels(table.cells[column]).isin(column.matching([name]))
     return ending
 
 
@@ -303,7 +302,7 @@ def _lacking(lacking: pd.Series, what: str, table: Layout, ledger: Ledger) -> pd
 
 
 def _account_for_untimed(
-    table: Layout, events: pd.DataFrame, times: pd.Series, options: Options, ledger: Ledger
+    table: Layout, events: pd.DataFrame, times: pd.Series, ledger: Ledger
 ) -> None:
     """Count the rows that have no readable time by cause, and warn of all but blank ones.
 
@@ -332,7 +331,7 @@ def _account_for_untimed(
     missing = ~blank & ~marker & is_missing(time)
     unreadable = ~blank & ~marker & ~missing
 
-    if not timed.any() or (unreadable.any() and not options.skip_unreadable):
+    if not timed.any() or (unreadable.any() and not table.options.skip_unreadable):
         remedy = "Correct it, give its layout with --time-format, or give --skip-unreadable."
         if not timed.any():
             unreadable[:] = True

@@ -7,8 +7,6 @@ from typing import Any, NamedTuple
 
 from carp.errors import InputError
 from carp.events.cells.text import is_missing
-from carp.events.columns.date_and_clock import carry_down
-from carp.events.columns.layout import Layout
 from carp.events.conventions import is_end_name, is_start_name, unit_columns
 from carp.events.doubts.review import review
 from carp.events.files.geysertimes import primary_reports
@@ -18,12 +16,28 @@ from carp.events.log import SIMULATED
 from carp.events.names import find_name, folded
 from carp.events.options import Options
 from carp.events.questions import Question, Reading
-from carp.events.roles.case import Case, Setting
+from carp.events.roles.layout import Layout, Setting
 from carp.events.roles.settle import settle
 from carp.events.roles.survey import Survey
 from carp.events.roles.time_names import named_time
+from carp.events.times.date_and_clock import carry_down
 
 ROW = "row"  # `--unit row` makes each row a unit
+# A table of units is read with these options unset, since they name columns of a table of events.
+_NO_EVENTS = dict.fromkeys(
+    [
+        "time_column",
+        "date_column",
+        "start_column",
+        "type_column",
+        "types",
+        "status",
+        "terminal",
+        "count",
+        "duration_column",
+        "end_column",
+    ]
+)
 
 
 class Loaded(NamedTuple):
@@ -67,9 +81,9 @@ def arrange(
         survey = loaded.surveys[key] = loaded.surveys.get(key) or Survey(table, options)
         survey.table = table  # as this attempt has prepared it
         told = options.but(time_column=table.cells.columns[0]) if options.wide else options
-        case = settle(Case(survey, told, setting, {}))
-        review(case, ledger)
-        layouts.append(case)
+        layout = settle(Layout(survey, told, setting, {}))
+        review(layout, ledger)
+        layouts.append(layout)
 
     unit = max(layout.unit for layout in layouts)
     if any(x.unit != unit and set(unit) <= set(x.cells) for x in layouts):
@@ -78,7 +92,7 @@ def arrange(
             Reading("all rows are one series", {"unit": ["none"]}),
         )
         raise Question(f"{unit[0]!r} tells series apart in some of the files.", readings)
-    return layouts + described, options.but(time_zero=case.options.time_zero)
+    return layouts + described, options.but(time_zero=layout.options.time_zero)
 
 
 def _reshaped(loaded: Loaded, options: Options, ledger: Ledger) -> tuple[list[Table], list[Table]]:
@@ -128,10 +142,7 @@ def _unit_layout(survey: Survey, options: Options) -> Layout:
             f"{table.name} has no column {quoted(options.unit)} to join it on. Give the units' "
             f"column the same name in both tables; its columns are {quoted(table.cells)}."
         )
-    end, time_zero = survey.find(options.end), survey.find(options.time_zero)
-    return Layout(
-        **vars(table), unit=tuple(unit), end=end, time_zero=time_zero, decimal=survey.decimal
-    )
+    return Layout(survey, options.but(unit=unit, **_NO_EVENTS), Setting(), {})
 
 
 def _prepared(table: Table, options: Options, ledger: Ledger, prefix: str = "") -> Table:

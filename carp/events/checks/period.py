@@ -7,10 +7,10 @@ import pandas as pd
 
 from carp.errors import InputError
 from carp.events.axis import Axis
-from carp.events.columns.event_times import Times
 from carp.events.ledger import Ledger, cited, counted
 from carp.events.names import SECONDS
 from carp.events.options import Options
+from carp.events.times.event_times import Times
 
 
 def join(

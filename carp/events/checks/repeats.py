@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import pandas as pd
 
 from carp.events.columns.covariates import Covariates
-from carp.events.columns.layout import Layout
 from carp.events.conventions import is_identifier
 from carp.events.files.table import holds
 from carp.events.ledger import Ledger, counted, listed, quoted
 from carp.events.options import Options
 from carp.events.questions import Question, Reading
+from carp.events.roles.layout import Layout
 
 _IDENTITY = ["unit", "time", "type"]
 

@@ -1,1 +1,1 @@
-"""The values of each role: times, types, durations and covariates."""
+"""The values that go with each event: its type, its duration and its covariates."""

@@ -13,10 +13,10 @@ from carp.events.axis import Axis
 from carp.events.cells.number_text import looks_numeric, read_numbers
 from carp.events.cells.text import TEXT, as_labels, as_text, is_missing, matches
 from carp.events.columns.event_durations import durations_of
-from carp.events.columns.layout import Layout
 from carp.events.ledger import UNKNOWN_POLICY, Ledger, cited, counted, listed, quoted
 from carp.events.names import alphabetical, find_name, folded, logged, stem, without_unit, words
 from carp.events.options import Options
+from carp.events.roles.layout import Layout
 from carp.model.history import HISTORY_NAMES, history_name
 
 _BOUND = r"[<>≤≥]=? *[-+]?[\d.,]+|[\d.,]+ *\+"
@@ -61,12 +61,12 @@ def read_covariates(
             name, required = spellings.setdefault(tuple(words(column)), column), column in named
             if column == (table.duration or table.event_end):
                 name, events = str(duration), by_row[by_row["event"]]
-                values[name] = durations_of(events, table, axis, options, ledger, required)
+                values[name] = durations_of(events, table, axis, ledger, required)
             elif required:
-                values[name] = _values(cells, table, options)
+                values[name] = _values(cells, table)
             elif options.covariates is None and _may_be_one(column, table):
                 with suppress(InputError):  # a column that nobody named need not be readable
-                    if (read := _values(cells, table, options)).notna().any():
+                    if (read := _values(cells, table)).notna().any():
                         values[name] = read
             used += [name] * required
         found = pd.DataFrame(values, by_row.index)
@@ -185,7 +185,7 @@ def _may_be_one(column: str, table: Layout) -> bool:
     return not serial and column not in table.taken
 
 
-def _values(cells: pd.Series, table: Layout, options: Options) -> pd.Series:
+def _values(cells: pd.Series, table: Layout) -> pd.Series:
     """Parse a covariate's cells as numbers, or as labels if the column holds text.
 
     Missing values and bounds such as ">4" become NaN. Raises InputError for any other text in a
@@ -205,7 +205,7 @@ def _values(cells: pd.Series, table: Layout, options: Options) -> pd.Series:
             return _labels(cells, len(counts), where)
         if truth.notna().any():
             cells = cells.str.lower().map(_TRUTH).fillna(cells).astype(TEXT)
-    values = read_numbers(cells, where, options.decimal, table.decimal)
+    values = read_numbers(cells, where, table.options.decimal, table.decimal)
     unknown = as_text(cells[values.isna()])
     if (bad := ~is_missing(unknown) & ~matches(unknown, _BOUND)).any():
         raise InputError(

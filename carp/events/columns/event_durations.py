@@ -11,20 +11,14 @@ from carp.events.axis import Axis
 from carp.events.cells.duration_text import Duration, read_duration
 from carp.events.cells.number_text import read_numbers
 from carp.events.cells.text import as_text, contains, is_missing
-from carp.events.columns.layout import Layout
 from carp.events.ledger import UNKNOWN_POLICY, Ledger, cited
 from carp.events.log import EventLog
 from carp.events.names import SECONDS, unit_in
-from carp.events.options import Options
+from carp.events.roles.layout import Layout
 
 
 def durations_of(
-    events: pd.DataFrame,
-    table: Layout,
-    axis: Axis,
-    options: Options,
-    ledger: Ledger,
-    required: bool,
+    events: pd.DataFrame, table: Layout, axis: Axis, ledger: Ledger, required: bool
 ) -> pd.Series:
     """Return how long each event lasted, in the unit of the log's times; NaN if unknown.
 
@@ -35,7 +29,7 @@ def durations_of(
     """
     if not table.duration:
         return _from_ends(events["event_end"] - events["time"], table, ledger)
-    cells = table.cells.loc[events.index, table.duration]
+    cells, options = table.cells.loc[events.index, table.duration], table.options
     where = f"{table.name}, column {table.duration!r}"
     stated = options.duration_unit or _stated_unit(table.duration)
     if table.event_end and axis.unit and not stated:

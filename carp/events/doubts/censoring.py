@@ -6,7 +6,7 @@ from carp.events.conventions import is_censoring_name, suggests_status
 from carp.events.ledger import counted, quoted
 from carp.events.questions import Doubt, Question, Reading
 from carp.events.roles import patterns
-from carp.events.roles.case import NEARLY_ALL, Case, no_event
+from carp.events.roles.layout import NEARLY_ALL, Layout, no_event
 from carp.events.roles.survey import Column
 
 ALL_EVENTS = Reading("every row is an event", {"status": "none"})
@@ -16,73 +16,78 @@ FEWEST_ROWS = 10  # before the last rows of units, to show a pattern in them
 MOST_STATES = 3  # such as failed, suspended and withdrawn
 
 
-def absent_values(case: Case) -> Doubt:
+def absent_values(layout: Layout) -> Doubt:
     """Ask or warn if no row is censored, although there is a status column or `--censored`.
 
     Returns the question, the warning or None.
     """
-    column, wanted = case.status, case.options.censored
-    if case.censored or not (column or wanted) or not case.alone:
+    column, wanted = layout.status, layout.options.censored
+    if layout.censored or not (column or wanted) or not layout.alone:
         return None
-    column = column or case.kind
+    column = column or layout.kind
     if column is None:
         return Question("name the column that --censored is about with --status.")
     values = quoted(sorted(column.names))
     if wanted:
         return Question(f"no row has {quoted(wanted)} in {column!r}. --censored can be {values}.")
-    if markers := patterns.markers([column], case.series):
-        return _ask(case, column, markers[0])
+    if markers := patterns.markers([column], layout.series):
+        return _ask(layout, column, markers[0])
     text = f"every row was read as an event, as {column!r} holds only {values}."
     return f"{text} Name any that means no event with --censored." if column.levels > 1 else None
 
 
-def unused_status(case: Case) -> Doubt:
+def unused_status(layout: Layout) -> Doubt:
     """Ask whether a column marks censored rows, if every row was taken as an event.
 
     Returns the question, or None if no column looks like a status.
     """
-    if case.marks_censoring or case.indicators or not case.options.is_open("status"):
+    if layout.marks_censoring or layout.indicators or not layout.options.is_open("status"):
         return None
-    if markers := patterns.last_row_values(case):
-        return _ask(case, markers[0].column, markers[0])
-    columns = [x for x in (*case.labels, case.terminal) if x and _may_be_status(case, x)]
-    columns.sort(key=lambda x: (suggests_status(x), patterns.is_named(x), _contrast(case, x)))
-    return _ask(case, columns[-1], None) if columns else None
+    if markers := patterns.last_row_values(layout):
+        return _ask(layout, markers[0].column, markers[0])
+    columns = [x for x in (*layout.labels, layout.terminal) if x and _may_be_status(layout, x)]
+    columns.sort(key=lambda x: (suggests_status(x), patterns.is_named(x), _contrast(layout, x)))
+    return _ask(layout, columns[-1], None) if columns else None
 
 
-def _contrast(case: Case, column: Column) -> float:
+def _contrast(layout: Layout, column: Column) -> float:
     """Return the largest difference between a value's share of last rows and of all rows.
 
     The last rows are those at the latest time of each unit.
     """
-    codes, last = column.codes, case.series.last
+    codes, last = column.codes, layout.series.last
     return abs(np.bincount(codes, last / last.sum() - 1 / len(last))).max()
 
 
-def _may_be_status(case: Case, column: Column) -> bool:
+def _may_be_status(layout: Layout, column: Column) -> bool:
     """Whether a column of a few values may tell events from censored rows.
 
     The evidence is its name, or that it looks like yes and no in a table of intervals or of
     regularly spaced rows.
     """
     censoring = is_censoring_name(column)
-    if len(column.words) < 2 or case.describes_units(column):
+    if len(column.words) < 2 or layout.describes_units(column):
         return False
-    if column == case.terminal:
-        return not case.kind
+    if column == layout.terminal:
+        return not layout.kind
     named = suggests_status(column)
-    if named and case.numeric and column.levels <= MOST_STATES and not case.is_told("type_column"):
+    if (
+        named
+        and layout.numeric
+        and column.levels <= MOST_STATES
+        and not layout.is_told("type_column")
+    ):
         return True
-    daily = column.is_flag and (censoring or patterns.on_grid(case) >= NEARLY_ALL)
-    return daily or bool(case.start and (case.saying_no(column) or len(column.names) == 2))
+    daily = column.is_flag and (censoring or patterns.on_grid(layout) >= NEARLY_ALL)
+    return daily or bool(layout.start and (layout.saying_no(column) or len(column.names) == 2))
 
 
-def _ask(case: Case, column: Column, marker: patterns.Marker | None) -> Question:
+def _ask(layout: Layout, column: Column, marker: patterns.Marker | None) -> Question:
     """Return a question that asks which values of a column mean no event, the likeliest first.
 
     `marker` holds any of its values that occur only in the last rows of units.
     """
-    values, no = sorted(column.names), case.saying_no(column)
+    values, no = sorted(column.names), layout.saying_no(column)
     if marker and (marker.share == 1 or (not no and len(values) > 2)):
         no = marker.values
     elif is_censoring_name(column) or not no:
@@ -94,21 +99,21 @@ def _ask(case: Case, column: Column, marker: patterns.Marker | None) -> Question
     return Question(f"{column!r} may tell events from rows without one.", [*readings, ALL_EVENTS])
 
 
-def second_status(case: Case) -> Doubt:
+def second_status(layout: Layout) -> Doubt:
     """Ask whether another yes/no column marks the events, and the status only how units ended.
 
     Only an inferred status is checked. With no such column, it warns if the status never changes
     within a unit. Returns the question, the warning or None.
     """
-    status, inner = case.status, ~case.series.last
-    if status is None or "status" not in case.found or inner.sum() < FEWEST_ROWS:
+    status, inner = layout.status, ~layout.series.last
+    if status is None or "status" not in layout.found or inner.sum() < FEWEST_ROWS:
         return None
-    of_units = case.describes_units(status)
-    for column in case.labels if of_units or not any(case.events[inner]) else ():
+    of_units = layout.describes_units(status)
+    for column in layout.labels if of_units or not any(layout.events[inner]) else ():
         if column.is_flag and column.ticked[inner].mean() >= NEARLY_ALL:
-            other = no_event(column, case.saying_no(column))
+            other = no_event(column, layout.saying_no(column))
             death = other.then(Reading(f"{status!r} marks a terminal event", {"terminal": status}))
-            readings = [no_event(status, case.censored), death, other]
+            readings = [no_event(status, layout.censored), death, other]
             text = f"{column!r} may mark the events, and {status!r} only how each unit ended."
             return Question(text, readings[::-1] if of_units else readings)
     text = f"{status!r} never changes within a unit, yet was read as the status of each row."
@@ -117,13 +122,13 @@ def second_status(case: Case) -> Doubt:
     )
 
 
-def unused_deaths(case: Case) -> Doubt:
+def unused_deaths(layout: Layout) -> Doubt:
     """Warn of an unused yes/no column, such as `death`, that says yes only in units' last rows.
 
     It may mark a terminal event. Returns the warning, or None.
     """
-    flags = [x for x in case.labels if case.status and x.is_flag and suggests_status(x)]
-    for column in (x for x in flags if not any(x.ticked & ~case.series.last)):
+    flags = [x for x in layout.labels if layout.status and x.is_flag and suggests_status(x)]
+    for column in (x for x in flags if not any(x.ticked & ~layout.series.last)):
         return (
             f"only last rows have {column!r}, which was not used, so such units count as censored. "
             f"If it marks an event that ends a unit, give --terminal {column!r}."
@@ -131,30 +136,30 @@ def unused_deaths(case: Case) -> Doubt:
     return None
 
 
-def types_in_status(case: Case) -> Doubt:
+def types_in_status(layout: Layout) -> Doubt:
     """Warn that a status column's values were read as types, though some may mean no event.
 
     "running" and 9 are examples. Returns the warning, or None.
     """
-    if not case.kind or case.kind != case.status or not suggests_status(case.kind):
+    if not layout.kind or layout.kind != layout.status or not suggests_status(layout.kind):
         return None
-    if case.is_told("censored") or case.options.types:
+    if layout.is_told("censored") or layout.options.types:
         return None
     return (
-        f"{quoted(case.kind.among(case.events))} in {case.kind!r} were each read as a type of "
-        "event. List every value that means no event in --censored, and any that means unknown in "
-        "--missing."
+        f"{quoted(layout.kind.among(layout.events))} in {layout.kind!r} were each read as a type "
+        "of event. List every value that means no event in --censored, and any that means unknown "
+        "in --missing."
     )
 
 
-def gaps_in_reverse(case: Case) -> Doubt:
+def gaps_in_reverse(layout: Layout) -> Doubt:
     """Ask whether gaps are listed newest first, if the censored rows come first in their units.
 
     Returns the question, or None.
     """
-    if not (case.gaps and case.options.is_open("newest_first")):
+    if not (layout.gaps and layout.options.is_open("newest_first")):
         return None
-    series, censored = case.series, ~case.events & case.series.several
+    series, censored = layout.series, ~layout.events & layout.series.several
     first = -series.time == series.greatest(-series.time)
     if first[censored].sum() <= NEARLY_ALL * censored.sum():
         return None
@@ -165,27 +170,27 @@ def gaps_in_reverse(case: Case) -> Doubt:
     return Question("rows without an event come first, so the gaps may run backwards.", readings)
 
 
-def censored_before_the_end(case: Case) -> Doubt:
+def censored_before_the_end(layout: Layout) -> Doubt:
     """Ask or warn if censored rows come before the last row of their unit.
 
     Without a start column such a row ends no follow-up, so the status, the unit or the times may
     have been misread. Returns the question, the warning or None.
     """
-    column, series = case.status, case.series
-    inner = (~case.events & ~series.last & (series.time > 0)).sum()
-    if column is None or case.start or case.options.newest_first or not inner:
+    column, series = layout.status, layout.series
+    inner = (~layout.events & ~series.last & (series.time > 0)).sum()
+    if column is None or layout.start or layout.options.newest_first or not inner:
         return None
     text = f"{counted(inner, 'row')} without an event came before later rows of the same series"
-    others = column.among(case.events)
+    others = column.among(layout.events)
     censoring = is_censoring_name(column)
-    inverted = len(others) == 1 and not case.is_told("censored")
-    inverted &= censoring or all(series.last[case.events])
-    pooled = case.options.is_open("unit")
-    asking = not case.setting.told_follow_up and (
-        pooled or ("status" in case.found and not case.gaps)
+    inverted = len(others) == 1 and not layout.is_told("censored")
+    inverted &= censoring or all(series.last[layout.events])
+    pooled = layout.options.is_open("unit")
+    asking = not layout.setting.told_follow_up and (
+        pooled or ("status" in layout.found and not layout.gaps)
     )
     if not (inverted or asking):
-        if case.gaps:
+        if layout.gaps:
             return (
                 f"{text}. Each such censored gap was added to its unit's next gap, as if the wait "
                 "for an event had gone on. If each row is a lifetime of its own, give --unit row."
@@ -194,39 +199,39 @@ def censored_before_the_end(case: Case) -> Doubt:
             f"{text}, and so ended no follow-up. If each ends a series of its own, name the column "
             "that tells them apart with --unit, or give --unit row if each row is a unit."
         )
-    readings = [no_event(column, case.censored), *[no_event(column, others)] * inverted]
+    readings = [no_event(column, layout.censored), *[no_event(column, others)] * inverted]
     readings = readings[::-1] if censoring else readings  # under "censored", a 1 mostly is so
-    if pooled and case.numeric:
-        daily = patterns.on_grid(case) >= NEARLY_ALL
+    if pooled and layout.numeric:
+        daily = patterns.on_grid(layout) >= NEARLY_ALL
         units = (ONE_SERIES, LIFETIMES) if daily else (LIFETIMES, ONE_SERIES)
         readings = [reading.then(unit) for unit in units for reading in readings]
-    elif case.numeric and not (case.gaps or inverted):
+    elif layout.numeric and not (layout.gaps or inverted):
         readings.append(readings[0].then(Reading("the times are gaps", {"gaps": True})))
-    return Question(f"{text}.", readings + [ALL_EVENTS] * ("status" in case.found))
+    return Question(f"{text}.", readings + [ALL_EVENTS] * ("status" in layout.found))
 
 
-def events_only_at_the_end(case: Case) -> Doubt:
+def events_only_at_the_end(layout: Layout) -> Doubt:
     """Ask or warn if a value that was read as an event occurs only in the last rows of units.
 
     It may be a terminal event, or the end of follow-up. Returns the question, the warning or None.
     """
-    told = case.is_told("censored")
-    columns = (case.status, case.kind) if case.status else ()
-    for _, share, column, values in patterns.markers(columns, case.series):
-        events = column.among(case.events)
-        recurring = {*events} & {*column.among(~case.series.last)} - {*values}
-        final = case.no_types([x for x in events if x not in recurring])
+    told = layout.is_told("censored")
+    columns = (layout.status, layout.kind) if layout.status else ()
+    for _, share, column, values in patterns.markers(columns, layout.series):
+        events = column.among(layout.events)
+        recurring = {*events} & {*column.among(~layout.series.last)} - {*values}
+        final = layout.no_types([x for x in events if x not in recurring])
         text = f"only the last row of a unit has {quoted(final)} in {column!r}"
         # Where nothing recurs this is ordinary survival data, unless no unit at all is censored.
         if not {*final} & {*values} or (not recurring and (share < 1 or told)):
             continue
-        if told or not recurring or column != case.status:
+        if told or not recurring or column != layout.status:
             return (
                 f"{text}, and it was read as an event. If it is a death that ends other events, "
                 "name it with --terminal. If it is the end of follow-up, add it to --censored."
             )
-        as_read = no_event(column, case.censored)
+        as_read = no_event(column, layout.censored)
         death = Reading(f"{final[0]!r} is a terminal event", {"terminal": final[0]})
-        readings = no_event(column, [*case.censored, *final]), as_read.then(death), as_read
+        readings = no_event(column, [*layout.censored, *final]), as_read.then(death), as_read
         return Question(f"{text}, as happens with a death or the end of follow-up.", readings)
     return None

@@ -8,7 +8,7 @@ from carp.events.ledger import counted, quoted
 from carp.events.names import unit_in
 from carp.events.questions import Doubt, Question, Reading
 from carp.events.roles import patterns
-from carp.events.roles.case import NEARLY_ALL, Case
+from carp.events.roles.layout import NEARLY_ALL, Layout
 from carp.events.roles.survey import Column
 from carp.model.copulas import MOST_TYPES
 
@@ -17,19 +17,19 @@ MORE_REGULAR = 0.9  # types are told from other codes if they cut the irregulari
 CROWDED = 0.05  # if this share of a grid's steps hold a row, some steps will hold several events
 
 
-def counts(case: Case) -> Doubt:
+def counts(layout: Layout) -> Doubt:
     """Ask or warn if an unused column seems to count the units or events that a row stands for.
 
     Identical units can be counted with `--count`, but each event needs a time of its own. Returns
     the question, the warning or None.
     """
-    for column in (x for x in case.free if _may_count(case, x)):
-        values = np.nan_to_num(column.values)[case.events]
-        lost, grid = int(values.sum() - (values > 0).sum()), patterns.on_grid(case)
+    for column in (x for x in layout.free if _may_count(layout, x)):
+        values = np.nan_to_num(column.values)[layout.events]
+        lost, grid = int(values.sum() - (values > 0).sum()), patterns.on_grid(layout)
         named = is_count_name(column) and (len(column) > 1 or grid or (values == 1).mean() > 0.5)
-        if named and (not lost or not case.series.several.any()):
+        if named and (not lost or not layout.series.several.any()):
             like = Reading(f"a row stands for {column!r} like units", {"count": column})
-            ignore = Reading("it counts nothing", {"ignore": [*case.options.ignore, column]})
+            ignore = Reading("it counts nothing", {"ignore": [*layout.options.ignore, column]})
             return Question(f"{column!r} may count like units.", [like, ignore])
         text = (
             f"{column!r} seems to count events, but the model needs a time for each event: "
@@ -37,7 +37,7 @@ def counts(case: Case) -> Doubt:
             f"and a time of its own, or use a model for counts. If {column!r} counts no events, "
             "name it in --covariates or --ignore."
         )
-        unexplained = not (case.status or case.is_told("time_column"))
+        unexplained = not (layout.status or layout.is_told("time_column"))
         if named or (grid >= NEARLY_ALL and unexplained):
             return Question(text)
         if grid >= CROWDED and unexplained and (values == 1).mean() > 0.5 and values.all():
@@ -45,32 +45,32 @@ def counts(case: Case) -> Doubt:
     return None
 
 
-def _may_count(case: Case, column: Column) -> bool:
+def _may_count(layout: Layout, column: Column) -> bool:
     """Whether a column holds whole numbers above 1 that do not number rows or describe units."""
     if column.holds != "number" or not column.is_discrete or unit_in(column):
         return False
-    fixed = case.describes_units(column) and not is_count_name(column)
-    numbers = column.numbers_rows(case.series)
+    fixed = layout.describes_units(column) and not is_count_name(column)
+    numbers = column.numbers_rows(layout.series)
     return any(column.values > 1) and not (numbers or fixed)
 
 
-def mixed_series(case: Case) -> Doubt:
+def mixed_series(layout: Layout) -> Doubt:
     """Ask or warn if an unused column may identify units whose rows were pooled as one.
 
     Returns the question, the warning or None.
     """
-    unit = case.unit
-    if case.is_told("unit") or case.is_guessed("unit") or case.start or case.status:
+    unit = layout.unit
+    if layout.is_told("unit") or layout.is_guessed("unit") or layout.start or layout.status:
         return None
-    columns = [x for x in case.labels if x != case.kind and not patterns.is_named(x)]
-    columns = [x for x in columns if _may_name_units(case, x)]
+    columns = [x for x in layout.labels if x != layout.kind and not patterns.is_named(x)]
+    columns = [x for x in columns if _may_name_units(layout, x)]
     if unit:
         # A unit with a conventional name is doubted only if it groups the series of another.
-        columns = [x for x in columns if case.survey.series((*unit, x)).unit.max() < x.levels]
-        columns = [x for x in columns if patterns.separates_series(case, x)]
+        columns = [x for x in columns if layout.survey.series((*unit, x)).unit.max() < x.levels]
+        columns = [x for x in columns if patterns.separates_series(layout, x)]
     if not columns:
         return None
-    if unit or (case.numeric and not is_identifier(columns[0])):
+    if unit or (layout.numeric and not is_identifier(columns[0])):
         readings = [Reading(f"each {x!r} is a unit", {"unit": [x]}) for x in (columns[0], *unit)]
         readings += [] if unit else [ONE_SERIES]
         return Question(f"{columns[0]!r} may tell independent series apart.", readings)
@@ -80,7 +80,7 @@ def mixed_series(case: Case) -> Doubt:
     )
 
 
-def _may_name_units(case: Case, column: Column) -> bool:
+def _may_name_units(layout: Layout, column: Column) -> bool:
     """Whether a column's values may identify units.
 
     They must recur. Unless the header is like "id", they must also look like names or serial
@@ -91,23 +91,23 @@ def _may_name_units(case: Case, column: Column) -> bool:
     low, high = np.fmin.reduce(column.values), np.fmax.reduce(column.values)
     many = column.levels > MOST_TYPES
     serial = (many and (column.holds == "text" or high - low < column.levels)) or low > 999
-    regular = patterns.irregularity(case.series) < patterns.REGULAR and not case.gaps
+    regular = patterns.irregularity(layout.series) < patterns.REGULAR and not layout.gaps
     return serial and not regular
 
 
-def types_that_describe_units(case: Case) -> Doubt:
+def types_that_describe_units(layout: Layout) -> Doubt:
     """Warn if the column of types, or one named so, never changes within a unit.
 
     It may describe the units, as a machine's make does. Returns the warning, or None.
     """
-    column = case.kind or usual(case.labels, TYPE_NAMES)
-    if column is None or case.is_told("type_column") or case.options.types:
+    column = layout.kind or usual(layout.labels, TYPE_NAMES)
+    if column is None or layout.is_told("type_column") or layout.options.types:
         return None
-    if column.levels < 2 or not case.describes_units(column):
+    if column.levels < 2 or not layout.describes_units(column):
         return None
     return (
         f"{column!r} never changes within a unit, so it may describe units and not events. It was "
-        f"{'' if case.kind else 'not '}taken for the types of event. Give --type-column "
+        f"{'' if layout.kind else 'not '}taken for the types of event. Give --type-column "
         f"{column!r} if it holds them, and else name their column, or give --type-column none."
     )
 
@@ -117,31 +117,31 @@ def _as_types(column: Column) -> Reading:
     return Reading(f"{column!r} holds the types", {"type_column": column})
 
 
-def weakly_guessed_types(case: Case) -> Doubt:
+def weakly_guessed_types(layout: Layout) -> Doubt:
     """Ask whether a guessed column holds the types, if its values do not behave as types do.
 
     It asks only while an answer to another question is being tested. The command that is then
     offered confirms its guesses, so a weak one needs its alternative. Returns the question, or
     None.
     """
-    column = case.kind if case.setting.on_trial and case.is_guessed("type_column") else None
-    if column is None or _behaves_as_types(case, column):
+    column = layout.kind if layout.setting.on_trial and layout.is_guessed("type_column") else None
+    if column is None or _behaves_as_types(layout, column):
         return None
     return Question(f"{column!r} may hold the types of event.", [ONE_TYPE, _as_types(column)])
 
 
-def unused_types(case: Case) -> Doubt:
+def unused_types(layout: Layout) -> Doubt:
     """Ask or warn if an unused column may hold the types, where all events were read as one type.
 
     Returns the question, the warning or None.
     """
-    if not (case.alone and case.options.is_open("type_column")) or case.indicators:
+    if not (layout.alone and layout.options.is_open("type_column")) or layout.indicators:
         return None
-    found = sorted(patterns.possible_types(case), key=lambda x: (x.is_flag, x.levels))
-    if likely := [x for x in found if x.levels <= MOST_TYPES + 1 and _behaves_as_types(case, x)]:
+    found = sorted(patterns.possible_types(layout), key=lambda x: (x.is_flag, x.levels))
+    if likely := [x for x in found if x.levels <= MOST_TYPES + 1 and _behaves_as_types(layout, x)]:
         readings = [*map(_as_types, likely[:3]), ONE_TYPE]
         return Question(f"{quoted(likely)} may hold the types of event.", readings)
-    if not found or case.start:
+    if not found or layout.start:
         return None  # a column that changes from one interval to the next is a covariate
     return (
         f"all events were read as of one type. Confirm that with --type-column none. If "
@@ -149,13 +149,13 @@ def unused_types(case: Case) -> Doubt:
     )
 
 
-def _behaves_as_types(case: Case, column: Column) -> bool:
+def _behaves_as_types(layout: Layout, column: Column) -> bool:
     """Whether a column's values behave like types of event, and not like a covariate.
 
     With three or more censored rows, it must not vary among them. Otherwise the gaps must be more
     regular within its values than overall.
     """
-    if (~case.events).sum() >= 3:
-        return patterns.is_void_without_event(case, column)
-    apart = case.series.within(column.codes)
-    return patterns.irregularity(apart) < MORE_REGULAR * patterns.irregularity(case.series)
+    if (~layout.events).sum() >= 3:
+        return patterns.is_void_without_event(layout, column)
+    apart = layout.series.within(column.codes)
+    return patterns.irregularity(apart) < MORE_REGULAR * patterns.irregularity(layout.series)

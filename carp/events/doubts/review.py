@@ -6,7 +6,7 @@ from carp.errors import InputError
 from carp.events.doubts import bounds, censoring, labels, times
 from carp.events.ledger import Ledger, quoted
 from carp.events.questions import Question, Reading, flags
-from carp.events.roles.case import Case
+from carp.events.roles.layout import Layout
 
 # The first question stops the reading, so the roles that others depend on come first.
 OF_COLUMNS = (
@@ -32,31 +32,31 @@ OF_COLUMNS = (
 OF_FOLLOW_UP = (bounds.unused_end, bounds.missing_time_zero)
 
 
-def review(case: Case, ledger: Ledger) -> None:
+def review(layout: Layout, ledger: Ledger) -> None:
     """Check the roles given to a table's columns, and warn of each guess and each doubt.
 
     The warnings are recorded in `ledger`. Raises InputError if no column is the time, and the
     Question of the first check that needs the user to choose.
     """
-    if not case.time:
+    if not layout.time:
         raise InputError(
-            f"{case.name}: no column is clearly the time of the events. The model needs a time "
-            f"for each event. If one of {quoted(case.cells)} holds it, name that with "
+            f"{layout.name}: no column is clearly the time of the events. The model needs a time "
+            f"for each event. If one of {quoted(layout.cells)} holds it, name that with "
             "--time-column."
         )
-    for options, reason, undo in case.found.values():
+    for options, reason, undo in layout.found.values():
         if not undo or (reason, options) in ledger.guesses:
             continue
         ledger.guesses.append(Reading(reason, options))
         ledger.warn(
-            f"{case.name}: it is a guess from the values that {reason}. Confirm it with "
+            f"{layout.name}: it is a guess from the values that {reason}. Confirm it with "
             f"{flags(options)}, or undo it with {flags(undo)}."
         )
-    if np.isnan(case.survey.series((), case.time).time).all():
+    if np.isnan(layout.survey.series((), layout.time).time).all():
         return  # reading the rows will say what is wrong with them
-    for check in OF_FOLLOW_UP if case.options.wide else OF_COLUMNS + OF_FOLLOW_UP:
-        doubt = check(case)
+    for check in OF_FOLLOW_UP if layout.options.wide else OF_COLUMNS + OF_FOLLOW_UP:
+        doubt = check(layout)
         if isinstance(doubt, Question):
-            raise Question(f"{case.name}: {doubt.text}", doubt.readings)
+            raise Question(f"{layout.name}: {doubt.text}", doubt.readings)
         if doubt:
-            ledger.warn(f"{case.name}: {doubt}")
+            ledger.warn(f"{layout.name}: {doubt}")

@@ -20,7 +20,7 @@ from carp.events.cells.timestamp_text import looks_dated
 from carp.events.conventions import TIME_NAMES
 from carp.events.ledger import cited, quoted
 from carp.events.limits import check_size
-from carp.events.names import find_name, folded, stem, tidy, type_named_by, unit_in, unit_named
+from carp.events.names import find_name, stem, tidy, type_named_by, unit_in, unit_named
 
 
 @dataclass
@@ -38,6 +38,7 @@ class Table:
     unread: list[str] = field(default_factory=list)  # columns that were dropped on loading
     left_out: dict[str, int] = field(default_factory=dict)
     codes: dict[str, dict[str, str]] = field(default_factory=dict)  # behind a column's value labels
+    decimal: str | None = None  # the decimal mark that the table as a whole shows
 
     def text(self, column: str) -> pd.Series:
         """A column's cells as text."""
@@ -51,14 +52,6 @@ class Table:
                 f"{self.name} has no column {name!r}. {flag} can be {quoted(self.cells)}."
             )
         return column
-
-    def matching(self, column: str, values: Iterable[str], wanted: Iterable[str]) -> list[str]:
-        """Return the `values` of a column that are in `wanted`, in any case or by their codes.
-
-        The codes are the numbers behind the value labels of a Stata, SPSS or R file.
-        """
-        codes, keys = self.codes.get(column, {}), set(map(folded, wanted))
-        return [value for value in values if folded(value) in keys or codes.get(value) in keys]
 
     def sample(self, column: str) -> pd.Series:
         """Filled cells from all along a column, as text."""

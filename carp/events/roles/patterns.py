@@ -15,7 +15,7 @@ from carp.events.conventions import (
     is_identifier,
 )
 from carp.events.names import stem, unit_in, words
-from carp.events.roles.case import NEARLY_ALL, Case
+from carp.events.roles.layout import NEARLY_ALL, Layout
 from carp.events.roles.survey import MOST_CODES, Array, Column, Series
 from carp.model.copulas import MOST_TYPES
 
@@ -62,20 +62,20 @@ def markers(columns: Iterable[Column | None], series: Series) -> list[Marker]:
     return found
 
 
-def last_row_values(case: Case) -> list[Marker]:
+def last_row_values(layout: Layout) -> list[Marker]:
     """Find the values that only units' last rows have, those likeliest to mean censored first.
 
     It searches the column of types and the columns with no role, and gives a result for each column
     that has such values.
     """
-    found = [x for x in markers(case.labels, case.series) if case.no_types(x.values)]
-    found.sort(key=lambda x: (is_worded(case, x), is_named(x.column), x.column.is_flag, x))
+    found = [x for x in markers(layout.labels, layout.series) if layout.no_types(x.values)]
+    found.sort(key=lambda x: (is_worded(layout, x), is_named(x.column), x.column.is_flag, x))
     return [x for x in found[::-1] if x.share >= FEW_UNITS or is_named(x.column)]
 
 
-def is_worded(case: Case, marker: Marker) -> bool:
+def is_worded(layout: Layout, marker: Marker) -> bool:
     """Whether the values that only last rows have include one such as 0 or "censored"."""
-    return any(value in marker.values for value in case.saying_no(marker.column))
+    return any(value in marker.values for value in layout.saying_no(marker.column))
 
 
 def is_named(column: str) -> bool:
@@ -83,24 +83,24 @@ def is_named(column: str) -> bool:
     return stem(column) in STATUS_NAMES + TYPE_NAMES
 
 
-def groupings(case: Case) -> list[tuple[Column, ...]]:
+def groupings(layout: Layout) -> list[tuple[Column, ...]]:
     """Return the candidates for the unit, each as a tuple of columns.
 
     If the `unit` option is set, it is the only one. Otherwise the empty tuple, which pools all
     rows, comes first. Each column of recurring labels follows, and then pairs of them.
     """
-    if case.options.unit:
-        return [case.unit]
-    usable = [x for x in case.labels if x != case.kind and x.filled.mean() >= NEARLY_ALL]
-    usable = [x for x in usable if 1 < x.levels < case.survey.size]
+    if layout.options.unit:
+        return [layout.unit]
+    usable = [x for x in layout.labels if x != layout.kind and x.filled.mean() >= NEARLY_ALL]
+    usable = [x for x in usable if 1 < x.levels < layout.survey.size]
     # Of two columns that group the rows alike, the one of smaller numbers is no measurement.
     usable.sort(
         key=lambda x: (not is_identifier(x), -x.levels, x.holds == "number" and np.ptp(x.values))
     )
     # First events, second events and so on also form groups.
-    orders = [case.survey.series((x,)) for x in usable[:2]]
+    orders = [layout.survey.series((x,)) for x in usable[:2]]
     usable = [x for x in usable if not any(map(x.numbers_rows, orders))]
-    pairs = (tuple(sorted(x, key=case.free.index)) for x in combinations(usable[:4], 2))
+    pairs = (tuple(sorted(x, key=layout.free.index)) for x in combinations(usable[:4], 2))
     return [(), *combinations(usable[:MOST_CODES], 1), *pairs]
 
 
@@ -128,30 +128,30 @@ class Likeness(NamedTuple):
     named: bool
 
 
-def ranked_times(case: Case) -> dict[Column, Likeness]:
+def ranked_times(layout: Layout) -> dict[Column, Likeness]:
     """Return the columns that could be the time, the likeliest first, each with its evidence.
 
     The column now taken as the time is ranked too.
     """
-    columns = [x for x in case.measures if not is_identifier(x)]
+    columns = [x for x in layout.measures if not is_identifier(x)]
     distinct = {x: len(np.unique(x.values)) for x in columns}
     least = min(max(distinct.values(), default=0) / 2, ENOUGH_VALUES)
-    columns = [x for x in columns if distinct[x] >= least or x in case.time]
-    found = {column: _likeness(case, column) for column in columns[:MOST_MEASURES]}
+    columns = [x for x in columns if distinct[x] >= least or x in layout.time]
+    found = {column: _likeness(layout, column) for column in columns[:MOST_MEASURES]}
     return {x: found[x] for x in sorted(found, key=lambda x: (found[x], distinct[x]), reverse=True)}
 
 
-def _likeness(case: Case, column: Column) -> Likeness:
+def _likeness(layout: Layout, column: Column) -> Likeness:
     """Return four signs that a column is the time of the events.
 
     It varies within units, holds dates, runs in order, and is named like a time. Where the user
     gave `--gaps`, dates do not count, and being out of order does.
     """
-    values, gaps = column.values, case.gaps and case.is_told("gaps")
-    groups = [x for x in groupings(case) if x == case.unit or (len(x) == 1 and x != (column,))]
-    orders = [x for x in map(case.survey.series, groups) if x.several.mean() > 0.5]
+    values, gaps = column.values, layout.gaps and layout.is_told("gaps")
+    groups = [x for x in groupings(layout) if x == layout.unit or (len(x) == 1 and x != (column,))]
+    orders = [x for x in map(layout.survey.series, groups) if x.several.mean() > 0.5]
     fixed = any(x.fixes(values) or column.numbers_rows(x) for x in orders)
-    runs = any(_runs(x, values) or _runs(case.by_type(x), values) for x in orders)
+    runs = any(_runs(x, values) or _runs(layout.by_type(x), values) for x in orders)
     timely = is_gap_name(column) or "time" in words(column) or unit_in(column)
     varies = not fixed and (runs or not any(values < 0))
     return Likeness(
@@ -169,39 +169,39 @@ def _runs(order: Series, values: Array) -> bool:
     return bool(along >= max(len(changes) / 2, min(len(values) - 1, 8), 10 * against))
 
 
-def possible_types(case: Case) -> list[Column]:
+def possible_types(layout: Layout) -> list[Column]:
     """Return the unused columns of labels that recur among the events and vary within units."""
     return [
         x
-        for x in case.labels
+        for x in layout.labels
         if x.recurs and (x.holds == "text" or x.levels <= MOST_TYPES + 1)
-        if len(x.among(case.events)) > 1 and x.filled[case.events].mean() >= 0.5
-        if not (case.describes_units(x) or x.numbers_rows(case.series))
+        if len(x.among(layout.events)) > 1 and x.filled[layout.events].mean() >= 0.5
+        if not (layout.describes_units(x) or x.numbers_rows(layout.series))
     ]
 
 
-def is_void_without_event(case: Case, column: Column) -> bool:
+def is_void_without_event(layout: Layout, column: Column) -> bool:
     """Whether a column has at most one value among the rows with no event.
 
     A type means nothing in such a row, whereas a covariate still varies there.
     """
-    return len(column.among(~case.events)) <= 1
+    return len(column.among(~layout.events)) <= 1
 
 
-def separates_series(case: Case, column: Column) -> bool:
+def separates_series(layout: Layout, column: Column) -> bool:
     """Whether a column seems to divide the rows into separate sequences of events.
 
     It does if the times start again with each of its values, or are more regular within each.
     """
-    apart = case.survey.series((column,), case.time)
+    apart = layout.survey.series((column,), layout.time)
     changes, falls = np.diff(apart.unit) != 0, np.diff(apart.time) < 0
-    if 0 < changes.sum() <= min(1.1 * case.by_type(apart).unit.max(), 0.7 * len(changes)):
+    if 0 < changes.sum() <= min(1.1 * layout.by_type(apart).unit.max(), 0.7 * len(changes)):
         # Where the latest rows come first, the times fall within a series and rise between two.
         return abs(falls[changes].mean() - falls[~changes].mean()) > 0.5
     # Many series together are far less regular than each; a part of one series is no more so.
-    gain = irregularity(case.by_type(case.series)) - irregularity(case.by_type(apart))
-    typed = case.kind or column.levels > MOST_TYPES  # types too are more regular
-    return bool(typed) and gain > max(4 / len(changes) ** 0.5, 0.2) and not case.gaps
+    gain = irregularity(layout.by_type(layout.series)) - irregularity(layout.by_type(apart))
+    typed = layout.kind or column.levels > MOST_TYPES  # types too are more regular
+    return bool(typed) and gain > max(4 / len(changes) ** 0.5, 0.2) and not layout.gaps
 
 
 def irregularity(series: Series) -> float:
@@ -215,13 +215,13 @@ def irregularity(series: Series) -> float:
     return np.log(gaps.clip(gaps[gaps > 0].min() / 4)).std()
 
 
-def on_grid(case: Case) -> float:
+def on_grid(layout: Layout) -> float:
     """Return the share of positive gaps that are one step, if times lie on a grid such as days.
 
     The step is the shortest gap. The result is 0 if there is no grid, or fewer than ten such gaps.
     """
-    gaps = case.by_type(case.series).gaps
-    if np.count_nonzero(gaps) < 10 or case.gaps:
+    gaps = layout.by_type(layout.series).gaps
+    if np.count_nonzero(gaps) < 10 or layout.gaps:
         return 0
     steps = gaps[gaps > 0] / gaps[gaps > 0].min()
     single = steps < 1.11  # months differ in length by a tenth

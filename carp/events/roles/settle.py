@@ -1,13 +1,13 @@
 """Settling the roles of a table's columns: options first, then conventions, then guesses.
 
-A rule is a function from a `Case` to a `Finding` or None, and a finding is no more than options
+A rule is a function from a `Layout` to a `Finding` or None, and a finding is no more than options
 that the user could have given. A rule is consulted only while its option is open, and can set only
 options that are still open. So no rule can overrule the user, or an earlier rule.
 """
 
 from carp.events.questions import plain
 from carp.events.roles import by_convention, by_guess
-from carp.events.roles.case import Case
+from carp.events.roles.layout import Layout
 
 RULES = (
     ("status", by_convention.status),
@@ -32,14 +32,16 @@ RULES = (
 )
 
 
-def settle(case: Case) -> Case:
+def settle(layout: Layout) -> Layout:
     """Infer the options that the user left unset, and return the table with its columns' roles.
 
     The RULES are applied in order: mostly conventional names first, then guesses from the values.
     """
     for option, rule in RULES:
-        if case.options.is_open(option) and (finding := rule(case)):
-            new = {key: x for key, x in finding.options.items() if case.options.is_open(key)}
+        if layout.options.is_open(option) and (finding := rule(layout)):
+            new = {key: x for key, x in finding.options.items() if layout.options.is_open(key)}
             found = dict.fromkeys(new, finding._replace(options=plain(new)))
-            case = Case(case.survey, case.options.but(**new), case.setting, {**case.found, **found})
-    return case
+            layout = Layout(
+                layout.survey, layout.options.but(**new), layout.setting, {**layout.found, **found}
+            )
+    return layout

@@ -13,13 +13,12 @@ from numpy.typing import NDArray
 from carp.errors import InputError
 from carp.events.cells.number_text import decimal_mark
 from carp.events.cells.text import TEXT, as_labels, contains, is_missing
-from carp.events.columns.event_times import read_times
-from carp.events.columns.layout import Layout
 from carp.events.conventions import EVENT_WORDS, NO_EVENT_WORDS
 from carp.events.files.table import Table, holds
 from carp.events.ledger import Ledger
 from carp.events.names import find_name, folded
 from carp.events.options import Options
+from carp.events.times.event_times import read_times
 
 Array = NDArray[Any]  # with an entry for each row, unless its name says otherwise
 
@@ -111,10 +110,10 @@ class Survey:
         Dates become seconds since 1970, and unreadable cells NaN. An ambiguous date is read in the
         first way that works, since the numbers serve only to find patterns.
         """
-        table = Layout("", self.cells, "", time=columns)
+        table = Table("", self.cells, "")
         for changes in ({}, {"day_first": False}, {"day_first": True}, {"time_format": "unix"}):
             with suppress(InputError):
-                times = read_times(table, self._options.but(**changes), Ledger())
+                times = read_times(table, columns, self._options.but(**changes), Ledger())
                 seconds = times.moments["whole"] + times.moments["fraction"]
                 return seconds.to_numpy(float), times.dated
         return np.full(self.size, np.nan), True
@@ -207,7 +206,12 @@ class Column(str):
 
     def matching(self, wanted: Sequence[str]) -> list[str]:
         """Return the column's values that are in `wanted`, ignoring case, or whose codes are."""
-        return self.survey.table.matching(self, self.names if wanted else (), wanted)
+        keys = set(map(folded, wanted))
+        return [x for x in self.names if folded(x) in keys or self._code(x) in keys] if keys else []
+
+    def _code(self, value: str) -> str:
+        """The number behind a value label of a Stata, SPSS or R file, or else the folded value."""
+        return self.survey.table.codes.get(self, {}).get(value, folded(value))
 
     @cached_property
     def words(self) -> dict[str, str]:
@@ -219,9 +223,8 @@ class Column(str):
         """
         if not self.is_discrete or self.levels > MOST_CODES:
             return {}
-        codes = self.survey.table.codes.get(self, {})
         return {
-            value: word if word in EVENT_WORDS | NO_EVENT_WORDS else codes.get(value, word)
+            value: word if word in EVENT_WORDS | NO_EVENT_WORDS else self._code(value)
             for value in sorted(self.names)
             if (word := folded(value)) == "none" or value in self.among()
         }

@@ -1,26 +1,26 @@
 """Joining a time that is spread over columns: a date and a time of day, or year, month, day."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from carp.errors import InputError
 from carp.events.cells.number_text import looks_numeric
 from carp.events.cells.text import TEXT, contains, is_missing, matches
-from carp.events.columns.layout import Layout
 from carp.events.files.table import Table
 from carp.events.ledger import Ledger, cited, counted
 
-EXCEL_1970 = 25569  # the serial number of 1 January 1970
 EXCEL_RANGE = (18264, 73051)  # 1950 to 2100
 
 
-def time_cells(table: Layout) -> pd.Series:
+def time_cells(table: Table, columns: Sequence[str]) -> pd.Series:
     """One cell for each row, joined from the columns that make up its time."""
-    if len(table.time) == 1:
-        return table.cells[table.time[0]]
-    parts = [table.text(column) for column in table.time]
+    if len(columns) == 1:
+        return table.cells[columns[0]]
+    parts = [table.text(column) for column in columns]
     if len(parts) == 2:
         date = _date(parts[0])
-        clock = _time_of_day(parts[1], table)
+        clock = _time_of_day(parts[1], f"{table.name} has dates in {columns[0]!r}")
     else:
         date = parts[0] + "-" + parts[1] + "-" + parts[2]
         if len(parts) == 4 and contains(parts[3], ":").any():
@@ -30,7 +30,7 @@ def time_cells(table: Layout) -> pd.Series:
             hour, minute, second = [*padded, *[pd.Series("00", date.index, TEXT)] * 3][:3]
             clock = hour + ":" + minute + ":" + second
     joined = (date + " " + clock).str.strip()
-    return joined.mask(is_missing(parts[0]) | is_missing(clock), "").rename(" ".join(table.time))
+    return joined.mask(is_missing(parts[0]) | is_missing(clock), "").rename(" ".join(columns))
 
 
 def carry_down(table: Table, column: str, ledger: Ledger, rows: pd.Series | bool = True) -> None:
@@ -58,14 +58,14 @@ def _date(cells: pd.Series) -> pd.Series:
     cells = cells.str.replace(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", regex=True)
     serial = cells[matches(cells, r"[0-9]{5}")].astype(int)
     serial = serial[serial.between(*EXCEL_RANGE)]
-    dates = pd.to_datetime(serial - EXCEL_1970, unit="D").astype(TEXT)
+    dates = pd.to_datetime(serial, unit="D", origin="1899-12-30").astype(TEXT)
     return dates.combine_first(cells)
 
 
-def _time_of_day(cells: pd.Series, table: Layout) -> pd.Series:
+def _time_of_day(cells: pd.Series, where: str) -> pd.Series:
     """Rewrite fractions of a day, and digits such as 1430, as times of day in text.
 
-    Raises InputError if the column holds mostly numbers that are neither.
+    Raises an InputError, beginning with `where`, if most cells are numbers that are neither.
     """
     digits = cells[looks_numeric(cells)]
     if len(digits) <= len(cells) / 2:
@@ -79,8 +79,8 @@ def _time_of_day(cells: pd.Series, table: Layout) -> pd.Series:
         return clock.dt.strftime("%H:%M:%S.%f").combine_first(cells)
     if not matches(digits, r"([01]?\d|2[0-3])?[0-5]\d|\d").all() or digits.str.len().max() < 4:
         raise InputError(
-            f"{table.name} has dates in {table.time[0]!r} and numbers in {cells.name!r}. Say which "
-            "is the time of the events with --time-column, or write times of day as 14:30."
+            f"{where} and numbers in {cells.name!r}. Say which is the time of the events with "
+            "--time-column, or write times of day as 14:30."
         )
     clock = digits.str.zfill(4).str.replace(r"(..)(..)", r"\1:\2", regex=True)
     return clock.combine_first(cells)

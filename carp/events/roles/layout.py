@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from carp.errors import InputError
-from carp.events.columns.layout import Finding, Layout
 from carp.events.conventions import NO_EVENT_WORDS
+from carp.events.files.table import Table
 from carp.events.ledger import quoted
 from carp.events.names import folded, logged
 from carp.events.options import Options
@@ -17,6 +17,14 @@ from carp.events.roles.survey import Array, Column, Series, Survey
 from carp.events.roles.time_names import told_time
 
 NEARLY_ALL = 0.9
+
+
+class Finding(NamedTuple):
+    """The options that a rule found, and why. A guess also has the options that undo it."""
+
+    options: Mapping[str, Any]
+    reason: str = "by its name"
+    undo: Mapping[str, Any] | None = None
 
 
 class Setting(NamedTuple):
@@ -29,33 +37,43 @@ class Setting(NamedTuple):
         on_trial: The options are an answer to a question, which is tried before it is offered.
     """
 
-    alone: bool
-    told_follow_up: bool
-    unit_times: Sequence[str]
-    on_trial: bool
+    alone: bool = False
+    told_follow_up: bool = False
+    unit_times: Sequence[str] = ()
+    on_trial: bool = False
 
 
-class Case(Layout):
-    """The layout that some options give a table. This is the only place where a column gets a role.
+class Layout(Table):
+    """A table with the roles that some options give its columns. No other code gives a role.
 
     Attributes:
         options: The user's options, and those that rules have `found` so far.
+        time: One column, or a date and its parts. A table of units has none.
+        gaps: Whether the times are gaps since the unit's previous row.
+        start: The start of each row's interval.
+        unit: The columns that together tell units apart.
+        kind: The column of types.
+        indicators: The column that ticks each type, by the type's name.
+        status: The column that tells events from other rows.
+        censored: The values of `status` that mean no event.
+        unticked_ends: Whether a row that no indicator ticks is follow-up.
+        all_censored: Whether no row is an event, as in a sheet of suspensions.
+        terminal: The column that marks terminal events.
+        count: The number of like units that a row stands for.
+        end: The end of each unit's follow-up.
+        time_zero: When each unit was new.
+        duration: How long each event lasted.
+        event_end: When each event ended, which gives its duration.
         unassigned: The columns that have no role and are not to be ignored.
         free: Those of them that are not named as covariates either.
     """
 
-    time: tuple[Column, ...]
-    unit: tuple[Column, ...]
-    start: Column | None
-    kind: Column | None
-    status: Column | None
-    terminal: Column | None
-
     def __init__(
         self, survey: Survey, options: Options, setting: Setting, found: Mapping[str, Finding]
     ) -> None:
-        super().__init__(**vars(survey.table), decimal=survey.decimal, found=found)
-        self.survey, self.options, self.setting = survey, options, setting
+        super().__init__(**vars(survey.table))
+        self.survey, self.options, self.setting, self.found = survey, options, setting, found
+        self.decimal = survey.decimal
         find, self.alone = survey.find, setting.alone
         self.time, self.gaps = told_time(survey, options), bool(options.gaps)
         self.start = find(options.start_column, "--start-column")
@@ -80,6 +98,7 @@ class Case(Layout):
         ticks = {name: x for name in options.types if (x := find(name))}
         ticked = len(ticks) == len(options.types) and not (self.labelled or options.type_column)
         self.indicators = ticks if ticked else {}
+        self.unticked_ends = False
         if self.indicators and not self.status:
             unticked = ~np.any([column.ticked for column in ticks.values()], axis=0)
             closing = (unticked & self.series.last).sum() >= max(3, NEARLY_ALL * unticked.sum())
@@ -89,6 +108,34 @@ class Case(Layout):
         self.unassigned = [column for column in survey.columns if column not in barred]
         named = {find(logged(name) or name) for name in options.covariates or ()}
         self.free = [column for column in self.unassigned if column not in named]
+
+    @property
+    def marks_censoring(self) -> bool:
+        """Whether the table has a way of saying that a row is no event."""
+        return bool(self.status or self.unticked_ends or self.all_censored)
+
+    @property
+    def tells_ends(self) -> bool:
+        """Whether the table records follow-up, so that a unit's last row is the end of it."""
+        return bool(self.marks_censoring or self.start or self.gaps)
+
+    @property
+    def roles(self) -> dict[str, list[str]]:
+        """The columns of each role that has any."""
+        roles: dict[str, Sequence[str | None]] = {
+            "time": self.time,
+            "start": [self.start],
+            "type": [*self.indicators.values()] or [self.kind],
+            "unit": self.unit,
+        }
+        for role in ("status", "terminal", "count", "end", "time_zero", "duration", "event_end"):
+            roles[role] = [getattr(self, role)]
+        return {role: [str(x) for x in found] for role, found in roles.items() if any(found)}
+
+    @property
+    def taken(self) -> set[str]:
+        """The columns that have any role."""
+        return {column for columns in self.roles.values() for column in columns}
 
     def is_told(self, option: str) -> bool:
         """Whether the user gave an option, as opposed to its being inferred or unset."""

@@ -2,6 +2,7 @@
 
 import re
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -19,12 +20,12 @@ from carp.events.cells.text import (
     sample_of,
 )
 from carp.events.cells.timestamp_text import from_datetimes, read_timestamps, zone_of
-from carp.events.columns.date_and_clock import EXCEL_RANGE, carry_down, time_cells
-from carp.events.columns.layout import Layout
+from carp.events.files.table import Table
 from carp.events.ledger import Ledger, cited
 from carp.events.names import SECONDS, unit_in, unit_named, words
 from carp.events.options import Options
 from carp.events.questions import Question, Reading
+from carp.events.times.date_and_clock import EXCEL_RANGE, carry_down, time_cells
 
 _BEYOND_A_DAY = r"\d+ days?\b|(2[5-9]|[3-9]\d|\d{3,}):\d\d:\d\d"
 _ELAPSED = r"(\d+ days?,? *)?(\d+:[0-5]\d:[0-5]\d(\.\d+)?)?"
@@ -58,18 +59,19 @@ class Times:
     numbers: str | None = None  # what numeric cells stood for, such as "unix" or "excel"
 
 
-def read_times(table: Layout, options: Options, ledger: Ledger) -> Times:
+def read_times(table: Table, columns: Sequence[str], options: Options, ledger: Ledger) -> Times:
     """Parse the time of each row of a table, as timestamps or plain numbers; NaN if unreadable.
 
-    Raises InputError if the column's format is ambiguous.
+    `columns` are the one that holds the time, or a date and its parts. Raises InputError if their
+    format is ambiguous.
     """
-    if len(table.time) == 2:
-        carry_down(table, table.time[0], ledger, begins_with(table.text(table.time[1]), r"\d"))
-    cells = time_cells(table)
+    if len(columns) == 2:
+        carry_down(table, columns[0], ledger, begins_with(table.text(columns[1]), r"\d"))
+    cells = time_cells(table, columns)
     return replace(_read(cells, table, options, ledger), cells=cells)
 
 
-def _read(cells: pd.Series, table: Layout, options: Options, ledger: Ledger) -> Times:
+def _read(cells: pd.Series, table: Table, options: Options, ledger: Ledger) -> Times:
     """Parse a column of times, whether datetimes, text, elapsed times or numbers.
 
     The name of `cells` is their header, which may give a unit or say UTC. Raises InputError if the
@@ -110,15 +112,17 @@ def _read(cells: pd.Series, table: Layout, options: Options, ledger: Ledger) -> 
     return times
 
 
-def read_other_times(table: Layout, column: str, main: Times, options: Options) -> pd.DataFrame:
+def read_other_times(
+    table: Table, column: str, main: Times, checked: pd.Series | bool, options: Options
+) -> pd.DataFrame:
     """Parse a further column of times, such as starts or ends, to match the `main` event times.
 
     Returns a frame with the columns `whole` seconds since 1970, the `fraction` of a second, and
     `absolute` (true for UTC, false for a local clock). For plain numbers, `whole` is the number in
     the unit of `main`. It is NaN for a blank cell.
 
-    Raises InputError if one of the two columns has dates and the other numbers, or if a cell is
-    unreadable without `--skip-unreadable`.
+    Raises InputError if one of the two columns has dates and the other numbers, or if a cell in
+    one of the `checked` rows is unreadable without `--skip-unreadable`.
     """
     cells, text = table.cells[column], table.text(column)
     if is_missing(text).all():
@@ -133,11 +137,7 @@ def read_other_times(table: Layout, column: str, main: Times, options: Options) 
         both = pd.concat([text, as_text(main.cells).set_axis(-main.cells.index)])
         times = _read(both.rename(column), table, options, Ledger())
     moments = times.moments.loc[cells.index]
-    unread = moments["whole"].isna()
-    if table.time:
-        # A marker or a comment may run into this column, but a row whose time is blank is neither.
-        unread &= main.moments["whole"].notna() | is_missing(as_text(main.cells))
-    text = text[unread]
+    text = text[moments["whole"].isna() & checked]
     wrong = text[~is_missing(text) & (text != column)]
     if times.dated != main.dated:
         wrong = sample_of(cells).head(1)
