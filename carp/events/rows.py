@@ -20,11 +20,13 @@ from carp.events.cells.text import (
 )
 from carp.events.ledger import Ledger, cited, counted
 from carp.events.names import folded
-from carp.events.roles.layout import Layout
+from carp.events.options import Options
+from carp.events.roles.layout import NEARLY_ALL, Layout
+from carp.events.roles.survey import Column
 from carp.events.times.event_times import Times, read_other_times, read_times
 
-_UNTICKED = r"(?i)0(\.0*)?|false|no|n|alive"
-_NEARLY_ALL = 0.9
+_UNTICKED = r"(?i)0(\.0*)?|false|no|n|alive|censored"
+_WORD = r"[^ -@\[-`]+"  # anything but spaces, digits and ASCII punctuation
 _DETAILS = {"marker": "", "unreadable": " with an unreadable time"}
 _SUMMARY = r"(?i)((grand |sub-?)?totals?|sum|mean|average)"
 
@@ -41,7 +43,7 @@ def read_rows(table: Layout, ledger: Ledger) -> Times:
     times = read_times(table, table.time, options, ledger)
     if table.gaps and times.dated:
         raise InputError(f"{table.name}: --gaps takes numbers, but {table.time[0]!r} has dates.")
-    untimed, blank = times.moments["whole"].isna(), is_missing(as_text(times.cells))
+    untimed, blank = times.moments["whole"].isna(), is_missing(times.cells)
     # A marker or a comment may run into other columns, but a row whose time is blank is neither.
     others = _other_times(table, times, ~untimed | blank)
     unit, unitless = _units(table)
@@ -49,10 +51,7 @@ def read_rows(table: Layout, ledger: Ledger) -> Times:
     if table.count:
         rows["count"] = _counts(table, table.count)
 
-    baseline = untimed & ~unitless & bool(table.unit)
-    if baseline.any():
-        bounded = options.end is not None or options.time_zero is not None
-        baseline = _baseline_rows(rows, baseline & blank, bounded)
+    baseline = _baseline_rows(rows, blank & ~unitless & bool(table.unit), options)
     if (untimed & ~baseline).any():
         if table.gaps:
             _refuse_lost_gaps(
@@ -98,9 +97,11 @@ def read_units(table: Layout, parts: Sequence[Times], ledger: Ledger) -> Times:
     blank = {"whole": np.nan, "fraction": 0.0, "absolute": False}
     times = replace(parts[0], moments=pd.DataFrame(blank, table.cells.index))
     others = _other_times(table, times, True)
-    rows = times.moments.loc[unit.index].assign(unit=unit, type="", censored=True)
+    rows = times.moments.loc[unit.index].assign(
+        unit=unit, type="", censored=True, event=False, closes=False
+    )
     ledger.drop("describing a unit", len(rows))
-    return replace(times, moments=rows.assign(event=False, closes=False), others=others)
+    return replace(times, moments=rows, others=others)
 
 
 def _other_times(table: Layout, times: Times, checked: pd.Series | bool) -> dict[str, pd.DataFrame]:
@@ -125,7 +126,19 @@ def _units(table: Layout) -> tuple[pd.Series, pd.Series]:
         label = _unit_labels(table.text(column))
         names = names + "/" + label if position else label
         unitless |= label == ""
-    return names, unitless
+    return names, unitless | _are_notes(names, table)
+
+
+def _are_notes(names: pd.Series, table: Layout) -> pd.Series:
+    """Which rows have a note or a total where the name of a unit should be.
+
+    Such a row would pass for a unit without events. It has a label such as "Total", or else a
+    single cell whose pattern of words and punctuation no other name has.
+    """
+    labelled = begins_with(names, rf"{_SUMMARY}:?$|# ") & ~names.duplicated(keep=False)
+    pattern = names.str.replace(r"\d", "", regex=True).str.replace(_WORD, "a", regex=True)
+    odd = ~pattern.duplicated(keep=False) & pattern.duplicated().any()
+    return labelled | (odd & (table.survey.filled == 1))
 
 
 def _counts(table: Layout, column: str) -> pd.Series:
@@ -143,14 +156,15 @@ def _counts(table: Layout, column: str) -> pd.Series:
     return cells.astype(float)
 
 
-def _baseline_rows(rows: pd.DataFrame, blank: pd.Series, bounded: bool) -> pd.Series:
+def _baseline_rows(rows: pd.DataFrame, blank: pd.Series, options: Options) -> pd.Series:
     """The rows whose time is `blank` because they describe a unit, and not because it is unknown.
 
-    Either nearly every unit opens with such a row, or units are `bounded` by an end or a time zero
+    Either nearly every unit opens with such a row, or units are bounded by an end or a time zero
     and the row is unlike any events of its unit.
     """
+    bounded = options.end is not None or options.time_zero is not None
     opening = ~rows["unit"].duplicated()
-    usual = opening.sum() > 2 and blank[opening].mean() >= _NEARLY_ALL
+    usual = opening.sum() > 2 and blank[opening].mean() >= NEARLY_ALL
     unlike = (rows["type"] == "") | blank.groupby(rows["unit"]).transform("all")
     return blank & ((opening & usual) | (bounded & unlike))
 
@@ -164,7 +178,7 @@ def _with_events(rows: pd.DataFrame, table: Layout, ledger: Ledger) -> pd.DataFr
     if table.status:
         censored |= as_labels(table.cells[table.status]).loc[rows.index].isin(table.censored)
     if terminal := table.options.terminal:
-        ending = _terminal_rows(table, terminal).loc[rows.index]
+        ending = _terminal_rows(table, terminal, censored).loc[rows.index]
         ending &= rows["whole"].notna()
         # A column of its own can mark a death in a row whose status or type gives another event.
         other = table.status or table.kind or table.indicators
@@ -185,19 +199,31 @@ def _with_events(rows: pd.DataFrame, table: Layout, ledger: Ledger) -> pd.DataFr
     return rows.assign(event=event, censored=censored)
 
 
-def _terminal_rows(table: Layout, name: str) -> pd.Series:
-    """The rows with the terminal event, by its own column or by a status or a type."""
-    if table.terminal:
-        return _ticked(table, table.terminal)
+def _terminal_rows(table: Layout, name: str, censored: pd.Series) -> pd.Series:
+    """The rows with the terminal event, by its own column or by a status or a type.
+
+    If its column is also the status, they are the rows that are not `censored`. Otherwise
+    InputError is raised if the column has several values, any of which could mark the event.
+    """
+    if own := table.terminal:
+        cells, ticked = table.text(own), _ticked(table, own)
+        if own == table.status:
+            return ~censored & ~is_missing(cells.loc[censored.index])
+        if len(marks := cells[ticked].str.lower().drop_duplicates()) > 1:
+            raise InputError(
+                f"{table.name}, column {own!r}: --terminal takes a column of 0 and 1, but it is "
+                f"unclear which of {cited(marks)} marks the event. Write 1 for it, and else 0."
+            )
+        return ticked
     ending = pd.Series(False, table.cells.index)
     for column in filter(None, (table.status, table.kind)):
         ending |= as_labels(table.cells[column]).isin(column.matching([name]))
     return ending
 
 
-def _ticked(table: Layout, column: str) -> pd.Series:
+def _ticked(table: Layout, column: Column) -> pd.Series:
     """The rows in which a column is filled in, and does not say no."""
-    cells = table.text(column).replace(table.codes.get(column, {}))
+    cells = table.text(column).replace(column.words)
     return ~is_missing(cells) & ~matches(cells, _UNTICKED)
 
 

@@ -1,6 +1,8 @@
 """Types that do not recur, and terminal events."""
 
 import numpy as np
+import pandas as pd
+import pyreadstat
 import pytest
 
 from carp.errors import InputError
@@ -35,3 +37,27 @@ def test_a_death_on_the_day_of_an_event_comes_after_it(write):
     assert log.types == ("event", "death")
     assert (log.time.tolist(), log.kind.tolist()) == ([2, 5, 5, 3], [0, 0, 1, 1])
     np.testing.assert_array_equal(log.end, [5, 3, 4])
+
+
+def survival(dead, alive):
+    return pd.DataFrame({"id": range(6), "time": range(1, 7), "death": [dead, alive, alive] * 2})
+
+
+@pytest.mark.parametrize(("dead", "alive"), [(1, 0), (0, 1), (2, 1), ("F", "S")])
+def test_a_terminal_column_that_is_the_status_keeps_its_censored_rows(dead, alive):
+    roles = {"status": "death", "censored": [alive], "terminal": "death"}
+    log = read_events(survival(dead, alive), unit="id", time_zero=0, **roles)
+    assert (log.types, log.time.tolist()) == (("death",), [1, 4])
+    assert log.end.tolist() == [1, 2, 3, 4, 5, 6]
+
+
+def test_a_terminal_column_is_read_by_its_words_or_else_refused(tmp_path):
+    labelled = tmp_path / "trial.sav"
+    labels = {"death": {1: "Yes", 2: "No"}}
+    pyreadstat.write_sav(survival(1, 2), labelled, variable_value_labels=labels)
+    roles = {"unit": "id", "time_zero": 0, "status": "none", "terminal": "death"}
+    for source in (labelled, survival("dead", "censored")):
+        log = read_events(source, **roles)
+        assert log.time[log.kind == log.types.index("death")].tolist() == [1, 4]
+    with pytest.raises(InputError, match=r"which of row 1 \('2'\), row 2 \('1'\) marks"):
+        read_events(survival(2, 1), **roles)

@@ -43,6 +43,7 @@ def test_types_are_alphabetical_and_ties_follow_them(write):
     assert (log.types, log.kind.tolist(), log.ties) == (("alpha", "Zeta"), [0, 1, 0, 0], 1)
     assert log.warnings == ("The type 'ALPHA' was taken to be 'alpha'.",)
     assert read_events(write("time,type\n1,a\n2,A\n")).types == ("A", "a")
+    assert read_events(write("time,type\n1,fall\n2,Fall\n3,fall\n")).counts() == {"fall": 3}
 
 
 @pytest.mark.parametrize(

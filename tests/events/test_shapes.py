@@ -52,6 +52,26 @@ def test_a_baseline_row_for_each_unit(events, units, assert_is_fleet):
     assert (log.unit_covariates["arm"].tolist(), log.warnings) == (units["arm"].tolist(), ())
 
 
+def test_the_text_of_baseline_rows_marks_no_type(events, units):
+    baseline = units.assign(arm=units["arm"].map({0: "placebo", 1: "drug"}))
+    table = pd.concat([baseline, events.drop(columns="type").assign(form="falls")])
+    log = read_events(table.sort_values("unit", kind="stable"), time_zero=0, end="exit")
+    assert (log.types, log.warnings) == (("event",), ())
+    assert log.unit_covariates["arm"].tolist() == (1 - units["arm"]).tolist()
+
+
+@pytest.mark.parametrize("names", [("1", "2", "3"), ("Ann", "b7f", "José"), ("p-1", "p-2", "p-3")])
+@pytest.mark.parametrize("note", ["```", "Source: the lab book", "Total,,9", "# by us,,and them"])
+def test_a_note_below_the_table_is_no_unit(names, note, write):
+    first, second, eventless = names
+    long = f"id,time,site\n{first},1\n{first},3\n{second},2\n{eventless}\n{note}\n"
+    wide = f"id,t1,site,t2\n{first},1,,3\n{second},2\n{eventless}\n{note}\n"
+    for text, options in ((long, {}), (wide, {"wide": "t*"})):
+        log = read_events(write(text), unit="id", time_zero=0, end=5, **options)
+        assert (log.units, log.time.tolist()) == (names, [1, 3, 2])
+        assert "left out 1" in " ".join(log.warnings)
+
+
 def test_a_row_of_times_for_each_unit(events, units):
     number = events.groupby("unit").cumcount() + 1
     times = events.assign(k=number).pivot(index="unit", columns="k", values="time")

@@ -67,7 +67,7 @@ def test_slips_in_typing_make_no_new_type_or_unit(write):
     assert (log.counts(), log.units, log.accounting["no unit"]) == ({"a": 2, "b": 2}, ("2",), 1)
     assert read_events(write("time,type,unit\n1,a,EU\n2,b,NA\n")).units == ("EU", "NA")
     slip = read_events(write("time,type\n1,Daisy\n2,b\n3,Dasiy\n4,Daisy\n5,b\n"))
-    assert "if 'Dasiy', first in row 4, is a slip for 'Daisy'" in slip.warnings[0]
+    assert "row 4: if 'Dasiy' is a slip for 'Daisy'" in slip.warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,6 @@ import pandas as pd
 
 from carp.events.columns.covariates import Covariates
 from carp.events.conventions import is_identifier
-from carp.events.files.table import holds
 from carp.events.ledger import Ledger, counted, listed, quoted
 from carp.events.options import Options
 from carp.events.questions import Question, Reading
@@ -54,7 +53,7 @@ def drop_repeats(
         raise Question(
             f"Rows give one event different values of {quoted(disputed.columns[disputed.any()])}: "
             f"{cite(disputed.any(axis=1))}. Correct them, or say what they mean.",
-            _ways_out([] if pooled else series[:2], tables[0].unit, options),
+            _ways_out([] if pooled else series[:2], tables[0]),
         )
     combined = values[shared].groupby(event).transform("first").mask(differing)
     if merge and (numeric := [x for x in values if x not in covariates.levels]):
@@ -88,15 +87,17 @@ def drop_repeats(
     return values.drop(event.index[later])
 
 
-def _ways_out(series: Sequence[str], unit: Sequence[str], options: Options) -> list[Reading]:
+def _ways_out(series: Sequence[str], table: Layout) -> list[Reading]:
     """Return the answers to offer when rows give one event different covariate values.
 
     They add one of the columns in `series` to the unit, merge the rows, or use no covariates.
     """
-    readings = [Reading(f"each {x!r} is a series of its own", {"unit": [*unit, x]}) for x in series]
+    readings = [
+        Reading(f"each {x!r} is a series of its own", {"unit": [*table.unit, x]}) for x in series
+    ]
     if not readings:
         readings = [Reading("they report one event (or: min, max, sum)", {"merge": "mean"})]
-    if not options.covariates:
+    if not table.options.covariates:
         readings.append(Reading("the fit needs no covariate", {"covariates": ["none"]}))
     return readings
 
@@ -110,8 +111,8 @@ def _pooled_labels(rows: pd.DataFrame, tables: list[Layout], *, pooled: bool) ->
     parts = []
     for number, own in rows.groupby("table")["row"]:
         table = tables[number]
-        cells = table.cells.drop(columns=list(table.taken))
-        named = [x for x in cells if pooled or is_identifier(x) or holds(table, x) == "text"]
+        cells, unused = table.cells, [x for x in table.survey.columns if x not in table.taken]
+        named = [x for x in unused if pooled or is_identifier(x) or x.holds == "text"]
         recurring = [x for x in named if cells[x].nunique() <= max(len(cells) / 2, 2)]
         parts.append(cells.loc[own, recurring].set_axis(own.index))
     return pd.concat(parts).reindex(rows.index)

@@ -46,7 +46,7 @@ def read_covariates(
     The durations are included. Unknown values become NaN, and text becomes indices into its levels.
     Raises InputError if a covariate that was named is absent or unreadable.
     """
-    headers = [x.duration or "duration" for x in tables if x.duration or x.event_end]
+    headers = [x.duration or "duration" for x in tables if x.duration_source]
     duration = without_unit(headers[0]) if headers else None
     _require_columns(tables, options, duration)
     frames: list[pd.DataFrame] = []
@@ -59,7 +59,7 @@ def read_covariates(
         values = {}
         for column, cells in table.cells.loc[by_row.index].items():
             name, required = spellings.setdefault(tuple(words(column)), column), column in named
-            if column == (table.duration or table.event_end):
+            if column == table.duration_source:
                 name, events = str(duration), by_row[by_row["event"]]
                 values[name] = durations_of(events, table, axis, ledger, required)
             elif required:
@@ -118,9 +118,7 @@ def _warn_of_unknown(
         needed = rows["row"][(rows["table"] == number) & (rows["event"] | bool(table.start))]
         gappy = []
         for name, unknown in found.values.loc[needed.index].isna().items():
-            if not unknown.any() or (
-                name == found.duration and (table.duration or table.event_end)
-            ):
+            if not unknown.any() or (name == found.duration and table.duration_source):
                 continue  # `durations_of` has its own warnings
             if unknown.all() and not find_name(name, table.cells):
                 ledger.warn(f"{table.name} has no column {name!r}: unknown for its events.")
@@ -174,7 +172,7 @@ def _column(name: str, table: Layout) -> str | None:
         if column := find_name(bare, table.cells):
             return column
         if stem(bare) == "duration":
-            return table.duration or table.event_end
+            return table.duration_source
     return None
 
 

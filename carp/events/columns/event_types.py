@@ -6,7 +6,7 @@ from difflib import get_close_matches
 import pandas as pd
 
 from carp.errors import InputError
-from carp.events.ledger import Ledger, listed, quoted
+from carp.events.ledger import Ledger, listed, place_of, quoted
 from carp.events.names import alphabetical, folded, type_named_by
 from carp.events.options import Options
 from carp.events.questions import Question, Reading
@@ -35,8 +35,10 @@ def choose_types(
             raise InputError(f"--types names {quoted(absent)}, but the log has {_census(counts)}.")
     else:
         commonest = {folded(name): name for name in reversed(spellings)}
-        # "a" and "A" are two types if the log has no others.
-        meaning = {x: commonest[folded(x)] if len(commonest) > 1 else x for x in spellings}
+        # The single letters "a" and "A" are two types if the log has no others.
+        meaning = {
+            x: commonest[folded(x)] if len(commonest) > 1 or len(x) > 1 else x for x in spellings
+        }
         wanted = sorted(set(filter(None, meaning.values())), key=alphabetical)
 
     seen: dict[str, str] = {}
@@ -81,10 +83,10 @@ def warn_of_slips(events: pd.DataFrame, ledger: Ledger) -> None:
     for name in counts.index[counts <= max(counts.max() / 50, 1)]:
         commoner = [x for x in counts.index[counts > counts[name]] if _digits(x) == _digits(name)]
         for other in get_close_matches(name, commoner, n=1, cutoff=0.75):
-            first = events[events["type"] == name].iloc[0]
+            rows = events[events["type"] == name]
             ledger.warn(
-                f"{first['file']}: if {name!r}, first in row {first['row']}, is a slip for "
-                f"{other!r}, correct it. It was read as a type of its own."
+                f"{place_of(rows)}: if {name!r} is a slip for {other!r}, correct it. It was read "
+                "as a type of its own."
             )
 
 

@@ -3,17 +3,17 @@
 import base64
 import hashlib
 import json
-import os
 import re
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, datetime
 from http import HTTPStatus
 from http.client import HTTPException, IncompleteRead, InvalidURL
-from pathlib import Path
 from typing import Any, TypeVar
 from urllib.parse import quote, unquote, urlsplit
 from urllib.request import HTTPRedirectHandler, Request, build_opener
+
+from platformdirs.unix import Unix
 
 from carp.atomic import replacing, write_text
 from carp.errors import InputError
@@ -48,8 +48,7 @@ def download(
     neither cached nor taken from the cache.
     """
     name = public_name(address)
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "carp"
-    copy = cache / hashlib.sha256(address.encode()).hexdigest()[:32]
+    copy = Unix("carp").user_cache_path / hashlib.sha256(address.encode()).hexdigest()[:32]
     record = copy.with_suffix(".json")
     try:
         recorded = json.loads(record.read_text(encoding="utf-8"))["sha256"]

@@ -102,7 +102,9 @@ def ticks(layout: Layout) -> Finding | None:
     """Guess the `types` option: indicator columns, of which nearly every event has exactly one."""
     if layout.options.type_column or not layout.alone:
         return None
-    rows = layout.events if layout.status else ~layout.series.last
+    rows = (layout.events if layout.status else ~layout.series.last) & np.isfinite(
+        layout.series.time
+    )
     marks = {x: x.ticked[rows] for x in layout.labels if x.holds == "text" or x.levels <= 2}
     columns = [
         x for x in marks if 3 <= marks[x].sum() < rows.sum() and not layout.describes_units(x)

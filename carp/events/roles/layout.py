@@ -64,6 +64,7 @@ class Layout(Table):
         time_zero: When each unit was new.
         duration: How long each event lasted.
         event_end: When each event ended, which gives its duration.
+        duration_source: The one of those two from which durations are taken.
         unassigned: The columns that have no role and are not to be ignored.
         free: Those of them that are not named as covariates either.
     """
@@ -94,6 +95,7 @@ class Layout(Table):
         self.count = find(options.count, "--count" * self.alone)
         self.duration = find(options.duration_column, "--duration-column" * self.alone)
         self.event_end = find(options.end_column, "--end-column" * self.alone)
+        self.duration_source = self.duration or self.event_end
 
         ticks = {name: x for name in options.types if (x := find(name))}
         ticked = len(ticks) == len(options.types) and not (self.labelled or options.type_column)

@@ -85,8 +85,8 @@ class Survey:
         text = [table.sample(column) for column in cells if cells[column].dtype == TEXT]
         self.decimal = decimal_mark(pd.concat(text, ignore_index=True)) if text else None
         self._options = options.but(decimal=options.decimal or self.decimal or ".")
-        filled = (cells.notna() & cells.ne("")).sum(axis=1)
-        rows = (filled >= min(cells.shape[1], 2)) & cells.iloc[:, 0].ne(cells.columns[0])
+        self.filled = (cells.notna() & cells.ne("")).sum(axis=1)  # the cells of each row
+        rows = (self.filled >= min(cells.shape[1], 2)) & cells.iloc[:, 0].ne(cells.columns[0])
         self.cells = cells[rows] if 0 < rows.sum() < len(rows) else cells
         self.size, self.series = len(self.cells), cache(self._series)
         self.columns = [Column(name) for name in cells]
