@@ -14,8 +14,10 @@ def with_like_units(rows: pd.DataFrame, options: Options, ledger: Ledger) -> pd.
     The copies of unit "7" are named "7 (2)", "7 (3)" and so on. Raises InputError if such a row is
     not its unit's only one, or is an event without `--unit row`.
     """
-    if "count" not in rows:
+    if options.count is None:
         return rows
+    if rows["count"].isna().all():
+        raise InputError(f"No table has numbers in a column {options.count!r}. Check --count.")
     count = rows["count"].fillna(1)
     is_whole_unit = ~rows["unit"].duplicated(keep=False)
     is_whole_unit &= ~rows["event"] | (options.unit == ["row"])
@@ -36,20 +38,30 @@ def with_like_units(rows: pd.DataFrame, options: Options, ledger: Ledger) -> pd.
 def with_terminal_events(rows: pd.DataFrame, name: str | None, ledger: Ledger) -> pd.DataFrame:
     """Add a row of the terminal type `name` for each row that has both it and another event.
 
-    With `name` None the rows are unchanged. Raises InputError if no row has the terminal event.
+    With `name` None the rows are unchanged. Raises InputError if no row has the terminal event, or
+    if a unit has it at two times.
     """
     if name is None:
         return rows
     second = rows[rows["also_terminal"].eq(True)].assign(type=name)
-    if not (rows["type"] == name).any():
+    if not (rows["event"] & (rows["type"] == name)).any():
         if second.empty:
             raise InputError(
                 f"No row has the terminal event {name!r}. --terminal takes a value of the type or "
-                "status column, or the name of a column of 0 and 1."
+                "status column, or a column of 0 and 1 that marks rows of events. If a table of "
+                "units says who died, add a row of this type at each such unit's end."
             )
         ledger.warn(
             f"Each of the {counted(len(second), 'row')} with {name!r} also has another event, and "
             "both were counted. If the status only repeats the terminal event there, make it 0."
         )
     ledger.rows_read += len(second)
-    return pd.concat([rows, second], ignore_index=True)
+    rows = pd.concat([rows, second], ignore_index=True)
+    # This is checked before --until can hide the later rows.
+    ends = rows[rows["event"] & (rows["type"] == name)].drop_duplicates(["unit", "time"])
+    if len(again := ends[ends["unit"].duplicated()]):
+        raise InputError(
+            f"{place_of(again)} has {name!r}, as its unit does at another time. Mark only the row "
+            "at whose time it ended, or name the column that tells units apart with --unit."
+        )
+    return rows

@@ -63,7 +63,7 @@ class Options(SimpleNamespace):
         if self.wide and (self.gaps or self.status or self.start_column):
             raise InputError(
                 "--wide names the columns that hold the times of events. Leave out --gaps, "
-                "--status and --start-column."
+                "--status and --start-column. If they hold gaps, add those up to times first."
             )
         if self.decimal not in (None, ".", ","):
             raise InputError(f"--decimal takes '.' or ',', not {self.decimal!r}.")

@@ -131,7 +131,8 @@ def read_events(
         unit_table: A file or table with one row for each unit, joined on the unit's column. Its
             columns can be the time zero, the end and covariates. It may list units without events.
         wide: The columns that hold the times of events, where each row is a unit. "time*" stands
-            for every column whose name begins with "time".
+            for every column whose name begins with "time". For several types of event, give
+            `types` a name for each entry.
         count: The column that says how many like units a row with no event stands for.
         missing: Further values that mean unknown, such as -99.
         newest_first: With `gaps`, whether each unit's rows are listed from its last to its first.

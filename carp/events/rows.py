@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from carp.errors import InputError
-from carp.events.cells.number_text import looks_numeric
+from carp.events.cells.number_text import looks_numeric, read_numbers
 from carp.events.cells.text import (
     TEXT,
     as_labels,
@@ -18,6 +18,7 @@ from carp.events.cells.text import (
     matches,
     plain,
 )
+from carp.events.files.summaries import SUMMARY
 from carp.events.ledger import Ledger, cited, counted
 from carp.events.names import folded
 from carp.events.options import Options
@@ -28,7 +29,6 @@ from carp.events.times.event_times import Times, read_other_times, read_times
 _UNTICKED = r"(?i)0(\.0*)?|false|no|n|alive|censored"
 _WORD = r"[^ -@\[-`]+"  # anything but spaces, digits and ASCII punctuation
 _DETAILS = {"marker": "", "unreadable": " with an unreadable time"}
-_SUMMARY = r"(?i)((grand |sub-?)?totals?|sum|mean|average)"
 
 
 def read_rows(table: Layout, ledger: Ledger) -> Times:
@@ -47,9 +47,9 @@ def read_rows(table: Layout, ledger: Ledger) -> Times:
     # A marker or a comment may run into other columns, but a row whose time is blank is neither.
     others = _other_times(table, times, ~untimed | blank)
     unit, unitless = _units(table)
-    rows = times.moments.assign(type=_types(table), unit=unit, closes=table.tells_ends)
-    if table.count:
-        rows["count"] = _counts(table, table.count)
+    rows = times.moments.assign(
+        type=_types(table), unit=unit, closes=table.tells_ends, count=_counts(table)
+    )
 
     baseline = _baseline_rows(rows, blank & ~unitless & bool(table.unit), options)
     if (untimed & ~baseline).any():
@@ -59,10 +59,15 @@ def read_rows(table: Layout, ledger: Ledger) -> Times:
             )
         _account_for_untimed(table, rows[~baseline], times.cells, ledger)
         rows = rows[~untimed | baseline]
-    if not times.dated:
-        rows = _without_totals(rows, table, ledger)
 
     rows = _with_events(rows.assign(censored=baseline), table, ledger)
+    if marker := table.status or table.kind:
+        marks = table.text(marker).loc[rows.index]
+        if len(undated := marks[baseline & marks.isin(marks[rows["event"]])]):
+            ledger.warn(
+                f"{table.name}: an event with no time was left out in {cited(undated)}. Its row "
+                "was read as one that describes its unit."
+            )
     unitless = unitless.loc[rows.index]
     _lacking(unitless & (rows["event"] | rows["censored"]), "unit", table, ledger)
     rows = rows[~unitless]
@@ -98,7 +103,7 @@ def read_units(table: Layout, parts: Sequence[Times], ledger: Ledger) -> Times:
     times = replace(parts[0], moments=pd.DataFrame(blank, table.cells.index))
     others = _other_times(table, times, True)
     rows = times.moments.loc[unit.index].assign(
-        unit=unit, type="", censored=True, event=False, closes=False
+        count=_counts(table), unit=unit, type="", censored=True, event=False, closes=False
     )
     ledger.drop("describing a unit", len(rows))
     return replace(times, moments=rows, others=others)
@@ -130,30 +135,32 @@ def _units(table: Layout) -> tuple[pd.Series, pd.Series]:
 
 
 def _are_notes(names: pd.Series, table: Layout) -> pd.Series:
-    """Which rows have a note or a total where the name of a unit should be.
+    """Which rows have a note where the name of a unit should be.
 
-    Such a row would pass for a unit without events. It has a label such as "Total", or else a
+    Such a row would pass for a unit without events. It opens with "# ", or else has a
     single cell whose pattern of words and punctuation no other name has.
     """
-    labelled = begins_with(names, rf"{_SUMMARY}:?$|# ") & ~names.duplicated(keep=False)
+    comment = begins_with(names, "# ") & ~names.duplicated(keep=False)
     pattern = names.str.replace(r"\d", "", regex=True).str.replace(_WORD, "a", regex=True)
     odd = ~pattern.duplicated(keep=False) & pattern.duplicated().any()
-    return labelled | (odd & (table.survey.filled == 1))
+    return comment | (odd & (table.survey.filled == 1))
 
 
-def _counts(table: Layout, column: str) -> pd.Series:
-    """Return the number of units that each row stands for, where the `--count` column is filled.
+def _counts(table: Layout) -> pd.Series | float:
+    """Return the number of units that each row stands for; NaN where `--count` gives none.
 
     Raises InputError for a value that is not a positive whole number.
     """
-    cells = table.text(column)
-    cells = cells[~is_missing(cells)]
-    if len(wrong := cells[~matches(cells, r"0*[1-9]\d{0,14}(\.0*)?")]):
+    if not table.count:
+        return np.nan
+    cells, where = table.text(table.count), f"{table.name}, column {table.count!r}"
+    counts = read_numbers(cells, where, table.options.decimal, table.decimal)
+    if len(wrong := cells[~is_missing(cells) & ~((counts >= 1) & (counts % 1 == 0))]):
         raise InputError(
-            f"{table.name}, column {column!r}: --count takes whole numbers from 1, but not "
-            f"{cited(wrong)}. Correct or remove such rows."
+            f"{where}: --count takes whole numbers from 1, but not {cited(wrong)}. Correct or "
+            "remove such rows."
         )
-    return cells.astype(float)
+    return counts
 
 
 def _baseline_rows(rows: pd.DataFrame, blank: pd.Series, options: Options) -> pd.Series:
@@ -202,8 +209,8 @@ def _with_events(rows: pd.DataFrame, table: Layout, ledger: Ledger) -> pd.DataFr
 def _terminal_rows(table: Layout, name: str, censored: pd.Series) -> pd.Series:
     """The rows with the terminal event, by its own column or by a status or a type.
 
-    If its column is also the status, they are the rows that are not `censored`. Otherwise
-    InputError is raised if the column has several values, any of which could mark the event.
+    Only a column apart from the status can mark the event in a `censored` row. InputError is raised
+    if such a column has several values, any of which could mark it.
     """
     if own := table.terminal:
         cells, ticked = table.text(own), _ticked(table, own)
@@ -218,7 +225,7 @@ def _terminal_rows(table: Layout, name: str, censored: pd.Series) -> pd.Series:
     ending = pd.Series(False, table.cells.index)
     for column in filter(None, (table.status, table.kind)):
         ending |= as_labels(table.cells[column]).isin(column.matching([name]))
-    return ending
+    return ending & ~censored
 
 
 def _ticked(table: Layout, column: Column) -> pd.Series:
@@ -294,23 +301,6 @@ def _unit_labels(cells: pd.Series) -> pd.Series:
     return labels
 
 
-def _without_totals(events: pd.DataFrame, table: Layout, ledger: Ledger) -> pd.DataFrame:
-    """Drop any of the last three rows that is labelled "Total", "Mean" or the like, and warn.
-
-    A sum below a column of plain numbers would otherwise be read as a time.
-    """
-    totals = {}
-    for row, cells in table.cells.loc[events.index[-3:]].apply(as_text).iterrows():
-        label = cells[(cells != "") & ~looks_numeric(cells.astype(TEXT))].head(1).astype(TEXT)
-        if matches(label, rf"{_SUMMARY}:?").any():
-            column, word = label.index[0], label.iloc[0]
-            # A word that recurs is a kind of event, such as a total failure.
-            if (table.text(column) == word).sum() == 1:
-                totals[row] = " ".join(cells).strip()
-    _leave_out(pd.Series(totals), "marker", table, ledger, "summary line")
-    return events.drop(list(totals))
-
-
 def _leave_out(
     lines: pd.Series, reason: str, table: Layout, ledger: Ledger, noun: str = "row"
 ) -> None:
@@ -342,7 +332,7 @@ def _account_for_untimed(
     first, *others = (column for _, column in rows.items())
     line = (first.str.cat(others, " ") if others else first).str.strip()
 
-    blank, summary = line == "", begins_with(line, rf"{_SUMMARY}\b")
+    blank, summary = line == "", begins_with(line, rf"{SUMMARY}\b")
     if table.kind:
         eventful = events["type"][~timed].isin(set(events["type"][timed].unique()) - {""})
     else:

@@ -17,6 +17,7 @@ from carp.events.files.delimited import split_text
 from carp.events.files.download import download, public_name
 from carp.events.files.geysertimes import mend_comments
 from carp.events.files.statistical import R_DATA, read_r_data, read_statistical_file
+from carp.events.files.summaries import drop_summaries
 from carp.events.files.table import Table, from_frame, from_grid, holds
 from carp.events.files.unpack import unpack
 from carp.events.files.workbook import WORKBOOK, read_sheets
@@ -40,8 +41,9 @@ def load_tables(given: Any, options: Options, ledger: Ledger) -> tuple[list[Tabl
             content = _fingerprint(found[0].cells)
         else:
             name, content, found = _load(os.fsdecode(source), options, ledger)
-        if label is not None:
-            for table in found:
+        for table in found:
+            drop_summaries(table, ledger)
+            if label is not None:
                 table.label, table.labelled = label, True
         tables += found
         check_size("The log", rows=sum(len(table.cells) for table in tables))

@@ -2,11 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from fnmatch import fnmatchcase
 from typing import Any, NamedTuple
 
 from carp.errors import InputError
-from carp.events.cells.text import is_missing
 from carp.events.conventions import is_end_name, is_start_name, unit_columns
 from carp.events.doubts.review import review
 from carp.events.files.geysertimes import primary_reports
@@ -19,8 +17,8 @@ from carp.events.questions import Question, Reading
 from carp.events.roles.layout import Layout, Setting
 from carp.events.roles.settle import settle
 from carp.events.roles.survey import Survey
-from carp.events.roles.time_names import named_time
 from carp.events.times.date_and_clock import carry_down
+from carp.events.wide import split_columns
 
 ROW = "row"  # `--unit row` makes each row a unit
 # A table of units is read with these options unset, since they name columns of a table of events.
@@ -33,7 +31,6 @@ _NO_EVENTS = dict.fromkeys(
         "types",
         "status",
         "terminal",
-        "count",
         "duration_column",
         "end_column",
     ]
@@ -109,7 +106,7 @@ def _reshaped(loaded: Loaded, options: Options, ledger: Ledger) -> tuple[list[Ta
         for reason, count in table.left_out.items():
             ledger.rows_read += count
             ledger.drop(reason, count)
-        parts, rest = _split(table, options)
+        parts, rest = split_columns(table, _unit_key(table, options), options, ledger)
         events, units = events + parts, units + rest
     ledger.rows_read += sum(len(table.cells) for table in events + units)
     events = [primary_reports(table, options, ledger) for table in events]
@@ -156,8 +153,8 @@ def _prepared(table: Table, options: Options, ledger: Ledger, prefix: str = "") 
         cells[ROW] = prefix + cells.index.astype(str)
     unknown = set(map(folded, options.missing))
     for column in cells.columns.difference([*units, ROW]) if unknown else ():
-        text = table.text(column)
-        chosen = text.isin([x for x in text.unique() if folded(x) in unknown])
+        text, codes = table.text(column), table.codes.get(column, {})
+        chosen = text.isin([x for x in text.unique() if {folded(x), codes.get(x)} & unknown])
         cells[column] = cells[column].mask(chosen, "" if cells[column].dtype.kind == "O" else None)
     for column in units:
         carry_down(table, column, ledger)
@@ -169,41 +166,6 @@ def _unit_key(table: Table, options: Options) -> list[str]:
     if not options.unit:
         return unit_columns(table.cells)[:1]
     return [column for name in options.unit if (column := find_name(name, table.cells))]
-
-
-def _split(table: Table, options: Options) -> tuple[list[Table], list[Table]]:
-    """Split a table with several columns of event times into one table for each column.
-
-    Returns (tables of events, tables of units). With `--wide` the remaining columns make a table of
-    units, and otherwise there is none. A table with nothing to split is returned whole.
-    """
-    columns = {} if table.labelled else _columns_by_type(table, options)
-    for pattern in options.wide:
-        matching = [x for x in table.cells if fnmatchcase(x.casefold(), pattern.casefold())]
-        label = table.label if table.labelled else "event"
-        columns |= dict.fromkeys(matching or [table.column(pattern, "--wide")], label)
-    parts = []
-    for column, label in columns.items():
-        cells = table.cells.loc[
-            ~is_missing(table.text(column)), [column, *_unit_key(table, options)]
-        ]
-        if len(cells):
-            parts.append(Table(f"{table.name} [{column}]", cells, label, labelled=True))
-    rest = [replace(table, cells=table.cells.drop(columns=list(columns)))] if options.wide else []
-    return parts or [table], rest
-
-
-def _columns_by_type(table: Table, options: Options) -> dict[str, str]:
-    """Return {column: type} if each of two or more `--types` names its own column of times.
-
-    The result is empty if they do not, or if another column is the time.
-    """
-    found = {x: name for name in options.types if (x := find_name(name, table.cells))}
-    if len(found) < max(len(options.types), 2) or options.time_column or options.date_column:
-        return {}
-    columns = Survey(table, options).columns
-    ticks = any(not x.is_measure or x.levels <= 2 for x in columns if x in found)
-    return {} if ticks or named_time([x for x in columns if x not in found]) else found
 
 
 def _joining_column(events: Table, units: Sequence[Table]) -> list[str]:

@@ -61,3 +61,15 @@ def test_a_terminal_column_is_read_by_its_words_or_else_refused(tmp_path):
         assert log.time[log.kind == log.types.index("death")].tolist() == [1, 4]
     with pytest.raises(InputError, match=r"which of row 1 \('2'\), row 2 \('1'\) marks"):
         read_events(survival(2, 1), **roles)
+
+
+def test_a_censored_row_of_the_terminal_type_is_no_death(real_log):
+    table = pd.read_csv(real_log("colon"))[["id", "time", "status", "etype"]]
+    log = read_events(table, type_column="etype", terminal="2", time_zero=0)
+    assert list(log.counts().values()) == table.groupby("etype")["status"].sum().tolist()
+
+
+def test_a_death_marked_in_every_row_of_a_patient_is_refused_whatever_the_period(write):
+    path = write("id,time,status,death\n1,2,1,1\n1,15,0,1\n2,3,1,0\n2,6,0,0\n")
+    with pytest.raises(InputError, match="'death', as its unit does at another time"):
+        read_events(path, time_zero=0, terminal="death", until=10)

@@ -194,3 +194,75 @@ def test_a_log_is_written_and_read_back_whole(fleet, intervals, clean, tmp_path)
 def test_a_frame_says_that_it_leaves_the_follow_up_out(fleet):
     with pytest.warns(UserWarning, match="write_events"):
         assert len(read_events(fleet, time_zero=0).to_frame()) == fleet["status"].sum()
+
+
+WIDE = {"fu": [9, 8, 7], "n": [1, 1, 20], "seal1": [2, 3, None], "seal2": [4, None, None]}
+BOUNDS = {"end": "fu", "time_zero": 0}
+
+
+def test_counts_of_like_units_in_a_row_of_times_and_in_a_table_of_units():
+    table = pd.DataFrame(WIDE).assign(id=[1, 2, 3])
+    events = pd.DataFrame({"id": [1, 1, 2], "time": [2, 4, 3]})
+    wide = read_events(table, wide="seal*", count="n", **BOUNDS)
+    joined = read_events(events, unit_table=table[["id", "fu", "n"]], count="n", **BOUNDS)
+    for log in (wide, joined):
+        assert (log.time.tolist(), log.end.tolist()) == ([2, 4, 3], [9, 8] + [7] * 20)
+    with pytest.raises(InputError, match="column 'number'"):
+        read_events(table, wide="seal*", count="number", **BOUNDS)
+
+
+def test_counts_have_the_decimal_mark_of_their_table(write):
+    path = write("hours;status;n\n100,5;1;1\n200,5;1;2\n1.300,5;0;1.000\n")
+    assert len(read_events(path, unit="row", count="n").units) == 1003
+
+
+def test_a_row_of_times_can_hold_several_types_and_a_death():
+    table = pd.DataFrame(WIDE).assign(death=[None, 8, None])
+    options = {"wide": "seal*,death", **BOUNDS}
+    log = read_events(table, types="seal,death", terminal="death", **options)
+    assert (log.counts(), log.terminal, log.warnings) == ({"seal": 3, "death": 1}, "death", ())
+    assert "one type of event" in read_events(table, **options).warnings[0]
+
+
+def test_a_row_of_times_leaves_out_its_end_and_doubts_gaps():
+    table = pd.DataFrame({"time": [19, 18], "time1": [5, 6], "time2": [7, 9]})
+    options = {"wide": "time*", "end": "time", "time_zero": 0}
+    log = read_events(table, **options)
+    assert (log.time.tolist(), log.warnings) == ([5, 7, 6, 9], ())
+    assert "If they hold gaps" in read_events(table.assign(time2=[7, 2]), **options).warnings[0]
+
+
+@pytest.mark.parametrize("survivor", ["Suspended", "0"])
+def test_lifetimes_whose_cause_may_mean_no_failure_are_asked_about(survivor):
+    table = pd.DataFrame({"hours": range(1, 13), "cause": ["seal", "shaft", survivor] * 4})
+    assert first_answer(table, unit="row").counts() == {"seal": 4, "shaft": 4}
+
+
+def test_an_event_with_no_time_is_mentioned_though_it_is_the_only_row_of_its_unit(write):
+    log = read_events(write("id,time,status,fu\n1,2,1,9\n2,3,1,8\n3,,1,7\n4,,0,6\n"), **BOUNDS)
+    assert log.end.tolist() == [9, 8, 7, 6]
+    assert "an event with no time was left out in row 4 ('1')." in log.warnings[0]
+
+
+@pytest.mark.parametrize("label", ["Mean", "Total person-years", "Overall", "Median", "MTTF"])
+def test_a_summary_line_changes_no_role_and_adds_no_unit(label, fleet, assert_is_fleet, write):
+    table = fleet[["unit", "time", "status", "type"]]
+    log = read_events(write(f"{table.to_csv(index=False)}{label},4.2,0.54,\n"), time_zero=0)
+    assert_is_fleet(log)
+    assert "1 summary line" in log.warnings[0]
+    units = write(f"id,fu\n1,9\n2,8\n3,7\n{label},24\n")
+    log = read_events(pd.DataFrame({"id": [1, 2], "time": [2, 3]}), unit_table=units, **BOUNDS)
+    assert log.end.tolist() == [9, 8, 7]
+
+
+def test_subtotals_between_the_units_are_left_out(write):
+    rows = "".join(f"{unit},2\n{unit},3\n{unit} Total,5\n" for unit in range(6))
+    assert read_events(write(f"unit,gap\n{rows}")).time.tolist() == [2, 5] * 6
+
+
+def test_a_missing_value_is_known_by_the_code_behind_its_label(tmp_path):
+    table = pd.DataFrame({"time": range(1, 10), "smoker": [0, 1, -99] * 3})
+    labels = {"smoker": {0: "No", 1: "Yes", -99: "Refused"}}
+    pyreadstat.write_dta(table, tmp_path / "a.dta", variable_value_labels=labels)
+    log = read_events(tmp_path / "a.dta", missing=-99, covariates="smoker")
+    np.testing.assert_array_equal(log.covariate("smoker"), [0, 1, np.nan] * 3)

@@ -49,7 +49,7 @@ def test_a_column_of_times_for_each_type(write):
 def test_a_total_below_plain_times_is_no_event(write):
     log = read_events(write("note,time\n,1\n,2\nTotal,3\n", "a.csv"), write("t\n4\n", "b.csv"))
     assert (log.time.tolist(), log.accounting["marker"]) == ([1, 2, 4], 1)
-    assert "1 summary line: row 4 ('Total 3')" in log.warnings[0]
+    assert "1 summary line: row 4 ('Total')" in log.warnings[0]
     assert len(read_events(write("type,time\ntotal,1\npartial,2\ntotal,3\n"))) == 3
 
 

@@ -62,14 +62,16 @@ def _contrast(layout: Layout, column: Column) -> float:
 def _may_be_status(layout: Layout, column: Column) -> bool:
     """Whether a column of a few values may tell events from censored rows.
 
-    The evidence is its name, or that it looks like yes and no in a table of intervals or of
-    regularly spaced rows.
+    The evidence is its name, a type such as 0 or "suspended" in a table of lifetimes, or that it
+    looks like yes and no in a table of intervals or of regularly spaced rows.
     """
     censoring = is_censoring_name(column)
     if len(column.words) < 2 or layout.describes_units(column):
         return False
     if column == layout.terminal:
         return not layout.kind
+    if column == layout.kind and layout.saying_no(column) and not layout.series.several.any():
+        return True
     named = suggests_status(column)
     if (
         named

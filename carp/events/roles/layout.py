@@ -86,13 +86,13 @@ class Layout(Table):
         self.censored = self.status.matching(options.censored) if self.status else ()
         self.all_censored = not self.alone and folded(self.label) in map(folded, options.censored)
         terminal = find(options.terminal)
-        self.terminal = terminal if terminal and terminal.words else None
+        self.terminal = terminal if terminal and terminal.words and not options.wide else None
         self.end, self.time_zero = (
             None if x in setting.unit_times else x
             for x in map(find, (options.end, options.time_zero))
         )
+        self.count = find(options.count)
         # Among several tables, one may lack these columns.
-        self.count = find(options.count, "--count" * self.alone)
         self.duration = find(options.duration_column, "--duration-column" * self.alone)
         self.event_end = find(options.end_column, "--end-column" * self.alone)
         self.duration_source = self.duration or self.event_end
