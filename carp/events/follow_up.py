@@ -246,25 +246,20 @@ class _History:
     def _overlap(self, lasting: pd.DataFrame, position: int, layout: Layout) -> InputError:
         """Return the error for the interval at `position`, which overlaps the one before it.
 
-        It is a Question if the rows could be gaps, or if each type could have its own intervals.
+        It is a Question if the rows could be gaps.
         """
         earlier, later = (place_of(lasting.iloc[[i]]) for i in (position - 1, position))
         unit = lasting["unit"].iloc[position]
         whose = f"unit {unit!r}" if unit else "the only unit"
         text = f"Two intervals of {whose} overlap: {later} starts before {earlier} stops."
-        by_type = lasting.groupby(["number", "type"], observed=True)
-        entry = by_type["start"].min()
-        apart = not (lasting["start"] < by_type["time"].shift()).any()
-        ignored = [*layout.options.ignore, layout.start]
-        stops = {"start_column": "none", "time_column": layout.time[0], "ignore": ignored}
         if (lasting["start"] == 0).all() and self.axis.origin is None:
-            gaps = Reading(
-                "each row's clock starts again, so it holds a gap", {**stops, "gaps": True}
+            gaps = {"start_column": "none", "time_column": layout.time[0], "gaps": True}
+            return Question(
+                text, [Reading("each row's clock starts again, so it holds a gap", gaps)]
             )
-            return Question(text, [gaps])
-        if apart and self.axis.origin is None and entry.nunique() == 1:
-            keywords = {**stops, "time_zero": float(entry.iloc[0])}
-            return Question(text, [Reading("each type has intervals of its own", keywords)])
         remedy = ", or name the columns that tell units apart with --unit"
-        text += f" Correct one of the two rows{'' if layout.is_told('unit') else remedy}."
-        return InputError(text)
+        return InputError(
+            f"{text} Correct one of the two rows{'' if layout.is_told('unit') else remedy}. If "
+            "each type of event has intervals of its own, read the stops alone with "
+            f"--start-column none --time-column {layout.time[0]!r} and a --time-zero."
+        )

@@ -1,7 +1,5 @@
 """Doubts about which rows have no event."""
 
-import numpy as np
-
 from carp.events.conventions import is_censoring_name, suggests_status
 from carp.events.ledger import counted, quoted
 from carp.events.questions import Doubt, Question, Reading
@@ -46,17 +44,8 @@ def unused_status(layout: Layout) -> Doubt:
     if markers := patterns.last_row_values(layout):
         return _ask(layout, markers[0].column, markers[0])
     columns = [x for x in (*layout.labels, layout.terminal) if x and _may_be_status(layout, x)]
-    columns.sort(key=lambda x: (suggests_status(x), patterns.is_named(x), _contrast(layout, x)))
+    columns.sort(key=lambda x: (suggests_status(x), patterns.is_named(x)))
     return _ask(layout, columns[-1], None) if columns else None
-
-
-def _contrast(layout: Layout, column: Column) -> float:
-    """Return the largest difference between a value's share of last rows and of all rows.
-
-    The last rows are those at the latest time of each unit.
-    """
-    codes, last = column.codes, layout.series.last
-    return abs(np.bincount(codes, last / last.sum() - 1 / len(last))).max()
 
 
 def _may_be_status(layout: Layout, column: Column) -> bool:
@@ -204,9 +193,7 @@ def censored_before_the_end(layout: Layout) -> Doubt:
     readings = [no_event(column, layout.censored), *[no_event(column, others)] * inverted]
     readings = readings[::-1] if censoring else readings  # under "censored", a 1 mostly is so
     if pooled and layout.numeric:
-        daily = patterns.on_grid(layout) >= NEARLY_ALL
-        units = (ONE_SERIES, LIFETIMES) if daily else (LIFETIMES, ONE_SERIES)
-        readings = [reading.then(unit) for unit in units for reading in readings]
+        readings = [reading.then(unit) for unit in (LIFETIMES, ONE_SERIES) for reading in readings]
     elif layout.numeric and not (layout.gaps or inverted):
         readings.append(readings[0].then(Reading("the times are gaps", {"gaps": True})))
     return Question(f"{text}.", readings + [ALL_EVENTS] * ("status" in layout.found))

@@ -6,7 +6,6 @@ import json
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import UTC, datetime
 from http import HTTPStatus
 from http.client import HTTPException, IncompleteRead, InvalidURL
 from typing import Any, TypeVar
@@ -68,8 +67,7 @@ def download(
     try:
         with replacing(copy) as scratch:
             scratch.write_bytes(content)
-        when = datetime.now(UTC).isoformat(timespec="seconds")
-        write_text(record, json.dumps({"address": name, "sha256": checksum, "downloaded": when}))
+        write_text(record, json.dumps({"address": name, "sha256": checksum}))
     except OSError as error:
         ledger.warn(f"{name} was not cached ({error}). Set XDG_CACHE_HOME to a writable folder.")
     return content, parsed

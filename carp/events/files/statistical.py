@@ -117,8 +117,8 @@ def _objects(name: str, content: bytes) -> Any:
         return DEFAULT_ALTREP_MAP[kind](state)
 
     def data_frame(columns: Mapping[str, Any], attributes: Mapping[str, Any]) -> pd.DataFrame:
-        # A matrix, such as a Surv object, is no single column.
         """Convert an R data frame, with its columns' value labels in `attrs["labels"]`."""
+        # A matrix, such as a Surv object, is no single column.
         kept = {str(key): x for key, x in columns.items() if getattr(x, "ndim", 0) == 1}
         series = {key: x for key, x in kept.items() if isinstance(x, pd.Series)}
         arrays = kept | {key: x.array for key, x in series.items()}

@@ -97,9 +97,6 @@ def groupings(layout: Layout) -> list[tuple[Column, ...]]:
     usable.sort(
         key=lambda x: (not is_identifier(x), -x.levels, x.holds == "number" and np.ptp(x.values))
     )
-    # First events, second events and so on also form groups.
-    orders = [layout.survey.series((x,)) for x in usable[:2]]
-    usable = [x for x in usable if not any(map(x.numbers_rows, orders))]
     pairs = (tuple(sorted(x, key=layout.free.index)) for x in combinations(usable[:4], 2))
     return [(), *combinations(usable[:MOST_CODES], 1), *pairs]
 

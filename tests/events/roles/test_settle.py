@@ -83,7 +83,9 @@ def test_intervals_of_each_type_by_itself(fleet, assert_is_fleet):
     ]
     table = pd.concat(x.assign(start=x.groupby("unit")["time"].shift(fill_value=0)) for x in parts)
     table = table.rename(columns={"time": "stop"})
-    assert_is_fleet(read_events(table, **offered(table)[0]))
+    with pytest.raises(InputError, match="--start-column none --time-column 'stop' and a --time-z"):
+        read_events(table)
+    assert_is_fleet(read_events(table, start_column="none", time_column="stop", time_zero=0))
 
 
 def test_a_duration_that_is_the_interval_is_no_covariate(intervals):
