@@ -1,11 +1,15 @@
 """Spelling an option as its reader would type it: as a flag in a shell, as a keyword in Python.
 
 Every error and warning is written once, with flags such as `--time-zero 0`. Outside the `carp`
-command, `for_caller` turns that into `time_zero=0`.
+command, `for_caller` turns that into `time_zero=0`. Options that carp itself has worked out are
+written by `as_typed`.
 """
 
 import re
+import shlex
+from collections.abc import Mapping
 from contextvars import ContextVar
+from typing import Any
 
 IN_COMMAND = ContextVar("in_command", default=False)
 
@@ -46,6 +50,34 @@ _FLAG = re.compile(
     rf"(?P<value> (?:(?P<literal>{_QUOTED}|-?\d+(?:\.\d+)?(?![-:,]?\w))|(?P<word>{_WORD})))?"
     r"(?=(?P<another> --[a-z])?)"
 )
+
+
+def as_keywords(options: Mapping[str, Any]) -> str:
+    """Write options as the keywords of a call in Python."""
+    return ", ".join(f"{key}={value!r}" for key, value in options.items())
+
+
+def as_typed(options: Mapping[str, Any]) -> str:
+    """Format options for a message: as flags on the command line, else as Python keywords."""
+    if not IN_COMMAND.get():
+        return as_keywords(options)
+    words = []
+    for key, value in options.items():
+        flag = key.replace("_", "-")
+        if isinstance(value, bool):
+            words.append(f"--{flag}" if value else f"--no-{flag}")
+        else:
+            items = value if isinstance(value, list) else ()
+            text = ",".join(f'"{x}"' if "," in x else x for x in items)
+            words += [f"--{flag}", text if items else str(value)]
+    return shlex.join(words)
+
+
+def as_call(sources: str, given: Mapping[str, str], further: Mapping[str, Any]) -> str:
+    """Write the call of `read_events` as Python code, with `further` keywords over `given` ones."""
+    kept = [f"{key}={text}" for key, text in given.items() if key not in further]
+    added = [f"{key}={value!r}" for key, value in further.items() if value is not None]
+    return f"carp.read_events({', '.join([sources, *kept, *added])})"
 
 
 def for_caller(message: str) -> str:

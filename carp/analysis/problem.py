@@ -10,6 +10,7 @@ from carp.analysis.diagnosis import (
     require_estimable,
     require_log,
 )
+from carp.analysis.reading import describe_columns, describe_rows
 from carp.errors import InputError
 from carp.estimation.design import Design
 from carp.estimation.regressors import choose_design
@@ -63,7 +64,7 @@ def _showing_what_was_read(events: EventLog, terms: Sequence[str] = ()) -> Itera
         yield
     except InputError as error:
         if events.columns:
-            read = f"\n{events.describe_columns(terms)}\n{events.describe_rows()}."
+            read = f"\n{describe_columns(events, terms)}\n{describe_rows(events)}."
             error.args = (f"{error.args[0]}{read}",)
             if isinstance(error, Question):
                 error.text += read

@@ -82,6 +82,8 @@ def command(
 
     LOG is a log, which is fitted first, or a file from `carp fit --save`.
     """
+    from carp.analysis.reading import describe_columns
+
     fit = _fit(options)
     request: dict[str, Any] = {"unit": for_unit, "ages": ages, "covariates": values}
     request |= {"level": level, "plug_in": plug_in, "rng": seed}
@@ -96,7 +98,7 @@ def command(
         results = {"horizon": forecast.horizon, "by_unit": forecast.by_unit.to_dict("index")}
         results["expected_events"] = forecast.table.to_dict("index")
     warnings = tuple(dict.fromkeys((*fit.warnings, *forecast.warnings)))
-    summary, read = forecast.summary(), fit.events.describe_columns(fit._design.terms)
+    summary, read = forecast.summary(), describe_columns(fit.events, fit._design.terms)
     summary = replace(summary, facts=tuple(filter(None, (read, *summary.facts))))
     record = {
         "types": fit.types,

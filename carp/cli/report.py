@@ -50,6 +50,7 @@ def command(out: Path, no_pdf: bool, as_given: bool, **options: Any) -> None:
     """
     from carp.analysis.comparison.result import compare
     from carp.analysis.forecast.result import interval_levels
+    from carp.analysis.reading import describe_columns
     from carp.analysis.report.contents import analyse, compare_with_needed_terms
     from carp.analysis.report.document import write_report
     from carp.render.pdf import NoPdf, compile_pdf
@@ -63,7 +64,7 @@ def command(out: Path, no_pdf: bool, as_given: bool, **options: Any) -> None:
         if as_given
         else compare_with_needed_terms(events, **choices)
     )
-    if read := events.describe_columns(comparison.best._design.terms):
+    if read := describe_columns(events, comparison.best._design.terms):
         click.echo(read, err=True)
     if added:
         click.echo(f"Added to the model: {', '.join(x.term for x in added)}.", err=True)

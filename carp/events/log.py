@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from carp.errors import InputError
 from carp.events.axis import Axis
 from carp.events.ledger import quoted
-from carp.events.names import find_name, logged
+from carp.events.names import find_name
 from carp.events.spells import Spells
 from carp.events.units import final_times, for_each_unit, number_units, once_types
 from carp.keywords import for_caller
@@ -240,32 +240,6 @@ class EventLog:
     def covariate(self, name: str) -> Array:
         """The values of a covariate; "duration" finds the durations under any header."""
         return self.covariates[self.covariate_name(name)]
-
-    def columns_for(self, terms: Sequence[str]) -> dict[str, str | list[str]]:
-        """Return `columns`, with those that `terms` use moved from "ignored" to "covariates"."""
-        ignored = list(self.columns.get("ignored", []))
-        keys = [x if x in self.covariates else logged(x) or x.partition("=")[0] for x in terms]
-        used = list(dict.fromkeys(key for key in keys if key in ignored))
-        roles = {role: x for role, x in self.columns.items() if role != "ignored"}
-        return {**roles, "covariates": used, "ignored": [x for x in ignored if x not in used]}
-
-    def describe_columns(self, terms: Sequence[str] = ()) -> str:
-        """Return a sentence that says which column of the input took each role, and why.
-
-        `terms` are the covariates of a fit. The text is empty if the log came from no table.
-        """
-        parts = [
-            f"{role.replace('_', ' ')} {quoted([x] if isinstance(x, str) else x)}"
-            + (f" ({self.reasons[role]})" if role in self.reasons else "")
-            for role, x in self.columns_for(terms).items()
-            if x
-        ]
-        return f"Columns: {'; '.join(parts)}." if self.columns else ""
-
-    def describe_rows(self) -> str:
-        """Return a line that counts the rows read, the events, and other rows by reason."""
-        fates = (f"{n:,} {fate}" for fate, n in self.accounting.items() if fate != "rows read")
-        return f"{self.accounting.get('rows read', len(self)):,} rows read: {', '.join(fates)}"
 
     def to_time(self, value: Any) -> float:
         """Convert a timestamp in the log's time zone to `time_unit` since `origin`.

@@ -1,13 +1,12 @@
 """Asking the user: an error that lists the ways in which a table can be read."""
 
 import json
-import shlex
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
 from carp.errors import InputError
-from carp.keywords import IN_COMMAND, for_caller
+from carp.keywords import as_keywords, for_caller
 
 _MOST_READINGS = 6
 _MOST_TRIALS = 30
@@ -37,7 +36,7 @@ class Question(InputError):
     def __init__(self, text: str, readings: Iterable[Reading] = ()) -> None:
         super().__init__(text)
         self.text, self.readings = text, list(readings)
-        self.spell: Callable[[Mapping[str, Any]], str] = keywords
+        self.spell: Callable[[Mapping[str, Any]], str] = as_keywords
 
     def __str__(self) -> str:
         choices = (f"If {x.meaning}:\n  {self.spell(x.options)}" for x in self.readings)
@@ -58,27 +57,6 @@ def plain(options: Mapping[str, Any]) -> dict[str, Any]:
     A `Column` among the options would otherwise keep its whole table in memory.
     """
     return json.loads(json.dumps(options))
-
-
-def keywords(options: Mapping[str, Any]) -> str:
-    """Options as the keywords of a call in Python."""
-    return ", ".join(f"{key}={value!r}" for key, value in options.items())
-
-
-def flags(options: Mapping[str, Any]) -> str:
-    """Format options for a message: as flags on the command line, else as Python keywords."""
-    if not IN_COMMAND.get():
-        return keywords(options)
-    words = []
-    for key, value in options.items():
-        flag = key.replace("_", "-")
-        if isinstance(value, bool):
-            words.append(f"--{flag}" if value else f"--no-{flag}")
-        else:
-            items = value if isinstance(value, list) else ()
-            text = ",".join(f'"{x}"' if "," in x else x for x in items)
-            words += [f"--{flag}", text if items else str(value)]
-    return shlex.join(words)
 
 
 def completed(question: Question, attempt: Callable[[Mapping[str, Any]], Trial]) -> Question:

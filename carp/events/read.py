@@ -30,6 +30,7 @@ from carp.events.roles.layout import Layout
 from carp.events.rows import read_rows, read_units
 from carp.events.sources import load_tables
 from carp.events.tables import Loaded, arrange
+from carp.keywords import as_call
 
 _FEWEST_EVENTS = 4  # of a type, for the simplest model: two parameters, and two gaps to spare
 
@@ -172,7 +173,7 @@ def read_events(
         asked = completed(question, lambda further: _judged(*attempt(further)))
         defaults = read_events.__kwdefaults__ or {}
         typed = {key: _shown(x) for key, x in given.items() if x is not defaults[key]}
-        asked.spell = partial(_call, _shown([source, *more])[1:-1], typed)
+        asked.spell = partial(as_call, _shown([source, *more])[1:-1], typed)
         raise asked from None
     warnings = tuple(dict.fromkeys(ledger.warnings))
     accounting = {"rows read": ledger.rows_read, "events": len(log), **ledger.left_out}
@@ -225,13 +226,6 @@ def _judged(log: EventLog, ledger: Ledger) -> Trial:
     usable = log.time > known_from[log.unit]
     fewest = np.bincount(log.kind[usable], minlength=len(log.types)).min()
     return fewest >= _FEWEST_EVENTS, ledger.guesses
-
-
-def _call(sources: str, given: Mapping[str, str], further: Mapping[str, Any]) -> str:
-    """Write the call of `read_events` as Python code, with `further` keywords over `given` ones."""
-    kept = [f"{key}={text}" for key, text in given.items() if key not in further]
-    added = [f"{key}={value!r}" for key, value in further.items() if value is not None]
-    return f"carp.read_events({', '.join([sources, *kept, *added])})"
 
 
 def _shown(value: Any) -> str:

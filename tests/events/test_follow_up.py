@@ -6,6 +6,7 @@ import polars as pl
 import pyarrow as pa
 import pytest
 
+from carp.analysis.reading import column_roles
 from carp.errors import InputError
 from carp.estimation.terms import term, term_names
 from carp.events import read_events
@@ -141,7 +142,7 @@ def test_covariates_of_units_are_known_for_units_without_events(fleet):
     np.testing.assert_allclose(term(log, "log(age)").by_unit, np.log(2 * np.arange(1, 13)))
     with pytest.warns(UserWarning, match="events alone"):
         assert log.to_frame()["finish"].iloc[0] == "brass"
-    assert log.columns_for(["finish=Zinc", "log(age)"])["ignored"] == ["coated"]
+    assert column_roles(log, ["finish=Zinc", "log(age)"])["ignored"] == ["coated"]
     for name, message in (("log(coated)", "needs positive values"), ("log(finish)", "holds text")):
         with pytest.raises(InputError, match=message):
             term(log, name)

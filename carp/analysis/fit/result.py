@@ -34,6 +34,7 @@ from carp.analysis.forecast.horizon import ExpectedEvents, expected_events
 from carp.analysis.forecast.result import Forecast, forecast
 from carp.analysis.log.simulated import simulate_fit
 from carp.analysis.problem import Problem, pose
+from carp.analysis.reading import column_roles
 from carp.analysis.solution import Solution
 from carp.analysis.summarised import Summarised
 from carp.choices import CopulaName, EffectsName, MarginalName
@@ -139,7 +140,7 @@ class Fit(Summarised):
     @property
     def columns(self) -> dict[str, str | list[str]]:
         """The log's column names by role, such as "time" or "unit". Unused ones are "ignored"."""
-        return self.events.columns_for(self._design.terms)
+        return column_roles(self.events, self._design.terms)
 
     @property
     def parameters(self) -> dict[str, Estimate]:

@@ -9,6 +9,7 @@ import numpy as np
 from carp.analysis.cells import simple_table
 from carp.analysis.fit.frailties import frailty_table, unit_frailties
 from carp.analysis.fit.parameters import ADJUSTED, KENDALL_TAU, WALD, Dependence, Estimates
+from carp.analysis.reading import describe_columns, describe_rows
 from carp.analysis.solution import Solution
 from carp.events.ledger import counted
 from carp.events.log import EventLog
@@ -74,7 +75,7 @@ def log_facts(solution: Solution) -> tuple[str, ...]:
         counts = f"{len(events):,}"
     units = f" in {len(events.units):,} units" if len(events.units) > 1 else ""
     facts = [
-        events.describe_columns(design.terms),
+        describe_columns(events, design.terms),
         f"Events: {counts}{units}; {solution.intervals.n_events:,} enter the likelihood",
     ]
     if events.once:
@@ -83,7 +84,7 @@ def log_facts(solution: Solution) -> tuple[str, ...]:
     if followed := follow_up(events):
         facts.append(f"Follow-up: {followed}")
     if events.accounting.get("rows read", len(events)) != len(events):
-        facts.append(events.describe_rows())
+        facts.append(describe_rows(events))
     facts.append(f"Time unit: {events.time_unit or 'as in the log'}")
     own_only = design.own_effects and bool(design.effects)
     how = " (centred)" * bool(design.centres.any()) + " (own effects only)" * own_only

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from carp.analysis.cells import simple_table
+from carp.analysis.reading import describe_rows
 from carp.events.ledger import counted, listed
 from carp.events.log import EventLog
 from carp.render.summary import Summary
@@ -34,7 +35,7 @@ def inspection(log: EventLog, *, covariates_named: bool, gaps: bool) -> Summary:
     eventless = len(log.units) - len(np.unique(log.unit))
     scale = f"Gaps are in {log.time_unit}." if log.time_unit else "Times are plain numbers."
     facts = (
-        f"{log.describe_rows()}.",
+        f"{describe_rows(log)}.",
         f"Of the events, {counts}. {scale}"
         if log.types[1:]
         else f"All events are of one type. {scale}",

@@ -16,6 +16,7 @@ from carp.analysis.forecast.plots import forecast_figure
 from carp.analysis.log import plots as event_plots
 from carp.analysis.log.fleet_plots import TIMELINE_UNITS, unit_timelines
 from carp.analysis.log.gaps import gaps, shown_covariate
+from carp.analysis.reading import describe_columns, describe_rows
 from carp.analysis.report.contents import Analysis
 from carp.analysis.report.effects import ratio_table
 from carp.analysis.report.opening import opening
@@ -82,9 +83,9 @@ def write_report(analysis: Analysis, folder: Path) -> None:
         "simulated": simulated,
         "period": [events.label_time(t) for t in (events.time.min(), events.time.max())],
         "opening": opening(analysis),
-        "columns": events.describe_columns(fit._design.terms),
+        "columns": describe_columns(events, fit._design.terms),
         "follow_up": follow_up(events),
-        "rows": events.describe_rows(),
+        "rows": describe_rows(events),
         "figures": figures,
         "tables": tables,
         "never": np.inf,

@@ -5,8 +5,9 @@ import numpy as np
 from carp.errors import InputError
 from carp.events.doubts import bounds, censoring, labels, times
 from carp.events.ledger import Ledger, quoted
-from carp.events.questions import Question, Reading, flags
+from carp.events.questions import Question, Reading
 from carp.events.roles.layout import Layout
+from carp.keywords import as_typed
 
 # The first question stops the reading, so the roles that others depend on come first.
 OF_COLUMNS = (
@@ -50,7 +51,7 @@ def review(layout: Layout, ledger: Ledger) -> None:
         ledger.guesses.append(Reading(reason, options))
         ledger.warn(
             f"{layout.name}: it is a guess from the values that {reason}. Confirm it with "
-            f"{flags(options)}, or undo it with {flags(undo)}."
+            f"{as_typed(options)}, or undo it with {as_typed(undo)}."
         )
     if np.isnan(layout.survey.series((), layout.time).time).all():
         return  # reading the rows will say what is wrong with them

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from carp.analysis.reading import describe_columns
 from carp.errors import InputError
 from carp.events import read_events
 from carp.events.questions import Question
@@ -44,7 +45,7 @@ def test_the_layout_of_r_is_taken_and_reported(intervals):
     assert log.types == ("event",)
     roles = {"time": "tstop", "start": "tstart", "unit": "id", "status": "status"}
     assert log.columns == {**roles, "ignored": ["type"]}
-    assert "status 'status' ('0' means no event" in log.describe_columns()
+    assert "status 'status' ('0' means no event" in describe_columns(log)
 
 
 def test_series_are_noticed_whatever_their_name(machines):
