@@ -63,7 +63,7 @@ def read_rows(table: Layout, ledger: Ledger) -> Times:
     rows = _with_events(rows.assign(censored=baseline), table, ledger)
     if marker := table.status or table.kind:
         marks = table.text(marker).loc[rows.index]
-        if len(undated := marks[baseline & marks.isin(marks[rows["event"]])]):
+        if len(undated := marks[baseline & marks.isin(marks[rows["event"]].unique())]):
             ledger.warn(
                 f"{table.name}: an event with no time was left out in {cited(undated)}. Its row "
                 "was read as one that describes its unit."
@@ -141,9 +141,11 @@ def _are_notes(names: pd.Series, table: Layout) -> pd.Series:
     single cell whose pattern of words and punctuation no other name has.
     """
     comment = begins_with(names, "# ") & ~names.duplicated(keep=False)
+    single = table.survey.filled == 1
+    if not single.any():
+        return comment
     pattern = names.str.replace(r"\d", "", regex=True).str.replace(_WORD, "a", regex=True)
-    odd = ~pattern.duplicated(keep=False) & pattern.duplicated().any()
-    return comment | (odd & (table.survey.filled == 1))
+    return comment | (single & ~pattern.duplicated(keep=False) & pattern.duplicated().any())
 
 
 def _counts(table: Layout) -> pd.Series | float:

@@ -11,7 +11,7 @@ from carp.errors import InputError
 from carp.events.ledger import quoted
 from carp.model.jet import Array, Indices
 
-_DIGITS = re.compile(r"([0-9]{1,18})")
+_DIGITS = re.compile(r"[0-9]{1,18}")
 
 
 def unit_name(label: Any) -> str:
@@ -23,9 +23,9 @@ def unit_name(label: Any) -> str:
 def in_natural_order(names: Iterable[str]) -> list[str]:
     """Names sorted so that "node 2" comes before "node 10"."""
 
-    def key(name: str) -> tuple[list[str | int], str]:
-        pieces = _DIGITS.split(name.casefold())
-        return [int(x) if i % 2 else x for i, x in enumerate(pieces)], name
+    def key(name: str) -> tuple[str, str]:
+        """Pad each number with zeros, after a character that sorts before any letter."""
+        return _DIGITS.sub(lambda number: f"\0{number[0]:0>18}", name.casefold()), name
 
     return sorted(names, key=key)
 

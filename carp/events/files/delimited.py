@@ -8,6 +8,8 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from carp.errors import InputError
 from carp.events.cells.number_text import looks_numeric
@@ -17,7 +19,7 @@ from carp.events.ledger import Ledger
 from carp.events.limits import check_size
 
 _SEPARATORS = "\t;|,"  # The comma is last: in a tie it is a decimal comma.
-_ROWS_AT_ONCE = 10_000
+_ROWS_AT_ONCE = 500  # with more, Python's garbage collector takes longer than the parsing
 
 
 def split_text(name: str, text: str, separator: str | None, ledger: Ledger) -> pd.DataFrame:
@@ -64,11 +66,12 @@ def to_grid(name: str, rows: Iterable[list[str]]) -> pd.DataFrame:
     while batch := list(islice(rows, _ROWS_AT_ONCE)):
         height, width = height + len(batch), max(width, *map(len, batch))
         check_size(name, rows=height, columns=width)
-        padded = [x if len(x) == width else x + [None] * (width - len(x)) for x in batch]
-        batches.append(pd.DataFrame(padded, dtype=TEXT))
-    grid = pd.concat(batches or [pd.DataFrame()], ignore_index=True).astype(TEXT)
-    grid.index += 1
-    return grid.apply(lambda cells: cells.str.strip())
+        batches.append(pa.array(batch, pa.list_(pa.large_string())))
+    if not width:
+        return pd.DataFrame()
+    padded = pc.list_slice(pa.chunked_array(batches), 0, width, return_fixed_size_list=True)
+    columns = (pc.utf8_trim_whitespace(pc.list_element(padded, j)) for j in range(width))
+    return pd.DataFrame({j: pd.array(x, TEXT) for j, x in enumerate(columns)}, range(1, height + 1))
 
 
 def _lines(text: str) -> Iterator[str]:

@@ -5,6 +5,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from carp.events.conventions import (
     NO_EVENT_WORDS,
@@ -107,7 +108,7 @@ def follow_on(start: Column, stop: Column) -> bool:
     if np.mean(starts <= stops) < 0.95 or np.mean(starts < stops) < 0.5:
         return False
     later = starts[starts > np.nanmin(starts)]
-    return np.isin(later, stops).sum() > 0.4 * len(later)
+    return pd.Index(later).isin(stops).sum() > 0.4 * len(later)
 
 
 def pauses(start: Column, stop: Column, unit: tuple[Column, ...]) -> Array:

@@ -186,7 +186,7 @@ class Column(str):
     @cached_property
     def levels(self) -> int:
         """The number of its distinct values, apart from missing ones."""
-        return len(np.unique(self.codes[self.filled]))
+        return int(np.count_nonzero(np.bincount(self.codes, self.filled)))
 
     @property
     def recurs(self) -> bool:
