@@ -21,7 +21,6 @@ from carp.events.cells.text import (
 from carp.events.files.summaries import SUMMARY
 from carp.events.ledger import Ledger, cited, counted
 from carp.events.names import folded
-from carp.events.options import Options
 from carp.events.roles.layout import NEARLY_ALL, Layout
 from carp.events.roles.survey import Column
 from carp.events.times.event_times import Times, read_other_times, read_times
@@ -51,7 +50,7 @@ def read_rows(table: Layout, ledger: Ledger) -> Times:
         type=_types(table), unit=unit, closes=table.tells_ends, count=_counts(table)
     )
 
-    baseline = _baseline_rows(rows, blank & ~unitless & bool(table.unit), options)
+    baseline = _baseline_rows(rows, blank & ~unitless & bool(table.unit), table)
     if (untimed & ~baseline).any():
         if table.gaps:
             _refuse_lost_gaps(
@@ -165,13 +164,13 @@ def _counts(table: Layout) -> pd.Series | float:
     return counts
 
 
-def _baseline_rows(rows: pd.DataFrame, blank: pd.Series, options: Options) -> pd.Series:
+def _baseline_rows(rows: pd.DataFrame, blank: pd.Series, table: Layout) -> pd.Series:
     """The rows whose time is `blank` because they describe a unit, and not because it is unknown.
 
     Either nearly every unit opens with such a row, or units are bounded by an end or a time zero
     and the row is unlike any events of its unit.
     """
-    bounded = options.end is not None or options.time_zero is not None
+    bounded = table.options.end is not None or table.options.time_zero is not None
     opening = ~rows["unit"].duplicated()
     usual = opening.sum() > 2 and blank[opening].mean() >= NEARLY_ALL
     unlike = (rows["type"] == "") | blank.groupby(rows["unit"]).transform("all")
@@ -215,9 +214,10 @@ def _terminal_rows(table: Layout, name: str, censored: pd.Series) -> pd.Series:
     if such a column has several values, any of which could mark it.
     """
     if own := table.terminal:
-        cells, ticked = table.text(own), _ticked(table, own)
+        cells = table.text(own)
         if own == table.status:
-            return ~censored & ~is_missing(cells.loc[censored.index])
+            return ~censored & ~is_missing(cells)
+        ticked = _ticked(table, own)
         if len(marks := cells[ticked].str.lower().drop_duplicates()) > 1:
             raise InputError(
                 f"{table.name}, column {own!r}: --terminal takes a column of 0 and 1, but it is "

@@ -78,8 +78,3 @@ def sentence(text: str) -> str:
     parts = (text[:1].upper() + text[1:]).split("$")
     parts[::2] = [re.sub(r"(?<!\w)-(?=\d)", "\N{MINUS SIGN}", part) for part in parts[::2]]
     return "$".join(parts)
-
-
-def plural(count: int, noun: str) -> str:
-    """A count with its noun, such as "3 cells"."""
-    return f"{count} {noun}{'' if count == 1 else 's'}"

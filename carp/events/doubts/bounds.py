@@ -60,7 +60,7 @@ def missing_time_zero(layout: Layout) -> Doubt:
                 Reading(f"{x!r} is the lifetime", {"time_column": x}).then(NEW_AT_0)
                 if x.is_plain
                 else Reading(f"units were new at {x!r}", {"time_zero": x})
-                for x in (layout.survey.find(layout.duration), *patterns.ranked_times(layout))
+                for x in (layout.duration, *patterns.ranked_times(layout))
                 if x and x not in layout.time
             ]
         unknown = Reading("their ages at the start are unknown", {"time_zero": "none"})

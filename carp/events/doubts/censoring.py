@@ -61,9 +61,8 @@ def _may_be_status(layout: Layout, column: Column) -> bool:
         return not layout.kind
     if column == layout.kind and layout.saying_no(column) and not layout.series.several.any():
         return True
-    named = suggests_status(column)
     if (
-        named
+        suggests_status(column)
         and layout.numeric
         and column.levels <= MOST_STATES
         and not layout.is_told("type_column")

@@ -80,9 +80,8 @@ def _evidence(layout: Layout, group: tuple[Column, ...]) -> tuple[int, int]:
     possible = (
         len(group) == 1 and column.recurs and several and not column.matching(layout.options.types)
     )
-    return closed, column.levels if possible and not layout.status and patterns.separates_series(
-        layout, column
-    ) else 0
+    separate = possible and not layout.status and patterns.separates_series(layout, column)
+    return closed, column.levels if separate else 0
 
 
 def _marked(
