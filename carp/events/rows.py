@@ -18,6 +18,7 @@ from carp.events.cells.text import (
     matches,
     plain,
 )
+from carp.events.conventions import STATUS_NAMES, usual
 from carp.events.files.summaries import SUMMARY
 from carp.events.ledger import Ledger, cited, counted
 from carp.events.names import folded
@@ -60,12 +61,13 @@ def read_rows(table: Layout, ledger: Ledger) -> Times:
         rows = rows[~untimed | baseline]
 
     rows = _with_events(rows.assign(censored=baseline), table, ledger)
-    if marker := table.status or table.kind:
+    if marker := table.status or table.kind or usual(table.cells, STATUS_NAMES):
         marks = table.text(marker).loc[rows.index]
         if len(undated := marks[baseline & marks.isin(marks[rows["event"]].unique())]):
             ledger.warn(
-                f"{table.name}: an event with no time was left out in {cited(undated)}. Its row "
-                "was read as one that describes its unit."
+                f"{table.name}: an event with no time was left out in {cited(undated)}. That row "
+                f"has no time, so it was read as a description of its unit, whatever {marker!r} "
+                "says. If it is an event, fill in its time."
             )
     unitless = unitless.loc[rows.index]
     _lacking(unitless & (rows["event"] | rows["censored"]), "unit", table, ledger)

@@ -266,3 +266,10 @@ def test_a_missing_value_is_known_by_the_code_behind_its_label(tmp_path):
     pyreadstat.write_dta(table, tmp_path / "a.dta", variable_value_labels=labels)
     log = read_events(tmp_path / "a.dta", missing=-99, covariates="smoker")
     np.testing.assert_array_equal(log.covariate("smoker"), [0, 1, np.nan] * 3)
+
+
+@pytest.mark.parametrize("header", ["status", "delta"])
+def test_an_event_with_no_time_is_mentioned_though_no_row_is_censored(header, write):
+    path = write(f"id,time,{header},fu\n1,2,1,9\n2,3,1,8\n3,,1,7\n")
+    log = read_events(path, unit="id", **BOUNDS)
+    assert "an event with no time was left out in row 4 ('1')." in log.warnings[0]
