@@ -17,7 +17,10 @@ def with_like_units(rows: pd.DataFrame, options: Options, ledger: Ledger) -> pd.
     if options.count is None:
         return rows
     if rows["count"].isna().all():
-        raise InputError(f"No table has numbers in a column {options.count!r}. Check --count.")
+        raise InputError(
+            f"--count names the column {options.count!r}, which is absent or empty in every table. "
+            "Give the header of the column of counts."
+        )
     count = rows["count"].fillna(1)
     is_whole_unit = ~rows["unit"].duplicated(keep=False)
     is_whole_unit &= ~rows["event"] | (options.unit == ["row"])
@@ -48,8 +51,10 @@ def with_terminal_events(rows: pd.DataFrame, name: str | None, ledger: Ledger) -
         if second.empty:
             raise InputError(
                 f"No row has the terminal event {name!r}. --terminal takes a value of the type or "
-                "status column, or a column of 0 and 1 that marks rows of events. If a table of "
-                "units says who died, add a row of this type at each such unit's end."
+                "status column, or a column of 0 and 1 that marks rows of events. It cannot be "
+                "a column of the --unit-table. If that table says who died, give each such unit a "
+                "row in the table of events, with the time of death and this name as its type. Add "
+                "a column called type if there is none."
             )
         ledger.warn(
             f"Each of the {counted(len(second), 'row')} with {name!r} also has another event, and "
@@ -61,7 +66,8 @@ def with_terminal_events(rows: pd.DataFrame, name: str | None, ledger: Ledger) -
     ends = rows[rows["event"] & (rows["type"] == name)].drop_duplicates(["unit", "time"])
     if len(again := ends[ends["unit"].duplicated()]):
         raise InputError(
-            f"{place_of(again)} has {name!r}, as its unit does at another time. Mark only the row "
-            "at whose time it ended, or name the column that tells units apart with --unit."
+            f"{place_of(again)} has {name!r}, as its unit does at another time. A terminal event "
+            "can happen only once, so mark only the row that has its time. If the rows belong to "
+            "different units, name the column that tells them apart with --unit."
         )
     return rows

@@ -261,5 +261,7 @@ class _History:
         return InputError(
             f"{text} Correct one of the two rows{'' if layout.is_told('unit') else remedy}. If "
             "each type of event has intervals of its own, read the stops alone with "
-            f"--start-column none --time-column {layout.time[0]!r} and a --time-zero."
+            f"--start-column none --time-column {layout.time[0]!r} and a --time-zero. If units "
+            "begin at different times, add a column that gives every row its unit's first start, "
+            "and name that as the --time-zero."
         )

@@ -62,8 +62,9 @@ class Options(SimpleNamespace):
             raise InputError("--gaps count from a time zero of 0. Leave out --time-zero.")
         if self.wide and (self.gaps or self.status or self.start_column):
             raise InputError(
-                "--wide names the columns that hold the times of events. Leave out --gaps, "
-                "--status and --start-column. If they hold gaps, add those up to times first."
+                "--wide names the columns that hold the times of events. If those columns hold "
+                "gaps, first replace the gaps in each row by their cumulative sums. Leave out "
+                "--gaps, --status and --start-column."
             )
         if self.decimal not in (None, ".", ","):
             raise InputError(f"--decimal takes '.' or ',', not {self.decimal!r}.")

@@ -53,9 +53,10 @@ def _wide(table: Table, options: Options, ledger: Ledger) -> dict[str, str]:
         if unlike or (np.diff([x.values for x in found], axis=0) < 0).any():
             ledger.warn(
                 f"{table.name}: {quoted(found)} were read as the times of one type of event, "
-                "though their names differ or their values fall along a row. If they hold several "
-                "types, give --types a name for each entry of --wide. If they hold gaps, add those "
-                "up to times first."
+                "though their names differ or their values decrease within a row. If they hold "
+                "several types, give --types one name for each name or pattern in --wide, and name "
+                "any death in --terminal. If they hold gaps, replace the gaps in each row by their "
+                "cumulative sums."
             )
     return {column: name for name, found in by_type.items() for column in found}
 
